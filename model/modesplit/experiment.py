@@ -1,0 +1,85 @@
+"""From an experiment file or dictionary to the validated settings of one run."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from modesplit.cases import CASES
+from modesplit.cases.base import Case
+from modesplit.errors import InputError, suggestion
+from modesplit.settings import Initial, Section, Settings, fields_of
+from modesplit.settings.problems import describe
+from modesplit.settings.reading import read_document
+
+ENSEMBLE_KEYS = ("sweep", "reference")
+_BLANK = Settings()
+
+
+def load(settings: str | os.PathLike[str] | Mapping[str, Any] | Settings) -> Settings:
+    """The settings that a file or a dictionary describes."""
+    if isinstance(settings, Settings):
+        return settings
+    if isinstance(settings, Mapping):
+        return resolve(settings)
+    path = Path(settings)
+    return resolve(read_document(path), path)
+
+
+def resolve(document: Mapping[str, Any], source: Path | None = None) -> Settings:
+    """Complete a document with its case's defaults and validate it, reporting every problem.
+
+    `source` is the file that it came from: it names the run, and anchors relative input paths.
+    """
+    given = {key: value for key, value in document.items() if key not in ENSEMBLE_KEYS}
+    problems = []
+    case_name = given.pop("case", _BLANK.case)
+    if isinstance(case_name, str) and case_name in CASES:
+        case = CASES[case_name]
+    else:
+        problems.append(f"case: {case_name!r} is not a known case; {suggestion(case_name, CASES)}")
+        case = CASES[_BLANK.case]
+        given.pop("parameters", None)
+
+    name = Path(source).stem if source else case.name
+    merged = _merge({"name": name, "case": case.name, **case.defaults}, given)
+    try:
+        parameters = case.Parameters.model_validate(merged.get("parameters", {}))
+    except ValidationError as error:
+        problems += describe(error, _valid_keys(case), "parameters")
+        parameters = case.Parameters()
+    try:
+        settings = Settings.model_validate({**merged, "parameters": parameters})
+    except ValidationError as error:
+        problems += describe(error, _valid_keys(case))
+    if not problems:
+        settings = _with_absolute_paths(settings, Path(source).parent if source else Path())
+        problems += case.check(settings)
+    if problems:
+        raise InputError.listing(source, problems)
+    return settings
+
+
+def _merge(defaults: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(defaults)
+    for key, value in given.items():
+        if isinstance(value, Mapping):
+            default = defaults.get(key)
+            merged[key] = {**default, **value} if isinstance(default, Mapping) else dict(value)
+        elif value is not None or not isinstance(getattr(_BLANK, str(key), None), Section):
+            merged[key] = value  # A section's heading with nothing under it changes nothing.
+    return merged
+
+
+def _valid_keys(case: Case) -> list[str]:
+    settings = Settings(parameters=case.Parameters())
+    return [*(key for key, _ in fields_of(settings)), *ENSEMBLE_KEYS]
+
+
+def _with_absolute_paths(settings: Settings, folder: Path) -> Settings:
+    if settings.initial.file is None:
+        return settings
+    file = Path(os.path.realpath(folder / os.path.expanduser(settings.initial.file)))
+    return settings.model_copy(update={"initial": Initial(file=file)})

@@ -1,0 +1,94 @@
+"""The complete settings of one run, and look-up by dotted key."""
+
+import re
+from collections.abc import Iterator
+from functools import reduce
+from typing import Any, Self, get_args
+
+from pydantic import Field, SerializeAsAny, field_validator, model_validator
+from pydantic.fields import FieldInfo
+
+from modesplit.errors import InputError, suggestion
+from modesplit.settings.sections import (
+    Advection,
+    Domain,
+    FreeSurface,
+    Grid,
+    Initial,
+    Output,
+    Physics,
+    Section,
+    Time,
+)
+from modesplit.settings.units import Units
+
+_UNSAFE_NAME = re.compile(r'[\x00-\x1f/\\:*?"<>|{}]|^[.\s]|\s$|^$')
+_LONGEST_NAME_BYTES = 255
+
+
+class Settings(Section):
+    """Everything that defines one run, in SI units. `modesplit.experiment.load` builds it."""
+
+    name: str = Field(
+        "ocean",
+        coerce_numbers_to_str=True,
+        description="Name of the results' folder; by default the experiment file's name.",
+    )
+    case: str = Field("ocean", description="The set-up, which supplies every default.")
+    grid: Grid = Field(Grid(), description=Grid.__doc__)
+    domain: Domain = Field(Domain(), description=Domain.__doc__)
+    physics: Physics = Field(Physics(), description=Physics.__doc__)
+    advection: Advection = Field(Advection(), description=Advection.__doc__)
+    initial: Initial = Field(Initial(), description=Initial.__doc__)
+    time: Time = Field(Time(), description=Time.__doc__)
+    free_surface: FreeSurface = Field(FreeSurface(), description=FreeSurface.__doc__)
+    parameters: SerializeAsAny[Section] = Field(Section(), description="The case's own settings.")
+    output: Output = Field(Output(), description=Output.__doc__)
+
+    @field_validator("name")
+    @classmethod
+    def _require_folder_name(cls, name: str) -> str:
+        if _UNSAFE_NAME.search(name) or len(name.encode(errors="replace")) > _LONGEST_NAME_BYTES:
+            raise ValueError(
+                f"{name!r} cannot name a folder; set name to a short one made of letters, "
+                "digits, '-' and '_'"
+            )
+        return name
+
+    @model_validator(mode="after")
+    def _require_walls_with_beta(self) -> Self:
+        if self.physics.beta != 0 and self.domain.y_boundary == "periodic":
+            raise ValueError(
+                "physics.beta: f would jump at the periodic edge; "
+                "set domain.y_boundary to wall, or physics.beta to 0"
+            )
+        return self
+
+    def value(self, key: str) -> Any:
+        """The setting or section at a dotted key such as "time.dt"."""
+        _field(self, key)
+        return reduce(getattr, key.split("."), self)
+
+
+def fields_of(section: Section, prefix: str = "") -> Iterator[tuple[str, FieldInfo]]:
+    """Every dotted key in a section, those of nested sections included, with its definition."""
+    for name, field in type(section).model_fields.items():
+        yield prefix + name, field
+        value = getattr(section, name)
+        if isinstance(value, Section):
+            yield from fields_of(value, f"{prefix}{name}.")
+
+
+def units_of(settings: Settings, key: str) -> str | None:
+    """The units in which a setting is held, in CF spelling; None if it has none."""
+    field = _field(settings, key)
+    optional = [mark for option in get_args(field.annotation) for mark in get_args(option)]
+    marks = [*field.metadata, *optional]
+    return next((mark.symbol for mark in marks if isinstance(mark, Units)), None)
+
+
+def _field(settings: Settings, key: str) -> FieldInfo:
+    fields = dict(fields_of(settings))
+    if key not in fields:
+        raise InputError(f"{key}: unknown key; {suggestion(key, fields)}")
+    return fields[key]

@@ -1,0 +1,70 @@
+"""Pydantic's validation errors, retold in the terms of an experiment file."""
+
+import re
+from collections.abc import Sequence
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from modesplit.errors import nearest, suggestion
+
+_EXPECTED = {
+    "model_type": "keys with values",
+    "tuple_type": "a list such as [a, b]",
+    "bool_type": "true or false",
+    "string_type": "text",
+    "path_type": "a path",
+}
+_BOUNDS = {
+    "greater_than": "above",
+    "greater_than_equal": "at least",
+    "less_than": "below",
+    "less_than_equal": "at most",
+}
+
+
+def describe(error: ValidationError, keys: Sequence[str], section: str | None = None) -> list[str]:
+    """A line for each problem. `keys` are all the valid dotted keys; `section` is where it arose."""
+    return [_describe(details, keys, [section] if section else []) for details in error.errors()]
+
+
+def _describe(details: ErrorDetails, keys: Sequence[str], outer: list[str]) -> str:
+    if details["type"] in ("extra_forbidden", "invalid_key"):
+        path = [*outer, *map(str, details["loc"])]
+        return f"{'.'.join(path)}: unknown key; {_advice(path, keys)}"
+    key = ".".join([*outer, *(part for part in details["loc"] if isinstance(part, str))])
+    return f"{key}: {_cause(details)}" if key else _cause(details)
+
+
+def _cause(details: ErrorDetails) -> str:
+    kind, given, context = details["type"], details["input"], details.get("ctx", {})
+    shown = "nothing" if given is None else repr(given)
+    if kind == "value_error":
+        return str(context["error"])
+    if kind == "literal_error":
+        choices = re.findall(r"'([^']*)'", context["expected"])
+        return f"{shown} is not a valid choice; {suggestion(given, choices)}"
+    if kind in _BOUNDS:
+        (bound,) = context.values()
+        return f"must be {_BOUNDS[kind]} {bound:g}, got {shown}"
+    if kind in _EXPECTED:
+        return f"expected {_EXPECTED[kind]}, got {shown}"
+    return f"{details['msg']}, got {shown}"
+
+
+def _advice(path: list[str], keys: Sequence[str]) -> str:
+    """Help with a key that is misspelt, in the wrong section, or cut off by punctuation."""
+    section, word = ".".join(path[:-1]), path[-1]
+    if word[:1].isdigit():
+        return "a comma ends a value, so write numbers with a decimal point"
+    if ":" in word:
+        return "put a space after the colon"
+    if "." in word and word in keys:
+        return "outside the sweep, write it as {}: {{{}: ...}}".format(*word.split("."))
+    places = [key.rpartition(".") for key in keys]
+    siblings = [name for parent, _, name in places if parent == section]
+    elsewhere = {name: parent + dot + name for parent, dot, name in places if parent != section}
+    match = word if word in elsewhere else nearest(word, siblings) or nearest(word, elsewhere)
+    if match in elsewhere and match not in siblings:
+        return f"did you mean '{elsewhere[match]}'?"
+    return suggestion(word, siblings) if siblings else "this case has no parameters"

@@ -1,0 +1,129 @@
+"""Numbers with units. A bare number is SI; text such as "10 min" is converted exactly."""
+
+import math
+import re
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache
+from numbers import Real
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, GetCoreSchemaHandler
+from pydantic_core import CoreSchema, core_schema
+
+# Pint's full registry takes longer to load than a small run takes to step.
+_DEFINITIONS = """
+milli- = 1e-3 = m-
+centi- = 1e-2 = c-
+kilo- = 1e3 = k-
+meter = [length] = m = metre
+second = [time] = s = sec
+gram = [mass] = g
+kelvin = [temperature]; offset: 0 = K = Kelvin
+degree_Celsius = kelvin; offset: 273.15 = degC = degreeC = celsius = Celsius = degree_C = degrees_C
+radian = [] = rad
+minute = 60 * second = min
+hour = 60 * minute = h = hr
+day = 24 * hour = d
+week = 7 * day
+year = 365.25 * day = yr
+newton = kilogram * meter / second ** 2 = N
+joule = newton * meter = J
+watt = joule / second = W
+"""
+_NUMBER_AND_UNIT = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(.*)", re.DOTALL)
+_DECIMAL_COMMA = re.compile(r"\d,\d")
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry(_DEFINITIONS.splitlines(), non_int_type=Fraction)
+
+
+def _parse_units(text: str) -> Any:
+    """Read pint's spelling ("m^2/s"), CF's ("m2 s-1") or a leading slash ("/s")."""
+    expression = re.sub(r"(?<=[A-Za-z])(-?\d+)", r"**\1", re.sub(r"^/", "1/", text))
+    try:
+        return _registry().parse_units(expression)
+    except Exception as error:  # Pint's parser raises errors of many unrelated types.
+        raise ValueError(f"'{text}' is not a known unit") from error
+
+
+@cache
+def convert(number: Fraction, given: str, wanted: str) -> float:
+    """Change units in rational arithmetic, so that 0.1 h is exactly 360 s."""
+    if given == wanted:
+        return float(number)
+    quantity = _registry().Quantity(number, _parse_units(given))
+    if wanted == "K":  # Kelvin holds only differences, so "2 degC" is 2 K.
+        quantity = quantity - _registry().Quantity(0, quantity.units)
+    try:
+        return float(quantity.to(_parse_units(wanted)).magnitude)
+    except TypeError as error:
+        raise ValueError(f"'{given}' cannot be converted to {wanted}") from error
+
+
+def _read_text(text: str, units: str | None) -> float:
+    if _DECIMAL_COMMA.search(text):
+        raise ValueError(f"'{text}' has a comma; write a decimal point and no thousands separator")
+    match = _NUMBER_AND_UNIT.fullmatch(text.strip())
+    if match is None or (match[2] and units is None):
+        expected = "a number" if units is None else f"a number in {units}, or with its unit"
+        raise ValueError(f"expected {expected}, got '{text}'")
+    number, given = match.groups()
+    if not given:
+        return float(number)
+    try:
+        return convert(Fraction(number), given, units)
+    except ValueError as error:
+        raise ValueError(f"cannot read '{text}': {error}") from error
+
+
+@dataclass(frozen=True)
+class Units:
+    """Marks a float setting as held in these units (CF spelling); None is a pure number."""
+
+    symbol: str | None
+
+    def read(self, value: object) -> float:
+        """The finite float that a number or a text stands for."""
+        if isinstance(value, bool) or not isinstance(value, str | Real):
+            raise ValueError(f"expected a number, got {'nothing' if value is None else value}")
+        try:
+            number = _read_text(value, self.symbol) if isinstance(value, str) else float(value)
+        except OverflowError:
+            number = math.inf
+        if not math.isfinite(number):
+            raise ValueError(f"expected a finite number, got {value}")
+        return number + 0.0  # Turns -0.0 into 0.0, so that equal settings print alike.
+
+    def __get_pydantic_core_schema__(
+        self, source: Any, handler: GetCoreSchemaHandler
+    ) -> CoreSchema:
+        return core_schema.no_info_before_validator_function(self.read, handler(source))
+
+
+def read_integer(value: object) -> int:
+    """The integer that 64, 64.0 or "64" stands for."""
+    number = Units(None).read(value)
+    if not number.is_integer():
+        raise ValueError(f"expected a whole number, got {value}")
+    return int(number)
+
+
+Integer = Annotated[int, BeforeValidator(read_integer)]
+Number = Annotated[float, Units(None)]
+Length = Annotated[float, Units("m")]
+Duration = Annotated[float, Units("s")]
+Speed = Annotated[float, Units("m s-1")]
+Acceleration = Annotated[float, Units("m s-2")]
+Frequency = Annotated[float, Units("s-1")]
+FrequencyGradient = Annotated[float, Units("m-1 s-1")]
+Diffusivity = Annotated[float, Units("m2 s-1")]
+Density = Annotated[float, Units("kg m-3")]
+Temperature = Annotated[float, Units("degC")]
+TemperatureDifference = Annotated[float, Units("K")]
+Expansivity = Annotated[float, Units("K-1")]
+HeatCapacity = Annotated[float, Units("J kg-1 K-1")]

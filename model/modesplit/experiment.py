@@ -20,8 +20,10 @@ _BLANK = Settings()
 
 def load(settings: str | os.PathLike[str] | Mapping[str, Any] | Settings) -> Settings:
     """The settings that a file or a dictionary describes."""
-    if isinstance(settings, Settings):
-        return settings
+    if isinstance(
+        settings, Settings
+    ):  # Built directly or copied, it has skipped the case's checks.
+        return resolve(settings.model_dump())
     if isinstance(settings, Mapping):
         return resolve(settings)
     path = Path(settings)
@@ -81,5 +83,6 @@ def _valid_keys(case: Case) -> list[str]:
 def _with_absolute_paths(settings: Settings, folder: Path) -> Settings:
     if settings.initial.file is None:
         return settings
-    file = Path(os.path.realpath(folder / os.path.expanduser(settings.initial.file)))
+    file = settings.initial.file
+    file = (folder / (file.expanduser() if file.parts[:1] == ("~",) else file)).resolve()
     return settings.model_copy(update={"initial": Initial(file=file)})

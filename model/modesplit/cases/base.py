@@ -1,12 +1,10 @@
 """What every case supplies."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
+from modesplit.ocean.setup import Field
 from modesplit.settings import Section, Settings
-
-if TYPE_CHECKING:
-    from modesplit.ocean.setup import Field
 
 
 class Case:
@@ -25,14 +23,40 @@ class Case:
 class OceanCase(Case):
     """A set-up of the primitive equations. Fields are given on the moving layers."""
 
-    def initial(self, settings: Settings) -> "dict[str, Field]":
+    def initial(self, settings: Settings) -> dict[str, Field]:
         """Any of eta, u, v and temperature. The rest are 0, or the reference temperature."""
-        return {}
+        return self.solution(settings, 0.0)
 
-    def background(self, settings: Settings) -> "dict[str, Field]":
+    def background(self, settings: Settings) -> dict[str, Field]:
         """The resting temperature that a linear run expands about; empty for the level means."""
         return {}
 
-    def exact(self, settings: Settings, time: float) -> "dict[str, Field] | None":
+    def exact(self, settings: Settings, time: float) -> dict[str, Field] | None:
         """Eta, u, v and temperature at a time, or None if no formula holds for these settings."""
+        if settings.initial.file is None and self.is_solved(settings):
+            return self.solution(settings, time)
         return None
+
+    def is_solved(self, settings: Settings) -> bool:
+        """Whether `solution` holds after the start."""
+        return False
+
+    def solution(self, settings: Settings, time: float) -> dict[str, Field]:
+        """The case's formula, whose value at time 0 is the start under any settings."""
+        return {}
+
+
+def is_periodic(settings: Settings) -> bool:
+    """Whether the domain is doubly periodic, and therefore an f-plane."""
+    return settings.domain.x_boundary == settings.domain.y_boundary == "periodic"
+
+
+def is_unmixed(settings: Settings) -> bool:
+    """Whether all viscosity and diffusion are off."""
+    physics = settings.physics
+    return not (
+        physics.horizontal_viscosity
+        or physics.vertical_viscosity
+        or physics.horizontal_diffusivity
+        or physics.vertical_diffusivity
+    )

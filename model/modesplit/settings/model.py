@@ -30,20 +30,22 @@ class Settings(Section):
     """Everything that defines one run, in SI units. `modesplit.experiment.load` builds it."""
 
     name: str = Field(
-        "ocean",
+        default="ocean",
         coerce_numbers_to_str=True,
         description="Name of the results' folder; by default the experiment file's name.",
     )
-    case: str = Field("ocean", description="The set-up, which supplies every default.")
-    grid: Grid = Field(Grid(), description=Grid.__doc__)
-    domain: Domain = Field(Domain(), description=Domain.__doc__)
-    physics: Physics = Field(Physics(), description=Physics.__doc__)
-    advection: Advection = Field(Advection(), description=Advection.__doc__)
-    initial: Initial = Field(Initial(), description=Initial.__doc__)
-    time: Time = Field(Time(), description=Time.__doc__)
-    free_surface: FreeSurface = Field(FreeSurface(), description=FreeSurface.__doc__)
-    parameters: SerializeAsAny[Section] = Field(Section(), description="The case's own settings.")
-    output: Output = Field(Output(), description=Output.__doc__)
+    case: str = Field(default="ocean", description="The set-up, which supplies every default.")
+    grid: Grid = Field(default=Grid(), description=Grid.__doc__)
+    domain: Domain = Field(default=Domain(), description=Domain.__doc__)
+    physics: Physics = Field(default=Physics(), description=Physics.__doc__)
+    advection: Advection = Field(default=Advection(), description=Advection.__doc__)
+    initial: Initial = Field(default=Initial(), description=Initial.__doc__)
+    time: Time = Field(default=Time(), description=Time.__doc__)
+    free_surface: FreeSurface = Field(default=FreeSurface(), description=FreeSurface.__doc__)
+    parameters: SerializeAsAny[Section] = Field(
+        default=Section(), description="The case's own settings."
+    )
+    output: Output = Field(default=Output(), description=Output.__doc__)
 
     @field_validator("name")
     @classmethod

@@ -24,7 +24,7 @@ _BOUNDS = {
 
 
 def describe(error: ValidationError, keys: Sequence[str], section: str | None = None) -> list[str]:
-    """A line for each problem. `keys` are all the valid dotted keys; `section` is where it arose."""
+    """A line for each problem, given all valid dotted keys and the section that was validated."""
     return [_describe(details, keys, [section] if section else []) for details in error.errors()]
 
 

@@ -35,51 +35,57 @@ class Section(BaseModel):
 class Grid(Section):
     """The number of cells and the places of the variables."""
 
-    nx: Integer = Field(32, gt=0, description="Cells from west to east.")
-    ny: Integer = Field(32, gt=0, description="Cells from south to north.")
-    nz: Integer = Field(8, gt=0, description="Layers, of equal thickness at rest.")
+    nx: Integer = Field(default=32, gt=0, description="Cells from west to east.")
+    ny: Integer = Field(default=32, gt=0, description="Cells from south to north.")
+    nz: Integer = Field(default=8, gt=0, description="Layers, of equal thickness at rest.")
     staggering: Literal["A", "C"] = Field(
-        "C", description="Arakawa grid: velocities at cell centres (A) or on faces (C)."
+        default="C", description="Arakawa grid: velocities at cell centres (A) or on faces (C)."
     )
-    vertical: Literal["zstar"] = Field("zstar", description="Vertical coordinate.")
+    vertical: Literal["zstar"] = Field(default="zstar", description="Vertical coordinate.")
 
 
 class Domain(Section):
     """The basin."""
 
-    lx: Length = Field(500e3, gt=0, description="Extent from west to east.")
-    ly: Length = Field(500e3, gt=0, description="Extent from south to north.")
-    depth: Length = Field(1000.0, gt=0, description="Depth at rest.")
-    x_boundary: Boundary = Field("periodic", description="Western and eastern edges.")
-    y_boundary: Boundary = Field("periodic", description="Southern and northern edges.")
+    lx: Length = Field(default=500e3, gt=0, description="Extent from west to east.")
+    ly: Length = Field(default=500e3, gt=0, description="Extent from south to north.")
+    depth: Length = Field(default=1000.0, gt=0, description="Depth at rest.")
+    x_boundary: Boundary = Field(default="periodic", description="Western and eastern edges.")
+    y_boundary: Boundary = Field(default="periodic", description="Southern and northern edges.")
 
 
 class Physics(Section):
     """The constants and processes of the equations."""
 
-    f0: Frequency = Field(0.0, description="Coriolis parameter at the southern edge.")
-    beta: FrequencyGradient = Field(0.0, description="f = f0 + beta y. Needs walls in y.")
-    gravity: Acceleration = Field(9.81, gt=0, description="Acceleration of gravity.")
-    rho0: Density = Field(1000.0, gt=0, description="Reference density.")
-    thermal_expansion: Expansivity = Field(2e-4, description="Relative loss of density per kelvin.")
+    f0: Frequency = Field(default=0.0, description="Coriolis parameter at the southern edge.")
+    beta: FrequencyGradient = Field(default=0.0, description="f = f0 + beta y. Needs walls in y.")
+    gravity: Acceleration = Field(default=9.81, gt=0, description="Acceleration of gravity.")
+    rho0: Density = Field(default=1000.0, gt=0, description="Reference density.")
+    thermal_expansion: Expansivity = Field(
+        default=2e-4, description="Relative loss of density per kelvin."
+    )
     reference_temperature: Temperature = Field(
-        10.0, description="Temperature at which the density is rho0."
+        default=10.0, description="Temperature at which the density is rho0."
     )
     heat_capacity: HeatCapacity = Field(
-        3991.86795711963, gt=0, description="Specific heat capacity, for the heat content."
+        default=3991.86795711963, gt=0, description="Specific heat capacity, for the heat content."
     )
-    linear: StrictBool = Field(False, description="Linearise about the resting stratification.")
-    hydrostatic: StrictBool = Field(True, description="Hydrostatic pressure. Must be true.")
-    horizontal_viscosity: Diffusivity = Field(0.0, ge=0, description="Laplacian viscosity.")
-    vertical_viscosity: Diffusivity = Field(0.0, ge=0, description="Implicit vertical viscosity.")
-    slip: Literal["free", "no_slip"] = Field("free", description="Flow along walls.")
+    linear: StrictBool = Field(
+        default=False, description="Linearise about the resting stratification."
+    )
+    hydrostatic: StrictBool = Field(default=True, description="Hydrostatic pressure. Must be true.")
+    horizontal_viscosity: Diffusivity = Field(default=0.0, ge=0, description="Laplacian viscosity.")
+    vertical_viscosity: Diffusivity = Field(
+        default=0.0, ge=0, description="Implicit vertical viscosity."
+    )
+    slip: Literal["free", "no_slip"] = Field(default="free", description="Flow along walls.")
     horizontal_diffusivity: Diffusivity = Field(
-        0.0, ge=0, description="Laplacian diffusivity of temperature."
+        default=0.0, ge=0, description="Laplacian diffusivity of temperature."
     )
     vertical_diffusivity: Diffusivity = Field(
-        0.0, ge=0, description="Implicit vertical diffusivity of temperature."
+        default=0.0, ge=0, description="Implicit vertical diffusivity of temperature."
     )
-    bottom_drag: Number = Field(0.0, description="Quadratic drag coefficient. Must be 0.")
+    bottom_drag: Number = Field(default=0.0, description="Quadratic drag coefficient. Must be 0.")
 
     @field_validator("hydrostatic")
     @classmethod
@@ -99,15 +105,15 @@ class Physics(Section):
 class Advection(Section):
     """The advection schemes."""
 
-    tracer: AdvectionScheme = Field("centered2", description="Scheme for temperature.")
-    momentum: AdvectionScheme = Field("centered2", description="Scheme for velocity.")
+    tracer: AdvectionScheme = Field(default="centered2", description="Scheme for temperature.")
+    momentum: AdvectionScheme = Field(default="centered2", description="Scheme for velocity.")
 
 
 class Initial(Section):
     """The starting state."""
 
     file: Path | None = Field(
-        None,
+        default=None,
         description="NetCDF file whose eta, temperature, u or v replace the case's. "
         "Relative to the experiment file.",
     )
@@ -116,15 +122,17 @@ class Initial(Section):
 class Time(Section):
     """The long step."""
 
-    dt: Duration = Field(600.0, gt=0, description="Longest time step.")
-    end: Duration = Field(86400.0, gt=0, description="Length of the run.")
-    stepper: Literal["leapfrog"] = Field("leapfrog", description="Time stepper.")
+    dt: Duration = Field(default=600.0, gt=0, description="Longest time step.")
+    end: Duration = Field(default=86400.0, gt=0, description="Length of the run.")
+    stepper: Literal["leapfrog"] = Field(default="leapfrog", description="Time stepper.")
     filter: Literal["none", "ra", "raw"] = Field(
-        "raw", description="Time filter: none, Robert-Asselin or Robert-Asselin-Williams."
+        default="raw", description="Time filter: none, Robert-Asselin or Robert-Asselin-Williams."
     )
-    gamma: Number = Field(0.1, ge=0, lt=1, description="Strength of the RA and RAW filters.")
+    gamma: Number = Field(
+        default=0.1, ge=0, lt=1, description="Strength of the RA and RAW filters."
+    )
     alpha: Number = Field(
-        0.53, ge=0, le=1, description="Share of RAW's correction given to the middle level."
+        default=0.53, ge=0, le=1, description="Share of RAW's correction given to the middle level."
     )
 
 
@@ -132,22 +140,27 @@ class FreeSurface(Section):
     """The stepping of the surface and the depth-mean flow."""
 
     method: Literal["split_explicit", "explicit"] = Field(
-        "split_explicit", description="Sub-cycle the surface, or step it with everything else."
+        default="split_explicit",
+        description="Sub-cycle the surface, or step it with everything else.",
     )
     substeps: Literal["auto"] | int = Field(
-        "auto", description="Substeps that span one dt; auto follows the surface waves' speed."
+        default="auto",
+        description="Substeps that span one dt; auto follows the surface waves' speed.",
     )
     substepper: Literal["forward_backward"] = Field(
-        "forward_backward", description="Stepper of the sub-cycle."
+        default="forward_backward", description="Stepper of the sub-cycle."
     )
     averaging: Literal["power_law", "cosine", "boxcar", "none"] = Field(
-        "power_law", description="Weights that average the sub-cycle."
+        default="power_law", description="Weights that average the sub-cycle."
     )
     power_law_r: Number = Field(
-        0.284, ge=0, le=0.2846, description="Shape of the power law; smaller values damp more."
+        default=0.284,
+        ge=0,
+        le=0.2846,
+        description="Shape of the power law; smaller values damp more.",
     )
     boxcar_width: Number = Field(
-        1.0, gt=0, le=2, description="Width of the boxcar, in spans of the sub-cycle."
+        default=1.0, gt=0, le=2, description="Width of the boxcar, in spans of the sub-cycle."
     )
 
     @field_validator("substeps", mode="before")
@@ -168,15 +181,17 @@ class Output(Section):
     """What is written, and where."""
 
     interval: Annotated[Duration, Field(gt=0)] | None = Field(
-        None, description="Time between records; null keeps only the start and the end."
+        default=None, description="Time between records; null keeps only the start and the end."
     )
     variables: tuple[OutputVariable, ...] | None = Field(
-        None, description="Fields to write; null writes all."
+        default=None, description="Fields to write; null writes all."
     )
     precision: Literal["float64", "float32"] = Field(
-        "float64", description="Precision of the written fields."
+        default="float64", description="Precision of the written fields."
     )
-    directory: Path = Field(Path("results"), description="Folder that holds each ensemble's own.")
+    directory: Path = Field(
+        default=Path("results"), description="Folder that holds each ensemble's own."
+    )
 
     @field_validator("variables")
     @classmethod

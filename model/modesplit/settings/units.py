@@ -20,7 +20,8 @@ meter = [length] = m = metre
 second = [time] = s = sec
 gram = [mass] = g
 kelvin = [temperature]; offset: 0 = K = Kelvin
-degree_Celsius = kelvin; offset: 273.15 = degC = degreeC = celsius = Celsius = degree_C = degrees_C
+degree_Celsius = kelvin; offset: 273.15 = degC = degreeC = celsius = Celsius
+@alias degC = deg_C = degree_C = degrees_C = degrees_Celsius
 radian = [] = rad
 minute = 60 * second = min
 hour = 60 * minute = h = hr

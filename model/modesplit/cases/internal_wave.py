@@ -1,0 +1,72 @@
+"""A small internal wave travels east through a uniform stratification."""
+
+from collections.abc import Iterator
+from typing import ClassVar, cast
+
+import pydantic
+
+from modesplit.cases.base import OceanCase, is_periodic, is_unmixed
+from modesplit.cases.shallow_water import check_resolved, plane_wave
+from modesplit.cases.vertical_modes import Column
+from modesplit.ocean.setup import Field
+from modesplit.settings import Section, Settings
+from modesplit.settings.units import Integer, Temperature, TemperatureDifference
+
+
+class InternalWaveParameters(Section):
+    """The wave and the stratification."""
+
+    amplitude: TemperatureDifference = pydantic.Field(
+        default=0.01, description="Peak of the temperature anomaly, at mid-depth."
+    )
+    waves_x: Integer = pydantic.Field(default=1, gt=0, description="Wavelengths from west to east.")
+    surface_temperature: Temperature = pydantic.Field(
+        default=20.1, description="At rest, at the surface."
+    )
+    bottom_temperature: Temperature = pydantic.Field(
+        default=10.1, description="At rest, at the bottom."
+    )
+
+
+class InternalWave(OceanCase):
+    """A plane wave in the first internal mode, whose speed is close to NH/π."""
+
+    name = "internal_wave"
+    summary = "A first-mode internal wave travels along a periodic section."
+    Parameters = InternalWaveParameters
+    defaults: ClassVar = {
+        "grid": {"nx": 50, "ny": 1, "nz": 20},
+        "domain": {"lx": 250e3, "ly": 5e3, "depth": 500},
+        "physics": {"linear": True},
+        "time": {"dt": 600, "end": 3 * 86400},
+    }
+
+    def check(self, settings: Settings) -> Iterator[str]:
+        parameters = _parameters(settings)
+        yield from _column(settings).check()
+        yield from check_resolved(settings, "parameters.waves_x", "grid.nx")
+        if parameters.surface_temperature == parameters.bottom_temperature:
+            yield "parameters.surface_temperature: the wave needs it to differ from the bottom's"
+        if settings.physics.thermal_expansion == 0:
+            yield "physics.thermal_expansion: the wave needs it to differ from 0"
+
+    def background(self, settings: Settings) -> dict[str, Field]:
+        return {"temperature": _column(settings).temperature}
+
+    def is_solved(self, settings: Settings) -> bool:
+        return settings.physics.linear and is_unmixed(settings) and is_periodic(settings)
+
+    def solution(self, settings: Settings, time: float) -> dict[str, Field]:
+        parameters, column = _parameters(settings), _column(settings)
+        mode = column.internal_mode(parameters.amplitude)
+        wave = plane_wave(settings, mode.speed, (parameters.waves_x, 0), time)
+        return column.superpose((mode, wave))
+
+
+def _parameters(settings: Settings) -> InternalWaveParameters:
+    return cast(InternalWaveParameters, settings.parameters)
+
+
+def _column(settings: Settings) -> Column:
+    parameters = _parameters(settings)
+    return Column(settings, parameters.bottom_temperature, parameters.surface_temperature)

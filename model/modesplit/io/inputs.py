@@ -1,0 +1,187 @@
+"""Fields read from a user's NetCDF file and checked against the model's grid."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from modesplit.errors import InputError
+from modesplit.settings.units import convert
+
+_UNITS = {"eta": "m", "temperature": "degC", "u": "m s-1", "v": "m s-1"}
+_FACE_AXIS = {"u": "x", "v": "y"}
+_COORDINATE_TOLERANCE = 0.01  # In cells; wide enough for coordinates stored in single precision.
+
+
+class InputField(NamedTuple):
+    """A field's values, with as many points along each dimension as the model's axis has."""
+
+    values: np.ndarray
+    dimensions: tuple[str, ...]
+
+
+class _MisfitError(Exception):
+    """What is wrong with one variable."""
+
+
+def read_fields(
+    path: str | Path,
+    key: str,
+    wanted: Mapping[str, tuple[str, ...]],
+    axes: Mapping[str, np.ndarray],
+    wet: Mapping[str, np.ndarray] | None = None,
+) -> dict[str, InputField]:
+    """Those of the wanted variables that the file holds, from its last record.
+
+    `key` is the setting that names the file. `wanted` gives each variable's dimensions at cell
+    centres, and `axes` the model's coordinates. Outside a variable's `wet` mask, which is also
+    given at cell centres, missing values are read as 0.
+    """
+    source = f"{path} ({key})"
+    fields, problems = {}, []
+    with _open(Path(path), source) as dataset:
+        present = [str(name) for name in dataset.variables if name not in dataset.dims]
+        for name, centres in wanted.items():
+            if name not in present:
+                problems += _misnamed(name, present)
+                continue
+            try:
+                field = _fit(dataset[name], centres, axes)
+                fields[name] = _require_finite(field, (wet or {}).get(name), axes)
+            except (_MisfitError, OSError, RuntimeError) as error:
+                problems.append(f"{name}: {error}")
+    if not fields and not problems:
+        problems.append(f"holds none of {', '.join(wanted)}; it has: {', '.join(present) or '-'}")
+    if problems:
+        raise InputError.listing(source, problems)
+    return fields
+
+
+def _open(path: Path, source: str) -> xr.Dataset:
+    if not path.exists():
+        raise InputError(f"{source}: no such file")
+    try:
+        return xr.open_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False)
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{source}: cannot be read as NetCDF: {cause}") from error
+
+
+def _misnamed(name: str, present: list[str]) -> list[str]:
+    """Refuse "U" or "temp", which would otherwise be left out without a word."""
+    return [
+        f"{other}: rename it to '{name}' to have it read, or remove it"
+        for other in present
+        if other.lower() in (name, name[:4])
+    ]
+
+
+def _fit(
+    array: xr.DataArray, centres: tuple[str, ...], axes: Mapping[str, np.ndarray]
+) -> InputField:
+    name = str(array.name)
+    if array.dtype.kind not in "fiu":
+        raise _MisfitError(f"holds {array.dtype}, not real numbers")
+    if name in _UNITS:
+        _require_units(array, _UNITS[name])
+    if "time" in array.dims:
+        if array.sizes["time"] == 0:
+            raise _MisfitError("has no records")
+        array = array.isel(time=-1)
+
+    dimensions = tuple(
+        f"{axis}_f" if axis == _FACE_AXIS.get(name) and f"{axis}_f" in array.dims else axis
+        for axis in centres
+    )
+    extra = [dimension for dimension in array.dims if dimension not in dimensions]
+    absent = [dimension for dimension in dimensions if dimension not in array.dims]
+    if any(array.sizes[each] > 1 for each in extra) or any(axes[each].size > 1 for each in absent):
+        found = ", ".join(map(str, array.dims))
+        raise _MisfitError(f"has dimensions ({found}); expected ({', '.join(centres)})")
+    array = array.squeeze(extra).drop_vars(absent, errors="ignore").expand_dims(absent)
+    for dimension in dimensions:
+        array = _fit_axis(array, dimension, axes)
+    values = np.array(array.transpose(*dimensions), dtype=np.float64, order="C")
+    return InputField(values, dimensions)
+
+
+def _require_units(array: xr.DataArray, expected: str) -> None:
+    given = str(array.attrs.get("units", "")).strip() or expected
+    try:
+        same = convert(Fraction(1), given, expected) == 1
+    except ValueError:
+        same = False
+    if not same:
+        raise _MisfitError(f"has units '{given}'; expected '{expected}'")
+
+
+def _fit_axis(array: xr.DataArray, dimension: str, axes: Mapping[str, np.ndarray]) -> xr.DataArray:
+    """Turn one dimension to run the model's way, and give it the model's number of points."""
+    axis, cells = axes[dimension], axes[dimension.removesuffix("_f")].size
+    size = array.sizes[dimension]
+    allowed = (cells, cells + 1) if dimension.endswith("_f") else (cells,)
+    if size not in allowed:
+        expected = " or ".join(map(str, allowed))
+        raise _MisfitError(f"has {size} points along {dimension}; the grid has {expected}")
+    if dimension in array.coords and cells > 1:
+        positions = _positions(array[dimension])
+        if (positions[-1] - positions[0]) * (axis[-1] - axis[0]) < 0:
+            array, positions = array.isel({dimension: slice(None, None, -1)}), positions[::-1]
+        _require_same_positions(dimension, positions[:cells], axis[:cells])
+    array = array.drop_vars(dimension, errors="ignore")
+    if size < axis.size:  # The last face is a wall.
+        return array.pad({dimension: (0, 1)}, constant_values=0)
+    return array.isel({dimension: slice(axis.size)})  # A periodic axis ends on its first face.
+
+
+def _positions(coordinate: xr.DataArray) -> np.ndarray:
+    """A coordinate in metres, with depths turned into heights."""
+    units = str(coordinate.attrs.get("units", "")).strip() or "m"
+    try:
+        positions = coordinate.to_numpy().astype(np.float64) * convert(Fraction(1), units, "m")
+    except ValueError as error:
+        raise _MisfitError(f"its coordinate {coordinate.name} is not a length: {error}") from error
+    return -positions if coordinate.name == "z" and (positions > 0).all() else positions
+
+
+def _require_same_positions(dimension: str, positions: np.ndarray, axis: np.ndarray) -> None:
+    fits = np.abs(positions - axis) <= _COORDINATE_TOLERANCE * np.abs(np.diff(axis)).min()
+    if not fits.all():
+        index = np.argmin(fits)
+        raise _MisfitError(
+            f"point {index} along {dimension} is at {positions[index]:g} m, but the grid's is at "
+            f"{axis[index]:g} m; check the domain's size and the coordinate's units"
+        )
+
+
+def _require_finite(
+    field: InputField, wet: np.ndarray | None, axes: Mapping[str, np.ndarray]
+) -> InputField:
+    missing = ~np.isfinite(field.values)
+    refused = missing if wet is None else missing & _wet_points(field, wet)
+    if refused.any():
+        first = np.unravel_index(np.argmax(refused), refused.shape)
+        place = ", ".join(
+            f"{dimension} = {axes[dimension][index]:g} m"
+            for dimension, index in zip(field.dimensions, first, strict=True)
+        )
+        raise _MisfitError(
+            f"is {field.values[first]} at {place} (missing or infinite at {refused.sum()} of "
+            f"{refused.size} points)"
+        )
+    field.values[missing] = 0
+    return field
+
+
+def _wet_points(field: InputField, wet: np.ndarray) -> np.ndarray:
+    """The mask at the field's own points: a face is wet if there is water on both sides."""
+    for index, dimension in enumerate(field.dimensions):
+        if dimension.endswith("_f"):
+            axis = index - len(field.dimensions)
+            if field.values.shape[axis] > wet.shape[axis]:
+                wet = np.insert(wet, wet.shape[axis], False, axis=axis)
+            wet = np.logical_and(wet, np.roll(wet, 1, axis=axis))
+    return wet.astype(bool)

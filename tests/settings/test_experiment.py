@@ -1,0 +1,115 @@
+"""Documents resolve to complete settings, or to a message that says what to change."""
+
+import pickle
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from modesplit.cases import CASES
+from modesplit.errors import InputError
+from modesplit.experiment import load, resolve
+from modesplit.settings import Section, fields_of, units_of
+
+DOCS = Path(__file__).parents[2] / "docs"
+
+
+def test_document_overrides_case_which_overrides_blank():
+    settings = resolve({"case": "internal_wave", "grid": {"nx": 10}, "time": None, "sweep": {}})
+    assert (settings.grid.nx, settings.grid.nz, settings.grid.staggering) == (10, 20, "C")
+    assert settings.value("time.end") == 3 * 86400
+
+
+def test_file_names_the_run_and_anchors_its_inputs(tmp_path):
+    path = tmp_path / "my lens.yaml"
+    path.write_text("initial: {file: data/start.nc}")
+    settings = load(path)
+    assert settings.name == "my lens"
+    assert settings.initial.file == tmp_path.resolve() / "data" / "start.nc"
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_settings_survive_dumping_and_pickling(case):
+    output = {"interval": "1 h", "variables": ["u", "eta"]}
+    settings = resolve({"case": case, "initial": {"file": "start.nc"}, "output": output})
+    assert resolve(settings.model_dump(mode="json"), Path("elsewhere/other.yaml")) == settings
+    assert pickle.loads(pickle.dumps(settings)) == settings
+
+
+def test_parameters_are_typed_and_dumped():
+    settings = resolve({"case": "geostrophic_adjustment", "parameters": {"bump_width": "7 km"}})
+    assert settings.model_dump(mode="json")["parameters"]["bump_width"] == 7000
+    keys = ("parameters.bump_width", "output.interval", "time.gamma", "time.filter")
+    assert [units_of(settings, key) for key in keys] == ["m", "s", None, None]
+    with pytest.raises(InputError, match=r"did you mean 'time\.dt'"):
+        settings.value("time.dtt")
+
+
+@pytest.mark.parametrize(
+    ("document", "message"),
+    [
+        ({"tiem": {}}, "tiem: unknown key; did you mean 'time'?"),
+        ({"dt": 60}, "dt: unknown key; did you mean 'time.dt'?"),
+        ({"time.dt": 60}, "write it as time: {dt: ...}"),
+        ({"time": {"gamma": 0, 1: None}}, "decimal point"),
+        ({"time": {"dt:60": None}}, "space after the colon"),
+        ({"time": 60}, "time: expected keys with values, got 60"),
+        ({"time": {"dt": -1}}, "time.dt: must be above 0"),
+        (
+            {"time": {"filter": "RAW"}},
+            "time.filter: 'RAW' is not a valid choice; did you mean 'raw'",
+        ),
+        ({"grid": {"staggering": "B"}}, "choose from: A, C"),
+        ({"grid": {"nx": True}}, "grid.nx: expected a number"),
+        ({"physics": {"linear": "no"}}, "physics.linear: expected true or false"),
+        ({"physics": {"beta": 1e-11}}, "physics.beta: f would jump"),
+        ({"physics": {"hydrostatic": False}}, "physics.hydrostatic: only true"),
+        ({"physics": {"bottom_drag": 1e-3}}, "physics.bottom_drag: only 0"),
+        ({"free_surface": {"substeps": 0}}, "free_surface.substeps: expected 'auto' or"),
+        ({"output": {"interval": "0 h"}}, "output.interval: must be above 0"),
+        ({"output": {"variables": ["temp"]}}, "did you mean 'temperature'?"),
+        ({"case": "internal_waves"}, "did you mean 'internal_wave'?"),
+        ({"case": "internal_wave", "parameters": {"amplitud": 1}}, "did you mean 'amplitude'?"),
+        ({"parameters": {"amplitude": 1}}, "this case has no parameters"),
+        ({"name": "../up"}, "cannot name a folder"),
+        ({"name": ".."}, "cannot name a folder"),
+    ],
+)
+def test_problem_is_named(document, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        resolve(document)
+
+
+def test_all_problems_are_reported_at_once():
+    document = {"parameters": {"a": 1}, "grid": {"nx": 0}, "time": {"dt": "1 m", "ende": 1}}
+    with pytest.raises(InputError) as error:
+        resolve(document, Path("a.yaml"))
+    places = [line.split(": ")[:2] for line in str(error.value).splitlines()]
+    assert places == [
+        ["a.yaml", key] for key in ("parameters.a", "grid.nx", "time.dt", "time.ende")
+    ]
+
+
+def test_resolving_plain_numbers_imports_nothing_heavy():
+    script = (
+        "import sys; from modesplit.experiment import resolve;"
+        "resolve({'case': 'geostrophic_adjustment'});"
+        "print(*{'numba', 'xarray', 'scipy', 'pint'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True).split() == []
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_every_key_is_described_and_documented(case):
+    settings = resolve({"case": case})
+    reference = (DOCS / "settings.md").read_text("utf-8")
+    own_page = (DOCS / "cases.md").read_text("utf-8").partition(f"## `{case}`")[2].split("\n## ")[0]
+    assert own_page
+    for key, field in fields_of(settings):
+        assert field.description, key
+        if not isinstance(settings.value(key), Section):
+            page = own_page if key.startswith("parameters.") else reference
+            row = rf"^\| `{key}` \|[^|]+\| *{units_of(settings, key) or ''} *\|"
+            assert re.search(row, page, re.MULTILINE), key

@@ -74,6 +74,7 @@ def test_parameters_are_typed_and_dumped():
         ({"case": "internal_wave", "parameters": {"amplitud": 1}}, "did you mean 'amplitude'?"),
         ({"parameters": {"amplitude": 1}}, "this case has no parameters"),
         ({"name": "../up"}, "cannot name a folder"),
+        ({"name": 1.10}, "in quotes"),
         ({"name": ".."}, "cannot name a folder"),
     ],
 )

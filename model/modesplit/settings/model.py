@@ -31,7 +31,6 @@ class Settings(Section):
 
     name: str = Field(
         default="ocean",
-        coerce_numbers_to_str=True,
         description="Name of the results' folder; by default the experiment file's name.",
     )
     case: str = Field(default="ocean", description="The set-up, which supplies every default.")

@@ -12,7 +12,7 @@ _EXPECTED = {
     "model_type": "keys with values",
     "tuple_type": "a list such as [a, b]",
     "bool_type": "true or false",
-    "string_type": "text",
+    "string_type": "text (put a number or a date in quotes)",
     "path_type": "a path",
 }
 _BOUNDS = {

@@ -58,7 +58,8 @@ def _read_text(path: Path) -> str:
     marked = (name for marks, name in _MARKED_ENCODINGS.items() if content.startswith(marks))
     encoding = next(marked, "utf-8-sig")
     try:
-        return content.decode(encoding)
+        # Text pasted from a web page has no-break spaces, which YAML takes for letters.
+        return content.decode(encoding).replace("\N{NO-BREAK SPACE}", " ")
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(

@@ -11,7 +11,7 @@ CGROUP_MEMBERSHIP = Path("/proc/self/cgroup")
 
 def available_cores() -> int:
     """The smallest of the CPU affinity, the cgroup quota and Slurm's allocation on this node."""
-    return max(1, min(_affinity(), *_cgroup_quotas(), *_slurm_allocation(), os.cpu_count() or 1))
+    return max(1, min([_affinity(), *_cgroup_quotas(), *_slurm_allocation()]))
 
 
 def _affinity() -> int:
@@ -21,10 +21,11 @@ def _affinity() -> int:
 
 
 def _slurm_allocation() -> Iterator[int]:
-    for name in ("SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"):
-        if os.environ.get(name, "").isdigit():
-            yield int(os.environ[name])
-            return
+    """A batch script may use the job's cores on this node; a task of srun only its own."""
+    in_task = "SLURM_STEP_ID" in os.environ and "SLURM_CPUS_PER_TASK" in os.environ
+    count = os.environ.get("SLURM_CPUS_PER_TASK" if in_task else "SLURM_CPUS_ON_NODE", "")
+    if count.isdigit():
+        yield int(count)
 
 
 def _cgroup_quotas() -> Iterator[int]:

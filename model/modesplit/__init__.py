@@ -1,0 +1,21 @@
+"""A split-explicit ocean model for comparing time steps, time filters and grid staggerings."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from modesplit.errors import InputError
+
+if TYPE_CHECKING:
+    from modesplit.settings import Settings
+    from modesplit.simulation import run
+
+__all__ = ["InputError", "Settings", "run"]
+
+# Imported on first use, so that the command line starts quickly.
+_HOMES = {"Settings": "modesplit.settings", "run": "modesplit.simulation"}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'modesplit' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

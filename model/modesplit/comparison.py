@@ -1,0 +1,95 @@
+"""The distance between a run and a reference run or the exact solution."""
+
+import json
+import os
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from modesplit.experiment import resolve
+from modesplit.io.history import COMPARED_GROUP, open_member
+from modesplit.problem import Part, Problem
+from modesplit.problems import problem_of
+from modesplit.regridding import at_centres, coarsen_to
+from modesplit.settings import Settings
+
+__all__ = ["Distance", "at_centres", "coarsen_to", "distances", "has_exact_solution", "separation"]
+
+Member = str | os.PathLike[str] | xr.Dataset
+
+
+class Distance(NamedTuple):
+    """An L2 distance over some fields: relative, or absolute where the reference is zero."""
+
+    value: float
+    absolute: bool
+    fields: str
+
+
+def has_exact_solution(settings: Settings) -> bool:
+    """Whether the case has a formula that holds under these settings."""
+    return problem_of(settings).has_exact_solution()
+
+
+def distances(member: Member, reference: Member | None) -> dict[str, Distance]:
+    """How far a run ended from another, on the same grid or a finer one, or from the formula."""
+    problem, time, own = _load(member)
+    centred = False
+    if reference is None:
+        exact = [problem.exact(moment) for moment in (0.0, time)]
+        if exact[0] is None or exact[1] is None:
+            raise ValueError("these settings have no exact solution")
+        theirs = [exact[0], exact[1]]
+    else:
+        _, reference_time, other = _load(reference)
+        if not np.isclose(time, reference_time, rtol=1e-12, atol=0):
+            raise ValueError(f"the run ended at {time} s and its reference at {reference_time} s")
+        if centred := any(other[name].sizes != own[name].sizes for name in problem.compared):
+            own = at_centres(own)
+            other = coarsen_to(other, own)
+        theirs = _records(other)
+    ours = _records(own)
+    return separation(
+        problem.parts(ours[1], ours[0], centred), problem.parts(theirs[1], theirs[0], centred)
+    )
+
+
+def separation(own: Mapping[str, Part], reference: Mapping[str, Part]) -> dict[str, Distance]:
+    """The distance of each part. If the first is at rest in both, the next stands in for it."""
+    result, resting = {}, {}
+    for name, (description, vector, rounding) in reference.items():
+        size = np.linalg.norm(vector)
+        gap = float(np.linalg.norm(own[name].vector - vector))
+        absolute = bool(size <= rounding)
+        result[name] = Distance(gap if absolute else gap / float(size), absolute, description)
+        resting[name] = absolute and gap <= rounding
+    moving = [name for name in result if not resting[name]]
+    if moving:
+        result["error"] = result[moving[0]]
+    return result
+
+
+def _load(member: Member) -> tuple[Problem, float, xr.Dataset]:
+    """A run's problem, its last time, and its first and last compared fields."""
+    if not isinstance(member, xr.Dataset):
+        with open_member(member) as dataset:
+            problem = _problem_in(dataset)
+            if problem.writes_compared:
+                return _load(dataset)
+            with open_member(member, group=COMPARED_GROUP) as kept:
+                fields = kept.rename(record="time").assign_coords(dataset.drop_dims("time").coords)
+                return problem, float(dataset.time[-1]), fields.load()
+    problem = _problem_in(member)
+    fields = member[list(problem.compared)].isel(time=[0, -1])
+    fields = fields.assign_coords(member.drop_dims("time").coords)
+    return problem, float(member.time[-1]), fields.load()
+
+
+def _problem_in(dataset: xr.Dataset) -> Problem:
+    return problem_of(resolve(json.loads(dataset.attrs["settings"])))
+
+
+def _records(fields: xr.Dataset) -> list[Mapping[str, np.ndarray]]:
+    return [{str(name): fields[name].values[record] for name in fields} for record in (0, 1)]

@@ -1,0 +1,165 @@
+"""The fixed coefficients through which one statement of the physics serves both staggerings.
+
+The grids differ in three offsets of each velocity component, whose own direction is `along`:
+
+              to_face   shift    side
+    C grid    0         along    across
+    A grid    along     0        0
+
+A face's velocity is the mean of the points at 0 and −to_face. A point's control volume is the mean
+of the cells at 0 and −shift. The other component surrounds it at 0 and `side`. Where an offset is
+zero a mean of two equal values is exact, so no kernel asks which grid it is on.
+"""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from modesplit.grid.layers import Layers, make_layers
+from modesplit.grid.mesh import Mesh, compact, neighbour, quotient
+from modesplit.settings import Settings
+
+
+class Component(NamedTuple):
+    """One direction's faces and velocity points. Arrays are zero on land.
+
+    A point's `volume` is the mean of its faces' volumes, and its gradient is their volume-weighted
+    mean, `lower` × δ[0] + `upper` × δ[to_face]. The gradient is then the adjoint of the divergence,
+    which conserves energy, and beside an A-grid wall it extrapolates linearly.
+    """
+
+    along: int
+    to_face: int
+    shift: int
+    side: int
+    face_area: np.ndarray
+    volume: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    width: np.ndarray
+    rotation: np.ndarray
+
+
+class Cells(NamedTuple):
+    """The control volumes of a tracer or of a velocity component.
+
+    `aspect_x` and `aspect_y` are their lower faces' width over the distance across them.
+    """
+
+    shift: int
+    stride: int
+    thickness: np.ndarray
+    inverse_thickness: np.ndarray
+    inverse_area: np.ndarray
+    aspect_x: np.ndarray
+    aspect_y: np.ndarray
+
+
+class Geometry:
+    """The mesh and the layers, and the coefficients that follow from them."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.mesh = mesh = Mesh(settings)
+        self.layers = layers = make_layers(settings, mesh)
+        self.depth = layers.total(layers.thickness)
+        self.inverse_depth = quotient(1.0, self.depth)
+        self.area = np.multiply(*mesh.sizes())
+        interfaces = layers.interfaces
+        self.axes = {"z": (interfaces[:-1] + interfaces[1:]) / 2, "z_f": interfaces, **mesh.axes}
+
+    @cached_property
+    def components(self) -> tuple[Component, ...]:
+        """u and v in the layers."""
+        return _components(self.mesh, self.layers)
+
+    @cached_property
+    def column_components(self) -> tuple[Component, ...]:
+        """The depth means of u and v."""
+        return _components(self.mesh, self.layers.merged())
+
+    @cached_property
+    def tracer_cells(self) -> Cells:
+        """The control volumes of the tracers."""
+        return _cells(self.mesh, self.layers.thickness, 0, 0.0)
+
+    @cached_property
+    def velocity_cells(self) -> tuple[Cells, ...]:
+        """The control volumes of u and v."""
+        if self.mesh.staggered:
+            return tuple(
+                _cells(self.mesh, face, offset, -direction / 2)
+                for direction, (face, offset) in enumerate(
+                    zip(self.layers.face_thickness, self.mesh.offsets, strict=True)
+                )
+            )
+        return tuple(
+            _cells(self.mesh, self.layers.thickness * (component.volume > 0), 0, 0.0)
+            for component in self.components
+        )
+
+    def horizontal_dimensions(self, name: str) -> tuple[str, str]:
+        """The axes on which a variable sits."""
+        faces = {"u": ("y", "x_f"), "v": ("y_f", "x")} if self.mesh.staggered else {}
+        return faces.get(name, ("y", "x"))
+
+    def volume_of(self, name: str) -> np.ndarray:
+        """The resting volume that each of a variable's points stands for."""
+        if name in ("u", "v"):
+            return self.components["uv".index(name)].volume
+        return self.area * (self.depth if name == "eta" else self.layers.thickness)
+
+    def own_points(self, name: str, field: np.ndarray) -> np.ndarray:
+        """A [k, j, i] view of a variable's field, or of its coefficients, without the halo."""
+        levels = field if name == "eta" else self.layers.every_level(field)
+        return self.mesh.interior(levels, self.horizontal_dimensions(name))
+
+    def describe_place(self, name: str, index: Sequence[int] | np.ndarray) -> str:
+        """Where a variable's point (k, j, i) is."""
+        axes = ("z", *self.horizontal_dimensions(name))
+        points = list(zip(axes, "kji", index, strict=True))[name == "eta" :][::-1]
+        position = ", ".join(f"{axis[0]} = {self.axes[axis][n]:g} m" for axis, _, n in points)
+        return f"{position} ({', '.join(f'{letter} = {n}' for _, letter, n in points)})"
+
+
+def _components(mesh: Mesh, layers: Layers) -> tuple[Component, ...]:
+    parts = []
+    for direction, along in enumerate(mesh.offsets):
+        sizes = mesh.sizes(-direction / 2)
+        to_face = 0 if mesh.staggered else along
+        face_area = layers.face_thickness[direction] * sizes[1 - direction]
+        volume = mesh.wrapped(face_area * sizes[direction])
+        volume = mesh.wrapped((volume + neighbour(volume, to_face)) / 2)
+        lower = quotient(face_area, volume if mesh.staggered else 2 * volume)
+        upper = quotient(neighbour(face_area, along) * (not mesh.staggered), 2 * volume)
+        arrays = (face_area, volume, lower, upper, sizes[1 - direction] * (face_area[:1] > 0))
+        shift, side = along - to_face, mesh.offsets[1 - direction] * mesh.staggered
+        parts.append((along, to_face, shift, side, *(compact(mesh.wrapped(a)) for a in arrays)))
+    rotation = _rotation(mesh, parts[0][5], parts[1][5])
+    return Component(*parts[0], rotation), Component(*parts[1], -rotation)
+
+
+def _rotation(mesh: Mesh, u_volume: np.ndarray, v_volume: np.ndarray) -> np.ndarray:
+    """f / 4V where u and v meet. Sharing one V between them lets the Coriolis force do no work.
+
+    On the A grid, V is the larger of the two volumes. The flow along a wall then keeps its full
+    force; giving the flow towards it the full force too would make closed basins unstable.
+    """
+    if mesh.staggered:
+        around = [u_volume, neighbour(u_volume, -mesh.stride), v_volume, neighbour(v_volume, -1)]
+        volume = quotient(sum(around), np.sum(np.array(np.broadcast_arrays(*around)) > 0, axis=0))
+    else:
+        volume = np.maximum(u_volume, v_volume)
+    coriolis_parameter = mesh.coriolis_parameter(-0.5 * mesh.staggered)
+    return compact(mesh.wrapped(quotient(coriolis_parameter, 4 * volume)))
+
+
+def _cells(mesh: Mesh, thickness: np.ndarray, shift: int, row_shift: float) -> Cells:
+    dx, dy = mesh.sizes(row_shift)
+    lower_dx, lower_dy = mesh.sizes(row_shift - 0.5)
+    thickness = compact(thickness)
+    inverse = quotient(1.0, thickness)
+    return Cells(
+        shift, mesh.stride, thickness, inverse, 1 / (dx * dy), dy / dx, lower_dx / lower_dy
+    )

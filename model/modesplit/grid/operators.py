@@ -1,0 +1,47 @@
+"""Pointwise operators on rows, named by where their result lives. See `geometry` for offsets."""
+
+from modesplit.grid.geometry import Component
+from modesplit.kernels import Row, inlined
+
+
+@inlined
+def mean_below(values: Row, i: int, offset: int) -> float:
+    """The mean of a point and the one an offset before it."""
+    return 0.5 * (values[i] + values[i - offset])
+
+
+@inlined
+def faces_to_point(lower: Row, upper: Row, faces: Row, i: int, component: Component) -> float:
+    """A gradient at a velocity point, from the differences across faces."""
+    if component.to_face == 0:
+        return lower[i] * faces[i]
+    return lower[i] * faces[i] + upper[i] * faces[i + component.to_face]
+
+
+@inlined
+def gradient_at_point(lower: Row, upper: Row, centres: Row, i: int, component: Component) -> float:
+    """The gradient of a centred field at a velocity point."""
+    below = lower[i] * (centres[i] - centres[i - component.along])
+    if component.to_face == 0:
+        return below
+    return below + upper[i] * (centres[i + component.along] - centres[i])
+
+
+@inlined
+def coriolis_at_point(
+    rotation: Row, volume: Row, velocity: Row, i: int, component: Component
+) -> float:
+    """fv or −fu, from the other component's volume and velocity (Sadourny 1975, energy form)."""
+    shift, side = component.shift, component.side
+    if side == 0:
+        return 4.0 * rotation[i] * (volume[i] * velocity[i])
+    near = volume[i] * velocity[i] + volume[i - shift] * velocity[i - shift]
+    far = volume[i + side] * velocity[i + side]
+    far += volume[i + side - shift] * velocity[i + side - shift]
+    return rotation[i] * near + rotation[i + side] * far
+
+
+@inlined
+def outflow_at_centre(x_flux: Row, y_flux: Row, i: int, stride: int) -> float:
+    """What leaves a cell through its four sides."""
+    return (x_flux[i + 1] - x_flux[i]) + (y_flux[i + stride] - y_flux[i])

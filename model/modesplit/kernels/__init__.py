@@ -1,0 +1,22 @@
+"""How compiled code is written here: decorators, row pointers and tiles. Knows no physics."""
+
+from modesplit.kernels.compilation import compiled, inlined, seconds_compiling, threaded
+from modesplit.kernels.rows import Row, row_at, share
+from modesplit.kernels.tiles import Tile, Tiling, make_tiling, row, spare, tile_of, tiled
+
+__all__ = [
+    "Row",
+    "Tile",
+    "Tiling",
+    "compiled",
+    "inlined",
+    "make_tiling",
+    "row",
+    "row_at",
+    "seconds_compiling",
+    "share",
+    "spare",
+    "threaded",
+    "tile_of",
+    "tiled",
+]

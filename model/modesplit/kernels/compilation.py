@@ -1,0 +1,91 @@
+"""The one set of JIT options, and the decorators that apply it.
+
+No fast-math flag is set: NaN stays visible, and no sum is reordered or fused, so results do not
+depend on the thread count or on which points fall in a vector loop's remainder. Numba's runtime
+is off, so a kernel that allocates does not compile.
+"""
+
+import time
+from collections.abc import Callable
+from functools import cache
+from types import FunctionType
+from typing import Any, TypeVar, cast
+
+import numba
+from filelock import BaseFileLock, FileLock
+
+from modesplit.kernels.cache import cache_folder
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_seconds_compiling = 0.0
+
+
+def seconds_compiling() -> float:
+    """The time that this process has spent compiling kernels or loading them from disk."""
+    return _seconds_compiling
+
+
+def inlined(function: Function) -> Function:
+    """A small operator, which becomes part of each loop that calls it."""
+    return cast(
+        Function, numba.njit(function, forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
+    )
+
+
+def compiled(function: Function) -> Function:
+    """A loop that kernels call. It is stored on disk as part of them."""
+    return cast(Function, numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))
+
+
+def threaded(function: Callable[..., None], name: str = "", **bound: Any) -> Callable[..., None]:
+    """A kernel that Python calls with a `Tiling` first, and that loops over its lanes by `prange`.
+
+    One lane runs a serial build, which compiles faster and starts no threads. `bound` adds global
+    names; unlike a closure, that leaves the kernel cacheable.
+    """
+    name = name or f"{function.__module__}.{function.__qualname__}"
+    serial = _cached(function, name, bound, parallel=False)
+    parallel = _cached(function, f"{name}.parallel", bound, parallel=True)
+
+    def kernel(tiling: Any, *arguments: Any) -> None:
+        (parallel if tiling.lanes > 1 else serial)(tiling, *arguments)
+
+    return kernel
+
+
+def _cached(function: Any, name: str, bound: dict[str, Any], parallel: bool) -> Any:
+    # Numba's cache tells functions apart by name, not by options or globals.
+    namespace = {**function.__globals__, **bound} if bound else function.__globals__
+    twin = FunctionType(function.__code__, namespace, function.__name__)
+    twin.__qualname__ = name
+    if numba.config.DISABLE_JIT:
+        return twin
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
+    try:
+        dispatcher = numba.njit(twin, cache=True, parallel=parallel, **_OPTIONS)
+    finally:
+        numba.config.CACHE_DIR = users_folder
+    dispatcher.compile = _in_turn(dispatcher.compile)
+    return dispatcher
+
+
+def _in_turn(compile_signature: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """Let one process compile while the others wait and then load its result."""
+
+    def compile_once(signature: Any) -> Any:
+        global _seconds_compiling  # noqa: PLW0603
+        began = time.perf_counter()
+        try:
+            with _lock():
+                return compile_signature(signature)
+        finally:
+            _seconds_compiling += time.perf_counter() - began
+
+    return compile_once
+
+
+@cache
+def _lock() -> BaseFileLock:
+    return FileLock(cache_folder() / "compiling.lock")

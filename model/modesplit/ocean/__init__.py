@@ -1,0 +1,1 @@
+"""The hydrostatic Boussinesq primitive equations with a free surface."""

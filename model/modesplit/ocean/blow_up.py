@@ -1,0 +1,67 @@
+"""Telling when an ocean run has blown up, and where."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from modesplit.ocean.budgets import Budgets
+from modesplit.ocean.state import OceanState
+from modesplit.ocean.workspace import Workspace
+from modesplit.problem import Health
+
+_ENERGY_FACTOR = 100
+# Speeds under this share of the surface waves' are rounding errors, whatever the start's energy.
+_ROUNDING = 1e-8
+
+
+class BlowUpWatch:
+    """Stops a run on a value that is not finite, a dry layer, or energy that nothing supplied."""
+
+    def __init__(
+        self, work: Workspace, budgets: Budgets, names: Sequence[str], start: OceanState
+    ) -> None:
+        self._work, self._budgets, self._names = work, budgets, names
+        physics, volume = work.settings.physics, budgets.volume(start)
+        rounding = _ROUNDING**2 * physics.gravity * work.geometry.depth.max() * abs(volume)
+        self._supply = budgets.energy(start) + rounding
+        contrast = np.ptp(budgets.profile.buoyancy)
+        self._mixing_power = physics.vertical_diffusivity * contrast * budgets.area
+
+    def inspect(self, state: OceanState) -> Health:
+        """The amplitude is the root of the energy in the flow and the surface."""
+        energy = self._budgets.kinetic_energy(state) + self._budgets.surface_energy(state)
+        supply = self._supply + self._mixing_power * state.time
+        amplitude = math.sqrt(abs(energy))
+        if not math.isfinite(energy) and (problem := self._not_finite(state)):
+            return Health(amplitude, problem)
+        if self._work.stretch_of(state).min() <= 0:
+            place = self._place_of_largest("eta", -state.stretch)
+            return Health(amplitude, f"the layers ran dry: eta reached the bottom at {place}")
+        if not energy <= _ENERGY_FACTOR * supply:
+            cause = f"energy passed {_ENERGY_FACTOR} times what the start and the forcing supply"
+            return Health(amplitude, f"{cause}; {self._fastest(state)}")
+        return Health(amplitude)
+
+    def _not_finite(self, state: OceanState) -> str:
+        """Names the field with the fewest such values, since the others caught it from there."""
+        found = []
+        for name, field in zip(self._names, [state.eta, *state.fields], strict=True):
+            if count := (bad := ~np.isfinite(self._work.geometry.own_points(name, field))).sum():
+                found.append((count / bad.size, name, np.argwhere(bad)[0].tolist()))
+        if not found:
+            return ""
+        _, name, index = min(found)
+        return f"{name} is not finite at {self._work.geometry.describe_place(name, index)}"
+
+    def _fastest(self, state: OceanState) -> str:
+        geometry = self._work.geometry
+        as_speed = np.sqrt(self._work.settings.physics.gravity * geometry.inverse_depth)
+        speeds = {"eta": state.eta * as_speed, "u": state.velocity[0], "v": state.velocity[1]}
+        name = max(speeds, key=lambda key: np.abs(speeds[key]).max())
+        return f"{name} is largest at {self._place_of_largest(name, np.abs(speeds[name]))}"
+
+    def _place_of_largest(self, name: str, field: np.ndarray) -> str:
+        values = self._work.geometry.own_points(name, field)
+        index = np.array(np.unravel_index(values.argmax(), values.shape))
+        return self._work.geometry.describe_place(name, index)

@@ -1,0 +1,1 @@
+"""Stepping the surface and the depth-mean flow."""

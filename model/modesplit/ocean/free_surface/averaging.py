@@ -1,0 +1,80 @@
+"""The weights that average a sub-cycle (Shchepetkin and McWilliams 2005).
+
+Time is in units of the span, so the new level is at 1 and the window may run past it.
+"""
+
+from collections.abc import Callable
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import Polynomial
+
+from modesplit.settings import FreeSurface
+
+
+class Weights(NamedTuple):
+    """`state[m]` weighs the state after m substeps, and `transport[m]` the flux that led to it."""
+
+    state: np.ndarray
+    transport: np.ndarray
+
+
+class _Shape(NamedTuple):
+    """Samples of a continuous window, and its variance about 1."""
+
+    samples: np.ndarray
+    variance: float
+
+
+@lru_cache(maxsize=64)
+def weights_for(settings: FreeSurface, substeps: int) -> Weights:
+    """Weights that sum to 1, have their centroid on the new level, and the window's variance.
+
+    Sampling alone misses all three. A variance that came out negative would amplify slow waves.
+    """
+    times = np.arange(2 * substeps + 1) / substeps
+    samples, variance = _SHAPES[settings.averaging](settings, times)
+    if np.count_nonzero(samples) < 3:  # Too few points to hold a window.
+        state = np.where(times == 1, 1.0, 0.0)
+    else:
+        state = samples / samples.sum()
+        powers = np.vander(times - 1, 3, increasing=True).T
+        nudges = powers * np.abs(state)
+        state += np.linalg.solve(powers @ nudges.T, [1, 0, variance] - powers @ state) @ nudges
+    state = np.trim_zeros(state, "b")
+    return Weights(state, np.cumsum(state[::-1])[::-1] / substeps)
+
+
+def _power_law(settings: FreeSurface, times: np.ndarray) -> _Shape:
+    """x²(1 − x⁴) − rx up to its last zero, early negative weights included."""
+    x = Polynomial([0, 1])
+    shape = x**2 * (1 - x**4) - settings.power_law_r * x
+    end = shape.roots().real.max()
+    mass, first, second = ((shape * x**power).integ()(end) for power in range(3))
+    scaled = times * first / mass
+    return _Shape(np.where(scaled < end, shape(scaled), 0.0), second * mass / first**2 - 1)
+
+
+def _cosine(_settings: FreeSurface, times: np.ndarray) -> _Shape:
+    samples = np.where(np.abs(times - 1) < 0.5 - 1e-12, 1 + np.cos(2 * np.pi * (times - 1)), 0.0)
+    return _Shape(samples, _variance(samples, times))
+
+
+def _boxcar(settings: FreeSurface, times: np.ndarray) -> _Shape:
+    """Each sample counts for the share of its substep that lies inside the box."""
+    samples = np.clip((settings.boxcar_width / 2 - np.abs(times - 1)) / times[1] + 0.5, 0, 1)
+    return _Shape(samples, _variance(samples, times))
+
+
+def _variance(samples: np.ndarray, times: np.ndarray) -> float:
+    """A positive, symmetric window needs no nudge, so it keeps its samples' own variance."""
+    return float(np.average((times - 1) ** 2, weights=samples))
+
+
+_SHAPES: dict[str, Callable[[FreeSurface, np.ndarray], _Shape]] = {
+    "power_law": _power_law,
+    "cosine": _cosine,
+    "boxcar": _boxcar,
+    "none": lambda _settings, times: _Shape(np.zeros_like(times), 0.0),
+}

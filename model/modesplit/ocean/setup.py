@@ -1,0 +1,30 @@
+"""What a case hands to the ocean: fields as functions of position."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+class Points(NamedTuple):
+    """A variable's own points, as arrays that broadcast to [k, j, i].
+
+    x and y run from the south-western corner. z is the height at rest, negative below the surface.
+    """
+
+    x: np.ndarray
+    y: np.ndarray
+    z: np.ndarray
+
+
+Field = Callable[[Points], ArrayLike]
+
+
+@dataclass(frozen=True)
+class OceanSetup:
+    """The parts of a run that are fields rather than settings."""
+
+    initial: Mapping[str, Field] = field(default_factory=dict)
+    background: Mapping[str, Field] = field(default_factory=dict)

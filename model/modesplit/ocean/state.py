@@ -1,0 +1,52 @@
+"""The rows of the ocean's state and tendency."""
+
+import numpy as np
+
+from modesplit.grid.geometry import Geometry
+from modesplit.kernels import Tiling
+from modesplit.stepping.equations import Move, Tendency
+from modesplit.stepping.state import Content, State
+
+_SURFACE_ROWS = 4
+
+
+class OceanState(State):
+    """η, the stretch 1 + η/H, the depth-mean flow, the layers' velocity, and the tracers.
+
+    Stretch and depth mean follow linearly from the rest, so a time filter keeps them in step.
+    In a linear run the layers do not move, and the stretch only enters as an anomaly.
+    """
+
+    def __init__(self, geometry: Geometry, tiling: Tiling, tracers: int, as_content: bool) -> None:
+        levels = geometry.layers.count
+        values = geometry.mesh.zeros(_SURFACE_ROWS + (2 + tracers) * levels)
+        content = Content(_SURFACE_ROWS + 2 * levels, weight_row=1)
+        super().__init__(values, tiling, content if as_content else None)
+        self.surface, self.mean_flow = values[:2], values[2:_SURFACE_ROWS]
+        self.eta, self.stretch = values[:1], values[1:2]
+        self.layered, self.all_tracers = values[_SURFACE_ROWS:], values[content.first_row :]
+        self.fields = np.split(self.layered, 2 + tracers)
+        self.velocity, self.tracers = self.fields[:2], self.fields[2:]
+        self.stretch[:] = 1.0
+
+
+class OceanTendency(Tendency):
+    """Rates of velocity and of stretch × tracer, with the depth-integrated terms that they imply.
+
+    `fast` is the part of the depth-mean acceleration that the free surface's solver computes for
+    itself. `transport` is the depth-integrated volume flux that carried the tracers.
+    """
+
+    def __init__(self, geometry: Geometry, tracers: int) -> None:
+        super().__init__(geometry.mesh.zeros(_SURFACE_ROWS + (2 + tracers) * geometry.layers.count))
+        self.fast, self.transport = self.values[:2], self.values[2:_SURFACE_ROWS]
+        self.fields = np.split(self.values[_SURFACE_ROWS:], 2 + tracers)
+        self.velocity, self.tracers = self.fields[:2], self.fields[2:]
+
+
+OceanMove = Move[OceanState, OceanTendency]
+
+
+def part(pair: np.ndarray, direction: int) -> np.ndarray:
+    """The x (0) or y (1) component of a two-dimensional vector field."""
+    return pair[direction : direction + 1]

@@ -1,0 +1,61 @@
+"""Implicit vertical mixing, swept across many columns at once so that it vectorises."""
+
+import numpy as np
+
+from modesplit.grid.geometry import Cells
+from modesplit.grid.operators import mean_below
+from modesplit.kernels import Tile, row, spare, tiled
+
+_FIRST_COLUMN_ROW = 4
+
+
+def spare_rows(levels: int) -> int:
+    """The scratch rows that `mix_vertically` needs."""
+    return _FIRST_COLUMN_ROW + 2 * (levels + 1)
+
+
+@tiled
+def mix_vertically(
+    tile: Tile, cells: Cells, stretches: np.ndarray, spread: float, field: np.ndarray
+) -> None:
+    """Solve (1 − spread ∂z²) q⁺ = q with no flux at the top or bottom; spread is κ × time.
+
+    The Thomas algorithm solves for the change q⁺ − q, so a uniform column stays exactly uniform
+    and rounding errors scale with the change.
+    """
+    levels = len(field)
+    scale, coupling, flux = spare(tile, 0), spare(tile, 1), spare(tile, 2)
+    stretch = row(stretches, 0, tile)
+    ratio, change = spare(tile, _FIRST_COLUMN_ROW), spare(tile, _FIRST_COLUMN_ROW + 1)
+    for i in range(tile.points):
+        scale[i] = 2.0 * spread / mean_below(stretch, i, cells.shift) ** 2
+        coupling[i], flux[i], ratio[i], change[i] = 0.0, 0.0, 0.0, 0.0
+    for level in range(levels):
+        thickness, next_thickness = (
+            row(cells.thickness, level, tile),
+            row(cells.thickness, level + 1, tile),
+        )
+        values, next_values = row(field, level, tile), row(field, level + 1, tile)
+        last_ratio, last_change = ratio, change
+        ratio = spare(tile, _FIRST_COLUMN_ROW + 2 * level + 2)
+        change = spare(tile, _FIRST_COLUMN_ROW + 2 * level + 3)
+        inside = 1.0 if level + 1 < levels else 0.0
+        for i in range(tile.points):
+            below = inside * scale[i] / (thickness[i] + next_thickness[i])
+            below = below if next_thickness[i] > 0.0 else 0.0
+            gain = below * (next_values[i] - values[i])
+            pivot = thickness[i] + below + coupling[i] * (1.0 - last_ratio[i])
+            inverse = 1.0 / pivot if pivot > 0.0 else 0.0
+            ratio[i] = below * inverse
+            change[i] = (gain - flux[i] + coupling[i] * last_change[i]) * inverse
+            coupling[i], flux[i] = below, gain
+    solved = spare(tile, 3)
+    for i in range(tile.points):
+        solved[i] = 0.0
+    for level in range(levels - 1, -1, -1):
+        ratio = spare(tile, _FIRST_COLUMN_ROW + 2 * level + 2)
+        change = spare(tile, _FIRST_COLUMN_ROW + 2 * level + 3)
+        values = row(field, level, tile)
+        for i in range(tile.points):
+            solved[i] = change[i] + ratio[i] * solved[i]
+            values[i] += solved[i]

@@ -1,0 +1,121 @@
+"""What the driver, the planner and the comparison ask of an equation set.
+
+A `Problem` describes a run, and needs no compiled code. Its `Model` carries the run out.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from modesplit.settings import Settings
+
+if TYPE_CHECKING:
+    from modesplit.stepping.equations import Equations
+
+Fields = Mapping[str, np.ndarray]
+
+
+class Part(NamedTuple):
+    """Some of a solution's fields, as a vector whose length is their norm.
+
+    A vector shorter than `rounding` counts as zero.
+    """
+
+    description: str
+    vector: np.ndarray
+    rounding: float
+
+
+class Health(NamedTuple):
+    """A cheap amplitude of the state, and why the run must stop, if it must."""
+
+    amplitude: float
+    problem: str = ""
+
+
+class Model(ABC):
+    """The equations of one run, and what is measured of their states."""
+
+    equations: "Equations"
+
+    @abstractmethod
+    def start(self) -> Any:
+        """The state at time zero."""
+
+    @abstractmethod
+    def inspect(self, state: Any) -> Health:
+        """Look for a blow-up. Called after every step."""
+
+    @abstractmethod
+    def amplitude(self, state: Any) -> float:
+        """A size of the state that stays constant under undamped waves."""
+
+    @abstractmethod
+    def field(self, state: Any, name: str) -> np.ndarray:
+        """A copy of one field, on its own points."""
+
+    @abstractmethod
+    def series(self, state: Any) -> dict[str, float]:
+        """The global diagnostics of a record."""
+
+    @abstractmethod
+    def crossing_rate(self, state: Any) -> float:
+        """The Courant number per second of step."""
+
+    @abstractmethod
+    def measures(
+        self, first: Mapping[str, float], last: Mapping[str, float], dt: float
+    ) -> dict[str, float]:
+        """The equation set's own measures, from the first and last series and the step."""
+
+
+class Problem(ABC):
+    """One run's grid, variables, norms and limits."""
+
+    settings: Settings
+    axes: Mapping[str, np.ndarray]
+    dimensions: Mapping[str, tuple[str, ...]]
+    compared: tuple[str, ...]
+    cells: int
+    memory_bytes: int
+
+    @property
+    def written(self) -> tuple[str, ...]:
+        """The fields that each record holds."""
+        chosen = self.settings.output.variables
+        return tuple(name for name in self.dimensions if chosen is None or name in chosen)
+
+    @property
+    def writes_compared(self) -> bool:
+        """Whether the records hold all that a comparison needs, unrounded."""
+        exact = self.settings.output.precision == "float64"
+        return exact and set(self.compared) <= set(self.written)
+
+    @abstractmethod
+    def build(self, threads: int) -> Model:
+        """Allocate the run."""
+
+    @abstractmethod
+    def limits(self, dt: float) -> dict[str, str]:
+        """What bounds the step, in words. Reads the input files, and refuses bad ones."""
+
+    @abstractmethod
+    def has_exact_solution(self) -> bool:
+        """Whether the case has a formula that holds under these settings."""
+
+    @abstractmethod
+    def exact(self, time: float) -> Fields | None:
+        """The compared fields of the exact solution, if there is one."""
+
+    @abstractmethod
+    def parts(self, fields: Fields, start: Fields, centred: bool = False) -> dict[str, Part]:
+        """The parts that are compared, by measure. `error` falls back on the next if it is zero.
+
+        The fields are on their own points, or all at cell centres if `centred`.
+        """
+
+    @abstractmethod
+    def grid_noise(self, fields: Fields) -> float:
+        """The share of the variance at the two-cell scale."""

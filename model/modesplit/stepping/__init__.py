@@ -1,0 +1,1 @@
+"""The clock, the steppers and the time filters. Knows no physics."""

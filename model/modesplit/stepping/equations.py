@@ -1,0 +1,66 @@
+"""What a stepper asks of an equation set."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Generic, Protocol, TypeVar
+
+import numpy as np
+
+from modesplit.stepping.state import State
+
+
+class Tendency:
+    """The explicit rates of change at one time, in rows that the equation set lays out."""
+
+    def __init__(self, values: np.ndarray) -> None:
+        self.time = 0.0
+        self.values = values
+
+
+AnyState = TypeVar("AnyState", bound=State)
+AnyTendency = TypeVar("AnyTendency", bound=Tendency)
+
+
+@dataclass
+class Move(Generic[AnyState, AnyTendency]):
+    """result = start + span × (weight × F + Σ earlier weights × earlier tendencies).
+
+    Every stepper is made of such moves. F is evaluated at `centre` and kept in `tendency`, but its
+    dissipative part is evaluated at `lagged`. Fast processes are sub-cycled across the span; `dt`
+    is the whole step that the move belongs to. `result` is none of the other states.
+    """
+
+    start: AnyState
+    span: float
+    dt: float
+    centre: AnyState
+    lagged: AnyState
+    tendency: AnyTendency
+    result: AnyState
+    weight: float = 1.0
+    earlier: Sequence[tuple[float, AnyTendency]] = ()
+
+    @property
+    def terms(self) -> list[tuple[float, AnyTendency]]:
+        """Every weight with its tendency, the new one first."""
+        return [(self.weight, self.tendency), *self.earlier]
+
+
+class Equations(Protocol):
+    """The part of an equation set that steppers use."""
+
+    def new_state(self) -> State:
+        """Room for one time level."""
+
+    def new_tendency(self) -> Tendency:
+        """Room for one tendency."""
+
+    def advance(self, move: Move[Any, Any]) -> None:
+        """Fill the move's tendency and result, whose times are already set."""
+
+
+def make(equations: Equations, move: Move[Any, Any]) -> None:
+    """Carry out a move."""
+    move.tendency.time = move.centre.time
+    move.result.time = move.start.time + move.span
+    equations.advance(move)

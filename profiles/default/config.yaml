@@ -1,0 +1,1 @@
+../../workflows/modesplit_ensemble/rules/profile/config.yaml

@@ -1,0 +1,1 @@
+"""Long-lived Dask workers, on this machine or under MPI."""

@@ -1,0 +1,27 @@
+"""What every cluster shares: Dask's configuration, and the workers' options."""
+
+from typing import Any
+
+LOOPBACK = "127.0.0.1"
+# Schedulers and workers open an HTTP port even with no dashboard.
+HTTP_ADDRESS = f"{LOOPBACK}:0"
+START_SECONDS = 120
+
+DASK_CONFIGURATION: dict[str, Any] = {
+    # Otherwise xarray, on a worker, opens a client of its own and locks files across the cluster.
+    "scheduler": "synchronous",
+    # A member that kills its worker would kill the next one too.
+    "distributed.scheduler.allowed-failures": 0,
+    "distributed.scheduler.no-workers-timeout": f"{START_SECONDS}s",
+    "distributed.scheduler.work-stealing": False,
+    "distributed.scheduler.http.routes": [],
+    "distributed.worker.http.routes": [],
+    "distributed.worker.profile.enabled": False,
+    # Loading and running kernels holds the interpreter's lock for seconds at a time.
+    "distributed.admin.tick.limit": "1h",
+}
+
+
+def worker_environment(threads: int) -> dict[str, str]:
+    """Dask does not cap Numba's threads, and oversubscribed threads stall each other."""
+    return {"NUMBA_NUM_THREADS": str(threads)}

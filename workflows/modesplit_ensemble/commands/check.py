@@ -1,0 +1,44 @@
+"""`modesplit check`: what an experiment would run, and what that needs."""
+
+import shutil
+
+import psutil
+from rich.filesize import decimal
+
+from modesplit.resources import available_cores
+from modesplit_ensemble.ensemble import Ensemble, build_ensemble
+from modesplit_ensemble.request import Request
+from modesplit_ensemble.terminal import console
+
+
+def print_check(request: Request) -> None:
+    ensemble = build_ensemble(request)
+    finished = ensemble.folder.finished_ids()
+    for member in ensemble.members.values():
+        plan = member.plan
+        console.print(member.id + " (done)" * (member.id in finished), style="bold")
+        console.print(
+            f"  {plan.steps} steps of {plan.dt_effective:.6g} s on {plan.cells} cells; "
+            f"memory {decimal(plan.memory_bytes)}, disk {decimal(plan.disk_bytes)}"
+        )
+        for name, limit in plan.limits.items():
+            console.print(f"  {name}: {limit}")
+    console.print("", *ensemble.describe(), sep="\n")
+    _print_needs(ensemble, finished)
+
+
+def _print_needs(ensemble: Ensemble, finished: set[str]) -> None:
+    due = [member.plan for member in ensemble.members.values() if member.id not in finished]
+    at_once = sorted((plan.memory_bytes for plan in due), reverse=True)[: available_cores()]
+    existing = next(path for path in ensemble.folder.comparison.parents if path.exists())
+    needs = {
+        f"Memory, with {len(at_once)} at once": (sum(at_once), psutil.virtual_memory().available),
+        "Disk for the members still to run": (
+            sum(plan.disk_bytes for plan in due),
+            shutil.disk_usage(existing).free,
+        ),
+    }
+    for name, (needed, free) in needs.items():
+        style = "red" if needed > free else None
+        verdict = "more than the" if needed > free else "of"
+        console.print(f"{name}: {decimal(needed)}, {verdict} {decimal(free)} free", style=style)

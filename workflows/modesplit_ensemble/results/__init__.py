@@ -1,0 +1,1 @@
+"""From the members' files to the comparison, its table and its figure."""

@@ -1,0 +1,122 @@
+"""Everything in the comparison but the values of the final fields, as one small dataset."""
+
+from collections.abc import Iterator, Mapping
+from importlib.metadata import version
+
+import numpy as np
+import xarray as xr
+
+from modesplit.io.history import FORMAT_VERSION
+from modesplit.io.variables import axis_attributes
+from modesplit_ensemble.ensemble import Ensemble
+from modesplit_ensemble.results import alignment
+from modesplit_ensemble.results.digest import TIME, Digest
+from modesplit_ensemble.results.errors import (
+    Errors,
+    error_names,
+    error_variables,
+    orders,
+    reference_kind,
+)
+from modesplit_ensemble.sweep import Axis, Index
+
+_TEXTS = {
+    "status": "ok, unstable, failed or skipped",
+    "reason": "why the member is not ok, or has no error",
+    "member": "name of the member's files",
+    "time_reference": "member that time_error is measured against",
+    "error_reference": "what error is measured against",
+}
+_ORDER = {"long_name": "slope of log time_error against log dt_effective", "units": "1"}
+
+
+def assemble(
+    ensemble: Ensemble, digests: Mapping[Index, Digest], errors: Mapping[Index, Errors]
+) -> xr.Dataset:
+    sweep = ensemble.sweep
+    taken = {*_TEXTS, *error_names(errors), "order", TIME}
+    for digest in digests.values():
+        taken.update(digest.measures, digest.series, digest.fields, digest.coordinates)
+    names = alignment.dimension_names(sweep.axes, taken)
+    sizes = dict(zip(names, sweep.shape, strict=True))
+    members = {index: point.member for index, point in ensemble.points.items() if point.member}
+
+    times = {index: np.asarray(member.plan.times, float) for index, member in members.items()}
+    coordinates = {name: _swept(name, axis) for name, axis in zip(names, sweep.axes, strict=True)}
+    if times:
+        coordinates[TIME] = alignment.shared_coordinate(TIME, times, sizes, axis_attributes(TIME))
+    coordinates |= _space(digests, sizes)
+
+    kinds = {index: reference_kind(ensemble.points[index]) for index in members}
+    variables = dict(_texts(ensemble, digests, errors, kinds, names))
+    variables |= error_variables(errors, kinds, sizes)
+    steps = np.full(sweep.shape, np.nan)
+    for index, member in members.items():
+        steps[index] = member.plan.dt_effective
+    time_errors = variables["time_error"].to_numpy()
+    variables["order"] = xr.Variable(names, orders(sweep, steps, time_errors), _ORDER)
+    for name, found in _by_name({i: digest.measures for i, digest in digests.items()}):
+        table = alignment.stack_padded({i: v.data[None] for i, v in found.items()}, sweep.shape, 1)
+        variables[name] = xr.Variable(names, table[..., 0], _attributes(found))
+    for name, found in _by_name({i: digest.series for i, digest in digests.items()}):
+        time = coordinates[TIME]
+        rows = {index: variable.data for index, variable in found.items()}
+        table = alignment.stack_padded(rows, sweep.shape, time.shape[-1])
+        variables[name] = xr.Variable((*names, time.dims[-1]), table, _attributes(found))
+
+    attributes = {
+        "title": ensemble.name,
+        "Conventions": "CF-1.11",
+        "source": f"modesplit {version('modesplit')}",
+        "format_version": FORMAT_VERSION,
+        "sweep": " ".join(names),
+    }
+    return xr.Dataset(variables, coordinates, attributes)
+
+
+def _swept(name: str, axis: Axis) -> xr.Variable:
+    values = np.array(axis.values)
+    units = {"units": axis.units} if axis.units and values.dtype.kind == "f" else {}
+    return xr.Variable(name, values, {"long_name": axis.key, **units})
+
+
+def _space(digests: Mapping[Index, Digest], sizes: Mapping[str, int]) -> dict[str, xr.Variable]:
+    coordinates = {}
+    for name, found in _by_name({i: digest.coordinates for i, digest in digests.items()}):
+        centres = alignment.coarsest({index: own.to_numpy() for index, own in found.items()})
+        coordinates[name] = alignment.shared_coordinate(name, centres, sizes, _attributes(found))
+    return coordinates
+
+
+def _texts(
+    ensemble: Ensemble,
+    digests: Mapping[Index, Digest],
+    errors: Mapping[Index, Errors],
+    kinds: Mapping[Index, str],
+    names: tuple[str, ...],
+) -> Iterator[tuple[str, xr.Variable]]:
+    rows = [
+        (
+            digests[index].status,
+            digests[index].reason or errors[index].problem,
+            point.member.id if point.member else "",
+            point.time_reference.id if point.time_reference else "",
+            kinds.get(index, ""),
+        )
+        for index, point in ensemble.points.items()
+    ]
+    for (name, long_name), column in zip(_TEXTS.items(), zip(*rows, strict=True), strict=True):
+        values = np.array(column).reshape(ensemble.sweep.shape)
+        yield name, xr.Variable(names, values, {"long_name": long_name})
+
+
+def _by_name(
+    variables: Mapping[Index, Mapping[str, xr.Variable]],
+) -> Iterator[tuple[str, dict[Index, xr.Variable]]]:
+    """Each name that any member has, with the variables of the members that have it."""
+    for name in dict.fromkeys(name for own in variables.values() for name in own):
+        yield name, {index: own[name] for index, own in variables.items() if name in own}
+
+
+def _attributes(found: Mapping[Index, xr.Variable]) -> dict[str, object]:
+    return dict(next(iter(found.values())).attrs)

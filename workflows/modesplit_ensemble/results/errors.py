@@ -1,0 +1,108 @@
+"""The measures that compare a member with its references: the errors and the order."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import xarray as xr
+
+from modesplit.comparison import Distance, distances
+from modesplit_ensemble.ensemble import Member, Point
+from modesplit_ensemble.folder import ResultsFolder
+from modesplit_ensemble.results.digest import Digest
+from modesplit_ensemble.sweep import Index, Sweep
+
+_TIME_REFERENCE = "second-order run on the same grid at a quarter of the smallest step"
+_LONG_NAMES = {
+    "error": "error",
+    "time_error": "error due to the time step",
+    "barotropic_error": "error of the surface and the depth-mean flow",
+}
+
+
+@dataclass
+class Errors:
+    """One point's distances; `problem` says why some are missing although its member is ok."""
+
+    distances: dict[str, Distance] = field(default_factory=dict)
+    problem: str = ""
+
+
+def reference_kind(point: Point) -> str:
+    """What `error` is measured against."""
+    if point.has_exact_solution:
+        return "exact solution"
+    return "finer run" if point.fine_reference else "time_error"
+
+
+def measure_errors(point: Point, digests: Mapping[str, Digest], folder: ResultsFolder) -> Errors:
+    errors = Errors()
+    if not (point.member and digests[point.member.id].ok):
+        return errors
+    history = folder.history(point.member.id)
+
+    def against(reference: Member | None) -> dict[str, Distance]:
+        if reference is None:
+            return distances(history, None)
+        if not (digest := digests[reference.id]).ok:
+            errors.problem = f"its reference {reference.id} is {digest.status}: {digest.reason}"
+            return {}
+        return distances(history, folder.history(reference.id))
+
+    in_time = against(point.time_reference)
+    if point.has_exact_solution or point.fine_reference:
+        errors.distances |= against(point.fine_reference)
+    else:
+        errors.distances |= in_time
+    if in_time:
+        errors.distances["time_error"] = in_time["error"]
+    return errors
+
+
+def error_variables(
+    errors: Mapping[Index, Errors], kinds: Mapping[Index, str], sizes: Mapping[str, int]
+) -> dict[str, xr.Variable]:
+    """Each error over the sweep. A flag stands beside one that is absolute at some point."""
+    dimensions, shape = tuple(sizes), tuple(sizes.values())
+    variables = {}
+    for name in error_names(errors):
+        found = {i: each.distances[name] for i, each in errors.items() if name in each.distances}
+        values, absolute = np.full(shape, np.nan), np.zeros(shape, bool)
+        for index, distance in found.items():
+            values[index], absolute[index] = distance.value, distance.absolute
+        references = {_TIME_REFERENCE} if name == "time_error" else set(kinds.values())
+        attributes = {
+            "long_name": _LONG_NAMES.get(name, name),
+            "reference": " or ".join(sorted(references)),
+            "fields": " or ".join(sorted({distance.fields for distance in found.values()})),
+        }
+        if absolute.any():
+            attributes["comment"] = f"L2 distance at the end; absolute where {name}_is_absolute"
+            flag = {"long_name": f"the reference of {name} is zero, so the distance is absolute"}
+            variables[f"{name}_is_absolute"] = xr.Variable(dimensions, absolute, flag)
+        else:
+            attributes |= {"comment": "relative L2 distance at the end", "units": "1"}
+        variables[name] = xr.Variable(dimensions, values, attributes)
+    return variables
+
+
+def error_names(errors: Mapping[Index, Errors]) -> list[str]:
+    found = (name for each in errors.values() for name in each.distances)
+    return list(dict.fromkeys(["error", "time_error", *found]))
+
+
+def orders(sweep: Sweep, steps: np.ndarray, time_errors: np.ndarray) -> np.ndarray:
+    """The slope of log error against log step, from each point to the next smaller step.
+
+    The smallest step shares the slope of the second. Looking downwards keeps the large errors
+    near the limit of stability out of the other points' orders.
+    """
+    result = np.full(sweep.shape, np.nan)
+    for index in np.ndindex(sweep.shape):
+        curve = {steps[i]: time_errors[i] for i in sweep.step_series(index) if time_errors[i] > 0}
+        if time_errors[index] > 0 and len(curve) > 1:
+            ascending = sorted(curve)
+            upper = max(1, ascending.index(steps[index]))
+            small, large = ascending[upper - 1 : upper + 1]
+            result[index] = np.log(curve[large] / curve[small]) / np.log(large / small)
+    return result

@@ -1,0 +1,59 @@
+"""Adding the final fields to the comparison's file, with one member in memory at a time."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import netCDF4
+import numpy as np
+import xarray as xr
+
+from modesplit.io.history import open_member
+from modesplit_ensemble.ensemble import Ensemble
+from modesplit_ensemble.results.alignment import final_record, grid_at, on_grid
+from modesplit_ensemble.results.digest import Digest, FieldOutline
+from modesplit_ensemble.sweep import Index
+
+
+def append_final_fields(
+    path: Path, comparison: xr.Dataset, ensemble: Ensemble, digests: Mapping[Index, Digest]
+) -> None:
+    """A member that did not reach the end has no final fields, and is left as NaN."""
+    sweep = comparison.attrs["sweep"].split()
+    outlines = _outlines(digests)
+    with netCDF4.Dataset(path, "a") as file:
+        file.final_fields = " ".join(outlines)
+        for name, outline in outlines.items():
+            _declare(file, name, outline, comparison)
+        for index, point in ensemble.points.items():
+            digest = digests[index]
+            if not (point.member and digest.ok and digest.fields):
+                continue
+            grid = grid_at(comparison, dict(zip(sweep, index, strict=True)), digest.coordinates)
+            with open_member(ensemble.folder.history(point.member.id)) as history:
+                final = on_grid(final_record(history), grid)
+                for name in digest.fields:
+                    file[name][index] = final.variables[name].to_numpy()[-1]
+
+
+def _outlines(digests: Mapping[Index, Digest]) -> dict[str, FieldOutline]:
+    """Every member's fields, each in the widest precision that it was written in."""
+    outlines: dict[str, FieldOutline] = {}
+    for digest in digests.values():
+        for name, outline in digest.fields.items():
+            if name not in outlines or outline.dtype.itemsize > outlines[name].dtype.itemsize:
+                outlines[name] = outline
+    return outlines
+
+
+def _declare(
+    file: netCDF4.Dataset, name: str, outline: FieldOutline, comparison: xr.Dataset
+) -> None:
+    sweep = comparison.attrs["sweep"].split()
+    space = [str(comparison[coordinate].dims[-1]) for coordinate in outline.dimensions]
+    chunks = [1] * len(sweep) + [comparison.sizes[dimension] for dimension in space]
+    variable = file.createVariable(
+        name, outline.dtype, (*sweep, *space), fill_value=np.nan, chunksizes=chunks
+    )
+    variable.setncatts(outline.attributes)
+    # Each chunk is written once, so caching it would only hold memory.
+    variable.set_var_chunk_cache(size=0)

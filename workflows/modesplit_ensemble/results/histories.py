@@ -1,0 +1,88 @@
+"""The comparison with every member's whole history in place of its final fields."""
+
+import math
+import os
+import threading
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import dask.array
+import numpy as np
+import xarray as xr
+
+from modesplit.errors import InputError
+from modesplit.io.history import check_format_version, open_member
+from modesplit_ensemble.folder import ResultsFolder
+from modesplit_ensemble.results.alignment import INDEX_SUFFIX, grid_at, on_grid
+from modesplit_ensemble.results.digest import TIME
+
+_CHUNK_BYTES = 64 * 2**20
+_HAVE_FILES = ("ok", "unstable")
+# The NetCDF library must not open or close files on two threads at once.
+_FILE_LOCK = threading.Lock()
+
+
+def open_histories(path: str | os.PathLike[str]) -> xr.Dataset:
+    folder = ResultsFolder(Path(path).absolute())
+    if not folder.comparison.is_file():
+        raise InputError(
+            f"{path}: holds no {folder.comparison.name}; give the folder of an ensemble that has "
+            "run, such as results/adjustment"
+        )
+    with xr.open_dataset(folder.comparison, decode_times=False, decode_timedelta=False) as stored:
+        check_format_version(stored.attrs, folder.comparison)
+        finals = {name: stored.variables[name] for name in stored.attrs["final_fields"].split()}
+        dataset = stored.drop_vars(finals).load()
+    del dataset.attrs["final_fields"]
+    expected = set(dataset["member"].to_numpy()[dataset["status"].isin(_HAVE_FILES)].tolist())
+    if missing := sorted(expected - folder.finished_ids()):
+        raise InputError(f"{folder.history(missing[0])}: no such file; run the ensemble again")
+    points = dataset[["member", "status"]].assign_coords(dataset.coords)
+    for name, final in finals.items():
+        dataset[name] = _history(name, final, points, folder)
+    return dataset
+
+
+def _history(
+    name: str, final: xr.Variable, points: xr.Dataset, folder: ResultsFolder
+) -> xr.Variable:
+    sweep, time = points["member"].dims, points[TIME].dims[-1]
+    space = [dimension for dimension in final.dims if dimension not in sweep]
+    shape = [final.sizes[dimension] for dimension in space]
+    records = max(1, _CHUNK_BYTES // (math.prod(shape) * final.dtype.itemsize))
+    chunks = dask.array.core.normalize_chunks(
+        (*[1] * len(sweep), records, *shape), (*points["member"].shape, points.sizes[time], *shape)
+    )
+    coordinates = tuple(str(dimension).removesuffix(INDEX_SUFFIX) for dimension in space)
+    reader = _BlockReader(name, coordinates, points, folder)
+    empty = np.empty((0,) * len(chunks), final.dtype)
+    data = dask.array.map_blocks(reader, chunks=chunks, dtype=final.dtype, meta=empty)
+    return xr.Variable((*sweep, time, *space), data, final.attrs)
+
+
+@dataclass(frozen=True)
+class _BlockReader:
+    """Reads some records of one field of one member, padded with NaN."""
+
+    name: str
+    coordinates: tuple[str, ...]
+    points: xr.Dataset
+    folder: ResultsFolder
+
+    def __call__(self, block_info: Any = None) -> np.ndarray:
+        place = block_info[None]
+        block = np.full(place["chunk-shape"], np.nan, place["dtype"])
+        sweep = [str(dimension) for dimension in self.points["member"].dims]
+        index = place["chunk-location"][: len(sweep)]
+        if self.points["status"].to_numpy()[index] not in _HAVE_FILES:
+            return block
+        path = self.folder.history(self.points["member"].to_numpy()[index])
+        grid = grid_at(self.points, dict(zip(sweep, index, strict=True)), self.coordinates)
+        with _FILE_LOCK, open_member(path) as history:
+            part = history.isel({TIME: slice(*place["array-location"][len(sweep)])})
+            if self.name in part and part.sizes[TIME]:
+                others = [name for name in part.data_vars if name != self.name]
+                values = on_grid(part.drop_vars(others), grid)[self.name].to_numpy()
+                block[(0,) * len(sweep)][: len(values)] = values
+        return block

@@ -1,0 +1,98 @@
+"""The comparison as a table with a row for each point: in full as CSV, in brief on the terminal."""
+
+import csv
+import math
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from rich import box
+from rich.table import Table
+from rich.text import Text
+
+from modesplit_ensemble.sweep import as_text
+from modesplit_ensemble.terminal import STATUS_STYLES, console
+
+_SHOWN = {
+    "error": ("error", ".2e"),
+    "time_error": ("time_error", ".2e"),
+    "order": ("order", ".2f"),
+    "stepping_seconds": ("seconds", ".2f"),
+}
+_MOST_ROWS = 60
+_MOST_REASONS = 10
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def write_summary(comparison: xr.Dataset, path: Path) -> None:
+    rows = _rows(comparison)
+    with path.open("w", newline="", encoding="utf-8") as stream:
+        writer = csv.writer(stream)
+        writer.writerow(rows[0])
+        writer.writerows([_cell(value) for value in row.values()] for row in rows)
+
+
+def print_summary(comparison: xr.Dataset) -> None:
+    rows = _rows(comparison)
+    sweep = comparison.attrs["sweep"].split()
+    shown = {name: column for name, column in _SHOWN.items() if name in comparison}
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for heading in [*(label(comparison[name]) for name in sweep), "status"]:
+        table.add_column(heading, overflow="fold")
+    for heading, _ in shown.values():
+        table.add_column(heading, justify="right", no_wrap=True)
+    for row in rows[:_MOST_ROWS]:
+        table.add_row(
+            *(as_text(row[name]) for name in sweep),
+            Text(row["status"], STATUS_STYLES[row["status"]]),
+            *("" if math.isnan(row[n]) else format(row[n], form) for n, (_, form) in shown.items()),
+        )
+    console.print(table, soft_wrap=False)
+    if len(rows) > _MOST_ROWS:
+        console.print(f"... and {len(rows) - _MOST_ROWS} more rows in the summary.")
+    statuses = [row["status"] for row in rows]
+    counts = [
+        f"{statuses.count(status)} {status}" for status in STATUS_STYLES if status in statuses
+    ]
+    console.print(f"{', '.join(counts)}. Reference of error: {comparison['error'].reference}.")
+    for note in _notes(rows):
+        console.print(note, style="red")
+
+
+def label(array: xr.DataArray) -> str:
+    units = array.attrs.get("units", "1")
+    return str(array.name) if units == "1" else f"{array.name} ({units})"
+
+
+def _notes(rows: list[dict[str, Any]]) -> list[str]:
+    notes = [
+        f"{row['member']} failed: {row['reason']}" for row in rows if row["status"] == "failed"
+    ]
+    notes += [
+        f"A member lacks an error, since {row['reason']}"
+        for row in rows
+        if row["status"] == "ok" and row["reason"]
+    ]
+    if any(row.get("error_is_absolute") or row.get("time_error_is_absolute") for row in rows):
+        notes.append("Where the reference is zero, the errors are absolute.")
+    return list(dict.fromkeys(notes))[:_MOST_REASONS]
+
+
+def _rows(comparison: xr.Dataset) -> list[dict[str, Any]]:
+    """The swept values and every variable that has one value for each point."""
+    sweep = tuple(comparison.attrs["sweep"].split())
+    scalars = [str(name) for name, array in comparison.data_vars.items() if array.dims == sweep]
+    sizes = comparison["status"].sizes
+    columns = {
+        name: np.ravel(comparison[name].variable.to_base_variable().set_dims(sizes)).tolist()
+        for name in (*sweep, *scalars)
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _cell(value: Any) -> Any:
+    """An apostrophe keeps a spreadsheet from running text as a formula."""
+    if isinstance(value, str) and value.startswith(_FORMULA_STARTS):
+        return f"'{value}"
+    return "" if isinstance(value, float) and math.isnan(value) else value

@@ -1,0 +1,108 @@
+"""What the user sees while an ensemble runs."""
+
+import logging
+import os
+import threading
+from collections.abc import Iterable
+from typing import Self
+
+from rich.console import Console
+from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
+
+from modesplit.resources import available_cores
+
+
+class _Console(Console):
+    def __init__(self, stderr: bool = False) -> None:
+        # Names and reasons are the user's text, never markup.
+        super().__init__(stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
+
+    def on_broken_pipe(self) -> None:
+        """Carry on unheard. Rich would exit, and Snakemake waits for ever for a job that does."""
+        self.quiet = True
+        os.dup2(os.open(os.devnull, os.O_WRONLY), self.file.fileno())
+
+
+console = _Console()
+error_console = _Console(stderr=True)
+
+STATUS_STYLES = {"ok": "green", "unstable": "yellow", "failed": "red", "skipped": "dim"}
+
+
+def progress_bar() -> Progress:
+    """A bar that disappears when done, and is never drawn into a file or a pipe."""
+    return Progress(
+        "{task.description}",
+        BarColumn(),
+        TaskProgressColumn(),
+        TimeElapsedColumn(),
+        console=console,
+        transient=True,
+        disable=not console.is_terminal,
+    )
+
+
+class EnsembleProgress:
+    """A bar for the share of the work that is done, under a line for each member that ends."""
+
+    def __init__(self, work: dict[str, int]) -> None:
+        self._work = work
+        self._running: dict[str, float] = {}
+        self._ended: set[str] = set()
+        self._ended_work = 0
+        self._lock = threading.Lock()
+        self._bar = progress_bar()
+        self._task = self._bar.add_task("", total=sum(work.values()))
+
+    def __enter__(self) -> Self:
+        self._bar.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._bar.stop()
+
+    def announce(self, activity: str) -> None:
+        console.print(activity)
+        self._bar.update(self._task, description=f"0/{len(self._work)} members")
+
+    def advance(self, member_id: str, fraction: float) -> None:
+        with self._lock:
+            if member_id not in self._ended:
+                self._running[member_id] = fraction * self._work[member_id]
+                self._redraw()
+
+    def end(self, member_id: str, ending: str) -> None:
+        with self._lock:
+            self._running.pop(member_id, None)
+            self._ended.add(member_id)
+            self._ended_work += self._work[member_id]
+            self._redraw()
+            style = None if ending == "ok" else STATUS_STYLES[ending.partition(":")[0]]
+            console.print(f"[{self._count()}] {member_id} {ending}", style=style)
+
+    def _count(self) -> str:
+        return f"{len(self._ended)}/{len(self._work)}"
+
+    def _redraw(self) -> None:
+        done = self._ended_work + sum(self._running.values())
+        self._bar.update(self._task, completed=done, description=f"{self._count()} members")
+
+
+def hush(logger: logging.Logger, repeated: Iterable[str]) -> None:
+    """Keep Snakemake's running commentary, and errors that contain `repeated`, to its log file."""
+
+    def is_news(record: logging.LogRecord) -> bool:
+        text = f"{getattr(record, 'event', '')} {record.getMessage()}"
+        return record.levelno >= logging.WARNING and not any(part in text for part in repeated)
+
+    for handler in logger.handlers:
+        if not isinstance(handler, logging.FileHandler):
+            handler.addFilter(is_news)
+
+
+def within_cores(count: int, option: str) -> int:
+    """An option's value, lowered with a word to the user if it exceeds the cores we were given."""
+    cores = available_cores()
+    if count > cores:
+        console.print(f"{option} {count} exceeds the cores available; using {cores}.")
+    return min(count, cores)

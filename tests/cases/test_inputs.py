@@ -101,3 +101,17 @@ def test_unreadable_file_is_named(tmp_path, content, message):
         path.write_text(content)
     with pytest.raises(InputError, match=rf"start\.nc \(initial\.file\).*{message}"):
         read_fields(path, "initial.file", WANTED, AXES)
+
+
+@pytest.mark.parametrize("boundary", ["periodic", "wall"])
+def test_a_run_starts_where_another_ended(run, tmp_path, boundary):
+    sections = {
+        "grid": {"nx": 8, "ny": 6, "nz": 3},
+        "domain": {"x_boundary": boundary, "y_boundary": boundary},
+        "time": {"end": "1 h"},
+    }
+    first = run("geostrophic_adjustment", **sections)
+    first.to_netcdf(tmp_path / "first.nc")
+    second = run("ocean", initial={"file": tmp_path / "first.nc"}, **sections)
+    for name in WANTED:
+        np.testing.assert_allclose(second[name][0], first[name][-1], rtol=1e-13, atol=1e-18)

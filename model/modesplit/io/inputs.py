@@ -9,9 +9,9 @@ import numpy as np
 import xarray as xr
 
 from modesplit.errors import InputError
+from modesplit.io.variables import VARIABLES
 from modesplit.settings.units import convert
 
-_UNITS = {"eta": "m", "temperature": "degC", "u": "m s-1", "v": "m s-1"}
 _FACE_AXIS = {"u": "x", "v": "y"}
 _COORDINATE_TOLERANCE = 0.01  # In cells; wide enough for coordinates stored in single precision.
 
@@ -85,8 +85,7 @@ def _fit(
     name = str(array.name)
     if array.dtype.kind not in "fiu":
         raise _MisfitError(f"holds {array.dtype}, not real numbers")
-    if name in _UNITS:
-        _require_units(array, _UNITS[name])
+    _require_units(array, VARIABLES[name].units)
     if "time" in array.dims:
         if array.sizes["time"] == 0:
             raise _MisfitError("has no records")

@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import Any
 
 from modesplit.errors import InputError
-from modesplit.experiment import resolve
+from modesplit.experiment import ENSEMBLE_KEYS, resolve
 from modesplit.settings import Section, Settings, units_of
 from modesplit.settings.reading import with_value
 
 STEP_KEY = "time.dt"
-_PLACE_KEYS = ("name", "output.directory")
+_SHARED_KEYS = ("name", "output.directory", *ENSEMBLE_KEYS)
 
 Index = tuple[int, ...]
 
@@ -94,8 +94,8 @@ def as_text(value: Any) -> str:
 
 
 def _listed(key: str, given: Any, source: Path) -> list[Any]:
-    if key in _PLACE_KEYS:
-        raise InputError(f"{source}: sweep: {key} says where results go, and cannot be swept")
+    if key in _SHARED_KEYS or key.partition(".")[0] in _SHARED_KEYS:
+        raise InputError(f"{source}: sweep: {key} is the same for the whole ensemble")
     if given == []:
         raise InputError(f"{source}: sweep: {key} has no values; list at least one")
     return given if isinstance(given, list) else [given]

@@ -1,0 +1,178 @@
+"""The whole workflow, through Snakemake, Dask and mpiexec."""
+
+import csv
+import shutil
+import signal
+from pathlib import Path
+
+import numpy as np
+import psutil
+import pytest
+import xarray as xr
+
+SWEEP = {"time.dt": ["10 min", "20 min"], "time.filter": ["none", "raw"]}
+FAULTS = {"DASK_DISTRIBUTED__WORKER__PRELOAD": repr([str(Path(__file__).with_name("faults.py"))])}
+
+
+def same_bits(one, other):
+    xr.testing.assert_identical(*(ds.drop_vars("stepping_seconds") for ds in (one, other)))
+
+
+@pytest.fixture(scope="module")
+def finished(new_workspace):
+    workspace = new_workspace().write(sweep=SWEEP)
+    workspace.output = workspace.snakemake("--configfile", workspace.file)
+    return workspace
+
+
+def test_snakemake_writes_the_comparison_the_summary_and_the_figure(finished):
+    comparison = finished.comparison()
+    assert comparison.status.sizes == {"dt": 2, "filter": 2}
+    assert (comparison.status == "ok").all()
+    assert (comparison.time_error.diff("dt") > 0).all()
+    with (finished.results / "summary.csv").open() as stream:
+        rows = list(csv.DictReader(stream))
+    assert [float(row["error"]) for row in rows] == comparison.error.values.ravel().tolist()
+    assert (finished.results / "overview.png").read_bytes().startswith(b"\x89PNG")
+    assert "results/tiny/comparison.nc" in finished.output
+    assert "slow" not in finished.output
+
+
+def test_members_share_long_lived_workers_and_each_has_a_log(finished):
+    logs = [finished.results / "logs" / f"{member}.log" for member in finished.member_times()]
+    processes = {log.read_text().split()[1] for log in logs}
+    assert len(logs) == 5
+    assert len(processes) <= min(4, psutil.cpu_count())
+
+
+def test_a_second_invocation_does_nothing(finished):
+    before = finished.member_times(), (finished.results / "comparison.nc").stat().st_mtime_ns
+    assert "Nothing to be done" in finished.snakemake("--configfile", finished.file)
+    after = finished.member_times(), (finished.results / "comparison.nc").stat().st_mtime_ns
+    assert after == before
+
+
+def test_mpi_gives_the_same_bits_and_leaves_no_keys(finished, workspace):
+    output = workspace.write(sweep=SWEEP).modesplit("ensemble", "--mpi", 4)
+    assert "of 3 dask-mpi workers" in output
+    same_bits(workspace.comparison(), finished.comparison())
+    assert not list(workspace.results.rglob("*.pem"))
+
+
+def test_without_the_profile_the_result_is_the_same_and_a_line_says_why_it_is_slow(
+    finished, workspace
+):
+    shutil.copytree(finished.results, workspace.write(sweep=SWEEP).results)
+    next(workspace.results.glob("members/dt-1200_filter-raw_*")).unlink()
+    output = workspace.snakemake("--workflow-profile", "none", "--configfile", workspace.file)
+    assert "slow: without the default profile" in output
+    same_bits(workspace.comparison(), finished.comparison())
+
+
+def test_an_edited_sweep_runs_only_new_members_and_rewrites_the_comparison(finished, workspace):
+    shutil.copytree(finished.results, workspace.results)
+    before = workspace.member_times()
+
+    workspace.write(sweep={"time.filter": ["raw", "none"], "time.dt": [600.0]})
+    assert "Running on" not in workspace.modesplit("ensemble")
+    assert workspace.member_times() == before
+    narrowed = workspace.comparison().error
+    assert narrowed.dims == ("filter", "dt")
+    xr.testing.assert_equal(
+        narrowed, finished.comparison().error.sel(dt=[600], filter=["raw", "none"]).T
+    )
+
+    workspace.write(sweep={"time.dt": [600, 1200], "grid.staggering": ["C", "A"]})
+    workspace.modesplit("ensemble")
+    after = workspace.member_times()
+    assert before.items() <= after.items()
+    assert all("staggering-A" in member for member in after.keys() - before.keys())
+    assert len(after) == len(before) + 3
+
+    workspace.modesplit("clean")
+    assert workspace.member_times().keys() == workspace.ensemble().members.keys()
+    assert len(list(workspace.results.glob("logs/*"))) == 6
+
+
+@pytest.mark.parametrize("cluster", [(), ("--mpi", 3)], ids=["local", "mpi"])
+def test_a_crash_and_a_killed_worker_fail_only_their_members(workspace, cluster):
+    workspace.write(sweep={"time.dt": [600, 720, 900, 1200, 1800]})
+    workspace.modesplit("ensemble", *cluster, status=1, environment=FAULTS)
+    comparison = workspace.comparison()
+    assert comparison.status.values.tolist() == ["ok", "failed", "failed", "ok", "ok"]
+    assert comparison.reason.sel(dt=720) == "ZeroDivisionError: the solver crashed"
+    assert "worker died" in comparison.reason.sel(dt=900).item()
+    assert np.isnan(comparison.error).values.tolist() == [False, True, True, False, False]
+    assert "Traceback" in next(workspace.results.glob("logs/dt-720_*")).read_text()
+    if cluster:
+        return
+
+    before = workspace.member_times()
+    workspace.modesplit("ensemble")
+    assert before.items() <= workspace.member_times().items()
+    assert (workspace.comparison().status == "ok").all()
+
+
+def test_the_death_of_a_worker_without_a_nanny_ends_the_mpi_job(workspace):
+    workspace.write(sweep={"time.dt": [600, 900, 1200]})
+    workspace.modesplit("ensemble", "--mpi", 2, "--no-nanny", status=1, environment=FAULTS)
+    assert workspace.comparison().status.values.tolist() == ["ok", "failed", "failed"]
+
+
+def test_an_interrupt_ends_every_process_and_writes_no_comparison(workspace):
+    workspace.write(sweep={"time.dt": [600, 1440]})
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)  # Or children ignore it.
+    command = ("modesplit", "ensemble", workspace.file, "--mpi", 2)
+    with workspace.start(*command, environment=FAULTS) as process:
+        signal.signal(signal.SIGINT, previous)
+        assert any(line.startswith("[2/3]") for line in process.stdout)
+        children = psutil.Process(process.pid).children(recursive=True)
+        process.send_signal(signal.SIGINT)
+        assert "Interrupted" in process.communicate(timeout=120)[0]
+    assert process.returncode == 1
+    _, left = psutil.wait_procs(children, timeout=10)
+    assert not [child for child in left if child.status() != psutil.STATUS_ZOMBIE]
+    assert len(workspace.member_times()) == 2
+    assert not (workspace.results / "comparison.nc").exists()
+
+
+def test_the_ensemble_goes_on_when_its_output_is_no_longer_read(workspace):
+    with workspace.write().start("modesplit", "ensemble", workspace.file) as process:
+        assert any(line.startswith("Preparing") for line in process.stdout)
+        process.stdout.close()
+        try:
+            assert process.wait(timeout=300) == 0
+        finally:
+            process.kill()
+    assert workspace.comparison().status == "ok"
+
+
+def test_a_dry_run_of_the_default_lists_the_jobs_and_starts_nothing(workspace):
+    cache = workspace.path / "kernels"
+    output = workspace.snakemake("--dry-run", environment={"MODESPLIT_CACHE": str(cache)})
+    assert "adjustment: 30 points" in output
+    assert output.count("rule run_member:") >= 32
+    assert "Running on" not in output
+    assert not list(cache.rglob("*.nb*"))
+    assert not (workspace.path / "results").exists()
+
+
+def test_a_configfile_is_read_as_yaml_1_2_without_the_default_and_config_overrides_it(workspace):
+    workspace.file.write_text("sweep: {grid.nx: [010], physics.f0: [1e-4], time.dt: [60, 120]}\n")
+    output = workspace.snakemake("-n", "--configfile", workspace.file, "--config", "time={dt: 3e2}")
+    expected = workspace.ensemble("time.dt=300")
+    assert [settings.case for settings in expected.sweep.settings.values()] == ["ocean"]
+    assert "tiny: 1 point;" in output
+    assert "nx-10_f0-0.0001_" in output
+    assert all(member in output for member in expected.members)
+
+
+def test_bad_input_in_one_member_is_refused_before_any_starts(workspace):
+    workspace.write(sweep={"time.dt": [600, -5], "time.filter": ["raw", "raww"]})
+    for output in (
+        workspace.modesplit("ensemble", status=2),
+        workspace.snakemake("--configfile", workspace.file, status=1),
+    ):
+        assert "tiny.yaml: time.dt: must be above 0" in output
+        assert "did you mean 'raw'?" in output
+    assert not workspace.results.exists()

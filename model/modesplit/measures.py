@@ -19,15 +19,20 @@ class Growth:
         self._end, self._next = end, end / 2
         self._steady: list[tuple[float, float]] = []
         self._rough: list[tuple[float, float]] = []
-        self._steps, self._stride = 0, 1
+        self._count, self._stride = 0, 1
 
-    def sample(self, time: float, rough: float, amplitude: Callable[[], float]) -> None:
-        """Note one step. The rough amplitude is cheap, and enough for a run that blows up."""
-        if self._steps % self._stride == 0:
-            self._rough.append((time, rough))
+    def note_rough(self, time: float, amplitude: float) -> None:
+        """Note a cheap amplitude, which is enough for a run that blows up."""
+        if self._rough and time <= self._rough[-1][0] * (1 + 1e-12):
+            return
+        if self._count % self._stride == 0:
+            self._rough.append((time, amplitude))
             if len(self._rough) > 64 * _SAMPLES:
                 self._rough, self._stride = self._rough[::2], 2 * self._stride
-        self._steps += 1
+        self._count += 1
+
+    def sample(self, time: float, amplitude: Callable[[], float]) -> None:
+        """Take the true amplitude, if it is due."""
         if time >= self._next * (1 - 1e-9):
             self._steady.append((time, amplitude()))
             self._next = min(time + self._end / (2 * _SAMPLES), self._end)
@@ -37,7 +42,8 @@ class Growth:
         if finished and len(self._steady) > 1:
             return _exponential_rate(self._steady)
         usable = [sample for sample in self._rough if math.isfinite(sample[1])]
-        return _exponential_rate(usable[min(len(usable) // 2, max(len(usable) - 2, 0)) :])
+        late = [sample for sample in usable if sample[0] >= usable[-1][0] / 2]
+        return _exponential_rate(late if len(late) > 1 else usable[-2:])
 
 
 def _exponential_rate(samples: Sequence[tuple[float, float]]) -> float:

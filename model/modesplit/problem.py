@@ -46,7 +46,11 @@ class Model(ABC):
 
     @abstractmethod
     def inspect(self, state: Any) -> Health:
-        """Look for a blow-up. Called after every step."""
+        """Look for a blow-up. Called every few steps, and before every record."""
+
+    def looks_sound(self, state: Any) -> bool:
+        """A very cheap check after every step. False asks for `inspect` at once."""
+        return False
 
     @abstractmethod
     def amplitude(self, state: Any) -> float:

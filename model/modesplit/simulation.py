@@ -26,6 +26,8 @@ from modesplit.sources import version
 from modesplit.stepping.clock import count_steps, record_ticks, to_seconds
 from modesplit.stepping.leapfrog import Leapfrog
 
+_STEPS_BETWEEN_INSPECTIONS = 8
+
 
 class Outcome(NamedTuple):
     """How a run ended."""
@@ -92,11 +94,16 @@ class Simulation:
         """Take one step, and look for a blow-up."""
         began = time.perf_counter() - seconds_compiling()
         self.stepper.step(dt)
-        amplitude = self._inspect()
+        state = self.stepper.state
+        due = (
+            self._steps < _STEPS_BETWEEN_INSPECTIONS
+            or self._steps % _STEPS_BETWEEN_INSPECTIONS == 0
+        )
+        if due or not self.model.looks_sound(state):
+            self._inspect()
         self._seconds += time.perf_counter() - seconds_compiling() - began
         self._steps, self._longest = self._steps + 1, max(self._longest, dt)
-        state = self.stepper.state
-        self._growth.sample(state.time, amplitude, lambda: self.model.amplitude(state))
+        self._growth.sample(state.time, lambda: self.model.amplitude(state))
 
     def run(
         self, history: History, log: Callable[[str], None], progress: Callable[[float], None]
@@ -105,7 +112,7 @@ class Simulation:
         settings, problem = self.settings, self.problem
         start = last = self._fields(problem.compared)
         first_series = series = self._record(history, 0.0, log)
-        self._growth.sample(0.0, self._inspect(), lambda: math.nan)
+        self._inspect()
         dt = settings.time.dt
         for earlier, later in pairwise(record_ticks(settings.output.interval, settings.time.end)):
             count = count_steps(gap := to_seconds(later - earlier), settings.time.dt)
@@ -114,7 +121,7 @@ class Simulation:
                 if not self._reason:
                     self.step(dt)
                     progress(min(self.stepper.state.time / settings.time.end, 1.0))
-            if self._reason:
+            if self._reason or self._inspect():
                 log(f"unstable: {self._reason}")
                 break
             self.stepper.state.time = to_seconds(later)
@@ -148,12 +155,13 @@ class Simulation:
         )
         return outcome
 
-    def _inspect(self) -> float:
+    def _inspect(self) -> str:
         state = self.stepper.state
         amplitude, problem = self.model.inspect(state)
         if problem:
             self._reason = f"{problem}, at t = {state.time:.10g} s"
-        return amplitude
+        self._growth.note_rough(state.time, amplitude)
+        return problem
 
     def _fields(self, names: tuple[str, ...]) -> Fields:
         return {name: self.model.field(self.stepper.state, name) for name in names}

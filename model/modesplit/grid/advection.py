@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.grid.geometry import Cells
-from modesplit.grid.operators import mean_below, outflow_at_centre
-from modesplit.kernels import Row, Tile, compiled, row, row_at, spare, tiled
+from modesplit.grid.operators import mean_below
+from modesplit.kernels import Tile, held, inlined, row, spare, tiled
 
 
 class Transports(NamedTuple):
@@ -32,37 +32,30 @@ def add_advection(
     Given `outflow`, the transports' own divergence per cell, field × outflow is taken off, which
     leaves the advective form.
     """
-    x_flux, y_flux, factor = spare(tile, 0), spare(tile, 1), row(scale, 0, tile)
-    above, below = spare(tile, 2), spare(tile, 3)
+    factor, above, shift, stride = row(scale, 0, tile), spare(tile, 0), cells.shift, cells.stride
     for i in range(tile.points):
         above[i] = 0.0
     for level in range(len(field)):
-        _face_fluxes(tile, cells, transports.x, field, level, 1, 0, x_flux)
-        _face_fluxes(tile, cells, transports.y, field, level, cells.stride, 0, y_flux)
-        _face_fluxes(tile, cells, transports.down, field, level + 1, 0, 1, below)
-        values, result = row(field, level, tile), row(rate, level, tile)
-        inverse_thickness = row(cells.inverse_thickness, level, tile)
+        x_flux, y_flux = held(transports.x, level, tile), held(transports.y, level, tile)
+        down_flux = held(transports.down, level + 1, tile)
+        values, deeper = row(field, level, tile), row(field, level + 1, tile)
+        inverse_thickness, result = (
+            row(cells.inverse_thickness, level, tile),
+            row(rate, level, tile),
+        )
         for i in range(tile.points):
-            loss = outflow_at_centre(x_flux, y_flux, i, cells.stride) + (below[i] - above[i])
+            west = _flux(mean_below(x_flux, i, shift), values[i - 1], values[i])
+            east = _flux(mean_below(x_flux, i + 1, shift), values[i], values[i + 1])
+            south = _flux(mean_below(y_flux, i, shift), values[i - stride], values[i])
+            north = _flux(mean_below(y_flux, i + stride, shift), values[i], values[i + stride])
+            below = _flux(mean_below(down_flux, i, shift), values[i], deeper[i])
+            loss = (east - west) + (north - south) + (below - above[i])
             if outflow is not None:
-                loss -= values[i] * mean_below(row(outflow, level, tile), i, cells.shift)
+                loss -= values[i] * mean_below(held(outflow, level, tile), i, shift)
             result[i] -= loss * (factor[i] * inverse_thickness[i])
-        above, below = below, above
+            above[i] = below
 
 
-@compiled
-def _face_fluxes(
-    tile: Tile,
-    cells: Cells,
-    transport: np.ndarray,
-    field: np.ndarray,
-    level: int,
-    offset: int,
-    down: int,
-    flux: Row,
-) -> None:
-    """Fluxes through the lower faces in the direction of (`offset` points, `down` levels)."""
-    carrier, after = row(transport, level, tile), row(field, level, tile)
-    before = row_at(field, level - down, tile.first - offset)
-    for i in range(tile.points + offset):
-        flux[i] = mean_below(carrier, i, cells.shift) * (0.5 * (before[i] + after[i]))
+@inlined
+def _flux(transport: float, before: float, after: float) -> float:
+    return transport * (0.5 * (before + after))

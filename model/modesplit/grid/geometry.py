@@ -45,16 +45,18 @@ class Component(NamedTuple):
 class Cells(NamedTuple):
     """The control volumes of a tracer or of a velocity component.
 
-    `aspect_x` and `aspect_y` are their lower faces' width over the distance across them.
+    `opening_x` and `opening_y` are their lower faces' area over the distance across them.
+    `inverse_gap` is 1 over the distance to the next wet centre below.
     """
 
     shift: int
     stride: int
     thickness: np.ndarray
     inverse_thickness: np.ndarray
+    inverse_gap: np.ndarray
     inverse_area: np.ndarray
-    aspect_x: np.ndarray
-    aspect_y: np.ndarray
+    opening_x: np.ndarray
+    opening_y: np.ndarray
 
 
 class Geometry:
@@ -63,6 +65,7 @@ class Geometry:
     def __init__(self, settings: Settings) -> None:
         self.mesh = mesh = Mesh(settings)
         self.layers = layers = make_layers(settings, mesh)
+        self._no_slip = settings.physics.slip == "no_slip"
         self.depth = layers.total(layers.thickness)
         self.inverse_depth = quotient(1.0, self.depth)
         self.area = np.multiply(*mesh.sizes())
@@ -82,22 +85,21 @@ class Geometry:
     @cached_property
     def tracer_cells(self) -> Cells:
         """The control volumes of the tracers."""
-        return _cells(self.mesh, self.layers.thickness, 0, 0.0)
+        return _cells(self.mesh, self.layers.thickness, 0, 0.0, (0.0, 0.0))
 
     @cached_property
     def velocity_cells(self) -> tuple[Cells, ...]:
         """The control volumes of u and v."""
-        if self.mesh.staggered:
-            return tuple(
-                _cells(self.mesh, face, offset, -direction / 2)
-                for direction, (face, offset) in enumerate(
-                    zip(self.layers.face_thickness, self.mesh.offsets, strict=True)
-                )
-            )
-        return tuple(
-            _cells(self.mesh, self.layers.thickness * (component.volume > 0), 0, 0.0)
-            for component in self.components
-        )
+        mesh, cells = self.mesh, []
+        walls = (1.0 if mesh.staggered else 2.0, 2.0 if self._no_slip else 0.0)
+        for direction, component in enumerate(self.components):
+            if mesh.staggered:
+                thickness, row_shift = self.layers.face_thickness[direction], -direction / 2
+            else:
+                thickness, row_shift = self.layers.thickness * (component.volume > 0), 0.0
+            own_walls = walls[direction], walls[1 - direction]
+            cells.append(_cells(mesh, thickness, component.shift, row_shift, own_walls))
+        return tuple(cells)
 
     def horizontal_dimensions(self, name: str) -> tuple[str, str]:
         """The axes on which a variable sits."""
@@ -124,20 +126,27 @@ class Geometry:
 
 
 def _components(mesh: Mesh, layers: Layers) -> tuple[Component, ...]:
-    parts = []
-    for direction, along in enumerate(mesh.offsets):
-        sizes = mesh.sizes(-direction / 2)
-        to_face = 0 if mesh.staggered else along
-        face_area = layers.face_thickness[direction] * sizes[1 - direction]
-        volume = mesh.wrapped(face_area * sizes[direction])
-        volume = mesh.wrapped((volume + neighbour(volume, to_face)) / 2)
-        lower = quotient(face_area, volume if mesh.staggered else 2 * volume)
-        upper = quotient(neighbour(face_area, along) * (not mesh.staggered), 2 * volume)
-        arrays = (face_area, volume, lower, upper, sizes[1 - direction] * (face_area[:1] > 0))
-        shift, side = along - to_face, mesh.offsets[1 - direction] * mesh.staggered
-        parts.append((along, to_face, shift, side, *(compact(mesh.wrapped(a)) for a in arrays)))
-    rotation = _rotation(mesh, parts[0][5], parts[1][5])
-    return Component(*parts[0], rotation), Component(*parts[1], -rotation)
+    u, v = (_without_rotation(mesh, layers, direction) for direction in range(2))
+    rotation = _rotation(mesh, u.volume, v.volume)
+    return u._replace(rotation=rotation), v._replace(rotation=compact(-rotation))
+
+
+def _without_rotation(mesh: Mesh, layers: Layers, direction: int) -> Component:
+    along, across = mesh.offsets[direction], mesh.offsets[1 - direction]
+    to_face, side = (0, across) if mesh.staggered else (along, 0)
+    sizes = mesh.sizes(-direction / 2)
+    face_area = layers.face_thickness[direction] * sizes[1 - direction]
+    volume = face_area * sizes[direction]
+    volume = (volume + neighbour(volume, to_face)) / 2
+    lower = quotient(face_area, volume if mesh.staggered else 2 * volume)
+    upper = quotient(neighbour(face_area, along) * (not mesh.staggered), 2 * volume)
+    width = sizes[1 - direction] * (face_area[:1] > 0)
+    arrays = [compact(mesh.wrapped(array)) for array in (face_area, volume, lower, upper, width)]
+    face_area, volume, lower, upper, width = arrays
+    shift = along - to_face
+    return Component(
+        along, to_face, shift, side, face_area, volume, lower, upper, width, mesh.zeros()
+    )
 
 
 def _rotation(mesh: Mesh, u_volume: np.ndarray, v_volume: np.ndarray) -> np.ndarray:
@@ -155,11 +164,23 @@ def _rotation(mesh: Mesh, u_volume: np.ndarray, v_volume: np.ndarray) -> np.ndar
     return compact(mesh.wrapped(quotient(coriolis_parameter, 4 * volume)))
 
 
-def _cells(mesh: Mesh, thickness: np.ndarray, shift: int, row_shift: float) -> Cells:
+def _cells(
+    mesh: Mesh, thickness: np.ndarray, shift: int, row_shift: float, walls: tuple[float, float]
+) -> Cells:
+    """`walls` says how land acts on mixing in x and y. The field is zero there, and that zero lies
+    a whole cell away (1) or on the face (2), unless no flux crosses (0)."""
     dx, dy = mesh.sizes(row_shift)
     lower_dx, lower_dy = mesh.sizes(row_shift - 0.5)
-    thickness = compact(thickness)
-    inverse = quotient(1.0, thickness)
-    return Cells(
-        shift, mesh.stride, thickness, inverse, 1 / (dx * dy), dy / dx, lower_dx / lower_dy
-    )
+    openings = []
+    for offset, wall, aspect in zip(
+        mesh.offsets, walls, (dy / dx, lower_dx / lower_dy), strict=True
+    ):
+        before = neighbour(thickness, -offset)
+        shared = np.minimum(before, thickness)
+        openings.append(
+            mesh.wrapped(aspect * np.where(shared > 0, shared, wall * (before + thickness)))
+        )
+    below = np.concatenate([thickness[1:], thickness[-1:]])
+    gap = (thickness + below) / 2 * (below > 0)
+    arrays = thickness, quotient(1.0, thickness), quotient(1.0, gap), 1 / (dx * dy), *openings
+    return Cells(shift, mesh.stride, *(compact(array) for array in arrays))

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from modesplit.grid.mesh import Mesh, compact, neighbour
+from modesplit.memory import aligned
 from modesplit.settings import Settings
 
 
@@ -23,7 +24,7 @@ class Layers:
 
     def total(self, field: np.ndarray) -> np.ndarray:
         """The sum of a field over the column."""
-        return self.every_level(field).sum(axis=0, keepdims=True)
+        return aligned(self.every_level(field).sum(axis=0, keepdims=True))
 
     def heights(self) -> np.ndarray:
         """The resting height of each cell's centre."""

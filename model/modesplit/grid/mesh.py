@@ -10,7 +10,8 @@ x and of `stride` in y. The faces and the corner that share a cell's index are i
     corner ── v ── corner
     (index) (index)
 
-A periodic edge's halo repeats the far side. A wall's halo is land.
+A periodic edge's halo repeats the far side. A wall's halo is land, as is the padding that ends
+each row on a cache line.
 """
 
 from functools import cached_property
@@ -19,6 +20,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from modesplit.memory import aligned, aligned_zeros, whole_lines
 from modesplit.settings import Settings
 
 HALO = 3
@@ -41,7 +43,7 @@ class Mesh:
         self.periodic_x = domain.x_boundary == "periodic"
         self.periodic_y = domain.y_boundary == "periodic"
         self.staggered = grid.staggering == "C"
-        self.stride = self.nx + 2 * HALO
+        self.stride = whole_lines(self.nx + 2 * HALO)
         self.size = (self.ny + 2 * HALO) * self.stride
         self.first = HALO * self.stride + HALO
         self.last = self.first + (self.ny - 1) * self.stride + self.nx
@@ -72,7 +74,7 @@ class Mesh:
 
     def zeros(self, levels: int = 1) -> np.ndarray:
         """A new field."""
-        return np.zeros((levels, self.size))
+        return aligned_zeros(levels, self.size)
 
     def interior(self, field: np.ndarray, horizontal: tuple[str, ...] = ("y", "x")) -> np.ndarray:
         """A [k, j, i] view of a field without its halo, on centres or on faces."""
@@ -97,7 +99,7 @@ class Mesh:
         """Where the halo's values come from. Any size works, even one cell."""
         j, i = np.divmod(np.arange(self.size), self.stride)
         if self.periodic_x:
-            i = (i - HALO) % self.nx + HALO
+            i = np.where(i < self.nx + 2 * HALO, (i - HALO) % self.nx + HALO, i)
         if self.periodic_y:
             j = (j - HALO) % self.ny + HALO
         sources = j * self.stride + i
@@ -118,4 +120,4 @@ def quotient(numerator: ArrayLike, denominator: np.ndarray) -> np.ndarray:
 
 def compact(field: np.ndarray) -> np.ndarray:
     """One level of a field whose levels are all alike, which kernels read as every level."""
-    return np.ascontiguousarray(field[:1].copy() if (field == field[:1]).all() else field)
+    return aligned(field[:1] if (field == field[:1]).all() else field)

@@ -45,3 +45,12 @@ def coriolis_at_point(
 def outflow_at_centre(x_flux: Row, y_flux: Row, i: int, stride: int) -> float:
     """What leaves a cell through its four sides."""
     return (x_flux[i + 1] - x_flux[i]) + (y_flux[i + stride] - y_flux[i])
+
+
+@inlined
+def is_stepped(component: Component) -> bool:
+    """Whether points weigh their two faces differently at each level, as on an uneven A grid.
+
+    The shear then carries a net flux across a face, although its mean at each point is zero.
+    """
+    return component.to_face > 0 and len(component.face_area) > 1

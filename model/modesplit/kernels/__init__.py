@@ -2,15 +2,27 @@
 
 from modesplit.kernels.compilation import compiled, inlined, seconds_compiling, threaded
 from modesplit.kernels.rows import Row, row_at, share
-from modesplit.kernels.tiles import Tile, Tiling, make_tiling, row, spare, tile_of, tiled
+from modesplit.kernels.tiles import (
+    Tile,
+    Tiling,
+    held,
+    make_tiling,
+    piece_of,
+    row,
+    spare,
+    tile_of,
+    tiled,
+)
 
 __all__ = [
     "Row",
     "Tile",
     "Tiling",
     "compiled",
+    "held",
     "inlined",
     "make_tiling",
+    "piece_of",
     "row",
     "row_at",
     "seconds_compiling",

@@ -8,9 +8,10 @@ from numba import prange
 
 from modesplit.kernels.compilation import compiled, inlined, threaded
 from modesplit.kernels.rows import Row, row_at, share
+from modesplit.memory import LINE_POINTS, aligned_zeros, whole_lines
 
 _TILE_POINTS = 1024
-_VECTOR_POINTS = 8
+_UNROLLED_POINTS = 32
 
 
 class Tiling(NamedTuple):
@@ -23,6 +24,7 @@ class Tiling(NamedTuple):
     tiles_per_lane: int
     margin: int
     scratch: np.ndarray
+    origin: int = 0
 
 
 class Tile(NamedTuple):
@@ -30,6 +32,7 @@ class Tile(NamedTuple):
 
     first: int
     points: int
+    first_held: int
     margin: int
     first_spare: int
     scratch: np.ndarray
@@ -38,13 +41,27 @@ class Tile(NamedTuple):
 def make_tiling(
     first: int, last: int, threads: int = 1, margin: int = 0, spare_rows: int = 1
 ) -> Tiling:
-    """Tile a range. Scratch rows reach `margin` points beyond each end of a tile."""
+    """Tile a range, from the start of its first cache line. Scratch rows reach `margin` points
+    beyond each end of a tile."""
+    first, margin = first - first % LINE_POINTS, whole_lines(margin)
     points = last - first
     lanes = max(1, min(threads, points // _TILE_POINTS))
     tiles_per_lane = max(1, round(points / lanes / max(_TILE_POINTS, 4 * margin)))
-    width = -(-points // (lanes * tiles_per_lane * _VECTOR_POINTS)) * _VECTOR_POINTS
-    scratch = np.zeros((lanes * spare_rows, width + 2 * margin))
+    width = _tile_width(points, lanes * tiles_per_lane)
+    scratch = aligned_zeros(lanes * spare_rows, width + 2 * margin + LINE_POINTS)
     return Tiling(first, last, width, lanes, tiles_per_lane, margin, scratch)
+
+
+def piece_of(tiling: Tiling, first: int, last: int, origin: int) -> Tiling:
+    """Another range with the same lanes and scratch, whose `held` fields begin at `origin`."""
+    first -= first % LINE_POINTS
+    tiles = -(-(last - first) // (tiling.lanes * tiling.width))
+    width = _tile_width(last - first, tiling.lanes * tiles)
+    return tiling._replace(first=first, last=last, width=width, tiles_per_lane=tiles, origin=origin)
+
+
+def _tile_width(points: int, tiles: int) -> int:
+    return -(-points // (tiles * _UNROLLED_POINTS)) * _UNROLLED_POINTS
 
 
 @inlined
@@ -54,13 +71,19 @@ def tile_of(tiling: Tiling, lane: int, number: int) -> Tile:
     first = min(tiling.first + (lane * tiling.tiles_per_lane + number) * tiling.width, tiling.last)
     first_spare = lane * (tiling.scratch.shape[0] // tiling.lanes)
     points = min(tiling.width, tiling.last - first)
-    return Tile(first, points, tiling.margin, first_spare, tiling.scratch)
+    return Tile(first, points, first - tiling.origin, tiling.margin, first_spare, tiling.scratch)
 
 
 @inlined
 def row(field: np.ndarray, level: int, tile: Tile) -> Row:
     """One level of a field, from the tile's first point on."""
     return row_at(field, level, tile.first)
+
+
+@inlined
+def held(field: np.ndarray, level: int, tile: Tile) -> Row:
+    """Like `row`, for an intermediate field that is only held from the tiling's origin on."""
+    return row_at(field, level, tile.first_held)
 
 
 @inlined
@@ -82,4 +105,6 @@ def _on_every_tile(tiling: Tiling, *arguments: Any) -> None:
     shared = share(arguments)
     for lane in prange(tiling.lanes):
         for number in range(tiling.tiles_per_lane):
-            _body(tile_of(tiling, lane, number), *shared[0])  # noqa: F821
+            tile = tile_of(tiling, lane, number)
+            if tile.points > 0:
+                _body(tile, *shared[0])  # noqa: F821

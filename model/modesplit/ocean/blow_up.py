@@ -28,20 +28,27 @@ class BlowUpWatch:
         contrast = np.ptp(budgets.profile.buoyancy)
         self._mixing_power = physics.vertical_diffusivity * contrast * budgets.area
 
+    def surface_is_sound(self, state: OceanState) -> bool:
+        """Whether the surface alone gives no cause to stop."""
+        calm = self._budgets.surface_energy(state) <= self._energy_limit(state)
+        return calm and self._work.stretch_of(state).min() > 0
+
     def inspect(self, state: OceanState) -> Health:
         """The amplitude is the root of the energy in the flow and the surface."""
         energy = self._budgets.kinetic_energy(state) + self._budgets.surface_energy(state)
-        supply = self._supply + self._mixing_power * state.time
         amplitude = math.sqrt(abs(energy))
         if not math.isfinite(energy) and (problem := self._not_finite(state)):
             return Health(amplitude, problem)
         if self._work.stretch_of(state).min() <= 0:
             place = self._place_of_largest("eta", -state.stretch)
             return Health(amplitude, f"the layers ran dry: eta reached the bottom at {place}")
-        if not energy <= _ENERGY_FACTOR * supply:
+        if not energy <= self._energy_limit(state):
             cause = f"energy passed {_ENERGY_FACTOR} times what the start and the forcing supply"
             return Health(amplitude, f"{cause}; {self._fastest(state)}")
         return Health(amplitude)
+
+    def _energy_limit(self, state: OceanState) -> float:
+        return _ENERGY_FACTOR * (self._supply + self._mixing_power * state.time)
 
     def _not_finite(self, state: OceanState) -> str:
         """Names the field with the fewest such values, since the others caught it from there."""

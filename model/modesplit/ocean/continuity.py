@@ -1,17 +1,26 @@
 """Volume fluxes through the faces, consistent with the motion of the layers."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from modesplit.grid.advection import Transports
 from modesplit.grid.geometry import Component
-from modesplit.grid.operators import mean_below, outflow_at_centre
-from modesplit.kernels import Row, Tile, inlined, row, spare, tiled
+from modesplit.grid.operators import is_stepped, mean_below, outflow_at_centre
+from modesplit.kernels import Row, Tile, compiled, held, inlined, row, spare, tiled
 
 
 @inlined
 def column_face_area(resting: Row, width: Row, eta: Row, i: int, along: int) -> float:
     """The wetted area of a whole column's face. `width` is zero where it is closed."""
     return resting[i] + width[i] * mean_below(eta, i, along)
+
+
+@inlined
+def column_flux(column: Component, resting: Row, width: Row, eta: Row, flow: Row, i: int) -> float:
+    """The volume flux through a whole column's face."""
+    area = column_face_area(resting, width, eta, i, column.along)
+    return area * mean_below(flow, i, column.to_face)
 
 
 @tiled
@@ -26,67 +35,99 @@ def column_transport(
     resting, velocity = row(column.face_area, 0, tile), row(mean_flow, 0, tile)
     widths, surface, result = row(column.width, 0, tile), row(eta, 0, tile), row(transport, 0, tile)
     for i in range(tile.points):
-        area = column_face_area(resting, widths, surface, i, column.along)
-        result[i] = area * mean_below(velocity, i, column.to_face)
+        result[i] = column_flux(column, resting, widths, surface, velocity, i)
+
+
+class Basin(NamedTuple):
+    """The fixed part of the continuity equation."""
+
+    components: tuple[Component, ...]
+    columns: tuple[Component, ...]
+    thickness: np.ndarray
+    inverse_depth: np.ndarray
 
 
 @tiled
-def layer_transports(
+def set_transports(
     tile: Tile,
-    component: Component,
-    column: Component,
+    basin: Basin,
     eta: np.ndarray,
-    velocity: np.ndarray,
-    total: np.ndarray,
-    transport: np.ndarray,
-) -> None:
-    """Each layer's flux: the velocity's shear, plus a uniform flow that makes them sum to `total`."""
-    stretch, uniform = spare(tile, 0), spare(tile, 1)
-    for i in range(tile.points):
-        uniform[i] = 0.0
-    for level in range(len(velocity)):
-        area, speed = row(component.face_area, level, tile), row(velocity, level, tile)
-        for i in range(tile.points):
-            uniform[i] += area[i] * mean_below(speed, i, component.to_face)
-    resting, wanted = row(column.face_area, 0, tile), row(total, 0, tile)
-    widths, surface = row(column.width, 0, tile), row(eta, 0, tile)
-    for i in range(tile.points):
-        inverse = 1.0 / resting[i] if resting[i] > 0.0 else 0.0
-        stretch[i] = column_face_area(resting, widths, surface, i, column.along) * inverse
-        uniform[i] = (wanted[i] - stretch[i] * uniform[i]) * inverse
-    for level in range(len(velocity)):
-        area, speed = row(component.face_area, level, tile), row(velocity, level, tile)
-        result = row(transport, level, tile)
-        for i in range(tile.points):
-            result[i] = area[i] * (
-                stretch[i] * mean_below(speed, i, component.to_face) + uniform[i]
-            )
-
-
-@tiled
-def vertical_transports(
-    tile: Tile,
-    stride: int,
-    thickness: np.ndarray,
-    inverse_depth: np.ndarray,
+    velocity: tuple[np.ndarray, ...],
+    mean_flow: np.ndarray,
     totals: np.ndarray,
     transports: Transports,
     outflow: np.ndarray,
 ) -> None:
-    """Fluxes across the moving interfaces, such that each layer loses its share of the column's
-    outflow. That share is also written to `outflow`. Nothing crosses the surface or the bottom."""
-    shrinking, inverse = spare(tile, 0), row(inverse_depth, 0, tile)
+    """Each layer's fluxes: the velocity's shear, plus a uniform flow that makes up the `totals`.
+
+    The flux across the moving interfaces lets each layer lose its share of the column's outflow,
+    which is also written to `outflow`. Nothing crosses the surface or the bottom.
+    """
+    u, v = basin.components
+    x_stretch, x_uniform = _uniform_flow(tile, basin, 0, eta, velocity[0], mean_flow, totals)
+    y_stretch, y_uniform = _uniform_flow(tile, basin, 1, eta, velocity[1], mean_flow, totals)
+    shrinking, inverse, stride = spare(tile, 4), row(basin.inverse_depth, 0, tile), v.along
     x_total, y_total = row(totals, 0, tile), row(totals, 1, tile)
     for i in range(tile.points):
         shrinking[i] = outflow_at_centre(x_total, y_total, i, stride) * inverse[i]
-    for level in range(len(transports.x) - 1, 0, -1):
-        x_flux, y_flux = row(transports.x, level, tile), row(transports.y, level, tile)
-        above, below = row(transports.down, level, tile), row(transports.down, level + 1, tile)
-        resting = row(thickness, level, tile)
-        for i in range(tile.points):
-            sideways = outflow_at_centre(x_flux, y_flux, i, stride)
-            above[i] = below[i] + (sideways - resting[i] * shrinking[i])
     for level in range(len(outflow)):
-        share, resting = row(outflow, level, tile), row(thickness, level, tile)
+        share, resting = held(outflow, level, tile), row(basin.thickness, level, tile)
         for i in range(tile.points):
             share[i] = resting[i] * shrinking[i]
+    for level in range(len(transports.x) - 1, -1, -1):
+        x_area, y_area = row(u.face_area, level, tile), row(v.face_area, level, tile)
+        x_speed, y_speed = row(velocity[0], level, tile), row(velocity[1], level, tile)
+        x_flux, y_flux = held(transports.x, level, tile), held(transports.y, level, tile)
+        above, below = held(transports.down, level, tile), held(transports.down, level + 1, tile)
+        share = held(outflow, level, tile)
+        for i in range(tile.points):
+            west = _layer_flux(u, x_area, x_stretch, x_speed, x_uniform, i)
+            east = _layer_flux(u, x_area, x_stretch, x_speed, x_uniform, i + u.along)
+            south = _layer_flux(v, y_area, y_stretch, y_speed, y_uniform, i)
+            north = _layer_flux(v, y_area, y_stretch, y_speed, y_uniform, i + stride)
+            down = below[i] + ((east - west) + (north - south) - share[i])
+            x_flux[i], y_flux[i], above[i] = west, south, down if level > 0 else 0.0
+
+
+@inlined
+def _layer_flux(
+    component: Component, area: Row, stretch: Row, speed: Row, uniform: Row, i: int
+) -> float:
+    return area[i] * (stretch[i] * mean_below(speed, i, component.to_face) + uniform[i])
+
+
+@compiled
+def _uniform_flow(
+    tile: Tile,
+    basin: Basin,
+    direction: int,
+    eta: np.ndarray,
+    velocity: np.ndarray,
+    mean_flow: np.ndarray,
+    totals: np.ndarray,
+) -> tuple[Row, Row]:
+    """The faces' stretch, and the speed that each layer's stretch × velocity lacks."""
+    component, column = basin.components[direction], basin.columns[direction]
+    stretch, uniform = spare(tile, 2 * direction), spare(tile, 2 * direction + 1)
+    resting, mean = row(column.face_area, 0, tile), row(mean_flow, direction, tile)
+    faces = tile.points + column.along
+    if is_stepped(component):
+        for i in range(faces):
+            uniform[i] = 0.0
+        for level in range(len(velocity)):
+            area, speed = row(component.face_area, level, tile), row(velocity, level, tile)
+            for i in range(faces):
+                uniform[i] += area[i] * mean_below(speed, i, component.to_face)
+    else:
+        for i in range(faces):
+            uniform[i] = resting[i] * mean_below(mean, i, column.to_face)
+    width, surface, wanted = (
+        row(column.width, 0, tile),
+        row(eta, 0, tile),
+        row(totals, direction, tile),
+    )
+    for i in range(faces):
+        inverse = 1.0 / resting[i] if resting[i] > 0.0 else 0.0
+        stretch[i] = column_face_area(resting, width, surface, i, column.along) * inverse
+        uniform[i] = (wanted[i] - stretch[i] * uniform[i]) * inverse
+    return stretch, uniform

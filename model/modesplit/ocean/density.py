@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from modesplit.kernels import Tile, Tiling, row, tiled
+from modesplit.kernels import Tile, Tiling, held, row, tiled
 from modesplit.settings import Physics
 
 
@@ -21,6 +21,6 @@ def _linear(
     tile: Tile, slope: float, reference: float, temperature: np.ndarray, buoyancy: np.ndarray
 ) -> None:
     for level in range(len(buoyancy)):
-        values, result = row(temperature, level, tile), row(buoyancy, level, tile)
+        values, result = row(temperature, level, tile), held(buoyancy, level, tile)
         for i in range(tile.points):
             result[i] = slope * (values[i] - reference)

@@ -21,9 +21,9 @@ class OceanEquations:
         self, work: Workspace, waves: SurfaceWaves, tracers: int, background: list[np.ndarray]
     ) -> None:
         self._work, self._tracer_count = work, tracers
-        self.flow = Flow(work)
-        self._momentum = Momentum(work, self.flow, background)
-        self._tracers = Tracers(work, self.flow, background)
+        flow = Flow(work, work.band_field)
+        self._momentum = Momentum(work, flow, background)
+        self._tracers = Tracers(work, flow, background)
         self._surface: SurfaceMethod = METHODS[work.settings.free_surface.method](work, waves)
         self._predicted, self._transport = work.geometry.mesh.zeros(2), work.geometry.mesh.zeros(2)
 
@@ -31,8 +31,8 @@ class OceanEquations:
         work = self._work
         return OceanState(work.geometry, work.everywhere, self._tracer_count, not work.linear)
 
-    def new_tendency(self) -> OceanTendency:
-        return OceanTendency(self._work.geometry, self._tracer_count)
+    def new_tendency(self, lasting: bool) -> OceanTendency:
+        return OceanTendency(self._work.geometry, self._tracer_count, lasting)
 
     def state_from(self, fields: Mapping[str, np.ndarray]) -> OceanState:
         """A state from η, u, v and the tracers, in that order, with their halos filled."""
@@ -40,8 +40,8 @@ class OceanEquations:
         for target, values in zip([state.eta, *state.fields], fields.values(), strict=True):
             target[:] = values
         state.stretch[:] = 1 + state.eta * self._work.geometry.inverse_depth
-        for direction, velocity in enumerate(state.velocity):
-            self._momentum.set_depth_mean(velocity, direction, state.mean_flow)
+        for direction in range(2):
+            self._momentum.set_depth_mean(self._work.inside, state, direction, state.mean_flow)
         self._work.fill_halo(state.values)
         return state
 

@@ -1,45 +1,40 @@
 """The three-dimensional volume fluxes of one state."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from modesplit.grid.advection import Transports
-from modesplit.ocean.continuity import layer_transports, vertical_transports
-from modesplit.ocean.state import OceanState, part
+from modesplit.kernels import Tiling
+from modesplit.ocean.continuity import Basin, set_transports
+from modesplit.ocean.state import OceanState
 from modesplit.ocean.workspace import Workspace
 
 
 class Flow:
-    """Holds the fluxes last computed, and each cell's net `outflow`."""
+    """Holds the fluxes of the band last computed, and each cell's net `outflow`."""
 
-    def __init__(self, work: Workspace) -> None:
-        self._work = work
-        zeros, levels = work.geometry.mesh.zeros, work.geometry.layers.count
-        self.transports = Transports(zeros(levels), zeros(levels), zeros(levels + 1))
-        self.outflow = zeros(len(work.geometry.layers.thickness))
-        self._own_total = zeros(2)
-
-    def update(self, state: OceanState, total: np.ndarray | None = None) -> None:
-        """The state's shear plus a depth-integrated flux, by default the state's own."""
-        work, geometry = self._work, self._work.geometry
-        if total is None:
-            total = self._own_total
-            work.set_transport(state, total)
-        for direction in range(2):
-            layer_transports(
-                work.around,
-                geometry.components[direction],
-                geometry.column_components[direction],
-                work.eta_of(state),
-                state.velocity[direction],
-                part(total, direction),
-                self.transports[direction],
-            )
-        vertical_transports(
-            work.around,
-            geometry.mesh.stride,
+    def __init__(self, work: Workspace, allocate: Callable[[int], np.ndarray]) -> None:
+        self._work, geometry = work, work.geometry
+        levels = geometry.layers.count
+        self.transports = Transports(allocate(levels), allocate(levels), allocate(levels + 1))
+        self.outflow = allocate(len(geometry.layers.thickness))
+        self._basin = Basin(
+            geometry.components,
+            geometry.column_components,
             geometry.layers.thickness,
             geometry.inverse_depth,
-            total,
-            self.transports,
-            self.outflow,
         )
+
+    def update(self, tiling: Tiling, state: OceanState, total: np.ndarray) -> None:
+        """The state's shear plus a depth-integrated flux."""
+        flow = self._work.eta_of(state), tuple(state.velocity), state.mean_flow
+        set_transports(tiling, self._basin, *flow, total, self.transports, self.outflow)
+
+
+def whole_flow(work: Workspace, state: OceanState) -> Flow:
+    """A state's own fluxes over the whole mesh, for diagnostics."""
+    flow, total = Flow(work, work.geometry.mesh.zeros), work.geometry.mesh.zeros(2)
+    work.set_transport(state, total)
+    flow.update(work.around, state, total)
+    return flow

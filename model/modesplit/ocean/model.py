@@ -10,6 +10,7 @@ from modesplit.grid.mesh import neighbour, quotient
 from modesplit.ocean.blow_up import BlowUpWatch
 from modesplit.ocean.budgets import Budgets
 from modesplit.ocean.equations import OceanEquations
+from modesplit.ocean.flow import whole_flow
 from modesplit.ocean.limits import SurfaceWaves, internal_wave_speed, inverse_spacing
 from modesplit.ocean.setup import OceanSetup
 from modesplit.ocean.start import background_fields, starting_fields
@@ -47,6 +48,9 @@ class OceanModel(Model):
 
     def inspect(self, state: OceanState) -> Health:
         return self._watch.inspect(state)
+
+    def looks_sound(self, state: OceanState) -> bool:
+        return self._watch.surface_is_sound(state)
 
     def amplitude(self, state: OceanState) -> float:
         return math.sqrt(self._budgets.energy(state))
@@ -98,8 +102,7 @@ class OceanModel(Model):
 
     def _flushing_rate(self, state: OceanState) -> float:
         """|u|/Δx + |v|/Δy + |w|/Δz where it is largest."""
-        geometry, flow = self._geometry, self.equations.flow
-        flow.update(state)
+        geometry, flow = self._geometry, whole_flow(self._work, state)
         x_flux, y_flux, down = (np.abs(flux) for flux in flow.transports)
         through = down[:-1] + down[1:]
         mesh = geometry.mesh
@@ -113,9 +116,8 @@ class OceanModel(Model):
 
     def _upward_velocity(self, state: OceanState) -> np.ndarray:
         """w = the flow across an interface, plus the interface's rise as seen from the flow."""
-        geometry, flow, work = self._geometry, self.equations.flow, self._work
+        geometry, flow, work = self._geometry, whole_flow(self._work, state), self._work
         layers, mesh = geometry.layers, geometry.mesh
-        flow.update(state)
         velocity = -flow.transports.down
         velocity[:-1] -= np.cumsum(layers.every_level(flow.outflow)[::-1], axis=0)[::-1]
         thickness = layers.every_level(layers.thickness)

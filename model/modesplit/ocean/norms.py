@@ -42,10 +42,9 @@ class Norms:
         mesh = self._geometry.mesh
         speeds = {"eta": self._eta_as_speed(fields)[None], "u": fields["u"], "v": fields["v"]}
         speeds["temperature"] = self._as_speed(fields, fields)
-        noise, total = sum(
-            variances(speed, self._share(name), (mesh.periodic_y, mesh.periodic_x))
-            for name, speed in speeds.items()
-        )
+        periodic = mesh.periodic_y, mesh.periodic_x
+        sums = [variances(speed, self._share(name), periodic) for name, speed in speeds.items()]
+        noise, total = np.sum(sums, axis=0)
         return float(noise / total) if total > (_ROUNDING * self._wave_speed) ** 2 else 0.0
 
     def _share(self, name: str) -> np.ndarray:

@@ -9,13 +9,14 @@ from modesplit.grid.operators import (
     coriolis_at_point,
     faces_to_point,
     gradient_at_point,
+    is_stepped,
     mean_below,
 )
-from modesplit.kernels import Row, Tile, compiled, row, spare, tiled
+from modesplit.kernels import Row, Tile, compiled, held, row, spare, tiled
 
 
 class Stratification(NamedTuple):
-    """Buoyancy on layers that hang from `top`, each `stretch` times its resting thickness."""
+    """Held buoyancy on layers that hang from `top`, each `stretch` times as thick as at rest."""
 
     buoyancy: np.ndarray
     top: np.ndarray
@@ -64,12 +65,12 @@ def add_baroclinic_pressure(
     potential, height, difference = spare(tile, 0), spare(tile, 1), spare(tile, 2)
     along, reach, top = component.along, component.to_face, row(fluid.top, 0, tile)
     mean = spare(tile, 3)
-    stepped = reach > 0 and len(component.face_area) > 1
+    stepped = is_stepped(component)
     for i in range(-along, tile.points + reach):
         potential[i], height[i], mean[i] = 0.0, top[i], 0.0
     for level in range(len(rate)):
         _descend(tile, -along, tile.points + reach, thickness, fluid, level, potential, height)
-        buoyancy = row(fluid.buoyancy, level, tile)
+        buoyancy = held(fluid.buoyancy, level, tile)
         for i in range(tile.points + reach):
             rise = height[i] - height[i - along]
             drop = potential[i] - potential[i - along]
@@ -100,7 +101,7 @@ def _descend(
     """Carry φ and z down to a level's centres, from the level above or from the surface."""
     half = 0.25 if level == 0 else 0.5
     upper, lower = row(thickness, level - 1, tile), row(thickness, level, tile)
-    above, here = row(fluid.buoyancy, level - 1, tile), row(fluid.buoyancy, level, tile)
+    above, here = held(fluid.buoyancy, level - 1, tile), held(fluid.buoyancy, level, tile)
     stretch = row(fluid.stretch, 0, tile)
     for i in range(first, last):
         distance = half * (upper[i] + lower[i]) * stretch[i]

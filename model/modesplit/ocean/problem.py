@@ -62,7 +62,7 @@ class OceanProblem(Problem):
         substeps = waves.substeps(dt)
         return {
             "surface waves": f"{math.sqrt(physics.gravity * geometry.depth.max()):.4g} m/s; "
-            f"frequency x step up to {waves.frequency * dt / substeps:.3g} in {substeps} substep(s)",
+            f"frequency x step up to {waves.frequency * dt / substeps:.3g} in {substeps} substeps",
             "internal waves": f"{speed:.3g} m/s; frequency x dt up to {frequency * dt:.3g}",
             "rotation": f"f x dt up to {waves.rotation * dt:.3g}",
             "horizontal mixing": f"decay rate x dt up to {4 * mixing * fineness**2 * dt:.3g}",

@@ -37,10 +37,11 @@ class OceanTendency(Tendency):
     itself. `transport` is the depth-integrated volume flux that carried the tracers.
     """
 
-    def __init__(self, geometry: Geometry, tracers: int) -> None:
-        super().__init__(geometry.mesh.zeros(_SURFACE_ROWS + (2 + tracers) * geometry.layers.count))
+    def __init__(self, geometry: Geometry, tracers: int, lasting: bool) -> None:
+        stored = 2 + tracers if lasting else 1  # Otherwise each field takes its turn in one array.
+        super().__init__(geometry.mesh.zeros(_SURFACE_ROWS + stored * geometry.layers.count))
         self.fast, self.transport = self.values[:2], self.values[2:_SURFACE_ROWS]
-        self.fields = np.split(self.values[_SURFACE_ROWS:], 2 + tracers)
+        self.fields = np.split(self.values[_SURFACE_ROWS:], stored) * ((2 + tracers) // stored)
         self.velocity, self.tracers = self.fields[:2], self.fields[2:]
 
 

@@ -9,13 +9,12 @@ import numpy as np
 
 from modesplit.grid.advection import add_advection
 from modesplit.grid.diffusion import add_diffusion
+from modesplit.kernels import Tiling
 from modesplit.ocean.flow import Flow
 from modesplit.ocean.state import OceanMove
 from modesplit.ocean.updates import step_tracer
 from modesplit.ocean.vertical_mixing import mix_vertically
 from modesplit.ocean.workspace import Workspace
-
-_NO_FLUX = (0.0, 0.0)
 
 
 class Tracers:
@@ -27,24 +26,27 @@ class Tracers:
 
     def advance(self, move: OceanMove) -> None:
         """Set the result's tracers."""
-        work, cells = self._work, self._cells
-        self._flow.update(move.centre, move.tendency.transport)
-        stretches = move.start.stretch, move.result.stretch, work.stretch_of(move.result)
-        for index, result in enumerate(move.result.tracers):
-            rate, start = move.tendency.tracers[index], move.start.tracers[index]
-            self._set_rate(move, index, rate)
-            carried = self._background[index] if work.linear else start
-            step_tracer(
-                work.inside, start, move.span * move.weight, rate, carried, stretches, result
-            )
-            if spread := self._physics.vertical_diffusivity * move.span:
-                mix_vertically(work.inside, cells, stretches[2], spread, result)
+        for band, around in self._work.bands:
+            self._flow.update(around, move.centre, move.tendency.transport)
+            for index in range(len(move.result.tracers)):
+                self._set_rate(band, move, index)
+                self._step(band, move, index)
 
-    def _set_rate(self, move: OceanMove, index: int, rate: np.ndarray) -> None:
+    def _set_rate(self, band: Tiling, move: OceanMove, index: int) -> None:
         work, cells, scale = self._work, self._cells, self._cells.inverse_area
         carried = (self._background if work.linear else move.centre.tracers)[index]
-        rate.fill(0.0)
-        add_advection(work.inside, cells, self._flow.transports, carried, scale, None, rate)
+        rate = move.tendency.tracers[index]
+        rate[:, band.first : band.last] = 0.0
+        add_advection(band, cells, self._flow.transports, carried, scale, None, rate)
         if diffusivity := self._physics.horizontal_diffusivity:
             stretch, lagged = work.stretch_of(move.centre), move.lagged.tracers[index]
-            add_diffusion(work.inside, cells, _NO_FLUX, diffusivity, stretch, lagged, scale, rate)
+            add_diffusion(band, cells, diffusivity, stretch, lagged, scale, rate)
+
+    def _step(self, band: Tiling, move: OceanMove, index: int) -> None:
+        start, result = move.start.tracers[index], move.result.tracers[index]
+        stretches = move.start.stretch, move.result.stretch, self._work.stretch_of(move.result)
+        carried = self._background[index] if self._work.linear else start
+        rate = move.tendency.tracers[index]
+        step_tracer(band, start, move.span * move.weight, rate, carried, stretches, result)
+        if spread := self._physics.vertical_diffusivity * move.span:
+            mix_vertically(band, self._cells, stretches[2], spread, result)

@@ -28,21 +28,18 @@ def mix_vertically(
     stretch = row(stretches, 0, tile)
     ratio, change = spare(tile, _FIRST_COLUMN_ROW), spare(tile, _FIRST_COLUMN_ROW + 1)
     for i in range(tile.points):
-        scale[i] = 2.0 * spread / mean_below(stretch, i, cells.shift) ** 2
+        scale[i] = spread / mean_below(stretch, i, cells.shift) ** 2
         coupling[i], flux[i], ratio[i], change[i] = 0.0, 0.0, 0.0, 0.0
     for level in range(levels):
-        thickness, next_thickness = (
-            row(cells.thickness, level, tile),
-            row(cells.thickness, level + 1, tile),
-        )
+        thickness = row(cells.thickness, level, tile)
+        inverse_gap = row(cells.inverse_gap, level, tile)
         values, next_values = row(field, level, tile), row(field, level + 1, tile)
         last_ratio, last_change = ratio, change
         ratio = spare(tile, _FIRST_COLUMN_ROW + 2 * level + 2)
         change = spare(tile, _FIRST_COLUMN_ROW + 2 * level + 3)
         inside = 1.0 if level + 1 < levels else 0.0
         for i in range(tile.points):
-            below = inside * scale[i] / (thickness[i] + next_thickness[i])
-            below = below if next_thickness[i] > 0.0 else 0.0
+            below = inside * scale[i] * inverse_gap[i]
             gain = below * (next_values[i] - values[i])
             pivot = thickness[i] + below + coupling[i] * (1.0 - last_ratio[i])
             inverse = 1.0 / pivot if pivot > 0.0 else 0.0

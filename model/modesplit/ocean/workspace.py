@@ -1,29 +1,58 @@
 """The tilings and scratch fields that the parts of an ocean step share."""
 
+from collections.abc import Iterator
+from typing import NamedTuple
+
 import numpy as np
 
 from modesplit.grid.geometry import Geometry
 from modesplit.grid.halos import fill_halo
-from modesplit.kernels import make_tiling
+from modesplit.kernels import Tiling, make_tiling, piece_of
+from modesplit.memory import LINE_POINTS, aligned_zeros, whole_lines
 from modesplit.ocean.continuity import column_transport
 from modesplit.ocean.state import OceanState, part
 from modesplit.ocean.updates import add_scaled
 from modesplit.ocean.vertical_mixing import spare_rows
 from modesplit.settings import Settings
+from modesplit.stepping.state import SPARE_ROWS
+
+# Kernels that follow each other take one band at a time, so that its fields stay in cache.
+_BAND_CELLS = 100_000
+
+
+class Band(NamedTuple):
+    """A piece of the interior, and the same with one more ring of cells."""
+
+    inside: Tiling
+    around: Tiling
+
+
+def _bands(inside: Tiling, ring: int, points_per_lane: int) -> Iterator[Band]:
+    points = inside.last - inside.first
+    count = max(1, round(points / inside.lanes / max(points_per_lane, 8 * ring)))
+    length = whole_lines(-(-points // count))
+    for first in range(inside.first, inside.last, length):
+        last, origin = min(first + length, inside.last), first - whole_lines(ring)
+        around = piece_of(inside, origin, last + ring, origin)
+        yield Band(piece_of(inside, first, last, origin), around)
 
 
 class Workspace:
-    """`inside` covers the interior, `around` one more ring of cells, and `everywhere` all."""
+    """`inside` covers the interior, `around` one more ring of cells, and `everywhere` all.
+
+    `bands` are `inside` in pieces.
+    """
 
     def __init__(self, settings: Settings, geometry: Geometry, threads: int) -> None:
         self.settings, self.geometry, mesh = settings, geometry, geometry.mesh
-        ring, rows = mesh.stride + 1, spare_rows(geometry.layers.count)
-        self.inside = make_tiling(mesh.first, mesh.last, threads, ring, rows)
-        lanes = self.inside.lanes
-        self.around = make_tiling(mesh.first - ring, mesh.last + ring, lanes, spare_rows=2)
-        self.everywhere = make_tiling(0, mesh.size, lanes, spare_rows=2)
+        ring, levels = mesh.stride + 1, geometry.layers.count
+        self.inside = make_tiling(mesh.first, mesh.last, threads, ring, spare_rows(levels))
+        self.around = piece_of(self.inside, mesh.first - ring, mesh.last + ring, 0)
+        self.everywhere = make_tiling(0, mesh.size, self.inside.lanes, spare_rows=SPARE_ROWS)
+        self.bands = list(_bands(self.inside, ring, _BAND_CELLS // levels))
         self.linear = settings.physics.linear
-        self.flat, self.unstretched = mesh.zeros(), mesh.zeros() + 1
+        self.flat, self.unstretched = mesh.zeros(), mesh.zeros()
+        self.unstretched += 1
 
     def eta_of(self, state: OceanState) -> np.ndarray:
         """The surface that bounds the layers, which a linear run holds at rest."""
@@ -32,6 +61,11 @@ class Workspace:
     def stretch_of(self, state: OceanState) -> np.ndarray:
         """The layers' stretch, which a linear run holds at 1."""
         return self.unstretched if self.linear else state.stretch
+
+    def band_field(self, levels: int) -> np.ndarray:
+        """Room for a field that is held for one band at a time."""
+        points = max(band.around.last - band.around.origin for band in self.bands)
+        return aligned_zeros(levels, whole_lines(points) + LINE_POINTS)
 
     def fill_halo(self, field: np.ndarray) -> None:
         """Repeat a field across the periodic edges."""

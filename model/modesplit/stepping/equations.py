@@ -52,8 +52,8 @@ class Equations(Protocol):
     def new_state(self) -> State:
         """Room for one time level."""
 
-    def new_tendency(self) -> Tendency:
-        """Room for one tendency."""
+    def new_tendency(self, lasting: bool) -> Tendency:
+        """Room for one tendency. Only a lasting one can be an earlier term of a later move."""
 
     def advance(self, move: Move[Any, Any]) -> None:
         """Fill the move's tendency and result, whose times are already set."""

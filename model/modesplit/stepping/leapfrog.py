@@ -21,7 +21,7 @@ class Leapfrog:
         self._filter = FILTERS[time.filter](time)
         self._past, self._future = equations.new_state(), equations.new_state()
         self._origin = equations.new_state()
-        self._tendency = equations.new_tendency()
+        self._tendency = equations.new_tendency(lasting=False)
         self._last_dt = 0.0
 
     def step(self, dt: float) -> None:

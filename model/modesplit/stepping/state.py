@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modesplit.kernels import Row, Tile, Tiling, compiled, row, spare, tiled
+from modesplit.kernels import Tile, Tiling, inlined, row, spare, tiled
 
-_MOST_TERMS = 4
-_MOST_TARGETS = 2
+# The scratch rows that a state's tiling needs.
+SPARE_ROWS = 3
 
 
 class Content(NamedTuple):
@@ -34,6 +34,7 @@ class State:
 
 
 Terms = Sequence[tuple[float, State]]
+_Term = tuple[float, float, np.ndarray]
 
 
 def displace(terms: Terms, targets: Terms) -> None:
@@ -41,69 +42,53 @@ def displace(terms: Terms, targets: Terms) -> None:
 
     Targets may be among the terms. Concentrations are combined as content, which conserves it.
     """
+    coefficients = {state: float(coefficient) for coefficient, state in terms}
+    written = tuple((coefficients.pop(s, 0.0), float(factor), s.values) for factor, s in targets)
+    read = tuple((coefficient, 0.0, state.values) for state, coefficient in coefficients.items())
     state = terms[0][1]
-    _displace(
-        state.tiling,
-        *_padded(terms, _MOST_TERMS),
-        *_padded(targets, _MOST_TARGETS),
-        state.content,
-    )
-
-
-def _padded(terms: Terms, length: int) -> tuple[tuple[float, ...], tuple[np.ndarray, ...], int]:
-    """Tuples of one length, so that one compiled kernel serves every scheme."""
-    filled = [*terms, *[terms[0]] * (length - len(terms))]
-    return tuple(float(c) for c, _ in filled), tuple(s.values for _, s in filled), len(terms)
+    _displace(state.tiling, written, read, state.content)
 
 
 @tiled
 def _displace(
-    tile: Tile,
-    coefficients: tuple[float, ...],
-    sources: tuple[np.ndarray, ...],
-    terms: int,
-    factors: tuple[float, ...],
-    targets: tuple[np.ndarray, ...],
-    target_count: int,
-    content: Content,
+    tile: Tile, written: tuple[_Term, ...], read: tuple[_Term, ...], content: Content
 ) -> None:
-    change, weight_change = spare(tile, 0), spare(tile, 1)
-    _sum(tile, weight_change, coefficients, sources, terms, content.weight_row)
-    # Concentrations go first, while the weights still hold their old values.
-    for level in range(content.first_row, len(sources[0])):
-        for i in range(tile.points):
-            change[i] = 0.0
-        for term in range(terms):
-            coefficient, values = coefficients[term], row(sources[term], level, tile)
-            weight = row(sources[term], content.weight_row, tile)
-            for i in range(tile.points):
-                change[i] += coefficient * (weight[i] * values[i])
-        for target in range(target_count):
-            factor, values = factors[target], row(targets[target], level, tile)
-            weight = row(targets[target], content.weight_row, tile)
-            for i in range(tile.points):
-                gain = factor * (change[i] - values[i] * weight_change[i])
-                values[i] += gain / (weight[i] + factor * weight_change[i])
-    for level in range(content.first_row):
-        _sum(tile, change, coefficients, sources, terms, level)
-        for target in range(target_count):
-            factor, values = factors[target], row(targets[target], level, tile)
-            for i in range(tile.points):
-                values[i] += factor * change[i]
-
-
-@compiled
-def _sum(
-    tile: Tile,
-    total: Row,
-    coefficients: tuple[float, ...],
-    sources: tuple[np.ndarray, ...],
-    terms: int,
-    level: int,
-) -> None:
+    """Each term is a coefficient, a factor and values. No array appears twice."""
+    weight_change, weights = spare(tile, 0), content.weight_row
     for i in range(tile.points):
-        total[i] = 0.0
-    for term in range(terms):
-        coefficient, values = coefficients[term], row(sources[term], level, tile)
+        weight_change[i] = _sum(tile, written, weights, i) + _sum(tile, read, weights, i)
+        for index in range(len(written)):
+            _, factor, values = written[index]
+            new_weight = row(values, weights, tile)[i] + factor * weight_change[i]
+            spare(tile, 1 + index)[i] = factor / new_weight
+    # Concentrations go first, while the weights still hold their old values.
+    for level in range(content.first_row, len(written[0][2])):
         for i in range(tile.points):
-            total[i] += coefficient * values[i]
+            change = _content(tile, written, weights, level, i)
+            change += _content(tile, read, weights, level, i)
+            for index in range(len(written)):
+                target, share = row(written[index][2], level, tile), spare(tile, 1 + index)
+                target[i] += share[i] * (change - target[i] * weight_change[i])
+    for level in range(content.first_row):
+        for i in range(tile.points):
+            change = _sum(tile, written, level, i) + _sum(tile, read, level, i)
+            for index in range(len(written)):
+                row(written[index][2], level, tile)[i] += written[index][1] * change
+
+
+@inlined
+def _sum(tile: Tile, terms: tuple[_Term, ...], level: int, i: int) -> float:
+    total = 0.0
+    for index in range(len(terms)):
+        coefficient, _, values = terms[index]
+        total += coefficient * row(values, level, tile)[i]
+    return total
+
+
+@inlined
+def _content(tile: Tile, terms: tuple[_Term, ...], weights: int, level: int, i: int) -> float:
+    total = 0.0
+    for index in range(len(terms)):
+        coefficient, _, values = terms[index]
+        total += coefficient * (row(values, weights, tile)[i] * row(values, level, tile)[i])
+    return total

@@ -32,16 +32,18 @@ def weights_for(settings: FreeSurface, substeps: int) -> Weights:
     """Weights that sum to 1, have their centroid on the new level, and the window's variance.
 
     Sampling alone misses all three. A variance that came out negative would amplify slow waves.
+    A few substeps cannot hold a window that amplifies nothing; the new level then stands alone.
     """
     times = np.arange(2 * substeps + 1) / substeps
     samples, variance = _SHAPES[settings.averaging](settings, times)
-    if np.count_nonzero(samples) < 3:  # Too few points to hold a window.
-        state = np.where(times == 1, 1.0, 0.0)
-    else:
-        state = samples / samples.sum()
+    state = np.where(times == 1, 1.0, 0.0)
+    if np.count_nonzero(samples) >= 3:
+        window = samples / samples.sum()
         powers = np.vander(times - 1, 3, increasing=True).T
-        nudges = powers * np.abs(state)
-        state += np.linalg.solve(powers @ nudges.T, [1, 0, variance] - powers @ state) @ nudges
+        nudges = powers * np.abs(window)
+        window += np.linalg.solve(powers @ nudges.T, [1, 0, variance] - powers @ window) @ nudges
+        if np.abs(np.fft.rfft(window, 16 * len(window))).max() < 1 + 1e-12:
+            state = window
     state = np.trim_zeros(state, "b")
     return Weights(state, np.cumsum(state[::-1])[::-1] / substeps)
 

@@ -17,11 +17,9 @@ from modesplit.grid.mesh import Halo
 from modesplit.grid.operators import (
     coriolis_at_point,
     gradient_at_point,
-    mean_below,
-    outflow_at_centre,
 )
 from modesplit.kernels import Tile, Tiling, compiled, row, share, spare, threaded, tile_of
-from modesplit.ocean.continuity import column_face_area
+from modesplit.ocean.continuity import column_flux
 from modesplit.ocean.free_surface.averaging import Weights
 
 
@@ -83,22 +81,23 @@ def _move_surface(
 ) -> None:
     """A whole substep of η. The depth is extrapolated to the middle of it."""
     older, old = row(cycle.eta, (count + 1) % 3, tile), row(cycle.eta, (count + 2) % 3, tile)
-    stride, middle = cycle.columns[1].along, spare(tile, 2)
+    u, v = cycle.columns
+    x_resting, y_resting = row(u.face_area, 0, tile), row(v.face_area, 0, tile)
+    x_width, y_width = row(u.width, 0, tile), row(v.width, 0, tile)
+    x_flow, y_flow = row(cycle.half, 0, tile), row(cycle.half, 1, tile)
+    x_total, y_total = row(transport, 0, tile), row(transport, 1, tile)
+    inverse_area, new = row(cycle.inverse_area, 0, tile), row(cycle.eta, count % 3, tile)
+    middle, stride = spare(tile, 0), v.along
     for i in range(-stride, tile.points + stride):
         middle[i] = cycle.moving * (1.5 * old[i] - 0.5 * older[i])
-    for direction in range(2):
-        column, flux = cycle.columns[direction], spare(tile, direction)
-        resting, width = row(column.face_area, 0, tile), row(column.width, 0, tile)
-        velocity, total = row(cycle.half, direction, tile), row(transport, direction, tile)
-        for i in range(tile.points + column.along):
-            area = column_face_area(resting, width, middle, i, column.along)
-            flux[i] = area * mean_below(velocity, i, column.to_face)
-        for i in range(tile.points):
-            total[i] += weight * flux[i]
-    x_flux, y_flux, new = spare(tile, 0), spare(tile, 1), row(cycle.eta, count % 3, tile)
-    inverse_area = row(cycle.inverse_area, 0, tile)
     for i in range(tile.points):
-        new[i] = old[i] - substep * inverse_area[i] * outflow_at_centre(x_flux, y_flux, i, stride)
+        west = column_flux(u, x_resting, x_width, middle, x_flow, i)
+        east = column_flux(u, x_resting, x_width, middle, x_flow, i + u.along)
+        south = column_flux(v, y_resting, y_width, middle, y_flow, i)
+        north = column_flux(v, y_resting, y_width, middle, y_flow, i + stride)
+        new[i] = old[i] - substep * inverse_area[i] * ((east - west) + (north - south))
+        x_total[i] += weight * west
+        y_total[i] += weight * south
 
 
 @compiled
@@ -129,16 +128,14 @@ def _correct_flow(
     for direction in range(2):
         column, other = cycle.columns[direction], cycle.columns[1 - direction]
         rotation, wet = row(column.rotation, 0, tile), row(column.volume, 0, tile)
-        volume, corrected = row(other.volume, 0, tile), spare(tile, 0)
+        volume, mean = row(other.volume, 0, tile), row(mean_flow, direction, tile)
         turned = row(start if opening else cycle.whole, 1 - direction, tile)
         forcing, force = row(cycle.forcing, direction, tile), row(cycle.slow_force, direction, tile)
         half, whole = row(cycle.half, direction, tile), row(cycle.whole, direction, tile)
         for i in range(tile.points):
             new_force = forcing[i] + coriolis_at_point(rotation, volume, turned, i, column)
             new_force = new_force if wet[i] > 0.0 else 0.0
-            corrected[i] = whole[i] + 0.5 * substep * (new_force - force[i])
+            corrected = whole[i] + 0.5 * substep * (new_force - force[i])
             force[i] = new_force
-        mean = row(mean_flow, direction, tile)
-        for i in range(tile.points):
-            mean[i] += weight * (half[i] if opening else corrected[i])
-            half[i] = corrected[i] if opening else 2.0 * corrected[i] - half[i]
+            mean[i] += weight * (half[i] if opening else corrected)
+            half[i] = corrected if opening else 2.0 * corrected - half[i]

@@ -1,5 +1,6 @@
 """The ways to carry the surface and the depth-mean flow across a move."""
 
+from collections.abc import Callable
 from typing import Protocol
 
 import numpy as np
@@ -72,4 +73,7 @@ def set_slow_forcing(
         work.add(forcing, -weight, tendency.fast, forcing)
 
 
-METHODS = {"split_explicit": SplitExplicit, "explicit": Explicit}
+METHODS: dict[str, Callable[[Workspace, SurfaceWaves], SurfaceMethod]] = {
+    "split_explicit": SplitExplicit,
+    "explicit": Explicit,
+}

@@ -48,18 +48,19 @@ def time_default(folder: Path) -> None:
 
 
 def time_overhead(folder: Path, members: int) -> None:
-    """All the wall time that is not stepping, start-up and collection included, for each member."""
+    """The wall time that is not stepping, collection included, with a warm kernel cache."""
 
     def run_tiny(name: str, count: int) -> float:
         gammas = [(n + 1) / (10 * count) for n in range(count)]
         (folder / f"{name}.yaml").write_text(TINY.format(steps=STEPS, gammas=gammas))
-        return run_snakemake(folder, "--configfile", f"{name}.yaml")
+        seconds = run_snakemake(folder, "--configfile", f"{name}.yaml")
+        comparison = xr.load_dataset(folder / "results" / name / "comparison.nc")
+        return seconds - float(comparison.stepping_seconds.sum()) / available_cores()
 
     run_tiny("warm_up", 1)
-    seconds = run_tiny("tiny", members // len(STEPS))
-    stepping = xr.load_dataset(folder / "results/tiny/comparison.nc").stepping_seconds
-    overhead = (seconds - float(stepping.sum()) / available_cores()) / stepping.size
-    report(f"overhead per member, {stepping.size} tiny members", overhead, "s", 0.1)
+    few, many = run_tiny("few", 1), run_tiny("many", members // len(STEPS))
+    report(f"overhead per member of {members}, with start-up", many / members, "s", 0.1)
+    report("overhead of each further member", (many - few) / (members - len(STEPS)), "s", 0.1)
 
 
 def report(name: str, value: float, units: str, target: float) -> None:
@@ -70,7 +71,7 @@ def report(name: str, value: float, units: str, target: float) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--only", choices=["default", "overhead"])
-    parser.add_argument("--members", type=int, default=200, help="a multiple of 10")
+    parser.add_argument("--members", type=int, default=200, help="20, 30, ...")
     options = parser.parse_args()
     print(f"{available_cores()} cores")
     with tempfile.TemporaryDirectory(prefix="modesplit-benchmark-") as name:

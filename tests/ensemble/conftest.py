@@ -13,6 +13,7 @@ from modesplit_ensemble.ensemble import build_ensemble
 from modesplit_ensemble.member import run_member
 from modesplit_ensemble.request import Request
 from modesplit_ensemble.results.collection import write_results
+from modesplit_ensemble.results.reading import read_points
 
 SCRIPTS = Path(sysconfig.get_path("scripts"))
 SNAKEFILE = Path(__file__).parents[2] / "Snakefile"
@@ -71,15 +72,15 @@ class Workspace:
         place = f"output.directory={self.results.parent}"
         return build_ensemble(Request(file=self.file, overrides=(place, *overrides)))
 
-    def collect(self):
+    def collect(self, run=True):
         """Run the members in this process and compare them, for tests of the results alone."""
         ensemble = self.ensemble()
         for member in ensemble.members.values():
             history, log = ensemble.folder.history(member.id), ensemble.folder.log(member.id)
             log.parent.mkdir(parents=True, exist_ok=True)
-            if not history.exists():
+            if run and not history.exists():
                 run_member(member.settings, history, log, threads=1)
-        write_results(ensemble)
+        write_results(ensemble, read_points(ensemble))
         return self.comparison()
 
     def comparison(self):

@@ -10,7 +10,7 @@ import xarray as xr
 from modesplit.comparison import distances
 from modesplit.errors import InputError
 from modesplit_ensemble import open_ensemble
-from modesplit_ensemble.results.collection import write_results
+from modesplit_ensemble.results import reading
 
 
 def member_path(workspace, member):
@@ -73,6 +73,12 @@ def test_open_ensemble_is_lazy_and_ends_on_the_comparisons_fields(steps):
     assert histories.w.chunks[:2] == ((1, 1, 1, 1), (1, 1))
     for name in comparison.final_fields.split():
         xr.testing.assert_identical(histories[name].isel(time=-1, drop=True), comparison[name])
+
+
+def test_fields_too_large_to_keep_in_memory_give_the_same_comparison(steps, monkeypatch):
+    kept = steps.comparison()
+    monkeypatch.setattr(reading, "FIELD_ROOM_BYTES", 0)
+    xr.testing.assert_identical(steps.collect(), kept)
 
 
 def test_axes_keep_their_types_and_names_that_clash_are_spelt_out(workspace):
@@ -158,8 +164,7 @@ def test_a_reference_that_failed_is_named(workspace, capsys):
     workspace.write().collect()
     reference = next(workspace.results.glob("members/reference_*"))
     reference.unlink()
-    write_results(workspace.ensemble())
-    comparison = workspace.comparison()
+    comparison = workspace.collect(run=False)
     assert comparison.status == "ok"
     assert np.isnan(comparison.time_error)
     assert f"{reference.stem} is failed" in comparison.reason.item()
@@ -167,7 +172,7 @@ def test_a_reference_that_failed_is_named(workspace, capsys):
 
 
 def test_a_comparison_is_written_even_if_every_member_failed(workspace):
-    write_results(workspace.write(sweep={"time.dt": [600, 1200]}).ensemble())
+    workspace.write(sweep={"time.dt": [600, 1200]}).collect(run=False)
     assert (open_ensemble(workspace.results).status == "failed").all()
 
 

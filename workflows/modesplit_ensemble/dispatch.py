@@ -3,25 +3,17 @@
 import signal
 import threading
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 
-from modesplit import planning
 from modesplit_ensemble.cluster.local import local_pool
 from modesplit_ensemble.cluster.mpi import mpi_pool
 from modesplit_ensemble.cluster.pool import ClusterError, ProgressSender, WorkerPool
 from modesplit_ensemble.cores import share_cores
-from modesplit_ensemble.ensemble import Member
+from modesplit_ensemble.ensemble import Member, kernel_needs
 from modesplit_ensemble.folder import ResultsFolder
-from modesplit_ensemble.member import MemberFailedError, run_member
+from modesplit_ensemble.member import MemberFailedError, compile_kernels, run_member
 from modesplit_ensemble.request import MpiOptions
 from modesplit_ensemble.terminal import EnsembleProgress
-
-
-def compile_for(members: Sequence[Member], threads: int) -> None:
-    """Fill the kernel cache, so that workers neither race for it nor repeat the work."""
-    needs = {planning.kernel_key(member.settings): member.settings for member in members}
-    for settings in needs.values():
-        planning.compile_kernels(settings, threads)
 
 
 class Dispatcher:
@@ -31,7 +23,7 @@ class Dispatcher:
         self, pool: WorkerPool, progress: EnsembleProgress, folder: ResultsFolder, threads: int
     ) -> None:
         self.pool = pool
-        self._progress = progress
+        self.progress = progress
         self._folder = ResultsFolder(folder.path.absolute())
         self._threads = threads
 
@@ -44,9 +36,9 @@ class Dispatcher:
             known = isinstance(error, MemberFailedError | ClusterError)
             reason = str(error) if known else f"{type(error).__name__}: {error}"
             if not self.pool.interrupted:
-                self._progress.end(member.id, f"failed: {reason}")
+                self.progress.end(member.id, f"failed: {reason}")
             raise MemberFailedError(reason) from error
-        self._progress.end(member.id, ending)
+        self.progress.end(member.id, ending)
 
 
 @contextmanager
@@ -57,7 +49,7 @@ def dispatching(
     threads: int | None,
     mpi: MpiOptions | None,
 ) -> Iterator[Dispatcher]:
-    """Compile what the members need, start their workers, and stop those afterwards."""
+    """Start the members' workers and compile what they need; stop the workers afterwards."""
     if mpi:
         threads = threads or 1
         cluster = mpi_pool(mpi, threads, folder.log("dask-mpi"))
@@ -66,10 +58,13 @@ def dispatching(
         cluster = local_pool(workers, threads)
     with ExitStack() as stack:
         progress = stack.enter_context(EnsembleProgress({m.id: m.work for m in members}))
-        progress.announce("Preparing kernels; they are compiled only the first time.")
-        compile_for(members, threads)
         pool = stack.enter_context(cluster)
         pool.on_progress(progress.advance)
+        progress.announce("Preparing kernels; they are compiled only the first time.")
+        # A worker compiles, since its processor may not be the driver's, before any member runs.
+        # If it cannot, each member reports that for itself.
+        with suppress(Exception):
+            pool.call(compile_kernels, kernel_needs(members), threads)
         kind = f"of {mpi.ranks - 1} dask-mpi" if mpi else "local Dask"
         progress.announce(f"Running on {pool.size} {kind} workers, threads in each: {threads}.")
         if threading.current_thread() is threading.main_thread():

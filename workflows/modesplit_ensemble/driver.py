@@ -3,6 +3,7 @@
 import atexit
 import os
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -12,7 +13,7 @@ from snakemake.logging import logger
 from modesplit.errors import InputError
 from modesplit.resources import available_cores
 from modesplit_ensemble import member as member_job
-from modesplit_ensemble.ensemble import Member, build_ensemble
+from modesplit_ensemble.ensemble import Member, build_ensemble, kernel_needs
 from modesplit_ensemble.member import MemberFailedError
 from modesplit_ensemble.request import REQUEST_VARIABLE, Request
 from modesplit_ensemble.rules import MEMBER_RULE, PROFILE
@@ -78,7 +79,7 @@ class Driver:
                     "This will be slow: without the default profile, every member starts a "
                     f"Snakemake of its own. Add --workflow-profile {PROFILE}"
                 )
-            dispatch.compile_for(due, threads or 1)
+            member_job.compile_kernels(kernel_needs(due), threads or 1)
             return
         self._hush()
         cores = min(workflow.cores, available_cores())
@@ -124,11 +125,19 @@ class Driver:
         self._cluster.close()
 
     def _write_results(self) -> None:
-        from modesplit_ensemble.results.collection import write_results
+        from modesplit_ensemble.results.reading import read_points
 
-        self._cluster.close()
         self.folder.remove_stamps()
-        write_results(self.ensemble)
+        if self._dispatcher:
+            self._dispatcher.progress.stop()
+        readings = read_points(self.ensemble, self._dispatcher.pool if self._dispatcher else None)
+        # Workers take seconds to leave, which the comparison need not wait for.
+        with ThreadPoolExecutor(1) as background:
+            closing = background.submit(self._cluster.close)
+            from modesplit_ensemble.results.collection import write_results
+
+            write_results(self.ensemble, readings)
+        closing.result()
 
     def _hush(self) -> None:
         output = self._workflow.output_settings

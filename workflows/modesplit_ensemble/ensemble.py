@@ -3,8 +3,9 @@
 import hashlib
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -114,6 +115,11 @@ def build_ensemble(request: Request) -> Ensemble:
     return Ensemble(first.name, folder, sweep, points, members)
 
 
+def kernel_needs(members: Iterable[Member]) -> list[Settings]:
+    """The fewest settings that between them call every kernel that the members do."""
+    return [*{planning.kernel_key(member.settings): member.settings for member in members}.values()]
+
+
 class _Roster:
     """Gives each distinct run one member, whose id is a label and a digest.
 
@@ -124,11 +130,12 @@ class _Roster:
     def __init__(self, sweep: Sweep, folder: ResultsFolder) -> None:
         self.by_digest: dict[str, Member] = {}
         self._axes = sweep.axes
+        self._run_key = cache(identity.run_key)
         self._code_hash = identity.code_hash()
         self._finished = {found[-DIGEST_LENGTH:]: found for found in sorted(folder.finished_ids())}
 
     def add(self, settings: Settings, role: str = "") -> Member:
-        digest = _digest(identity.run_key(settings) + self._code_hash)
+        digest = _digest(self._run_key(settings) + self._code_hash)
         if digest not in self.by_digest:
             member_id = self._finished.get(digest) or f"{self._label(settings, role)}_{digest}"
             self.by_digest[digest] = Member(member_id, settings, planning.plan(settings))

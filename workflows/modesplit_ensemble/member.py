@@ -3,9 +3,10 @@
 import os
 import socket
 import traceback
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
+from modesplit import planning
 from modesplit.settings import Settings
 
 _FAILURE_PREFIX = "failed: "
@@ -13,6 +14,12 @@ _FAILURE_PREFIX = "failed: "
 
 class MemberFailedError(RuntimeError):
     """A member crashed or lost its worker. An unstable member has not failed."""
+
+
+def compile_kernels(needs: Iterable[Settings], threads: int) -> None:
+    """Fill the kernel cache, so that members neither race for it nor repeat the work."""
+    for settings in needs:
+        planning.compile_kernels(settings, threads)
 
 
 def run_member(

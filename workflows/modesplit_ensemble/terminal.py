@@ -59,7 +59,10 @@ class EnsembleProgress:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._bar.stop()
+        self.stop()
+
+    def stop(self) -> None:
+        self._bar.live.stop()
 
     def announce(self, activity: str) -> None:
         console.print(activity)

@@ -24,4 +24,5 @@ DASK_CONFIGURATION: dict[str, Any] = {
 
 def worker_environment(threads: int) -> dict[str, str]:
     """Dask does not cap Numba's threads, and oversubscribed threads stall each other."""
-    return {"NUMBA_NUM_THREADS": str(threads)}
+    libraries = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
+    return {"NUMBA_NUM_THREADS": str(threads), **dict.fromkeys(libraries, "1")}

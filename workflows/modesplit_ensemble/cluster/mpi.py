@@ -106,8 +106,9 @@ class _Job:
 
 def _write_configuration(private: Path, security: Security) -> Path:
     certificate, key = private / "certificate.pem", private / "key.pem"
-    certificate.write_text(security.tls_ca_file)
-    key.write_text(security.tls_client_key)
+    contents = security.get_tls_config_for_role("client")
+    certificate.write_text(contents["cert"])
+    key.write_text(contents["key"])
     identity = {"cert": str(certificate), "key": str(key)}
     tls = {"ca-file": str(certificate), "scheduler": identity, "worker": identity}
     additions = {

@@ -12,7 +12,6 @@ import numpy as np
 import xarray as xr
 
 from modesplit.comparison import at_centres, coarsen_to
-from modesplit_ensemble.results.digest import TIME
 from modesplit_ensemble.sweep import Axis, Index
 
 INDEX_SUFFIX = "_index"
@@ -82,7 +81,3 @@ def on_grid(history: xr.Dataset, grid: xr.Dataset) -> xr.Dataset:
     # The file also has coordinates that none of its fields uses.
     unused = {name: history.variables[name] for name in history.indexes if name not in grid.sizes}
     return coarsen_to(history, grid.assign_coords(unused))
-
-
-def final_record(history: xr.Dataset) -> xr.Dataset:
-    return history.isel({TIME: slice(-1, None)})

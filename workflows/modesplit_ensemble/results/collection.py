@@ -1,29 +1,23 @@
 """Writing an ensemble's comparison, summary and overview."""
 
+from collections.abc import Mapping
+
 from modesplit_ensemble.ensemble import Ensemble
 from modesplit_ensemble.folder import replacing
 from modesplit_ensemble.results.assembly import assemble
-from modesplit_ensemble.results.digest import Digest, read_digest
-from modesplit_ensemble.results.errors import measure_errors
 from modesplit_ensemble.results.fields import append_final_fields
 from modesplit_ensemble.results.overview import draw_overview
+from modesplit_ensemble.results.reading import Reading
 from modesplit_ensemble.results.summary import print_summary, write_summary
-from modesplit_ensemble.terminal import console, progress_bar
+from modesplit_ensemble.sweep import Index
+from modesplit_ensemble.terminal import console
 
 
-def write_results(ensemble: Ensemble) -> None:
-    """A member that has no file counts as failed."""
+def write_results(ensemble: Ensemble, readings: Mapping[Index, Reading]) -> None:
     folder = ensemble.folder
     folder.path.mkdir(parents=True, exist_ok=True)
-    with progress_bar() as bar:
-        members = bar.track(ensemble.members.values(), description="Reading members")
-        by_id = {member.id: read_digest(member, folder) for member in members}
-        points = bar.track(ensemble.points.items(), description="Measuring errors")
-        errors = {index: measure_errors(point, by_id, folder) for index, point in points}
-    digests = {
-        index: by_id[point.member.id] if point.member else Digest("skipped", point.skip_reason)
-        for index, point in ensemble.points.items()
-    }
+    digests = {index: digest for index, (digest, _) in readings.items()}
+    errors = {index: own for index, (_, own) in readings.items()}
     comparison = assemble(ensemble, digests, errors)
     with replacing(folder.comparison) as path:
         unfilled = {name: {"_FillValue": None} for name in comparison.indexes}

@@ -1,5 +1,6 @@
-"""The small part of a member's file: everything but the values of its fields."""
+"""The small part of a member's file: its status, measures, series and grid."""
 
+import threading
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -7,12 +8,11 @@ import numpy as np
 import xarray as xr
 
 from modesplit.comparison import at_centres
-from modesplit.io.history import open_member
 from modesplit_ensemble.ensemble import Member
-from modesplit_ensemble.folder import ResultsFolder
-from modesplit_ensemble.member import failure_reason
 
 TIME = "time"
+# The NetCDF library must not open or close files on two threads at once.
+FILE_LOCK = threading.Lock()
 _MEASURES_IN_ATTRIBUTES = {
     "steps": {"long_name": "long steps taken", "units": "1"},
     "stepping_seconds": {"long_name": "wall time without start-up and output", "units": "s"},
@@ -25,6 +25,7 @@ class FieldOutline(NamedTuple):
     dimensions: tuple[str, ...]
     dtype: np.dtype
     attributes: dict[str, Any]
+    last_values: np.ndarray | None
 
 
 @dataclass
@@ -41,25 +42,30 @@ class Digest:
         return self.status == "ok"
 
 
-def read_digest(member: Member, folder: ResultsFolder) -> Digest:
-    path = folder.history(member.id)
-    if not path.is_file():
-        return Digest("failed", failure_reason(folder.log(member.id)))
-    with open_member(path) as history:
-        reached = history[TIME].to_numpy()
-        if not np.array_equal(reached, member.plan.times[: reached.size]):
-            raise ValueError(f"{path}: its records are not at the planned times")
-        digest = Digest(history.attrs["status"], history.attrs.get("reason", ""))
-        for name in history.attrs["measures"].split():
-            digest.measures[name] = history.variables[name].compute()
-        for name, attributes in _MEASURES_IN_ATTRIBUTES.items():
-            digest.measures[name] = xr.Variable((), history.attrs[name], attributes)
-        for key, array in history.data_vars.items():
-            if array.dims == (TIME,):
-                digest.series[str(key)] = array.variable.compute()
-        empty = at_centres(history.isel({TIME: slice(0, 0)}))
-        for key, array in empty.data_vars.items():
-            if dimensions := tuple(str(name) for name in array.dims if name != TIME):
-                digest.fields[str(key)] = FieldOutline(dimensions, array.dtype, array.attrs)
-                digest.coordinates |= {name: empty.variables[name] for name in dimensions}
+def digest_of(history: xr.Dataset, member: Member, room_bytes: int) -> Digest:
+    """The values of the last fields are kept too if they fit in `room_bytes`."""
+    reached = history.variables[TIME].to_numpy()
+    if not np.array_equal(reached, member.plan.times[: reached.size]):
+        raise ValueError(f"{member.id}: its records are not at the planned times")
+    digest = Digest(history.attrs["status"], history.attrs.get("reason", ""))
+    for name in history.attrs["measures"].split():
+        digest.measures[name] = history.variables[name].compute()
+    for name, attributes in _MEASURES_IN_ATTRIBUTES.items():
+        digest.measures[name] = xr.Variable((), history.attrs[name], attributes)
+    fields = {}
+    for name in map(str, history.data_vars):
+        variable = history.variables[name]
+        if variable.dims == (TIME,):
+            digest.series[name] = variable.compute()
+        elif variable.dims:
+            fields[name] = variable.isel({TIME: slice(-1, None)})
+    fits = sum(variable.nbytes for variable in fields.values()) <= room_bytes
+    last = history.drop_vars([*history.data_vars, TIME]).assign(fields)
+    centred = at_centres(last if fits else last.isel({TIME: slice(0)}, missing_dims="ignore"))
+    for name in fields:
+        variable = centred.variables[name]
+        dimensions = tuple(map(str, variable.dims[1:]))
+        values = variable.to_numpy()[-1] if fits else None
+        digest.fields[name] = FieldOutline(dimensions, variable.dtype, variable.attrs, values)
+        digest.coordinates |= {name: centred.variables[name] for name in dimensions}
     return digest

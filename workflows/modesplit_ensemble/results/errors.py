@@ -6,10 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 import xarray as xr
 
-from modesplit.comparison import Distance, distances
-from modesplit_ensemble.ensemble import Member, Point
-from modesplit_ensemble.folder import ResultsFolder
-from modesplit_ensemble.results.digest import Digest
+from modesplit.comparison import Distance
+from modesplit_ensemble.ensemble import Point
 from modesplit_ensemble.sweep import Index, Sweep
 
 _TIME_REFERENCE = "second-order run on the same grid at a quarter of the smallest step"
@@ -33,30 +31,6 @@ def reference_kind(point: Point) -> str:
     if point.has_exact_solution:
         return "exact solution"
     return "finer run" if point.fine_reference else "time_error"
-
-
-def measure_errors(point: Point, digests: Mapping[str, Digest], folder: ResultsFolder) -> Errors:
-    errors = Errors()
-    if not (point.member and digests[point.member.id].ok):
-        return errors
-    history = folder.history(point.member.id)
-
-    def against(reference: Member | None) -> dict[str, Distance]:
-        if reference is None:
-            return distances(history, None)
-        if not (digest := digests[reference.id]).ok:
-            errors.problem = f"its reference {reference.id} is {digest.status}: {digest.reason}"
-            return {}
-        return distances(history, folder.history(reference.id))
-
-    in_time = against(point.time_reference)
-    if point.has_exact_solution or point.fine_reference:
-        errors.distances |= against(point.fine_reference)
-    else:
-        errors.distances |= in_time
-    if in_time:
-        errors.distances["time_error"] = in_time["error"]
-    return errors
 
 
 def error_variables(

@@ -9,8 +9,8 @@ import xarray as xr
 
 from modesplit.io.history import open_member
 from modesplit_ensemble.ensemble import Ensemble
-from modesplit_ensemble.results.alignment import final_record, grid_at, on_grid
-from modesplit_ensemble.results.digest import Digest, FieldOutline
+from modesplit_ensemble.results.alignment import grid_at, on_grid
+from modesplit_ensemble.results.digest import TIME, Digest, FieldOutline
 from modesplit_ensemble.sweep import Index
 
 
@@ -28,11 +28,20 @@ def append_final_fields(
             digest = digests[index]
             if not (point.member and digest.ok and digest.fields):
                 continue
-            grid = grid_at(comparison, dict(zip(sweep, index, strict=True)), digest.coordinates)
-            with open_member(ensemble.folder.history(point.member.id)) as history:
-                final = on_grid(final_record(history), grid)
-                for name in digest.fields:
-                    file[name][index] = final.variables[name].to_numpy()[-1]
+            finals = {
+                name: outline.last_values
+                for name, outline in digest.fields.items()
+                if outline.last_values is not None
+                and outline.last_values.shape == file[name].shape[len(sweep) :]
+            }
+            if len(finals) < len(digest.fields):
+                place = dict(zip(sweep, index, strict=True))
+                grid = grid_at(comparison, place, digest.coordinates)
+                with open_member(ensemble.folder.history(point.member.id)) as history:
+                    last = on_grid(history.isel({TIME: slice(-1, None)}), grid)
+                    finals = {name: last[name].to_numpy()[-1] for name in digest.fields}
+            for name, values in finals.items():
+                file[name][index] = values
 
 
 def _outlines(digests: Mapping[Index, Digest]) -> dict[str, FieldOutline]:

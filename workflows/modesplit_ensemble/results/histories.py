@@ -2,7 +2,6 @@
 
 import math
 import os
-import threading
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -15,12 +14,10 @@ from modesplit.errors import InputError
 from modesplit.io.history import check_format_version, open_member
 from modesplit_ensemble.folder import ResultsFolder
 from modesplit_ensemble.results.alignment import INDEX_SUFFIX, grid_at, on_grid
-from modesplit_ensemble.results.digest import TIME
+from modesplit_ensemble.results.digest import FILE_LOCK, TIME
 
 _CHUNK_BYTES = 64 * 2**20
 _HAVE_FILES = ("ok", "unstable")
-# The NetCDF library must not open or close files on two threads at once.
-_FILE_LOCK = threading.Lock()
 
 
 def open_histories(path: str | os.PathLike[str]) -> xr.Dataset:
@@ -79,7 +76,7 @@ class _BlockReader:
             return block
         path = self.folder.history(self.points["member"].to_numpy()[index])
         grid = grid_at(self.points, dict(zip(sweep, index, strict=True)), self.coordinates)
-        with _FILE_LOCK, open_member(path) as history:
+        with FILE_LOCK, open_member(path) as history:
             part = history.isel({TIME: slice(*place["array-location"][len(sweep)])})
             if self.name in part and part.sizes[TIME]:
                 others = [name for name in part.data_vars if name != self.name]

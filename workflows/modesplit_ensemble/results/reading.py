@@ -1,0 +1,109 @@
+"""One pass over the members' files. Opening a file costs more than all else for small members."""
+
+import math
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from functools import lru_cache
+from itertools import chain
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import xarray as xr
+
+from modesplit.comparison import Distance, distances
+from modesplit.io.history import open_member
+from modesplit.problems import problem_of
+from modesplit_ensemble.ensemble import Ensemble, Member, Point
+from modesplit_ensemble.folder import ResultsFolder
+from modesplit_ensemble.member import failure_reason
+from modesplit_ensemble.results.digest import FILE_LOCK, Digest, digest_of
+from modesplit_ensemble.results.errors import Errors
+from modesplit_ensemble.sweep import Index
+from modesplit_ensemble.terminal import progress_bar
+
+if TYPE_CHECKING:
+    from modesplit_ensemble.cluster.pool import WorkerPool
+
+# For the final fields of all members together; those that do not fit are read again later.
+FIELD_ROOM_BYTES = 64 * 2**20
+_REFERENCES_KEPT = 4
+_BATCHES_PER_WORKER = 4
+
+Reading = tuple[Digest, Errors]
+
+
+def read_points(ensemble: Ensemble, pool: "WorkerPool | None" = None) -> dict[Index, Reading]:
+    """Each point's digest and errors, from the workers if there are any.
+
+    A member that has no file counts as failed.
+    """
+    folder = ResultsFolder(ensemble.folder.path.absolute())
+    room = FIELD_ROOM_BYTES // len(ensemble.points)
+    workers = pool.size if pool else 1
+    points = list(ensemble.points.values())
+    size = math.ceil(len(points) / (_BATCHES_PER_WORKER * workers))
+    batches = [points[start : start + size] for start in range(0, len(points), size)]
+
+    def read(batch: list[Point]) -> list[Reading]:
+        if pool:
+            # Whatever has happened to the cluster, the comparison must be written.
+            with suppress(Exception):
+                return pool.call(_read_batch, batch, folder, room)
+        with FILE_LOCK:
+            return _read_batch(batch, folder, room)
+
+    with progress_bar() as bar, ThreadPoolExecutor(workers) as threads:
+        done = bar.track(threads.map(read, batches), len(batches), description="Comparing")
+        return dict(zip(ensemble.points, chain.from_iterable(done), strict=True))
+
+
+def _read_batch(points: list[Point], folder: ResultsFolder, room_bytes: int) -> list[Reading]:
+    return list(map(_Reader(folder, room_bytes).read, points))
+
+
+class _Reader:
+    def __init__(self, folder: ResultsFolder, room_bytes: int) -> None:
+        self._folder = folder
+        self._room = room_bytes
+        self._load_reference = lru_cache(_REFERENCES_KEPT)(_load)
+
+    def read(self, point: Point) -> Reading:
+        if point.member is None:
+            return Digest("skipped", point.skip_reason), Errors()
+        path = self._folder.history(point.member.id)
+        if not path.is_file():
+            return Digest("failed", failure_reason(self._folder.log(point.member.id))), Errors()
+        with open_member(path) as history:
+            digest = digest_of(history, point.member, self._room)
+            # What the records leave out is elsewhere in the file, which only a path can reach.
+            own = history if problem_of(point.member.settings).writes_compared else path
+            return digest, self._measure(own, point) if digest.ok else Errors()
+
+    def _measure(self, own: xr.Dataset | Path, point: Point) -> Errors:
+        errors = Errors()
+
+        def against(member: Member | None) -> dict[str, Distance]:
+            if member is None:
+                return distances(own, None)
+            path = self._folder.history(member.id)
+            if not path.is_file():
+                ending = f"failed: {failure_reason(self._folder.log(member.id))}"
+            elif (reference := self._load_reference(path)).attrs["status"] != "ok":
+                ending = f"{reference.attrs['status']}: {reference.attrs['reason']}"
+            else:
+                return distances(own, reference)
+            errors.problem = f"its reference {member.id} is {ending}"
+            return {}
+
+        in_time = against(point.time_reference)
+        has_better = point.has_exact_solution or point.fine_reference
+        errors.distances |= against(point.fine_reference) if has_better else in_time
+        if in_time:
+            errors.distances["time_error"] = in_time["error"]
+        return errors
+
+
+def _load(path: Path) -> xr.Dataset:
+    """A reference run, which has only its first and last records."""
+    with open_member(path) as history:
+        return history.load()

@@ -2,13 +2,16 @@
 #
 # The fastest internal wave limits the step. Without a filter that limit is about 21 min on the
 # C grid and 40 min on the A grid. RA lowers it by a tenth, and past 44% of it RAW grows slowly.
+# The grid sets a floor under `error`. Leapfrog speeds waves up and the grid slows them down, so
+# `error` dips where the two cancel; `time_error` shows the step's share alone.
 name: adjustment
 case: geostrophic_adjustment
 grid: {nx: 64, ny: 64, nz: 16}
 physics: {linear: true} # The linear problem has an exact solution, so `error` is the true error.
+parameters: {bump_width: 100 km}
 time: {end: 90 h}
 output: {interval: 30 h, variables: [eta, temperature, u, v]}
 sweep:
-  time.dt: [2.5 min, 5 min, 10 min, 20 min, 37.5 min]
+  time.dt: [2.5 min, 5 min, 10 min, 20 min, 40 min]
   time.filter: [none, ra, raw]
   grid.staggering: [A, C]

@@ -73,7 +73,7 @@ LIST_COMPILED = """
 import json, re, sys
 from modesplit.kernels import compilation
 dispatchers, cached = {}, compilation._cached
-compilation._cached = lambda f, name, *a, **k: dispatchers.setdefault(name, cached(f, name, *a, **k))
+compilation._cached = lambda f, n, *a, **k: dispatchers.setdefault(n, cached(f, n, *a, **k))
 import modesplit
 modesplit.run(json.loads(sys.argv[1]), threads=1)
 print(json.dumps([

@@ -4,7 +4,7 @@ A `Problem` describes a run, and needs no compiled code. Its `Model` carries the
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -69,6 +69,24 @@ class Model(ABC):
         """The Courant number per second of step."""
 
     @abstractmethod
+    def limiting_rate(self, state: Any) -> float:
+        """What an adaptive step obeys: dt = target Courant number / this.
+
+        It adds up advection, waves and diffusion, as far as they are stepped explicitly.
+        """
+
+    @abstractmethod
+    def add_to_field(self, state: Any, name: str, increment: np.ndarray) -> None:
+        """Change one of the compared fields, on its own points, and all that follows from it."""
+
+    def after_step(self, levels: Sequence[Any]) -> None:  # noqa: B027
+        """A chance to adjust the stepper's time levels, the newest first."""
+
+    def memory(self) -> dict[str, np.ndarray]:
+        """Live arrays outside the states that a restart must fill again."""
+        return {}
+
+    @abstractmethod
     def measures(
         self, first: Mapping[str, float], last: Mapping[str, float], dt: float
     ) -> dict[str, float]:
@@ -84,6 +102,21 @@ class Problem(ABC):
     compared: tuple[str, ...]
     cells: int
     memory_bytes: int
+
+    @staticmethod
+    @abstractmethod
+    def keys_without_effect(settings: Settings) -> set[str]:
+        """The keys, or whole sections, that these equations ignore under these settings."""
+
+    @staticmethod
+    def skip_reason(settings: Settings) -> str | None:
+        """Why the settings make no sense for these equations, if they do not."""
+        return None
+
+    @staticmethod
+    def reference_scheme(settings: Settings) -> dict[str, dict[str, Any]]:
+        """The settings, by section, that make a run at least second order throughout."""
+        return {"time": {"stepper": "ab3", "stiff": "crank_nicolson"}}
 
     @property
     def written(self) -> tuple[str, ...]:

@@ -24,7 +24,7 @@ from modesplit.resources import available_cores
 from modesplit.settings import Settings
 from modesplit.sources import version
 from modesplit.stepping.clock import count_steps, record_ticks, to_seconds
-from modesplit.stepping.leapfrog import Leapfrog
+from modesplit.stepping.steppers import make_stepper
 
 _STEPS_BETWEEN_INSPECTIONS = 8
 
@@ -85,7 +85,7 @@ class Simulation:
             numba.set_num_threads(min(threads, numba.config.NUMBA_NUM_THREADS))
         self.settings, self.problem = settings, problem_of(settings)
         self.model = self.problem.build(threads)
-        self.stepper = Leapfrog(self.model.equations, self.model.start(), settings.time)
+        self.stepper = make_stepper(self.model.equations, self.model.start(), settings.time)
         self._growth = Growth(settings.time.end)
         self._steps, self._seconds, self._longest, self._courant = 0, 0.0, 0.0, 0.0
         self._reason = ""

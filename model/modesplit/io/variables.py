@@ -33,6 +33,7 @@ VARIABLES = {
     # Series
     "volume": Variable("m3", "volume", "sea_water_volume"),
     "heat_content": Variable("J", "heat content above 0 degC"),
+    "heat_fixed": Variable("J", "heat that the mass fixer has added"),
     "energy": Variable("J", "kinetic plus available potential energy"),
     # Measures
     "growth_rate": Variable("s-1", "exponential rate of the amplitude in the run's second half"),

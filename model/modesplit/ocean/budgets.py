@@ -25,6 +25,7 @@ class Budgets:
         )
         self._inside = (self._area > 0).astype(float)
         self.area = float(self._area.sum())
+        self.resting_volume = float((self._area * geometry.depth).sum())
         self.profile = resting_profile(geometry, self.buoyancy(resting))
 
     def buoyancy(self, tracers: list[np.ndarray]) -> np.ndarray:

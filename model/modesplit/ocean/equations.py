@@ -12,6 +12,7 @@ from modesplit.ocean.state import OceanMove, OceanState, OceanTendency, part
 from modesplit.ocean.tracers import Tracers
 from modesplit.ocean.updates import replace_depth_mean, step_surface
 from modesplit.ocean.workspace import Workspace
+from modesplit.stepping.sources import Sources
 
 
 class OceanEquations:
@@ -21,6 +22,7 @@ class OceanEquations:
         self, work: Workspace, waves: SurfaceWaves, tracers: int, background: list[np.ndarray]
     ) -> None:
         self._work, self._tracer_count = work, tracers
+        self.sources: Sources | None = None
         flow = Flow(work, work.band_field)
         self._momentum = Momentum(work, flow, background)
         self._tracers = Tracers(work, flow, background)
@@ -39,11 +41,18 @@ class OceanEquations:
         state = self.new_state()
         for target, values in zip([state.eta, *state.fields], fields.values(), strict=True):
             target[:] = values
+        self.complete(state)
+        return state
+
+    def complete(self, state: OceanState) -> None:
+        """Derive the stretch, the depth mean and the halos from the fields."""
         state.stretch[:] = 1 + state.eta * self._work.geometry.inverse_depth
         for direction in range(2):
             self._momentum.set_depth_mean(self._work.inside, state, direction, state.mean_flow)
         self._work.fill_halo(state.values)
-        return state
+
+    def add_source(self, state: OceanState, span: float, rates: np.ndarray) -> None:
+        raise NotImplementedError
 
     def advance(self, move: OceanMove) -> None:
         work, geometry, result = self._work, self._work.geometry, move.result

@@ -1,6 +1,7 @@
 """The speeds that limit the steps."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from modesplit.grid.mesh import quotient
 from modesplit.settings import Settings
 from modesplit.stepping.clock import count_steps
 
-_SUBSTEP_LIMITS = {"forward_backward": 2.0}
+_SUBSTEP_LIMITS = {"forward_backward": 2.0, "ab3_am4": 1.78, "leapfrog": 1.0}
 _SAFETY = 0.75
 # The sub-cycle's Coriolis force amplifies by about (f Δτ)⁴ / 4 a substep: 2e-6 at this angle.
 _LARGEST_TURN = 0.05
@@ -65,3 +66,34 @@ def internal_wave_speed(geometry: Geometry, buoyancy: np.ndarray) -> float:
     green *= np.minimum.outer(below[:, column], below[:, column])
     roots = np.sqrt(steps[:, column])
     return math.sqrt(np.linalg.eigvalsh(green * np.outer(roots, roots))[-1])
+
+
+class Rates(NamedTuple):
+    """The fastest frequency of the explicitly stepped waves, and the fastest decay by mixing."""
+
+    waves: float
+    mixing: float
+
+    @property
+    def total(self) -> float:
+        """Their sum, with the decay counted at its weight in forward Euler's limit."""
+        return self.waves + self.mixing / 2
+
+
+def explicit_rates(
+    settings: Settings, geometry: Geometry, surface: SurfaceWaves, internal_speed: float
+) -> Rates:
+    """What the long step must resolve, apart from advection."""
+    physics, fineness = settings.physics, inverse_spacing(geometry).max()
+    if settings.free_surface.method == "explicit":
+        waves = surface.frequency
+    elif geometry.mesh.staggered:  # Rotation does not act on the shortest waves.
+        waves = max(2 * internal_speed * fineness, surface.rotation)
+    else:
+        waves = math.hypot(internal_speed * fineness, surface.rotation)
+    mixing = 4 * max(physics.horizontal_viscosity, physics.horizontal_diffusivity) * fineness**2
+    if settings.time.stiff == "explicit" and geometry.layers.count > 1:
+        cells = geometry.tracer_cells
+        sharpness = (cells.inverse_thickness * cells.inverse_gap).max()
+        mixing += 4 * max(physics.vertical_viscosity, physics.vertical_diffusivity) * sharpness
+    return Rates(float(waves), float(mixing))

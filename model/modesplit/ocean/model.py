@@ -1,7 +1,7 @@
 """An ocean run: its equations, and what is measured of its states."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -11,9 +11,15 @@ from modesplit.ocean.blow_up import BlowUpWatch
 from modesplit.ocean.budgets import Budgets
 from modesplit.ocean.equations import OceanEquations
 from modesplit.ocean.flow import whole_flow
-from modesplit.ocean.limits import SurfaceWaves, internal_wave_speed, inverse_spacing
+from modesplit.ocean.limits import (
+    SurfaceWaves,
+    explicit_rates,
+    internal_wave_speed,
+    inverse_spacing,
+)
+from modesplit.ocean.mass_fixer import MassFixer
 from modesplit.ocean.setup import OceanSetup
-from modesplit.ocean.start import background_fields, starting_fields
+from modesplit.ocean.start import background_fields, evaluate, starting_fields
 from modesplit.ocean.state import OceanState
 from modesplit.ocean.workspace import Workspace
 from modesplit.problem import Health, Model
@@ -40,6 +46,9 @@ class OceanModel(Model):
         self._start = self.equations.state_from(fields)
         self._budgets = Budgets(work, tracers)
         self._watch = BlowUpWatch(work, self._budgets, self._names, self._start)
+        self._fixer = (
+            MassFixer(work, self._budgets, self._start) if settings.time.mass_fixer else None
+        )
         warmth = np.abs(fields["temperature"]).max() * self._budgets.volume(self._start)
         self._heat_scale = self._physics.rho0 * self._physics.heat_capacity * warmth
 
@@ -68,17 +77,37 @@ class OceanModel(Model):
 
     def series(self, state: OceanState) -> dict[str, float]:
         physics, budgets = self._physics, self._budgets
+        added = self._fixer.added[0] if self._fixer else 0.0
         return {
+            **({"heat_fixed": physics.rho0 * physics.heat_capacity * added} if self._fixer else {}),
             "volume": budgets.volume(state),
             "heat_content": physics.rho0 * physics.heat_capacity * budgets.content(state, 0),
             "energy": physics.rho0 * budgets.energy(state),
         }
 
     def crossing_rate(self, state: OceanState) -> float:
-        geometry = self._geometry
-        speed = internal_wave_speed(geometry, self._budgets.buoyancy(state.tracers))
-        waves = speed * inverse_spacing(geometry).max()
+        waves = self._speed(state) * inverse_spacing(self._geometry).max()
         return float(waves if self._work.linear else max(waves, self._flushing_rate(state)))
+
+    def limiting_rate(self, state: OceanState) -> float:
+        rates = explicit_rates(self._work.settings, self._geometry, self._waves, self._speed(state))
+        return rates.total + (0.0 if self._work.linear else self._flushing_rate(state))
+
+    def add_to_field(self, state: OceanState, name: str, increment: np.ndarray) -> None:
+        [state.eta, *state.fields][self._names.index(name)] += evaluate(
+            self._geometry, name, increment
+        )
+        self.equations.complete(state)
+
+    def after_step(self, levels: Sequence[OceanState]) -> None:
+        if self._fixer:
+            self._fixer.fix(levels)
+
+    def memory(self) -> dict[str, np.ndarray]:
+        return {"fixed": self._fixer.added} if self._fixer else {}
+
+    def _speed(self, state: OceanState) -> float:
+        return internal_wave_speed(self._geometry, self._budgets.buoyancy(state.tracers))
 
     def measures(
         self, first: Mapping[str, float], last: Mapping[str, float], dt: float

@@ -13,7 +13,7 @@ from modesplit.ocean.flow import Flow
 from modesplit.ocean.pressure import Stratification, add_baroclinic_pressure, set_rotation_and_slope
 from modesplit.ocean.state import OceanMove, OceanState, OceanTendency, part
 from modesplit.ocean.updates import add_scaled, set_depth_mean, set_inverse_area
-from modesplit.ocean.vertical_mixing import mix_vertically
+from modesplit.ocean.vertical_mixing import VerticalMixing
 from modesplit.ocean.workspace import Workspace
 
 
@@ -54,13 +54,17 @@ class Momentum:
         set_depth_mean(tiling, component, column, velocity, part(depth_mean, direction))
 
     def _step(self, band: Tiling, move: OceanMove, direction: int) -> None:
-        velocity, result = move.start.velocity[direction], move.result.velocity[direction]
-        for weight, tendency in move.terms:
-            add_scaled(band, velocity, weight * move.span, tendency.velocity[direction], result)
-            velocity = result
-        if spread := self._physics.vertical_viscosity * move.span:
-            cells = self._work.geometry.velocity_cells[direction]
-            mix_vertically(band, cells, self._work.stretch_of(move.centre), spread, result)
+        work, rate = self._work, move.tendency.velocity[direction]
+        start, result = move.start.velocity[direction], move.result.velocity[direction]
+        cells, viscosity = work.geometry.velocity_cells[direction], self._physics.vertical_viscosity
+        mixing = VerticalMixing(band, cells, work.stretch_of(move.centre), viscosity)
+        if viscosity and work.stiff.method == "explicit":
+            mixing.add_rate(1.0, move.lagged.velocity[direction], rate)
+        add_scaled(band, start, move.weight * move.span, rate, result)
+        for weight, tendency in move.earlier:
+            add_scaled(band, result, weight * move.span, tendency.velocity[direction], result)
+        if viscosity:
+            work.stiff.complete(mixing, start, move.span, move.dt, result)
 
     def _stratification(self, band: Tiling, state: OceanState) -> list[Stratification]:
         """Pressure is bilinear in buoyancy and height, so its linear form has two terms."""

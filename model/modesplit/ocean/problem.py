@@ -7,8 +7,9 @@ from functools import cached_property
 import numpy as np
 
 from modesplit.grid.geometry import Geometry
-from modesplit.ocean.limits import SurfaceWaves, internal_wave_speed, inverse_spacing
+from modesplit.ocean.limits import SurfaceWaves, explicit_rates, internal_wave_speed
 from modesplit.ocean.norms import Norms
+from modesplit.ocean.relevance import keys_without_effect, skip_reason
 from modesplit.ocean.setup import Field, OceanSetup
 from modesplit.ocean.start import evaluate, resting_values, starting_fields
 from modesplit.problem import Fields, Model, Part, Problem
@@ -40,6 +41,14 @@ class OceanProblem(Problem):
         self.memory_bytes = _COPIES_OF_EACH_FIELD * (len(self.compared) - 1) * field_bytes
         self._norms = Norms(settings, geometry)
 
+    @staticmethod
+    def keys_without_effect(settings: Settings) -> set[str]:
+        return keys_without_effect(settings)
+
+    @staticmethod
+    def skip_reason(settings: Settings) -> str | None:
+        return skip_reason(settings)
+
     @cached_property
     def setup(self) -> OceanSetup:
         """The case's fields."""
@@ -55,17 +64,16 @@ class OceanProblem(Problem):
         start = starting_fields(self.settings, geometry, self.setup)
         waves = SurfaceWaves(self.settings, geometry, start["eta"])
         buoyancy = physics.gravity * physics.thermal_expansion * start["temperature"]
-        speed, fineness = internal_wave_speed(geometry, buoyancy), inverse_spacing(geometry).max()
-        wavenumber = fineness * (2 if geometry.mesh.staggered else 1)
-        frequency = math.hypot(speed * wavenumber, waves.rotation * (not geometry.mesh.staggered))
-        mixing = max(physics.horizontal_viscosity, physics.horizontal_diffusivity)
+        speed = internal_wave_speed(geometry, buoyancy)
+        rates = explicit_rates(self.settings, geometry, waves, speed)
         substeps = waves.substeps(dt)
         return {
             "surface waves": f"{math.sqrt(physics.gravity * geometry.depth.max()):.4g} m/s; "
             f"frequency x step up to {waves.frequency * dt / substeps:.3g} in {substeps} substeps",
-            "internal waves": f"{speed:.3g} m/s; frequency x dt up to {frequency * dt:.3g}",
+            "internal waves": f"{speed:.3g} m/s",
             "rotation": f"f x dt up to {waves.rotation * dt:.3g}",
-            "horizontal mixing": f"decay rate x dt up to {4 * mixing * fineness**2 * dt:.3g}",
+            "waves in the long step": f"frequency x dt up to {rates.waves * dt:.3g}",
+            "explicit mixing": f"decay rate x dt up to {rates.mixing * dt:.3g}",
         }
 
     def has_exact_solution(self) -> bool:

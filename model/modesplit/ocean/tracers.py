@@ -13,7 +13,7 @@ from modesplit.kernels import Tiling
 from modesplit.ocean.flow import Flow
 from modesplit.ocean.state import OceanMove
 from modesplit.ocean.updates import step_tracer
-from modesplit.ocean.vertical_mixing import mix_vertically
+from modesplit.ocean.vertical_mixing import VerticalMixing
 from modesplit.ocean.workspace import Workspace
 
 
@@ -23,6 +23,7 @@ class Tracers:
     def __init__(self, work: Workspace, flow: Flow, background: list[np.ndarray]) -> None:
         self._work, self._flow, self._background = work, flow, background
         self._physics, self._cells = work.settings.physics, work.geometry.tracer_cells
+        self._root_stretch = work.geometry.mesh.zeros()
 
     def advance(self, move: OceanMove) -> None:
         """Set the result's tracers."""
@@ -46,7 +47,14 @@ class Tracers:
         start, result = move.start.tracers[index], move.result.tracers[index]
         stretches = move.start.stretch, move.result.stretch, self._work.stretch_of(move.result)
         carried = self._background[index] if self._work.linear else start
-        rate = move.tendency.tracers[index]
-        step_tracer(band, start, move.span * move.weight, rate, carried, stretches, result)
-        if spread := self._physics.vertical_diffusivity * move.span:
-            mix_vertically(band, self._cells, stretches[2], spread, result)
+        diffusivity, stiff = self._physics.vertical_diffusivity, self._work.stiff
+        if diffusivity and stiff.method == "explicit":
+            # The rate is of stretch × tracer, so the stretch divides it once, not twice.
+            np.sqrt(self._work.stretch_of(move.centre), out=self._root_stretch)
+            mixing = VerticalMixing(band, self._cells, self._root_stretch, diffusivity)
+            mixing.add_rate(1.0, move.lagged.tracers[index], move.tendency.tracers[index])
+        rates = tuple((weight * move.span, each.tracers[index]) for weight, each in move.terms)
+        step_tracer(band, start, rates, carried, stretches, result)
+        if diffusivity:
+            mixing = VerticalMixing(band, self._cells, stretches[2], diffusivity)
+            stiff.complete(mixing, start, move.span, move.dt, result)

@@ -31,15 +31,14 @@ def add_scaled(
 def step_tracer(
     tile: Tile,
     start: np.ndarray,
-    span: float,
-    rate: np.ndarray,
+    rates: tuple[tuple[float, np.ndarray], ...],
     carried: np.ndarray,
     stretches: tuple[np.ndarray, np.ndarray, np.ndarray],
     result: np.ndarray,
 ) -> None:
     """s⁺q⁺ = s q + span × rate, written as q⁺ = q + (span × rate − q (s⁺ − s)) / s⁺.
 
-    `stretches` are s, s⁺ and the divisor. A linear run passes its background as `carried` and
+    Each of the `rates` comes with its own span. `stretches` are s, s⁺ and the divisor. A linear run passes its background as `carried` and
     divides by 1.
     """
     growth, inverse = spare(tile, 0), spare(tile, 1)
@@ -51,10 +50,14 @@ def step_tracer(
     for i in range(tile.points):
         growth[i], inverse[i] = new[i] - old[i], 1.0 / divisor[i]
     for level in range(len(result)):
-        before, change = row(start, level, tile), row(rate, level, tile)
-        diluted, after = row(carried, level, tile), row(result, level, tile)
+        before, diluted = row(start, level, tile), row(carried, level, tile)
+        after = row(result, level, tile)
         for i in range(tile.points):
-            after[i] = before[i] + (span * change[i] - diluted[i] * growth[i]) * inverse[i]
+            gain = -diluted[i] * growth[i]
+            for index in range(len(rates)):
+                span, rate = rates[index]
+                gain += span * row(rate, level, tile)[i]
+            after[i] = before[i] + gain * inverse[i]
 
 
 @tiled

@@ -1,21 +1,59 @@
-"""Implicit vertical mixing, swept across many columns at once so that it vectorises."""
+"""Vertical mixing, the ocean's stiff term, swept across many columns at once so that it vectorises."""
 
 import numpy as np
 
 from modesplit.grid.geometry import Cells
 from modesplit.grid.operators import mean_below
-from modesplit.kernels import Tile, row, spare, tiled
+from modesplit.kernels import Tile, Tiling, row, spare, tiled
+from modesplit.stepping.stiff import StiffTerm
 
 _FIRST_COLUMN_ROW = 4
 
 
 def spare_rows(levels: int) -> int:
-    """The scratch rows that `mix_vertically` needs."""
+    """The scratch rows that the implicit solve needs."""
     return _FIRST_COLUMN_ROW + 2 * (levels + 1)
 
 
+class VerticalMixing(StiffTerm):
+    """∂z(κ ∂z q) in one band, on layers of one stretch."""
+
+    def __init__(self, band: Tiling, cells: Cells, stretch: np.ndarray, coefficient: float) -> None:
+        self.window = slice(band.first, band.last)
+        self._columns, self._coefficient = (band, cells, stretch), coefficient
+
+    def add_rate(self, factor: float, values: np.ndarray, result: np.ndarray) -> None:
+        _add_mixing(*self._columns, factor * self._coefficient, values, result)
+
+    def solve(self, factor: float, values: np.ndarray) -> None:
+        _mix_implicitly(*self._columns, factor * self._coefficient, values)
+
+
 @tiled
-def mix_vertically(
+def _add_mixing(
+    tile: Tile,
+    cells: Cells,
+    stretches: np.ndarray,
+    spread: float,
+    field: np.ndarray,
+    result: np.ndarray,
+) -> None:
+    """result += spread × ∂z² field; spread is κ × time."""
+    scale, flux, stretch = spare(tile, 0), spare(tile, 1), row(stretches, 0, tile)
+    for i in range(tile.points):
+        scale[i], flux[i] = spread / mean_below(stretch, i, cells.shift) ** 2, 0.0
+    for level in range(len(field)):
+        values, next_values = row(field, level, tile), row(field, level + 1, tile)
+        inverse_gap, total = row(cells.inverse_gap, level, tile), row(result, level, tile)
+        inverse_thickness = row(cells.inverse_thickness, level, tile)
+        for i in range(tile.points):
+            gain = scale[i] * inverse_gap[i] * (next_values[i] - values[i])
+            total[i] += (gain - flux[i]) * inverse_thickness[i]
+            flux[i] = gain
+
+
+@tiled
+def _mix_implicitly(
     tile: Tile, cells: Cells, stretches: np.ndarray, spread: float, field: np.ndarray
 ) -> None:
     """Solve (1 − spread ∂z²) q⁺ = q with no flux at the top or bottom; spread is κ × time.

@@ -15,6 +15,7 @@ from modesplit.ocean.updates import add_scaled
 from modesplit.ocean.vertical_mixing import spare_rows
 from modesplit.settings import Settings
 from modesplit.stepping.state import SPARE_ROWS
+from modesplit.stepping.stiff import StiffTreatment
 
 # Kernels that follow each other take one band at a time, so that its fields stay in cache.
 _BAND_CELLS = 100_000
@@ -50,6 +51,7 @@ class Workspace:
         self.around = piece_of(self.inside, mesh.first - ring, mesh.last + ring, 0)
         self.everywhere = make_tiling(0, mesh.size, self.inside.lanes, spare_rows=SPARE_ROWS)
         self.bands = list(_bands(self.inside, ring, _BAND_CELLS // levels))
+        self.stiff = StiffTreatment(settings.time, (levels, mesh.size))
         self.linear = settings.physics.linear
         self.flat, self.unstretched = mesh.zeros(), mesh.zeros()
         self.unstretched += 1

@@ -1,16 +1,15 @@
 """Typed, validated settings in SI units."""
 
 from modesplit.settings.model import Settings, fields_of, units_of
+from modesplit.settings.output import Output
+from modesplit.settings.schemes import FreeSurface, Time
 from modesplit.settings.sections import (
     Advection,
     Domain,
-    FreeSurface,
     Grid,
     Initial,
-    Output,
     Physics,
     Section,
-    Time,
 )
 
 __all__ = [

@@ -9,16 +9,15 @@ from pydantic import Field, SerializeAsAny, field_validator, model_validator
 from pydantic.fields import FieldInfo
 
 from modesplit.errors import InputError, suggestion
+from modesplit.settings.output import Output
+from modesplit.settings.schemes import FreeSurface, Time
 from modesplit.settings.sections import (
     Advection,
     Domain,
-    FreeSurface,
     Grid,
     Initial,
-    Output,
     Physics,
     Section,
-    Time,
 )
 from modesplit.settings.units import Units
 

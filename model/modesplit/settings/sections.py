@@ -1,7 +1,7 @@
-"""The sections of an experiment file. Their defaults are those of the blank case."""
+"""The sections that describe the problem. Their defaults are those of the blank case."""
 
 from pathlib import Path
-from typing import Annotated, Literal, get_args
+from typing import Literal
 
 from pydantic import BaseModel, ConfigDict, Field, StrictBool, field_validator
 
@@ -9,7 +9,6 @@ from modesplit.settings.units import (
     Acceleration,
     Density,
     Diffusivity,
-    Duration,
     Expansivity,
     Frequency,
     FrequencyGradient,
@@ -18,12 +17,10 @@ from modesplit.settings.units import (
     Length,
     Number,
     Temperature,
-    read_integer,
 )
 
 Boundary = Literal["periodic", "wall"]
 AdvectionScheme = Literal["centered2"]
-OutputVariable = Literal["eta", "temperature", "u", "v", "w", "thickness"]
 
 
 class Section(BaseModel):
@@ -117,84 +114,3 @@ class Initial(Section):
         description="NetCDF file whose eta, temperature, u or v replace the case's. "
         "Relative to the experiment file.",
     )
-
-
-class Time(Section):
-    """The long step."""
-
-    dt: Duration = Field(default=600.0, gt=0, description="Longest time step.")
-    end: Duration = Field(default=86400.0, gt=0, description="Length of the run.")
-    stepper: Literal["leapfrog"] = Field(default="leapfrog", description="Time stepper.")
-    filter: Literal["none", "ra", "raw"] = Field(
-        default="raw", description="Time filter: none, Robert-Asselin or Robert-Asselin-Williams."
-    )
-    gamma: Number = Field(
-        default=0.1, ge=0, lt=1, description="Strength of the RA and RAW filters."
-    )
-    alpha: Number = Field(
-        default=0.53, ge=0, le=1, description="Share of RAW's correction given to the middle level."
-    )
-
-
-class FreeSurface(Section):
-    """The stepping of the surface and the depth-mean flow."""
-
-    method: Literal["split_explicit", "explicit"] = Field(
-        default="split_explicit",
-        description="Sub-cycle the surface, or step it with everything else.",
-    )
-    substeps: Literal["auto"] | int = Field(
-        default="auto",
-        description="Substeps that span one dt; auto follows the surface waves' speed.",
-    )
-    substepper: Literal["forward_backward"] = Field(
-        default="forward_backward", description="Stepper of the sub-cycle."
-    )
-    averaging: Literal["power_law", "cosine", "boxcar", "none"] = Field(
-        default="power_law", description="Weights that average the sub-cycle."
-    )
-    power_law_r: Number = Field(
-        default=0.284,
-        ge=0,
-        le=0.2846,
-        description="Shape of the power law; smaller values damp more.",
-    )
-    boxcar_width: Number = Field(
-        default=1.0, gt=0, le=2, description="Width of the boxcar, in spans of the sub-cycle."
-    )
-
-    @field_validator("substeps", mode="before")
-    @classmethod
-    def _read_substeps(cls, value: object) -> object:
-        if value == "auto":
-            return value
-        try:
-            count = read_integer(value)
-        except ValueError:
-            count = 0
-        if count < 1:
-            raise ValueError(f"expected 'auto' or a positive whole number, got {value!r}")
-        return count
-
-
-class Output(Section):
-    """What is written, and where."""
-
-    interval: Annotated[Duration, Field(gt=0)] | None = Field(
-        default=None, description="Time between records; null keeps only the start and the end."
-    )
-    variables: tuple[OutputVariable, ...] | None = Field(
-        default=None, description="Fields to write; null writes all."
-    )
-    precision: Literal["float64", "float32"] = Field(
-        default="float64", description="Precision of the written fields."
-    )
-    directory: Path = Field(
-        default=Path("results"), description="Folder that holds each ensemble's own."
-    )
-
-    @field_validator("variables")
-    @classmethod
-    def _order_variables(cls, names: tuple[str, ...] | None) -> tuple[str, ...] | None:
-        """Order and repeats mean nothing, so they must not tell two runs apart."""
-        return names and tuple(name for name in get_args(OutputVariable) if name in names)

@@ -6,6 +6,7 @@ from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
+from modesplit.stepping.sources import Sources
 from modesplit.stepping.state import State
 
 
@@ -28,6 +29,7 @@ class Move(Generic[AnyState, AnyTendency]):
     Every stepper is made of such moves. F is evaluated at `centre` and kept in `tendency`, but its
     dissipative part is evaluated at `lagged`. Fast processes are sub-cycled across the span; `dt`
     is the whole step that the move belongs to. `result` is none of the other states.
+    F includes the `source` rates, which by default are those at `centre`.
     """
 
     start: AnyState
@@ -39,6 +41,7 @@ class Move(Generic[AnyState, AnyTendency]):
     result: AnyState
     weight: float = 1.0
     earlier: Sequence[tuple[float, AnyTendency]] = ()
+    source: np.ndarray | None = None
 
     @property
     def terms(self) -> list[tuple[float, AnyTendency]]:
@@ -49,6 +52,8 @@ class Move(Generic[AnyState, AnyTendency]):
 class Equations(Protocol):
     """The part of an equation set that steppers use."""
 
+    sources: Sources | None
+
     def new_state(self) -> State:
         """Room for one time level."""
 
@@ -58,9 +63,14 @@ class Equations(Protocol):
     def advance(self, move: Move[Any, Any]) -> None:
         """Fill the move's tendency and result, whose times are already set."""
 
+    def add_source(self, state: Any, span: float, rates: np.ndarray) -> None:
+        """Add span × the source rates to a state at once."""
+
 
 def make(equations: Equations, move: Move[Any, Any]) -> None:
     """Carry out a move."""
     move.tendency.time = move.centre.time
     move.result.time = move.start.time + move.span
+    if equations.sources and move.source is None:
+        move.source = equations.sources.at(move.centre, move.centre.time)
     equations.advance(move)

@@ -1,55 +1,84 @@
-"""The leapfrog stepper."""
+"""The leapfrog stepper, its time filter, and its coupling to sources."""
 
-import math
+from collections.abc import Mapping
+from itertools import accumulate
+
+import numpy as np
 
 from modesplit.settings import Time
-from modesplit.stepping.equations import Equations, Move, make
-from modesplit.stepping.filters import FILTERS
+from modesplit.stepping.equations import Equations, make
+from modesplit.stepping.filters import FILTERS, Smoothing
+from modesplit.stepping.leaping import Leaping
 from modesplit.stepping.state import State, displace
 
-# A step that grows by a factor r multiplies the computational mode by r², so past this the
-# stepper starts afresh instead.
-_LARGEST_RATIO = 2.0
 
+class Leapfrog(Leaping):
+    """A leap, and then a filter.
 
-class Leapfrog:
-    """y⁺ = y⁻ + 2Δt F(y), with dissipation lagged to y⁻, and then a time filter."""
+    Averaged coupling takes the sources at the middle of each step, and keeps what they added out
+    of the filter (Leclair and Madec 2009). Every level then gains exactly their sum.
+    """
 
     def __init__(self, equations: Equations, start: State, time: Time) -> None:
-        self.state = start
-        self._equations = equations
-        self._filter = FILTERS[time.filter](time)
-        self._past, self._future = equations.new_state(), equations.new_state()
-        self._origin = equations.new_state()
-        self._tendency = equations.new_tendency(lasting=False)
-        self._last_dt = 0.0
+        self._filter = chosen = FILTERS[time.filter](time)
+        past_levels, order = (chosen.past_levels, chosen.order) if chosen else (1, 2)
+        super().__init__(equations, start, time, past_levels, order)
+        if order > 2:  # Past this, the estimate of the truncation error can run away.
+            self.largest_ratio = 1.4
+        self._error = 0.0
+        self._averaged = equations.sources if time.coupling == "averaged" else None
+        if self._averaged:  # One row of rates for each step, the new one first, and one to spare.
+            self._rates = np.zeros((past_levels + 2, *self._averaged.rates.shape))
 
-    def step(self, dt: float) -> None:
-        """Advance `state` by dt."""
-        if dt > _LARGEST_RATIO * self._last_dt:
-            self._start(dt)
-        else:
-            self._leap(dt)
-        self._past, self.state, self._future = self.state, self._future, self._past
-        self._last_dt = dt
+    def start_afresh(self, dt: float) -> None:
+        self._error = 0.0
+        if self._averaged:
+            self._sample_sources(dt)
+        self.starter.take(self.state, dt, self.future, self.past[-1], self._mean_rates([1.0]))
 
-    def _start(self, dt: float) -> None:
-        """The midpoint rule: second order, and in need of no earlier level."""
-        now, middle, tendency = self.state, self._past, self._tendency
-        make(self._equations, Move(now, dt / 2, dt, now, now, tendency, middle))
-        make(self._equations, Move(now, dt, dt, middle, middle, tendency, self._future))
+    def go_on(self, dt: float) -> None:
+        move, steps = self.leap(dt, self.future), [dt, *self.steps]
+        if self._averaged:
+            self._sample_sources(dt)
+            move.source = self._mean_rates([dt / move.span, 1 - dt / move.span])
+        make(self.equations, move)
+        error = (1 - (dt / steps[1]) ** 2) * self._error - dt**2 * (dt + steps[1]) / 6
+        if self._filter and len(self.steps) == len(self.past):
+            self._smooth(self._filter(steps, (error, self._error)), steps)
+        self._error = error
 
-    def _leap(self, dt: float) -> None:
-        """For steps of ratio r, second order needs the origin r²y⁻ + (1 − r²)y."""
-        ratio, origin = dt / self._last_dt, self._past
-        if math.isclose(ratio, 1, rel_tol=1e-9):
-            ratio = 1.0
-        else:
-            origin = self._origin
-            origin.copy_from(self.state)
-            displace([(1, self._past), (-1, self.state)], [(ratio**2, origin)])
-            origin.time -= ratio * dt
-        move = Move(origin, (1 + ratio) * dt, dt, self.state, origin, self._tendency, self._future)
-        make(self._equations, move)
-        if self._filter:
-            self._filter(self._past, self.state, self._future, ratio)
+    def snapshot(self) -> dict[str, np.ndarray]:
+        rates = {"rates": self._rates} if self._averaged else {}
+        return {**super().snapshot(), **rates, "error": np.array([self._error])}
+
+    def restore(self, snapshot: Mapping[str, np.ndarray]) -> None:
+        super().restore(snapshot)
+        self._error = float(snapshot["error"][0])
+        if self._averaged:
+            self._rates[...] = snapshot["rates"]
+
+    def _smooth(self, smoothing: Smoothing, steps: list[float]) -> None:
+        levels = [self.future, self.state, *self.past]
+        targets = [pair for pair in zip(smoothing.shares, levels, strict=False) if pair[0]]
+        terms = list(zip(smoothing.difference, levels, strict=True))
+        displace(terms, targets, as_content=self.time.filtered == "content")
+        # A step's sources entered every level after it.
+        entered = accumulate(smoothing.difference)
+        forced = self._mean_rates(
+            [step * share for step, share in zip(steps, entered, strict=False)]
+        )
+        if forced is not None:
+            for share, level in targets:
+                self.equations.add_source(level, -share, forced)
+
+    def _sample_sources(self, dt: float) -> None:
+        assert self._averaged
+        for age in range(len(self._rates) - 2, 0, -1):
+            self._rates[age] = self._rates[age - 1]
+        self._rates[0] = self._averaged.at(self.state, self.state.time + dt / 2)
+
+    def _mean_rates(self, weights: list[float]) -> np.ndarray | None:
+        """A weighted sum of the last steps' sources, if the coupling is averaged."""
+        if not self._averaged:
+            return None
+        return np.einsum("s,s...->...", weights, self._rates[: len(weights)], out=self._rates[-1])

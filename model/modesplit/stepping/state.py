@@ -37,16 +37,17 @@ Terms = Sequence[tuple[float, State]]
 _Term = tuple[float, float, np.ndarray]
 
 
-def displace(terms: Terms, targets: Terms) -> None:
+def displace(terms: Terms, targets: Terms, as_content: bool = True) -> None:
     """Form d = Σ coefficient × state, and add factor × d to each target, in one pass.
 
-    Targets may be among the terms. Concentrations are combined as content, which conserves it.
+    Targets may be among the terms. Combining concentrations `as_content` conserves it.
     """
     coefficients = {state: float(coefficient) for coefficient, state in terms}
     written = tuple((coefficients.pop(s, 0.0), float(factor), s.values) for factor, s in targets)
     read = tuple((coefficient, 0.0, state.values) for state, coefficient in coefficients.items())
     state = terms[0][1]
-    _displace(state.tiling, written, read, state.content)
+    content = state.content if as_content else Content(len(state.values), 0)
+    _displace(state.tiling, written, read, content)
 
 
 @tiled

@@ -1,0 +1,54 @@
+"""Adams-Bashforth steppers, with weights for steps of any length."""
+
+import numpy as np
+
+from modesplit.settings import Time
+from modesplit.stepping.equations import Equations, Move, make
+from modesplit.stepping.runge_kutta import starter
+from modesplit.stepping.state import State
+from modesplit.stepping.stepper import Stepper
+
+# Extrapolating from a much shorter step would amplify noise, so the stepper starts afresh.
+_LARGEST_RATIO = 4.0
+
+
+class AdamsBashforth(Stepper):
+    """y⁺ = y + Δt × the mean over the step of the polynomial through the last tendencies.
+
+    With two of them, χ moves the weights to 3/2 + χ and −(1/2 + χ).
+    """
+
+    def __init__(
+        self, equations: Equations, start: State, time: Time, order: int, chi: float = 0.0
+    ) -> None:
+        super().__init__(equations, start, time)
+        self._chi, self._starter = chi, starter(equations, time, order, keep_first=True)
+        self.history = [equations.new_tendency(lasting=True) for _ in range(order - 1)]
+        self._newest = equations.new_tendency(lasting=True)
+        self._next, self._spare = equations.new_state(), equations.new_state()
+
+    def step(self, dt: float) -> None:
+        if self.steps and dt > _LARGEST_RATIO * min(self.steps):
+            self.steps = []
+        now, known = self.state, len(self.steps)
+        if known == len(self.history) or (known and self.time.startup == "euler"):
+            weight, *weights = self._weights(dt)
+            earlier = list(zip(weights, self.history, strict=False))
+            move = Move(now, dt, dt, now, now, self._newest, self._next, weight, earlier)
+            make(self.equations, move)
+        else:
+            self._starter.take(now, dt, self._next, self._spare)
+            np.copyto(self._newest.values, self._starter.tendencies[0].values)
+            self._newest.time = now.time
+        *self.history, self._newest = self._newest, *self.history
+        self.state, self._next = self._next, now
+        self.steps = [dt, *self.steps][: len(self.history)]
+
+    def _weights(self, dt: float) -> tuple[float, ...]:
+        if len(self.steps) == 1:
+            reach = (0.5 + self._chi) * dt / self.steps[0]
+            return 1 + reach, -reach
+        near, far = self.steps[0] / dt, sum(self.steps) / dt
+        middle = -(1 / 3 + far / 2) / (near * (far - near))
+        oldest = (1 / 3 + near / 2) / (far * (far - near))
+        return 1 - middle - oldest, middle, oldest

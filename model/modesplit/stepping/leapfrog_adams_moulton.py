@@ -1,0 +1,25 @@
+"""LF-AM3, the predictor-corrector of Shchepetkin and McWilliams (2005)."""
+
+from modesplit.settings import Time
+from modesplit.stepping.equations import Equations, Move, make
+from modesplit.stepping.leaping import Leaping
+from modesplit.stepping.state import State, displace
+
+
+class LeapfrogAdamsMoulton(Leaping):
+    """y* = y⁻ + 2Δt F(y), then y⁺ = y + Δt F((5y* + 8y − y⁻)/12).
+
+    The corrector's argument is the mean, over the step, of the parabola through the three levels.
+    """
+
+    def __init__(self, equations: Equations, start: State, time: Time) -> None:
+        super().__init__(equations, start, time, past_levels=1, order=3)
+        self._middle = equations.new_state()
+
+    def go_on(self, dt: float) -> None:
+        now, middle, back = self.state, self._middle, self.steps[0] / dt
+        make(self.equations, self.leap(dt, middle))
+        new, old = (2 + 3 * back) / (6 * (1 + back)), -1 / (6 * back * (1 + back))
+        displace([(new - 1, middle), (1 - new - old, now), (old, self.past[0])], [(1, middle)])
+        middle.time = now.time + dt / 2
+        make(self.equations, Move(now, dt, dt, middle, middle, self.tendency, self.future))

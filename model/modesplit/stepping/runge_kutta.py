@@ -1,0 +1,69 @@
+"""Runge-Kutta steppers. Each stage is one move from the current level."""
+
+import numpy as np
+
+from modesplit.settings import Time
+from modesplit.stepping.equations import Equations, Move, make
+from modesplit.stepping.state import State
+from modesplit.stepping.stepper import Stepper
+
+# A Butcher tableau: each row's weights give the next stage, and the last row's the new level.
+Tableau = tuple[tuple[float, ...], ...]
+
+EULER: Tableau = ((1,),)
+MIDPOINT: Tableau = ((1 / 2,), (0, 1))
+HEUN: Tableau = ((1,), (1 / 2, 1 / 2))
+SHU_OSHER: Tableau = ((1,), (1 / 4, 1 / 4), (1 / 6, 1 / 6, 2 / 3))
+CLASSICAL: Tableau = ((1 / 2,), (0, 1 / 2), (0, 0, 1), (1 / 6, 1 / 3, 1 / 3, 1 / 6))
+
+
+class Stages:
+    """One step of a tableau. Afterwards `tendencies[0]` is the tendency at its start."""
+
+    def __init__(self, equations: Equations, tableau: Tableau, keep_first: bool = False) -> None:
+        self._equations, self._tableau = equations, tableau
+        reused = [
+            any(row[stage] for row in tableau[stage + 1 :]) or (keep_first and stage == 0)
+            for stage in range(len(tableau))
+        ]
+        self.tendencies = [equations.new_tendency(lasting) for lasting in reused]
+
+    def take(
+        self, start: State, dt: float, result: State, spare: State, source: np.ndarray | None = None
+    ) -> None:
+        """Fill `result`. The stages take turns between it and `spare`.
+
+        Given `source` rates, every stage uses them in place of its own.
+        """
+        stage = start
+        for number, row in enumerate(self._tableau):
+            last = len(self._tableau) - 1 - number
+            fraction, target = sum(row) if last else 1.0, spare if last % 2 else result
+            *earlier, (weight, tendency) = [
+                (entry / fraction, tendency)
+                for entry, tendency in zip(row, self.tendencies, strict=False)
+                if entry
+            ]
+            move = Move(start, fraction * dt, dt, stage, stage, tendency, target, weight, earlier)
+            move.source = source
+            make(self._equations, move)
+            stage = target
+
+
+class RungeKutta(Stepper):
+    """A one-step scheme, which remembers nothing."""
+
+    def __init__(self, equations: Equations, start: State, time: Time, tableau: Tableau) -> None:
+        super().__init__(equations, start, time)
+        self._stages = Stages(equations, tableau)
+        self._next, self._spare = equations.new_state(), equations.new_state()
+
+    def step(self, dt: float) -> None:
+        self._stages.take(self.state, dt, self._next, self._spare)
+        self.state, self._next = self._next, self.state
+
+
+def starter(equations: Equations, time: Time, order: int, keep_first: bool = False) -> Stages:
+    """The first steps of a multistep scheme of some order."""
+    tableau = EULER if time.startup == "euler" else SHU_OSHER if order > 2 else MIDPOINT
+    return Stages(equations, tableau, keep_first)

@@ -48,6 +48,7 @@ def test_members_share_long_lived_workers_and_each_has_a_log(finished):
 def test_a_second_invocation_does_nothing(finished):
     before = finished.member_times(), (finished.results / "comparison.nc").stat().st_mtime_ns
     assert "Nothing to be done" in finished.snakemake("--configfile", finished.file)
+    assert "Nothing to be done" in finished.modesplit("ensemble")
     after = finished.member_times(), (finished.results / "comparison.nc").stat().st_mtime_ns
     assert after == before
 

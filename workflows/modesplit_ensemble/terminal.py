@@ -96,7 +96,8 @@ def hush(logger: logging.Logger, repeated: Iterable[str]) -> None:
 
     def is_news(record: logging.LogRecord) -> bool:
         text = f"{getattr(record, 'event', '')} {record.getMessage()}"
-        return record.levelno >= logging.WARNING and not any(part in text for part in repeated)
+        matters = record.levelno >= logging.WARNING or "Nothing to be done" in text
+        return matters and not any(part in text for part in repeated)
 
     for handler in logger.handlers:
         if not isinstance(handler, logging.FileHandler):

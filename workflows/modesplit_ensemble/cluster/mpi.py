@@ -42,7 +42,9 @@ def mpi_pool(options: MpiOptions, threads: int, log: Path) -> Iterator[WorkerPoo
         with _Job(_command(options, threads, dask_file, address_file), log) as job:
             job.wait_until(lambda: _read_address(address_file))
             address = _read_address(address_file)
-            with Client(address, security=security, set_as_default=False) as client:
+            with Client(
+                address, security=security, timeout=_STOP_SECONDS, set_as_default=False
+            ) as client:
                 job.wait_until(lambda: len(_workers(client)) == options.ranks - 1)
                 pool = WorkerPool(client, _usable_workers(client, threads), job.check_alive)
                 yield pool

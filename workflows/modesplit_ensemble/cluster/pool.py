@@ -9,6 +9,7 @@ from types import FrameType
 from typing import Any, TypeVar
 
 from distributed import Client, KilledWorker, Scheduler, get_worker
+from distributed.comm import CommClosedError
 
 from modesplit_ensemble.cluster.configuration import START_SECONDS
 
@@ -56,7 +57,7 @@ class WorkerPool:
                     self._check()
         except KilledWorker as error:
             raise ClusterError("its worker died: it was killed, or ran out of memory") from error
-        except CancelledError as error:
+        except (CancelledError, CommClosedError) as error:
             raise ClusterError("the cluster's scheduler was lost") from error
         finally:
             self._idle.put(name)

@@ -20,9 +20,8 @@ _BLANK = Settings()
 
 def load(settings: str | os.PathLike[str] | Mapping[str, Any] | Settings) -> Settings:
     """The settings that a file or a dictionary describes."""
-    if isinstance(
-        settings, Settings
-    ):  # Built directly or copied, it has skipped the case's checks.
+    if isinstance(settings, Settings):
+        # Built directly or copied, it has skipped the case's checks.
         return resolve(settings.model_dump())
     if isinstance(settings, Mapping):
         return resolve(settings)
@@ -58,10 +57,18 @@ def resolve(document: Mapping[str, Any], source: Path | None = None) -> Settings
         problems += describe(error, _valid_keys(case))
     if not problems:
         settings = _with_absolute_paths(settings, Path(source).parent if source else Path())
-        problems += case.check(settings)
+        problems += [*case.check(settings), *_foreign_variables(case, settings)]
     if problems:
         raise InputError.listing(source, problems)
     return settings
+
+
+def _foreign_variables(case: Case, settings: Settings) -> list[str]:
+    return [
+        f"output.variables: the case {case.name} has no {name}; {suggestion(name, case.fields)}"
+        for name in settings.output.variables or ()
+        if name not in case.fields
+    ]
 
 
 def _merge(defaults: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:

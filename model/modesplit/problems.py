@@ -1,17 +1,15 @@
-"""From settings to the problem that they pose."""
+"""From settings to the problem that they pose, by way of their case."""
 
 from modesplit.cases import CASES
-from modesplit.ocean.problem import OceanProblem
-from modesplit.ocean.setup import OceanSetup
 from modesplit.problem import Problem
 from modesplit.settings import Settings
 
 
+def kind_of(settings: Settings) -> type[Problem]:
+    """The equation set of a run. Nothing is built."""
+    return CASES[settings.case].kind()
+
+
 def problem_of(settings: Settings) -> Problem:
     """The description of a run."""
-    case = CASES[settings.case]
-    return OceanProblem(
-        settings,
-        lambda: OceanSetup(case.initial(settings), case.background(settings)),
-        lambda time: case.exact(settings, time),
-    )
+    return CASES[settings.case].problem(settings)

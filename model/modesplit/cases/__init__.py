@@ -1,13 +1,13 @@
 """Named set-ups, each with its exact solution where one exists."""
 
-from modesplit.cases.base import OceanCase
+from modesplit.cases.base import Case
 from modesplit.cases.geostrophic_adjustment import GeostrophicAdjustment
 from modesplit.cases.inertia_gravity_wave import InertiaGravityWave
 from modesplit.cases.inertial_oscillation import InertialOscillation
 from modesplit.cases.internal_wave import InternalWave
 from modesplit.cases.ocean import Ocean
 
-CASES: dict[str, OceanCase] = {
+CASES: dict[str, Case] = {
     case.name: case
     for case in (
         Ocean(),

@@ -1,19 +1,33 @@
 """What every case supplies."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
-from modesplit.ocean.setup import Field
+from modesplit.ocean.setup import Field, OceanSetup
+from modesplit.problem import Problem
 from modesplit.settings import Section, Settings
 
+if TYPE_CHECKING:
+    from modesplit.ocean.problem import OceanProblem
 
-class Case:
+
+class Case(ABC):
     """A named set-up: defaults for any setting, and typed parameters of its own."""
 
     name: ClassVar[str]
     summary: ClassVar[str]
     defaults: ClassVar[Mapping[str, Any]] = {}
     Parameters: ClassVar[type[Section]] = Section
+    fields: ClassVar[tuple[str, ...]]  # What `output.variables` can name.
+
+    @abstractmethod
+    def kind(self) -> type[Problem]:
+        """The equation set."""
+
+    @abstractmethod
+    def problem(self, settings: Settings) -> Problem:
+        """The description of a run."""
 
     def check(self, settings: Settings) -> Iterator[str]:
         """A line, "key: cause", for each setting that the case cannot start from."""
@@ -22,6 +36,20 @@ class Case:
 
 class OceanCase(Case):
     """A set-up of the primitive equations. Fields are given on the moving layers."""
+
+    fields = ("eta", "temperature", "u", "v", "w", "thickness")
+
+    def kind(self) -> "type[OceanProblem]":
+        from modesplit.ocean.problem import OceanProblem  # Reading settings should stay quick.
+
+        return OceanProblem
+
+    def problem(self, settings: Settings) -> Problem:
+        return self.kind()(
+            settings,
+            lambda: OceanSetup(self.initial(settings), self.background(settings)),
+            lambda time: self.exact(settings, time),
+        )
 
     def initial(self, settings: Settings) -> dict[str, Field]:
         """Any of eta, u, v and temperature. The rest are 0, or the reference temperature."""

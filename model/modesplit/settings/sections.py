@@ -16,11 +16,13 @@ from modesplit.settings.units import (
     Integer,
     Length,
     Number,
+    Speed,
     Temperature,
 )
 
 Boundary = Literal["periodic", "wall"]
-AdvectionScheme = Literal["centered2"]
+TracerScheme = Literal["centered2", "upwind1"]
+MomentumScheme = Literal["centered2"]
 
 
 class Section(BaseModel):
@@ -77,12 +79,14 @@ class Physics(Section):
     )
     slip: Literal["free", "no_slip"] = Field(default="free", description="Flow along walls.")
     horizontal_diffusivity: Diffusivity = Field(
-        default=0.0, ge=0, description="Laplacian diffusivity of temperature."
+        default=0.0, ge=0, description="Laplacian diffusivity of tracers."
     )
     vertical_diffusivity: Diffusivity = Field(
         default=0.0, ge=0, description="Implicit vertical diffusivity of temperature."
     )
     bottom_drag: Number = Field(default=0.0, description="Quadratic drag coefficient. Must be 0.")
+    velocity_x: Speed = Field(default=0.0, description="Eastward velocity of the transport case.")
+    velocity_y: Speed = Field(default=0.0, description="Northward velocity of the transport case.")
 
     @field_validator("hydrostatic")
     @classmethod
@@ -102,8 +106,8 @@ class Physics(Section):
 class Advection(Section):
     """The advection schemes."""
 
-    tracer: AdvectionScheme = Field(default="centered2", description="Scheme for temperature.")
-    momentum: AdvectionScheme = Field(default="centered2", description="Scheme for velocity.")
+    tracer: TracerScheme = Field(default="centered2", description="Scheme for tracers.")
+    momentum: MomentumScheme = Field(default="centered2", description="Scheme for velocity.")
 
 
 class Initial(Section):
@@ -111,6 +115,6 @@ class Initial(Section):
 
     file: Path | None = Field(
         default=None,
-        description="NetCDF file whose eta, temperature, u or v replace the case's. "
+        description="NetCDF file whose eta, temperature, u, v or tracer replace the case's. "
         "Relative to the experiment file.",
     )

@@ -6,13 +6,18 @@ from typing import TYPE_CHECKING, Any
 from modesplit.errors import InputError
 
 if TYPE_CHECKING:
+    from modesplit.driver.actions import Action
     from modesplit.settings import Settings
     from modesplit.simulation import run
 
-__all__ = ["InputError", "Settings", "run"]
+__all__ = ["Action", "InputError", "Settings", "run"]
 
 # Imported on first use, so that the command line starts quickly.
-_HOMES = {"Settings": "modesplit.settings", "run": "modesplit.simulation"}
+_HOMES = {
+    "Action": "modesplit.driver.actions",
+    "Settings": "modesplit.settings",
+    "run": "modesplit.simulation",
+}
 
 
 def __getattr__(name: str) -> Any:

@@ -6,8 +6,12 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from modesplit.driver.relevance import effective_values
+from modesplit.driver.timeline import foretell
 from modesplit.errors import InputError
-from modesplit.settings import Settings, fields_of
+from modesplit.settings import Settings
 from modesplit.sources import hash_of_sources
 
 
@@ -17,29 +21,30 @@ def code_hash() -> str:
 
 
 def run_key(settings: Settings) -> str:
-    """A hash of the settings that have an effect, with input files' content for their names."""
-    ignored = {"name", "output.directory", *_without_effect(settings)}
-    values: dict[str, Any] = {}
-    for key, _ in fields_of(settings):
-        value = settings.value(key)
-        if key not in ignored and not hasattr(value, "model_dump"):
-            values[key] = _file_hash(value, key) if isinstance(value, Path) else value
-    return hashlib.sha256(json.dumps(values, sort_keys=True).encode()).hexdigest()
+    """A hash of the settings that have an effect, with input files' content for their names.
+
+    Schedules count by the times that they give. A fixed dt counts by the longest step taken, since
+    that step, as dt, would cut every gap in the same way.
+    """
+    values, timeline = effective_values(settings), foretell(settings)
+    for key, times in timeline.times.items():
+        values[key] = hashlib.sha256(np.array(times).tobytes()).hexdigest()
+    if settings.time.courant is None:
+        values["time.dt"] = timeline.longest_step
+    return _hash(values)
 
 
-def _without_effect(settings: Settings) -> set[str]:
-    time, surface = settings.time, settings.free_surface
-    split = surface.method == "split_explicit"
-    effective = {
-        "time.gamma": time.filter != "none",
-        "time.alpha": time.filter == "raw",
-        "free_surface.substeps": split,
-        "free_surface.substepper": split,
-        "free_surface.averaging": split,
-        "free_surface.power_law_r": split and surface.averaging == "power_law",
-        "free_surface.boxcar_width": split and surface.averaging == "boxcar",
+def checkpoint_key(settings: Settings) -> str:
+    """Equal for runs of the same code that differ only in where they end."""
+    return _hash({**effective_values(settings), "time.end": None, "code": code_hash()})
+
+
+def _hash(values: dict[str, Any]) -> str:
+    plain = {
+        key: _file_hash(value, key) if isinstance(value, Path) else value
+        for key, value in values.items()
     }
-    return {key for key, has_effect in effective.items() if not has_effect}
+    return hashlib.sha256(json.dumps(plain, sort_keys=True).encode()).hexdigest()
 
 
 def _file_hash(path: Path, key: str) -> str:

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -12,11 +14,33 @@ _SAMPLES = 16
 _DIFFERENCES = 4
 
 
-class Growth:
-    """Samples the amplitude, for its exponential rate over the second half of the run."""
+@dataclass
+class Courant:
+    """The largest Courant number. Steps meet the rates sampled just before and after them."""
 
-    def __init__(self, end: float) -> None:
-        self._end, self._next = end, end / 2
+    largest: float = 0.0
+    rate: float = 0.0
+    longest_since_sample: float = 0.0
+
+    def note_step(self, dt: float) -> None:
+        """Count a step."""
+        if dt > self.longest_since_sample:
+            self.longest_since_sample, self.largest = dt, max(self.largest, self.rate * dt)
+
+    def note_rate(self, rate: float) -> None:
+        """Count a sample of the Courant number per second of step."""
+        self.largest = max(self.largest, rate * self.longest_since_sample)
+        self.rate, self.longest_since_sample = rate, 0.0
+
+
+class Growth:
+    """Samples the amplitude, for its exponential rate over the second half of the run.
+
+    Samples fall at even ratios of time, so those `kept_early` serve a run with any other end.
+    """
+
+    def __init__(self, end: float, kept_early: bool = False) -> None:
+        self._half, self._kept_early, self._next = end / 2 * (1 - 1e-9), kept_early, 0.0
         self._steady: list[tuple[float, float]] = []
         self._rough: list[tuple[float, float]] = []
         self._count, self._stride = 0, 1
@@ -31,16 +55,31 @@ class Growth:
                 self._rough, self._stride = self._rough[::2], 2 * self._stride
         self._count += 1
 
-    def sample(self, time: float, amplitude: Callable[[], float]) -> None:
-        """Take the true amplitude, if it is due."""
-        if time >= self._next * (1 - 1e-9):
-            self._steady.append((time, amplitude()))
-            self._next = min(time + self._end / (2 * _SAMPLES), self._end)
+    def is_due(self, time: float) -> bool:
+        """Whether the step that ended at this time should `note` the true amplitude."""
+        if time < self._next:
+            return False
+        self._next = 2 ** ((math.floor(_SAMPLES * math.log2(time)) + 1) / _SAMPLES)
+        return self._kept_early or time >= self._half
+
+    def note(self, time: float, amplitude: float) -> None:
+        """Note the true amplitude."""
+        if not self._steady or time > self._steady[-1][0] * (1 + 1e-9):
+            self._steady.append((time, amplitude))
+
+    def snapshot(self) -> list[Any]:
+        """All that `restore` needs."""
+        return [self._next, self._steady, self._rough, self._count, self._stride]
+
+    def restore(self, snapshot: list[Any]) -> None:
+        """Go on from a snapshot."""
+        self._next, self._steady, self._rough, self._count, self._stride = snapshot
 
     def rate(self, finished: bool) -> float:
         """The slope of the amplitude's logarithm; 0 for a run that stays at rest."""
-        if finished and len(self._steady) > 1:
-            return _exponential_rate(self._steady)
+        steady = [sample for sample in self._steady if sample[0] >= self._half]
+        if finished and len(steady) > 1:
+            return _exponential_rate(steady)
         usable = [sample for sample in self._rough if math.isfinite(sample[1])]
         late = [sample for sample in usable if sample[0] >= usable[-1][0] / 2]
         return _exponential_rate(late if len(late) > 1 else usable[-2:])

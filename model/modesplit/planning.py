@@ -2,21 +2,38 @@
 
 import math
 from collections.abc import Hashable
-from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from modesplit.problems import problem_of
-from modesplit.settings import FreeSurface, Settings
-from modesplit.stepping.clock import count_steps, record_ticks, to_seconds
+from modesplit.driver.relevance import effective_values, skip_reason
+from modesplit.driver.timeline import MEANS, RECORDS, SERIES, foretell
+from modesplit.problems import kind_of, problem_of
+from modesplit.settings import Checkpoint, FreeSurface, Output, Settings, Time
+
+__all__ = [
+    "Plan",
+    "compile_kernels",
+    "kernel_key",
+    "plan",
+    "reference_settings",
+    "refined_settings",
+    "skip_reason",
+]
 
 _INTERPRETER_BYTES = 250 * 2**20
 _HEADER_BYTES = 64 * 2**10
+_SERIES_BYTES = 64
+_LEVELS_IN_A_CHECKPOINT = 6
 
 
 class Plan(NamedTuple):
-    """A run's size and cost. `times` are those of its records, and `limits` are for people."""
+    """A run's size and cost. `limits` are for people.
+
+    `times` are those of its records, `mean_edges` those between which means are taken, and
+    `series_times` are empty unless the series have their own. An adaptive run takes at least
+    `steps` steps, of at most `dt_effective`.
+    """
 
     cells: int
     steps: int
@@ -25,42 +42,46 @@ class Plan(NamedTuple):
     memory_bytes: int
     disk_bytes: int
     limits: dict[str, str]
+    mean_edges: list[float]
+    series_times: list[float]
 
 
 def plan(settings: Settings) -> Plan:
     """Size up a run, and refuse its input files if they do not fit."""
-    problem, output = problem_of(settings), settings.output
-    ticks = record_ticks(output.interval, settings.time.end)
-    gaps = [to_seconds(later - earlier) for earlier, later in pairwise(ticks)]
-    counts = [count_steps(gap, settings.time.dt) for gap in gaps]
-    dt = max(gap / count for gap, count in zip(gaps, counts, strict=True))
+    timeline, problem = foretell(settings), problem_of(settings)
+    times, edges, series = (timeline.times.get(key, []) for key in (RECORDS, MEANS, SERIES))
 
     def points(names: tuple[str, ...]) -> int:
         return sum(math.prod(len(problem.axes[a]) for a in problem.dimensions[n]) for n in names)
 
-    disk = (
-        _HEADER_BYTES + len(ticks) * points(problem.written) * np.dtype(output.precision).itemsize
-    )
+    written, records = points(problem.written), len(times) + len(edges[1:])
+    disk = _HEADER_BYTES + records * written * np.dtype(settings.output.precision).itemsize
+    disk += _SERIES_BYTES * len(series or times)
     disk += 0 if problem.writes_compared else 2 * 8 * points(problem.compared)
-    memory = _INTERPRETER_BYTES + problem.memory_bytes
-    times = [to_seconds(tick) for tick in ticks]
-    return Plan(problem.cells, sum(counts), dt, times, memory, disk, problem.limits(dt))
+    if settings.checkpoint.interval is not None:
+        disk = 2 * disk + 8 * _LEVELS_IN_A_CHECKPOINT * points(problem.compared)
+    memory = _INTERPRETER_BYTES + problem.memory_bytes + (3 * 8 * written if edges else 0)
+    dt = timeline.longest_step
+    limits = problem.limits(dt)
+    return Plan(problem.cells, timeline.steps, dt, times, memory, disk, limits, edges, series)
 
 
-def skip_reason(settings: Settings) -> str | None:
-    """Why a combination of settings makes no sense, if it does not."""
-    return None
+def reference_settings(settings: Settings, dt: float, courant: float | None = None) -> Settings:
+    """The same problem with its reference scheme, and records only at the start and the end.
 
-
-def reference_settings(settings: Settings, dt: float) -> Settings:
-    """The same problem with a second-order scheme, and records only at the start and the end.
-
-    At α = 1/2, RAW is second order; its growth of (ωΔt)⁴/60 a step is far below its error.
+    Nothing of the run's own schemes is kept, so runs that differ only in those share a reference.
     """
-    scheme = {"dt": dt, "stepper": "leapfrog", "filter": "raw", "gamma": 0.1, "alpha": 0.5}
-    output = {"interval": None, "variables": None, "precision": "float64"}
-    reference = _changed(settings, time=scheme, output=output)
-    return reference.model_copy(update={"free_surface": FreeSurface()})
+    plain = settings.model_copy(
+        update={
+            "time": Time.model_validate(
+                {"dt": dt, "end": settings.time.end, "filter": "none", "courant": courant}
+            ),
+            "free_surface": FreeSurface(),
+            "output": Output(directory=settings.output.directory),
+            "checkpoint": Checkpoint(),
+        }
+    )
+    return _changed(plain, **kind_of(plain).reference_scheme(plain))
 
 
 def refined_settings(settings: Settings, factor: int) -> Settings:
@@ -71,16 +92,17 @@ def refined_settings(settings: Settings, factor: int) -> Settings:
 
 
 def kernel_key(settings: Settings) -> Hashable:
-    """Equal for runs that call the same kernels."""
-    physics = settings.physics
-    return (
-        settings.free_surface.method,
-        physics.linear,
-        settings.time.filter == "none",
-        "periodic" in (settings.domain.x_boundary, settings.domain.y_boundary),
-        bool(physics.horizontal_viscosity or physics.horizontal_diffusivity),
-        bool(physics.vertical_viscosity or physics.vertical_diffusivity),
+    """Equal for runs that call the same kernels, though not for all of them.
+
+    It holds every choice, whether each count is one or more, and whether each amount is zero.
+    """
+    timeline = foretell(settings)
+    kinds = tuple(
+        (key, _kind(value))
+        for key, value in effective_values(settings).items()
+        if not key.startswith("output.")
     )
+    return kinds, timeline.shortest_step == timeline.longest_step
 
 
 def compile_kernels(settings: Settings, threads: int = 1) -> None:
@@ -88,6 +110,12 @@ def compile_kernels(settings: Settings, threads: int = 1) -> None:
     from modesplit.simulation import rehearse
 
     rehearse(settings, threads)
+
+
+def _kind(value: Any) -> Hashable:
+    if isinstance(value, str):
+        return value
+    return min(value, 2) if isinstance(value, int) else bool(value)
 
 
 def _changed(settings: Settings, **sections: dict[str, Any]) -> Settings:

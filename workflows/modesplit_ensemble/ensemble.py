@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
@@ -14,6 +14,7 @@ from modesplit.comparison import has_exact_solution
 from modesplit.errors import InputError, suggestion
 from modesplit.settings import Settings
 from modesplit_ensemble.folder import DIGEST_LENGTH, ResultsFolder
+from modesplit_ensemble.notices import counted, idle_settings, same_runs
 from modesplit_ensemble.request import Request
 from modesplit_ensemble.sweep import Index, Sweep, as_text, expand
 
@@ -70,20 +71,23 @@ class Ensemble:
         uses = Counter(point.member.id for point in self.points.values() if point.member)
         finished = self.folder.finished_ids() & self.members.keys()
         yield (
-            f"{self.name}: {_count(len(self.points), 'point')}; {_count(len(uses), 'member')} "
-            f"and {_count(len(self.members) - len(uses), 'reference run')}, "
+            f"{self.name}: {counted(len(self.points), 'point')}; {counted(len(uses), 'member')} "
+            f"and {counted(len(self.members) - len(uses), 'reference run')}, "
             f"{len(finished)} already in {self.folder.path}"
         )
         yield from self.sweep.notes
-        if repeats := uses.total() - len(uses):
-            yield (
-                f"{_count(repeats, 'point')} would repeat the run of another, since the settings "
-                "in which they differ have no effect. Each run is done once and shown at all "
-                "its points."
-            )
+        sharing = defaultdict(list)
+        for index, point in self.points.items():
+            if point.member:
+                sharing[point.member.id].append(self.sweep.settings[index])
+        yield from idle_settings([settings for group in sharing.values() for settings in group])
+        yield from same_runs(
+            ((self.members[member].plan, group) for member, group in sharing.items()),
+            [axis.key for axis in self.sweep.axes],
+        )
         skipped = Counter(point.skip_reason for point in self.points.values() if not point.member)
         for reason, count in skipped.items():
-            yield f"{_count(count, 'point')} skipped: {reason}"
+            yield f"{counted(count, 'point')} skipped: {reason}"
 
 
 def build_ensemble(request: Request) -> Ensemble:
@@ -96,13 +100,17 @@ def build_ensemble(request: Request) -> Ensemble:
     roster = _Roster(sweep, folder)
     reasons = {index: planning.skip_reason(settings) for index, settings in sweep.settings.items()}
     own = roster.add_all({i: s for i, s in sweep.settings.items() if not reasons[i]}, request.file)
+    # An adaptive member's dt is only a ceiling, which a fixed reference step might not survive.
+    targets = [m.settings.time.courant for m in own.values() if m.settings.time.courant]
+    courant = min(targets) / REFERENCE_STEPS_PER_STEP if targets else None
     points = {}
     for index, settings in sweep.settings.items():
         if reason := reasons[index]:
             points[index] = Point(skip_reason=reason)
             continue
         smallest = min(own[i].plan.dt_effective for i in sweep.step_series(index) if i in own)
-        reference = planning.reference_settings(settings, smallest / REFERENCE_STEPS_PER_STEP)
+        dt = smallest / REFERENCE_STEPS_PER_STEP
+        reference = planning.reference_settings(settings, dt, courant)
         exact = has_exact_solution(settings)
         fine = planning.refined_settings(reference, refine) if refine and not exact else None
         points[index] = Point(
@@ -187,7 +195,3 @@ def _directory(settings: Settings, source: Path) -> Path:
 
 def _digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:DIGEST_LENGTH]
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
+from modesplit.io.checkpoints import Found, find_checkpoints
+
 DIGEST_LENGTH = 12
 _MEMBER_ID = re.compile(rf"[A-Za-z0-9][\w.+-]*_[0-9a-f]{{{DIGEST_LENGTH}}}")
 _STAMP_PREFIX = ".collected-"
@@ -53,6 +55,10 @@ class ResultsFolder:
         """The histories and logs of other members, and what killed runs left half-written."""
         others = [path for found, path in self._member_files() if found not in member_ids]
         return [*others, *self.path.glob("members/.*.partial")]
+
+    def checkpoints(self) -> list[Found]:
+        found = find_checkpoints(self.path / "members")
+        return [checkpoint for checkpoint in found if _MEMBER_ID.fullmatch(checkpoint.stem)]
 
     def _member_files(self) -> Iterator[tuple[str, Path]]:
         for path in sorted([*self.path.glob("members/*.nc"), *self.path.glob("logs/*.log")]):

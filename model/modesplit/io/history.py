@@ -1,5 +1,6 @@
 """Member files: written record by record under a temporary name, and renamed when whole."""
 
+import math
 import os
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,6 +18,18 @@ from modesplit.io.variables import VARIABLES, axis_attributes
 FORMAT_VERSION = 1
 # Holds the first and last compared fields where the records leave some out or round them.
 COMPARED_GROUP = "compared"
+RECORD_AXIS, MEAN_AXIS, SERIES_AXIS = TIME_AXES = ("time", "time_mean", "time_series")
+MEAN_SUFFIX = "_mean"
+MEAN_BOUNDS, BOUNDS_DIMENSION = f"{MEAN_AXIS}_bounds", "bounds"
+MEAN_METHOD = f"{MEAN_AXIS}: mean"
+_BLOCK_BYTES = 32 * 2**20
+
+
+def time_attributes(axis: str) -> dict[str, Any]:
+    """The attributes of a time axis. Only the records' is T, since xgcm allows no second one."""
+    if axis == RECORD_AXIS:
+        return axis_attributes(axis)
+    return VARIABLES[axis].attributes() | ({"bounds": MEAN_BOUNDS} if axis == MEAN_AXIS else {})
 
 
 class History:
@@ -30,24 +43,46 @@ class History:
         precision: str,
     ) -> None:
         self._file, self._dimensions, self._precision = file, dimensions, precision
-        file.createDimension("time", None)
-        file.createVariable("time", "f8", ("time",)).setncatts(axis_attributes("time"))
+        self._create_axis(RECORD_AXIS)
         for name, values in axes.items():
             file.createDimension(name, len(values))
             axis = file.createVariable(name, "f8", (name,))
             axis.setncatts(axis_attributes(name))
             axis[:] = values
 
-    def append(self, time: float, values: Mapping[str, Any]) -> None:
-        """Add one record of fields and series."""
-        record = len(self._file.dimensions["time"])
-        self._file["time"][record] = time
-        for name, value in values.items():
-            if name not in self._file.variables:
-                precision = self._precision if np.ndim(value) else "f8"
-                self._create(self._file, name, ("time",), precision)
+    def append(self, time: float, values: Mapping[str, Any], axis: str = RECORD_AXIS) -> None:
+        """Add one record of fields or series."""
+        record = self.counts().get(axis, 0)
+        for name, value in {axis: time, **values}.items():
+            precision = self._precision if np.ndim(value) and name != MEAN_BOUNDS else "f8"
             with np.errstate(over="ignore"):
-                self._file[name][record] = value
+                self.write(axis, name, record, np.asarray(value, precision)[None])
+
+    def append_means(self, start: float, stop: float, means: Mapping[str, Any]) -> None:
+        """Add the means of fields over a span."""
+        named = {name + MEAN_SUFFIX: values for name, values in means.items()}
+        self.append((start + stop) / 2, {MEAN_BOUNDS: (start, stop), **named}, MEAN_AXIS)
+
+    def write(self, axis: str, name: str, first: int, block: np.ndarray) -> None:
+        """Set some records of one variable, which is created if it is new."""
+        if axis not in self._file.dimensions:
+            self._create_axis(axis)
+        if name not in self._file.variables:
+            self._create(self._file, name, (axis,), block.dtype.str)
+        self._file.variables[name][first : first + len(block)] = block
+
+    def counts(self) -> dict[str, int]:
+        """How many records each time axis has."""
+        dimensions = self._file.dimensions
+        return {axis: len(dimensions[axis]) for axis in TIME_AXES if axis in dimensions}
+
+    def blocks_since(self, counts: Mapping[str, int]) -> Iterator[tuple[str, str, int, np.ndarray]]:
+        """The arguments of `write` that add all that is new since those counts."""
+        for name, variable in self._file.variables.items():
+            if (axis := variable.dimensions[0]) in TIME_AXES:
+                size = max(1, _BLOCK_BYTES // (8 * math.prod(variable.shape[1:])))
+                for first in range(counts.get(axis, 0), len(variable), size):
+                    yield axis, name, first, np.ma.getdata(variable[first : first + size])
 
     def keep_compared(self, records: Sequence[Mapping[str, np.ndarray]]) -> None:
         """Store records in full precision, out of the way of the ordinary ones."""
@@ -69,14 +104,26 @@ class History:
             }
         )
 
+    def _create_axis(self, axis: str) -> None:
+        self._file.createDimension(axis, None)
+        self._file.createVariable(axis, "f8", (axis,)).setncatts(time_attributes(axis))
+        if axis == MEAN_AXIS:
+            self._file.createDimension(BOUNDS_DIMENSION, 2)
+            self._file.createVariable(MEAN_BOUNDS, "f8", (axis, BOUNDS_DIMENSION))
+
     def _create(
         self, group: netCDF4.Dataset, name: str, leading: tuple[str, ...], precision: str
     ) -> netCDF4.Variable:
-        dimensions = (*leading, *self._dimensions.get(name, ()))
+        is_mean = leading == (MEAN_AXIS,)
+        quantity = name.removesuffix(MEAN_SUFFIX) if is_mean else name
+        dimensions = (*leading, *self._dimensions.get(quantity, ()))
         variable = group.createVariable(name, np.dtype(precision), dimensions, fill_value=np.nan)
-        variable.setncatts(VARIABLES[name].attributes())
+        variable.setncatts(VARIABLES[quantity].attributes())
+        if is_mean:
+            variable.long_name = f"time mean of {variable.long_name}"
+            variable.cell_methods = MEAN_METHOD
         if dimensions:
-            variable.set_var_chunk_cache(size=2**16)  # Records are never read back.
+            variable.set_var_chunk_cache(size=2**16)  # Records are seldom read back.
         return variable
 
 

@@ -1,7 +1,7 @@
 """Typed, validated settings in SI units."""
 
 from modesplit.settings.model import Settings, fields_of, units_of
-from modesplit.settings.output import Output
+from modesplit.settings.output import Checkpoint, Output
 from modesplit.settings.schemes import FreeSurface, Time
 from modesplit.settings.sections import (
     Advection,
@@ -14,6 +14,7 @@ from modesplit.settings.sections import (
 
 __all__ = [
     "Advection",
+    "Checkpoint",
     "Domain",
     "FreeSurface",
     "Grid",

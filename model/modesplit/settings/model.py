@@ -9,7 +9,7 @@ from pydantic import Field, SerializeAsAny, field_validator, model_validator
 from pydantic.fields import FieldInfo
 
 from modesplit.errors import InputError, suggestion
-from modesplit.settings.output import Output
+from modesplit.settings.output import Checkpoint, Output
 from modesplit.settings.schemes import FreeSurface, Time
 from modesplit.settings.sections import (
     Advection,
@@ -44,6 +44,7 @@ class Settings(Section):
         default=Section(), description="The case's own settings."
     )
     output: Output = Field(default=Output(), description=Output.__doc__)
+    checkpoint: Checkpoint = Field(default=Checkpoint(), description=Checkpoint.__doc__)
 
     @field_validator("name")
     @classmethod

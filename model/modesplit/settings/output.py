@@ -1,21 +1,76 @@
 """The sections that say what is written, and when."""
 
+from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Any, Literal, get_args
 
 from pydantic import Field, field_validator
 
 from modesplit.settings.sections import Section
-from modesplit.settings.units import Duration
+from modesplit.settings.units import Units
 
-OutputVariable = Literal["eta", "temperature", "u", "v", "w", "thickness"]
+OutputVariable = Literal[
+    "eta",
+    "temperature",
+    "u",
+    "v",
+    "w",
+    "thickness",
+    "tracer",
+    "real_part",
+    "imaginary_part",
+    "value",
+    "slow_position",
+    "slow_velocity",
+    "fast_position",
+    "fast_velocity",
+    "lorenz_x",
+    "lorenz_y",
+    "lorenz_z",
+]
+
+
+class _Times(Units):
+    """Marks a setting as an interval, or a list of times, whose order and repeats mean nothing."""
+
+    def read(self, value: object) -> Any:
+        if isinstance(value, str | bytes | Mapping) or not isinstance(value, Iterable):
+            if (interval := super().read(value)) <= 0:
+                raise ValueError(f"must be above 0, got {value!r}")
+            return interval
+        times = tuple(sorted(set(map(super().read, value))))
+        if times and times[0] < 0:
+            raise ValueError(f"times must be at least 0, got {times[0]:g}")
+        return times
+
+
+TIMES = _Times("s")
+Schedule = Annotated[float | tuple[float, ...], TIMES]
+
+
+class Checkpoint(Section):
+    """Saving a run, so that it can go on after an interruption."""
+
+    interval: Schedule | None = Field(
+        default=None,
+        description="Time between checkpoints, or a list of times; null writes none.",
+    )
 
 
 class Output(Section):
     """What is written, and where."""
 
-    interval: Annotated[Duration, Field(gt=0)] | None = Field(
-        default=None, description="Time between records; null keeps only the start and the end."
+    interval: Schedule | None = Field(
+        default=None,
+        description="Time between records, or a list of times; null keeps the start and the end.",
+    )
+    mean_interval: Schedule | None = Field(
+        default=None,
+        description="Length of the fields' time means, or a list of their ends; null writes none.",
+    )
+    series_interval: Schedule | None = Field(
+        default=None,
+        description="Time between values of the series, or a list of times; null: at records.",
     )
     variables: tuple[OutputVariable, ...] | None = Field(
         default=None, description="Fields to write; null writes all."

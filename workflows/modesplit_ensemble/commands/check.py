@@ -7,6 +7,7 @@ from rich.filesize import decimal
 
 from modesplit.resources import available_cores
 from modesplit_ensemble.ensemble import Ensemble, build_ensemble
+from modesplit_ensemble.notices import describe_steps
 from modesplit_ensemble.request import Request
 from modesplit_ensemble.terminal import console
 
@@ -18,7 +19,7 @@ def print_check(request: Request) -> None:
         plan = member.plan
         console.print(member.id + " (done)" * (member.id in finished), style="bold")
         console.print(
-            f"  {plan.steps} steps of {plan.dt_effective:.6g} s on {plan.cells} cells; "
+            f"  {describe_steps(member.settings, plan)} on {plan.cells} cells; "
             f"memory {decimal(plan.memory_bytes)}, disk {decimal(plan.disk_bytes)}"
         )
         for name, limit in plan.limits.items():

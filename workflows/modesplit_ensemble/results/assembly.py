@@ -6,11 +6,10 @@ from importlib.metadata import version
 import numpy as np
 import xarray as xr
 
-from modesplit.io.history import FORMAT_VERSION
-from modesplit.io.variables import axis_attributes
+from modesplit.io.history import BOUNDS_DIMENSION, FORMAT_VERSION, SERIES_AXIS, TIME_AXES
 from modesplit_ensemble.ensemble import Ensemble
 from modesplit_ensemble.results import alignment
-from modesplit_ensemble.results.digest import TIME, Digest
+from modesplit_ensemble.results.digest import Digest
 from modesplit_ensemble.results.errors import (
     Errors,
     error_names,
@@ -18,6 +17,7 @@ from modesplit_ensemble.results.errors import (
     orders,
     reference_kind,
 )
+from modesplit_ensemble.results.times import time_coordinates
 from modesplit_ensemble.sweep import Axis, Index
 
 _TEXTS = {
@@ -34,17 +34,15 @@ def assemble(
     ensemble: Ensemble, digests: Mapping[Index, Digest], errors: Mapping[Index, Errors]
 ) -> xr.Dataset:
     sweep = ensemble.sweep
-    taken = {*_TEXTS, *error_names(errors), "order", TIME}
+    taken = {*_TEXTS, *error_names(errors), "order", *TIME_AXES, BOUNDS_DIMENSION}
     for digest in digests.values():
         taken.update(digest.measures, digest.series, digest.fields, digest.coordinates)
     names = alignment.dimension_names(sweep.axes, taken)
     sizes = dict(zip(names, sweep.shape, strict=True))
     members = {index: point.member for index, point in ensemble.points.items() if point.member}
 
-    times = {index: np.asarray(member.plan.times, float) for index, member in members.items()}
     coordinates = {name: _swept(name, axis) for name, axis in zip(names, sweep.axes, strict=True)}
-    if times:
-        coordinates[TIME] = alignment.shared_coordinate(TIME, times, sizes, axis_attributes(TIME))
+    coordinates |= time_coordinates({i: member.plan for i, member in members.items()}, sizes)
     coordinates |= _space(digests, sizes)
 
     kinds = {index: reference_kind(ensemble.points[index]) for index in members}
@@ -52,14 +50,15 @@ def assemble(
     variables |= error_variables(errors, kinds, sizes)
     steps = np.full(sweep.shape, np.nan)
     for index, member in members.items():
-        steps[index] = member.plan.dt_effective
+        steps[index] = digests[index].measures.get("dt_effective", member.plan.dt_effective)
     time_errors = variables["time_error"].to_numpy()
     variables["order"] = xr.Variable(names, orders(sweep, steps, time_errors), _ORDER)
     for name, found in _by_name({i: digest.measures for i, digest in digests.items()}):
         table = alignment.stack_padded({i: v.data[None] for i, v in found.items()}, sweep.shape, 1)
         variables[name] = xr.Variable(names, table[..., 0], _attributes(found))
     for name, found in _by_name({i: digest.series for i, digest in digests.items()}):
-        time = coordinates[TIME]
+        axes = {str(variable.dims[0]) for variable in found.values()}
+        time = coordinates[SERIES_AXIS if SERIES_AXIS in axes else axes.pop()]
         rows = {index: variable.data for index, variable in found.items()}
         table = alignment.stack_padded(rows, sweep.shape, time.shape[-1])
         variables[name] = xr.Variable((*names, time.dims[-1]), table, _attributes(found))

@@ -8,9 +8,11 @@ import numpy as np
 import xarray as xr
 
 from modesplit.comparison import at_centres
+from modesplit.io.history import MEAN_BOUNDS, TIME_AXES
 from modesplit_ensemble.ensemble import Member
+from modesplit_ensemble.results.times import planned_times
 
-TIME = "time"
+LAST_RECORDS = dict.fromkeys(TIME_AXES, slice(-1, None))
 # The NetCDF library must not open or close files on two threads at once.
 FILE_LOCK = threading.Lock()
 _MEASURES_IN_ATTRIBUTES = {
@@ -44,9 +46,12 @@ class Digest:
 
 def digest_of(history: xr.Dataset, member: Member, room_bytes: int) -> Digest:
     """The values of the last fields are kept too if they fit in `room_bytes`."""
-    reached = history.variables[TIME].to_numpy()
-    if not np.array_equal(reached, member.plan.times[: reached.size]):
-        raise ValueError(f"{member.id}: its records are not at the planned times")
+    axes = [axis for axis in TIME_AXES if axis in history.variables]
+    planned = planned_times(member.plan)
+    for axis in axes:
+        reached = history.variables[axis].to_numpy()
+        if not np.array_equal(reached, planned[axis][: reached.size]):
+            raise ValueError(f"{member.id}: its records are not at the planned times")
     digest = Digest(history.attrs["status"], history.attrs.get("reason", ""))
     for name in history.attrs["measures"].split():
         digest.measures[name] = history.variables[name].compute()
@@ -55,13 +60,14 @@ def digest_of(history: xr.Dataset, member: Member, room_bytes: int) -> Digest:
     fields = {}
     for name in map(str, history.data_vars):
         variable = history.variables[name]
-        if variable.dims == (TIME,):
+        if variable.ndim == 1:
             digest.series[name] = variable.compute()
-        elif variable.dims:
-            fields[name] = variable.isel({TIME: slice(-1, None)})
+        elif variable.dims and name != MEAN_BOUNDS:
+            fields[name] = variable[-1:]
     fits = sum(variable.nbytes for variable in fields.values()) <= room_bytes
-    last = history.drop_vars([*history.data_vars, TIME]).assign(fields)
-    centred = at_centres(last if fits else last.isel({TIME: slice(0)}, missing_dims="ignore"))
+    last = history.drop_vars([*history.data_vars, *axes]).assign(fields)
+    no_records = dict.fromkeys(axes, slice(0))
+    centred = at_centres(last if fits else last.isel(no_records, missing_dims="ignore"))
     for name in fields:
         variable = centred.variables[name]
         dimensions = tuple(map(str, variable.dims[1:]))

@@ -10,7 +10,7 @@ import xarray as xr
 from modesplit.io.history import open_member
 from modesplit_ensemble.ensemble import Ensemble
 from modesplit_ensemble.results.alignment import grid_at, on_grid
-from modesplit_ensemble.results.digest import TIME, Digest, FieldOutline
+from modesplit_ensemble.results.digest import LAST_RECORDS, Digest, FieldOutline
 from modesplit_ensemble.sweep import Index
 
 
@@ -38,7 +38,7 @@ def append_final_fields(
                 place = dict(zip(sweep, index, strict=True))
                 grid = grid_at(comparison, place, digest.coordinates)
                 with open_member(ensemble.folder.history(point.member.id)) as history:
-                    last = on_grid(history.isel({TIME: slice(-1, None)}), grid)
+                    last = on_grid(history.isel(LAST_RECORDS, missing_dims="ignore"), grid)
                     finals = {name: last[name].to_numpy()[-1] for name in digest.fields}
             for name, values in finals.items():
                 file[name][index] = values

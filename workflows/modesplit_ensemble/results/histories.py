@@ -11,10 +11,16 @@ import numpy as np
 import xarray as xr
 
 from modesplit.errors import InputError
-from modesplit.io.history import check_format_version, open_member
+from modesplit.io.history import (
+    MEAN_AXIS,
+    MEAN_METHOD,
+    RECORD_AXIS,
+    check_format_version,
+    open_member,
+)
 from modesplit_ensemble.folder import ResultsFolder
 from modesplit_ensemble.results.alignment import INDEX_SUFFIX, grid_at, on_grid
-from modesplit_ensemble.results.digest import FILE_LOCK, TIME
+from modesplit_ensemble.results.digest import FILE_LOCK
 
 _CHUNK_BYTES = 64 * 2**20
 _HAVE_FILES = ("ok", "unstable")
@@ -44,7 +50,8 @@ def open_histories(path: str | os.PathLike[str]) -> xr.Dataset:
 def _history(
     name: str, final: xr.Variable, points: xr.Dataset, folder: ResultsFolder
 ) -> xr.Variable:
-    sweep, time = points["member"].dims, points[TIME].dims[-1]
+    axis = MEAN_AXIS if final.attrs.get("cell_methods") == MEAN_METHOD else RECORD_AXIS
+    sweep, time = points["member"].dims, points[axis].dims[-1]
     space = [dimension for dimension in final.dims if dimension not in sweep]
     shape = [final.sizes[dimension] for dimension in space]
     records = max(1, _CHUNK_BYTES // (math.prod(shape) * final.dtype.itemsize))
@@ -52,7 +59,7 @@ def _history(
         (*[1] * len(sweep), records, *shape), (*points["member"].shape, points.sizes[time], *shape)
     )
     coordinates = tuple(str(dimension).removesuffix(INDEX_SUFFIX) for dimension in space)
-    reader = _BlockReader(name, coordinates, points, folder)
+    reader = _BlockReader(name, axis, coordinates, points, folder)
     empty = np.empty((0,) * len(chunks), final.dtype)
     data = dask.array.map_blocks(reader, chunks=chunks, dtype=final.dtype, meta=empty)
     return xr.Variable((*sweep, time, *space), data, final.attrs)
@@ -63,6 +70,7 @@ class _BlockReader:
     """Reads some records of one field of one member, padded with NaN."""
 
     name: str
+    axis: str
     coordinates: tuple[str, ...]
     points: xr.Dataset
     folder: ResultsFolder
@@ -77,8 +85,9 @@ class _BlockReader:
         path = self.folder.history(self.points["member"].to_numpy()[index])
         grid = grid_at(self.points, dict(zip(sweep, index, strict=True)), self.coordinates)
         with FILE_LOCK, open_member(path) as history:
-            part = history.isel({TIME: slice(*place["array-location"][len(sweep)])})
-            if self.name in part and part.sizes[TIME]:
+            records = {self.axis: slice(*place["array-location"][len(sweep)])}
+            part = history.isel(records, missing_dims="ignore")
+            if self.name in part and part.sizes[self.axis]:
                 others = [name for name in part.data_vars if name != self.name]
                 values = on_grid(part.drop_vars(others), grid)[self.name].to_numpy()
                 block[(0,) * len(sweep)][: len(values)] = values

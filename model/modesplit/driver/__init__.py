@@ -1,0 +1,1 @@
+"""Taking a run of any equation set from event to event. Knows no physics."""

@@ -1,0 +1,135 @@
+"""Users' own processes."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from numbers import Integral
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from modesplit.driver.timeline import check_interval
+from modesplit.errors import InputError, suggestion
+from modesplit.settings.output import TIMES
+from modesplit.settings.units import Units
+from modesplit.stepping.clock import has_come, to_seconds, to_ticks
+from modesplit.stepping.scheduler import Call, Process, Timetable, timetable
+
+if TYPE_CHECKING:
+    from modesplit.driver.simulation import Simulation
+
+Callback = Callable[[float, float, Mapping[str, np.ndarray]], Mapping[str, ArrayLike] | None]
+NextTime = Callable[[float], float | str | None]
+
+
+@dataclass(frozen=True)
+class Action:
+    """A function that a run calls between steps, and that may change its fields.
+
+    `callback(time, span, fields)` gets the time and the span since its last call, in seconds, and
+    copies of the fields by name. It returns None, or increments to add to fields, by name.
+
+    `when` is an interval, such as 600 or "10 min", whose last span is cut short at the run's end;
+    or a list of times; or a function from the time of one call, at first 0, to that of the next,
+    or to None if there is no more. With `substeps`, each span is covered by that many calls.
+    """
+
+    callback: Callback
+    when: float | str | Iterable[float | str] | NextTime
+    substeps: int = 1
+
+    def __post_init__(self) -> None:
+        if not callable(self.callback):
+            raise InputError(f"Action: callback: expected a function, got {self.callback!r}")
+        if not isinstance(self.substeps, Integral) or self.substeps < 1:
+            raise InputError(
+                f"Action: substeps: expected a positive whole number, got {self.substeps!r}"
+            )
+        if not callable(self.when):
+            try:
+                object.__setattr__(self, "when", TIMES.read(self.when))
+            except ValueError as error:
+                raise InputError(f"Action: when: {error}") from error
+
+
+def schedule(actions: Iterable[Action], end: float) -> dict[Process, Action]:
+    """A process for each action."""
+    listed = list(actions) if isinstance(actions, Iterable) else None
+    if listed is None or not all(isinstance(action, Action) for action in listed):
+        raise InputError(f"actions: expected a list of modesplit.Action, got {actions!r}")
+    return {_process(action, end): action for action in listed}
+
+
+def carry_out(action: Action, call: Call, simulation: "Simulation") -> bool:
+    """Give an action its turn. Returns whether it changed the state."""
+    name, problem = call.process.name, simulation.problem
+    time, span = to_seconds(call.stop), to_seconds(call.stop - call.start)
+    increments = action.callback(time, span, _Fields(simulation))
+    if increments is None:
+        return False
+    if not isinstance(increments, Mapping):
+        raise InputError(f"{name}: must return None or increments by field, not {increments!r}")
+    for field, given in increments.items():
+        if field not in problem.compared:
+            advice = suggestion(field, problem.compared)
+            raise InputError(f"{name}: {field!r} is not a field that can be changed; {advice}")
+        sizes = {axis: len(problem.axes[axis]) for axis in problem.dimensions[field]}
+        increment = np.empty(tuple(sizes.values()))
+        try:
+            np.copyto(increment, given)
+        except (TypeError, ValueError) as error:
+            raise InputError(
+                f"{name}: the increment of {field} must be real numbers that fit {sizes}: {error}"
+            ) from error
+        # The same jump in every level leaves their differences, and so the second mode, alone.
+        for level in simulation.stepper.levels():
+            simulation.model.add_to_field(level, field, increment)
+    return bool(increments)
+
+
+def _process(action: Action, end: float) -> Process:
+    name = f"action {getattr(action.callback, '__name__', type(action.callback).__name__)}"
+    substeps = int(action.substeps)
+    if callable(action.when):
+        return Process(name, _asking(action.when, name), substeps=substeps)
+    when = TIMES.read(action.when)
+    if isinstance(when, tuple):
+        return Process(name, timetable(when), at_start=0 in when, substeps=substeps)
+    check_interval(name, when, end)
+    return Process(name, timetable(when), at_end=True, substeps=substeps)
+
+
+def _asking(next_time: NextTime, name: str) -> Timetable:
+    def ask(now: int) -> int | None:
+        if (answer := next_time(to_seconds(now))) is None:
+            return None
+        try:
+            due = to_ticks(Units("s").read(answer))
+        except ValueError as error:
+            raise InputError(f"{name}: its next time: {error}") from error
+        if has_come(due, now):
+            raise InputError(f"{name}: its next time, {answer}, is not after {to_seconds(now)} s")
+        return due
+
+    return ask
+
+
+class _Fields(Mapping[str, np.ndarray]):
+    """Copies a field only if it is asked for, and only while the state is the one it was given."""
+
+    def __init__(self, simulation: "Simulation") -> None:
+        self._simulation, self._steps = simulation, simulation.steps
+        self._names = simulation.problem.dimensions
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        if name not in self._names:
+            raise KeyError(f"{name!r} is not a field; {suggestion(name, self._names)}")
+        if self._simulation.steps != self._steps:
+            raise RuntimeError("the run has moved on; keep dict(fields), not the fields themselves")
+        return self._simulation.fields((name,))[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)

@@ -1,0 +1,82 @@
+"""Which settings matter to a run, and which cannot go together."""
+
+from collections.abc import Iterator
+from functools import cache
+from typing import Any
+
+from modesplit.experiment import resolve
+from modesplit.problems import kind_of
+from modesplit.settings import Section, Settings
+
+# These say where a run is kept, and change nothing in it.
+BOOKKEEPING = frozenset({"name", "output.directory", "checkpoint.interval"})
+_MULTISTEP = ("leapfrog", "ab2", "ab3", "lf_am3")
+
+
+def effective_values(settings: Settings) -> dict[str, Any]:
+    """The value of every key that can change the run's result."""
+    ignored = BOOKKEEPING | _without_effect(settings)
+    return {key: value for key, value in _values(settings) if not _is_among(key, ignored)}
+
+
+def has_effect(settings: Settings, key: str) -> bool:
+    """Whether the run heeds a key."""
+    return not _is_among(key, _without_effect(settings))
+
+
+def idle_keys(settings: Settings) -> list[str]:
+    """The keys that were changed from the case's defaults, and that the run ignores."""
+    ignored, defaults = _without_effect(settings), _defaults(settings.case)
+    changed = (key for key, value in _values(settings) if value != defaults[key])
+    return [key for key in changed if _is_among(key, ignored)]
+
+
+def idle_notice(keys: list[str]) -> str:
+    """Tells the user of idle keys."""
+    verb = "has" if len(keys) == 1 else "have"
+    return f"{', '.join(keys)} {verb} no effect with the other settings."
+
+
+def skip_reason(settings: Settings) -> str | None:
+    """Why a combination of settings makes no sense, if it does not."""
+    time, output = settings.time, settings.output
+    if time.filter != "none" and time.stepper != "leapfrog":
+        return (
+            f"time.filter: {time.filter} filters leapfrog's levels, and cannot be used with "
+            f"{time.stepper}; choose none"
+        )
+    if output.mean_interval is not None and output.variables == ():
+        return "output.mean_interval: output.variables is empty, so there is no field to average"
+    return kind_of(settings).skip_reason(settings)
+
+
+def _without_effect(settings: Settings) -> set[str]:
+    time, ignored = settings.time, kind_of(settings).keys_without_effect(settings)
+    effective = {
+        "time.chi": time.stepper == "ab2",
+        "time.startup": time.stepper in _MULTISTEP,
+        "time.gamma": time.filter in ("ra", "raw"),
+        "time.alpha": time.filter == "raw",
+        "time.beta": time.filter == "hora",
+        "time.filtered": time.filter != "none",
+        "time.coupling": time.stepper == "leapfrog",
+        "time.stiff_substeps": time.stiff == "substeps" and "time.stiff" not in ignored,
+    }
+    return ignored | {key for key, matters in effective.items() if not matters}
+
+
+def _is_among(key: str, keys_and_sections: set[str] | frozenset[str]) -> bool:
+    return key in keys_and_sections or key.partition(".")[0] in keys_and_sections
+
+
+def _values(section: Section, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    for name, value in section:
+        if isinstance(value, Section):
+            yield from _values(value, f"{prefix}{name}.")
+        else:
+            yield prefix + name, value
+
+
+@cache
+def _defaults(case: str) -> dict[str, Any]:
+    return dict(_values(resolve({"case": case})))

@@ -1,0 +1,107 @@
+"""A model with its stepper, watched for a blow-up."""
+
+import time
+from typing import Any
+
+import numba
+import numpy as np
+
+from modesplit.kernels import seconds_compiling
+from modesplit.measures import Courant, Growth
+from modesplit.problems import problem_of
+from modesplit.settings import Settings
+from modesplit.stepping.steppers import make_stepper
+
+_STEPS_BETWEEN_INSPECTIONS = 8
+
+
+class Simulation:
+    """Takes the steps that it is given. `reason` says why it must stop, once it must."""
+
+    def __init__(self, settings: Settings, threads: int) -> None:
+        if threads > 1:
+            numba.set_num_threads(min(threads, numba.config.NUMBA_NUM_THREADS))
+        self.settings, self.problem = settings, problem_of(settings)
+        self.model = self.problem.build(threads)
+        self.stepper = make_stepper(self.model.equations, self.model.start(), settings.time)
+        may_resume = settings.checkpoint.interval is not None
+        self.growth, self.courant = Growth(settings.time.end, may_resume), Courant()
+        self.steps, self.seconds, self.longest_step = 0, 0.0, 0.0
+        self.reason = ""
+        self._holding = False
+
+    def step(self, dt: float) -> None:
+        """Take one step, and look for a blow-up."""
+        began = time.perf_counter() - seconds_compiling()
+        self.stepper.step(dt)
+        self.model.after_step(self.stepper.levels())
+        state = self.stepper.state
+        due = (
+            self.steps < _STEPS_BETWEEN_INSPECTIONS or self.steps % _STEPS_BETWEEN_INSPECTIONS == 0
+        )
+        if due or not self.model.looks_sound(state):
+            self.inspect()
+        self.seconds += time.perf_counter() - seconds_compiling() - began
+        self.steps, self.longest_step = self.steps + 1, max(self.longest_step, dt)
+        self.courant.note_step(dt)
+        if self.growth.is_due(state.time):
+            self.growth.note(state.time, self.model.amplitude(state))
+
+    def inspect(self) -> bool:
+        """Whether the run may go on."""
+        state = self.stepper.state
+        amplitude, problem = self.model.inspect(state)
+        if problem:
+            self.stop(problem)
+        self.growth.note_rough(state.time, amplitude)
+        return not self.reason
+
+    def stop(self, problem: str) -> None:
+        """End the run as unstable."""
+        self.reason = f"{problem}, at t = {self.stepper.state.time:.10g} s"
+
+    def fields(self, names: tuple[str, ...]) -> dict[str, np.ndarray]:
+        """Copies of the current fields."""
+        return {name: self.model.field(self.stepper.state, name) for name in names}
+
+    def limiting_rate(self) -> float:
+        """The model's rate, whose cost is part of the stepping."""
+        began = time.perf_counter() - seconds_compiling()
+        rate = self.model.limiting_rate(self.stepper.state)
+        self.seconds += time.perf_counter() - seconds_compiling() - began
+        return rate
+
+    def sample_courant(self) -> None:
+        """Measure the Courant number of the steps since the last call."""
+        self.courant.note_rate(self.model.crossing_rate(self.stepper.state))
+
+    def hold_sources(self, moment: float) -> None:
+        """Evaluate the sources for a time, and keep them until the next call."""
+        if sources := self.model.equations.sources:
+            sources.hold(self.stepper.state, moment)
+            self._holding = True
+
+    def snapshot(self) -> dict[str, Any]:
+        """All that `restore` needs. Its arrays are live."""
+        sources = self.model.equations.sources
+        return {
+            "stepper": self.stepper.snapshot(),
+            "memory": self.model.memory(),
+            "held_sources": sources.rates if sources and self._holding else None,
+            "growth": self.growth.snapshot(),
+            "courant": vars(self.courant),
+            "tally": [self.steps, self.seconds, self.longest_step],
+        }
+
+    def restore(self, snapshot: dict[str, Any]) -> None:
+        """Go on, bit for bit, from a snapshot of the same run."""
+        self.stepper.restore(snapshot["stepper"])
+        for name, values in self.model.memory().items():
+            values[...] = snapshot["memory"][name]
+        sources, held = self.model.equations.sources, snapshot["held_sources"]
+        if sources and held is not None:
+            sources.rates[...], self._holding = held, True
+            sources.resume_holding()
+        self.growth.restore(snapshot["growth"])
+        self.courant = Courant(**snapshot["courant"])
+        self.steps, self.seconds, self.longest_step = snapshot["tally"]

@@ -1,0 +1,90 @@
+"""The events that a run's settings ask for, and the steps and records that follow from them."""
+
+from collections import Counter
+from functools import lru_cache
+from typing import NamedTuple
+
+from modesplit.driver.relevance import has_effect
+from modesplit.errors import InputError
+from modesplit.settings import Settings
+from modesplit.stepping.clock import count_steps, to_seconds, to_ticks
+from modesplit.stepping.scheduler import Process, Scheduler, timetable
+
+RECORDS = "output.interval"
+MEANS = "output.mean_interval"
+SERIES = "output.series_interval"
+PHYSICS = "time.physics_interval"
+MOST_EVENTS = 10**6
+MOST_STEPS = 10**10
+_SHORTEST_SECONDS = 1e-15
+
+_Schedules = tuple[tuple[str, float | tuple[float, ...] | None], ...]
+
+
+class Timeline(NamedTuple):
+    """A run with fixed steps. `times` holds each process's turns, by the key that sets them."""
+
+    steps: int
+    shortest_step: float
+    longest_step: float
+    times: dict[str, list[float]]
+
+
+def processes_of(settings: Settings) -> list[Process]:
+    """The processes that end steps, named by their keys. Refuses what could never finish."""
+    return _processes(_schedules(settings))
+
+
+def foretell(settings: Settings) -> Timeline:
+    """The steps and records of a run. An adaptive run takes at least these steps."""
+    gaps, times = _events(_schedules(settings), settings.time.end)
+    counts = {gap: count_steps(to_seconds(gap), settings.time.dt) for gap in gaps}
+    lengths = [to_seconds(gap, count) for gap, count in counts.items()]
+    return Timeline(sum(gaps[gap] * counts[gap] for gap in gaps), min(lengths), max(lengths), times)
+
+
+def check_interval(key: str, interval: float, end: float, most: int = MOST_EVENTS) -> None:
+    """Refuse an interval that is too short for the run, or for the clock."""
+    if end / interval > most * (1 + 1e-9):
+        raise InputError(
+            f"{key}: {interval:g} s fits {end / interval:.3g} times into time.end, {end:g} s, and "
+            f"at most {most:,} are allowed; check its unit"
+        )
+    if interval < _SHORTEST_SECONDS:
+        raise InputError(f"{key}: the clock needs at least {_SHORTEST_SECONDS:g} s")
+
+
+def _schedules(settings: Settings) -> _Schedules:
+    time, output = settings.time, settings.output
+    optional = {
+        MEANS: output.mean_interval,
+        SERIES: output.series_interval,
+        PHYSICS: time.physics_interval if has_effect(settings, PHYSICS) else None,
+    }
+    schedules = ((RECORDS, output.interval), *(s for s in optional.items() if s[1] is not None))
+    check_interval("time.end", time.end, time.end)
+    check_interval("time.dt", time.dt, time.end, MOST_STEPS)
+    for key, schedule in schedules:
+        if isinstance(schedule, float):
+            check_interval(key, schedule, time.end)
+    return schedules
+
+
+def _processes(schedules: _Schedules) -> list[Process]:
+    return [
+        Process(key, timetable(schedule), at_start=key != MEANS, at_end=True)
+        for key, schedule in schedules
+    ]
+
+
+@lru_cache(maxsize=64)
+def _events(schedules: _Schedules, end: float) -> tuple[Counter[int], dict[str, list[float]]]:
+    """How often each gap between events occurs, and each process's times."""
+    scheduler = Scheduler(_processes(schedules), to_ticks(end))
+    gaps: Counter[int] = Counter()
+    times = {key: [0.0] for key, _ in schedules}
+    while not scheduler.finished:
+        gaps[scheduler.upcoming - scheduler.now] += 1
+        for call in scheduler.arrive():
+            times[call.process.name].append(to_seconds(call.stop))
+    return gaps, times

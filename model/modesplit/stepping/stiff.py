@@ -7,6 +7,16 @@ import numpy as np
 from modesplit.settings import Time
 from modesplit.stepping.clock import count_steps
 
+_LARGEST_EXPONENT = 30.0
+
+
+def decay_factor(rates: np.ndarray, span: float) -> np.ndarray:
+    """exp(−rate × span), kept finite for the negative span of RK3's second stage.
+
+    What is cut off belongs to a tendency that has already decayed by the cap's square.
+    """
+    return np.exp(np.minimum(-rates * span, _LARGEST_EXPONENT))
+
 
 class StiffTerm(ABC):
     """L, which may include a constant. It acts on the part `window` of the arrays it is given."""

@@ -6,6 +6,13 @@ from modesplit.cases.inertia_gravity_wave import InertiaGravityWave
 from modesplit.cases.inertial_oscillation import InertialOscillation
 from modesplit.cases.internal_wave import InternalWave
 from modesplit.cases.ocean import Ocean
+from modesplit.cases.oscillators import (
+    CoupledOscillatorsCase,
+    LorenzCase,
+    OscillationCase,
+    RelaxationCase,
+)
+from modesplit.cases.transport import Transport
 
 CASES: dict[str, Case] = {
     case.name: case
@@ -15,5 +22,10 @@ CASES: dict[str, Case] = {
         InertialOscillation(),
         InertiaGravityWave(),
         InternalWave(),
+        Transport(),
+        OscillationCase(),
+        RelaxationCase(),
+        CoupledOscillatorsCase(),
+        LorenzCase(),
     )
 }

@@ -108,6 +108,8 @@ def _fit(
 
 
 def _require_units(array: xr.DataArray, expected: str) -> None:
+    if expected == "1":  # A passive tracer may be in any units.
+        return
     given = str(array.attrs.get("units", "")).strip() or expected
     try:
         same = convert(Fraction(1), given, expected) == 1

@@ -1,0 +1,1 @@
+"""Advection and diffusion of one tracer by a uniform flow, in two dimensions."""

@@ -1,0 +1,65 @@
+"""Diffusion as a stiff term."""
+
+from collections.abc import Callable
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from modesplit.grid.mesh import Mesh
+from modesplit.kernels import Tiling
+from modesplit.stepping.stiff import StiffTerm, decay_factor
+from modesplit.transport.directions import Direction
+from modesplit.transport.modes import modes_of
+from modesplit.transport.stencil import Ghosts, Stencil, add_stencil, fill_ghosts
+
+
+class Diffusion(StiffTerm):
+    """L(u) = A(u − steady), where the steady state is what the fixed values sustain.
+
+    A is a sum of one operator along x and one along y, so their modes make it diagonal.
+    """
+
+    def __init__(
+        self,
+        diffusivity: float,
+        directions: tuple[Direction, Direction],
+        mesh: Mesh,
+        ghosts: Ghosts,
+        tiling: Tiling,
+    ) -> None:
+        self._mesh, self._ghosts, self._tiling = mesh, ghosts, tiling
+        along_x, along_y = (each.mixing_rate(diffusivity) for each in directions)
+        self._stencil = Stencil(along_x, along_x, along_y, along_y, mesh.stride)
+        self._x, self._y = modes_of(directions[0], axis=1), modes_of(directions[1], axis=0)
+        self._rates = along_x * self._x.eigenvalues + along_y * self._y.eigenvalues[:, None]
+        self._decay: Callable[[float], np.ndarray] = lru_cache(maxsize=4)(
+            lambda span: decay_factor(self._rates, span)
+        )
+
+    def add_rate(self, factor: float, values: np.ndarray, result: np.ndarray) -> None:
+        fill_ghosts(self._ghosts, values)  # Substeps change the interior between calls.
+        add_stencil(self._tiling, self._stencil, float(factor), values, result)
+
+    def solve(self, factor: float, values: np.ndarray) -> None:
+        self._shrink(values, self._steady, 1 / (1 + factor * self._rates))
+
+    def evolve(self, span: float, values: np.ndarray, homogeneous: bool) -> None:
+        if span:
+            self._shrink(values, 0.0 if homogeneous else self._steady, self._decay(span))
+
+    @cached_property
+    def _steady(self) -> np.ndarray | float:
+        if not self._ghosts.offsets.any():
+            return 0.0
+        inflow = self._mesh.zeros()
+        self.add_rate(1.0, self._mesh.zeros(), inflow)
+        return self._scale_modes(self._mesh.interior(inflow)[0], 1 / self._rates)
+
+    def _shrink(self, values: np.ndarray, towards: np.ndarray | float, gains: np.ndarray) -> None:
+        interior = self._mesh.interior(values)[0]
+        interior[:] = towards + self._scale_modes(interior - towards, gains)
+
+    def _scale_modes(self, field: np.ndarray, gains: np.ndarray) -> np.ndarray:
+        amplitudes = self._y.forward(self._x.forward(field))
+        amplitudes *= gains
+        return self._x.backward(self._y.backward(amplitudes))

@@ -1,0 +1,75 @@
+"""∂u/∂t + v·∇u = D∇²u, on cell centres."""
+
+from typing import Any
+
+import numpy as np
+
+from modesplit.grid.mesh import Mesh
+from modesplit.kernels import make_tiling
+from modesplit.settings import Settings
+from modesplit.stepping.equations import Move
+from modesplit.stepping.plain import PlainEquations
+from modesplit.stepping.state import State
+from modesplit.transport import stencil
+from modesplit.transport.diffusion import Diffusion
+from modesplit.transport.directions import Direction, directions_of
+from modesplit.transport.stencil import Operator, Stencil
+
+
+class TransportEquations(PlainEquations):
+    """Explicit diffusion is part of the stencil, so that an explicit move is a single pass."""
+
+    def __init__(self, settings: Settings, mesh: Mesh, threads: int) -> None:
+        directions, diffusivity = directions_of(settings), settings.physics.horizontal_diffusivity
+        self._ghosts = stencil.make_ghosts(mesh, directions)
+        self._cells = make_tiling(mesh.first, mesh.last, threads)
+        diffusion = None
+        if diffusivity and settings.time.stiff != "explicit":
+            diffusion = Diffusion(diffusivity, directions, mesh, self._ghosts, self._cells)
+        upwind = settings.advection.tracer == "upwind1"
+        self._operator = Operator(
+            _stencil(directions, upwind, 0.0 if diffusion else diffusivity, mesh.stride),
+            _stencil(directions, False, 0.0, mesh.stride),
+        )
+        super().__init__(settings.time, (1, mesh.size), diffusion, threads=threads)
+
+    def set_rate(self, centre: State, lagged: State, rate: np.ndarray) -> None:
+        stencil.set_rate(self._cells, self._operator, *_levels(centre, lagged), rate)
+
+    def finish(self, state: State) -> None:
+        stencil.fill_ghosts(self._ghosts, state.values)
+
+    def advance(self, move: Move[Any, Any]) -> None:
+        if self._stiff:
+            super().advance(move)
+            return
+        result = move.result.values
+        stencil.advance(
+            self._cells,
+            self._operator,
+            *_levels(move.centre, move.lagged),
+            move.tendency.values,
+            move.start.values,
+            float(move.weight * move.span),
+            result,
+        )
+        for weight, tendency in move.earlier:
+            stencil.add_scaled(self._cells, float(weight * move.span), tendency.values, result)
+        self.finish(move.result)
+
+
+def _levels(centre: State, lagged: State) -> tuple[np.ndarray, np.ndarray, int]:
+    return centre.values, lagged.values, int(centre is not lagged)  # Tiled kernels take no bool.
+
+
+def _stencil(
+    directions: tuple[Direction, Direction], upwind: bool, diffusivity: float, stride: int
+) -> Stencil:
+    """The donor cell's flux is the centred one plus a diffusivity of |v|Δx/2."""
+
+    def weights(direction: Direction) -> tuple[float, float]:
+        half = direction.velocity / direction.spacing / 2 * direction.active
+        remainder, mixing = abs(half) if upwind else 0.0, direction.mixing_rate(diffusivity)
+        return remainder + half + mixing, remainder - half + mixing
+
+    return Stencil(*weights(directions[0]), *weights(directions[1]), stride)

@@ -1,0 +1,95 @@
+"""A transport run: its equations, and what is measured of its states."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from modesplit.grid.mesh import Mesh
+from modesplit.problem import Health, Model
+from modesplit.settings import Settings
+from modesplit.stepping.state import State
+from modesplit.transport.directions import directions_of
+from modesplit.transport.equations import TransportEquations
+from modesplit.transport.limits import limiting_rate
+
+_PEAK_FACTOR = 10
+
+
+class TransportModel(Model):
+    """The true solution stays within the range of the start and the fixed values."""
+
+    equations: TransportEquations
+
+    def __init__(self, settings: Settings, tracer: np.ndarray, threads: int) -> None:
+        self._mesh, self._directions = Mesh(settings), directions_of(settings)
+        self._limiting_rate = limiting_rate(settings)
+        self.equations = TransportEquations(settings, self._mesh, threads)
+        fixed = max(abs(side.value) for each in self._directions for side in each.sides)
+        self._peak, self._mean_size = np.array([fixed]), float(np.abs(tracer).mean()) or fixed
+        self._start = self.equations.new_state()
+        self.add_to_field(self._start, "tracer", tracer)
+
+    def start(self) -> State:
+        return self._start
+
+    def looks_sound(self, state: State) -> bool:
+        return True  # Any check costs as much as a step; the periodic ones are enough.
+
+    def inspect(self, state: State) -> Health:
+        tracer = self._tracer(state)
+        peak = float(max(tracer.max(), -tracer.min()))
+        if not math.isfinite(peak):
+            return Health(peak, f"tracer is not finite at {self._place(~np.isfinite(tracer))}")
+        if peak > _PEAK_FACTOR * self._peak[0]:
+            cause = f"tracer passed {_PEAK_FACTOR} times the largest value of the start and sides"
+            return Health(peak, f"{cause} at {self._place(np.abs(tracer))}")
+        return Health(peak)
+
+    def amplitude(self, state: State) -> float:
+        tracer = self._tracer(state)
+        return math.sqrt(np.einsum("ji,ji", tracer, tracer) * self._mesh.dx * self._mesh.dy)
+
+    def field(self, state: State, name: str) -> np.ndarray:
+        return self._tracer(state).copy()
+
+    def series(self, state: State) -> dict[str, float]:
+        tracer = self._tracer(state)
+        return {
+            "tracer_minimum": float(tracer.min()),
+            "tracer_maximum": float(tracer.max()),
+            "tracer_mean": float(tracer.mean()),
+            "tracer_l2_norm": self.amplitude(state),
+        }
+
+    def crossing_rate(self, state: State) -> float:
+        return sum(each.crossing_rate for each in self._directions)
+
+    def limiting_rate(self, state: State) -> float:
+        return self._limiting_rate
+
+    def add_to_field(self, state: State, name: str, increment: np.ndarray) -> None:
+        tracer = self._tracer(state)
+        tracer += increment
+        self.equations.finish(state)
+        self._peak[0] = max(self._peak[0], np.abs(tracer).max())
+
+    def memory(self) -> dict[str, np.ndarray]:
+        return {"peak": self._peak}
+
+    def measures(
+        self, first: Mapping[str, float], last: Mapping[str, float], dt: float
+    ) -> dict[str, float]:
+        change = last["tracer_mean"] - first["tracer_mean"]
+        return {
+            "tracer_drift": change / (self._mean_size or 1.0),
+            "combined_courant": self._limiting_rate * dt,
+        }
+
+    def _tracer(self, state: State) -> np.ndarray:
+        return self._mesh.interior(state.values)[0]
+
+    def _place(self, largest_of: np.ndarray) -> str:
+        j, i = np.unravel_index(largest_of.argmax(), largest_of.shape)
+        x, y = self._directions
+        return f"x = {x.centres[i]:g} m, y = {y.centres[j]:g} m"

@@ -1,0 +1,86 @@
+"""The description of a transport run."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from modesplit.grid.noise import variances
+from modesplit.problem import Fields, Model, Part, Problem
+from modesplit.settings import Settings
+from modesplit.transport import gaussian, relevance
+from modesplit.transport.directions import directions_of
+from modesplit.transport.limits import describe_limits
+
+# Time levels, tendencies, the transforms' temporaries, and the records kept for comparison.
+_COPIES = 20
+_ROUNDING = 1e-12
+_MOST_EXPLICIT_DIFFUSION_TIMES = 2e4
+
+
+class TransportProblem(Problem):
+    """One tracer on one grid, from one start."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.settings, self.directions = settings, directions_of(settings)
+        self.axes = {each.name: each.centres for each in self.directions}
+        self.compared, self.dimensions = ("tracer",), {"tracer": ("y", "x")}
+        self.cells = settings.grid.nx * settings.grid.ny
+        self.memory_bytes = 8 * _COPIES * (settings.grid.nx + 8) * (settings.grid.ny + 6)
+
+    @staticmethod
+    def keys_without_effect(settings: Settings) -> set[str]:
+        return relevance.keys_without_effect(settings)
+
+    @staticmethod
+    def skip_reason(settings: Settings) -> str | None:
+        return relevance.skip_reason(settings)
+
+    @staticmethod
+    def reference_scheme(settings: Settings) -> dict[str, dict[str, Any]]:
+        """RK4, in steps within the combined limit even where the member's are far beyond it.
+
+        If those would be too many, diffusion is integrated exactly instead.
+        """
+        diffusivity = settings.physics.horizontal_diffusivity
+        mixing = 2 * sum(each.mixing_rate(diffusivity) for each in directions_of(settings))
+        explicit = mixing * settings.time.end <= _MOST_EXPLICIT_DIFFUSION_TIMES
+        stiff = "explicit" if explicit else "integrating_factor"
+        courant = min(settings.time.courant or 1.0, 1.0)
+        return {"time": {"stepper": "rk4", "stiff": stiff, "courant": courant}}
+
+    def start(self) -> np.ndarray:
+        """The tracer at time zero, from the file if there is one."""
+        if (file := self.settings.initial.file) is None:
+            return gaussian.solution(self.settings, 0.0)
+        from modesplit.io.inputs import read_fields
+
+        return read_fields(file, "initial.file", self.dimensions, self.axes)["tracer"].values
+
+    def build(self, threads: int) -> Model:
+        from modesplit.transport.model import TransportModel
+
+        return TransportModel(self.settings, self.start(), threads)
+
+    def limits(self, dt: float) -> dict[str, str]:
+        if self.settings.initial.file:
+            self.start()
+        return describe_limits(self.settings, dt)
+
+    def has_exact_solution(self) -> bool:
+        return gaussian.is_solved(self.settings)
+
+    def exact(self, time: float) -> Fields | None:
+        if not self.has_exact_solution():
+            return None
+        return {"tracer": gaussian.solution(self.settings, time)}
+
+    def parts(self, fields: Fields, start: Fields, centred: bool = False) -> dict[str, Part]:
+        tracer = fields["tracer"]
+        rounding = _ROUNDING * np.abs(start["tracer"]).max()
+        return {"error": Part("tracer", tracer.ravel() / math.sqrt(tracer.size), rounding)}
+
+    def grid_noise(self, fields: Fields) -> float:
+        tracer, (x, y) = fields["tracer"][None], self.directions
+        noise, total = variances(tracer, np.ones_like(tracer), (y.periodic, x.periodic))
+        return float(noise / total) if total > _ROUNDING**2 * (tracer**2).sum() else 0.0

@@ -1,17 +1,37 @@
 """Volume and heat are conserved, and a uniform tracer stays uniform, to 1e-12."""
 
-import numpy as np
 import pytest
 
 import modesplit
 from modesplit.ocean.equations import OceanEquations
-from modesplit.stepping.state import Content
 
+STEPPERS = [
+    *({"stepper": name} for name in ("euler", "ab2", "ab3", "lf_am3", "rk2", "rk3", "rk4")),
+    *({"filter": name} for name in ("none", "ra", "raw", "hora")),
+]
+SURFACES = [
+    *({"substepper": name} for name in ("forward_backward", "ab3_am4", "leapfrog")),
+    {"method": "semi_implicit"},
+    {"method": "explicit"},
+]
+SHORT = {"dt": 10, "end": 600}
+# The last record comes early, which changes the step on the way.
 SCHEMES = [
-    *({"time": {"filter": name}} for name in ("none", "ra", "raw")),
-    *({"free_surface": {"averaging": name}} for name in ("none", "boxcar", "cosine")),
-    {"free_surface": {"method": "explicit"}, "time": {"dt": 20, "end": 2000}},
-    {"output": {"interval": 1730}},
+    *(
+        {
+            "time": time | (SHORT if surface.get("method") == "explicit" else {"end": 3000}),
+            "free_surface": surface,
+            "output": {"interval": 1430},
+        }
+        for time in STEPPERS
+        for surface in SURFACES
+    ),
+    *(
+        {"free_surface": {"averaging": averaging, "substepper": substepper, "substeps": 5}}
+        for averaging in ("power_law", "none", "boxcar", "cosine")
+        for substepper in ("forward_backward", "ab3_am4", "leapfrog")
+    ),
+    *({"time": {"stiff": name}} for name in ("explicit", "crank_nicolson", "substeps")),
 ]
 
 
@@ -47,16 +67,14 @@ def test_a_linear_run_conserves_the_linear_part_of_heat(rough, staggering):
     assert abs(history.heat_drift) < 1e-12
 
 
-def test_filtering_the_concentration_breaks_conservation(rough, monkeypatch):
-    new_state = OceanEquations.new_state
-
-    def without_content(self):
-        state = new_state(self)
-        state.content = Content(len(state.values), 0)
-        return state
-
-    monkeypatch.setattr(OceanEquations, "new_state", without_content)
-    assert drifts(modesplit.run(rough()))[1] > 1e-8
+def test_filtering_the_concentration_breaks_conservation_and_the_fixer_mends_it(rough, staggering):
+    time = {"filter": "ra", "filtered": "concentration"}
+    drifting = modesplit.run(rough(staggering, time=time))
+    fixed = modesplit.run(rough(staggering, time=time | {"mass_fixer": True}))
+    assert drifts(drifting)[1] > 1e-8
+    assert drifts(fixed)[1] < 1e-12
+    lost = drifting.heat_content[0] - drifting.heat_content[-1]
+    assert fixed.heat_fixed[-1] == pytest.approx(float(lost), rel=0.01)
 
 
 def test_carrying_tracers_with_the_unaveraged_flux_breaks_uniformity(rough, monkeypatch):
@@ -70,12 +88,11 @@ def test_carrying_tracers_with_the_unaveraged_flux_breaks_uniformity(rough, monk
 @pytest.mark.parametrize("boundary", ["periodic", "wall"])
 def test_inviscid_linear_energy_error_is_the_time_schemes_alone(rough, staggering, boundary):
     """Walls, rotation and pressure do no work, so the drift falls as dt squared."""
-    levels = -20 * (np.arange(4) + 0.5)[:, None, None] / 4
     drift = []
     for dt in (4, 2):
         settings = rough(
             staggering,
-            fields={"temperature": 10.0 + 0 * levels},
+            fields={"temperature": 10.0},
             domain={"x_boundary": boundary},
             time={"dt": dt, "end": 2000, "filter": "none"},
             free_surface={"method": "explicit"},

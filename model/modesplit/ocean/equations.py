@@ -10,7 +10,7 @@ from modesplit.ocean.limits import SurfaceWaves
 from modesplit.ocean.momentum import Momentum
 from modesplit.ocean.state import OceanMove, OceanState, OceanTendency, part
 from modesplit.ocean.tracers import Tracers
-from modesplit.ocean.updates import replace_depth_mean, step_surface
+from modesplit.ocean.updates import replace_depth_mean
 from modesplit.ocean.workspace import Workspace
 from modesplit.stepping.sources import Sources
 
@@ -56,21 +56,14 @@ class OceanEquations:
 
     def advance(self, move: OceanMove) -> None:
         work, geometry, result = self._work, self._work.geometry, move.result
+        np.copyto(move.tendency.eta, move.centre.eta)
         self._momentum.predict(move, self._predicted)
         self._surface.advance(move, self._predicted, self._transport)
         for direction, component in enumerate(geometry.components):
             means = part(self._predicted, direction), part(result.mean_flow, direction)
             replace_depth_mean(work.inside, component, *means, result.velocity[direction])
         work.fill_halo(self._transport)
-        step_surface(
-            work.inside,
-            geometry.tracer_cells,
-            geometry.inverse_depth,
-            move.start.surface,
-            move.span,
-            self._transport,
-            result.surface,
-        )
+        work.step_surface(move, self._transport, result.surface)
         self._assign_transport(move)
         self._tracers.advance(move)
         work.fill_halo(result.values)

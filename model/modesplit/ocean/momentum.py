@@ -8,6 +8,7 @@ import numpy as np
 from modesplit.grid.advection import add_advection
 from modesplit.grid.diffusion import add_diffusion
 from modesplit.kernels import Tiling
+from modesplit.memory import aligned
 from modesplit.ocean.density import set_buoyancy
 from modesplit.ocean.flow import Flow
 from modesplit.ocean.pressure import Stratification, add_baroclinic_pressure, set_rotation_and_slope
@@ -24,6 +25,7 @@ class Momentum:
         self._work, self._flow, self._physics = work, flow, work.settings.physics
         mesh, levels = work.geometry.mesh, work.geometry.layers.count
         self._scale, self._own_transport = mesh.zeros(), mesh.zeros(2)
+        self._middle_stretch = aligned(work.unstretched)
         self._buoyancy, self._background = work.band_field(levels), background
         if work.linear:
             self._resting_buoyancy, self._extra_stretch = work.band_field(levels), mesh.zeros()
@@ -35,6 +37,7 @@ class Momentum:
             np.multiply(move.centre.eta, work.geometry.inverse_depth, out=self._extra_stretch)
         else:
             work.set_transport(move.centre, self._own_transport)
+            self._set_middle_stretch(move)
         for band, around in work.bands:
             fluids = self._stratification(around, move.centre)
             if not work.linear:
@@ -53,17 +56,27 @@ class Momentum:
         component, column = geometry.components[direction], geometry.column_components[direction]
         set_depth_mean(tiling, component, column, velocity, part(depth_mean, direction))
 
+    def _set_middle_stretch(self, move: OceanMove) -> None:
+        """The stretch halfway across the span, which the tendencies' weights estimate."""
+        stretch = self._middle_stretch
+        stretch.fill(0.0)
+        for weight, tendency in move.terms:
+            add_scaled(self._work.everywhere, stretch, weight, tendency.eta, stretch)
+        stretch *= self._work.geometry.inverse_depth
+        stretch += 1
+
     def _step(self, band: Tiling, move: OceanMove, direction: int) -> None:
         work, rate = self._work, move.tendency.velocity[direction]
         start, result = move.start.velocity[direction], move.result.velocity[direction]
         cells, viscosity = work.geometry.velocity_cells[direction], self._physics.vertical_viscosity
-        mixing = VerticalMixing(band, cells, work.stretch_of(move.centre), viscosity)
         if viscosity and work.stiff.method == "explicit":
+            mixing = VerticalMixing(band, cells, work.stretch_of(move.centre), viscosity)
             mixing.add_rate(1.0, move.lagged.velocity[direction], rate)
         add_scaled(band, start, move.weight * move.span, rate, result)
         for weight, tendency in move.earlier:
             add_scaled(band, result, weight * move.span, tendency.velocity[direction], result)
         if viscosity:
+            mixing = VerticalMixing(band, cells, self._middle_stretch, viscosity)
             work.stiff.complete(mixing, start, move.span, move.dt, result)
 
     def _stratification(self, band: Tiling, state: OceanState) -> list[Stratification]:
@@ -86,13 +99,12 @@ class Momentum:
     ) -> None:
         geometry, other = self._work.geometry, 1 - direction
         layers, columns = geometry.components, geometry.column_components
-        rate, slope = tendency.velocity[direction], (self._physics.gravity, state.eta)
-        for components, turned, result in (
-            (layers, state.velocity[other], rate),
-            (columns, part(state.mean_flow, other), part(tendency.fast, direction)),
-        ):
-            pair = components[direction], components[other]
-            set_rotation_and_slope(tiling, *pair, turned, columns[direction], *slope, result)
+        rate, gravity = tendency.velocity[direction], self._physics.gravity
+        turned, slope = (
+            (layers[other], state.velocity[other]),
+            (columns[direction], gravity, state.eta),
+        )
+        set_rotation_and_slope(tiling, layers[direction], *turned, *slope, rate)
         thickness = geometry.layers.thickness
         for fluid in fluids:
             add_baroclinic_pressure(

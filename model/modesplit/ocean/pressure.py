@@ -49,6 +49,17 @@ def set_rotation_and_slope(
 
 
 @tiled
+def add_slope(
+    tile: Tile, column: Component, factor: float, eta: np.ndarray, flow: np.ndarray
+) -> None:
+    """flow += factor × ∇η, for the depth mean."""
+    lower, upper = row(column.lower, 0, tile), row(column.upper, 0, tile)
+    surface, result = row(eta, 0, tile), row(flow, 0, tile)
+    for i in range(tile.points):
+        result[i] += factor * gradient_at_point(lower, upper, surface, i, column)
+
+
+@tiled
 def add_baroclinic_pressure(
     tile: Tile,
     component: Component,

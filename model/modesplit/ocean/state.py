@@ -33,15 +33,15 @@ class OceanState(State):
 class OceanTendency(Tendency):
     """Rates of velocity and of stretch × tracer, with the depth-integrated terms that they imply.
 
-    `fast` is the part of the depth-mean acceleration that the free surface's solver computes for
-    itself. `transport` is the depth-integrated volume flux that carried the tracers.
+    `transport` is the volume flux that carried the tracers. `eta` is that of the state where the
+    tendency was evaluated, and `split_off` what the free surface's method must remember of it.
     """
 
     def __init__(self, geometry: Geometry, tracers: int, lasting: bool) -> None:
         stored = 2 + tracers if lasting else 1  # Otherwise each field takes its turn in one array.
-        super().__init__(geometry.mesh.zeros(_SURFACE_ROWS + stored * geometry.layers.count))
-        self.fast, self.transport = self.values[:2], self.values[2:_SURFACE_ROWS]
-        self.fields = np.split(self.values[_SURFACE_ROWS:], stored) * ((2 + tracers) // stored)
+        super().__init__(geometry.mesh.zeros(5 + stored * geometry.layers.count))
+        self.transport, self.split_off, self.eta, layered = np.split(self.values, [2, 4, 5])
+        self.fields = np.split(layered, stored) * ((2 + tracers) // stored)
         self.velocity, self.tracers = self.fields[:2], self.fields[2:]
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from modesplit.grid.advection import add_advection
 from modesplit.grid.diffusion import add_diffusion
 from modesplit.kernels import Tiling
+from modesplit.memory import aligned
 from modesplit.ocean.flow import Flow
 from modesplit.ocean.state import OceanMove
 from modesplit.ocean.updates import step_tracer
@@ -23,15 +24,32 @@ class Tracers:
     def __init__(self, work: Workspace, flow: Flow, background: list[np.ndarray]) -> None:
         self._work, self._flow, self._background = work, flow, background
         self._physics, self._cells = work.settings.physics, work.geometry.tracer_cells
-        self._root_stretch = work.geometry.mesh.zeros()
+        self._mixing_stretch = aligned(work.unstretched)
 
     def advance(self, move: OceanMove) -> None:
         """Set the result's tracers."""
+        if not self._work.linear:
+            self._set_mixing_stretch(move)
         for band, around in self._work.bands:
             self._flow.update(around, move.centre, move.tendency.transport)
             for index in range(len(move.result.tracers)):
                 self._set_rate(band, move, index)
                 self._step(band, move, index)
+
+    def _set_mixing_stretch(self, move: OceanMove) -> None:
+        """Vertical mixing divides by the stretch twice: for the gradient, and for the volume.
+
+        An explicit rate is one of content, so it lacks the second. Otherwise the gradient is that
+        of the middle of the span, and the volume the new one.
+        """
+        product, new = self._mixing_stretch, move.result.stretch
+        if self._work.stiff.method == "explicit":
+            np.copyto(product, move.centre.stretch)
+        else:
+            np.add(move.start.stretch, new, out=product)
+            product *= new
+            product /= 2
+        np.sqrt(product, out=product)
 
     def _set_rate(self, band: Tiling, move: OceanMove, index: int) -> None:
         work, cells, scale = self._work, self._cells, self._cells.inverse_area
@@ -48,13 +66,10 @@ class Tracers:
         stretches = move.start.stretch, move.result.stretch, self._work.stretch_of(move.result)
         carried = self._background[index] if self._work.linear else start
         diffusivity, stiff = self._physics.vertical_diffusivity, self._work.stiff
+        mixing = VerticalMixing(band, self._cells, self._mixing_stretch, diffusivity)
         if diffusivity and stiff.method == "explicit":
-            # The rate is of stretch × tracer, so the stretch divides it once, not twice.
-            np.sqrt(self._work.stretch_of(move.centre), out=self._root_stretch)
-            mixing = VerticalMixing(band, self._cells, self._root_stretch, diffusivity)
             mixing.add_rate(1.0, move.lagged.tracers[index], move.tendency.tracers[index])
         rates = tuple((weight * move.span, each.tracers[index]) for weight, each in move.terms)
         step_tracer(band, start, rates, carried, stretches, result)
         if diffusivity:
-            mixing = VerticalMixing(band, self._cells, stretches[2], diffusivity)
             stiff.complete(mixing, start, move.span, move.dt, result)

@@ -38,8 +38,8 @@ def step_tracer(
 ) -> None:
     """s⁺q⁺ = s q + span × rate, written as q⁺ = q + (span × rate − q (s⁺ − s)) / s⁺.
 
-    Each of the `rates` comes with its own span. `stretches` are s, s⁺ and the divisor. A linear run passes its background as `carried` and
-    divides by 1.
+    Each of the `rates` comes with its own span. `stretches` are s, s⁺ and the divisor. A linear run
+    passes its background as `carried` and divides by 1.
     """
     growth, inverse = spare(tile, 0), spare(tile, 1)
     old, new, divisor = (

@@ -1,4 +1,4 @@
-"""Vertical mixing, the ocean's stiff term, swept across many columns at once so that it vectorises."""
+"""Vertical mixing, the ocean's stiff term, swept across many columns at once to vectorise."""
 
 import numpy as np
 

@@ -10,8 +10,8 @@ from modesplit.grid.halos import fill_halo
 from modesplit.kernels import Tiling, make_tiling, piece_of
 from modesplit.memory import LINE_POINTS, aligned_zeros, whole_lines
 from modesplit.ocean.continuity import column_transport
-from modesplit.ocean.state import OceanState, part
-from modesplit.ocean.updates import add_scaled
+from modesplit.ocean.state import OceanMove, OceanState, part
+from modesplit.ocean.updates import add_scaled, step_surface
 from modesplit.ocean.vertical_mixing import spare_rows
 from modesplit.settings import Settings
 from modesplit.stepping.state import SPARE_ROWS
@@ -76,6 +76,11 @@ class Workspace:
     def add(self, first: np.ndarray, factor: float, second: np.ndarray, result: np.ndarray) -> None:
         """result = first + factor × second, in the interior."""
         add_scaled(self.inside, first, float(factor), second, result)
+
+    def step_surface(self, move: OceanMove, transport: np.ndarray, surface: np.ndarray) -> None:
+        """The η and the stretch that a mean volume flux leaves at the end of a move."""
+        basin = self.geometry.tracer_cells, self.geometry.inverse_depth
+        step_surface(self.inside, *basin, move.start.surface, move.span, transport, surface)
 
     def set_transport(self, state: OceanState, transport: np.ndarray) -> None:
         """A state's own depth-integrated volume flux."""

@@ -1,0 +1,58 @@
+"""What every substepper shares. The sub-cycle solves
+
+∂η/∂t = −div((H + η) ū),     ∂ū/∂t = −g ∇η − f × ū + forcing.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from modesplit.grid.geometry import Component
+from modesplit.grid.mesh import Halo
+from modesplit.kernels import Row, Tile, compiled, row
+from modesplit.ocean.continuity import column_flux
+
+
+class Cycle(NamedTuple):
+    """The givens of a sub-cycle, and its two sums. Vectors have a row for x and one for y.
+
+    `moving` is 0 in a linear run and otherwise 1. The sums, `mean_flow` and `transport`, take each
+    substep's flow and flux with the weights of the average.
+    """
+
+    halo: Halo
+    columns: tuple[Component, ...]
+    inverse_area: np.ndarray
+    gravity: float
+    moving: float
+    forcing: np.ndarray
+    mean_flow: np.ndarray
+    transport: np.ndarray
+
+
+@compiled
+def move_surface(
+    tile: Tile,
+    cycle: Cycle,
+    flow: np.ndarray,
+    middle: Row,
+    span: float,
+    weight: float,
+    old: Row,
+    new: Row,
+) -> None:
+    """new = old − span × div((H + middle) flow), and the flux's weighted share of the transport."""
+    u, v = cycle.columns
+    x_resting, y_resting = row(u.face_area, 0, tile), row(v.face_area, 0, tile)
+    x_width, y_width = row(u.width, 0, tile), row(v.width, 0, tile)
+    x_flow, y_flow = row(flow, 0, tile), row(flow, 1, tile)
+    x_total, y_total = row(cycle.transport, 0, tile), row(cycle.transport, 1, tile)
+    inverse_area = row(cycle.inverse_area, 0, tile)
+    for i in range(tile.points):
+        west = column_flux(u, x_resting, x_width, middle, x_flow, i)
+        east = column_flux(u, x_resting, x_width, middle, x_flow, i + u.along)
+        south = column_flux(v, y_resting, y_width, middle, y_flow, i)
+        north = column_flux(v, y_resting, y_width, middle, y_flow, i + v.along)
+        new[i] = old[i] - span * inverse_area[i] * ((east - west) + (north - south))
+        x_total[i] += weight * west
+        y_total[i] += weight * south

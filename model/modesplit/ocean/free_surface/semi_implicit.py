@@ -1,0 +1,69 @@
+"""The semi-implicit free surface. With [q] = θq⁺ + (1 − θ)q across the span s:
+
+ū⁺ = ū + s (forcing − g ∇[η]),     η⁺ = η − s div(H [ū] + ηū).
+
+The Coriolis force and the flux ηū belong to the stepper's explicit tendencies.
+"""
+
+import numpy as np
+
+from modesplit.ocean.continuity import column_transport
+from modesplit.ocean.free_surface.helmholtz import helmholtz_solver
+from modesplit.ocean.limits import SurfaceWaves
+from modesplit.ocean.pressure import add_slope
+from modesplit.ocean.state import OceanMove, part
+from modesplit.ocean.workspace import Workspace
+
+
+class SemiImplicit:
+    """One Helmholtz solve a move, for the change in η."""
+
+    def __init__(self, work: Workspace, _waves: SurfaceWaves) -> None:
+        settings, mesh = work.settings, work.geometry.mesh
+        self._work, self._theta = work, settings.free_surface.theta
+        self._gravity = settings.physics.gravity
+        steps_vary = settings.time.courant is not None
+        self._solve = helmholtz_solver(settings.free_surface, work.geometry, steps_vary)
+        self._flow, self._surface = mesh.zeros(2), mesh.zeros(2)
+
+    def advance(self, move: OceanMove, predicted: np.ndarray, transport: np.ndarray) -> None:
+        work, result, mesh = self._work, move.result.mean_flow, self._work.geometry.mesh
+        work.set_transport(move.centre, move.tendency.split_off)
+        self._set_resting_flux(move.centre.mean_flow, self._flow)
+        work.add(move.tendency.split_off, -1, self._flow, move.tendency.split_off)
+        # The layers felt the slope of each tendency's own η. Give them the start's instead.
+        change = self._surface[:1]
+        np.copyto(change, move.start.eta)
+        for weight, tendency in move.terms:
+            work.add(change, -weight, tendency.eta, change)
+        np.copyto(result, predicted)
+        self._push(change, move.span, result)
+        self._set_transport(move, transport)
+        work.step_surface(move, transport, self._surface)
+        explicit = mesh.interior(np.subtract(change, move.start.eta, out=change))[0]
+        explicit[...] = self._solve(self._gravity * (self._theta * move.span) ** 2, explicit)
+        self._push(change, self._theta * move.span, result)
+        self._set_transport(move, transport)
+
+    def _push(self, eta: np.ndarray, span: float, flow: np.ndarray) -> None:
+        """flow −= span × g ∇η."""
+        self._work.fill_halo(eta)
+        for direction, column in enumerate(self._work.geometry.column_components):
+            add_slope(self._work.inside, column, -span * self._gravity, eta, part(flow, direction))
+
+    def _set_transport(self, move: OceanMove, transport: np.ndarray) -> None:
+        work, flow = self._work, self._flow
+        np.multiply(move.start.mean_flow, 1 - self._theta, out=flow)
+        work.add(flow, self._theta, move.result.mean_flow, flow)
+        work.fill_halo(flow)
+        self._set_resting_flux(flow, transport)
+        for weight, tendency in move.terms:
+            work.add(transport, weight, tendency.split_off, transport)
+        work.fill_halo(transport)
+
+    def _set_resting_flux(self, flow: np.ndarray, flux: np.ndarray) -> None:
+        work = self._work
+        for direction, column in enumerate(work.geometry.column_components):
+            column_transport(
+                work.inside, column, work.flat, part(flow, direction), part(flux, direction)
+            )

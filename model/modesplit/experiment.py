@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from modesplit.cases import CASES
 from modesplit.cases.base import Case
 from modesplit.errors import InputError, suggestion
-from modesplit.settings import Initial, Section, Settings, fields_of
+from modesplit.settings import Section, Settings, fields_of
 from modesplit.settings.problems import describe
 from modesplit.settings.reading import read_document
 
@@ -64,10 +64,11 @@ def resolve(document: Mapping[str, Any], source: Path | None = None) -> Settings
 
 
 def _foreign_variables(case: Case, settings: Settings) -> list[str]:
+    fields = case.fields_under(settings)
     return [
-        f"output.variables: the case {case.name} has no {name}; {suggestion(name, case.fields)}"
+        f"output.variables: the case {case.name} has no {name}; {suggestion(name, fields)}"
         for name in settings.output.variables or ()
-        if name not in case.fields
+        if name not in fields
     ]
 
 
@@ -88,8 +89,12 @@ def _valid_keys(case: Case) -> list[str]:
 
 
 def _with_absolute_paths(settings: Settings, folder: Path) -> Settings:
-    if settings.initial.file is None:
-        return settings
-    file = settings.initial.file
-    file = (folder / (file.expanduser() if file.parts[:1] == ("~",) else file)).resolve()
-    return settings.model_copy(update={"initial": Initial(file=file)})
+    sections = {}
+    for key, _ in fields_of(settings):
+        if isinstance(file := settings.value(key), Path) and key != "output.directory":
+            file = (folder / (file.expanduser() if file.parts[:1] == ("~",) else file)).resolve()
+            section, name = key.split(".")
+            sections[section] = sections.get(section, settings.value(section)).model_copy(
+                update={name: file}
+            )
+    return settings.model_copy(update=sections)

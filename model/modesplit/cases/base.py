@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from modesplit.ocean.setup import Field, OceanSetup
 from modesplit.problem import Problem
-from modesplit.settings import Section, Settings
+from modesplit.settings import Forcing, Section, Settings
 
 if TYPE_CHECKING:
     from modesplit.ocean.problem import OceanProblem
@@ -29,6 +29,10 @@ class Case(ABC):
     def problem(self, settings: Settings) -> Problem:
         """The description of a run."""
 
+    def fields_under(self, settings: Settings) -> tuple[str, ...]:
+        """The fields, with any that the settings add."""
+        return self.fields
+
     def check(self, settings: Settings) -> Iterator[str]:
         """A line, "key: cause", for each setting that the case cannot start from."""
         yield from ()
@@ -37,7 +41,18 @@ class Case(ABC):
 class OceanCase(Case):
     """A set-up of the primitive equations. Fields are given on the moving layers."""
 
-    fields = ("eta", "temperature", "u", "v", "w", "thickness")
+    fields = (
+        "eta",
+        "temperature",
+        "u",
+        "v",
+        "w",
+        "thickness",
+        "salinity",
+        "height",
+        "stream_function",
+    )
+    steady_forcing: ClassVar[bool] = True
 
     def kind(self) -> "type[OceanProblem]":
         from modesplit.ocean.problem import OceanProblem  # Reading settings should stay quick.
@@ -47,12 +62,29 @@ class OceanCase(Case):
     def problem(self, settings: Settings) -> Problem:
         return self.kind()(
             settings,
-            lambda: OceanSetup(self.initial(settings), self.background(settings)),
+            self.depth(settings),
+            OceanSetup(
+                self.initial(settings),
+                self.background(settings),
+                lambda time: self.forcing(settings, time),
+                self.steady_forcing,
+            ),
             lambda time: self.exact(settings, time),
         )
 
+    def fields_under(self, settings: Settings) -> tuple[str, ...]:
+        return (*self.fields, *settings.physics.passive_tracers)
+
+    def depth(self, settings: Settings) -> Field | None:
+        """The depth at rest, 0 on land and at most domain.depth; None for a flat bottom."""
+        return None
+
+    def forcing(self, settings: Settings, time: float) -> dict[str, Field]:
+        """The surface fluxes and body forces at a time; see `OceanSetup`."""
+        return {}
+
     def initial(self, settings: Settings) -> dict[str, Field]:
-        """Any of eta, u, v and temperature. The rest are 0, or the reference temperature."""
+        """Any of eta, u, v and the tracers. The rest are 0, or their reference values."""
         return self.solution(settings, 0.0)
 
     def background(self, settings: Settings) -> dict[str, Field]:
@@ -61,7 +93,7 @@ class OceanCase(Case):
 
     def exact(self, settings: Settings, time: float) -> dict[str, Field] | None:
         """Eta, u, v and temperature at a time, or None if no formula holds for these settings."""
-        if settings.initial.file is None and self.is_solved(settings):
+        if is_unaltered(settings) and self.is_solved(settings):
             return self.solution(settings, time)
         return None
 
@@ -74,17 +106,32 @@ class OceanCase(Case):
         return {}
 
 
+def is_unaltered(settings: Settings) -> bool:
+    """Whether the start, the basin, the forcing and the density are the case's own."""
+    return (
+        settings.initial.file is None
+        and settings.domain.bathymetry is None
+        and settings.grid.coordinates == "cartesian"
+        and settings.forcing == Forcing()
+        and settings.physics.equation_of_state == "linear"
+    )
+
+
 def is_periodic(settings: Settings) -> bool:
     """Whether the domain is doubly periodic, and therefore an f-plane."""
     return settings.domain.x_boundary == settings.domain.y_boundary == "periodic"
 
 
 def is_unmixed(settings: Settings) -> bool:
-    """Whether all viscosity and diffusion are off."""
+    """Whether all viscosity, diffusion and drag are off."""
     physics = settings.physics
     return not (
         physics.horizontal_viscosity
         or physics.vertical_viscosity
         or physics.horizontal_diffusivity
         or physics.vertical_diffusivity
+        or physics.biharmonic_viscosity
+        or physics.smagorinsky
+        or physics.bottom_drag
+        or physics.linear_drag
     )

@@ -11,7 +11,8 @@ from numpy.typing import ArrayLike
 class Points(NamedTuple):
     """A variable's own points, as arrays that broadcast to [k, j, i].
 
-    x and y run from the south-western corner. z is the height at rest, negative below the surface.
+    x and y run from the south-western corner, or are degrees on a sphere. z is the height at rest,
+    negative below the surface; over an uneven bottom it differs from column to column.
     """
 
     x: np.ndarray
@@ -24,7 +25,13 @@ Field = Callable[[Points], ArrayLike]
 
 @dataclass(frozen=True)
 class OceanSetup:
-    """The parts of a run that are fields rather than settings."""
+    """The parts of a run that are fields rather than settings.
+
+    `forcing` gives, for a time, any of tau_x, tau_y, heat_flux, freshwater_flux, and the
+    depth-uniform accelerations force_x and force_y.
+    """
 
     initial: Mapping[str, Field] = field(default_factory=dict)
     background: Mapping[str, Field] = field(default_factory=dict)
+    forcing: Callable[[float], Mapping[str, Field]] = lambda _time: {}
+    steady_forcing: bool = True

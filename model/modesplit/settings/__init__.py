@@ -1,21 +1,18 @@
 """Typed, validated settings in SI units."""
 
+from modesplit.settings.basin import Domain, Grid
+from modesplit.settings.forcing import Forcing
 from modesplit.settings.model import Settings, fields_of, units_of
 from modesplit.settings.output import Checkpoint, Output
 from modesplit.settings.schemes import FreeSurface, Time
-from modesplit.settings.sections import (
-    Advection,
-    Domain,
-    Grid,
-    Initial,
-    Physics,
-    Section,
-)
+from modesplit.settings.section import Section
+from modesplit.settings.sections import Advection, Initial, Physics
 
 __all__ = [
     "Advection",
     "Checkpoint",
     "Domain",
+    "Forcing",
     "FreeSurface",
     "Grid",
     "Initial",

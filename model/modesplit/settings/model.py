@@ -9,16 +9,12 @@ from pydantic import Field, SerializeAsAny, field_validator, model_validator
 from pydantic.fields import FieldInfo
 
 from modesplit.errors import InputError, suggestion
+from modesplit.settings.basin import Domain, Grid
+from modesplit.settings.forcing import Forcing
 from modesplit.settings.output import Checkpoint, Output
 from modesplit.settings.schemes import FreeSurface, Time
-from modesplit.settings.sections import (
-    Advection,
-    Domain,
-    Grid,
-    Initial,
-    Physics,
-    Section,
-)
+from modesplit.settings.section import Section
+from modesplit.settings.sections import Advection, Initial, Physics
 from modesplit.settings.units import Units
 
 _UNSAFE_NAME = re.compile(r'[\x00-\x1f/\\:*?"<>|{}]|^[.\s]|\s$|^$')
@@ -38,6 +34,7 @@ class Settings(Section):
     physics: Physics = Field(default=Physics(), description=Physics.__doc__)
     advection: Advection = Field(default=Advection(), description=Advection.__doc__)
     initial: Initial = Field(default=Initial(), description=Initial.__doc__)
+    forcing: Forcing = Field(default=Forcing(), description=Forcing.__doc__)
     time: Time = Field(default=Time(), description=Time.__doc__)
     free_surface: FreeSurface = Field(default=FreeSurface(), description=FreeSurface.__doc__)
     parameters: SerializeAsAny[Section] = Field(
@@ -57,7 +54,9 @@ class Settings(Section):
         return name
 
     @model_validator(mode="after")
-    def _require_walls_with_beta(self) -> Self:
+    def _require_walls_where_f_varies(self) -> Self:
+        if self.grid.coordinates == "spherical" and self.domain.y_boundary == "periodic":
+            raise ValueError("domain.y_boundary: latitude is not periodic; set it to wall")
         if self.physics.beta != 0 and self.domain.y_boundary == "periodic":
             raise ValueError(
                 "physics.beta: f would jump at the periodic edge; "

@@ -2,32 +2,12 @@
 
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args
+from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
-from modesplit.settings.sections import Section
+from modesplit.settings.section import Section
 from modesplit.settings.units import Units
-
-OutputVariable = Literal[
-    "eta",
-    "temperature",
-    "u",
-    "v",
-    "w",
-    "thickness",
-    "tracer",
-    "real_part",
-    "imaginary_part",
-    "value",
-    "slow_position",
-    "slow_velocity",
-    "fast_position",
-    "fast_velocity",
-    "lorenz_x",
-    "lorenz_y",
-    "lorenz_z",
-]
 
 
 class _Times(Units):
@@ -72,7 +52,7 @@ class Output(Section):
         default=None,
         description="Time between values of the series, or a list of times; null: at records.",
     )
-    variables: tuple[OutputVariable, ...] | None = Field(
+    variables: tuple[str, ...] | None = Field(
         default=None, description="Fields to write; null writes all."
     )
     precision: Literal["float64", "float32"] = Field(
@@ -86,4 +66,4 @@ class Output(Section):
     @classmethod
     def _order_variables(cls, names: tuple[str, ...] | None) -> tuple[str, ...] | None:
         """Order and repeats mean nothing, so they must not tell two runs apart."""
-        return names and tuple(name for name in get_args(OutputVariable) if name in names)
+        return names and tuple(sorted(set(names)))

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, StrictBool, field_validator, model_validator
 
-from modesplit.settings.sections import Section
+from modesplit.settings.section import Section
 from modesplit.settings.units import Duration, Integer, Number, read_integer
 
 

@@ -1,56 +1,27 @@
-"""The sections that describe the problem. Their defaults are those of the blank case."""
+"""The sections that describe the fluid and its start. Their defaults are those of the blank case."""
 
+import re
 from pathlib import Path
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict, Field, StrictBool, field_validator
+from pydantic import Field, StrictBool, field_validator
 
+from modesplit.settings.section import Section
 from modesplit.settings.units import (
     Acceleration,
+    BiharmonicDiffusivity,
     Density,
     Diffusivity,
     Expansivity,
     Frequency,
     FrequencyGradient,
     HeatCapacity,
-    Integer,
-    Length,
     Number,
     Speed,
     Temperature,
 )
 
-Boundary = Literal["periodic", "wall"]
-TracerScheme = Literal["centered2", "upwind1"]
-MomentumScheme = Literal["centered2"]
-
-
-class Section(BaseModel):
-    """A group of settings: immutable, with unknown keys refused."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", validate_default=True)
-
-
-class Grid(Section):
-    """The number of cells and the places of the variables."""
-
-    nx: Integer = Field(default=32, gt=0, description="Cells from west to east.")
-    ny: Integer = Field(default=32, gt=0, description="Cells from south to north.")
-    nz: Integer = Field(default=8, gt=0, description="Layers, of equal thickness at rest.")
-    staggering: Literal["A", "C"] = Field(
-        default="C", description="Arakawa grid: velocities at cell centres (A) or on faces (C)."
-    )
-    vertical: Literal["zstar"] = Field(default="zstar", description="Vertical coordinate.")
-
-
-class Domain(Section):
-    """The basin."""
-
-    lx: Length = Field(default=500e3, gt=0, description="Extent from west to east.")
-    ly: Length = Field(default=500e3, gt=0, description="Extent from south to north.")
-    depth: Length = Field(default=1000.0, gt=0, description="Depth at rest.")
-    x_boundary: Boundary = Field(default="periodic", description="Western and eastern edges.")
-    y_boundary: Boundary = Field(default="periodic", description="Southern and northern edges.")
+AdvectionScheme = Literal["centered2", "upwind1", "upwind3", "superbee", "weno5"]
 
 
 class Physics(Section):
@@ -58,13 +29,32 @@ class Physics(Section):
 
     f0: Frequency = Field(default=0.0, description="Coriolis parameter at the southern edge.")
     beta: FrequencyGradient = Field(default=0.0, description="f = f0 + beta y. Needs walls in y.")
+    rotation_rate: Frequency = Field(
+        default=7.292115e-5, description="On a sphere, f = 2 x this x sin(latitude)."
+    )
     gravity: Acceleration = Field(default=9.81, gt=0, description="Acceleration of gravity.")
     rho0: Density = Field(default=1000.0, gt=0, description="Reference density.")
+    equation_of_state: Literal["linear", "teos10"] = Field(
+        default="linear", description="Linear in temperature and salinity, or TEOS-10."
+    )
     thermal_expansion: Expansivity = Field(
         default=2e-4, description="Relative loss of density per kelvin."
     )
     reference_temperature: Temperature = Field(
         default=10.0, description="Temperature at which the density is rho0."
+    )
+    salinity: Literal["auto"] | StrictBool = Field(
+        default="auto",
+        description="Carry salinity; auto does if the start has it or the density is TEOS-10.",
+    )
+    haline_contraction: Number = Field(
+        default=7.6e-4, description="Relative gain of density per g/kg of salinity."
+    )
+    reference_salinity: Number = Field(
+        default=35.0, ge=0, description="Salinity in g/kg at which the density is rho0."
+    )
+    passive_tracers: tuple[str, ...] = Field(
+        default=(), description="Names of more tracers, which start from the initial file or at 0."
     )
     heat_capacity: HeatCapacity = Field(
         default=3991.86795711963, gt=0, description="Specific heat capacity, for the heat content."
@@ -74,17 +64,25 @@ class Physics(Section):
     )
     hydrostatic: StrictBool = Field(default=True, description="Hydrostatic pressure. Must be true.")
     horizontal_viscosity: Diffusivity = Field(default=0.0, ge=0, description="Laplacian viscosity.")
-    vertical_viscosity: Diffusivity = Field(
-        default=0.0, ge=0, description="Implicit vertical viscosity."
+    biharmonic_viscosity: BiharmonicDiffusivity = Field(
+        default=0.0, ge=0, description="Biharmonic viscosity."
     )
+    smagorinsky: Number = Field(
+        default=0.0, ge=0, description="C in the added viscosity C^2 x cell area x rate of strain."
+    )
+    vertical_viscosity: Diffusivity = Field(default=0.0, ge=0, description="Vertical viscosity.")
     slip: Literal["free", "no_slip"] = Field(default="free", description="Flow along walls.")
     horizontal_diffusivity: Diffusivity = Field(
         default=0.0, ge=0, description="Laplacian diffusivity of tracers."
     )
     vertical_diffusivity: Diffusivity = Field(
-        default=0.0, ge=0, description="Implicit vertical diffusivity of temperature."
+        default=0.0, ge=0, description="Vertical diffusivity of tracers."
     )
-    bottom_drag: Number = Field(default=0.0, description="Quadratic drag coefficient. Must be 0.")
+    convective_diffusivity: Diffusivity = Field(
+        default=0.0, ge=0, description="Added vertical diffusivity where dense water lies on light."
+    )
+    bottom_drag: Number = Field(default=0.0, ge=0, description="Quadratic drag coefficient.")
+    linear_drag: Speed = Field(default=0.0, ge=0, description="Bottom stress per rho0 x velocity.")
     velocity_x: Speed = Field(default=0.0, description="Eastward velocity of the transport case.")
     velocity_y: Speed = Field(default=0.0, description="Northward velocity of the transport case.")
 
@@ -95,19 +93,29 @@ class Physics(Section):
             raise ValueError("only true is supported")
         return hydrostatic
 
-    @field_validator("bottom_drag")
+    @field_validator("salinity", mode="before")
     @classmethod
-    def _require_no_drag(cls, drag: float) -> float:
-        if drag != 0:
-            raise ValueError("only 0 is supported")
-        return drag
+    def _read_salinity(cls, value: object) -> object:
+        if value != "auto" and not isinstance(value, bool):
+            raise ValueError(f"expected auto, true or false, got {value!r}")
+        return value
+
+    @field_validator("passive_tracers")
+    @classmethod
+    def _require_variable_names(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        for name in names:
+            if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,63}", name):
+                raise ValueError(f"{name!r} must be letters, digits and '_', led by a letter")
+            if names.count(name) > 1:
+                raise ValueError(f"{name!r} is named twice")
+        return names
 
 
 class Advection(Section):
     """The advection schemes."""
 
-    tracer: TracerScheme = Field(default="centered2", description="Scheme for tracers.")
-    momentum: MomentumScheme = Field(default="centered2", description="Scheme for velocity.")
+    tracer: AdvectionScheme = Field(default="centered2", description="Scheme for tracers.")
+    momentum: AdvectionScheme = Field(default="centered2", description="Scheme for velocity.")
 
 
 class Initial(Section):
@@ -115,6 +123,11 @@ class Initial(Section):
 
     file: Path | None = Field(
         default=None,
-        description="NetCDF file whose eta, temperature, u, v or tracer replace the case's. "
+        description="NetCDF file whose eta, u, v or tracers replace the case's. "
         "Relative to the experiment file.",
+    )
+    levels: Literal["layers", "depths"] = Field(
+        default="layers",
+        description="Whether the file's values are the layers' own, or lie at the heights z and "
+        "are interpolated to partial cells and sigma layers.",
     )

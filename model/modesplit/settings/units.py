@@ -29,6 +29,7 @@ day = 24 * hour = d
 week = 7 * day
 year = 365.25 * day = yr
 newton = kilogram * meter / second ** 2 = N
+pascal = newton / meter ** 2 = Pa
 joule = newton * meter = J
 watt = joule / second = W
 """
@@ -123,6 +124,9 @@ Acceleration = Annotated[float, Units("m s-2")]
 Frequency = Annotated[float, Units("s-1")]
 FrequencyGradient = Annotated[float, Units("m-1 s-1")]
 Diffusivity = Annotated[float, Units("m2 s-1")]
+BiharmonicDiffusivity = Annotated[float, Units("m4 s-1")]
+Stress = Annotated[float, Units("N m-2")]
+HeatFlux = Annotated[float, Units("W m-2")]
 Density = Annotated[float, Units("kg m-3")]
 Temperature = Annotated[float, Units("degC")]
 TemperatureDifference = Annotated[float, Units("K")]

@@ -1,0 +1,78 @@
+"""The sections that describe the basin and its grid."""
+
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from modesplit.settings.section import Section
+from modesplit.settings.units import Integer, Length, Number
+
+Boundary = Literal["periodic", "wall"]
+
+
+class Grid(Section):
+    """The number of cells and the places of the variables."""
+
+    nx: Integer = Field(default=32, gt=0, description="Cells from west to east.")
+    ny: Integer = Field(default=32, gt=0, description="Cells from south to north.")
+    nz: Integer = Field(default=8, gt=0, description="Layers.")
+    staggering: Literal["A", "C"] = Field(
+        default="C", description="Arakawa grid: velocities at cell centres (A) or on faces (C)."
+    )
+    coordinates: Literal["cartesian", "spherical"] = Field(
+        default="cartesian", description="A plane, or longitude and latitude."
+    )
+    vertical: Literal["zstar", "sigma"] = Field(
+        default="zstar", description="Level layers cut by the bottom, or layers that follow it."
+    )
+    stretching: Number = Field(
+        default=1.0, gt=0, description="Thickness of the deepest layer over that of the top one."
+    )
+    thicknesses: tuple[Annotated[Length, Field(gt=0)], ...] | None = Field(
+        default=None,
+        description="The layers from the top down, in place of stretching; scaled to the depth.",
+    )
+    minimum_fraction: Number = Field(
+        default=0.1,
+        gt=0,
+        le=1,
+        description="Thinnest share of a z-star layer that the bottom leaves; 1 gives full cells.",
+    )
+
+    @model_validator(mode="after")
+    def _require_a_thickness_for_each_layer(self) -> Self:
+        if self.thicknesses is not None and len(self.thicknesses) != self.nz:
+            raise ValueError(f"thicknesses has {len(self.thicknesses)} values, but nz is {self.nz}")
+        return self
+
+
+class Domain(Section):
+    """The basin."""
+
+    lx: Length = Field(default=500e3, gt=0, description="Extent from west to east, on a plane.")
+    ly: Length = Field(default=500e3, gt=0, description="Extent from south to north, on a plane.")
+    west: Number = Field(default=0.0, description="Western edge on a sphere, in degrees east.")
+    east: Number = Field(default=60.0, description="Eastern edge on a sphere, in degrees east.")
+    south: Number = Field(
+        default=15.0, gt=-90, description="Southern edge on a sphere, in degrees north."
+    )
+    north: Number = Field(
+        default=60.0, lt=90, description="Northern edge on a sphere, in degrees north."
+    )
+    radius: Length = Field(default=6.371e6, gt=0, description="Radius of the sphere.")
+    depth: Length = Field(default=1000.0, gt=0, description="Depth at rest.")
+    bathymetry: Path | None = Field(
+        default=None,
+        description="NetCDF file whose depth(y, x), 0 on land, replaces the depth and the case's.",
+    )
+    x_boundary: Boundary = Field(default="periodic", description="Western and eastern edges.")
+    y_boundary: Boundary = Field(default="periodic", description="Southern and northern edges.")
+
+    @model_validator(mode="after")
+    def _require_ordered_edges(self) -> Self:
+        if not self.west < self.east <= self.west + 360:
+            raise ValueError("east must lie beyond west, by at most 360 degrees")
+        if self.south >= self.north:
+            raise ValueError("north must lie beyond south")
+        return self

@@ -89,7 +89,7 @@ def _valid_keys(case: Case) -> list[str]:
 
 
 def _with_absolute_paths(settings: Settings, folder: Path) -> Settings:
-    sections = {}
+    sections: dict[str, Section] = {}
     for key, _ in fields_of(settings):
         if isinstance(file := settings.value(key), Path) and key != "output.directory":
             file = (folder / (file.expanduser() if file.parts[:1] == ("~",) else file)).resolve()

@@ -87,7 +87,9 @@ def reference_settings(settings: Settings, dt: float, courant: float | None = No
 def refined_settings(settings: Settings, factor: int) -> Settings:
     """The same run with finer cells and steps. A direction with one cell keeps it."""
     counts = {name: getattr(settings.grid, name) for name in ("nx", "ny", "nz")}
-    grid = {name: count * factor for name, count in counts.items() if count > 1}
+    grid: dict[str, Any] = {name: count * factor for name, count in counts.items() if count > 1}
+    if settings.grid.thicknesses and "nz" in grid:
+        grid["thicknesses"] = tuple(np.repeat(settings.grid.thicknesses, factor).tolist())
     return _changed(settings, grid=grid, time={"dt": settings.time.dt / factor})
 
 

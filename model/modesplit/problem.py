@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from modesplit.io.variables import Variable
 from modesplit.settings import Settings
 
 if TYPE_CHECKING:
@@ -99,6 +100,7 @@ class Problem(ABC):
     settings: Settings
     axes: Mapping[str, np.ndarray]
     dimensions: Mapping[str, tuple[str, ...]]
+    variables: Mapping[str, Variable] = {}  # Those that add to the table, or differ from it.
     compared: tuple[str, ...]
     cells: int
     memory_bytes: int

@@ -95,7 +95,9 @@ def _write(
     with writing(path) as file, np.errstate(all="ignore"):
         simulation = Simulation(settings, threads)
         problem = simulation.problem
-        history = History(file, problem.axes, problem.dimensions, settings.output.precision)
+        history = History(
+            file, problem.axes, problem.dimensions, settings.output.precision, problem.variables
+        )
         return Loop(simulation, history, log, processes, scheduled, checkpoints).run(progress)
 
 

@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
+from modesplit.ocean.relevance import keys_idle_in_case
 from modesplit.ocean.setup import Field, OceanSetup
 from modesplit.problem import Problem
 from modesplit.settings import Forcing, Section, Settings
@@ -33,6 +34,10 @@ class Case(ABC):
         """The fields, with any that the settings add."""
         return self.fields
 
+    def keys_without_effect(self, settings: Settings) -> set[str]:
+        """The keys, or whole sections, that a run of this case ignores."""
+        return self.kind().keys_without_effect(settings)
+
     def check(self, settings: Settings) -> Iterator[str]:
         """A line, "key: cause", for each setting that the case cannot start from."""
         yield from ()
@@ -41,17 +46,7 @@ class Case(ABC):
 class OceanCase(Case):
     """A set-up of the primitive equations. Fields are given on the moving layers."""
 
-    fields = (
-        "eta",
-        "temperature",
-        "u",
-        "v",
-        "w",
-        "thickness",
-        "salinity",
-        "height",
-        "stream_function",
-    )
+    fields = ("eta", "u", "v", "temperature", "w", "thickness", "stream_function")
     steady_forcing: ClassVar[bool] = True
 
     def kind(self) -> "type[OceanProblem]":
@@ -73,7 +68,13 @@ class OceanCase(Case):
         )
 
     def fields_under(self, settings: Settings) -> tuple[str, ...]:
-        return (*self.fields, *settings.physics.passive_tracers)
+        return (*self.fields, "salinity", "height", *settings.physics.passive_tracers)
+
+    def keys_without_effect(self, settings: Settings) -> set[str]:
+        idle = keys_idle_in_case(
+            settings, self.depth(settings) is not None, not self.steady_forcing
+        )
+        return super().keys_without_effect(settings) | idle
 
     def depth(self, settings: Settings) -> Field | None:
         """The depth at rest, 0 on land and at most domain.depth; None for a flat bottom."""

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
+from modesplit.cases import CASES
 from modesplit.experiment import resolve
 from modesplit.problems import kind_of
 from modesplit.settings import Section, Settings
@@ -51,7 +52,7 @@ def skip_reason(settings: Settings) -> str | None:
 
 
 def _without_effect(settings: Settings) -> set[str]:
-    time, ignored = settings.time, kind_of(settings).keys_without_effect(settings)
+    time, ignored = settings.time, CASES[settings.case].keys_without_effect(settings)
     effective = {
         "time.chi": time.stepper == "ab2",
         "time.startup": time.stepper in _MULTISTEP,

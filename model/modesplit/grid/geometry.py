@@ -11,15 +11,14 @@ of the cells at 0 and −shift. The other component surrounds it at 0 and `side`
 zero a mean of two equal values is exact, so no kernel asks which grid it is on.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from modesplit.grid.layers import Layers, make_layers
+from modesplit.grid.layers import Layers
 from modesplit.grid.mesh import Mesh, compact, neighbour, quotient
-from modesplit.settings import Settings
 
 
 class Component(NamedTuple):
@@ -62,10 +61,8 @@ class Cells(NamedTuple):
 class Geometry:
     """The mesh and the layers, and the coefficients that follow from them."""
 
-    def __init__(self, settings: Settings) -> None:
-        self.mesh = mesh = Mesh(settings)
-        self.layers = layers = make_layers(settings, mesh)
-        self._no_slip = settings.physics.slip == "no_slip"
+    def __init__(self, mesh: Mesh, layers: Layers, no_slip: bool) -> None:
+        self.mesh, self.layers, self._no_slip = mesh, layers, no_slip
         self.depth = layers.total(layers.thickness)
         self.inverse_depth = quotient(1.0, self.depth)
         self.area = np.multiply(*mesh.sizes())
@@ -119,15 +116,34 @@ class Geometry:
 
     def describe_place(self, name: str, index: Sequence[int] | np.ndarray) -> str:
         """Where a variable's point (k, j, i) is."""
-        axes = ("z", *self.horizontal_dimensions(name))
-        points = list(zip(axes, "kji", index, strict=True))[name == "eta" :][::-1]
-        position = ", ".join(f"{axis[0]} = {self.axes[axis][n]:g} m" for axis, _, n in points)
-        return f"{position} ({', '.join(f'{letter} = {n}' for _, letter, n in points)})"
+        axes, first = ("z", *self.horizontal_dimensions(name)), int(name == "eta")
+        return self.mesh.describe_place(axes[first:], index[first:], self.axes["z"])
+
+    def resting_heights(self, name: str) -> np.ndarray:
+        """The heights of a layered variable's points, as an array that broadcasts to [k, j, i]."""
+        if not self.is_uneven:
+            return self.axes["z"][:, None, None]
+        heights = self.layers.heights()
+        if name in ("u", "v"):
+            heights = (heights + neighbour(heights, -self.components["uv".index(name)].shift)) / 2
+        return self.own_points(name, heights)
+
+    @cached_property
+    def is_uneven(self) -> bool:
+        """Whether the water is shallower anywhere than the nominal levels."""
+        depth = self.mesh.interior(self.depth)
+        return not np.allclose(depth[depth > 0], -self.layers.interfaces[-1], rtol=1e-12, atol=0)
+
+    @cached_property
+    def curvatures(self) -> tuple[np.ndarray, np.ndarray]:
+        """Like the components' `rotation`, with tan(latitude) / radius in place of f."""
+        curvature = _turning(self.mesh, self.mesh.curvature, *self.components)
+        return curvature, compact(-curvature)
 
 
 def _components(mesh: Mesh, layers: Layers) -> tuple[Component, ...]:
     u, v = (_without_rotation(mesh, layers, direction) for direction in range(2))
-    rotation = _rotation(mesh, u.volume, v.volume)
+    rotation = _turning(mesh, mesh.coriolis_parameter, u, v)
     return u._replace(rotation=rotation), v._replace(rotation=compact(-rotation))
 
 
@@ -149,19 +165,20 @@ def _without_rotation(mesh: Mesh, layers: Layers, direction: int) -> Component:
     )
 
 
-def _rotation(mesh: Mesh, u_volume: np.ndarray, v_volume: np.ndarray) -> np.ndarray:
+def _turning(
+    mesh: Mesh, rate: Callable[[float], np.ndarray], u: Component, v: Component
+) -> np.ndarray:
     """f / 4V where u and v meet. Sharing one V between them lets the Coriolis force do no work.
 
     On the A grid, V is the larger of the two volumes. The flow along a wall then keeps its full
     force; giving the flow towards it the full force too would make closed basins unstable.
     """
     if mesh.staggered:
-        around = [u_volume, neighbour(u_volume, -mesh.stride), v_volume, neighbour(v_volume, -1)]
+        around = [u.volume, neighbour(u.volume, -mesh.stride), v.volume, neighbour(v.volume, -1)]
         volume = quotient(sum(around), np.sum(np.array(np.broadcast_arrays(*around)) > 0, axis=0))
     else:
-        volume = np.maximum(u_volume, v_volume)
-    coriolis_parameter = mesh.coriolis_parameter(-0.5 * mesh.staggered)
-    return compact(mesh.wrapped(quotient(coriolis_parameter, 4 * volume)))
+        volume = np.maximum(u.volume, v.volume)
+    return compact(mesh.wrapped(quotient(rate(-0.5 * mesh.staggered), 4 * volume)))
 
 
 def _cells(

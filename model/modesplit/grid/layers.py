@@ -6,7 +6,7 @@ import numpy as np
 
 from modesplit.grid.mesh import Mesh, compact, neighbour
 from modesplit.memory import aligned
-from modesplit.settings import Settings
+from modesplit.settings import Grid
 
 
 @dataclass(frozen=True)
@@ -37,12 +37,29 @@ class Layers:
         return Layers(1, self.interfaces[[0, -1]], self.total(self.thickness), faces)
 
 
-def make_layers(settings: Settings, mesh: Mesh) -> Layers:
-    """Equal layers over a flat bottom."""
-    count, depth = settings.grid.nz, settings.domain.depth
-    thickness = mesh.padded(depth / count)
-    faces = tuple(
-        compact(mesh.wrapped(np.minimum(thickness, neighbour(thickness, -offset))))
-        for offset in mesh.offsets
-    )
-    return Layers(count, np.linspace(0, -depth, count + 1), thickness, faces)
+def make_layers(grid: Grid, mesh: Mesh, depth: np.ndarray, deepest: float) -> Layers:
+    """Layers over a bottom, given as a field with its halo. Their interfaces reach `deepest`."""
+    shares = np.array(grid.thicknesses or grid.stretching ** np.linspace(0, 1, grid.nz))
+    full = (shares * (deepest / shares.sum()))[:, None]
+    interfaces = np.append(0.0, -np.cumsum(full))
+    interfaces[-1] = -deepest
+    if grid.vertical == "sigma" or np.isin(depth, (0, deepest)).all():
+        thickness = compact(compact(full) * (depth / deepest))
+    else:
+        fraction = (depth + interfaces[:-1, None]) / full
+        thickness = compact(full * _partial_cells(fraction, grid.minimum_fraction))
+    faces = []
+    for offset in mesh.offsets:
+        before = neighbour(thickness, -offset)
+        face = np.minimum(thickness, before)
+        if grid.vertical == "sigma":
+            face = (thickness + before) / 2 * (face > 0)
+        faces.append(compact(mesh.wrapped(face)))
+    return Layers(grid.nz, interfaces, thickness, tuple(faces))
+
+
+def _partial_cells(fraction: np.ndarray, minimum: float) -> np.ndarray:
+    """A cell thinner than the minimum is rounded to it or to nothing, but no column dries."""
+    kept = fraction >= minimum / 2
+    kept[0] = fraction[0] > 0
+    return np.where(fraction > 1 - 1e-9, 1.0, np.maximum(fraction, minimum)) * kept

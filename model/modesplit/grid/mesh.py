@@ -14,6 +14,7 @@ A periodic edge's halo repeats the far side. A wall's halo is land, as is the pa
 each row on a cache line.
 """
 
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -34,12 +35,15 @@ class Halo(NamedTuple):
 
 
 class Mesh:
-    """A rectangle of nx × ny cells."""
+    """A rectangle of nx × ny cells. On a sphere its axes, dx and dy are in degrees."""
 
     def __init__(self, settings: Settings) -> None:
         grid, domain = settings.grid, settings.domain
         self.nx, self.ny = grid.nx, grid.ny
-        self.dx, self.dy = domain.lx / grid.nx, domain.ly / grid.ny
+        self.spherical, self._radius = grid.coordinates == "spherical", domain.radius
+        self._west, self._south = (domain.west, domain.south) if self.spherical else (0.0, 0.0)
+        east, north = (domain.east, domain.north) if self.spherical else (domain.lx, domain.ly)
+        self.dx, self.dy = (east - self._west) / grid.nx, (north - self._south) / grid.ny
         self.periodic_x = domain.x_boundary == "periodic"
         self.periodic_y = domain.y_boundary == "periodic"
         self.staggered = grid.staggering == "C"
@@ -54,23 +58,47 @@ class Mesh:
     def axes(self) -> dict[str, np.ndarray]:
         """Centres and faces. A walled direction has one more face than cells."""
         return {
-            "x": (np.arange(self.nx) + 0.5) * self.dx,
-            "y": (np.arange(self.ny) + 0.5) * self.dy,
-            "x_f": np.arange(self.nx + (not self.periodic_x)) * self.dx,
-            "y_f": np.arange(self.ny + (not self.periodic_y)) * self.dy,
+            "x": self._west + (np.arange(self.nx) + 0.5) * self.dx,
+            "y": self._south + (np.arange(self.ny) + 0.5) * self.dy,
+            "x_f": self._west + np.arange(self.nx + (not self.periodic_x)) * self.dx,
+            "y_f": self._south + np.arange(self.ny + (not self.periodic_y)) * self.dy,
         }
 
     def sizes(self, row_shift: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
         """The lengths in x and y of a cell centred `row_shift` rows north of each centre."""
-        return np.full((1, self.size), self.dx), np.full((1, self.size), self.dy)
+        if not self.spherical:
+            return np.full((1, self.size), self.dx), np.full((1, self.size), self.dy)
+        degree = self._radius * np.pi / 180
+        # The halo may reach past a pole. It is land, and only has to stay finite.
+        narrowing = np.maximum(np.cos(np.radians(self._y(row_shift))), 1e-9)
+        return degree * self.dx * narrowing, np.full((1, self.size), degree * self.dy)
 
     def coriolis_parameter(self, row_shift: float = 0.0) -> np.ndarray:
         """f, `row_shift` rows north of each centre."""
+        if self.spherical:
+            return 2 * self._physics.rotation_rate * np.sin(np.radians(self._y(row_shift)))
         return self._physics.f0 + self._physics.beta * self._y(row_shift)
+
+    def curvature(self, row_shift: float) -> np.ndarray:
+        """tan(latitude) / radius, which times u adds to f."""
+        return np.tan(np.radians(self._y(row_shift))) / self._radius
 
     def _y(self, row_shift: float) -> np.ndarray:
         rows = np.arange(self.size) // self.stride - HALO
-        return (rows[None] + 0.5 + row_shift) * self.dy
+        return self._south + (rows[None] + 0.5 + row_shift) * self.dy
+
+    def describe_place(
+        self, dimensions: Sequence[str], index: Iterable[int], vertical: np.ndarray | None = None
+    ) -> str:
+        """Where a point is, by its coordinates and its indices."""
+        axes = {"z": vertical, **self.axes}
+        units = {"x": "degrees east", "y": "degrees north"} if self.spherical else {}
+        points = list(zip(dimensions, index, strict=True))[::-1]
+        positions = (
+            f"{a[0]} = {np.asarray(axes[a])[n]:g} {units.get(a[0], 'm')}" for a, n in points
+        )
+        indices = (f"{letter} = {n}" for letter, (_, n) in zip("ijk", points, strict=False))
+        return f"{', '.join(positions)} ({', '.join(indices)})"
 
     def zeros(self, levels: int = 1) -> np.ndarray:
         """A new field."""

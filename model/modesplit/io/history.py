@@ -13,7 +13,7 @@ import numpy as np
 import xarray as xr
 
 from modesplit.errors import InputError
-from modesplit.io.variables import VARIABLES, axis_attributes
+from modesplit.io.variables import VARIABLES, Variable, axis_attributes
 
 FORMAT_VERSION = 1
 # Holds the first and last compared fields where the records leave some out or round them.
@@ -41,13 +41,15 @@ class History:
         axes: Mapping[str, np.ndarray],
         dimensions: Mapping[str, tuple[str, ...]],
         precision: str,
+        variables: Mapping[str, Variable],
     ) -> None:
+        self._variables = {**VARIABLES, **variables}
         self._file, self._dimensions, self._precision = file, dimensions, precision
         self._create_axis(RECORD_AXIS)
         for name, values in axes.items():
             file.createDimension(name, len(values))
             axis = file.createVariable(name, "f8", (name,))
-            axis.setncatts(axis_attributes(name))
+            axis.setncatts(axis_attributes(name) | self._variables[name].attributes())
             axis[:] = values
 
     def append(self, time: float, values: Mapping[str, Any], axis: str = RECORD_AXIS) -> None:
@@ -118,7 +120,7 @@ class History:
         quantity = name.removesuffix(MEAN_SUFFIX) if is_mean else name
         dimensions = (*leading, *self._dimensions.get(quantity, ()))
         variable = group.createVariable(name, np.dtype(precision), dimensions, fill_value=np.nan)
-        variable.setncatts(VARIABLES[quantity].attributes())
+        variable.setncatts(self._variables[quantity].attributes())
         if is_mean:
             variable.long_name = f"time mean of {variable.long_name}"
             variable.cell_methods = MEAN_METHOD

@@ -12,7 +12,10 @@ from modesplit.errors import InputError
 from modesplit.io.variables import VARIABLES
 from modesplit.settings.units import convert
 
-_FACE_AXIS = {"u": "x", "v": "y"}
+_SHORT_NAMES = {"temperature": "temp", "salinity": "salt", "tau_x": "taux", "tau_y": "tauy"}
+_FACE_AXIS = {"u": "x", "v": "y", "tau_x": "x", "tau_y": "y"}
+# Salinity is labelled in many ways that all mean about the same.
+_SALINITY_UNITS = ("psu", "PSU", "1", "1e-3", "0.001", "ppt")
 _COORDINATE_TOLERANCE = 0.01  # In cells; wide enough for coordinates stored in single precision.
 
 
@@ -42,11 +45,11 @@ def read_fields(
     """
     source = f"{path} ({key})"
     fields, problems = {}, []
-    with _open(Path(path), source) as dataset:
+    with open_input(path, key) as dataset:
         present = [str(name) for name in dataset.variables if name not in dataset.dims]
         for name, centres in wanted.items():
             if name not in present:
-                problems += _misnamed(name, present)
+                problems += _misnamed(name, [other for other in present if other not in wanted])
                 continue
             try:
                 field = _fit(dataset[name], centres, axes)
@@ -60,7 +63,9 @@ def read_fields(
     return fields
 
 
-def _open(path: Path, source: str) -> xr.Dataset:
+def open_input(path: str | Path, key: str) -> xr.Dataset:
+    """The file that a setting names."""
+    path, source = Path(path), f"{path} ({key})"
     if not path.exists():
         raise InputError(f"{source}: no such file")
     try:
@@ -75,7 +80,7 @@ def _misnamed(name: str, present: list[str]) -> list[str]:
     return [
         f"{other}: rename it to '{name}' to have it read, or remove it"
         for other in present
-        if other.lower() in (name, name[:4])
+        if other.lower() in (name, _SHORT_NAMES.get(name))
     ]
 
 
@@ -85,8 +90,8 @@ def _fit(
     name = str(array.name)
     if array.dtype.kind not in "fiu":
         raise _MisfitError(f"holds {array.dtype}, not real numbers")
-    _require_units(array, VARIABLES[name].units)
-    if "time" in array.dims:
+    _require_units(array, VARIABLES.get(name, VARIABLES["tracer"]).units)
+    if "time" in array.dims and "time" not in centres:
         if array.sizes["time"] == 0:
             raise _MisfitError("has no records")
         array = array.isel(time=-1)
@@ -101,7 +106,7 @@ def _fit(
         found = ", ".join(map(str, array.dims))
         raise _MisfitError(f"has dimensions ({found}); expected ({', '.join(centres)})")
     array = array.squeeze(extra).drop_vars(absent, errors="ignore").expand_dims(absent)
-    for dimension in dimensions:
+    for dimension in dimensions[dimensions[0] == "time" :]:
         array = _fit_axis(array, dimension, axes)
     values = np.array(array.transpose(*dimensions), dtype=np.float64, order="C")
     return InputField(values, dimensions)
@@ -111,6 +116,8 @@ def _require_units(array: xr.DataArray, expected: str) -> None:
     if expected == "1":  # A passive tracer may be in any units.
         return
     given = str(array.attrs.get("units", "")).strip() or expected
+    if expected == "g kg-1" and given in _SALINITY_UNITS:
+        return
     try:
         same = convert(Fraction(1), given, expected) == 1
     except ValueError:
@@ -139,8 +146,9 @@ def _fit_axis(array: xr.DataArray, dimension: str, axes: Mapping[str, np.ndarray
 
 
 def _positions(coordinate: xr.DataArray) -> np.ndarray:
-    """A coordinate in metres, with depths turned into heights."""
+    """A coordinate in metres or degrees, with depths turned into heights."""
     units = str(coordinate.attrs.get("units", "")).strip() or "m"
+    units = "m" if units.startswith("degree") else units  # The grid's own axes are then degrees.
     try:
         positions = coordinate.to_numpy().astype(np.float64) * convert(Fraction(1), units, "m")
     except ValueError as error:
@@ -153,8 +161,8 @@ def _require_same_positions(dimension: str, positions: np.ndarray, axis: np.ndar
     if not fits.all():
         index = np.argmin(fits)
         raise _MisfitError(
-            f"point {index} along {dimension} is at {positions[index]:g} m, but the grid's is at "
-            f"{axis[index]:g} m; check the domain's size and the coordinate's units"
+            f"point {index} along {dimension} is at {positions[index]:g}, but the grid's is at "
+            f"{axis[index]:g}; check the domain's size and the coordinate's units"
         )
 
 
@@ -166,7 +174,7 @@ def _require_finite(
     if refused.any():
         first = np.unravel_index(np.argmax(refused), refused.shape)
         place = ", ".join(
-            f"{dimension} = {axes[dimension][index]:g} m"
+            f"{dimension} = {axes[dimension][index]:g}"
             for dimension, index in zip(field.dimensions, first, strict=True)
         )
         raise _MisfitError(

@@ -1,5 +1,6 @@
 """The table of everything that a member file can hold."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 
@@ -32,6 +33,11 @@ VARIABLES = {
     "v": Variable("m s-1", "northward velocity", "sea_water_y_velocity"),
     "w": Variable("m s-1", "upward velocity", "upward_sea_water_velocity"),
     "thickness": Variable("m", "layer thickness", "cell_thickness"),
+    "salinity": Variable("g kg-1", "salinity", "sea_water_absolute_salinity"),
+    "height": Variable("m", "height of the layers' centres"),
+    "stream_function": Variable(
+        "m3 s-1", "barotropic stream function", "ocean_barotropic_streamfunction"
+    ),
     "tracer": Variable("1", "concentration of the tracer"),
     "real_part": Variable("1", "real part of the oscillating value"),
     "imaginary_part": Variable("1", "imaginary part of the oscillating value"),
@@ -43,6 +49,15 @@ VARIABLES = {
     "lorenz_x": Variable("1", "intensity of the convection"),
     "lorenz_y": Variable("1", "temperature difference between rising and sinking fluid"),
     "lorenz_z": Variable("1", "departure of the temperature profile from a line"),
+    # Inputs
+    "depth": Variable("m", "depth at rest"),
+    "tau_x": Variable("N m-2", "eastward wind stress"),
+    "tau_y": Variable("N m-2", "northward wind stress"),
+    "heat_flux": Variable("W m-2", "heat flux into the ocean"),
+    "freshwater_flux": Variable("m s-1", "flux of fresh water into the ocean"),
+    "restoring_rate": Variable("s-1", "rate of restoring"),
+    "target_temperature": Variable("degC", "temperature that is restored"),
+    "target_salinity": Variable("g kg-1", "salinity that is restored"),
     # Series
     "amplitude": Variable("1", "distance of the state from rest"),
     "tracer_minimum": Variable("1", "smallest concentration"),
@@ -53,7 +68,17 @@ VARIABLES = {
     "heat_content": Variable("J", "heat content above 0 degC"),
     "heat_fixed": Variable("J", "heat that the mass fixer has added"),
     "energy": Variable("J", "kinetic plus available potential energy"),
+    "kinetic_energy": Variable("J", "kinetic energy"),
+    "reference_potential_energy": Variable("J", "potential energy of the fluid sorted by density"),
+    "enstrophy": Variable("m3 s-2", "volume integral of half the squared relative vorticity"),
+    "salt_content": Variable("kg", "mass of salt"),
+    "salt_fixed": Variable("kg", "salt that the mass fixer has added"),
+    "volume_supplied": Variable("m3", "fresh water that the forcing has supplied"),
+    "heat_supplied": Variable("J", "heat that the forcing has supplied"),
+    "salt_supplied": Variable("kg", "salt that the forcing has supplied"),
+    "wind_work": Variable("J", "work that the wind has done"),
     # Measures
+    "salt_drift": Variable("1", "relative change of the mass of salt, net of sources"),
     "growth_rate": Variable("s-1", "exponential rate of the amplitude in the run's second half"),
     "grid_noise": Variable("1", "share of the variance at the two-cell scale"),
     "computational_mode": Variable("1", "relative size of the part that flips sign each step"),
@@ -61,13 +86,28 @@ VARIABLES = {
     "barotropic_courant": Variable("1", "Courant number of surface waves in their own step"),
     "volume_drift": Variable("1", "relative change of volume, net of sources"),
     "heat_drift": Variable("1", "relative change of heat content, net of sources"),
-    "energy_drift": Variable("1", "relative change of energy, net of sources"),
+    "energy_drift": Variable("1", "relative change of energy, net of the wind's work"),
     "tracer_drift": Variable("1", "relative change of the tracer's total, inflow included"),
     "combined_courant": Variable("1", "Cx + Cy + 2(mux + muy), as far as diffusion is explicit"),
     "amplitude_ratio": Variable("1", "amplitude at the end over that at the start"),
     "dt_effective": Variable("s", "longest step taken"),
     "substeps": Variable("1", "substeps of the surface that span one step"),
 }
+
+SPHERICAL_AXES = {
+    "x": Variable("degrees_east", "longitude of the centres", "longitude"),
+    "x_f": Variable("degrees_east", "longitude of the faces", "longitude"),
+    "y": Variable("degrees_north", "latitude of the centres", "latitude"),
+    "y_f": Variable("degrees_north", "latitude of the faces", "latitude"),
+}
+
+
+def describe_tracers(names: Sequence[str]) -> dict[str, Variable]:
+    """Passive tracers, and their contents."""
+    fields = {name: Variable("1", f"concentration of {name}") for name in names}
+    return fields | {
+        f"{name}_content": Variable("m3", f"volume integral of {name}") for name in names
+    }
 
 
 def axis_attributes(name: str) -> dict[str, str | float]:

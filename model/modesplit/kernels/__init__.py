@@ -1,6 +1,13 @@
 """How compiled code is written here: decorators, row pointers and tiles. Knows no physics."""
 
-from modesplit.kernels.compilation import compiled, inlined, seconds_compiling, threaded
+from modesplit.kernels.compilation import (
+    by_kind,
+    callable_in_kernels,
+    compiled,
+    inlined,
+    seconds_compiling,
+    threaded,
+)
 from modesplit.kernels.rows import Row, row_at, share
 from modesplit.kernels.tiles import (
     Tile,
@@ -18,6 +25,8 @@ __all__ = [
     "Row",
     "Tile",
     "Tiling",
+    "by_kind",
+    "callable_in_kernels",
     "compiled",
     "held",
     "inlined",

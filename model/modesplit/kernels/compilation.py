@@ -6,13 +6,14 @@ is off, so a kernel that allocates does not compile.
 """
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
 from filelock import BaseFileLock, FileLock
+from numba.extending import overload, register_jitable
 
 from modesplit.kernels.cache import cache_folder
 
@@ -37,6 +38,28 @@ def inlined(function: Function) -> Function:
 def compiled(function: Function) -> Function:
     """A loop that kernels call. It is stored on disk as part of them."""
     return cast(Function, numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))
+
+
+def callable_in_kernels(*functions: Callable[..., Any]) -> None:
+    """Let kernels inline plain functions, which Python can still call with arrays."""
+    for function in functions:
+        register_jitable(forceinline=True, **_OPTIONS)(function)
+
+
+def by_kind(implementations: Mapping[type, Callable[..., Any]]) -> Callable[..., Any]:
+    """An inlined function that is chosen by its first argument's class of named tuple.
+
+    The choice is made when a kernel compiles, so each kind gets a loop of its own.
+    """
+
+    def chosen(kind: Any, *arguments: Any) -> Any:
+        return implementations[type(kind)](kind, *arguments)
+
+    @overload(chosen, jit_options={"forceinline": True, **_OPTIONS}, strict=False)
+    def _compiled(kind: Any, *_arguments: Any) -> Any:
+        return implementations[kind.instance_class]
+
+    return chosen
 
 
 def threaded(function: Callable[..., None], name: str = "", **bound: Any) -> Callable[..., None]:

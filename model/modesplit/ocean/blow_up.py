@@ -6,13 +6,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from modesplit.ocean.budgets import Budgets
-from modesplit.ocean.state import OceanState
+from modesplit.ocean.state import FIRST_CONTENT, VOLUME, WORK, OceanState
 from modesplit.ocean.workspace import Workspace
 from modesplit.problem import Health
 
 _ENERGY_FACTOR = 100
 # Speeds under this share of the surface waves' are rounding errors, whatever the start's energy.
 _ROUNDING = 1e-8
+# Over slopes, the pressure gradient's error may feed this share of the stratification's energy.
+_SLOPE_ERROR = 1e-5
+# Fresh water is lighter than the sea by about this share.
+_DENSITY_RANGE = 0.03
 
 
 class BlowUpWatch:
@@ -23,10 +27,19 @@ class BlowUpWatch:
     ) -> None:
         self._work, self._budgets, self._names = work, budgets, names
         physics, volume = work.settings.physics, budgets.volume(start)
-        rounding = _ROUNDING**2 * physics.gravity * work.geometry.depth.max() * abs(volume)
-        self._supply = budgets.energy(start) + rounding
-        contrast = np.ptp(budgets.profile.buoyancy)
-        self._mixing_power = physics.vertical_diffusivity * contrast * budgets.area
+        depth, contrast = work.geometry.depth.max(), np.ptp(budgets.profile.buoyancy[1:-1])
+        rounding = _ROUNDING**2 * physics.gravity * depth * abs(volume)
+        slopes = _SLOPE_ERROR * contrast * depth * abs(volume) * work.geometry.is_uneven
+        self._supply = budgets.energy(start) + rounding + slopes
+        self._mixing_power = (
+            physics.vertical_diffusivity * np.ptp(budgets.profile.buoyancy) * budgets.area
+        )
+        # The most energy that a unit of each supply could release, by sinking or by spreading.
+        sinking = physics.gravity * depth
+        self._worth = {WORK: 1.0, VOLUME: sinking * _DENSITY_RANGE}
+        self._worth[FIRST_CONTENT] = sinking * max(abs(physics.thermal_expansion), 2e-4)
+        if "salinity" in names:
+            self._worth[FIRST_CONTENT + 1] = sinking * max(abs(physics.haline_contraction), 8e-4)
 
     def surface_is_sound(self, state: OceanState) -> bool:
         """Whether the surface alone gives no cause to stop."""
@@ -48,7 +61,13 @@ class BlowUpWatch:
         return Health(amplitude)
 
     def _energy_limit(self, state: OceanState) -> float:
-        return _ENERGY_FACTOR * (self._supply + self._mixing_power * state.time)
+        supply = self._supply + self._mixing_power * state.time
+        if self._work.shape.forced:
+            budgets = self._budgets
+            supply += sum(
+                worth * budgets.supplied(state, row, True) for row, worth in self._worth.items()
+            )
+        return _ENERGY_FACTOR * supply
 
     def _not_finite(self, state: OceanState) -> str:
         """Names the field with the fewest such values, since the others caught it from there."""

@@ -3,8 +3,10 @@
 import numpy as np
 
 from modesplit.ocean.density import set_buoyancy
-from modesplit.ocean.energy import resting_profile, set_available_energy, set_kinetic_energy
-from modesplit.ocean.state import OceanState
+from modesplit.ocean.energy import set_available_energy, set_kinetic_energy
+from modesplit.ocean.sorting import Hypsometry
+from modesplit.ocean.state import WORK, OceanState
+from modesplit.ocean.updates import add_column_content
 from modesplit.ocean.workspace import Workspace
 
 
@@ -26,24 +28,45 @@ class Budgets:
         self._inside = (self._area > 0).astype(float)
         self.area = float(self._area.sum())
         self.resting_volume = float((self._area * geometry.depth).sum())
-        self.profile = resting_profile(geometry, self.buoyancy(resting))
+        self._hypsometry = Hypsometry(geometry)
+        self.profile = self._hypsometry.resting_profile(self.buoyancy(resting))
 
     def buoyancy(self, tracers: list[np.ndarray]) -> np.ndarray:
-        """The buoyancy of some tracers, valid until the next call."""
-        set_buoyancy(self._work.everywhere, self._physics, tracers, self._buoyancy)
+        """The potential buoyancy of some tracers, valid until the next call."""
+        work = self._work
+        set_buoyancy(work.everywhere, work.water, work.flat, work.active(tracers), self._buoyancy)
         return self._buoyancy
+
+    def supplied(self, state: OceanState, row: int, absolute: bool = False) -> float:
+        """What the forcing has supplied, net or summed over the columns without their signs."""
+        if not self._work.shape.forced:
+            return 0.0
+        weight = self._inside if row == WORK else self._area
+        columns = np.multiply(weight, state.supplied[row], out=self._columns)
+        return float((np.abs(columns, out=columns) if absolute else columns).sum())
+
+    def reference_potential_energy(self, state: OceanState) -> float:
+        """The potential energy that is left once the fluid is sorted; only mixing raises it."""
+        weight = self._physics.gravity - self.buoyancy(state.tracers)
+        return self._hypsometry.reference_moment(weight, state.stretch)
 
     def volume(self, state: OceanState) -> float:
         """The volume of water."""
-        return float((self._area * (self._work.geometry.depth + state.eta)).sum())
+        above_rest = np.multiply(self._area, state.eta, out=self._columns).sum()
+        return self.resting_volume + float(above_rest)
 
     def content(self, state: OceanState, index: int) -> float:
         """The volume integral of a tracer; in a linear run, its linear part."""
-        layers = self._work.geometry.layers
-        columns = layers.total(layers.thickness * state.tracers[index])
-        if self._work.linear:
-            columns += (state.stretch - 1) * layers.total(layers.thickness * self._resting[index])
-        return float((self._area * self._work.stretch_of(state) * columns).sum())
+        work, thickness = self._work, self._work.geometry.layers.thickness
+        self._columns.fill(0.0)
+        add_column_content(
+            work.inside, thickness, state.tracers[index], work.stretch_of(state), self._columns
+        )
+        if work.linear:
+            add_column_content(
+                work.inside, thickness, self._resting[index], state.stretch - 1, self._columns
+            )
+        return float(np.multiply(self._columns, self._area, out=self._columns).sum())
 
     def kinetic_energy(self, state: OceanState) -> float:
         """Not finite if any velocity or tracer is not."""

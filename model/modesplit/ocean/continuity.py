@@ -45,6 +45,7 @@ class Basin(NamedTuple):
     columns: tuple[Component, ...]
     thickness: np.ndarray
     inverse_depth: np.ndarray
+    area: np.ndarray
 
 
 @tiled
@@ -55,13 +56,14 @@ def set_transports(
     velocity: tuple[np.ndarray, ...],
     mean_flow: np.ndarray,
     totals: np.ndarray,
+    inflow: np.ndarray,
     transports: Transports,
     outflow: np.ndarray,
 ) -> None:
     """Each layer's fluxes: the velocity's shear, plus a uniform flow that makes up the `totals`.
 
     The flux across the moving interfaces lets each layer lose its share of the column's outflow,
-    which is also written to `outflow`. Nothing crosses the surface or the bottom.
+    which is also written to `outflow`. The `inflow` at the surface carries no flux here.
     """
     u, v = basin.components
     x_stretch, x_uniform = _uniform_flow(tile, basin, 0, eta, velocity[0], mean_flow, totals)
@@ -69,7 +71,8 @@ def set_transports(
     shrinking, inverse, stride = spare(tile, 4), row(basin.inverse_depth, 0, tile), v.along
     x_total, y_total = row(totals, 0, tile), row(totals, 1, tile)
     for i in range(tile.points):
-        shrinking[i] = outflow_at_centre(x_total, y_total, i, stride) * inverse[i]
+        fresh = row(basin.area, 0, tile)[i] * row(inflow, 0, tile)[i]
+        shrinking[i] = (outflow_at_centre(x_total, y_total, i, stride) - fresh) * inverse[i]
     for level in range(len(outflow)):
         share, resting = held(outflow, level, tile), row(basin.thickness, level, tile)
         for i in range(tile.points):

@@ -1,26 +1,65 @@
-"""The equation of state, as buoyancy b = −g (ρ − ρ0) / ρ0."""
-
-from collections.abc import Sequence
+"""The equation of state applied to fields: buoyancy, and where the water is unstable."""
 
 import numpy as np
 
-from modesplit.kernels import Tile, Tiling, held, row, tiled
-from modesplit.settings import Physics
+from modesplit.kernels import Tile, by_kind, callable_in_kernels, held, row, spare, tiled
+from modesplit.ocean import seawater
+from modesplit.ocean.seawater import EquationOfState
 
-
-def set_buoyancy(
-    tiling: Tiling, physics: Physics, tracers: Sequence[np.ndarray], buoyancy: np.ndarray
-) -> None:
-    """b = g α (T − T0)."""
-    slope = physics.gravity * physics.thermal_expansion
-    _linear(tiling, slope, physics.reference_temperature, tracers[0], buoyancy)
+callable_in_kernels(seawater.polynomial, seawater.depth_powers)
+_buoyancy = by_kind(
+    {seawater.Linear: seawater.linear_buoyancy, seawater.Teos10: seawater.teos10_buoyancy}
+)
 
 
 @tiled
-def _linear(
-    tile: Tile, slope: float, reference: float, temperature: np.ndarray, buoyancy: np.ndarray
+def set_buoyancy(
+    tile: Tile,
+    water: EquationOfState,
+    thickness: np.ndarray,
+    active: tuple[np.ndarray, np.ndarray],
+    buoyancy: np.ndarray,
 ) -> None:
+    """The held buoyancy of temperature and salinity, at the resting depth of each centre.
+
+    Layers of no thickness give the potential buoyancy.
+    """
+    top = spare(tile, 0)
+    for i in range(tile.points):
+        top[i] = 0.0
     for level in range(len(buoyancy)):
-        values, result = row(temperature, level, tile), held(buoyancy, level, tile)
+        temperature, salinity = row(active[0], level, tile), row(active[1], level, tile)
+        resting, result = row(thickness, level, tile), held(buoyancy, level, tile)
         for i in range(tile.points):
-            result[i] = slope * (values[i] - reference)
+            result[i] = _buoyancy(water, temperature[i], salinity[i], top[i] + 0.5 * resting[i])
+        if _depends_on_depth(water):
+            for i in range(tile.points):
+                top[i] += resting[i]
+
+
+_depends_on_depth = by_kind({seawater.Linear: lambda _: False, seawater.Teos10: lambda _: True})
+
+
+@tiled
+def set_convection(
+    tile: Tile,
+    water: EquationOfState,
+    thickness: np.ndarray,
+    active: tuple[np.ndarray, np.ndarray],
+    diffusivity: float,
+    mixing: np.ndarray,
+) -> None:
+    """The held diffusivity below each cell that, at their interface, is denser than the next."""
+    depth = spare(tile, 0)
+    for i in range(tile.points):
+        depth[i] = 0.0
+    for level in range(len(mixing)):
+        temperature, salinity = row(active[0], level, tile), row(active[1], level, tile)
+        next_temperature = row(active[0], level + 1, tile)
+        next_salinity = row(active[1], level + 1, tile)
+        resting, result = row(thickness, level, tile), held(mixing, level, tile)
+        for i in range(tile.points):
+            depth[i] += resting[i]
+            upper = _buoyancy(water, temperature[i], salinity[i], depth[i])
+            lower = _buoyancy(water, next_temperature[i], next_salinity[i], depth[i])
+            result[i] = diffusivity if upper < lower else 0.0

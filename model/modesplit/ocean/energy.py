@@ -1,44 +1,11 @@
 """Kinetic and available potential energy, per unit density."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from modesplit.grid.geometry import Component, Geometry
+from modesplit.grid.geometry import Component
 from modesplit.grid.operators import mean_below
 from modesplit.kernels import Tile, compiled, row, spare, tiled
-
-
-class Profile(NamedTuple):
-    """A resting buoyancy, linear between nodes whose heights rise."""
-
-    heights: np.ndarray
-    buoyancy: np.ndarray
-
-
-def resting_profile(geometry: Geometry, buoyancy: np.ndarray) -> Profile:
-    """The fluid sorted by density into the basin, and averaged over each level.
-
-    It goes on past the surface and the bottom at its last slopes, so that a linear profile stays
-    linear for every parcel.
-    """
-    volume = geometry.own_points("temperature", geometry.volume_of("temperature"))
-    values = geometry.mesh.interior(buoyancy)[volume > 0]
-    order = np.argsort(-values)
-    volume, values = volume[volume > 0][order], values[order]
-    filled = np.concatenate([[0], np.cumsum(volume)])
-    content = np.concatenate([[0], np.cumsum(volume * (values - values[0]))])
-    area, depth = (geometry.mesh.interior(field) for field in (geometry.area, geometry.depth))
-    bounds = np.unique(np.minimum(-geometry.layers.interfaces, depth.max()))
-    basin = np.array([(area * np.minimum(depth, bound)).sum() for bound in bounds])
-    means = values[0] + np.diff(np.interp(basin, filled, content)) / np.diff(basin)
-    heights, means = -(bounds[:-1] + bounds[1:])[::-1] / 2, np.maximum.accumulate(means[::-1])
-    slopes = np.diff(means) / np.diff(heights) if len(means) > 1 else np.zeros(1)
-    reach = depth.max()
-    return Profile(
-        np.concatenate([[heights[0] - reach], heights, [heights[-1] + reach]]),
-        np.concatenate([[means[0] - slopes[0] * reach], means, [means[-1] + slopes[-1] * reach]]),
-    )
+from modesplit.ocean.sorting import Profile
 
 
 @tiled

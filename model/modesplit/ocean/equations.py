@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from modesplit.ocean.flow import Flow
+from modesplit.ocean.forcing import Forcing
 from modesplit.ocean.free_surface.methods import METHODS, SurfaceMethod
 from modesplit.ocean.limits import SurfaceWaves
 from modesplit.ocean.momentum import Momentum
@@ -12,29 +13,32 @@ from modesplit.ocean.state import OceanMove, OceanState, OceanTendency, part
 from modesplit.ocean.tracers import Tracers
 from modesplit.ocean.updates import replace_depth_mean
 from modesplit.ocean.workspace import Workspace
-from modesplit.stepping.sources import Sources
 
 
 class OceanEquations:
     """The primitive equations, in the form that every stepper uses."""
 
     def __init__(
-        self, work: Workspace, waves: SurfaceWaves, tracers: int, background: list[np.ndarray]
+        self,
+        work: Workspace,
+        waves: SurfaceWaves,
+        forcing: Forcing | None,
+        background: list[np.ndarray],
     ) -> None:
-        self._work, self._tracer_count = work, tracers
-        self.sources: Sources | None = None
+        self._work, self._forcing = work, forcing
+        self.sources = forcing.sources if forcing else None
         flow = Flow(work, work.band_field)
-        self._momentum = Momentum(work, flow, background)
-        self._tracers = Tracers(work, flow, background)
+        self._momentum = Momentum(work, flow, forcing, background)
+        self._tracers = Tracers(work, flow, forcing, background)
         self._surface: SurfaceMethod = METHODS[work.settings.free_surface.method](work, waves)
         self._predicted, self._transport = work.geometry.mesh.zeros(2), work.geometry.mesh.zeros(2)
 
     def new_state(self) -> OceanState:
         work = self._work
-        return OceanState(work.geometry, work.everywhere, self._tracer_count, not work.linear)
+        return OceanState(work.shape, work.everywhere, not work.linear)
 
     def new_tendency(self, lasting: bool) -> OceanTendency:
-        return OceanTendency(self._work.geometry, self._tracer_count, lasting)
+        return OceanTendency(self._work.shape, lasting)
 
     def state_from(self, fields: Mapping[str, np.ndarray]) -> OceanState:
         """A state from η, u, v and the tracers, in that order, with their halos filled."""
@@ -46,17 +50,22 @@ class OceanEquations:
 
     def complete(self, state: OceanState) -> None:
         """Derive the stretch, the depth mean and the halos from the fields."""
-        state.stretch[:] = 1 + state.eta * self._work.geometry.inverse_depth
+        np.multiply(state.eta, self._work.geometry.inverse_depth, out=state.stretch)
+        state.stretch += 1
         for direction in range(2):
             self._momentum.set_depth_mean(self._work.inside, state, direction, state.mean_flow)
         self._work.fill_halo(state.values)
 
     def add_source(self, state: OceanState, span: float, rates: np.ndarray) -> None:
-        raise NotImplementedError
+        assert self._forcing
+        self._forcing.add_at_once(state, span, rates)
+        self.complete(state)
 
     def advance(self, move: OceanMove) -> None:
         work, geometry, result = self._work, self._work.geometry, move.result
         np.copyto(move.tendency.eta, move.centre.eta)
+        if self._forcing:
+            self._forcing.prepare(move)
         self._momentum.predict(move, self._predicted)
         self._surface.advance(move, self._predicted, self._transport)
         for direction, component in enumerate(geometry.components):
@@ -66,6 +75,8 @@ class OceanEquations:
         work.step_surface(move, self._transport, result.surface)
         self._assign_transport(move)
         self._tracers.advance(move)
+        if self._forcing:
+            self._forcing.count(move)
         work.fill_halo(result.values)
 
     def _assign_transport(self, move: OceanMove) -> None:

@@ -24,17 +24,20 @@ class Flow:
             geometry.column_components,
             geometry.layers.thickness,
             geometry.inverse_depth,
+            geometry.area,
         )
 
-    def update(self, tiling: Tiling, state: OceanState, total: np.ndarray) -> None:
-        """The state's shear plus a depth-integrated flux."""
+    def update(
+        self, tiling: Tiling, state: OceanState, total: np.ndarray, inflow: np.ndarray
+    ) -> None:
+        """The state's shear plus a depth-integrated flux, under an inflow of fresh water."""
         flow = self._work.eta_of(state), tuple(state.velocity), state.mean_flow
-        set_transports(tiling, self._basin, *flow, total, self.transports, self.outflow)
+        set_transports(tiling, self._basin, *flow, total, inflow, self.transports, self.outflow)
 
 
 def whole_flow(work: Workspace, state: OceanState) -> Flow:
     """A state's own fluxes over the whole mesh, for diagnostics."""
     flow, total = Flow(work, work.geometry.mesh.zeros), work.geometry.mesh.zeros(2)
     work.set_transport(state, total)
-    flow.update(work.around, state, total)
+    flow.update(work.around, state, total, work.flat)
     return flow

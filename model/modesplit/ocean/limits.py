@@ -81,7 +81,11 @@ class Rates(NamedTuple):
 
 
 def explicit_rates(
-    settings: Settings, geometry: Geometry, surface: SurfaceWaves, internal_speed: float
+    settings: Settings,
+    geometry: Geometry,
+    surface: SurfaceWaves,
+    internal_speed: float,
+    restoring: float,
 ) -> Rates:
     """What the long step must resolve, apart from advection."""
     physics, fineness = settings.physics, inverse_spacing(geometry).max()
@@ -92,8 +96,13 @@ def explicit_rates(
     else:
         waves = math.hypot(internal_speed * fineness, surface.rotation)
     mixing = 4 * max(physics.horizontal_viscosity, physics.horizontal_diffusivity) * fineness**2
-    if settings.time.stiff == "explicit" and geometry.layers.count > 1:
+    mixing += 16 * physics.biharmonic_viscosity * fineness**4 + restoring
+    if settings.time.stiff == "explicit":
         cells = geometry.tracer_cells
-        sharpness = (cells.inverse_thickness * cells.inverse_gap).max()
-        mixing += 4 * max(physics.vertical_viscosity, physics.vertical_diffusivity) * sharpness
+        diffusivity = physics.vertical_diffusivity + physics.convective_diffusivity
+        sharpness = (cells.inverse_thickness * cells.inverse_gap).max() * (
+            geometry.layers.count > 1
+        )
+        mixing += 4 * max(physics.vertical_viscosity, diffusivity) * sharpness
+        mixing += physics.linear_drag * cells.inverse_thickness.max()
     return Rates(float(waves), float(mixing))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from modesplit.ocean.budgets import Budgets
-from modesplit.ocean.state import OceanState
+from modesplit.ocean.state import FIRST_CONTENT, OceanState
 from modesplit.ocean.workspace import Workspace
 
 
@@ -26,6 +26,7 @@ class MassFixer:
         for state in levels[:2]:
             volume = self._resting_volume or self._budgets.volume(state)
             for index, tracer in enumerate(state.tracers):
-                missing = self._wanted[index] - self._budgets.content(state, index)
+                missing = self._wanted[index] + self._budgets.supplied(state, FIRST_CONTENT + index)
+                missing -= self._budgets.content(state, index)
                 np.add(tracer, missing / volume, out=tracer, where=self._wet)
                 self.added[index] += missing / len(levels[:2])

@@ -6,11 +6,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from modesplit.grid.geometry import Geometry
-from modesplit.grid.mesh import neighbour, quotient
+from modesplit.ocean import derived
 from modesplit.ocean.blow_up import BlowUpWatch
 from modesplit.ocean.budgets import Budgets
 from modesplit.ocean.equations import OceanEquations
-from modesplit.ocean.flow import whole_flow
+from modesplit.ocean.forcing import Forcing
+from modesplit.ocean.forcing_fields import ForcingFields
 from modesplit.ocean.limits import (
     SurfaceWaves,
     explicit_rates,
@@ -18,9 +19,10 @@ from modesplit.ocean.limits import (
     inverse_spacing,
 )
 from modesplit.ocean.mass_fixer import MassFixer
+from modesplit.ocean.restoring import fastest_restoring, restoring_terms
 from modesplit.ocean.setup import OceanSetup
 from modesplit.ocean.start import background_fields, evaluate, starting_fields
-from modesplit.ocean.state import OceanState
+from modesplit.ocean.state import FIRST_CONTENT, VOLUME, WORK, OceanState
 from modesplit.ocean.workspace import Workspace
 from modesplit.problem import Health, Model
 from modesplit.settings import Settings
@@ -35,22 +37,32 @@ class OceanModel(Model):
         self, settings: Settings, geometry: Geometry, setup: OceanSetup, threads: int
     ) -> None:
         self._geometry, self._physics = geometry, settings.physics
-        self._work = work = Workspace(settings, geometry, threads)
         fields = starting_fields(settings, geometry, setup)
         self._names = list(fields)
+        fluxes = ForcingFields(settings, geometry, setup)
+        restoring = restoring_terms(settings, geometry, fields, fluxes.restoring)
+        self._restoring_rate = fastest_restoring(restoring)
+        forced = bool(fluxes.active or self._restoring_rate)
+        self._work = work = Workspace(settings, geometry, threads, self._names[3:], forced)
         has_background = work.linear or (setup.background and not settings.initial.file)
         resting = background_fields(settings, geometry, setup, fields) if has_background else fields
-        tracers = [resting[name] for name in self._names[3:]]
+        background = [resting[name] for name in self._names[3:]]
+        forcing = Forcing(work, fluxes, list(restoring.values()), background) if forced else None
         self._waves = SurfaceWaves(settings, geometry, fields["eta"])
-        self.equations = OceanEquations(work, self._waves, len(tracers), tracers)
-        self._start = self.equations.state_from(fields)
-        self._budgets = Budgets(work, tracers)
-        self._watch = BlowUpWatch(work, self._budgets, self._names, self._start)
-        self._fixer = (
-            MassFixer(work, self._budgets, self._start) if settings.time.mass_fixer else None
-        )
-        warmth = np.abs(fields["temperature"]).max() * self._budgets.volume(self._start)
-        self._heat_scale = self._physics.rho0 * self._physics.heat_capacity * warmth
+        self.equations = OceanEquations(work, self._waves, forcing, background)
+        self._start = start = self.equations.state_from(fields)
+        self._budgets = budgets = Budgets(work, background)
+        self._watch = BlowUpWatch(work, budgets, self._names, start)
+        self._fixer = MassFixer(work, budgets, start) if settings.time.mass_fixer else None
+        # What the series call each tracer's content, and their units per tracer × volume.
+        rho0 = self._physics.rho0
+        named = {
+            "temperature": ("heat", rho0 * self._physics.heat_capacity),
+            "salinity": ("salt", rho0 / 1000),
+        }
+        self._contents = [named.get(name, (name, 1.0)) for name in self._names[3:]]
+        self._budgeted = self._contents[: 1 + ("salinity" in fields)]
+        self._largest = [float(np.abs(tracer).max()) for tracer in start.tracers]
 
     def start(self) -> OceanState:
         return self._start
@@ -62,41 +74,79 @@ class OceanModel(Model):
         return self._watch.surface_is_sound(state)
 
     def amplitude(self, state: OceanState) -> float:
-        return math.sqrt(self._budgets.energy(state))
+        return math.sqrt(abs(self._budgets.energy(state)))
 
     def field(self, state: OceanState, name: str) -> np.ndarray:
+        """On land, velocities and thicknesses are 0, and all else is NaN."""
         geometry = self._geometry
         if name == "w":
-            return geometry.mesh.interior(self._upward_velocity(state)).copy()
+            return derived.upward_velocity(self._work, state)
+        if name == "stream_function":
+            return derived.stream_function(self._work, state)
         if name == "thickness":
-            field = geometry.layers.thickness * state.stretch
+            return geometry.own_points(name, geometry.layers.thickness * state.stretch).copy()
+        if name == "height":
+            field = state.eta + state.stretch * geometry.layers.heights()
         else:
-            field = [state.eta, *state.fields][self._names.index(name)]
-        values = geometry.own_points(name, field).copy()
+            field = self._prognostic(state, name)
+        land = 0.0 if name in ("u", "v") else np.nan
+        wet = geometry.own_points(name, geometry.volume_of(name)) > 0
+        values = np.where(wet, geometry.own_points(name, field), land)
         return values[0] if name == "eta" else values
 
     def series(self, state: OceanState) -> dict[str, float]:
-        physics, budgets = self._physics, self._budgets
-        added = self._fixer.added[0] if self._fixer else 0.0
-        return {
-            **({"heat_fixed": physics.rho0 * physics.heat_capacity * added} if self._fixer else {}),
-            "volume": budgets.volume(state),
-            "heat_content": physics.rho0 * physics.heat_capacity * budgets.content(state, 0),
-            "energy": physics.rho0 * budgets.energy(state),
+        rho0, budgets = self._physics.rho0, self._budgets
+        series = {"volume": budgets.volume(state)}
+        for index, (name, unit) in enumerate(self._contents):
+            series[f"{name}_content"] = unit * budgets.content(state, index)
+        series |= {
+            "energy": rho0 * budgets.energy(state),
+            "kinetic_energy": rho0 * budgets.kinetic_energy(state),
+            "reference_potential_energy": rho0 * budgets.reference_potential_energy(state),
+            "enstrophy": derived.enstrophy(self._work, state),
+        }
+        for index, (name, unit) in enumerate(self._budgeted):
+            if self._fixer:
+                series[f"{name}_fixed"] = unit * self._fixer.added[index]
+            if self._work.shape.forced:
+                series[f"{name}_supplied"] = unit * budgets.supplied(state, FIRST_CONTENT + index)
+        if self._work.shape.forced:
+            series["volume_supplied"] = budgets.supplied(state, VOLUME)
+            series["wind_work"] = rho0 * budgets.supplied(state, WORK)
+        return series
+
+    def measures(
+        self, first: Mapping[str, float], last: Mapping[str, float], dt: float
+    ) -> dict[str, float]:
+        def drift(name: str, source: str, scale: float) -> float:
+            supplied = last.get(source, 0.0)
+            change, scale = last[name] - first[name] - supplied, max(abs(scale), abs(supplied))
+            return change / scale if scale else math.nan if change else 0.0
+
+        drifts = {"volume_drift": drift("volume", "volume_supplied", first["volume"])}
+        for (name, unit), largest in zip(self._budgeted, self._largest, strict=False):
+            # Warm and cold water may cancel, leaving no content to compare with.
+            scale = max(abs(first[f"{name}_content"]), 0.1 * unit * largest * first["volume"])
+            drifts[f"{name}_drift"] = drift(f"{name}_content", f"{name}_supplied", scale)
+        substeps = self._waves.substeps(dt)
+        return drifts | {
+            "energy_drift": drift("energy", "wind_work", first["energy"]),
+            "barotropic_courant": self._waves.crossing_rate * dt / substeps,
+            "substeps": substeps,
         }
 
     def crossing_rate(self, state: OceanState) -> float:
-        waves = self._speed(state) * inverse_spacing(self._geometry).max()
-        return float(waves if self._work.linear else max(waves, self._flushing_rate(state)))
+        waves = self._speed(state) * float(inverse_spacing(self._geometry).max())
+        return max(waves, self._advection_rate(state))
 
     def limiting_rate(self, state: OceanState) -> float:
-        rates = explicit_rates(self._work.settings, self._geometry, self._waves, self._speed(state))
-        return rates.total + (0.0 if self._work.linear else self._flushing_rate(state))
+        settings, speed = self._work.settings, self._speed(state)
+        rates = explicit_rates(settings, self._geometry, self._waves, speed, self._restoring_rate)
+        return rates.total + self._advection_rate(state)
 
     def add_to_field(self, state: OceanState, name: str, increment: np.ndarray) -> None:
-        [state.eta, *state.fields][self._names.index(name)] += evaluate(
-            self._geometry, name, increment
-        )
+        field = self._prognostic(state, name)
+        field += evaluate(self._geometry, name, increment)
         self.equations.complete(state)
 
     def after_step(self, levels: Sequence[OceanState]) -> None:
@@ -106,59 +156,11 @@ class OceanModel(Model):
     def memory(self) -> dict[str, np.ndarray]:
         return {"fixed": self._fixer.added} if self._fixer else {}
 
+    def _prognostic(self, state: OceanState, name: str) -> np.ndarray:
+        return [state.eta, *state.fields][self._names.index(name)]
+
     def _speed(self, state: OceanState) -> float:
         return internal_wave_speed(self._geometry, self._budgets.buoyancy(state.tracers))
 
-    def measures(
-        self, first: Mapping[str, float], last: Mapping[str, float], dt: float
-    ) -> dict[str, float]:
-        def drift(name: str, scale: float) -> float:
-            change = last[name] - first[name]
-            return change / abs(scale) if scale else math.nan if change else 0.0
-
-        heat = first["heat_content"]
-        substeps = self._waves.substeps(dt)
-        return {
-            "volume_drift": drift("volume", first["volume"]),
-            # Warm and cold water may cancel, leaving no content to compare with.
-            "heat_drift": drift(
-                "heat_content", heat if abs(heat) > 0.1 * self._heat_scale else self._heat_scale
-            ),
-            "energy_drift": drift("energy", first["energy"]),
-            "barotropic_courant": self._waves.crossing_rate * dt / substeps,
-            "substeps": substeps,
-        }
-
-    def _flushing_rate(self, state: OceanState) -> float:
-        """|u|/Δx + |v|/Δy + |w|/Δz where it is largest."""
-        geometry, flow = self._geometry, whole_flow(self._work, state)
-        x_flux, y_flux, down = (np.abs(flux) for flux in flow.transports)
-        through = down[:-1] + down[1:]
-        mesh = geometry.mesh
-        for flux, along, cells in zip(
-            (x_flux, y_flux), mesh.offsets, (mesh.nx, mesh.ny), strict=True
-        ):
-            if cells > 1:
-                through += flux + neighbour(flux, along)
-        volume = 2 * geometry.volume_of("temperature") * state.stretch
-        return float(mesh.interior(quotient(through, volume)).max())
-
-    def _upward_velocity(self, state: OceanState) -> np.ndarray:
-        """w = the flow across an interface, plus the interface's rise as seen from the flow."""
-        geometry, flow, work = self._geometry, whole_flow(self._work, state), self._work
-        layers, mesh = geometry.layers, geometry.mesh
-        velocity = -flow.transports.down
-        velocity[:-1] -= np.cumsum(layers.every_level(flow.outflow)[::-1], axis=0)[::-1]
-        thickness = layers.every_level(layers.thickness)
-        height = work.eta_of(state) - work.stretch_of(state) * (np.cumsum(thickness, 0) - thickness)
-        for along, flux, face in zip(
-            mesh.offsets, flow.transports, layers.face_thickness, strict=False
-        ):
-            stretch = (work.stretch_of(state) + neighbour(work.stretch_of(state), -along)) / 2
-            per_height = quotient(flux, face * stretch)
-            per_height[1:] = (
-                (per_height[1:] + per_height[:-1]) / 2 * (layers.every_level(face)[1:] > 0)
-            )
-            climb = per_height * (height - neighbour(height, -along))
-            velocity[:-1] += (climb + neighbour(climb, along)) / 2
-        return velocity / geometry.area
+    def _advection_rate(self, state: OceanState) -> float:
+        return 0.0 if self._work.linear else derived.flushing_rate(self._work, state)

@@ -5,14 +5,20 @@
 
 import numpy as np
 
-from modesplit.grid.advection import add_advection
-from modesplit.grid.diffusion import add_diffusion
 from modesplit.kernels import Tiling
 from modesplit.memory import aligned
 from modesplit.ocean.density import set_buoyancy
 from modesplit.ocean.flow import Flow
-from modesplit.ocean.pressure import Stratification, add_baroclinic_pressure, set_rotation_and_slope
+from modesplit.ocean.forcing import Forcing
+from modesplit.ocean.friction import BottomDrag, Viscosity
+from modesplit.ocean.pressure import (
+    Stratification,
+    add_baroclinic_pressure,
+    add_curvature,
+    set_rotation_and_slope,
+)
 from modesplit.ocean.state import OceanMove, OceanState, OceanTendency, part
+from modesplit.ocean.transport import advect
 from modesplit.ocean.updates import add_scaled, set_depth_mean, set_inverse_area
 from modesplit.ocean.vertical_mixing import VerticalMixing
 from modesplit.ocean.workspace import Workspace
@@ -21,10 +27,13 @@ from modesplit.ocean.workspace import Workspace
 class Momentum:
     """Steps the velocity as if nothing were split off."""
 
-    def __init__(self, work: Workspace, flow: Flow, background: list[np.ndarray]) -> None:
+    def __init__(
+        self, work: Workspace, flow: Flow, forcing: Forcing | None, background: list[np.ndarray]
+    ) -> None:
         self._work, self._flow, self._physics = work, flow, work.settings.physics
         mesh, levels = work.geometry.mesh, work.geometry.layers.count
         self._scale, self._own_transport = mesh.zeros(), mesh.zeros(2)
+        self._forcing, self._viscosity, self._drag = forcing, Viscosity(work), BottomDrag(work)
         self._middle_stretch = aligned(work.unstretched)
         self._buoyancy, self._background = work.band_field(levels), background
         if work.linear:
@@ -38,13 +47,17 @@ class Momentum:
         else:
             work.set_transport(move.centre, self._own_transport)
             self._set_middle_stretch(move)
+        self._viscosity.prepare(move.lagged)
+        self._drag.prepare(move, work.stiff.method == "explicit")
         for band, around in work.bands:
             fluids = self._stratification(around, move.centre)
             if not work.linear:
-                self._flow.update(around, move.centre, self._own_transport)
+                self._flow.update(around, move.centre, self._own_transport, work.flat)
             for direction in range(2):
                 self._set_forces(band, move.centre, move.tendency, fluids, direction)
                 self._add_transport(band, move, direction)
+                if self._forcing:
+                    self._forcing.add_to_velocity(band, move, direction)
                 self._step(band, move, direction)
                 self.set_depth_mean(band, move.result, direction, depth_mean)
 
@@ -69,23 +82,28 @@ class Momentum:
         work, rate = self._work, move.tendency.velocity[direction]
         start, result = move.start.velocity[direction], move.result.velocity[direction]
         cells, viscosity = work.geometry.velocity_cells[direction], self._physics.vertical_viscosity
-        if viscosity and work.stiff.method == "explicit":
-            mixing = VerticalMixing(band, cells, work.stretch_of(move.centre), viscosity)
+        drag = part(self._drag.rates, direction) if self._drag.active else None
+        is_stiff, explicit = viscosity or self._drag.active, work.stiff.method == "explicit"
+        stretch = work.stretch_of(move.centre) if explicit else self._middle_stretch
+        mixing = VerticalMixing(band, cells, stretch, viscosity, drag=drag)
+        if is_stiff and explicit:
             mixing.add_rate(1.0, move.lagged.velocity[direction], rate)
         add_scaled(band, start, move.weight * move.span, rate, result)
         for weight, tendency in move.earlier:
             add_scaled(band, result, weight * move.span, tendency.velocity[direction], result)
-        if viscosity:
-            mixing = VerticalMixing(band, cells, self._middle_stretch, viscosity)
+        if is_stiff:
             work.stiff.complete(mixing, start, move.span, move.dt, result)
 
     def _stratification(self, band: Tiling, state: OceanState) -> list[Stratification]:
         """Pressure is bilinear in buoyancy and height, so its linear form has two terms."""
         work = self._work
-        set_buoyancy(band, self._physics, state.tracers, self._buoyancy)
+        thickness = work.geometry.layers.thickness
+        set_buoyancy(band, work.water, thickness, work.active(state.tracers), self._buoyancy)
         fluids = [Stratification(self._buoyancy, work.eta_of(state), work.stretch_of(state))]
         if work.linear:
-            set_buoyancy(band, self._physics, self._background, self._resting_buoyancy)
+            set_buoyancy(
+                band, work.water, thickness, work.active(self._background), self._resting_buoyancy
+            )
             fluids.append(Stratification(self._resting_buoyancy, state.eta, self._extra_stretch))
         return fluids
 
@@ -100,11 +118,11 @@ class Momentum:
         geometry, other = self._work.geometry, 1 - direction
         layers, columns = geometry.components, geometry.column_components
         rate, gravity = tendency.velocity[direction], self._physics.gravity
-        turned, slope = (
-            (layers[other], state.velocity[other]),
-            (columns[direction], gravity, state.eta),
-        )
-        set_rotation_and_slope(tiling, layers[direction], *turned, *slope, rate)
+        turned = layers[direction], layers[other], state.velocity[other]
+        set_rotation_and_slope(tiling, *turned, columns[direction], gravity, state.eta, rate)
+        if geometry.mesh.spherical and not self._work.linear:
+            eastward = layers[0], state.velocity[0]
+            add_curvature(tiling, *turned, geometry.curvatures[direction], *eastward, rate)
         thickness = geometry.layers.thickness
         for fluid in fluids:
             add_baroclinic_pressure(
@@ -114,11 +132,9 @@ class Momentum:
     def _add_transport(self, band: Tiling, move: OceanMove, direction: int) -> None:
         work, flow, scale = self._work, self._flow, self._scale
         cells, rate = work.geometry.velocity_cells[direction], move.tendency.velocity[direction]
-        stretch = work.stretch_of(move.centre)
-        set_inverse_area(band, cells, stretch, scale)
+        set_inverse_area(band, cells, work.stretch_of(move.centre), scale)
         if not work.linear:
-            velocity = move.centre.velocity[direction]
-            add_advection(band, cells, flow.transports, velocity, scale, flow.outflow, rate)
-        if viscosity := self._physics.horizontal_viscosity:
-            lagged = move.lagged.velocity[direction]
-            add_diffusion(band, cells, viscosity, stretch, lagged, scale, rate)
+            scheme = work.settings.advection.momentum
+            levels = move.centre.velocity[direction], move.lagged.velocity[direction]
+            advect(band, scheme, cells, flow.transports, levels, scale, flow.outflow, rate)
+        self._viscosity.add(band, move, direction, scale)

@@ -5,6 +5,7 @@ import numpy as np
 from modesplit.grid.geometry import Geometry
 from modesplit.grid.mesh import quotient
 from modesplit.grid.noise import variances
+from modesplit.ocean.seawater import EquationOfState, potential_buoyancy
 from modesplit.problem import Fields, Part
 from modesplit.settings import Settings
 
@@ -14,7 +15,8 @@ _ROUNDING = 1e-12
 class Norms:
     """Weighs velocity, η √(g/H) and buoyancy / N alike; N is the start's bulk value."""
 
-    def __init__(self, settings: Settings, geometry: Geometry) -> None:
+    def __init__(self, settings: Settings, geometry: Geometry, water: EquationOfState) -> None:
+        self._water = water
         self._geometry, self._physics = geometry, settings.physics
         self._depth = geometry.depth.max()
         self._wave_speed = np.sqrt(settings.physics.gravity * self._depth)
@@ -58,9 +60,13 @@ class Norms:
     def _as_speed(self, fields: Fields, start: Fields) -> np.ndarray:
         """Buoyancy / N. A start of uniform density counts as having a contrast of 1e-6 g."""
         physics, wet = self._physics, self._share("temperature") > 0
-        slope = physics.gravity * physics.thermal_expansion
-        contrast = max(np.ptp(slope * start["temperature"][wet]), 1e-6 * physics.gravity)
-        return slope * fields["temperature"] / np.sqrt(contrast / self._depth)
+        contrast = max(np.ptp(self.buoyancy(start)[wet]), 1e-6 * physics.gravity)
+        return self.buoyancy(fields) / np.sqrt(contrast / self._depth)
+
+    def buoyancy(self, fields: Fields) -> np.ndarray:
+        """The potential buoyancy."""
+        salinity = fields.get("salinity", self._physics.reference_salinity)
+        return potential_buoyancy(self._water, fields["temperature"], salinity)
 
     @staticmethod
     def _weighted(values: np.ndarray, share: np.ndarray) -> np.ndarray:

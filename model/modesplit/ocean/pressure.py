@@ -49,6 +49,30 @@ def set_rotation_and_slope(
 
 
 @tiled
+def add_curvature(
+    tile: Tile,
+    component: Component,
+    other: Component,
+    other_velocity: np.ndarray,
+    curvature: np.ndarray,
+    eastward: Component,
+    u: np.ndarray,
+    rate: np.ndarray,
+) -> None:
+    """On a sphere, u tan(latitude) / radius turns the flow as f does."""
+    rotation = spare(tile, 0)
+    for level in range(len(rate)):
+        bend, speed = row(curvature, level, tile), row(u, level, tile)
+        for i in range(tile.points + component.side):
+            rotation[i] = bend[i] * mean_below(speed, i, eastward.side)
+        volume, velocity = row(other.volume, level, tile), row(other_velocity, level, tile)
+        wet, result = row(component.volume, level, tile), row(rate, level, tile)
+        for i in range(tile.points):
+            force = coriolis_at_point(rotation, volume, velocity, i, component)
+            result[i] += force if wet[i] > 0.0 else 0.0
+
+
+@tiled
 def add_slope(
     tile: Tile, column: Component, factor: float, eta: np.ndarray, flow: np.ndarray
 ) -> None:

@@ -2,14 +2,18 @@
 
 import math
 from collections.abc import Callable, Mapping
-from functools import cached_property
 
 import numpy as np
 
-from modesplit.grid.geometry import Geometry
+from modesplit.errors import InputError
+from modesplit.io.variables import SPHERICAL_AXES, describe_tracers
+from modesplit.ocean.basin import make_geometry
+from modesplit.ocean.forcing_fields import ForcingFields
 from modesplit.ocean.limits import SurfaceWaves, explicit_rates, internal_wave_speed
 from modesplit.ocean.norms import Norms
 from modesplit.ocean.relevance import keys_without_effect, skip_reason
+from modesplit.ocean.restoring import fastest_restoring, restoring_terms
+from modesplit.ocean.seawater import equation_of_state
 from modesplit.ocean.setup import Field, OceanSetup
 from modesplit.ocean.start import evaluate, resting_values, starting_fields
 from modesplit.problem import Fields, Model, Part, Problem
@@ -17,6 +21,7 @@ from modesplit.settings import Settings
 
 # Four time levels, a tendency, fluxes, buoyancy, the records kept for comparison, and their copies.
 _COPIES_OF_EACH_FIELD = 14
+_FIELDS_OF_AN_UNEVEN_GRID = 30
 
 
 class OceanProblem(Problem):
@@ -25,21 +30,31 @@ class OceanProblem(Problem):
     def __init__(
         self,
         settings: Settings,
-        setup: Callable[[], OceanSetup],
+        depth: Field | None,
+        setup: OceanSetup,
         solution: Callable[[float], Mapping[str, Field] | None],
     ) -> None:
-        self.settings, self._setup, self._solution = settings, setup, solution
-        self.geometry = geometry = Geometry(settings)
-        self.axes = geometry.axes
-        self.compared = tuple(resting_values(settings))
+        self.settings, self.setup, self._solution = settings, setup, solution
+        self.geometry = geometry = make_geometry(settings, depth)
+        self.axes, self._resting = geometry.axes, resting_values(settings, setup)
+        self.compared = tuple(self._resting)
         self.dimensions = {
             name: (*_vertical_dimension(name), *geometry.horizontal_dimensions(name))
             for name in (*self.compared, "w", "thickness")
         }
+        self.dimensions["stream_function"] = ("y_f", "x_f")
+        if geometry.is_uneven or "height" in (settings.output.variables or ()):
+            self.dimensions["height"] = self.dimensions["thickness"]
+        if "salinity" in (settings.output.variables or ()) and "salinity" not in self.compared:
+            raise InputError("output.variables: salinity is not carried; see physics.salinity")
+        self.variables = describe_tracers(settings.physics.passive_tracers)
+        self.variables |= SPHERICAL_AXES if geometry.mesh.spherical else {}
         self.cells = geometry.layers.count * geometry.mesh.ny * geometry.mesh.nx
         field_bytes = 8 * geometry.mesh.size * (geometry.layers.count + 2)
         self.memory_bytes = _COPIES_OF_EACH_FIELD * (len(self.compared) - 1) * field_bytes
-        self._norms = Norms(settings, geometry)
+        self.memory_bytes += _FIELDS_OF_AN_UNEVEN_GRID * geometry.is_uneven * field_bytes
+        water = equation_of_state(settings.physics, "salinity" in self.compared)
+        self._norms = Norms(settings, geometry, water)
 
     @staticmethod
     def keys_without_effect(settings: Settings) -> set[str]:
@@ -48,11 +63,6 @@ class OceanProblem(Problem):
     @staticmethod
     def skip_reason(settings: Settings) -> str | None:
         return skip_reason(settings)
-
-    @cached_property
-    def setup(self) -> OceanSetup:
-        """The case's fields."""
-        return self._setup()
 
     def build(self, threads: int) -> Model:
         from modesplit.ocean.model import OceanModel
@@ -63,9 +73,10 @@ class OceanProblem(Problem):
         geometry, physics = self.geometry, self.settings.physics
         start = starting_fields(self.settings, geometry, self.setup)
         waves = SurfaceWaves(self.settings, geometry, start["eta"])
-        buoyancy = physics.gravity * physics.thermal_expansion * start["temperature"]
-        speed = internal_wave_speed(geometry, buoyancy)
-        rates = explicit_rates(self.settings, geometry, waves, speed)
+        speed = internal_wave_speed(geometry, self._norms.buoyancy(start))
+        fluxes = ForcingFields(self.settings, geometry, self.setup)
+        restoring = restoring_terms(self.settings, geometry, start, fluxes.restoring)
+        rates = explicit_rates(self.settings, geometry, waves, speed, fastest_restoring(restoring))
         substeps = waves.substeps(dt)
         return {
             "surface waves": f"{math.sqrt(physics.gravity * geometry.depth.max()):.4g} m/s; "
@@ -83,7 +94,7 @@ class OceanProblem(Problem):
         if (solution := self._solution(time)) is None:
             return None
         geometry, fields = self.geometry, {}
-        for name, rest in resting_values(self.settings).items():
+        for name, rest in self._resting.items():
             values = geometry.own_points(name, evaluate(geometry, name, solution.get(name, rest)))
             fields[name] = values[0] if name == "eta" else np.array(values)
         return fields

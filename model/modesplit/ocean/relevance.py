@@ -5,10 +5,14 @@ from modesplit.settings import Settings
 
 def keys_without_effect(settings: Settings) -> set[str]:
     """The keys that this run ignores."""
-    surface, physics, domain = settings.free_surface, settings.physics, settings.domain
+    effective = _surface(settings) | _basin(settings) | _processes(settings)
+    return {key for key, has_effect in effective.items() if not has_effect}
+
+
+def _surface(settings: Settings) -> dict[str, bool]:
+    surface = settings.free_surface
     split, solved = surface.method == "split_explicit", surface.method == "semi_implicit"
-    walled = "wall" in (domain.x_boundary, domain.y_boundary)
-    effective = {
+    return {
         "free_surface.substeps": split,
         "free_surface.substepper": split,
         "free_surface.averaging": split,
@@ -18,29 +22,73 @@ def keys_without_effect(settings: Settings) -> set[str]:
         "free_surface.solver": solved,
         "free_surface.tolerance": solved and surface.solver != "factorisation",
         "free_surface.max_iterations": solved and surface.solver != "factorisation",
-        "time.stiff": _mixes_vertically(settings),
-        "time.stiff_substeps": _mixes_vertically(settings),
-        "time.filtered": not physics.linear,
-        "time.coupling": False,
-        "time.physics_interval": False,
-        "physics.slip": walled and physics.horizontal_viscosity > 0,
+    }
+
+
+def _basin(settings: Settings) -> dict[str, bool]:
+    grid, domain, spherical = (
+        settings.grid,
+        settings.domain,
+        settings.grid.coordinates == "spherical",
+    )
+    planar = ("domain.lx", "domain.ly", "physics.f0", "physics.beta")
+    round_keys = ("domain.west", "domain.east", "domain.south", "domain.north", "domain.radius")
+    return {
+        **dict.fromkeys(planar, not spherical),
+        **dict.fromkeys((*round_keys, "physics.rotation_rate"), spherical),
+        "domain.depth": domain.bathymetry is None,
+        "grid.stretching": grid.thicknesses is None and grid.nz > 1,
+        "grid.minimum_fraction": grid.vertical == "zstar",
+        "initial.levels": settings.initial.file is not None,
+    }
+
+
+def _processes(settings: Settings) -> dict[str, bool]:
+    physics, forcing, nonlinear = settings.physics, settings.forcing, not settings.physics.linear
+    return {
+        "time.stiff": _has_stiff_term(settings),
+        "time.filtered": nonlinear,
+        "physics.slip": any(
+            (physics.horizontal_viscosity, physics.biharmonic_viscosity, physics.smagorinsky)
+        ),
+        "physics.thermal_expansion": physics.equation_of_state == "linear",
+        "physics.haline_contraction": physics.equation_of_state == "linear",
+        "physics.smagorinsky": nonlinear,
+        "physics.convective_diffusivity": nonlinear,
+        "physics.bottom_drag": nonlinear,
         "physics.velocity_x": False,
         "physics.velocity_y": False,
-        "advection.momentum": not physics.linear,
+        "advection": nonlinear,
+        "forcing.sponge_time": forcing.sponge_width > 0,
+        "forcing.sponge_edges": forcing.sponge_width > 0,
     }
-    return {key for key, has_effect in effective.items() if not has_effect}
+
+
+def keys_idle_in_case(settings: Settings, uneven: bool, forcing_varies: bool) -> set[str]:
+    """The keys that are ignored unless the case or a file has a bottom, or changing fluxes."""
+    domain, ignored = settings.domain, set()
+    if not uneven and domain.bathymetry is None:
+        ignored |= {"grid.vertical", "grid.minimum_fraction"}
+        if "wall" not in (domain.x_boundary, domain.y_boundary):
+            ignored.add("physics.slip")
+    if not forcing_varies and settings.forcing.file is None:
+        ignored |= {"time.coupling", "time.physics_interval"}
+    return ignored
 
 
 def skip_reason(settings: Settings) -> str | None:
     """Why the ocean cannot be run with these schemes, if it cannot."""
-    if settings.time.stiff == "integrating_factor" and _mixes_vertically(settings):
+    if settings.time.stiff == "integrating_factor" and _has_stiff_term(settings):
         return (
-            "time.stiff: vertical mixing on moving layers has no exact integrating factor; "
+            "time.stiff: vertical mixing and drag on moving layers have no exact integrating factor; "
             "choose backward_euler or crank_nicolson"
         )
     return None
 
 
-def _mixes_vertically(settings: Settings) -> bool:
+def _has_stiff_term(settings: Settings) -> bool:
     physics = settings.physics
-    return bool(physics.vertical_viscosity or physics.vertical_diffusivity)
+    nonlinear = not physics.linear and (physics.convective_diffusivity or physics.bottom_drag)
+    return any(
+        (physics.vertical_viscosity, physics.vertical_diffusivity, physics.linear_drag, nonlinear)
+    )

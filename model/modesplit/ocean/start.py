@@ -8,42 +8,84 @@ from numpy.typing import ArrayLike
 from modesplit.errors import InputError
 from modesplit.grid.geometry import Geometry
 from modesplit.grid.mesh import neighbour, quotient
+from modesplit.io.variables import VARIABLES
 from modesplit.ocean.setup import Field, OceanSetup, Points
 from modesplit.settings import Settings
 
 
-def resting_values(settings: Settings) -> dict[str, float]:
+def resting_values(settings: Settings, setup: OceanSetup) -> dict[str, float]:
     """Each prognostic field, in the state's order, with its value where nothing sets it."""
-    return {"eta": 0.0, "u": 0.0, "v": 0.0, "temperature": settings.physics.reference_temperature}
+    physics = settings.physics
+    values = {"eta": 0.0, "u": 0.0, "v": 0.0, "temperature": physics.reference_temperature}
+    if _carries_salinity(settings, setup):
+        values["salinity"] = physics.reference_salinity
+    for name in physics.passive_tracers:
+        derived = name.endswith(("_mean", "_content", "_bounds")) or name in ("bounds", "record")
+        if derived or (name in VARIABLES and name != "tracer"):
+            raise InputError(f"physics.passive_tracers: {name} names something else in the output")
+        values[name] = 0.0
+    return values
 
 
-def evaluate(geometry: Geometry, name: str, field: Field | ArrayLike) -> np.ndarray:
-    """A field on a variable's own points, with its halo, and zero on land."""
+def _carries_salinity(settings: Settings, setup: OceanSetup) -> bool:
+    if settings.physics.salinity != "auto":
+        return settings.physics.salinity
+    asked = "salinity" in (*setup.initial, *(settings.output.variables or ()))
+    if asked or settings.physics.equation_of_state == "teos10" or not settings.initial.file:
+        return asked or settings.physics.equation_of_state == "teos10"
+    from modesplit.io.inputs import open_input
+
+    with open_input(settings.initial.file, "initial.file") as dataset:
+        return "salinity" in dataset
+
+
+def evaluate(
+    geometry: Geometry, name: str, field: Field | ArrayLike, surface: bool = False
+) -> np.ndarray:
+    """A field on a variable's own points, or their top level, with its halo, and zero on land."""
     mesh, horizontal = geometry.mesh, geometry.horizontal_dimensions(name)
-    levels = 1 if name == "eta" else geometry.layers.count
+    surface = surface or name == "eta"
     if callable(field):
         y, x = (mesh.axes[axis] for axis in horizontal)
-        z = np.zeros((1, 1, 1)) if name == "eta" else geometry.axes["z"][:, None, None]
+        z = np.zeros((1, 1, 1)) if surface else geometry.resting_heights(name)
         values = field(Points(x[None, None], y[None, :, None], z))
     else:
         values = field
-    return _on_water(geometry, name, mesh.padded(values, levels, horizontal))
+    padded = mesh.padded(values, 1 if surface else geometry.layers.count, horizontal)
+    return _on_water(geometry, name, padded, surface)
+
+
+def placed(
+    geometry: Geometry,
+    name: str,
+    values: np.ndarray,
+    dimensions: tuple[str, ...],
+    surface: bool = False,
+) -> np.ndarray:
+    """A file's [n, j, i] values, at centres or on faces, brought to a variable's own points."""
+    mesh, horizontal = geometry.mesh, dimensions[-2:]
+    field = mesh.padded(values, len(values), horizontal)
+    if horizontal != geometry.horizontal_dimensions(name):
+        along = mesh.offsets["uv".index(name)]
+        field = mesh.wrapped((field + neighbour(field, -along if mesh.staggered else along)) / 2)
+    return _on_water(geometry, name, field, surface)
 
 
 def starting_fields(
     settings: Settings, geometry: Geometry, setup: OceanSetup
 ) -> dict[str, np.ndarray]:
     """Every prognostic field. The file's take the place of the case's."""
-    read = _read(settings, geometry) if settings.initial.file else {}
+    resting = resting_values(settings, setup)
+    fields = _read(settings, geometry, list(resting)) if settings.initial.file else {}
+    source = f"{settings.initial.file} (initial.file)" if "eta" in fields else "parameters"
     fields = {
-        name: read[name]
-        if name in read
+        name: fields[name]
+        if name in fields
         else evaluate(geometry, name, setup.initial.get(name, rest))
-        for name, rest in resting_values(settings).items()
+        for name, rest in resting.items()
     }
     dry = geometry.mesh.interior((fields["eta"] + geometry.depth <= 0) & (geometry.depth > 0))
     if dry.any() and not settings.physics.linear:
-        source = f"{settings.initial.file} (initial.file)" if "eta" in read else "parameters"
         place = geometry.describe_place("eta", np.argwhere(dry)[0])
         raise InputError(f"{source}: eta: the surface starts at or below the bottom at {place}")
     return fields
@@ -52,34 +94,78 @@ def starting_fields(
 def background_fields(
     settings: Settings, geometry: Geometry, setup: OceanSetup, start: Mapping[str, np.ndarray]
 ) -> dict[str, np.ndarray]:
-    """The resting tracers that a linear run expands about: the case's, or the level means."""
+    """The resting tracers that a linear run expands about: the case's, or the mean profile."""
     given = {} if settings.initial.file else setup.background
-    volume = geometry.mesh.interior(geometry.layers.every_level(geometry.volume_of("temperature")))
-    fields = {}
-    for name in list(start)[3:]:
-        content = (volume * geometry.mesh.interior(start[name])).sum(axis=(1, 2), keepdims=True)
-        means = quotient(content, volume.sum(axis=(1, 2), keepdims=True))
-        fields[name] = evaluate(geometry, name, given.get(name, means))
-    return fields
+    return {
+        name: evaluate(
+            geometry, name, given[name] if name in given else _profile(geometry, start[name])
+        )
+        for name in list(start)[3:]
+    }
 
 
-def _read(settings: Settings, geometry: Geometry) -> dict[str, np.ndarray]:
+def _profile(geometry: Geometry, field: np.ndarray) -> np.ndarray:
+    """The mean of the cells that lie within each nominal level, interpolated to every cell."""
+    volume = geometry.own_points("temperature", geometry.volume_of("temperature"))
+    heights = geometry.resting_heights("temperature")
+    every_height = np.broadcast_to(heights, volume.shape).ravel()
+    level = np.searchsorted(-geometry.layers.interfaces[1:-1], -every_height)
+    weight = np.bincount(level, volume.ravel())
+    nodes, means = (
+        quotient(np.bincount(level, volume.ravel() * values), weight)[weight > 0]
+        for values in (every_height, geometry.mesh.interior(field).ravel())
+    )
+    return _interpolated(nodes, means.reshape(-1, 1, 1), heights)
+
+
+def _interpolated(nodes: np.ndarray, values: np.ndarray, heights: np.ndarray) -> np.ndarray:
+    """Values at falling heights `nodes`, taken linearly to other heights in each column."""
+    if len(nodes) == 1:
+        return values + 0 * heights
+    upper = np.clip(np.searchsorted(-nodes, -heights) - 1, 0, len(nodes) - 2)
+    share = (heights - nodes[upper]) / (nodes[upper + 1] - nodes[upper])
+    above, below = (np.take_along_axis(values, index, axis=0) for index in (upper, upper + 1))
+    return above + share * (below - above)
+
+
+def _read(settings: Settings, geometry: Geometry, names: list[str]) -> dict[str, np.ndarray]:
     from modesplit.io.inputs import read_fields
 
-    mesh, fields = geometry.mesh, {}
-    wanted = {name: ("z", "y", "x")[name == "eta" :] for name in resting_values(settings)}
-    found = read_fields(str(settings.initial.file), "initial.file", wanted, geometry.axes)
-    for name, (values, dimensions) in found.items():
-        horizontal = dimensions[-2:]
-        field = mesh.padded(values, 1 if name == "eta" else geometry.layers.count, horizontal)
-        if horizontal != geometry.horizontal_dimensions(name):
-            along = mesh.offsets["uv".index(name)]
-            field = mesh.wrapped(
-                (field + neighbour(field, -along if mesh.staggered else along)) / 2
-            )
-        fields[name] = _on_water(geometry, name, field)
+    wanted = {name: ("z", "y", "x")[name == "eta" :] for name in names}
+    wet = geometry.own_points("temperature", geometry.layers.thickness) > 0
+    at_depths = settings.initial.levels == "depths"
+    if at_depths:  # A nominal level is needed wherever it reaches into the water.
+        wet = -geometry.layers.interfaces[:-1, None, None] < geometry.mesh.interior(
+            geometry.depth
+        ) * (1 - 1e-9)
+    masks = {name: wet[0] if name == "eta" else wet for name in names}
+    fields = {}
+    for name, (values, dimensions) in read_fields(
+        str(settings.initial.file), "initial.file", wanted, geometry.axes, masks
+    ).items():
+        levels = values.reshape(-1, *values.shape[-2:])
+        if at_depths and name != "eta":
+            levels = _from_depths(geometry, levels, wet)
+        fields[name] = placed(geometry, name, levels, dimensions)
     return fields
 
 
-def _on_water(geometry: Geometry, name: str, field: np.ndarray) -> np.ndarray:
-    return np.where(geometry.volume_of(name) > 0, field, 0.0)
+def _from_depths(geometry: Geometry, values: np.ndarray, known: np.ndarray) -> np.ndarray:
+    """Below a column's last known level, its last slope goes on. A face has its cell's height."""
+    extra = [(0, given - cells) for given, cells in zip(values.shape, known.shape, strict=True)]
+    heights = np.pad(
+        np.broadcast_to(geometry.resting_heights("temperature"), known.shape), extra, "edge"
+    )
+    known, nodes, values = np.pad(known, extra, "edge"), geometry.axes["z"], values.copy()
+    for level in range(1, len(nodes)):
+        earlier = max(level - 2, 0)
+        slope = quotient(
+            values[level - 1] - values[earlier], np.array(nodes[level - 1] - nodes[earlier])
+        )
+        continued = values[level - 1] + slope * (nodes[level] - nodes[level - 1])
+        values[level] = np.where(known[level], values[level], continued)
+    return _interpolated(nodes, values, heights)
+
+
+def _on_water(geometry: Geometry, name: str, field: np.ndarray, surface: bool) -> np.ndarray:
+    return np.where(geometry.volume_of(name)[: 1 if surface else None] > 0, field, 0.0)

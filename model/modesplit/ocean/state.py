@@ -1,53 +1,73 @@
 """The rows of the ocean's state and tendency."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from modesplit.grid.geometry import Geometry
+from modesplit.grid.mesh import Mesh
 from modesplit.kernels import Tiling
 from modesplit.stepping.equations import Move, Tendency
 from modesplit.stepping.state import Content, State
 
-_SURFACE_ROWS = 4
+# The rows that count what the forcing supplies to each column. The tracers' follow in their order.
+VOLUME, WORK, FIRST_CONTENT = range(3)
+
+
+class Shape(NamedTuple):
+    """What decides the number of rows."""
+
+    mesh: Mesh
+    levels: int
+    tracers: int
+    forced: bool
+
+    def split(self, surface_rows: list[int], fields: int) -> tuple[np.ndarray, list[np.ndarray]]:
+        """A new array, and its parts: groups of single rows, the supplies, and the layered rest."""
+        sizes = [*surface_rows, (FIRST_CONTENT + self.tracers) * self.forced]
+        values = self.mesh.zeros(sum(sizes) + fields * self.levels)
+        return values, np.split(values, np.cumsum(sizes))
 
 
 class OceanState(State):
     """η, the stretch 1 + η/H, the depth-mean flow, the layers' velocity, and the tracers.
 
     Stretch and depth mean follow linearly from the rest, so a time filter keeps them in step.
-    In a linear run the layers do not move, and the stretch only enters as an anomaly.
+    In a linear run the layers do not move, and the stretch only enters as an anomaly. `supplied`
+    is stepped and filtered like the fields, so that budgets close under any scheme.
     """
 
-    def __init__(self, geometry: Geometry, tiling: Tiling, tracers: int, as_content: bool) -> None:
-        levels = geometry.layers.count
-        values = geometry.mesh.zeros(_SURFACE_ROWS + (2 + tracers) * levels)
-        content = Content(_SURFACE_ROWS + 2 * levels, weight_row=1)
+    def __init__(self, shape: Shape, tiling: Tiling, as_content: bool) -> None:
+        values, parts = shape.split([2, 2], 2 + shape.tracers)
+        content = Content(len(values) - shape.tracers * shape.levels, weight_row=1)
         super().__init__(values, tiling, content if as_content else None)
-        self.surface, self.mean_flow = values[:2], values[2:_SURFACE_ROWS]
+        self.surface, self.mean_flow, self.supplied, self.layered = parts
         self.eta, self.stretch = values[:1], values[1:2]
-        self.layered, self.all_tracers = values[_SURFACE_ROWS:], values[content.first_row :]
-        self.fields = np.split(self.layered, 2 + tracers)
+        self.fields = np.split(self.layered, 2 + shape.tracers)
         self.velocity, self.tracers = self.fields[:2], self.fields[2:]
         self.stretch[:] = 1.0
 
 
 class OceanTendency(Tendency):
-    """Rates of velocity and of stretch × tracer, with the depth-integrated terms that they imply.
+    """Rates of velocity and of stretch × tracer, with the column terms that go with them.
 
-    `transport` is the volume flux that carried the tracers. `eta` is that of the state where the
-    tendency was evaluated, and `split_off` what the free surface's method must remember of it.
+    `transport` is the volume flux that carried the tracers. `eta` and `bottom_speed` are those of
+    the state where the tendency was evaluated, and `split_off` is what the free surface's method
+    must remember of it.
     """
 
-    def __init__(self, geometry: Geometry, tracers: int, lasting: bool) -> None:
-        stored = 2 + tracers if lasting else 1  # Otherwise each field takes its turn in one array.
-        super().__init__(geometry.mesh.zeros(5 + stored * geometry.layers.count))
-        self.transport, self.split_off, self.eta, layered = np.split(self.values, [2, 4, 5])
-        self.fields = np.split(layered, stored) * ((2 + tracers) // stored)
+    def __init__(self, shape: Shape, lasting: bool) -> None:
+        fields = 2 + shape.tracers
+        stored = fields if lasting else 1  # Otherwise each field takes its turn in one array.
+        values, parts = shape.split([2, 2, 1, 2], stored)
+        super().__init__(values)
+        self.transport, self.split_off, self.eta, self.bottom_speed, self.supplying, layered = parts
+        self.fields = np.split(layered, stored) * (fields // stored)
         self.velocity, self.tracers = self.fields[:2], self.fields[2:]
 
 
 OceanMove = Move[OceanState, OceanTendency]
 
 
-def part(pair: np.ndarray, direction: int) -> np.ndarray:
-    """The x (0) or y (1) component of a two-dimensional vector field."""
-    return pair[direction : direction + 1]
+def part(rows: np.ndarray, index: int) -> np.ndarray:
+    """One row as a field of its own, such as the x (0) or y (1) component of a vector."""
+    return rows[index : index + 1]

@@ -7,12 +7,14 @@ A linear run advects the resting background instead of q.
 
 import numpy as np
 
-from modesplit.grid.advection import add_advection
 from modesplit.grid.diffusion import add_diffusion
 from modesplit.kernels import Tiling
 from modesplit.memory import aligned
+from modesplit.ocean.density import set_convection
 from modesplit.ocean.flow import Flow
-from modesplit.ocean.state import OceanMove
+from modesplit.ocean.forcing import Forcing
+from modesplit.ocean.state import VOLUME, OceanMove, part
+from modesplit.ocean.transport import advect
 from modesplit.ocean.updates import step_tracer
 from modesplit.ocean.vertical_mixing import VerticalMixing
 from modesplit.ocean.workspace import Workspace
@@ -21,17 +23,27 @@ from modesplit.ocean.workspace import Workspace
 class Tracers:
     """Steps the tracers once the new surface and the flux that moved it are known."""
 
-    def __init__(self, work: Workspace, flow: Flow, background: list[np.ndarray]) -> None:
+    def __init__(
+        self, work: Workspace, flow: Flow, forcing: Forcing | None, background: list[np.ndarray]
+    ) -> None:
         self._work, self._flow, self._background = work, flow, background
         self._physics, self._cells = work.settings.physics, work.geometry.tracer_cells
         self._mixing_stretch = aligned(work.unstretched)
+        self._forcing, self._convection = forcing, None
+        if self._physics.convective_diffusivity and not work.linear:
+            self._convection = work.band_field(work.geometry.layers.count)
 
     def advance(self, move: OceanMove) -> None:
         """Set the result's tracers."""
-        if not self._work.linear:
+        work = self._work
+        if not work.linear:
             self._set_mixing_stretch(move)
-        for band, around in self._work.bands:
-            self._flow.update(around, move.centre, move.tendency.transport)
+        inflow = part(move.tendency.supplying, VOLUME) if self._forcing else work.flat
+        for band, around in work.bands:
+            self._flow.update(around, move.centre, move.tendency.transport, inflow)
+            if self._convection is not None:
+                water = work.water, self._cells.thickness, work.active(move.lagged.tracers)
+                set_convection(band, *water, self._physics.convective_diffusivity, self._convection)
             for index in range(len(move.result.tracers)):
                 self._set_rate(band, move, index)
                 self._step(band, move, index)
@@ -53,23 +65,33 @@ class Tracers:
 
     def _set_rate(self, band: Tiling, move: OceanMove, index: int) -> None:
         work, cells, scale = self._work, self._cells, self._cells.inverse_area
-        carried = (self._background if work.linear else move.centre.tracers)[index]
+        scheme, levels = (
+            work.settings.advection.tracer,
+            (move.centre.tracers[index], move.lagged.tracers[index]),
+        )
+        if work.linear:
+            scheme, levels = "centered2", (self._background[index], self._background[index])
         rate = move.tendency.tracers[index]
         rate[:, band.first : band.last] = 0.0
-        add_advection(band, cells, self._flow.transports, carried, scale, None, rate)
+        advect(band, scheme, cells, self._flow.transports, levels, scale, None, rate)
         if diffusivity := self._physics.horizontal_diffusivity:
             stretch, lagged = work.stretch_of(move.centre), move.lagged.tracers[index]
-            add_diffusion(band, cells, diffusivity, stretch, lagged, scale, rate)
+            add_diffusion(band, cells, diffusivity, None, stretch, lagged, scale, rate)
+        if self._forcing:
+            self._forcing.add_to_tracer(band, move, index)
 
     def _step(self, band: Tiling, move: OceanMove, index: int) -> None:
         start, result = move.start.tracers[index], move.result.tracers[index]
         stretches = move.start.stretch, move.result.stretch, self._work.stretch_of(move.result)
         carried = self._background[index] if self._work.linear else start
         diffusivity, stiff = self._physics.vertical_diffusivity, self._work.stiff
-        mixing = VerticalMixing(band, self._cells, self._mixing_stretch, diffusivity)
-        if diffusivity and stiff.method == "explicit":
+        mixing = VerticalMixing(
+            band, self._cells, self._mixing_stretch, diffusivity, self._convection
+        )
+        is_stiff = diffusivity or self._convection is not None
+        if is_stiff and stiff.method == "explicit":
             mixing.add_rate(1.0, move.lagged.tracers[index], move.tendency.tracers[index])
         rates = tuple((weight * move.span, each.tracers[index]) for weight, each in move.terms)
         step_tracer(band, start, rates, carried, stretches, result)
-        if diffusivity:
+        if is_stiff:
             stiff.complete(mixing, start, move.span, move.dt, result)

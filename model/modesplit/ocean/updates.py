@@ -68,16 +68,16 @@ def step_surface(
     start: np.ndarray,
     span: float,
     transport: np.ndarray,
+    inflow: np.ndarray,
     result: np.ndarray,
 ) -> None:
-    """η⁺ = η − span × div(transport), and its stretch; these are rows 0 and 1 of a state."""
+    """η⁺ = η + span × (inflow − div transport), and its stretch: a state's first rows."""
     x_flux, y_flux = row(transport, 0, tile), row(transport, 1, tile)
     inverse_area, inverse = row(cells.inverse_area, 0, tile), row(inverse_depth, 0, tile)
     before, eta, stretch = row(start, 0, tile), row(result, 0, tile), row(result, 1, tile)
     for i in range(tile.points):
-        eta[i] = before[i] - span * inverse_area[i] * outflow_at_centre(
-            x_flux, y_flux, i, cells.stride
-        )
+        outflow = inverse_area[i] * outflow_at_centre(x_flux, y_flux, i, cells.stride)
+        eta[i] = before[i] + span * (row(inflow, 0, tile)[i] - outflow)
         stretch[i] = 1.0 + eta[i] * inverse[i]
 
 
@@ -116,3 +116,15 @@ def replace_depth_mean(
         wet, values = row(component.volume, level, tile), row(velocity, level, tile)
         for i in range(tile.points):
             values[i] = (values[i] - unwanted[i]) + wanted[i] if wet[i] > 0.0 else 0.0
+
+
+@tiled
+def add_column_content(
+    tile: Tile, thickness: np.ndarray, field: np.ndarray, factor: np.ndarray, content: np.ndarray
+) -> None:
+    """content += factor × the column's sum of thickness × field."""
+    total, share = row(content, 0, tile), row(factor, 0, tile)
+    for level in range(len(field)):
+        resting, values = row(thickness, level, tile), row(field, level, tile)
+        for i in range(tile.points):
+            total[i] += share[i] * resting[i] * values[i]

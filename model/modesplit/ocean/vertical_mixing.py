@@ -1,10 +1,10 @@
-"""Vertical mixing, the ocean's stiff term, swept across many columns at once to vectorise."""
+"""Vertical mixing and bottom drag: the ocean's stiff term, swept across many columns at once."""
 
 import numpy as np
 
 from modesplit.grid.geometry import Cells
 from modesplit.grid.operators import mean_below
-from modesplit.kernels import Tile, Tiling, row, spare, tiled
+from modesplit.kernels import Tile, Tiling, held, inlined, row, spare, tiled
 from modesplit.stepping.stiff import StiffTerm
 
 _FIRST_COLUMN_ROW = 4
@@ -16,17 +16,49 @@ def spare_rows(levels: int) -> int:
 
 
 class VerticalMixing(StiffTerm):
-    """∂z(κ ∂z q) in one band, on layers of one stretch."""
+    """∂z(κ ∂z q) in one band, with no flux at the top and a flux drag × q at the bottom.
 
-    def __init__(self, band: Tiling, cells: Cells, stretch: np.ndarray, coefficient: float) -> None:
+    κ is the `coefficient`, plus the held `extra` below each cell.
+    """
+
+    def __init__(
+        self,
+        band: Tiling,
+        cells: Cells,
+        stretch: np.ndarray,
+        coefficient: float,
+        extra: np.ndarray | None = None,
+        drag: np.ndarray | None = None,
+    ) -> None:
         self.window = slice(band.first, band.last)
-        self._columns, self._coefficient = (band, cells, stretch), coefficient
+        self._columns = band, cells, stretch, coefficient, extra, drag
 
     def add_rate(self, factor: float, values: np.ndarray, result: np.ndarray) -> None:
-        _add_mixing(*self._columns, factor * self._coefficient, values, result)
+        _add_mixing(*self._columns, factor, values, result)
 
     def solve(self, factor: float, values: np.ndarray) -> None:
-        _mix_implicitly(*self._columns, factor * self._coefficient, values)
+        _mix_implicitly(*self._columns, factor, values)
+
+
+@inlined
+def _coupling(
+    tile: Tile, cells: Cells, coefficient: float, extra: np.ndarray | None, level: int, i: int
+) -> float:
+    """κ over the resting distance to the next wet centre below."""
+    if extra is not None:
+        coefficient += held(extra, level, tile)[i]
+    return coefficient * row(cells.inverse_gap, level, tile)[i]
+
+
+@inlined
+def _friction(
+    tile: Tile, cells: Cells, drag: np.ndarray | None, level: int, levels: int, i: int
+) -> float:
+    """The drag in a column's last wet cell, and in the dry ones below, where it does nothing."""
+    if drag is not None:
+        is_bottom = (level + 1 == levels) | (row(cells.inverse_gap, level, tile)[i] == 0.0)
+        return row(drag, 0, tile)[i] if is_bottom else 0.0
+    return 0.0
 
 
 @tiled
@@ -34,29 +66,42 @@ def _add_mixing(
     tile: Tile,
     cells: Cells,
     stretches: np.ndarray,
-    spread: float,
+    coefficient: float,
+    extra: np.ndarray | None,
+    drag: np.ndarray | None,
+    span: float,
     field: np.ndarray,
     result: np.ndarray,
 ) -> None:
-    """result += spread × ∂z² field; spread is κ × time."""
-    scale, flux, stretch = spare(tile, 0), spare(tile, 1), row(stretches, 0, tile)
+    inverse_stretch, flux, stretch = spare(tile, 0), spare(tile, 1), row(stretches, 0, tile)
     for i in range(tile.points):
-        scale[i], flux[i] = spread / mean_below(stretch, i, cells.shift) ** 2, 0.0
+        inverse_stretch[i], flux[i] = 1.0 / mean_below(stretch, i, cells.shift), 0.0
     for level in range(len(field)):
         values, next_values = row(field, level, tile), row(field, level + 1, tile)
-        inverse_gap, total = row(cells.inverse_gap, level, tile), row(result, level, tile)
-        inverse_thickness = row(cells.inverse_thickness, level, tile)
+        inverse_thickness, total = (
+            row(cells.inverse_thickness, level, tile),
+            row(result, level, tile),
+        )
         for i in range(tile.points):
-            gain = scale[i] * inverse_gap[i] * (next_values[i] - values[i])
-            total[i] += (gain - flux[i]) * inverse_thickness[i]
+            below = inverse_stretch[i] * _coupling(tile, cells, coefficient, extra, level, i)
+            gain = below * (next_values[i] - values[i])
+            loss = flux[i] + _friction(tile, cells, drag, level, len(field), i) * values[i]
+            total[i] += span * (gain - loss) * inverse_stretch[i] * inverse_thickness[i]
             flux[i] = gain
 
 
 @tiled
 def _mix_implicitly(
-    tile: Tile, cells: Cells, stretches: np.ndarray, spread: float, field: np.ndarray
+    tile: Tile,
+    cells: Cells,
+    stretches: np.ndarray,
+    coefficient: float,
+    extra: np.ndarray | None,
+    drag: np.ndarray | None,
+    span: float,
+    field: np.ndarray,
 ) -> None:
-    """Solve (1 − spread ∂z²) q⁺ = q with no flux at the top or bottom; spread is κ × time.
+    """Solve q⁺ − span × mixing(q⁺) = q.
 
     The Thomas algorithm solves for the change q⁺ − q, so a uniform column stays exactly uniform
     and rounding errors scale with the change.
@@ -66,23 +111,26 @@ def _mix_implicitly(
     stretch = row(stretches, 0, tile)
     ratio, change = spare(tile, _FIRST_COLUMN_ROW), spare(tile, _FIRST_COLUMN_ROW + 1)
     for i in range(tile.points):
-        scale[i] = spread / mean_below(stretch, i, cells.shift) ** 2
+        scale[i] = span / mean_below(stretch, i, cells.shift) ** 2
         coupling[i], flux[i], ratio[i], change[i] = 0.0, 0.0, 0.0, 0.0
     for level in range(levels):
         thickness = row(cells.thickness, level, tile)
-        inverse_gap = row(cells.inverse_gap, level, tile)
         values, next_values = row(field, level, tile), row(field, level + 1, tile)
         last_ratio, last_change = ratio, change
         ratio = spare(tile, _FIRST_COLUMN_ROW + 2 * level + 2)
         change = spare(tile, _FIRST_COLUMN_ROW + 2 * level + 3)
         inside = 1.0 if level + 1 < levels else 0.0
         for i in range(tile.points):
-            below = inside * scale[i] * inverse_gap[i]
+            below = inside * scale[i] * _coupling(tile, cells, coefficient, extra, level, i)
             gain = below * (next_values[i] - values[i])
             pivot = thickness[i] + below + coupling[i] * (1.0 - last_ratio[i])
+            source = gain - flux[i] + coupling[i] * last_change[i]
+            if drag is not None:
+                friction = _friction(tile, cells, drag, level, levels, i)
+                friction *= scale[i] * mean_below(stretch, i, cells.shift)
+                pivot, source = pivot + friction, source - friction * values[i]
             inverse = 1.0 / pivot if pivot > 0.0 else 0.0
-            ratio[i] = below * inverse
-            change[i] = (gain - flux[i] + coupling[i] * last_change[i]) * inverse
+            ratio[i], change[i] = below * inverse, source * inverse
             coupling[i], flux[i] = below, gain
     solved = spare(tile, 3)
     for i in range(tile.points):

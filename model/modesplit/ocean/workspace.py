@@ -8,9 +8,10 @@ import numpy as np
 from modesplit.grid.geometry import Geometry
 from modesplit.grid.halos import fill_halo
 from modesplit.kernels import Tiling, make_tiling, piece_of
-from modesplit.memory import LINE_POINTS, aligned_zeros, whole_lines
+from modesplit.memory import LINE_POINTS, aligned, aligned_zeros, whole_lines
 from modesplit.ocean.continuity import column_transport
-from modesplit.ocean.state import OceanMove, OceanState, part
+from modesplit.ocean.seawater import equation_of_state
+from modesplit.ocean.state import OceanMove, OceanState, Shape, part
 from modesplit.ocean.updates import add_scaled, step_surface
 from modesplit.ocean.vertical_mixing import spare_rows
 from modesplit.settings import Settings
@@ -41,10 +42,12 @@ def _bands(inside: Tiling, ring: int, points_per_lane: int) -> Iterator[Band]:
 class Workspace:
     """`inside` covers the interior, `around` one more ring of cells, and `everywhere` all.
 
-    `bands` are `inside` in pieces.
+    `bands` are `inside` in pieces. `inflow` is the mean freshwater flux across the current move.
     """
 
-    def __init__(self, settings: Settings, geometry: Geometry, threads: int) -> None:
+    def __init__(
+        self, settings: Settings, geometry: Geometry, threads: int, tracers: list[str], forced: bool
+    ) -> None:
         self.settings, self.geometry, mesh = settings, geometry, geometry.mesh
         ring, levels = mesh.stride + 1, geometry.layers.count
         self.inside = make_tiling(mesh.first, mesh.last, threads, ring, spare_rows(levels))
@@ -55,6 +58,16 @@ class Workspace:
         self.linear = settings.physics.linear
         self.flat, self.unstretched = mesh.zeros(), mesh.zeros()
         self.unstretched += 1
+        self.shape = Shape(mesh, levels, len(tracers), forced)
+        self.inflow = mesh.zeros() if forced else self.flat
+        self.water = equation_of_state(settings.physics, "salinity" in tracers)
+        self._fixed_salinity = None
+        if "salinity" not in tracers:
+            self._fixed_salinity = aligned(self.flat + settings.physics.reference_salinity)
+
+    def active(self, tracers: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+        """Temperature and salinity."""
+        return tracers[0], tracers[1] if self._fixed_salinity is None else self._fixed_salinity
 
     def eta_of(self, state: OceanState) -> np.ndarray:
         """The surface that bounds the layers, which a linear run holds at rest."""
@@ -80,7 +93,9 @@ class Workspace:
     def step_surface(self, move: OceanMove, transport: np.ndarray, surface: np.ndarray) -> None:
         """The η and the stretch that a mean volume flux leaves at the end of a move."""
         basin = self.geometry.tracer_cells, self.geometry.inverse_depth
-        step_surface(self.inside, *basin, move.start.surface, move.span, transport, surface)
+        step_surface(
+            self.inside, *basin, move.start.surface, move.span, transport, self.inflow, surface
+        )
 
     def set_transport(self, state: OceanState, transport: np.ndarray) -> None:
         """A state's own depth-integrated volume flux."""

@@ -24,7 +24,7 @@ class OscillatorProblem(Problem):
     @staticmethod
     def keys_without_effect(settings: Settings) -> set[str]:
         system = _system_of(settings)
-        keys = {"grid", "domain", "physics", "advection", "initial", "free_surface"}
+        keys = {"grid", "domain", "physics", "advection", "initial", "forcing", "free_surface"}
         keys |= {"time.filtered", "time.mass_fixer"}
         if not system.stiff_term():
             keys |= {"time.stiff", "time.stiff_substeps"}

@@ -15,40 +15,49 @@ class Time(Section):
     dt: Duration = Field(default=600.0, gt=0, description="Longest time step.")
     end: Duration = Field(default=86400.0, gt=0, description="Length of the run.")
     stepper: Literal["euler", "leapfrog", "ab2", "ab3", "lf_am3", "rk2", "rk3", "rk4"] = Field(
-        "leapfrog", description="Time stepper."
+        default="leapfrog", description="Time stepper."
     )
-    chi: Number = Field(0.1, ge=-0.5, description="Off-centring of quasi-AB2; -0.5 is Euler.")
+    chi: Number = Field(
+        default=0.1, ge=-0.5, description="Off-centring of quasi-AB2; -0.5 is Euler."
+    )
     startup: Literal["runge_kutta", "euler"] = Field(
-        "runge_kutta", description="First steps of a multistep scheme; euler goes on with AB2."
+        default="runge_kutta",
+        description="First steps of a multistep scheme; euler goes on with AB2.",
     )
     filter: Literal["none", "ra", "raw", "hora"] = Field(
-        "raw", description="Leapfrog's time filter. With another stepper the default is none."
+        default="raw",
+        description="Leapfrog's time filter. With another stepper the default is none.",
     )
-    gamma: Number = Field(0.1, ge=0, lt=1, description="Strength of the RA and RAW filters.")
+    gamma: Number = Field(
+        default=0.1, ge=0, lt=1, description="Strength of the RA and RAW filters."
+    )
     alpha: Number = Field(
-        0.53, ge=0, le=1, description="Share of RAW's correction given to the middle level."
+        default=0.53, ge=0, le=1, description="Share of RAW's correction given to the middle level."
     )
-    beta: Number = Field(0.4, ge=0, lt=1, description="Strength of the hoRA filter.")
+    beta: Number = Field(default=0.4, ge=0, lt=1, description="Strength of the hoRA filter.")
     filtered: Literal["content", "concentration"] = Field(
-        "content", description="What the filter smooths of a tracer; only content conserves it."
+        default="content",
+        description="What the filter smooths of a tracer; only content conserves it.",
     )
     mass_fixer: StrictBool = Field(
-        False, description="After each step, add to each tracer uniformly what it has lost."
+        default=False, description="After each step, add to each tracer uniformly what it has lost."
     )
     stiff: Literal[
         "explicit", "backward_euler", "crank_nicolson", "integrating_factor", "substeps"
-    ] = Field("backward_euler", description="Treatment of the equations' stiff term.")
+    ] = Field(default="backward_euler", description="Treatment of the equations' stiff term.")
     stiff_substeps: Integer = Field(
-        10, gt=0, description="Substeps of the stiff term that span one dt."
+        default=10, gt=0, description="Substeps of the stiff term that span one dt."
     )
     coupling: Literal["impulse", "averaged"] = Field(
-        "averaged", description="Sources under leapfrog: at level n, or the mean of n +/- 1/2."
+        default="averaged",
+        description="Sources under leapfrog: at level n, or the mean of n +/- 1/2.",
     )
     physics_interval: Annotated[Duration, Field(gt=0)] | None = Field(
-        None, description="Time for which sources are held; null evaluates them at every step."
+        default=None,
+        description="Time for which sources are held; null evaluates them at every step.",
     )
     courant: Annotated[Number, Field(gt=0)] | None = Field(
-        None, description="Target Courant number of an adaptive step, whose maximum is dt."
+        default=None, description="Target Courant number of an adaptive step, whose maximum is dt."
     )
 
     @model_validator(mode="before")
@@ -86,16 +95,23 @@ class FreeSurface(Section):
         default=1.0, gt=0, le=2, description="Width of the boxcar, in spans of the sub-cycle."
     )
     theta: Number = Field(
-        0.55, ge=0.5, le=1, description="Weight of the new level in the semi-implicit method."
+        default=0.55,
+        ge=0.5,
+        le=1,
+        description="Weight of the new level in the semi-implicit method.",
     )
     solver: Literal["auto", "factorisation", "conjugate_gradient"] = Field(
-        "auto", description="Helmholtz solver; auto uses transforms where the geometry allows."
+        default="auto",
+        description="Helmholtz solver; auto uses transforms where the geometry allows.",
     )
     tolerance: Number = Field(
-        1e-10, gt=0, lt=1, description="Relative residual that conjugate gradients must reach."
+        default=1e-10,
+        gt=0,
+        lt=1,
+        description="Relative residual that conjugate gradients must reach.",
     )
     max_iterations: Integer = Field(
-        5000, gt=0, description="Iterations of conjugate gradients before the run fails."
+        default=5000, gt=0, description="Iterations of conjugate gradients before the run fails."
     )
 
     @field_validator("substeps", mode="before")

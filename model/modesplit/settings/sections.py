@@ -1,4 +1,4 @@
-"""The sections that describe the fluid and its start. Their defaults are those of the blank case."""
+"""The sections that describe the fluid and its start. Their defaults are the blank case's."""
 
 import re
 from pathlib import Path

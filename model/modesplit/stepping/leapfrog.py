@@ -26,7 +26,8 @@ class Leapfrog(Leaping):
         if order > 2:  # Past this, the estimate of the truncation error can run away.
             self.largest_ratio = 1.4
         self._error = 0.0
-        self._averaged = equations.sources if time.coupling == "averaged" else None
+        varying = equations.sources and not equations.sources.steady
+        self._averaged = equations.sources if varying and time.coupling == "averaged" else None
         if self._averaged:  # One row of rates for each step, the new one first, and one to spare.
             self._rates = np.zeros((past_levels + 2, *self._averaged.rates.shape))
 

@@ -7,13 +7,19 @@ import numpy as np
 
 
 class Sources:
-    """`evaluate(state, time, rates)` fills an array whose layout is the equation set's own."""
+    """`evaluate(state, time, rates)` fills an array whose layout is the equation set's own.
+
+    Steady rates are evaluated once, and need no coupling.
+    """
 
     def __init__(
-        self, rates: np.ndarray, evaluate: Callable[[Any, float, np.ndarray], None]
+        self,
+        rates: np.ndarray,
+        evaluate: Callable[[Any, float, np.ndarray], None],
+        steady: bool = False,
     ) -> None:
         self.rates = rates
-        self._evaluate, self._held = evaluate, False
+        self.steady, self._evaluate, self._held = steady, evaluate, False
 
     def hold(self, state: Any, time: float) -> None:
         """Evaluate now, and keep the rates until the next call."""
@@ -28,4 +34,5 @@ class Sources:
         """The rates, valid until the next call."""
         if not self._held:
             self._evaluate(state, time, self.rates)
+            self._held = self.steady
         return self.rates

@@ -34,12 +34,25 @@ def keys_without_effect(settings: Settings) -> set[str]:
         }
     sections: dict[str, Section] = {name: getattr(settings, name) for name in _SECTIONS}
     keys = {key for name, section in sections.items() for key, _ in fields_of(section, f"{name}.")}
-    never = {"time.filtered", "time.mass_fixer", "time.coupling", "time.physics_interval"}
-    return {"free_surface", *never, *(key for key in {*keys, *effective} if not effective.get(key))}
+    never = {
+        "time.filtered",
+        "time.mass_fixer",
+        "time.coupling",
+        "time.physics_interval",
+        "initial.levels",
+    }
+    return {
+        "free_surface",
+        "forcing",
+        *never,
+        *(key for key in {*keys, *effective} if not effective.get(key)),
+    }
 
 
 def skip_reason(settings: Settings) -> str | None:
     """Why the run cannot use these schemes, if it cannot."""
     if settings.advection.tracer not in _SCHEMES:
         return f"advection.tracer: the transport case has only {' and '.join(_SCHEMES)}"
+    if settings.grid.coordinates != "cartesian":
+        return "grid.coordinates: the transport case runs only on a plane"
     return None

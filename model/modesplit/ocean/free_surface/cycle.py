@@ -1,6 +1,6 @@
 """What every substepper shares. The sub-cycle solves
 
-∂η/∂t = −div((H + η) ū),     ∂ū/∂t = −g ∇η − f × ū + forcing.
+∂η/∂t = −div((H + η) ū) + inflow,     ∂ū/∂t = −g ∇η − f × ū + forcing.
 """
 
 from typing import NamedTuple
@@ -8,9 +8,11 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.grid.geometry import Component
+from modesplit.grid.halos import fill_halo
 from modesplit.grid.mesh import Halo
-from modesplit.kernels import Row, Tile, compiled, row
+from modesplit.kernels import Row, Tile, Tiling, compiled, row, spare, tiled
 from modesplit.ocean.continuity import column_flux
+from modesplit.ocean.state import OceanState
 
 
 class Cycle(NamedTuple):
@@ -26,6 +28,8 @@ class Cycle(NamedTuple):
     gravity: float
     moving: float
     forcing: np.ndarray
+    has_inflow: int
+    inflow: np.ndarray
     mean_flow: np.ndarray
     transport: np.ndarray
 
@@ -56,3 +60,25 @@ def move_surface(
         new[i] = old[i] - span * inverse_area[i] * ((east - west) + (north - south))
         x_total[i] += weight * west
         y_total[i] += weight * south
+    if cycle.has_inflow:
+        inflow = row(cycle.inflow, 0, tile)
+        for i in range(tile.points):
+            new[i] += span * inflow[i]
+
+
+@tiled
+def _step_back(
+    tile: Tile, cycle: Cycle, eta: np.ndarray, flow: np.ndarray, substep: float, earlier: np.ndarray
+) -> None:
+    """η one substep before the start, from which the first substep extrapolates its depth."""
+    now, middle, stride = row(eta, 0, tile), spare(tile, 0), cycle.columns[1].along
+    for i in range(-stride, tile.points + stride):
+        middle[i] = cycle.moving * now[i]
+    move_surface(tile, cycle, flow, middle, -substep, 0.0, now, row(earlier, 0, tile))
+
+
+def begin(tiling: Tiling, cycle: Cycle, start: OceanState, substep: float, eta: np.ndarray) -> None:
+    """Put the start's η in the first of some rows, and the one before it in the last."""
+    np.copyto(eta[:-1], start.eta)
+    _step_back(tiling, cycle, start.eta, start.mean_flow, substep, eta[-1:])
+    fill_halo(cycle.halo, eta[-1:])

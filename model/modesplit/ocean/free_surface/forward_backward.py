@@ -14,7 +14,7 @@ from modesplit.grid.mesh import Mesh
 from modesplit.grid.operators import coriolis_at_point, gradient_at_point
 from modesplit.kernels import Tile, Tiling, compiled, row, share, spare, threaded, tile_of
 from modesplit.ocean.free_surface.averaging import Weights
-from modesplit.ocean.free_surface.cycle import Cycle, move_surface
+from modesplit.ocean.free_surface.cycle import Cycle, begin, move_surface
 from modesplit.ocean.state import OceanState
 
 
@@ -38,7 +38,7 @@ class ForwardBackward:
     ) -> None:
         levels = self._levels
         np.copyto(levels.slow_force, cycle.forcing)
-        np.copyto(levels.eta, start.eta)
+        begin(tiling, cycle, start, substep, levels.eta)
         np.copyto(levels.half, start.mean_flow)
         _sub_cycle(tiling, cycle, levels, weights, substep, start.mean_flow)
 

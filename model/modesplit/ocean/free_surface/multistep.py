@@ -23,7 +23,7 @@ from modesplit.kernels import (
     tile_of,
 )
 from modesplit.ocean.free_surface.averaging import Weights
-from modesplit.ocean.free_surface.cycle import Cycle, move_surface
+from modesplit.ocean.free_surface.cycle import Cycle, begin, move_surface
 from modesplit.ocean.state import OceanState
 
 _LEVELS = 4
@@ -45,7 +45,7 @@ class Rule(NamedTuple):
 # Shchepetkin and McWilliams (2005); stable up to ωΔτ = 1.78.
 AB3_AM4 = Rule((1.781105, -1.06221, 0.281105, 0.0), (0.614, 0.285, 0.088, 0.013), 1, 2)
 LEAPFROG = Rule((1.0, 0.0, 0.0, 0.0), (0.0, 1.0, 0.0, 0.0), 2, 1)
-_OPENING = Rule((1.0, 0.0, 0.0, 0.0), (0.5, 0.5, 0.0, 0.0), 1, 0)
+_OPENING = Rule((1.5, -0.5, 0.0, 0.0), (0.5, 0.5, 0.0, 0.0), 1, 0)
 
 
 class _Levels(NamedTuple):
@@ -66,7 +66,7 @@ class Multistep:
     def __call__(
         self, tiling: Tiling, cycle: Cycle, start: OceanState, weights: Weights, substep: float
     ) -> None:
-        np.copyto(self._levels.eta, start.eta)
+        begin(tiling, cycle, start, substep, self._levels.eta)
         for direction, flow in enumerate(self._levels.flow):
             np.copyto(flow, start.mean_flow[direction])
         np.multiply(start.mean_flow, weights.state[0], out=cycle.mean_flow)

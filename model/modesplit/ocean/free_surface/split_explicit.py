@@ -43,6 +43,8 @@ class SplitExplicit:
             work.settings.physics.gravity,
             0.0 if work.linear else 1.0,
             self._forcing,
+            int(work.shape.forced),
+            work.inflow,
             move.result.mean_flow,
             transport,
         )

@@ -1,0 +1,40 @@
+"""The basin's shape, from a file, from the case, or flat."""
+
+import numpy as np
+
+from modesplit.errors import InputError
+from modesplit.grid.geometry import Geometry
+from modesplit.grid.layers import make_layers
+from modesplit.grid.mesh import Mesh
+from modesplit.ocean.setup import Field, Points
+from modesplit.settings import Settings
+
+
+def make_geometry(settings: Settings, case_depth: Field | None = None) -> Geometry:
+    """The grid over the bottom that the settings describe."""
+    mesh, domain = Mesh(settings), settings.domain
+    source = f"{domain.bathymetry} (domain.bathymetry)" if domain.bathymetry else "parameters"
+    if domain.bathymetry:
+        from modesplit.io.inputs import read_fields
+
+        found = read_fields(
+            domain.bathymetry, "domain.bathymetry", {"depth": ("y", "x")}, mesh.axes
+        )
+        depth, deepest = mesh.padded(found["depth"].values), 0.0
+    else:
+        points = Points(
+            mesh.axes["x"][None, None], mesh.axes["y"][None, :, None], np.zeros((1, 1, 1))
+        )
+        depth, deepest = (
+            mesh.padded(case_depth(points) if case_depth else domain.depth),
+            domain.depth,
+        )
+    if len(above := np.argwhere(mesh.interior(depth) < 0)):
+        raise InputError(
+            f"{source}: depth: is {mesh.interior(depth)[tuple(above[0])]:g} at "
+            f"{mesh.describe_place(('y', 'x'), above[0][1:])}; it is positive down, and 0 on land"
+        )
+    if not depth.any():
+        raise InputError(f"{source}: depth: is 0 everywhere, so the basin holds no water")
+    layers = make_layers(settings.grid, mesh, depth, max(deepest, depth.max()))
+    return Geometry(mesh, layers, no_slip=settings.physics.slip == "no_slip")

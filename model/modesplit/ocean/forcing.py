@@ -1,0 +1,194 @@
+"""Applying the surface fluxes and the restoring, and keeping count of what they supply.
+
+Fresh water enters at the top layer's temperature, and brings no salt and no other tracer.
+"""
+
+import numpy as np
+
+from modesplit.grid.geometry import Cells
+from modesplit.grid.operators import mean_below
+from modesplit.kernels import Tile, Tiling, row, tiled
+from modesplit.ocean.forcing_fields import FLUXES, ForcingFields
+from modesplit.ocean.restoring import Restoring
+from modesplit.ocean.state import FIRST_CONTENT, VOLUME, WORK, OceanMove, OceanState, part
+from modesplit.ocean.updates import add_column_content, add_scaled
+from modesplit.ocean.workspace import Workspace
+from modesplit.stepping.sources import Sources
+
+_HEAT, _FRESH = (list(FLUXES).index(name) for name in ("heat_flux", "freshwater_flux"))
+
+
+class Forcing:
+    """What drives an ocean. `sources` is None if only restoring does."""
+
+    def __init__(
+        self,
+        work: Workspace,
+        fields: ForcingFields,
+        restoring: list[list[Restoring]],
+        background: list[np.ndarray],
+    ) -> None:
+        """`restoring` has the terms of u, of v and of each tracer."""
+        self._work, self._active, self._restoring = work, fields.active, restoring
+        self._background, physics, mesh = background, work.settings.physics, work.geometry.mesh
+        self._per_density = 1 / physics.rho0
+        self._per_heat = self._per_density / physics.heat_capacity
+        self._spare, self._warming = mesh.zeros(), mesh.zeros()
+        self.sources = None
+        if fields.active:
+            self.sources = Sources(
+                mesh.zeros(len(FLUXES)),
+                lambda _state, time, rates: fields.fill(time, rates),
+                fields.steady,
+            )
+
+    def prepare(self, move: OceanMove) -> None:
+        """Begin the tendency's count of supplies, and set the mean inflow across the move."""
+        work, supplying, rates = self._work, move.tendency.supplying, move.source
+        supplying.fill(0.0)
+        if rates is None:
+            return
+        carried = self._background[0] if work.linear else move.centre.tracers[0]
+        supplying[VOLUME] = rates[_FRESH]
+        np.multiply(rates[_FRESH], carried[0], out=self._warming[0])
+        work.add(self._warming, self._per_heat, part(rates, _HEAT), self._warming)
+        supplying[FIRST_CONTENT] = self._warming[0]
+        work.inflow.fill(0.0)
+        for weight, tendency in move.terms:
+            add_scaled(
+                work.everywhere, work.inflow, weight, part(tendency.supplying, VOLUME), work.inflow
+            )
+        for direction, velocity in enumerate(move.centre.velocity):
+            power = np.multiply(velocity[:1], part(rates, direction), out=self._spare)
+            power *= work.geometry.components[direction].volume[:1]
+            power *= work.geometry.velocity_cells[direction].inverse_thickness[:1]
+            work.add(part(supplying, WORK), self._per_density, power, part(supplying, WORK))
+
+    def add_to_velocity(self, band: Tiling, move: OceanMove, direction: int) -> None:
+        """Add to one component's tendency."""
+        work, rate = self._work, move.tendency.velocity[direction]
+        if move.source is not None:
+            self._push(band, direction, move.centre, 1.0, move.source, rate)
+        cells = work.geometry.velocity_cells[direction]
+        for term in self._restoring[direction]:
+            lagged = move.lagged.velocity[direction]
+            _add_restoring(band, term, cells.thickness, work.unstretched, lagged, rate, self._spare)
+
+    def add_to_tracer(self, band: Tiling, move: OceanMove, index: int) -> None:
+        """Add to one tracer's tendency."""
+        work, rate, cells = (
+            self._work,
+            move.tendency.tracers[index],
+            self._work.geometry.tracer_cells,
+        )
+        if index == 0 and move.source is not None:
+            _add_to_top(band, cells, work.unstretched, 1.0, self._warming, rate)
+        supplying = part(move.tendency.supplying, FIRST_CONTENT + index)
+        for term in self._restoring[2 + index]:
+            stretch, lagged = work.stretch_of(move.centre), move.lagged.tracers[index]
+            _add_restoring(band, term, cells.thickness, stretch, lagged, rate, supplying)
+
+    def count(self, move: OceanMove) -> None:
+        """Step the sums of what was supplied, exactly as the fields were stepped."""
+        supplied = move.start.supplied
+        for weight, tendency in move.terms:
+            self._work.add(supplied, weight * move.span, tendency.supplying, move.result.supplied)
+            supplied = move.result.supplied
+
+    def add_at_once(self, state: OceanState, span: float, rates: np.ndarray) -> None:
+        """Add span × the rates to a state's fields; the caller derives what follows."""
+        work, heat = self._work, part(state.supplied, FIRST_CONTENT)
+        for direction, velocity in enumerate(state.velocity):
+            self._push(work.inside, direction, state, span, rates, velocity)
+        cells, warming = work.geometry.tracer_cells, span * self._per_heat
+        _add_to_top(
+            work.inside,
+            cells,
+            work.stretch_of(state),
+            warming,
+            part(rates, _HEAT),
+            state.tracers[0],
+        )
+        work.add(heat, warming, part(rates, _HEAT), heat)
+        if "freshwater_flux" in self._active:
+            self._dilute(state, span, part(rates, _FRESH))
+
+    def _push(
+        self,
+        band: Tiling,
+        direction: int,
+        state: OceanState,
+        span: float,
+        rates: np.ndarray,
+        target: np.ndarray,
+    ) -> None:
+        cells, stretch = self._work.geometry.velocity_cells[direction], self._work.stretch_of(state)
+        if f"tau_{'xy'[direction]}" in self._active:
+            _add_to_top(
+                band, cells, stretch, span * self._per_density, part(rates, direction), target
+            )
+        if f"force_{'xy'[direction]}" in self._active:
+            _add_to_every_level(band, cells, span, part(rates, 2 + direction), target)
+
+    def _dilute(self, state: OceanState, span: float, inflow: np.ndarray) -> None:
+        """Every layer takes its share of the water, at its own temperature."""
+        work, geometry, growth = self._work, self._work.geometry, self._spare
+        for target in (state.eta, part(state.supplied, VOLUME)):
+            work.add(target, span, inflow, target)
+        np.multiply(inflow, geometry.inverse_depth, out=growth)
+        growth *= span
+        carried = self._background if work.linear else state.tracers
+        heat = part(state.supplied, FIRST_CONTENT)
+        add_column_content(work.inside, geometry.layers.thickness, carried[0], growth, heat)
+        if not work.linear:
+            growth /= np.add(state.stretch, growth, out=self._warming)
+        for tracer, diluted in zip(state.tracers[1:], carried[1:], strict=True):
+            for level in range(len(tracer)):
+                tracer[level] -= np.multiply(diluted[level], growth[0], out=self._warming[0])
+
+
+@tiled
+def _add_to_top(
+    tile: Tile,
+    cells: Cells,
+    stretches: np.ndarray,
+    factor: float,
+    flux: np.ndarray,
+    target: np.ndarray,
+) -> None:
+    top, through = row(target, 0, tile), row(flux, 0, tile)
+    inverse_thickness, stretch = row(cells.inverse_thickness, 0, tile), row(stretches, 0, tile)
+    for i in range(tile.points):
+        top[i] += factor * through[i] * inverse_thickness[i] / mean_below(stretch, i, cells.shift)
+
+
+@tiled
+def _add_to_every_level(
+    tile: Tile, cells: Cells, factor: float, force: np.ndarray, target: np.ndarray
+) -> None:
+    gain = row(force, 0, tile)
+    for level in range(len(target)):
+        wet, values = row(cells.thickness, level, tile), row(target, level, tile)
+        for i in range(tile.points):
+            values[i] += factor * gain[i] if wet[i] > 0.0 else 0.0
+
+
+@tiled
+def _add_restoring(
+    tile: Tile,
+    term: Restoring,
+    thickness: np.ndarray,
+    stretches: np.ndarray,
+    field: np.ndarray,
+    rate: np.ndarray,
+    supplying: np.ndarray,
+) -> None:
+    stretch, column = row(stretches, 0, tile), row(supplying, 0, tile)
+    for level in range(term.levels):
+        speed, target = row(term.rate, level, tile), row(term.target, level, tile)
+        values, result = row(field, level, tile), row(rate, level, tile)
+        resting = row(thickness, level, tile)
+        for i in range(tile.points):
+            gain = speed[i] * stretch[i] * (target[i] - values[i])
+            result[i] += gain
+            column[i] += resting[i] * gain

@@ -1,0 +1,160 @@
+"""Horizontal viscosity, which may be Laplacian, Smagorinsky's or biharmonic, and bottom drag."""
+
+import math
+
+import numpy as np
+
+from modesplit.grid.diffusion import add_diffusion
+from modesplit.grid.geometry import Component
+from modesplit.grid.mesh import compact
+from modesplit.grid.operators import mean_below
+from modesplit.kernels import Row, Tile, Tiling, inlined, row, tiled
+from modesplit.ocean.state import OceanMove, OceanState, part
+from modesplit.ocean.workspace import Workspace
+
+
+class Viscosity:
+    """∇·(ν ∇u) − ν₄ ∇⁴u for each component, at a move's lagged level."""
+
+    def __init__(self, work: Workspace) -> None:
+        self._work, self._physics = work, work.settings.physics
+        mesh, levels = work.geometry.mesh, work.geometry.layers.count
+        self._eddy = mesh.zeros(levels) if self._physics.smagorinsky and not work.linear else None
+        self._laplacians = [
+            mesh.zeros(levels) for _ in range(2 * bool(self._physics.biharmonic_viscosity))
+        ]
+        self._sizes = tuple(compact(size) for size in mesh.sizes())
+
+    def prepare(self, state: OceanState) -> None:
+        """The fields whose neighbours the bands will read."""
+        work, geometry = self._work, self._work.geometry
+        if self._eddy is not None:
+            flow = geometry.components, tuple(state.velocity)
+            _set_smagorinsky(work.inside, *flow, self._sizes, self._physics.smagorinsky, self._eddy)
+            work.fill_halo(self._eddy)
+        for laplacian, cells, velocity in zip(
+            self._laplacians, geometry.velocity_cells, state.velocity, strict=False
+        ):
+            laplacian.fill(0.0)
+            add_diffusion(
+                work.inside,
+                cells,
+                1.0,
+                None,
+                work.unstretched,
+                velocity,
+                cells.inverse_area,
+                laplacian,
+            )
+            work.fill_halo(laplacian)
+
+    def add(self, band: Tiling, move: OceanMove, direction: int, scale: np.ndarray) -> None:
+        """Add to one component's tendency."""
+        cells, stretch = (
+            self._work.geometry.velocity_cells[direction],
+            self._work.stretch_of(move.centre),
+        )
+        rate, viscosity = move.tendency.velocity[direction], self._physics.horizontal_viscosity
+        if viscosity or self._eddy is not None:
+            velocity = move.lagged.velocity[direction]
+            add_diffusion(band, cells, viscosity, self._eddy, stretch, velocity, scale, rate)
+        if self._laplacians:
+            viscosity, laplacian = -self._physics.biharmonic_viscosity, self._laplacians[direction]
+            add_diffusion(band, cells, viscosity, None, stretch, laplacian, scale, rate)
+
+
+@tiled
+def _set_smagorinsky(
+    tile: Tile,
+    components: tuple[Component, ...],
+    velocity: tuple[np.ndarray, ...],
+    sizes: tuple[np.ndarray, ...],
+    constant: float,
+    viscosity: np.ndarray,
+) -> None:
+    """ν = C² Δx Δy √((∂x u − ∂y v)² + (∂y u + ∂x v)²) at the centres (Smagorinsky 1963)."""
+    x, y = components
+    dx, dy = row(sizes[0], 0, tile), row(sizes[1], 0, tile)
+    for level in range(len(viscosity)):
+        u, v, result = (
+            row(velocity[0], level, tile),
+            row(velocity[1], level, tile),
+            row(viscosity, level, tile),
+        )
+        x_open, y_open = row(x.face_area, level, tile), row(y.face_area, level, tile)
+        for i in range(tile.points):
+            tension = (
+                _change_along(x, x_open, u, i) * dy[i] - _change_along(y, y_open, v, i) * dx[i]
+            )
+            shear = (
+                _change_across(x, y, y_open, u, i) * dx[i]
+                + _change_across(y, x, x_open, v, i) * dy[i]
+            )
+            result[i] = constant * constant * math.sqrt(tension * tension + shear * shear)
+
+
+@inlined
+def _change_along(own: Component, opening: Row, speed: Row, i: int) -> float:
+    """The difference between a cell's two faces, of which a closed one is at rest."""
+    lower, upper = mean_below(speed, i, own.to_face), mean_below(speed, i + own.along, own.to_face)
+    return (upper if opening[i + own.along] > 0.0 else 0.0) - (lower if opening[i] > 0.0 else 0.0)
+
+
+@inlined
+def _change_across(own: Component, other: Component, opening: Row, speed: Row, i: int) -> float:
+    """The mean difference to the centres on either side; there is none across a closed face."""
+    centre = i + own.shift
+    here = mean_below(speed, centre, own.shift)
+    lower = here - mean_below(speed, centre - other.along, own.shift)
+    upper = mean_below(speed, centre + other.along, own.shift) - here
+    return 0.5 * (
+        (lower if opening[i] > 0.0 else 0.0) + (upper if opening[i + other.along] > 0.0 else 0.0)
+    )
+
+
+class BottomDrag:
+    """The bottom stress per unit velocity, r + C|u|, as `rates` for x and y. A linear run has r."""
+
+    def __init__(self, work: Workspace) -> None:
+        self._work, physics, geometry = work, work.settings.physics, work.geometry
+        self._linear, self._quadratic = (
+            physics.linear_drag,
+            0.0 if work.linear else physics.bottom_drag,
+        )
+        self.rates = geometry.mesh.zeros(2)
+        self.rates += self._linear
+        self.active = bool(self._linear or self._quadratic)
+        wet = [geometry.layers.total(cells.thickness > 0) for cells in geometry.velocity_cells]
+        self._bottom = [compact(levels - 1) for levels in wet]
+
+    def prepare(self, move: OceanMove, explicit: bool) -> None:
+        """Set the rates: the move's own if explicit, and otherwise the mean across its span."""
+        if not self._quadratic:
+            return
+        work, velocity = self._work, move.lagged.velocity
+        for direction, component in enumerate(work.geometry.components):
+            flow = velocity[direction], velocity[1 - direction]
+            speed = part(move.tendency.bottom_speed, direction)
+            _set_bottom_speed(work.inside, component, self._bottom[direction], *flow, speed)
+        self.rates.fill(self._linear)
+        for weight, tendency in [(1.0, move.tendency)] if explicit else move.terms:
+            work.add(self.rates, weight * self._quadratic, tendency.bottom_speed, self.rates)
+        np.maximum(self.rates, 0.0, out=self.rates)
+
+
+@tiled
+def _set_bottom_speed(
+    tile: Tile,
+    component: Component,
+    bottom: np.ndarray,
+    own: np.ndarray,
+    other: np.ndarray,
+    speeds: np.ndarray,
+) -> None:
+    levels, speed, shift = row(bottom, 0, tile), row(speeds, 0, tile), component.shift
+    for i in range(tile.points):
+        along, beside = row(own, int(levels[i]), tile)[i], row(other, int(levels[i]), tile)
+        across = 0.5 * (
+            mean_below(beside, i, shift) + mean_below(beside, i + component.side, shift)
+        )
+        speed[i] = math.sqrt(along * along + across * across)

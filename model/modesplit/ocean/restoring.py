@@ -1,0 +1,65 @@
+"""Where, how fast and towards what the fields are restored."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from modesplit.grid.geometry import Geometry
+from modesplit.grid.mesh import compact, neighbour
+from modesplit.settings import Settings
+
+_ACTIVE = ("temperature", "salinity")
+
+
+class Restoring(NamedTuple):
+    """∂q/∂t = −rate × (q − target) in the top `levels` layers."""
+
+    levels: int
+    rate: np.ndarray
+    target: np.ndarray
+
+
+def restoring_terms(
+    settings: Settings,
+    geometry: Geometry,
+    start: Mapping[str, np.ndarray],
+    read: Mapping[str, np.ndarray],
+) -> dict[str, list[Restoring]]:
+    """The terms of each layered field. A target is the forcing file's, or else the start."""
+    forcing, levels, sponge = settings.forcing, geometry.layers.count, _sponge(settings, geometry)
+    terms: dict[str, list[Restoring]] = {}
+    for name in list(start)[1:]:
+        rates = []
+        if sponge.any():
+            shift = geometry.components["uv".index(name)].shift if name in ("u", "v") else 0
+            rates.append((levels, (sponge + neighbour(sponge, -shift)) / 2))
+        if name in _ACTIVE and "restoring_rate" in read:
+            rates.append((levels, read["restoring_rate"]))
+        if name in _ACTIVE and forcing.restoring_time:
+            rates.append((1, geometry.mesh.zeros() + 1 / forcing.restoring_time))
+        target, wet = read.get(f"target_{name}", start[name]), geometry.volume_of(name) > 0
+        terms[name] = [
+            Restoring(count, compact(rate * wet), compact(target)) for count, rate in rates
+        ]
+    return terms
+
+
+def fastest_restoring(terms: Mapping[str, list[Restoring]]) -> float:
+    """A bound on any field's rate."""
+    return max(sum(float(term.rate.max()) for term in own) for own in terms.values())
+
+
+def _sponge(settings: Settings, geometry: Geometry) -> np.ndarray:
+    """A rate that falls from 1 / sponge_time at an edge to zero, as the square of the distance."""
+    forcing, mesh = settings.forcing, geometry.mesh
+    if not forcing.sponge_width:
+        return mesh.zeros()
+    dx, dy = (mesh.interior(size)[0] for size in mesh.sizes())
+    x, y = np.cumsum(dx, axis=1) - dx / 2, np.cumsum(dy, axis=0) - dy / 2
+    distances = {"west": x, "east": x[:, ::-1], "south": y, "north": y[::-1]}
+    walls = ("west", "east") * (not mesh.periodic_x) + ("south", "north") * (not mesh.periodic_y)
+    nearness = np.zeros_like(x)
+    for edge in walls if forcing.sponge_edges is None else forcing.sponge_edges:
+        nearness = np.maximum(nearness, 1 - distances[edge] / forcing.sponge_width)
+    return mesh.padded(nearness**2 / forcing.sponge_time)

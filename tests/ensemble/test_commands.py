@@ -26,7 +26,7 @@ def test_an_unstable_run_exits_with_3_and_keeps_its_history(workspace):
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (("run", "-o", "out.nc", "--set", "time.filtre=ra"), "did you mean 'filter'?"),
+        (("run", "-o", "out.nc", "--set", "time.fitler=ra"), "did you mean 'filter'?"),
         (("run", "-o", "tiny.yaml"), "cannot be the output"),
         (("check", "--set", "time.dt"), "expected KEY=VALUE"),
         (("check", "--set", "output.directory=tiny.yaml"), "is a file, not a folder"),

@@ -19,7 +19,6 @@ FORMAT_VERSION = 1
 # Holds the first and last compared fields where the records leave some out or round them.
 COMPARED_GROUP = "compared"
 RECORD_AXIS, MEAN_AXIS, SERIES_AXIS = TIME_AXES = ("time", "time_mean", "time_series")
-MEAN_SUFFIX = "_mean"
 MEAN_BOUNDS, BOUNDS_DIMENSION = f"{MEAN_AXIS}_bounds", "bounds"
 MEAN_METHOD = f"{MEAN_AXIS}: mean"
 _BLOCK_BYTES = 32 * 2**20
@@ -30,6 +29,11 @@ def time_attributes(axis: str) -> dict[str, Any]:
     if axis == RECORD_AXIS:
         return axis_attributes(axis)
     return VARIABLES[axis].attributes() | ({"bounds": MEAN_BOUNDS} if axis == MEAN_AXIS else {})
+
+
+def mean_name(field: str) -> str:
+    """The name of a field's time mean, which is longer where a series has the short one."""
+    return f"{field}_time_mean" if f"{field}_mean" in VARIABLES else f"{field}_mean"
 
 
 class History:
@@ -43,6 +47,7 @@ class History:
         precision: str,
     ) -> None:
         self._file, self._dimensions, self._precision = file, dimensions, precision
+        self._averaged = {mean_name(field): field for field in dimensions}
         self._create_axis(RECORD_AXIS)
         for name, values in axes.items():
             file.createDimension(name, len(values))
@@ -60,7 +65,7 @@ class History:
 
     def append_means(self, start: float, stop: float, means: Mapping[str, Any]) -> None:
         """Add the means of fields over a span."""
-        named = {name + MEAN_SUFFIX: values for name, values in means.items()}
+        named = {mean_name(name): values for name, values in means.items()}
         self.append((start + stop) / 2, {MEAN_BOUNDS: (start, stop), **named}, MEAN_AXIS)
 
     def write(self, axis: str, name: str, first: int, block: np.ndarray) -> None:
@@ -114,12 +119,11 @@ class History:
     def _create(
         self, group: netCDF4.Dataset, name: str, leading: tuple[str, ...], precision: str
     ) -> netCDF4.Variable:
-        is_mean = leading == (MEAN_AXIS,)
-        quantity = name.removesuffix(MEAN_SUFFIX) if is_mean else name
+        quantity = self._averaged.get(name, name)
         dimensions = (*leading, *self._dimensions.get(quantity, ()))
         variable = group.createVariable(name, np.dtype(precision), dimensions, fill_value=np.nan)
         variable.setncatts(VARIABLES[quantity].attributes())
-        if is_mean:
+        if name in self._averaged:
             variable.long_name = f"time mean of {variable.long_name}"
             variable.cell_methods = MEAN_METHOD
         if dimensions:

@@ -1,12 +1,14 @@
 """The leapfrog stepper, its time filter, and its coupling to sources."""
 
+import math
 from collections.abc import Mapping
 from itertools import accumulate
+from typing import Any
 
 import numpy as np
 
 from modesplit.settings import Time
-from modesplit.stepping.equations import Equations, make
+from modesplit.stepping.equations import Equations, Move, make
 from modesplit.stepping.filters import FILTERS, Smoothing
 from modesplit.stepping.leaping import Leaping
 from modesplit.stepping.state import State, displace
@@ -23,8 +25,9 @@ class Leapfrog(Leaping):
         self._filter = chosen = FILTERS[time.filter](time)
         past_levels, order = (chosen.past_levels, chosen.order) if chosen else (1, 2)
         super().__init__(equations, start, time, past_levels, order)
-        if order > 2:  # Past this, the estimate of the truncation error can run away.
-            self.largest_ratio = 1.4
+        self._third_order = order > 2
+        # Past 1.4, the estimate of the truncation error can run away.
+        self.largest_ratio = 1.4 if self._third_order else 4.0
         self._error = 0.0
         self._averaged = equations.sources if time.coupling == "averaged" else None
         if self._averaged:  # One row of rates for each step, the new one first, and one to spare.
@@ -36,7 +39,25 @@ class Leapfrog(Leaping):
             self._sample_sources(dt)
         self.starter.take(self.state, dt, self.future, self.past[-1], self._mean_rates([1.0]))
 
+    def leap(self, dt: float, result: State) -> Move[Any, Any]:
+        """With unequal steps, F is taken at the middle of the span from y⁻ to y⁺.
+
+        Moving the origin instead lets the computational mode drive the physical one, so that
+        steps that keep changing do not converge. Only a third-order filter needs that form.
+        """
+        now, before, ratio = self.state, self.past[0], dt / self.steps[0]
+        if self._third_order or math.isclose(ratio, 1, rel_tol=1e-9):
+            return super().leap(dt, result)
+        middle, reach = self.spare, (ratio - 1) / 2
+        middle.copy_from(now)
+        displace([(1, now), (-1, before)], [(reach, middle)])
+        middle.time += reach * self.steps[0]
+        return Move(before, self.steps[0] + dt, dt, middle, before, self.tendency, result)
+
     def go_on(self, dt: float) -> None:
+        if len(self.steps) < len(self.past) and self.time.startup != "euler":
+            self.start_afresh(dt)  # A leap that cannot be filtered yet would cost an order.
+            return
         move, steps = self.leap(dt, self.future), [dt, *self.steps]
         if self._averaged:
             self._sample_sources(dt)

@@ -14,7 +14,7 @@ from modesplit.stepping.stepper import Stepper
 class Leaping(Stepper):
     """Keeps past levels, and starts afresh when the step grows too fast.
 
-    A step that grows by a factor r multiplies the computational mode by r².
+    In `leap`, a step that grows by a factor r multiplies the computational mode by r².
     """
 
     largest_ratio = 2.0

@@ -22,10 +22,15 @@ class OscillatorEquations(PlainEquations):
     def __init__(self, system: System, time: Time) -> None:
         self._system, shape = system, (1, len(system.names))
         sources = Sources(np.zeros(shape), self._set_sources) if system.is_forced() else None
-        super().__init__(time, shape, system.stiff_term(), sources)
+        term = system.stiff_term()
+        # Leapfrog lags an explicit stiff term, which would make an oscillation grow.
+        self._centred = term if term and not term.dissipative and time.stiff == "explicit" else None
+        super().__init__(time, shape, None if self._centred else term, sources)
 
     def set_rate(self, centre: State, lagged: State, rate: np.ndarray) -> None:
         rate[0] = self._system.rate(centre.values[0])
+        if self._centred:
+            self._centred.add_rate(1.0, centre.values, rate)
 
     def _set_sources(self, state: State, time: float, rates: np.ndarray) -> None:
         rates[0] = self._system.forcing(time)

@@ -13,13 +13,14 @@ class LinearTerm(StiffTerm):
     """`fastest_rate` is the largest modulus of its eigenvalues."""
 
     description: str
+    dissipative: bool
     fastest_rate: float
 
 
 class Decay(LinearTerm):
     """L(y) = −λ(y − equilibrium), with one λ for all variables or one each."""
 
-    description = "decay rate"
+    description, dissipative = "decay rate", True
 
     def __init__(self, rates: ArrayLike, equilibrium: float = 0.0) -> None:
         self._rates, self._equilibrium = np.asarray(rates, float), equilibrium
@@ -47,7 +48,7 @@ class Spring(LinearTerm):
     coefficients stay accurate however stiff the spring.
     """
 
-    description = "fast frequency"
+    description, dissipative = "fast frequency", False
 
     def __init__(self, drift: np.ndarray, kick: np.ndarray, frequency: float) -> None:
         self.fastest_rate = frequency

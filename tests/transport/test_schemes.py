@@ -12,6 +12,8 @@ from scipy.linalg import expm
 from modesplit.planning import plan
 from modesplit.stepping.steppers import STEPPERS
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*no effect")
+
 STIFF = ["explicit", "backward_euler", "crank_nicolson", "integrating_factor", "substeps"]
 NOISE = np.random.default_rng(1).random((6, 9))
 WALLS = {"x_boundary": "wall", "y_boundary": "wall"}

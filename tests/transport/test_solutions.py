@@ -10,6 +10,8 @@ from modesplit.identity import run_key
 from modesplit.planning import plan, reference_settings
 from modesplit.problems import problem_of
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*no effect")
+
 WALLS = {"x_boundary": "wall", "y_boundary": "wall"}
 EXACT_IN_TIME = {"stiff": "integrating_factor", "dt": 1, "end": 1}
 
@@ -46,7 +48,9 @@ def test_order_of_advection_across_the_periodic_edges(run, scheme, order):
 def test_order_of_the_boundaries(run, sides, order, diffusivity):
     parameters = {"width": 0.2, "centre_x": 0.2, "centre_y": 0.7, **sides}
     sections = {"domain": WALLS, "parameters": parameters, "time": EXACT_IN_TIME}
-    assert order_in_space(run, 64, (0, 0), diffusivity, **sections) == pytest.approx(order, abs=0.05)
+    assert order_in_space(run, 64, (0, 0), diffusivity, **sections) == pytest.approx(
+        order, abs=0.05
+    )
 
 
 def test_fixed_values_sustain_a_straight_line(run):

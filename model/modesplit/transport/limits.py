@@ -1,5 +1,7 @@
 """What bounds the step of advection and diffusion."""
 
+import math
+
 from modesplit.settings import Settings
 from modesplit.transport.directions import directions_of
 
@@ -19,34 +21,35 @@ def describe_limits(settings: Settings, dt: float) -> dict[str, str]:
         "advection": "Cx = {:.4g}, Cy = {:.4g}".format(*(rate * dt for rate in crossing)),
         "diffusion": "mux = {:.4g}, muy = {:.4g}".format(*(rate * dt for rate in mixing)),
     }
-    upwind = settings.advection.tracer == "upwind1"
-    if not any(mixing) or time.stiff == "explicit":
-        conditions = _explicit_conditions(crossing, mixing, upwind)
-    else:
-        conditions = {"Cx + Cy": sum(crossing)} if upwind else {}
-        if time.stiff == "substeps":
-            conditions["2(mux + muy)/substeps"] = 2 * sum(mixing) / time.stiff_substeps
+    conditions = _conditions(settings, crossing, mixing)
     if any(conditions.values()):
         values = " and ".join(f"{name} = {rate * dt:.4g}" for name, rate in conditions.items())
         largest = 1 / max(conditions.values())
-        verdict = f"needs <= 1, so dt <= {largest:.6g} s" if largest else "is unstable at any dt"
+        verdict = f"stable up to 1, which is dt <= {largest:.6g} s" if largest else "never stable"
         other = "" if time.stepper == "euler" else f"; {time.stepper} has a limit of its own"
-        limits["combined limit"] = f"{values}; forward Euler {verdict}{other}"
+        limits["combined limit"] = f"{values}; forward Euler is {verdict}{other}"
     return limits
 
 
-def _explicit_conditions(
-    crossing: list[float], mixing: list[float], upwind: bool
-) -> dict[str, float]:
-    """Numbers, per second of step, that forward Euler needs to be at most 1."""
-    if upwind:
+def _conditions(settings: Settings, crossing: list[float], mixing: list[float]) -> dict[str, float]:
+    """Numbers, per second of step, that keep forward Euler stable while none passes 1."""
+    time, upwind = settings.time, settings.advection.tracer == "upwind1"
+    if upwind and (time.stiff == "explicit" or not any(mixing)):
         return {"Cx + Cy + 2(mux + muy)": sum(crossing) + 2 * sum(mixing)}
-    excess = sum(
-        speed**2 / (2 * rate) if rate else float("inf")
-        for speed, rate in zip(crossing, mixing, strict=True)
-        if speed
-    )
-    return {"2(mux + muy)": 2 * sum(mixing), "(Cx^2/mux + Cy^2/muy)/2": excess}
+    conditions = {}
+    if time.stiff == "explicit":
+        conditions["2(mux + muy)"] = 2 * sum(mixing)
+    elif time.stiff == "substeps":
+        conditions["2(mux + muy)/substeps"] = 2 * sum(mixing) / time.stiff_substeps
+    if upwind:
+        conditions["Cx + Cy"] = sum(crossing)
+    else:
+        conditions["(Cx^2/mux + Cy^2/muy)/2"] = sum(
+            speed**2 / (2 * rate) if rate else math.inf
+            for speed, rate in zip(crossing, mixing, strict=True)
+            if speed
+        )
+    return conditions
 
 
 def _rates(settings: Settings) -> tuple[list[float], list[float]]:

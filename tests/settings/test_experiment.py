@@ -9,8 +9,10 @@ from pathlib import Path
 import pytest
 
 from modesplit.cases import CASES
+from modesplit.cases.oscillators import OscillatorCase
 from modesplit.errors import InputError
 from modesplit.experiment import load, resolve
+from modesplit.problems import kind_of, problem_of
 from modesplit.settings import Section, fields_of, units_of
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -32,10 +34,18 @@ def test_file_names_the_run_and_anchors_its_inputs(tmp_path):
 
 @pytest.mark.parametrize("case", CASES)
 def test_settings_survive_dumping_and_pickling(case):
-    output = {"interval": "1 h", "variables": ["u", "eta"]}
-    settings = resolve({"case": case, "initial": {"file": "start.nc"}, "output": output})
+    output = {"interval": "1 h", "variables": CASES[case].fields[::-1]}
+    initial = {} if isinstance(CASES[case], OscillatorCase) else {"file": "start.nc"}
+    settings = resolve({"case": case, "initial": initial, "output": output})
     assert resolve(settings.model_dump(mode="json"), Path("elsewhere/other.yaml")) == settings
     assert pickle.loads(pickle.dumps(settings)) == settings
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_case_agrees_with_its_equation_set(case):
+    settings = resolve({"case": case})
+    assert set(CASES[case].fields) == set(problem_of(settings).dimensions)
+    assert kind_of(settings).keys_without_effect(settings) <= dict(fields_of(settings)).keys()
 
 
 def test_parameters_are_typed_and_dumped():

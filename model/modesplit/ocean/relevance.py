@@ -80,7 +80,7 @@ def skip_reason(settings: Settings) -> str | None:
     """Why the ocean cannot be run with these schemes, if it cannot."""
     if settings.time.stiff == "integrating_factor" and _has_stiff_term(settings):
         return (
-            "time.stiff: vertical mixing and drag on moving layers have no exact integrating factor; "
+            "time.stiff: vertical mixing and drag on moving layers have no integrating factor; "
             "choose backward_euler or crank_nicolson"
         )
     return None

@@ -1,10 +1,15 @@
 """Named set-ups, each with its exact solution where one exists."""
 
+from modesplit.cases.baroclinic_channel import BaroclinicChannel
 from modesplit.cases.base import Case
+from modesplit.cases.channel_waves import KelvinWave, RossbyWave
 from modesplit.cases.geostrophic_adjustment import GeostrophicAdjustment
+from modesplit.cases.gravity_currents import LockExchange, Overflow
 from modesplit.cases.inertia_gravity_wave import InertiaGravityWave
 from modesplit.cases.inertial_oscillation import InertialOscillation
 from modesplit.cases.internal_wave import InternalWave
+from modesplit.cases.manufactured import Manufactured
+from modesplit.cases.munk_gyre import MunkGyre
 from modesplit.cases.ocean import Ocean
 from modesplit.cases.oscillators import (
     CoupledOscillatorsCase,
@@ -12,6 +17,7 @@ from modesplit.cases.oscillators import (
     OscillationCase,
     RelaxationCase,
 )
+from modesplit.cases.seamount import Seamount
 from modesplit.cases.transport import Transport
 
 CASES: dict[str, Case] = {
@@ -21,7 +27,15 @@ CASES: dict[str, Case] = {
         GeostrophicAdjustment(),
         InertialOscillation(),
         InertiaGravityWave(),
+        Manufactured(),
+        KelvinWave(),
+        RossbyWave(),
         InternalWave(),
+        MunkGyre(),
+        LockExchange(),
+        Overflow(),
+        BaroclinicChannel(),
+        Seamount(),
         Transport(),
         OscillationCase(),
         RelaxationCase(),

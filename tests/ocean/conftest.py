@@ -11,13 +11,28 @@ def staggering(request):
 
 
 @pytest.fixture
-def rough(tmp_path):
+def write(tmp_path):
+    """Writes arrays, whose last axes are z, y and x, or (dimensions, values), to a new file."""
+
+    def write_file(**fields):
+        path = tmp_path / f"input{len(list(tmp_path.iterdir()))}.nc"
+        named = {
+            name: values if isinstance(values, tuple) else (("z", "y", "x")[-values.ndim :], values)
+            for name, values in fields.items()
+        }
+        xr.Dataset(named).to_netcdf(path)
+        return str(path)
+
+    return write_file
+
+
+@pytest.fixture
+def rough(write):
     """Builds the settings of a shallow sea with random fields and a surface that moves by 5%."""
 
     def build(staggering="C", size=(9, 7, 4), fields=None, **sections):
         nx, ny, nz = size
         random = np.random.default_rng(1)
-        layered = ("z", "y", "x")
         profile = np.linspace(20, 8, nz)[:, None, None]
         start = {
             "eta": random.uniform(-1, 1, (ny, nx)),
@@ -29,8 +44,6 @@ def rough(tmp_path):
             name: np.broadcast_to(v, start.get(name, start["u"]).shape)
             for name, v in (fields or {}).items()
         }
-        path = tmp_path / f"start{len(list(tmp_path.iterdir()))}.nc"
-        xr.Dataset({name: (layered[-v.ndim :], v) for name, v in start.items()}).to_netcdf(path)
         settings = {
             "grid": {"nx": nx, "ny": ny, "nz": nz, "staggering": staggering},
             "domain": {"lx": 2e3 * nx, "ly": 3e3 * ny, "depth": 20, "y_boundary": "wall"},
@@ -41,7 +54,7 @@ def rough(tmp_path):
                 "horizontal_diffusivity": 20,
                 "vertical_diffusivity": 1e-4,
             },
-            "initial": {"file": str(path)},
+            "initial": {"file": write(**start)},
             "time": {"dt": 100, "end": 6000},
         }
         return settings | {name: settings.get(name, {}) | to for name, to in sections.items()}

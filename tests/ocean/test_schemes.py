@@ -6,7 +6,7 @@ import pytest
 import modesplit
 from modesplit.comparison import distances
 from modesplit.experiment import load
-from modesplit.grid.geometry import Geometry
+from modesplit.ocean.basin import make_geometry
 from modesplit.ocean.free_surface.helmholtz import ConvergenceError, _Transforms, helmholtz_solver
 from modesplit.simulation import Simulation
 
@@ -172,7 +172,7 @@ def test_helmholtz_solvers_agree(rough, staggering, x_boundary, y_boundary):
         )
 
     automatic = load(settings("auto"))
-    solver = helmholtz_solver(automatic.free_surface, Geometry(automatic), steps_vary=False)
+    solver = helmholtz_solver(automatic.free_surface, make_geometry(automatic), steps_vary=False)
     assert isinstance(solver, _Transforms) == (
         staggering == "C" or "wall" not in (x_boundary, y_boundary)
     )

@@ -10,8 +10,8 @@ x and of `stride` in y. The faces and the corner that share a cell's index are i
     corner ── v ── corner
     (index) (index)
 
-A periodic edge's halo repeats the far side. A wall's halo is land, as is the padding that ends
-each row on a cache line.
+A periodic edge's halo repeats the far side, and a wall's halo is land. The padding that ends each
+row on a cache line is part of the halo: the next row's water flows into it, and must not pile up.
 """
 
 from collections.abc import Iterable, Sequence
@@ -127,7 +127,7 @@ class Mesh:
         """Where the halo's values come from. Any size works, even one cell."""
         j, i = np.divmod(np.arange(self.size), self.stride)
         if self.periodic_x:
-            i = np.where(i < self.nx + 2 * HALO, (i - HALO) % self.nx + HALO, i)
+            i = (i - HALO) % self.nx + HALO
         if self.periodic_y:
             j = (j - HALO) % self.ny + HALO
         sources = j * self.stride + i

@@ -231,3 +231,13 @@ def test_missing_values_on_land_are_ignored_so_a_run_starts_from_its_own_output(
     second = modesplit.run(settings | {"initial": {"file": str(tmp_path / "member.nc")}})
     for name in ("eta", "u", "temperature"):
         np.testing.assert_array_equal(second[name][0], first[name][-1])
+
+
+def test_what_an_action_adds_is_neither_a_blow_up_nor_a_drift_to_fix():
+    def stir(_time, _span, _fields):
+        return {"u": 0.1, "temperature": 0.5}
+
+    time = {"dt": 100, "end": 1000, "mass_fixer": True}
+    history = modesplit.run(CELL | {"time": time}, actions=[modesplit.Action(stir, 300)])
+    assert history.status == "ok"
+    assert [history.u[-1].item(), history.temperature[-1].item()] == pytest.approx([0.3, 11.5])

@@ -34,6 +34,7 @@ class BlowUpWatch:
         self._mixing_power = (
             physics.vertical_diffusivity * np.ptp(budgets.profile.buoyancy) * budgets.area
         )
+        self.stirring = np.zeros(1)  # The amplitude that users' actions have added.
         # The most energy that a unit of each supply could release, by sinking or by spreading.
         sinking = physics.gravity * depth
         self._worth = {WORK: 1.0, VOLUME: sinking * _DENSITY_RANGE}
@@ -50,18 +51,19 @@ class BlowUpWatch:
         """The amplitude is the root of the energy in the flow and the surface."""
         energy = self._budgets.kinetic_energy(state) + self._budgets.surface_energy(state)
         amplitude = math.sqrt(abs(energy))
-        if not math.isfinite(energy) and (problem := self._not_finite(state)):
-            return Health(amplitude, problem)
-        if self._work.stretch_of(state).min() <= 0:
+        # Dry layers come first, since they spoil the tracers within the step.
+        if np.isfinite(driest := self._work.stretch_of(state).min()) and driest <= 0:
             place = self._place_of_largest("eta", -state.stretch)
             return Health(amplitude, f"the layers ran dry: eta reached the bottom at {place}")
+        if not math.isfinite(energy) and (problem := self._not_finite(state)):
+            return Health(amplitude, problem)
         if not energy <= self._energy_limit(state):
             cause = f"energy passed {_ENERGY_FACTOR} times what the start and the forcing supply"
             return Health(amplitude, f"{cause}; {self._fastest(state)}")
         return Health(amplitude)
 
     def _energy_limit(self, state: OceanState) -> float:
-        supply = self._supply + self._mixing_power * state.time
+        supply = self._supply + self._mixing_power * state.time + self.stirring[0] ** 2
         if self._work.shape.forced:
             budgets = self._budgets
             supply += sum(

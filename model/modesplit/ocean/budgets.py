@@ -68,6 +68,10 @@ class Budgets:
             )
         return float(np.multiply(self._columns, self._area, out=self._columns).sum())
 
+    def contents(self, state: OceanState) -> np.ndarray:
+        """The volume integral of every tracer."""
+        return np.array([self.content(state, index) for index in range(len(state.tracers))])
+
     def kinetic_energy(self, state: OceanState) -> float:
         """Not finite if any velocity or tracer is not."""
         work, geometry = self._work, self._work.geometry

@@ -17,16 +17,16 @@ class MassFixer:
 
     def __init__(self, work: Workspace, budgets: Budgets, start: OceanState) -> None:
         self._budgets, self._wet = budgets, work.geometry.layers.thickness > 0
-        self._wanted = [budgets.content(start, index) for index in range(len(start.tracers))]
+        self.wanted = budgets.contents(start)
         self._resting_volume = budgets.resting_volume if work.linear else None
-        self.added = np.zeros(len(self._wanted))
+        self.added = np.zeros(len(self.wanted))
 
     def fix(self, levels: Sequence[OceanState]) -> None:
         """Restore the two newest levels; older ones were restored in their turn."""
         for state in levels[:2]:
             volume = self._resting_volume or self._budgets.volume(state)
             for index, tracer in enumerate(state.tracers):
-                missing = self._wanted[index] + self._budgets.supplied(state, FIRST_CONTENT + index)
+                missing = self.wanted[index] + self._budgets.supplied(state, FIRST_CONTENT + index)
                 missing -= self._budgets.content(state, index)
                 np.add(tracer, missing / volume, out=tracer, where=self._wet)
                 self.added[index] += missing / len(levels[:2])

@@ -50,7 +50,7 @@ class OceanModel(Model):
         forcing = Forcing(work, fluxes, list(restoring.values()), background) if forced else None
         self._waves = SurfaceWaves(settings, geometry, fields["eta"])
         self.equations = OceanEquations(work, self._waves, forcing, background)
-        self._start = start = self.equations.state_from(fields)
+        self._start = self._newest = start = self.equations.state_from(fields)
         self._budgets = budgets = Budgets(work, background)
         self._watch = BlowUpWatch(work, budgets, self._names, start)
         self._fixer = MassFixer(work, budgets, start) if settings.time.mass_fixer else None
@@ -145,16 +145,24 @@ class OceanModel(Model):
         return rates.total + self._advection_rate(state)
 
     def add_to_field(self, state: OceanState, name: str, increment: np.ndarray) -> None:
+        amplitude, contents = self.amplitude(state), self._budgets.contents(state)
         field = self._prognostic(state, name)
         field += evaluate(self._geometry, name, increment)
         self.equations.complete(state)
+        if state is self._newest:  # Every level gets the increment, which counts once.
+            if math.isfinite(gain := self.amplitude(state) - amplitude):
+                self._watch.stirring += max(gain, 0.0)
+            if self._fixer:
+                self._fixer.wanted += self._budgets.contents(state) - contents
 
     def after_step(self, levels: Sequence[OceanState]) -> None:
+        self._newest = levels[0]
         if self._fixer:
             self._fixer.fix(levels)
 
     def memory(self) -> dict[str, np.ndarray]:
-        return {"fixed": self._fixer.added} if self._fixer else {}
+        fixer = {"fixed": self._fixer.added, "wanted": self._fixer.wanted} if self._fixer else {}
+        return {"stirring": self._watch.stirring, **fixer}
 
     def _prognostic(self, state: OceanState, name: str) -> np.ndarray:
         return [state.eta, *state.fields][self._names.index(name)]

@@ -36,7 +36,7 @@ def _basin(settings: Settings) -> dict[str, bool]:
     return {
         **dict.fromkeys(planar, not spherical),
         **dict.fromkeys((*round_keys, "physics.rotation_rate"), spherical),
-        "domain.depth": domain.bathymetry is None,
+        "domain.depth": domain.bathymetry is None or _is_named_case(settings),
         "grid.stretching": grid.thicknesses is None and grid.nz > 1,
         "grid.minimum_fraction": grid.vertical == "zstar",
         "initial.levels": settings.initial.file is not None,
@@ -51,7 +51,8 @@ def _processes(settings: Settings) -> dict[str, bool]:
         "physics.slip": any(
             (physics.horizontal_viscosity, physics.biharmonic_viscosity, physics.smagorinsky)
         ),
-        "physics.thermal_expansion": physics.equation_of_state == "linear",
+        "physics.thermal_expansion": physics.equation_of_state == "linear"
+        or _is_named_case(settings),
         "physics.haline_contraction": physics.equation_of_state == "linear",
         "physics.smagorinsky": nonlinear,
         "physics.convective_diffusivity": nonlinear,
@@ -78,12 +79,19 @@ def keys_idle_in_case(settings: Settings, uneven: bool, forcing_varies: bool) ->
 
 def skip_reason(settings: Settings) -> str | None:
     """Why the ocean cannot be run with these schemes, if it cannot."""
+    if settings.grid.coordinates == "spherical" and _is_named_case(settings):
+        return f"grid.coordinates: the case {settings.case} is set on a plane; use the case ocean"
     if settings.time.stiff == "integrating_factor" and _has_stiff_term(settings):
         return (
             "time.stiff: vertical mixing and drag on moving layers have no integrating factor; "
             "choose backward_euler or crank_nicolson"
         )
     return None
+
+
+def _is_named_case(settings: Settings) -> bool:
+    """Such a case may build its fields from settings that the equations ignore."""
+    return settings.case != "ocean"
 
 
 def _has_stiff_term(settings: Settings) -> bool:

@@ -4,13 +4,17 @@ BIN := $(CURDIR)/.venv/bin
 INSTALLED := .venv/.installed
 export PATH := $(BIN):$(PATH)
 
-.PHONY: run test install lint benchmark
+.PHONY: run test verify install lint benchmark
 
 run: install
 	"$(BIN)/snakemake" --cores all
 
 test: install
-	"$(BIN)/pytest"
+	"$(BIN)/pytest" --numprocesses 2 --dist loadfile
+
+verify: install
+	"$(BIN)/pytest" -m verify
+	"$(BIN)/snakemake" --snakefile verification/Snakefile --cores all
 
 lint: install
 	"$(BIN)/ruff" check

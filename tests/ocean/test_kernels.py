@@ -36,7 +36,7 @@ def test_same_bits_on_any_thread_count(rough, staggering):
 
 
 def test_bands_change_no_bit(rough, monkeypatch):
-    settings = rough("A", (70, 61, 3), time={"end": 300})
+    settings = rough("A", (170, 61, 3), time={"end": 300})
     whole = modesplit.run(settings, threads=1)[FIELDS]
     monkeypatch.setattr("modesplit.ocean.workspace._BAND_CELLS", 1)
     xr.testing.assert_equal(whole, modesplit.run(settings, threads=1)[FIELDS])

@@ -30,9 +30,10 @@ def add_advection(
     """rate −= scale × div(transport × field) / resting thickness.
 
     Given `outflow`, the transports' own divergence per cell, field × outflow is taken off, which
-    leaves the advective form.
+    leaves the advective form. Without it, the cells must be the tracers'.
     """
-    factor, above, shift, stride = row(scale, 0, tile), spare(tile, 0), cells.shift, cells.stride
+    factor, above, stride = row(scale, 0, tile), spare(tile, 0), cells.stride
+    shift = 0 if outflow is None else cells.shift  # Known when it compiles, this saves six loads.
     for i in range(tile.points):
         above[i] = 0.0
     for level in range(len(field)):

@@ -123,6 +123,13 @@ class Mesh:
         return field
 
     @cached_property
+    def first_ring(self) -> Halo:
+        """The part of the halo that touches the interior, which is all that substeps read."""
+        j, i = np.divmod(self.halo.targets, self.stride)
+        near = (np.minimum(i, j) >= HALO - 1) & (np.maximum(i - self.nx, j - self.ny) <= HALO)
+        return Halo(self.halo.targets[near], self.halo.sources[near])
+
+    @cached_property
     def halo(self) -> Halo:
         """Where the halo's values come from. Any size works, even one cell."""
         j, i = np.divmod(np.arange(self.size), self.stride)

@@ -1,13 +1,26 @@
 """Pointwise operators on rows, named by where their result lives. See `geometry` for offsets."""
 
 from modesplit.grid.geometry import Component
-from modesplit.kernels import Row, inlined
+from modesplit.kernels import Row, compiled, inlined
 
 
 @inlined
 def mean_below(values: Row, i: int, offset: int) -> float:
     """The mean of a point and the one an offset before it."""
     return 0.5 * (values[i] + values[i - offset])
+
+
+@inlined
+def point_to_face(velocity: Row, i: int, component: Component) -> float:
+    """A face's velocity. The compiler lifts the test out of the loop, which saves C a load."""
+    return velocity[i] if component.to_face == 0 else mean_below(velocity, i, component.to_face)
+
+
+@compiled
+def set_product(first: Row, second: Row, count: int, product: Row) -> None:
+    """Fold two coefficients into one. Over a flat bottom that is done once for all levels."""
+    for i in range(count):
+        product[i] = first[i] * second[i]
 
 
 @inlined

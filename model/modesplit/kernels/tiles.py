@@ -10,7 +10,8 @@ from modesplit.kernels.compilation import compiled, inlined, threaded
 from modesplit.kernels.rows import Row, row_at, share
 from modesplit.memory import LINE_POINTS, aligned_zeros, whole_lines
 
-_TILE_POINTS = 1024
+_LANE_POINTS = 1024
+_TILE_POINTS = 4096
 _UNROLLED_POINTS = 32
 
 
@@ -39,14 +40,19 @@ class Tile(NamedTuple):
 
 
 def make_tiling(
-    first: int, last: int, threads: int = 1, margin: int = 0, spare_rows: int = 1
+    first: int,
+    last: int,
+    threads: int = 1,
+    margin: int = 0,
+    spare_rows: int = 1,
+    width: int = _TILE_POINTS,
 ) -> Tiling:
     """Tile a range, from the start of its first cache line. Scratch rows reach `margin` points
     beyond each end of a tile."""
     first, margin = first - first % LINE_POINTS, whole_lines(margin)
     points = last - first
-    lanes = max(1, min(threads, points // _TILE_POINTS))
-    tiles_per_lane = max(1, round(points / lanes / max(_TILE_POINTS, 4 * margin)))
+    lanes = max(1, min(threads, points // _LANE_POINTS))
+    tiles_per_lane = max(1, round(points / lanes / max(width, 4 * margin)))
     width = _tile_width(points, lanes * tiles_per_lane)
     scratch = aligned_zeros(lanes * spare_rows, width + 2 * margin + LINE_POINTS)
     return Tiling(first, last, width, lanes, tiles_per_lane, margin, scratch)
@@ -58,6 +64,12 @@ def piece_of(tiling: Tiling, first: int, last: int, origin: int) -> Tiling:
     tiles = -(-(last - first) // (tiling.lanes * tiling.width))
     width = _tile_width(last - first, tiling.lanes * tiles)
     return tiling._replace(first=first, last=last, width=width, tiles_per_lane=tiles, origin=origin)
+
+
+def narrowed(tiling: Tiling, points: int) -> Tiling:
+    """The same range in tiles of about so many points, for kernels that keep whole columns."""
+    width = min(tiling.width, _tile_width(points, 1))
+    return piece_of(tiling._replace(width=width), tiling.first, tiling.last, tiling.origin)
 
 
 def _tile_width(points: int, tiles: int) -> int:

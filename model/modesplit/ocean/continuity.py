@@ -6,7 +6,13 @@ import numpy as np
 
 from modesplit.grid.advection import Transports
 from modesplit.grid.geometry import Component
-from modesplit.grid.operators import is_stepped, mean_below, outflow_at_centre
+from modesplit.grid.operators import (
+    is_stepped,
+    mean_below,
+    outflow_at_centre,
+    point_to_face,
+    set_product,
+)
 from modesplit.kernels import Row, Tile, compiled, held, inlined, row, spare, tiled
 
 
@@ -20,7 +26,7 @@ def column_face_area(resting: Row, width: Row, eta: Row, i: int, along: int) -> 
 def column_flux(column: Component, resting: Row, width: Row, eta: Row, flow: Row, i: int) -> float:
     """The volume flux through a whole column's face."""
     area = column_face_area(resting, width, eta, i, column.along)
-    return area * mean_below(flow, i, column.to_face)
+    return area * point_to_face(flow, i, column)
 
 
 @tiled
@@ -77,26 +83,31 @@ def set_transports(
         share, resting = held(outflow, level, tile), row(basin.thickness, level, tile)
         for i in range(tile.points):
             share[i] = resting[i] * shrinking[i]
-    for level in range(len(transports.x) - 1, -1, -1):
-        x_area, y_area = row(u.face_area, level, tile), row(v.face_area, level, tile)
+    x_gain, x_rest, y_gain, y_rest = spare(tile, 5), spare(tile, 6), spare(tile, 7), spare(tile, 8)
+    bottom = len(transports.x) - 1
+    for level in range(bottom, -1, -1):
+        if level == bottom or len(u.face_area) + len(v.face_area) > 2:
+            x_area, y_area = row(u.face_area, level, tile), row(v.face_area, level, tile)
+            set_product(x_area, x_stretch, tile.points + 1, x_gain)
+            set_product(x_area, x_uniform, tile.points + 1, x_rest)
+            set_product(y_area, y_stretch, tile.points + stride, y_gain)
+            set_product(y_area, y_uniform, tile.points + stride, y_rest)
         x_speed, y_speed = row(velocity[0], level, tile), row(velocity[1], level, tile)
         x_flux, y_flux = held(transports.x, level, tile), held(transports.y, level, tile)
         above, below = held(transports.down, level, tile), held(transports.down, level + 1, tile)
         share = held(outflow, level, tile)
         for i in range(tile.points):
-            west = _layer_flux(u, x_area, x_stretch, x_speed, x_uniform, i)
-            east = _layer_flux(u, x_area, x_stretch, x_speed, x_uniform, i + u.along)
-            south = _layer_flux(v, y_area, y_stretch, y_speed, y_uniform, i)
-            north = _layer_flux(v, y_area, y_stretch, y_speed, y_uniform, i + stride)
+            west = _layer_flux(u, x_gain, x_speed, x_rest, i)
+            east = _layer_flux(u, x_gain, x_speed, x_rest, i + u.along)
+            south = _layer_flux(v, y_gain, y_speed, y_rest, i)
+            north = _layer_flux(v, y_gain, y_speed, y_rest, i + stride)
             down = below[i] + ((east - west) + (north - south) - share[i])
             x_flux[i], y_flux[i], above[i] = west, south, down if level > 0 else 0.0
 
 
 @inlined
-def _layer_flux(
-    component: Component, area: Row, stretch: Row, speed: Row, uniform: Row, i: int
-) -> float:
-    return area[i] * (stretch[i] * mean_below(speed, i, component.to_face) + uniform[i])
+def _layer_flux(component: Component, gain: Row, speed: Row, rest: Row, i: int) -> float:
+    return gain[i] * point_to_face(speed, i, component) + rest[i]
 
 
 @compiled
@@ -120,10 +131,10 @@ def _uniform_flow(
         for level in range(len(velocity)):
             area, speed = row(component.face_area, level, tile), row(velocity, level, tile)
             for i in range(faces):
-                uniform[i] += area[i] * mean_below(speed, i, component.to_face)
+                uniform[i] += area[i] * point_to_face(speed, i, component)
     else:
         for i in range(faces):
-            uniform[i] = resting[i] * mean_below(mean, i, column.to_face)
+            uniform[i] = resting[i] * point_to_face(mean, i, column)
     width, surface, wanted = (
         row(column.width, 0, tile),
         row(eta, 0, tile),

@@ -39,7 +39,8 @@ class Tracers:
         if not work.linear:
             self._set_mixing_stretch(move)
         inflow = part(move.tendency.supplying, VOLUME) if self._forcing else work.flat
-        for band, around in work.bands:
+        # Backwards, to begin where momentum ended and to end where the filter begins.
+        for band, around in reversed(work.bands):
             self._flow.update(around, move.centre, move.tendency.transport, inflow)
             if self._convection is not None:
                 water = work.water, self._cells.thickness, work.active(move.lagged.tracers)

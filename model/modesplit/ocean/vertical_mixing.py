@@ -4,10 +4,12 @@ import numpy as np
 
 from modesplit.grid.geometry import Cells
 from modesplit.grid.operators import mean_below
-from modesplit.kernels import Tile, Tiling, held, inlined, row, spare, tiled
+from modesplit.kernels import Tile, Tiling, held, inlined, narrowed, row, spare, tiled
 from modesplit.stepping.stiff import StiffTerm
 
 _FIRST_COLUMN_ROW = 4
+# The solve keeps two scratch rows a level, which should stay in cache with the field.
+_TILE_POINTS = 512
 
 
 def spare_rows(levels: int) -> int:
@@ -31,7 +33,7 @@ class VerticalMixing(StiffTerm):
         drag: np.ndarray | None = None,
     ) -> None:
         self.window = slice(band.first, band.last)
-        self._columns = band, cells, stretch, coefficient, extra, drag
+        self._columns = narrowed(band, _TILE_POINTS), cells, stretch, coefficient, extra, drag
 
     def add_rate(self, factor: float, values: np.ndarray, result: np.ndarray) -> None:
         _add_mixing(*self._columns, factor, values, result)

@@ -19,7 +19,10 @@ from modesplit.stepping.state import SPARE_ROWS
 from modesplit.stepping.stiff import StiffTreatment
 
 # Kernels that follow each other take one band at a time, so that its fields stay in cache.
-_BAND_CELLS = 100_000
+_BAND_CELLS = 70_000
+# Kernels that only stream through memory are fastest in long runs.
+_STREAMING_POINTS = 16_384
+_SPARE_ROWS = 9
 
 
 class Band(NamedTuple):
@@ -50,9 +53,13 @@ class Workspace:
     ) -> None:
         self.settings, self.geometry, mesh = settings, geometry, geometry.mesh
         ring, levels = mesh.stride + 1, geometry.layers.count
-        self.inside = make_tiling(mesh.first, mesh.last, threads, ring, spare_rows(levels))
+        self.inside = make_tiling(
+            mesh.first, mesh.last, threads, ring, max(spare_rows(levels), _SPARE_ROWS)
+        )
         self.around = piece_of(self.inside, mesh.first - ring, mesh.last + ring, 0)
-        self.everywhere = make_tiling(0, mesh.size, self.inside.lanes, spare_rows=SPARE_ROWS)
+        self.everywhere = make_tiling(
+            0, mesh.size, self.inside.lanes, 0, SPARE_ROWS, _STREAMING_POINTS
+        )
         self.bands = list(_bands(self.inside, ring, _BAND_CELLS // levels))
         self.stiff = StiffTreatment(settings.time, (levels, mesh.size))
         self.linear = settings.physics.linear

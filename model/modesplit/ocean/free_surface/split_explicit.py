@@ -37,7 +37,7 @@ class SplitExplicit:
         move.result.mean_flow.fill(0.0)
         transport.fill(0.0)
         cycle = Cycle(
-            geometry.mesh.halo,
+            geometry.mesh.first_ring,
             geometry.column_components,
             geometry.tracer_cells.inverse_area,
             work.settings.physics.gravity,

@@ -40,6 +40,7 @@ class Seamount(OceanCase):
             "f0": -1e-4,
             "rho0": 1028,
             "thermal_expansion": 0.2 / 1028,
+            "pressure_gradient": "cubic",
             "horizontal_viscosity": 1000,
             "bottom_drag": 1e-3,
         },

@@ -7,6 +7,7 @@ import numpy as np
 
 from modesplit.kernels import Tiling
 from modesplit.memory import aligned
+from modesplit.ocean.cubic_pressure import make_cubics, set_slopes
 from modesplit.ocean.density import set_buoyancy
 from modesplit.ocean.flow import Flow
 from modesplit.ocean.forcing import Forcing
@@ -36,6 +37,9 @@ class Momentum:
         self._forcing, self._viscosity, self._drag = forcing, Viscosity(work), BottomDrag(work)
         self._middle_stretch = aligned(work.unstretched)
         self._buoyancy, self._background = work.band_field(levels), background
+        self._cubics = None
+        if self._physics.pressure_gradient == "cubic" and work.geometry.is_uneven:
+            self._cubics = make_cubics(work.geometry.layers, work.band_field(levels))
         if work.linear:
             self._resting_buoyancy, self._extra_stretch = work.band_field(levels), mesh.zeros()
 
@@ -99,6 +103,8 @@ class Momentum:
         work = self._work
         thickness = work.geometry.layers.thickness
         set_buoyancy(band, work.water, thickness, work.active(state.tracers), self._buoyancy)
+        if self._cubics is not None:
+            set_slopes(band, self._cubics, self._buoyancy)
         fluids = [Stratification(self._buoyancy, work.eta_of(state), work.stretch_of(state))]
         if work.linear:
             set_buoyancy(
@@ -124,9 +130,9 @@ class Momentum:
             eastward = layers[0], state.velocity[0]
             add_curvature(tiling, *turned, geometry.curvatures[direction], *eastward, rate)
         thickness = geometry.layers.thickness
-        for fluid in fluids:
+        for fluid, cubics in zip(fluids, (self._cubics, None), strict=False):
             add_baroclinic_pressure(
-                tiling, layers[direction], columns[direction], thickness, fluid, rate
+                tiling, layers[direction], columns[direction], thickness, fluid, cubics, rate
             )
 
     def _add_transport(self, band: Tiling, move: OceanMove, direction: int) -> None:

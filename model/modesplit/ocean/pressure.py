@@ -13,6 +13,7 @@ from modesplit.grid.operators import (
     mean_below,
 )
 from modesplit.kernels import Row, Tile, compiled, held, row, spare, tiled
+from modesplit.ocean.cubic_pressure import Cubics, add_cubic_terms
 
 
 class Stratification(NamedTuple):
@@ -90,6 +91,7 @@ def add_baroclinic_pressure(
     column: Component,
     thickness: np.ndarray,
     fluid: Stratification,
+    cubics: Cubics | None,
     rate: np.ndarray,
 ) -> None:
     """rate −= ∇φ − b ∇z along the layers, where ∂φ/∂z = b and φ = 0 at the surface.
@@ -110,6 +112,8 @@ def add_baroclinic_pressure(
             rise = height[i] - height[i - along]
             drop = potential[i] - potential[i - along]
             difference[i] = drop - mean_below(buoyancy, i, along) * rise
+        if cubics is not None:
+            add_cubic_terms(tile, component, cubics, level, spare(tile, 4), difference)
         lower, upper = row(component.lower, level, tile), row(component.upper, level, tile)
         result = row(rate, level, tile)
         for i in range(tile.points):

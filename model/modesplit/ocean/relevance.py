@@ -69,7 +69,7 @@ def keys_idle_in_case(settings: Settings, uneven: bool, forcing_varies: bool) ->
     """The keys that are ignored unless the case or a file has a bottom, or changing fluxes."""
     domain, ignored = settings.domain, set()
     if not uneven and domain.bathymetry is None:
-        ignored |= {"grid.vertical", "grid.minimum_fraction"}
+        ignored |= {"grid.vertical", "grid.minimum_fraction", "physics.pressure_gradient"}
         if "wall" not in (domain.x_boundary, domain.y_boundary):
             ignored.add("physics.slip")
     if not forcing_varies and settings.forcing.file is None:

@@ -63,6 +63,9 @@ class Physics(Section):
         default=False, description="Linearise about the resting stratification."
     )
     hydrostatic: StrictBool = Field(default=True, description="Hydrostatic pressure. Must be true.")
+    pressure_gradient: Literal["trapezoidal", "cubic"] = Field(
+        default="trapezoidal", description="Integration rule of the density Jacobian over slopes."
+    )
     horizontal_viscosity: Diffusivity = Field(default=0.0, ge=0, description="Laplacian viscosity.")
     biharmonic_viscosity: BiharmonicDiffusivity = Field(
         default=0.0, ge=0, description="Biharmonic viscosity."

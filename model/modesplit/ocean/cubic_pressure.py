@@ -1,0 +1,94 @@
+"""The terms that raise the density Jacobian's integrals of b dz from the trapezoidal rule's order.
+
+    ∫ b dz = mean(b) Δz − Δ(∂b/∂z) Δz² / 12,
+
+down each column and along each sloping layer. ∂b/∂z is the slope of a cubic through the column's
+nearest cells. The heights are those at rest, so the terms are linear in b.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from modesplit.grid.geometry import Component
+from modesplit.grid.layers import Layers
+from modesplit.grid.mesh import quotient
+from modesplit.kernels import Row, Tile, compiled, held, inlined, row, tiled
+from modesplit.memory import aligned
+
+_NODES = 4
+# The levels, relative to a cell's own, that its cubic can pass through.
+_OFFSETS = (-3, -2, -1, 1, 2, 3)
+
+
+class Cubics(NamedTuple):
+    """Resting heights, each offset's weights one after another, and the held slopes."""
+
+    heights: np.ndarray
+    weights: np.ndarray
+    slopes: np.ndarray
+
+
+def make_cubics(layers: Layers, slopes: np.ndarray) -> Cubics:
+    """Differentiate Lagrange's polynomials. A column of few cells gets a lower degree."""
+    heights, level = layers.heights(), np.arange(layers.count)[:, None]
+    wet = (layers.every_level(layers.thickness) > 0).sum(axis=0)
+    first = np.maximum(np.minimum(level - _NODES // 2, wet - _NODES), 0)
+    used, distance = {}, {}
+    for offset in _OFFSETS:
+        node = level + offset
+        used[offset] = (first <= node) & (node < np.minimum(first + _NODES, wet)) & (level < wet)
+        distance[offset] = (np.roll(heights, -offset, axis=0) - heights) * used[offset]
+    weights = [quotient(1.0, distance[offset]) for offset in _OFFSETS]
+    for weight, offset in zip(weights, _OFFSETS, strict=True):
+        for other in _OFFSETS:
+            if other != offset:
+                factor = quotient(distance[other], distance[other] - distance[offset])
+                weight *= np.where(used[other], factor, 1.0)
+    return Cubics(aligned(heights), aligned(np.concatenate(weights)), slopes)
+
+
+@tiled
+def set_slopes(tile: Tile, cubics: Cubics, buoyancy: np.ndarray) -> None:
+    """∂b/∂z at each centre."""
+    levels = len(buoyancy)
+    for level in range(levels):
+        slope, own = held(cubics.slopes, level, tile), held(buoyancy, level, tile)
+        for i in range(tile.points):
+            slope[i] = 0.0
+        for index in range(len(_OFFSETS)):
+            weight = row(cubics.weights, index * levels + level, tile)
+            other = held(buoyancy, level + _OFFSETS[index], tile)
+            for i in range(tile.points):
+                slope[i] += weight[i] * (other[i] - own[i])
+
+
+@compiled
+def add_cubic_terms(
+    tile: Tile, component: Component, cubics: Cubics, level: int, carried: Row, difference: Row
+) -> None:
+    """Correct a level's pressure differences across faces. `carried` sums the columns' terms.
+
+    Where a layer is level it adds nothing, so that full cells stay exactly at rest.
+    """
+    column = (
+        row(cubics.heights, level - 1, tile),
+        row(cubics.heights, level, tile),
+        held(cubics.slopes, level - 1, tile),
+        held(cubics.slopes, level, tile),
+    )
+    along, height, slope = component.along, column[1], column[3]
+    for i in range(tile.points + component.to_face):
+        rise = height[i] - height[i - along]
+        change = _column_term(column, level, i) - _column_term(column, level, i - along)
+        carried[i] = (carried[i] if level > 0 else 0.0) + (change if rise != 0.0 else 0.0)
+        difference[i] += carried[i] + (slope[i] - slope[i - along]) * rise * rise * (1 / 12)
+
+
+@inlined
+def _column_term(column: tuple[Row, Row, Row, Row], level: int, i: int) -> float:
+    """What φ gains on the way down to a centre, from the one above or from the surface."""
+    upper, height, upper_slope, slope = column
+    gap = upper[i] - height[i]
+    between = (upper_slope[i] - slope[i]) * gap * gap * (1 / 12)
+    return between if level > 0 else -0.5 * slope[i] * height[i] * height[i]

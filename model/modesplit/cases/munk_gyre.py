@@ -36,6 +36,7 @@ class MunkGyre(OceanCase):
         },
         "physics": {"f0": 1e-4, "beta": 1e-10, "linear": True, "horizontal_viscosity": 2700},
         "time": {"dt": 1800, "end": 300 * 86400},
+        "free_surface": {"method": "semi_implicit"},
     }
 
     def forcing(self, settings: Settings, time: float) -> dict[str, Field]:

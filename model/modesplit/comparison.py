@@ -60,15 +60,20 @@ def separation(own: Mapping[str, Part], reference: Mapping[str, Part]) -> dict[s
     """The distance of each part. If the first is at rest in both, the next stands in for it."""
     result, resting = {}, {}
     for name, (description, vector, rounding) in reference.items():
-        size = np.linalg.norm(vector)
-        gap = float(np.linalg.norm(own[name].vector - vector))
+        size = _length(vector)
+        gap = _length(own[name].vector - vector)
         absolute = bool(size <= rounding)
-        result[name] = Distance(gap if absolute else gap / float(size), absolute, description)
+        result[name] = Distance(gap if absolute else gap / size, absolute, description)
         resting[name] = absolute and gap <= rounding
     moving = [name for name in result if not resting[name]]
     if moving:
         result["error"] = result[moving[0]]
     return result
+
+
+def _length(vector: np.ndarray) -> float:
+    """Not through BLAS, whose last bit depends on its thread count."""
+    return float(np.sqrt(np.square(vector).sum()))
 
 
 def _load(member: Member) -> tuple[Problem, float, xr.Dataset]:

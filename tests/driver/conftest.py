@@ -25,11 +25,11 @@ def ramp():
 
 @pytest.fixture
 def sea():
-    """A nonlinear ocean with mixing."""
+    """A nonlinear ocean with mixing and drag."""
     return _builder(
         case="geostrophic_adjustment",
         grid={"nx": 6, "ny": 5, "nz": 3},
-        physics={"horizontal_viscosity": 1e3, "vertical_diffusivity": 1e-3},
+        physics={"horizontal_viscosity": 1e3, "vertical_diffusivity": 1e-3, "bottom_drag": 3e-3},
         time={"dt": 600, "end": 6000},
     )
 

@@ -4,6 +4,7 @@ import json
 import zipfile
 from itertools import count
 
+import numpy as np
 import pytest
 import xarray as xr
 
@@ -90,6 +91,15 @@ def test_restarts_with_held_sources_and_uneven_steps(run, forced, scheme):
     check_restarts(
         run, forced(physics_interval=0.37, **scheme) | {"checkpoint": {"interval": 1e-3}}
     )
+
+
+@pytest.mark.parametrize("time", [{}, {"stepper": "ab3", "physics_interval": 1800}], ids=str)
+def test_restarts_under_changing_fluxes(run, sea, time, tmp_path):
+    fluxes = (("time", "y", "x"), np.random.default_rng(0).uniform(0, 1e-4, (3, 5, 6)))
+    fields = {"time": [0, 2000, 6000], "tau_x": fluxes, "freshwater_flux": fluxes}
+    xr.Dataset(fields).to_netcdf(tmp_path / "fluxes.nc")
+    forcing = {"file": str(tmp_path / "fluxes.nc"), "restoring_time": 1e5}
+    check_restarts(run, sea(time=time, forcing=forcing, checkpoint={"interval": 1}))
 
 
 def test_restarts_with_a_mass_fixer(run, sea):

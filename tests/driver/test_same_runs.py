@@ -48,7 +48,7 @@ def test_a_filter_on_another_stepper_is_refused(oscillation):
 
 
 def test_the_equations_own_reason_refuses_a_run(sea):
-    with pytest.raises(modesplit.InputError, match="no exact integrating factor"):
+    with pytest.raises(modesplit.InputError, match="no integrating factor"):
         modesplit.run(sea(time={"stiff": "integrating_factor"}))
 
 

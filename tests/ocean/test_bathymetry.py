@@ -91,7 +91,7 @@ def test_a_linear_stratification_rests_over_partial_cells(write, staggering, lin
 
 def test_partial_cells_and_stretched_levels(write):
     depth = np.array([[0, 0.1, 1.1, 1.5, 3.5, 4.2, 15]])
-    grid = {"stretching": 8, "minimum_fraction": 0.2}
+    grid = {"stretching": 16, "minimum_fraction": 0.2}
     history = modesplit.run(basin(write, "C", depth, grid, time={"dt": 1, "end": 1}))
     np.testing.assert_allclose(history.z_f, [0, -1, -3, -7, -15])
     np.testing.assert_allclose(history.thickness[0].sum("z")[0], [0, 0.2, 1, 1.5, 3.8, 4.2, 15])

@@ -6,8 +6,6 @@ import numpy as np
 import pytest
 
 import modesplit
-from modesplit.experiment import load
-from modesplit.simulation import Simulation
 
 
 def test_too_long_a_step_stops_early_with_its_history(staggering):
@@ -31,16 +29,19 @@ def test_too_few_substeps_blow_up(rough):
     assert history.status == "unstable"
 
 
-@pytest.mark.parametrize("name", ["eta", "u", "v", "temperature"])
-def test_one_nan_is_named_with_its_place(rough, staggering, name):
-    simulation = Simulation(load(rough(staggering)), 1)
-    simulation.step(100.0)
-    state, mesh = simulation.stepper.state, simulation.problem.geometry.mesh
-    field = dict(zip(["eta", "u", "v", "temperature"], [state.eta, *state.fields], strict=True))
-    mesh.interior(field[name])[-1, 3, 5] = np.nan
-    problem = simulation.model.inspect(state).problem
-    assert problem.startswith(f"{name} is not finite at x = ")
-    assert ("(i = 5, j = 3)" if name == "eta" else "(i = 5, j = 3, k = 3)") in problem
+@pytest.mark.parametrize("name", ["eta", "u", "v", "temperature", "salinity", "dye"])
+def test_one_nan_is_named_with_its_place_and_time(rough, staggering, name):
+    def spoil(_time, _span, fields):
+        increment = np.zeros_like(fields[name])
+        increment[..., 3, 5] = np.nan if name == "eta" else [0, 0, 0, np.nan]
+        return {name: increment}
+
+    settings = rough(staggering, physics={"salinity": True, "passive_tracers": ["dye"]})
+    history = modesplit.run(settings, actions=[modesplit.Action(spoil, [300])])
+    place = "(i = 5, j = 3)" if name == "eta" else "(i = 5, j = 3, k = 3)"
+    assert history.status == "unstable"
+    assert history.reason.startswith(f"{name} is not finite at x = ")
+    assert f"{place}, at t = 300 s" in history.reason
 
 
 def test_a_dry_layer_is_named(rough):

@@ -238,6 +238,6 @@ def test_what_an_action_adds_is_neither_a_blow_up_nor_a_drift_to_fix():
         return {"u": 0.1, "temperature": 0.5}
 
     time = {"dt": 100, "end": 1000, "mass_fixer": True}
-    history = modesplit.run(CELL | {"time": time}, actions=[modesplit.Action(stir, 300)])
+    history = modesplit.run(CELL | {"time": time}, actions=[modesplit.Action(stir, 250)])
     assert history.status == "ok"
-    assert [history.u[-1].item(), history.temperature[-1].item()] == pytest.approx([0.3, 11.5])
+    assert [history.u[-1].item(), history.temperature[-1].item()] == pytest.approx([0.4, 12])

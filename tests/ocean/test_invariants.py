@@ -73,8 +73,10 @@ def test_filtering_the_concentration_breaks_conservation_and_the_fixer_mends_it(
     fixed = modesplit.run(rough(staggering, time=time | {"mass_fixer": True}))
     assert drifts(drifting)[1] > 1e-8
     assert drifts(fixed)[1] < 1e-12
+    # Under RA, an error d in the filtered level ends as a drift d / (2 − 2γ). The fixer adds d to
+    # one level of two.
     lost = drifting.heat_content[0] - drifting.heat_content[-1]
-    assert fixed.heat_fixed[-1] == pytest.approx(float(lost), rel=0.01)
+    assert fixed.heat_fixed[-1] == pytest.approx(0.9 * float(lost), rel=0.01)
 
 
 def test_carrying_tracers_with_the_unaveraged_flux_breaks_uniformity(rough, monkeypatch):

@@ -145,3 +145,10 @@ def test_run_key_ignores_what_has_no_effect_and_follows_file_content(rough):
 
     assert key(time={"filter": "none", "gamma": 0.2}) == key(time={"filter": "none"})
     assert key(time={"gamma": 0.2}) != key() != key(fields={"u": 0.0})
+
+
+def test_refined_levels_nest_in_the_stretched_ones():
+    for grid in ({"stretching": 20}, {"thicknesses": [1, 5, 2]}):
+        settings = load({"grid": {"nx": 2, "ny": 2, "nz": 3, **grid}, "time": {"end": 1}})
+        coarse, fine = modesplit.run(settings), modesplit.run(refined_settings(settings, 2))
+        np.testing.assert_allclose(coarsen_to(fine, coarse).thickness, coarse.thickness)

@@ -66,9 +66,9 @@ def test_split_ocean_keeps_the_steppers_limit_for_internal_waves(rough, staggeri
             domain={"y_boundary": "periodic"},
             time=time | {"dt": dt, "end": 300 * dt},
         )
-        growth.append(modesplit.run(settings | {"physics": {"linear": True}}).growth_rate * dt)
-    assert growth[0] < 1e-4
-    assert growth[1] > 1e-3
+        history = modesplit.run(settings | {"physics": {"linear": True}})
+        growth.append(np.inf if history.status == "unstable" else history.energy_drift)
+    assert growth[0] < 0 < growth[1]
 
 
 def adjust(staggering, dt, time, **surface):

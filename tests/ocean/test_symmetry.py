@@ -106,7 +106,7 @@ def test_a_grid_one_cell_thick_equals_the_wider_uniform_run(write, staggering, t
             {
                 "grid": {"nx": nx, "ny": ny, "nz": nz, "staggering": staggering},
                 "domain": {"lx": 1e3 * nx, "ly": 1e3 * ny, "depth": 50, **edges},
-                # One layer cannot hold the shear that horizontal differences of density would drive.
+                # One layer cannot hold the shear that differences of density would drive.
                 "physics": {
                     "f0": 1e-4,
                     "biharmonic_viscosity": 1e6,

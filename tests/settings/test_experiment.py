@@ -12,7 +12,7 @@ from modesplit.cases import CASES
 from modesplit.cases.oscillators import OscillatorCase
 from modesplit.errors import InputError
 from modesplit.experiment import load, resolve
-from modesplit.problems import kind_of, problem_of
+from modesplit.problems import problem_of
 from modesplit.settings import Section, fields_of, units_of
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -44,8 +44,10 @@ def test_settings_survive_dumping_and_pickling(case):
 @pytest.mark.parametrize("case", CASES)
 def test_case_agrees_with_its_equation_set(case):
     settings = resolve({"case": case})
-    assert set(CASES[case].fields) == set(problem_of(settings).dimensions)
-    assert kind_of(settings).keys_without_effect(settings) <= dict(fields_of(settings)).keys()
+    written = set(problem_of(settings).dimensions)
+    assert set(CASES[case].fields) <= written <= set(CASES[case].fields_under(settings))
+    known = dict(fields_of(settings)).keys()
+    assert CASES[case].keys_without_effect(settings) <= known
 
 
 def test_parameters_are_typed_and_dumped():
@@ -76,7 +78,6 @@ def test_parameters_are_typed_and_dumped():
         ({"physics": {"linear": "no"}}, "physics.linear: expected true or false"),
         ({"physics": {"beta": 1e-11}}, "physics.beta: f would jump"),
         ({"physics": {"hydrostatic": False}}, "physics.hydrostatic: only true"),
-        ({"physics": {"bottom_drag": 1e-3}}, "physics.bottom_drag: only 0"),
         ({"free_surface": {"substeps": 0}}, "free_surface.substeps: expected 'auto' or"),
         ({"output": {"interval": "0 h"}}, "output.interval: must be above 0"),
         ({"output": {"variables": ["temp"]}}, "did you mean 'temperature'?"),

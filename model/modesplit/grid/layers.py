@@ -39,7 +39,7 @@ class Layers:
 
 def make_layers(grid: Grid, mesh: Mesh, depth: np.ndarray, deepest: float) -> Layers:
     """Layers over a bottom, given as a field with its halo. Their interfaces reach `deepest`."""
-    shares = np.array(grid.thicknesses or grid.stretching ** np.linspace(0, 1, grid.nz))
+    shares = np.array(grid.thicknesses or grid.stretching ** (np.arange(grid.nz) / grid.nz))
     full = (shares * (deepest / shares.sum()))[:, None]
     interfaces = np.append(0.0, -np.cumsum(full))
     interfaces[-1] = -deepest

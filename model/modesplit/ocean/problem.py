@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from typing import Any
 
 import numpy as np
 
@@ -63,6 +64,12 @@ class OceanProblem(Problem):
     @staticmethod
     def skip_reason(settings: Settings) -> str | None:
         return skip_reason(settings)
+
+    @staticmethod
+    def reference_scheme(settings: Settings) -> dict[str, dict[str, Any]]:
+        """Crank-Nicolson would make convection ring, and a switch has no higher order anyway."""
+        stiff = "backward_euler" if settings.physics.convective_diffusivity else "crank_nicolson"
+        return {"time": {"stepper": "ab3", "stiff": stiff}, "free_surface": {"power_law_r": 0.2846}}
 
     def build(self, threads: int) -> Model:
         from modesplit.ocean.model import OceanModel

@@ -27,7 +27,7 @@ class Grid(Section):
         default="zstar", description="Level layers cut by the bottom, or layers that follow it."
     )
     stretching: Number = Field(
-        default=1.0, gt=0, description="Thickness of the deepest layer over that of the top one."
+        default=1.0, gt=0, description="Spacing of the levels at the bottom over that at the top."
     )
     thicknesses: tuple[Annotated[Length, Field(gt=0)], ...] | None = Field(
         default=None,

@@ -26,16 +26,18 @@ def dimension_names(axes: Sequence[Axis], variables: Collection[str]) -> tuple[s
 
 
 def coarsest(centres: Mapping[Index, np.ndarray]) -> dict[Index, np.ndarray]:
-    """Each member's evenly spaced cell centres, once it has as few cells as the coarsest."""
+    """Each member's cell centres, once it has as few cells as the coarsest."""
     fewest = min(values.size for values in centres.values())
     native = {values.tobytes(): values for values in centres.values() if values.size == fewest}
 
     def coarsen(values: np.ndarray) -> np.ndarray:
         if values.size == fewest:
             return values
-        spacing = (values[-1] - values[0]) / (values.size - 1)
-        wanted = values[0] + spacing * ((np.arange(fewest) + 0.5) * values.size / fewest - 0.5)
-        tolerance = _ROUND_OFF * np.abs(values).max()
+        positions = (np.arange(fewest) + 0.5) * values.size / fewest - 0.5
+        wanted = np.interp(positions, np.arange(values.size), values)
+        # Stretched levels interpolate to within a fraction of the change in their spacing.
+        bend = np.abs(np.diff(values, 2)).max(initial=0.0) * (values.size / fewest) ** 2
+        tolerance = _ROUND_OFF * np.abs(values).max() + bend / 2
         same = (other for other in native.values() if np.allclose(other, wanted, 0, tolerance))
         return next(same, wanted)
 

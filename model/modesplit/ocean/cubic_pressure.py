@@ -39,12 +39,13 @@ def make_cubics(layers: Layers, slopes: np.ndarray) -> Cubics:
         node = level + offset
         used[offset] = (first <= node) & (node < np.minimum(first + _NODES, wet)) & (level < wet)
         distance[offset] = (np.roll(heights, -offset, axis=0) - heights) * used[offset]
-    weights = [quotient(1.0, distance[offset]) for offset in _OFFSETS]
-    for weight, offset in zip(weights, _OFFSETS, strict=True):
+    weights = []
+    for offset in _OFFSETS:
+        weight = quotient(1.0, distance[offset])
         for other in _OFFSETS:
-            if other != offset:
-                factor = quotient(distance[other], distance[other] - distance[offset])
-                weight *= np.where(used[other], factor, 1.0)
+            factor = quotient(distance[other], distance[other] - distance[offset])
+            weight *= np.where(used[other] & (other != offset), factor, 1.0)
+        weights.append(weight)
     return Cubics(aligned(heights), aligned(np.concatenate(weights)), slopes)
 
 

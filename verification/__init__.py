@@ -1,0 +1,1 @@
+"""The standard cases, measured against theory; see docs/verification.md."""

@@ -1,0 +1,50 @@
+"""What the workflow's jobs do."""
+
+import hashlib
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+from PIL import Image
+
+from modesplit.identity import code_hash, run_key
+from modesplit.io.history import open_member
+from modesplit.settings import Settings
+from verification.studies import STUDIES
+from verification.study import STAGGERINGS, require_finished
+
+_WIDTH_INCHES, _DOTS_PER_INCH = 10, 100
+_STYLE: Any = {
+    "font.size": 8,
+    "axes.titlesize": 8,
+    "legend.fontsize": 7,
+    "legend.frameon": False,
+    "legend.handlelength": 1.5,
+}
+
+
+def run_name(case: str, label: str, settings: Settings) -> str:
+    """A name that changes with the settings and with the solver's code."""
+    key = hashlib.sha256((run_key(settings) + code_hash()).encode()).hexdigest()[:12]
+    return f"{case}_{settings.grid.staggering}_{label}_{key}"
+
+
+def assess(case: str, paths: Mapping[str, Mapping[str, str]], findings: str, picture: str) -> None:
+    """Measure and draw a case, given the path of each history by staggering and label."""
+    study, found = STUDIES[case], {}
+    matplotlib.rcParams.update(_STYLE)
+    figure = Figure((_WIDTH_INCHES, study.figure_height), _DOTS_PER_INCH, layout="constrained")
+    for staggering, half in zip(STAGGERINGS, figure.subfigures(1, 2, wspace=0.04), strict=True):
+        histories = {label: open_member(path) for label, path in paths[staggering].items()}
+        require_finished(histories)
+        found[staggering] = study.measure(histories)
+        half.suptitle(f"{staggering} grid", fontweight="bold")
+        study.draw(half, histories)
+        for history in histories.values():
+            history.close()
+    Path(findings).write_text(json.dumps(found, default=float), "utf-8")
+    figure.savefig(picture)
+    Image.open(picture).convert("RGB").quantize(method=Image.Quantize.FASTOCTREE).save(picture)

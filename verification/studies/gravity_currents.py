@@ -1,0 +1,131 @@
+"""Fronts run at the right speed, make no new extremes, and mix more as viscosity falls."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import SubFigure
+
+from verification.drawing import EXPECTED, KILOMETRE, draw_field
+from verification.measures import HOUR
+from verification.sorted_state import reference_energy
+from verification.study import Changes, Finding, Histories, Study, settings_of
+
+_OVERSHOOT = 1e-10  # Rounding errors, summed over ten thousand stages.
+_DESCENT = 6 * HOUR  # Once the overflow is down the slope, its least viscous runs turn chaotic.
+
+
+@dataclass
+class GravityCurrent(Study):
+    """One run for each horizontal viscosity, from the highest to the lowest."""
+
+    figure_height = 5.0
+    viscosities: tuple[float, ...] = ()
+    changes: Changes = field(default_factory=dict)
+
+    def runs(self) -> dict[str, Changes]:
+        output = {"interval": "30 min", "variables": ["eta", "temperature", "thickness"]}
+        return {
+            f"{value:g}": {"physics.horizontal_viscosity": value, "output": output, **self.changes}
+            for value in self.viscosities
+        }
+
+    def measure(self, histories: Histories) -> list[Finding]:
+        gaps = [
+            _rise(history)[-1] / (reference_energy(history, -1) - reference_energy(history, 0)) - 1
+            for history in histories.values()
+        ]
+        return [Finding("RPE rise against an independent sort", np.abs(gaps).max(), most=1e-6)]
+
+    def draw(self, figure: SubFigure, histories: Histories) -> None:
+        *sections, series = figure.subplots(3)
+        for axes, viscosity in zip(sections, self.viscosities[:: len(histories) - 1], strict=True):
+            history = histories[f"{viscosity:g}"]
+            title = f"T (°C) after {float(history.time[-1]) / HOUR:g} h, ν = {viscosity:g} m²/s"
+            draw_field(axes, history.temperature.isel(time=-1, y=0), title, _waters(history))
+            self.annotate(axes, history)
+        for label, history in histories.items():
+            series.plot(history.time / HOUR, _rise(history), label=f"ν = {label}")
+        series.set(xlabel="time (h)", ylabel="rise of RPE (J)")
+        series.legend()
+
+    def annotate(self, axes: Axes, history: xr.Dataset) -> None:
+        """Mark on a section what theory expects."""
+
+
+@dataclass
+class LockExchange(GravityCurrent):
+    case = "lock_exchange"
+    viscosities: tuple[float, ...] = (100, 10, 1, 0.1)
+
+    def measure(self, histories: Histories) -> list[Finding]:
+        history = histories["10"]
+        gate, theory = _gate_and_theory(history)
+        overshoot = np.max([_overshoot(each) for each in histories.values()])
+        return [
+            Finding("Front at ν = 10, km", _front(history), gate + 0.9 * (theory - gate), theory),
+            Finding("Temperature beyond its starting range, K", overshoot, most=_OVERSHOOT),
+            _ordering(histories, settings_of(history).time.end)._replace(least=1),
+            *super().measure(histories),
+        ]
+
+    def annotate(self, axes: Axes, history: xr.Dataset) -> None:
+        gate, theory = _gate_and_theory(history)
+        for front in (theory, 2 * gate - theory):
+            axes.axvline(front, **EXPECTED)
+
+
+@dataclass
+class Overflow(GravityCurrent):
+    case = "overflow"
+    viscosities: tuple[float, ...] = (1000, 100, 10, 1)
+
+    def measure(self, histories: Histories) -> list[Finding]:
+        end = settings_of(histories["10"]).time.end
+        return [
+            _ordering(histories, _DESCENT)._replace(least=1),
+            _ordering(histories, end),
+            *super().measure(histories),
+        ]
+
+
+def _ordering(histories: Histories, time: float) -> Finding:
+    """The least ratio of a run's rise in RPE to that at the next higher viscosity."""
+    rises = np.array([np.interp(time, each.time, _rise(each)) for each in histories.values()])
+    ratio = (rises[1:] / rises[:-1]).min()
+    return Finding(f"RPE rise as ν falls, least ratio at {time / HOUR:g} h", ratio)
+
+
+def _rise(history: xr.Dataset) -> np.ndarray:
+    energy = history.reference_potential_energy.values
+    return energy - energy[0]
+
+
+def _waters(history: xr.Dataset) -> tuple[float, float]:
+    settings = settings_of(history)
+    cold, warm = (settings.value(f"parameters.{water}_temperature") for water in ("cold", "warm"))
+    return cold, warm
+
+
+def _overshoot(history: xr.Dataset) -> float:
+    (cold, warm), temperature = _waters(history), history.temperature.values
+    return float(np.maximum(cold - temperature, temperature - warm).max())
+
+
+def _gate_and_theory(history: xr.Dataset) -> tuple[float, float]:
+    """Where in km the front starts, and where it would end at the lossless speed √(g′H)/2."""
+    settings, (cold, warm) = settings_of(history), _waters(history)
+    reduced_gravity = settings.physics.gravity * settings.physics.thermal_expansion * (warm - cold)
+    travel = math.sqrt(reduced_gravity * settings.domain.depth) / 2 * settings.time.end
+    gate = settings.value("parameters.gate")
+    return gate / KILOMETRE, (gate + travel) / KILOMETRE
+
+
+def _front(history: xr.Dataset) -> float:
+    """The easternmost place, in km, where the bottom water is halfway between the two."""
+    bottom, middle = history.temperature.values[-1, -1, 0], np.mean(_waters(history))
+    last = np.flatnonzero(bottom < middle)[-1]
+    around = slice(last, last + 2)
+    return float(np.interp(middle, bottom[around], history.x.values[around])) / KILOMETRE

@@ -1,0 +1,77 @@
+"""The flow that each vertical grid's pressure gradient makes out of nothing."""
+
+import math
+from dataclasses import dataclass, field
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import SubFigure
+
+from verification.drawing import EXPECTED, KILOMETRE
+from verification.measures import DAY, speed
+from verification.study import Changes, Finding, Histories, Study
+
+_CENTIMETRE = 1e-2
+_SIGMA, _TRAPEZOIDAL = {"grid.vertical": "sigma"}, {"physics.pressure_gradient": "trapezoidal"}
+# Each grid, and the most that it may reach in cm/s. 0.1 and 1.8 are the Omega model's peaks.
+_GRIDS: dict[str, tuple[Changes, float]] = {
+    "full_cells": ({"grid.minimum_fraction": 1}, 1e-8),
+    "partial_cells": ({}, 0.1),
+    "sigma": (_SIGMA, 1.8),
+    "partial_cells_trapezoidal": (_TRAPEZOIDAL, math.inf),
+    "sigma_trapezoidal": (_SIGMA | _TRAPEZOIDAL, math.inf),
+}
+
+
+@dataclass
+class Seamount(Study):
+    """The peak is over all places and all records."""
+
+    case = "seamount"
+    figure_height = 5.6
+    grids: tuple[str, ...] = tuple(_GRIDS)
+    changes: Changes = field(default_factory=dict)
+
+    def runs(self) -> dict[str, Changes]:
+        output = {"interval": "2 h", "variables": ["u", "v", "height"], "precision": "float32"}
+        shared = {"output": output, "time": {"dt": 480, "filter": "ra"}, **self.changes}
+        return {name: _GRIDS[name][0] | shared for name in self.grids}
+
+    def measure(self, histories: Histories) -> list[Finding]:
+        return [
+            Finding(
+                f"Peak speed, {_label(name)}, cm/s", _peaks(history).max(), most=_GRIDS[name][1]
+            )
+            for name, history in histories.items()
+        ]
+
+    def draw(self, figure: SubFigure, histories: Histories) -> None:
+        *sections, series = figure.subplots(3, height_ratios=(2, 2, 3))
+        for axes, name in zip(sections, ("partial_cells", "sigma"), strict=True):
+            _draw_section(axes, histories[name].isel(time=-1))
+            axes.set_title(f"Final speed (cm/s), {_label(name)}")
+            series.axhline(_GRIDS[name][1], **EXPECTED)
+        for name, history in histories.items():
+            if name != "full_cells":
+                series.semilogy(history.time[1:] / DAY, _peaks(history)[1:], label=_label(name))
+        series.set(xlabel="time (days)", ylabel="peak speed (cm/s)", ylim=(3e-4, 20))
+        series.legend(loc="lower center", ncols=2)
+
+
+def _label(name: str) -> str:
+    return name.replace("_trapezoidal", ", trapezoidal").replace("_", " ")
+
+
+def _peaks(history: xr.Dataset) -> np.ndarray:
+    return speed(history).values.max(axis=(1, 2, 3)) / _CENTIMETRE
+
+
+def _draw_section(axes: Axes, state: xr.Dataset) -> None:
+    middle = {"y": state.sizes["y"] // 2}
+    heights = state.height[middle]
+    water = speed(state)[middle].where(heights.notnull()) / _CENTIMETRE
+    places = (state.x / KILOMETRE).broadcast_like(heights), heights.fillna(state.z)
+    mesh = axes.pcolormesh(*places, water, cmap="YlOrRd", vmin=0, shading="gouraud")
+    axes.figure.colorbar(mesh, ax=axes)
+    axes.set(xlabel="x (km)", ylabel="z (m)", facecolor="0.6")

@@ -1,0 +1,51 @@
+"""The table of measured values beside their thresholds."""
+
+import json
+import math
+import re
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from verification.study import STAGGERINGS, Finding
+
+_HEADER = "| Case | Quantity | Threshold | A | C |\n|---|---|---|---|---|\n"
+
+
+def write_table(paths: Mapping[str, str], page: Path) -> list[str]:
+    """Replace the page's table with each case's findings, and return the thresholds missed."""
+    rows, missed = [], []
+    for case, pair in _findings(paths):
+        thresholds = dict.fromkeys(_threshold(finding) for finding in pair)
+        cells = [f"`{case}`", pair[0].quantity, " on A, ".join(thresholds), *map(_value, pair)]
+        cells[2] += " on C" * (len(thresholds) > 1)
+        rows.append(f"| {' | '.join(cells)} |\n")
+        missed += [
+            f"{case} on {staggering}: {finding.quantity}: {finding.value:.4g}, "
+            f"which should be {_threshold(finding)}"
+            for staggering, finding in zip(STAGGERINGS, pair, strict=True)
+            if not finding.met
+        ]
+    before, after = re.split(rf"{re.escape(_HEADER)}(?:\|.*\n)*", page.read_text("utf-8"))
+    page.write_text("".join([before, _HEADER, *rows, after]), "utf-8")
+    return missed
+
+
+def _findings(paths: Mapping[str, str]) -> Iterator[tuple[str, list[Finding]]]:
+    for case, path in paths.items():
+        found = json.loads(Path(path).read_text("utf-8"))
+        for pair in zip(*(found[staggering] for staggering in STAGGERINGS), strict=True):
+            yield case, [Finding(*values) for values in pair]
+
+
+def _threshold(finding: Finding) -> str:
+    if math.isinf(finding.least) and math.isinf(finding.most):
+        return "none"
+    if math.isinf(finding.least):
+        return f"≤ {finding.most:.3g}"
+    if math.isinf(finding.most):
+        return f"≥ {finding.least:.3g}"
+    return f"{finding.least:.3g} to {finding.most:.3g}"
+
+
+def _value(finding: Finding) -> str:
+    return f"{finding.value:.3g}" if finding.met else f"**{finding.value:.3g}, missed**"

@@ -1,5 +1,5 @@
 # What each way of stepping the surface does to its waves. The explicit method is unstable once a
-# surface wave crosses half a cell in a step (about 55 s here). Splitting and the semi-implicit
+# surface wave crosses a third of a cell in a step (55 s here). Splitting and the semi-implicit
 # method go on, by damping those waves: `barotropic_error` grows while `error` stays small.
 case: geostrophic_adjustment
 grid: {nx: 32, ny: 32, nz: 8}

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from modesplit.experiment import resolve
-from modesplit.io.history import COMPARED_GROUP, open_member
+from modesplit.io.history import COMPARED_GROUP, TIME_AXES, open_member
 from modesplit.problem import Part, Problem
 from modesplit.problems import problem_of
 from modesplit.regridding import at_centres, coarsen_to
@@ -78,18 +78,20 @@ def _length(vector: np.ndarray) -> float:
 
 def _load(member: Member) -> tuple[Problem, float, xr.Dataset]:
     """A run's problem, its last time, and its first and last compared fields."""
-    if not isinstance(member, xr.Dataset):
-        with open_member(member) as dataset:
-            problem = _problem_in(dataset)
-            if problem.writes_compared:
-                return _load(dataset)
-            with open_member(member, group=COMPARED_GROUP) as kept:
-                fields = kept.rename(record="time").assign_coords(dataset.drop_dims("time").coords)
-                return problem, float(dataset.time[-1]), fields.load()
-    problem = _problem_in(member)
-    fields = member[list(problem.compared)].isel(time=[0, -1])
-    fields = fields.assign_coords(member.drop_dims("time").coords)
-    return problem, float(member.time[-1]), fields.load()
+    if isinstance(member, xr.Dataset):
+        problem = _problem_in(member)
+        return problem, float(member.time[-1]), _ends(member[list(problem.compared)], member)
+    with open_member(member) as dataset:
+        problem, time = _problem_in(dataset), float(dataset.time[-1])
+        if problem.writes_compared:
+            return problem, time, _ends(dataset[list(problem.compared)], dataset)
+        with open_member(member, group=COMPARED_GROUP) as kept:
+            return problem, time, _ends(kept.rename(record="time"), dataset)
+
+
+def _ends(fields: xr.Dataset, history: xr.Dataset) -> xr.Dataset:
+    axes = {name: history.variables[name] for name in history.indexes if name not in TIME_AXES}
+    return fields.isel(time=[0, -1]).assign_coords(axes).load()
 
 
 def _problem_in(dataset: xr.Dataset) -> Problem:

@@ -15,6 +15,7 @@ from modesplit.settings.problems import describe
 from modesplit.settings.reading import read_document
 
 ENSEMBLE_KEYS = ("sweep", "reference")
+_FILE_KEYS = ("domain.bathymetry", "initial.file", "forcing.file")
 _BLANK = Settings()
 
 
@@ -88,13 +89,15 @@ def _valid_keys(case: Case) -> list[str]:
     return [*(key for key, _ in fields_of(settings)), *ENSEMBLE_KEYS]
 
 
+def input_files(settings: Settings) -> dict[str, Path]:
+    """The files that a run reads, by key."""
+    return {key: file for key in _FILE_KEYS if (file := settings.value(key)) is not None}
+
+
 def _with_absolute_paths(settings: Settings, folder: Path) -> Settings:
-    sections: dict[str, Section] = {}
-    for key, _ in fields_of(settings):
-        if isinstance(file := settings.value(key), Path) and key != "output.directory":
-            file = (folder / (file.expanduser() if file.parts[:1] == ("~",) else file)).resolve()
-            section, name = key.split(".")
-            sections[section] = sections.get(section, settings.value(section)).model_copy(
-                update={name: file}
-            )
+    sections = {}
+    for key, given in input_files(settings).items():
+        file = (folder / (given.expanduser() if given.parts[:1] == ("~",) else given)).resolve()
+        section, name = key.split(".")
+        sections[section] = settings.value(section).model_copy(update={name: file})
     return settings.model_copy(update=sections)

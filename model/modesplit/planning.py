@@ -8,6 +8,8 @@ import numpy as np
 
 from modesplit.driver.relevance import effective_values, skip_reason
 from modesplit.driver.timeline import MEANS, RECORDS, SERIES, foretell
+from modesplit.errors import InputError
+from modesplit.experiment import input_files
 from modesplit.problems import kind_of, problem_of
 from modesplit.settings import Checkpoint, FreeSurface, Output, Settings, Time
 
@@ -86,6 +88,11 @@ def reference_settings(settings: Settings, dt: float, courant: float | None = No
 
 def refined_settings(settings: Settings, factor: int) -> Settings:
     """The same run with finer cells and steps. A direction with one cell keeps it."""
+    if files := input_files(settings):
+        raise InputError(
+            f"reference.refine: a finer run cannot use {next(iter(files))}, which fits only the "
+            "experiment's own grid; remove one of the two"
+        )
     counts = {name: getattr(settings.grid, name) for name in ("nx", "ny", "nz")}
     grid: dict[str, Any] = {name: count * factor for name, count in counts.items() if count > 1}
     if settings.grid.thicknesses and "nz" in grid:

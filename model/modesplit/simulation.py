@@ -17,7 +17,7 @@ from modesplit.driver.relevance import idle_keys, idle_notice, skip_reason
 from modesplit.driver.simulation import Simulation
 from modesplit.driver.timeline import foretell, processes_of
 from modesplit.errors import InputError
-from modesplit.experiment import load
+from modesplit.experiment import input_files, load
 from modesplit.identity import checkpoint_key
 from modesplit.io.checkpoints import Checkpoints
 from modesplit.io.history import History, open_member, writing
@@ -63,6 +63,9 @@ def run_to_file(
 
     `progress` hears the share of the run that is done.
     """
+    for key, file in input_files(settings).items():
+        if file == Path(path).resolve():
+            raise InputError(f"{path}: is the run's own {key}; write the result elsewhere")
     checkpoints = Checkpoints(Path(path).absolute(), checkpoint_key(settings))
     return _write(settings, Path(path), threads, log or _unheard, progress or _unheard, checkpoints)
 

@@ -72,3 +72,54 @@ def test_growth_rate_shows_the_slow_growth_of_raw_past_its_limit():
     )
     assert history.status == "ok"
     assert history.growth_rate == pytest.approx(expected, rel=1e-6)
+
+
+SMALL = {
+    "grid": {"nx": 6, "ny": 2, "nz": 4},
+    "domain": {"lx": 6e4, "ly": 2e4},
+    "physics": {"f0": 1e-4},
+}
+SLOPE = np.array([1000, 930, 710, 440, 580, 860.0]) + np.zeros((2, 1))
+WAVE = np.cos(2 * np.pi * np.arange(6) / 6) + np.zeros((2, 1))
+
+
+@pytest.mark.parametrize(
+    "time", [{"stepper": "euler"}, {"stepper": "ab3", "startup": "euler"}], ids=str
+)
+def test_wind_from_rest_is_no_blow_up(time):
+    history = modesplit.run(SMALL | {"time": time | {"end": 6000}, "forcing": {"tau_x": 0.1}})
+    assert history.status == "ok"
+
+
+@pytest.mark.parametrize(("name", "size"), [("heat_flux", 200), ("freshwater_flux", 1e-6)])
+def test_forcing_that_sums_to_nothing_is_no_blow_up(write, name, size):
+    hours = np.arange(25)
+    flux = size * np.sin(2 * np.pi * hours / 24)[:, None, None] * WAVE
+    file = write(time=("time", 3600 * hours), **{name: (("time", "y", "x"), flux)})
+    assert modesplit.run(SMALL | {"forcing": {"file": file}}).status == "ok"
+
+
+def test_restoring_that_sums_to_nothing_over_the_column_is_no_blow_up(write):
+    target = 10 + np.array([1, 1, -1, -1.0])[:, None, None] * WAVE
+    file = write(target_temperature=target, restoring_rate=np.full((2, 6), 1e-5))
+    assert modesplit.run(SMALL | {"forcing": {"file": file}}).status == "ok"
+
+
+def test_compressible_uniform_water_over_a_slope_is_no_blow_up(write):
+    history = modesplit.run(
+        {
+            "grid": SMALL["grid"] | {"vertical": "sigma"},
+            "domain": SMALL["domain"] | {"bathymetry": write(depth=SLOPE)},
+            "physics": {"equation_of_state": "teos10", "reference_temperature": 2},
+            "initial": {"file": write(temperature=np.full((4, 2, 6), 10.0))},
+        }
+    )
+    assert history.status == "ok"
+
+
+@pytest.mark.parametrize("vertical", ["zstar", "sigma"])
+def test_a_resting_stratification_over_slopes_has_no_available_energy(vertical):
+    """A constant there would hide any growth beneath it."""
+    grid = {"nx": 12, "ny": 12, "nz": 8, "vertical": vertical}
+    history = modesplit.run({"case": "seamount", "grid": grid, "time": {"dt": 1, "end": 1}})
+    assert abs(history.energy[0]) < 1e-18 * history.reference_potential_energy[0]

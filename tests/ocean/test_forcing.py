@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 import modesplit
+from modesplit.experiment import load
+from modesplit.planning import refined_settings
+from modesplit.simulation import run_to_file
 
 STEPPERS = [
     *({"stepper": name} for name in ("euler", "ab2", "ab3", "lf_am3", "rk2", "rk3", "rk4")),
@@ -191,6 +194,7 @@ def with_value(shape, index, value):
             {"salinity": with_value((4, 7, 9), (1, 2, 1), np.nan)},
             "salinity: is nan at z = -7.5",
         ),
+        ("forcing.file", {"tau_x": with_value((7, 9), (0, 0), 9.97e36)}, r"tau_x: is 9.97e\+36"),
         ("forcing.file", {"tau_x": np.ones((7, 8))}, "tau_x: has 8 points along x"),
         (
             "forcing.file",
@@ -241,3 +245,24 @@ def test_what_an_action_adds_is_neither_a_blow_up_nor_a_drift_to_fix():
     history = modesplit.run(CELL | {"time": time}, actions=[modesplit.Action(stir, 250)])
     assert history.status == "ok"
     assert [history.u[-1].item(), history.temperature[-1].item()] == pytest.approx([0.4, 12])
+
+
+def test_forcing_that_could_do_nothing_is_refused(write):
+    with pytest.raises(modesplit.InputError, match="target_temperature: nothing restores"):
+        modesplit.run(CELL | {"forcing": {"file": write(target_temperature=np.ones((1, 1)))}})
+    with pytest.raises(modesplit.InputError, match="the sponge holds no cell"):
+        modesplit.run(CELL | {"forcing": {"sponge_width": 1e4}})
+
+
+def test_a_target_salinity_brings_salinity_with_it(write):
+    forcing = {"file": write(target_salinity=np.full((1, 1), 30.0)), "restoring_time": 3600}
+    assert modesplit.run(CELL | {"forcing": forcing}).salinity[-1].item() == pytest.approx(30)
+
+
+def test_a_run_never_overwrites_its_input_and_cannot_refine_it(write):
+    path = write(depth=np.ones((1, 1)))
+    settings = load(CELL | {"domain": {"bathymetry": path}})
+    with pytest.raises(modesplit.InputError, match=r"is the run's own domain\.bathymetry"):
+        run_to_file(settings, path)
+    with pytest.raises(modesplit.InputError, match=r"reference\.refine"):
+        refined_settings(settings, 2)

@@ -176,7 +176,7 @@ def test_reference_potential_energy_uses_the_basins_shape(write):
     assert history.reference_potential_energy[0] == pytest.approx(9.81 * moment, rel=1e-12)
 
 
-@pytest.mark.parametrize("name", ["u", "volume", "dye_mean", "a b"])
+@pytest.mark.parametrize("name", ["u", "volume", "heat", "compared", "dye_mean", "a b"])
 def test_a_passive_tracer_cannot_take_another_variables_name(name):
     with pytest.raises(modesplit.InputError, match=r"physics\.passive_tracers"):
         modesplit.run({"physics": {"passive_tracers": [name]}})

@@ -16,6 +16,8 @@ class _Console(Console):
     def __init__(self, stderr: bool = False) -> None:
         # Names and reasons are the user's text, never markup.
         super().__init__(stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
+        if not self.is_terminal:  # In a log file, tables keep their rows whole.
+            self.width = 200
 
     def on_broken_pipe(self) -> None:
         """Carry on unheard. Rich would exit, and Snakemake waits for ever for a job that does."""

@@ -1,30 +1,39 @@
 """The surface-wave operator as a sparse matrix over a level's points."""
 
+from collections import defaultdict
+
 import numpy as np
 from scipy import sparse
 
 from modesplit.grid.geometry import Geometry
+from modesplit.grid.mesh import neighbour
+
+# A linear operator: the result at each point is Σ coefficient × the value at the point + offset.
+Stencil = list[tuple[int, np.ndarray | float]]
 
 
 def surface_laplacian(geometry: Geometry) -> sparse.csr_array:
     """div(H grad), exactly as the kernels apply it. Rows and columns of the halo are empty."""
-    mesh = geometry.mesh
-    points = np.arange(mesh.size)
-    origins = mesh.wrapped(points[None].copy())[0]
-
-    def shift(offset: int) -> sparse.csr_array:
-        columns = origins[np.clip(points + offset, 0, mesh.size - 1)]
-        return sparse.csr_array((np.ones(mesh.size), (points, columns)), shape=(mesh.size,) * 2)
-
-    def times(field: np.ndarray) -> sparse.dia_array:
-        return sparse.diags_array(field[0])
-
-    outflow = 0 * shift(0)
+    mesh, terms = geometry.mesh, []
     for column in geometry.column_components:
-        difference = shift(0) - shift(-column.along)
-        gradient = (times(column.lower) + times(column.upper) @ shift(column.to_face)) @ difference
-        flux = times(column.face_area / 2) @ (shift(0) + shift(-column.to_face)) @ gradient
-        outflow = outflow + (shift(column.along) - shift(0)) @ flux
-    inside = mesh.zeros()
-    mesh.interior(inside)[...] = 1.0
-    return sparse.csr_array(times(inside / geometry.area) @ outflow)
+        along, to_face = column.along, column.to_face
+        gradient = _after([(0, column.lower), (to_face, column.upper)], [(0, 1.0), (-along, -1.0)])
+        flux = _after([(0, column.face_area / 2), (-to_face, column.face_area / 2)], gradient)
+        terms += _after([(along, 1 / geometry.area), (0, -1 / geometry.area)], flux)
+    points = np.arange(mesh.size)[None]
+    rows, origins = mesh.interior(points).ravel(), mesh.wrapped(points.copy())[0]
+    values = np.concatenate([np.ravel(coefficient)[rows] for _, coefficient in terms])
+    columns = np.concatenate([origins[rows + offset] for offset, _ in terms])
+    matrix = sparse.csr_array((values, (np.tile(rows, len(terms)), columns)), (mesh.size,) * 2)
+    matrix.eliminate_zeros()
+    return matrix
+
+
+def _after(outer: Stencil, inner: Stencil) -> Stencil:
+    """One operator applied to the result of another."""
+    total: dict[int, np.ndarray | float] = defaultdict(float)
+    for offset, coefficient in outer:
+        for further, factor in inner:
+            moved = neighbour(factor, offset) if isinstance(factor, np.ndarray) else factor
+            total[offset + further] = total[offset + further] + coefficient * moved
+    return list(total.items())

@@ -13,6 +13,7 @@ from modesplit.io.variables import VARIABLES
 from modesplit.settings.units import convert
 
 _SHORT_NAMES = {"temperature": "temp", "salinity": "salt", "tau_x": "taux", "tau_y": "tauy"}
+_UNMARKED_FILL = 9e36  # NetCDF fills what was never written with 9.97e36.
 _FACE_AXIS = {"u": "x", "v": "y", "tau_x": "x", "tau_y": "y"}
 # Salinity is labelled in many ways that all mean about the same.
 _SALINITY_UNITS = ("psu", "PSU", "1", "1e-3", "0.001", "ppt")
@@ -169,7 +170,7 @@ def _require_same_positions(dimension: str, positions: np.ndarray, axis: np.ndar
 def _require_finite(
     field: InputField, wet: np.ndarray | None, axes: Mapping[str, np.ndarray]
 ) -> InputField:
-    missing = ~np.isfinite(field.values)
+    missing = ~(np.abs(field.values) < _UNMARKED_FILL)
     refused = missing if wet is None else missing & _wet_points(field, wet)
     if refused.any():
         first = np.unravel_index(np.argmax(refused), refused.shape)
@@ -178,8 +179,8 @@ def _require_finite(
             for dimension, index in zip(field.dimensions, first, strict=True)
         )
         raise _MisfitError(
-            f"is {field.values[first]} at {place} (missing or infinite at {refused.sum()} of "
-            f"{refused.size} points)"
+            f"is {field.values[first]:g} at {place} (missing or infinite at {refused.sum()} of "
+            f"{refused.size} points); land has a depth of 0, and only there may values be missing"
         )
     field.values[missing] = 0
     return field

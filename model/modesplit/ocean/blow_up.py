@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from modesplit.ocean.budgets import Budgets
-from modesplit.ocean.state import FIRST_CONTENT, VOLUME, WORK, OceanState
+from modesplit.ocean.state import STIRRING, OceanState
 from modesplit.ocean.workspace import Workspace
 from modesplit.problem import Health
 
@@ -15,8 +15,6 @@ _ENERGY_FACTOR = 100
 _ROUNDING = 1e-8
 # Over slopes, the pressure gradient's error may feed this share of the stratification's energy.
 _SLOPE_ERROR = 1e-5
-# Fresh water is lighter than the sea by about this share.
-_DENSITY_RANGE = 0.03
 
 
 class BlowUpWatch:
@@ -27,7 +25,7 @@ class BlowUpWatch:
     ) -> None:
         self._work, self._budgets, self._names = work, budgets, names
         physics, volume = work.settings.physics, budgets.volume(start)
-        depth, contrast = work.geometry.depth.max(), np.ptp(budgets.profile.buoyancy[1:-1])
+        depth, contrast = work.geometry.depth.max(), budgets.contrast(start)
         rounding = _ROUNDING**2 * physics.gravity * depth * abs(volume)
         slopes = _SLOPE_ERROR * contrast * depth * abs(volume) * work.geometry.is_uneven
         self._supply = budgets.energy(start) + rounding + slopes
@@ -35,12 +33,6 @@ class BlowUpWatch:
             physics.vertical_diffusivity * np.ptp(budgets.profile.buoyancy) * budgets.area
         )
         self.stirring = np.zeros(1)  # The amplitude that users' actions have added.
-        # The most energy that a unit of each supply could release, by sinking or by spreading.
-        sinking = physics.gravity * depth
-        self._worth = {WORK: 1.0, VOLUME: sinking * _DENSITY_RANGE}
-        self._worth[FIRST_CONTENT] = sinking * max(abs(physics.thermal_expansion), 2e-4)
-        if "salinity" in names:
-            self._worth[FIRST_CONTENT + 1] = sinking * max(abs(physics.haline_contraction), 8e-4)
 
     def surface_is_sound(self, state: OceanState) -> bool:
         """Whether the surface alone gives no cause to stop."""
@@ -64,11 +56,7 @@ class BlowUpWatch:
 
     def _energy_limit(self, state: OceanState) -> float:
         supply = self._supply + self._mixing_power * state.time + self.stirring[0] ** 2
-        if self._work.shape.forced:
-            budgets = self._budgets
-            supply += sum(
-                worth * budgets.supplied(state, row, True) for row, worth in self._worth.items()
-            )
+        supply += abs(self._budgets.supplied(state, STIRRING))
         return _ENERGY_FACTOR * supply
 
     def _not_finite(self, state: OceanState) -> str:

@@ -5,7 +5,7 @@ import numpy as np
 from modesplit.ocean.density import set_buoyancy
 from modesplit.ocean.energy import set_available_energy, set_kinetic_energy
 from modesplit.ocean.sorting import Hypsometry
-from modesplit.ocean.state import WORK, OceanState
+from modesplit.ocean.state import OceanState
 from modesplit.ocean.updates import add_column_content
 from modesplit.ocean.workspace import Workspace
 
@@ -29,7 +29,7 @@ class Budgets:
         self.area = float(self._area.sum())
         self.resting_volume = float((self._area * geometry.depth).sum())
         self._hypsometry = Hypsometry(geometry)
-        self.profile = self._hypsometry.resting_profile(self.buoyancy(resting))
+        self.profile, self._excess = self._hypsometry.rest(self.buoyancy(resting))
 
     def buoyancy(self, tracers: list[np.ndarray]) -> np.ndarray:
         """The potential buoyancy of some tracers, valid until the next call."""
@@ -37,13 +37,19 @@ class Budgets:
         set_buoyancy(work.everywhere, work.water, work.flat, work.active(tracers), self._buoyancy)
         return self._buoyancy
 
-    def supplied(self, state: OceanState, row: int, absolute: bool = False) -> float:
-        """What the forcing has supplied, net or summed over the columns without their signs."""
+    def contrast(self, state: OceanState) -> float:
+        """The range of the buoyancy that the pressure sees."""
+        work, geometry = self._work, self._work.geometry
+        water = work.water, geometry.layers.thickness, work.active(state.tracers)
+        set_buoyancy(work.everywhere, *water, self._buoyancy)
+        wet = geometry.own_points("temperature", geometry.layers.thickness) > 0
+        return float(np.ptp(geometry.mesh.interior(self._buoyancy)[wet]))
+
+    def supplied(self, state: OceanState, row: int) -> float:
+        """What the forcing has supplied."""
         if not self._work.shape.forced:
             return 0.0
-        weight = self._inside if row == WORK else self._area
-        columns = np.multiply(weight, state.supplied[row], out=self._columns)
-        return float((np.abs(columns, out=columns) if absolute else columns).sum())
+        return float(np.multiply(self._area, state.supplied[row], out=self._columns).sum())
 
     def reference_potential_energy(self, state: OceanState) -> float:
         """The potential energy that is left once the fluid is sorted; only mixing raises it."""
@@ -93,6 +99,7 @@ class Budgets:
         """Kinetic plus available potential energy."""
         work, thickness = self._work, self._work.geometry.layers.thickness
         buoyancy = self.buoyancy(state.tracers)
+        buoyancy -= self._excess
         set_available_energy(
             work.inside, self.profile, thickness, state.surface, buoyancy, self._columns
         )

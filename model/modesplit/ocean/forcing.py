@@ -10,12 +10,14 @@ from modesplit.grid.operators import mean_below
 from modesplit.kernels import Tile, Tiling, row, tiled
 from modesplit.ocean.forcing_fields import FLUXES, ForcingFields
 from modesplit.ocean.restoring import Restoring
-from modesplit.ocean.state import FIRST_CONTENT, VOLUME, WORK, OceanMove, OceanState, part
+from modesplit.ocean.state import FIRST_CONTENT, STIRRING, VOLUME, WORK, OceanMove, OceanState, part
 from modesplit.ocean.updates import add_column_content, add_scaled
 from modesplit.ocean.workspace import Workspace
 from modesplit.stepping.sources import Sources
 
 _HEAT, _FRESH = (list(FLUXES).index(name) for name in ("heat_flux", "freshwater_flux"))
+# Bounds on the relative change of density: per kelvin or g/kg, and from sea to fresh water.
+_DENSITY_PER_UNIT, _FRESH_LIGHTNESS = 8e-4, 0.03
 
 
 class Forcing:
@@ -34,6 +36,8 @@ class Forcing:
         self._per_density = 1 / physics.rho0
         self._per_heat = self._per_density / physics.heat_capacity
         self._spare, self._warming = mesh.zeros(), mesh.zeros()
+        # The most energy that a unit of relative density could release.
+        self._sinking = physics.gravity * work.geometry.depth.max()
         self.sources = None
         if fields.active:
             self.sources = Sources(
@@ -58,11 +62,24 @@ class Forcing:
             add_scaled(
                 work.everywhere, work.inflow, weight, part(tendency.supplying, VOLUME), work.inflow
             )
+        self._stir(move, _DENSITY_PER_UNIT * self._sinking * self._per_heat, part(rates, _HEAT))
+        self._stir(move, _FRESH_LIGHTNESS * self._sinking, part(rates, _FRESH))
         for direction, velocity in enumerate(move.centre.velocity):
-            power = np.multiply(velocity[:1], part(rates, direction), out=self._spare)
+            cells, stress = work.geometry.velocity_cells[direction], part(rates, direction)
+            power = np.multiply(velocity[:1], stress, out=self._spare)
             power *= work.geometry.components[direction].volume[:1]
-            power *= work.geometry.velocity_cells[direction].inverse_thickness[:1]
+            power *= cells.inverse_thickness[:1]
+            power /= work.geometry.area
             work.add(part(supplying, WORK), self._per_density, power, part(supplying, WORK))
+            self._stir(move, self._per_density, power)
+            # From rest, a forward step gains energy although the wind has done no work yet.
+            np.square(stress, out=power)
+            power *= cells.inverse_thickness[:1]
+            self._stir(move, move.span * self._per_density**2, power)
+
+    def _stir(self, move: OceanMove, worth: float, flux: np.ndarray) -> None:
+        stirring = part(move.tendency.supplying, STIRRING)
+        self._work.add(stirring, worth, np.abs(flux, out=self._spare), stirring)
 
     def add_to_velocity(self, band: Tiling, move: OceanMove, direction: int) -> None:
         """Add to one component's tendency."""
@@ -72,7 +89,7 @@ class Forcing:
         cells = work.geometry.velocity_cells[direction]
         for term in self._restoring[direction]:
             lagged = move.lagged.velocity[direction]
-            _add_restoring(band, term, cells.thickness, work.unstretched, lagged, rate, self._spare)
+            _add_restoring(band, term, cells.thickness, work.unstretched, lagged, rate, None)
 
     def add_to_tracer(self, band: Tiling, move: OceanMove, index: int) -> None:
         """Add to one tracer's tendency."""
@@ -83,10 +100,15 @@ class Forcing:
         )
         if index == 0 and move.source is not None:
             _add_to_top(band, cells, work.unstretched, 1.0, self._warming, rate)
-        supplying = part(move.tendency.supplying, FIRST_CONTENT + index)
+        supplying = move.tendency.supplying
+        counts = (
+            part(supplying, FIRST_CONTENT + index),
+            part(supplying, STIRRING),
+            _DENSITY_PER_UNIT * self._sinking,
+        )
         for term in self._restoring[2 + index]:
             stretch, lagged = work.stretch_of(move.centre), move.lagged.tracers[index]
-            _add_restoring(band, term, cells.thickness, stretch, lagged, rate, supplying)
+            _add_restoring(band, term, cells.thickness, stretch, lagged, rate, counts)
 
     def count(self, move: OceanMove) -> None:
         """Step the sums of what was supplied, exactly as the fields were stepped."""
@@ -181,9 +203,10 @@ def _add_restoring(
     stretches: np.ndarray,
     field: np.ndarray,
     rate: np.ndarray,
-    supplying: np.ndarray,
+    counts: tuple[np.ndarray, np.ndarray, float] | None,
 ) -> None:
-    stretch, column = row(stretches, 0, tile), row(supplying, 0, tile)
+    """`counts` are the tracer's supply, the stirring, and the energy that a unit is worth."""
+    stretch = row(stretches, 0, tile)
     for level in range(term.levels):
         speed, target = row(term.rate, level, tile), row(term.target, level, tile)
         values, result = row(field, level, tile), row(rate, level, tile)
@@ -191,4 +214,6 @@ def _add_restoring(
         for i in range(tile.points):
             gain = speed[i] * stretch[i] * (target[i] - values[i])
             result[i] += gain
-            column[i] += resting[i] * gain
+            if counts is not None:
+                row(counts[0], 0, tile)[i] += resting[i] * gain
+                row(counts[1], 0, tile)[i] += counts[2] * resting[i] * abs(gain)

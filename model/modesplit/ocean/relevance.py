@@ -45,7 +45,10 @@ def _basin(settings: Settings) -> dict[str, bool]:
 
 def _processes(settings: Settings) -> dict[str, bool]:
     physics, forcing, nonlinear = settings.physics, settings.forcing, not settings.physics.linear
+    from_files = settings.initial.file is not None or forcing.file is not None
+    salty = from_files if physics.salinity == "auto" else physics.salinity
     return {
+        "physics.reference_salinity": salty or physics.equation_of_state == "teos10",
         "time.stiff": _has_stiff_term(settings),
         "time.filtered": nonlinear,
         "physics.slip": any(
@@ -53,7 +56,7 @@ def _processes(settings: Settings) -> dict[str, bool]:
         ),
         "physics.thermal_expansion": physics.equation_of_state == "linear"
         or _is_named_case(settings),
-        "physics.haline_contraction": physics.equation_of_state == "linear",
+        "physics.haline_contraction": salty and physics.equation_of_state == "linear",
         "physics.smagorinsky": nonlinear,
         "physics.convective_diffusivity": nonlinear,
         "physics.bottom_drag": nonlinear,

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from modesplit.errors import InputError
 from modesplit.grid.geometry import Geometry
 from modesplit.grid.mesh import compact, neighbour
 from modesplit.settings import Settings
@@ -28,6 +29,17 @@ def restoring_terms(
 ) -> dict[str, list[Restoring]]:
     """The terms of each layered field. A target is the forcing file's, or else the start."""
     forcing, levels, sponge = settings.forcing, geometry.layers.count, _sponge(settings, geometry)
+    targets = [name for name in read if name.startswith("target_")]
+    if targets and not (sponge.any() or forcing.restoring_time or "restoring_rate" in read):
+        raise InputError(
+            f"{forcing.file} (forcing.file): {targets[0]}: nothing restores towards it; add "
+            "restoring_rate, or set forcing.restoring_time or forcing.sponge_width"
+        )
+    if forcing.sponge_width and not sponge.any():
+        raise InputError(
+            "forcing.sponge_width: the sponge holds no cell; widen it past half a cell, or name "
+            "forcing.sponge_edges if the domain has no walls"
+        )
     terms: dict[str, list[Restoring]] = {}
     for name in list(start)[1:]:
         rates = []

@@ -35,25 +35,40 @@ class Hypsometry:
         moment = self._moments[slab] + extra * (self._floors[slab] + extra / self._areas[slab] / 2)
         return float((values * np.diff(moment)).sum())
 
-    def resting_profile(self, buoyancy: np.ndarray) -> Profile:
-        """The sorted buoyancy, averaged over each level.
+    def rest(self, buoyancy: np.ndarray) -> tuple[Profile, np.ndarray]:
+        """The sorted buoyancy: as a profile through each level's mean, and each cell's excess.
 
-        It goes on past the surface and the bottom at its last slopes, so that a linear profile
-        stays linear for every parcel.
+        Over an uneven bottom, cells lie between the levels. Taking off their excess leaves any
+        resting stratification with no available energy. The profile goes on past the surface and
+        the bottom at its last slopes, so that a linear one stays linear for every parcel.
         """
+        geometry, layers = self._geometry, self._geometry.layers
+        volume = geometry.own_points("temperature", geometry.volume_of("temperature"))
+        wet = volume > 0
+        own_heights = np.broadcast_to(geometry.resting_heights("temperature"), wet.shape)[wet]
+        rounded = np.round(own_heights / self.deepest, 12)
+        _, first, group = np.unique(rounded, return_index=True, return_inverse=True)
+        heights, room = own_heights[first], np.bincount(group, volume[wet])
         values, filled = self._sorted(-buoyancy, np.ones(1))
         content = np.append(0, np.cumsum(np.diff(filled) * (values - values[0])))
-        bounds = self.deepest + self._geometry.layers.interfaces[::-1]
-        bounds = np.append(0.0, bounds[bounds > 1e-9 * self.deepest])
-        slab = np.searchsorted(self._floors, bounds, side="right") - 1
-        below = self._volumes[slab] + self._areas[slab] * (bounds - self._floors[slab])
-        means = -values[0] - np.diff(np.interp(below, filled, content)) / np.diff(below)
-        heights, means = (bounds[:-1] + bounds[1:]) / 2 - self.deepest, np.maximum.accumulate(means)
-        rises = self.deepest * np.diff(means) / np.diff(heights) if len(means) > 1 else np.zeros(1)
-        return Profile(
-            np.concatenate([[heights[0] - self.deepest], heights, [heights[-1] + self.deepest]]),
+        settled = (
+            -values[0] - np.diff(np.interp(np.append(0, np.cumsum(room)), filled, content)) / room
+        )
+        _, level = np.unique(np.searchsorted(layers.interfaces[::-1], heights), return_inverse=True)
+        nodes, means = (
+            np.bincount(level, room * each) / np.bincount(level, room)
+            for each in (heights, settled)
+        )
+        means = np.maximum.accumulate(means)
+        rises = self.deepest * np.diff(means) / np.diff(nodes) if len(means) > 1 else np.zeros(1)
+        profile = Profile(
+            np.concatenate([[nodes[0] - self.deepest], nodes, [nodes[-1] + self.deepest]]),
             np.concatenate([[means[0] - rises[0]], means, [means[-1] + rises[-1]]]),
         )
+        excess = geometry.mesh.zeros(layers.count if geometry.is_uneven else 1)
+        if geometry.is_uneven:
+            geometry.mesh.interior(excess)[wet] = (settled - np.interp(heights, *profile))[group]
+        return profile, excess
 
     def _sorted(self, density: np.ndarray, stretch: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The parcels' densities, densest first, and the volume filled before and after each."""

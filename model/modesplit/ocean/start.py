@@ -12,6 +12,8 @@ from modesplit.io.variables import VARIABLES
 from modesplit.ocean.setup import Field, OceanSetup, Points
 from modesplit.settings import Settings
 
+_RESERVED = ("heat", "salt", "bounds", "record", "compared")
+
 
 def resting_values(settings: Settings, setup: OceanSetup) -> dict[str, float]:
     """Each prognostic field, in the state's order, with its value where nothing sets it."""
@@ -20,7 +22,7 @@ def resting_values(settings: Settings, setup: OceanSetup) -> dict[str, float]:
     if _carries_salinity(settings, setup):
         values["salinity"] = physics.reference_salinity
     for name in physics.passive_tracers:
-        derived = name.endswith(("_mean", "_content", "_bounds")) or name in ("bounds", "record")
+        derived = name.endswith(("_mean", "_content", "_bounds")) or name in _RESERVED
         if derived or (name in VARIABLES and name != "tracer"):
             raise InputError(f"physics.passive_tracers: {name} names something else in the output")
         values[name] = 0.0
@@ -30,13 +32,20 @@ def resting_values(settings: Settings, setup: OceanSetup) -> dict[str, float]:
 def _carries_salinity(settings: Settings, setup: OceanSetup) -> bool:
     if settings.physics.salinity != "auto":
         return settings.physics.salinity
-    asked = "salinity" in (*setup.initial, *(settings.output.variables or ()))
-    if asked or settings.physics.equation_of_state == "teos10" or not settings.initial.file:
-        return asked or settings.physics.equation_of_state == "teos10"
+    if "salinity" in setup.initial or settings.physics.equation_of_state == "teos10":
+        return True
+    return _holds(settings, "initial.file", "salinity") or _holds(
+        settings, "forcing.file", "target_salinity"
+    )
+
+
+def _holds(settings: Settings, key: str, name: str) -> bool:
+    if (path := settings.value(key)) is None:
+        return False
     from modesplit.io.inputs import open_input
 
-    with open_input(settings.initial.file, "initial.file") as dataset:
-        return "salinity" in dataset
+    with open_input(path, key) as dataset:
+        return name in dataset
 
 
 def evaluate(

@@ -9,8 +9,9 @@ from modesplit.kernels import Tiling
 from modesplit.stepping.equations import Move, Tendency
 from modesplit.stepping.state import Content, State
 
-# The rows that count what the forcing supplies to each column. The tracers' follow in their order.
-VOLUME, WORK, FIRST_CONTENT = range(3)
+# The rows that count what the forcing supplies per unit area. The tracers' follow in their order.
+# STIRRING is the most energy that all of it could release; unlike the others it never cancels.
+VOLUME, WORK, STIRRING, FIRST_CONTENT = range(4)
 
 
 class Shape(NamedTuple):

@@ -19,7 +19,10 @@ class Forcing(Section):
         description="NetCDF file with any of tau_x, tau_y, heat_flux and freshwater_flux, steady "
         "or along time, and of restoring_rate, target_temperature and target_salinity.",
     )
-    tau_x: Stress = Field(default=0.0, description="Eastward wind stress.")
+    tau_x: Stress = Field(
+        default=0.0,
+        description="Eastward wind stress. Uniform fluxes add to the file's or the case's.",
+    )
     tau_y: Stress = Field(default=0.0, description="Northward wind stress.")
     heat_flux: HeatFlux = Field(default=0.0, description="Heat into the ocean.")
     freshwater_flux: Speed = Field(default=0.0, description="Fresh water into the ocean.")

@@ -88,7 +88,12 @@ def units_of(settings: Settings, key: str) -> str | None:
 
 
 def _field(settings: Settings, key: str) -> FieldInfo:
-    fields = dict(fields_of(settings))
-    if key not in fields:
-        raise InputError(f"{key}: unknown key; {suggestion(key, fields)}")
-    return fields[key]
+    section: Any = settings
+    *path, name = key.split(".")
+    for part in path:
+        section = getattr(section, part) if part in type(section).model_fields else None
+        if not isinstance(section, Section):
+            break
+    if not isinstance(section, Section) or name not in type(section).model_fields:
+        raise InputError(f"{key}: unknown key; {suggestion(key, dict(fields_of(settings)))}")
+    return type(section).model_fields[name]

@@ -45,7 +45,7 @@ class Physics(Section):
     )
     salinity: Literal["auto"] | StrictBool = Field(
         default="auto",
-        description="Carry salinity; auto does if the start has it or the density is TEOS-10.",
+        description="Carry salinity; auto does if an input file has it or the density is TEOS-10.",
     )
     haline_contraction: Number = Field(
         default=7.6e-4, description="Relative gain of density per g/kg of salinity."

@@ -1,17 +1,26 @@
 """Small versions of the studies that `make verify` runs, held to the same thresholds."""
 
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import modesplit
+from modesplit.experiment import load
 from verification import studies
 from verification.steady_gyre import steady_stream_function
 from verification.study import Finding, configure, require_finished
 from verification.table import write_table
 
+_EXPLICIT = {"free_surface.method": "explicit"}
 SMALL = (
+    studies.Adjustment((1, 2)),
+    studies.InertialOscillation(("leapfrog", "ra", "raw", "raw_half")),
+    studies.InertiaGravityWave((200, 100)),
+    studies.InertiaGravityWave((200, 100), _EXPLICIT),
+    studies.InternalWave((1200, 600, 300)),
+    studies.InternalWave((1200, 600, 300), {"physics.linear": False}),
     # The wave is steep, so that an error in a nonlinear term would spoil the order.
     studies.Manufactured((400, 200), {"parameters": {"amplitude": 100, "speed": 20}}),
     studies.KelvinWave((200, 100)),
@@ -53,6 +62,16 @@ def test_thresholds_are_met(study, staggering):
     assert missed(study, staggering) == []
 
 
+@pytest.mark.verify
+def test_the_unsplit_surface_is_second_order_at_full_size(staggering):
+    assert missed(studies.InertiaGravityWave(changes=_EXPLICIT), staggering) == []
+
+
+@pytest.mark.parametrize("case", studies.STUDIES)
+def test_each_case_has_an_experiment(case):
+    assert load(Path(__file__).parents[2] / "configs" / f"{case}.yaml").case == case
+
+
 def test_a_linear_channel_makes_no_eddies():
     changes = {"grid.nx": 18, "grid.nz": 5, "physics.linear": True, "physics.bottom_drag": 0}
     changes["advection.tracer"] = "centered2"
@@ -63,7 +82,7 @@ def test_a_linear_channel_makes_no_eddies():
 
 @pytest.mark.parametrize(("slip", "derivative"), [("free", 2), ("no_slip", 1)])
 def test_steady_gyre_against_a_closed_form(slip, derivative):
-    """Far from the northern and southern walls, ψ = X(x) sin(πy/L), with X a sum of exponentials."""
+    """Far from the zonal walls, ψ = X(x) sin(πy/L), where X is a sum of exponentials."""
     length, width, viscosity, beta = 5e5, 4e6, 2700, 1e-10
     settings = configure("munk_gyre", {"physics.slip": slip, "domain": {"lx": length, "ly": width}})
     solved = steady_stream_function(settings, 200, 80)[40]

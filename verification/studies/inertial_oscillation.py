@@ -13,7 +13,7 @@ from verification.study import Changes, Finding, Histories, Study
 
 _DT, _TURN = 1000.0, 0.2
 _STARTING_STEPS, _STEPS = 3, 12
-_ACROSS_LIMIT = {"below": -1e-3, "above": 1e-3}
+_ACROSS_LIMIT = {"below": -2e-4, "above": 2e-4}
 
 
 class Scheme(NamedTuple):
@@ -84,7 +84,7 @@ class InertialOscillation(Study):
             Finding("Phase ratio, largest gap", gaps[1], most=1e-6),
             Finding("Second mode, largest gap", gaps[2], most=1e-4),
             Finding("Order, largest gap", gaps[3], most=0.1),
-            Finding("Stability limits missed by over 0.001", missed, most=0),
+            Finding("Stability limits missed by over 0.0002", missed, most=0),
         ]
 
     def draw(self, figure: SubFigure, histories: Histories) -> None:

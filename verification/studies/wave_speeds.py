@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import xarray as xr
 from matplotlib.axes import Axes
@@ -53,12 +53,11 @@ class InternalWave(Study):
     case = "internal_wave"
     figure_height = 2.4
     steps: tuple[int, ...] = (1200, 600, 300, 150)
+    changes: Changes = field(default_factory=dict)
 
     def runs(self) -> dict[str, Changes]:
-        return {
-            f"{dt}s": {"time.dt": dt, "time.filter": "none", "output.interval": "6 h"}
-            for dt in self.steps
-        }
+        shared = {"time.filter": "none", "output.interval": "6 h", **self.changes}
+        return {f"{dt}s": {"time.dt": dt, **shared} for dt in self.steps}
 
     def measure(self, histories: Histories) -> list[Finding]:
         history = histories[f"{self.steps[-1]}s"]
@@ -84,8 +83,8 @@ def _speed_error(name: str, line: xr.DataArray, expected: float) -> Finding:
     return Finding(f"{name}, error in %", 100 * (phase_speed(line) / expected - 1), -1, 1)
 
 
-def _mid_depth(field: xr.DataArray) -> xr.DataArray:
-    return field.isel(z=field.sizes["z"] // 2, y=0)
+def _mid_depth(values: xr.DataArray) -> xr.DataArray:
+    return values.isel(z=values.sizes["z"] // 2, y=0)
 
 
 def _gaps(histories: Histories) -> list[float]:

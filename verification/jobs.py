@@ -37,7 +37,8 @@ def assess(case: str, paths: Mapping[str, Mapping[str, str]], findings: str, pic
     study, found = STUDIES[case], {}
     matplotlib.rcParams.update(_STYLE)
     figure = Figure((_WIDTH_INCHES, study.figure_height), _DOTS_PER_INCH, layout="constrained")
-    for staggering, half in zip(STAGGERINGS, figure.subfigures(1, 2, wspace=0.04), strict=True):
+    halves = figure.subfigures(1, 2, squeeze=False, wspace=0.04)[0]
+    for staggering, half in zip(STAGGERINGS, halves, strict=True):
         histories = {label: open_member(path) for label, path in paths[staggering].items()}
         require_finished(histories)
         found[staggering] = study.measure(histories)

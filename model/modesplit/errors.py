@@ -1,4 +1,4 @@
-"""The error that bad input raises, and the spelling help that goes into its message."""
+"""The errors that users are told of, and the spelling help that goes into their messages."""
 
 from collections.abc import Iterable
 from difflib import get_close_matches
@@ -12,6 +12,14 @@ class InputError(ValueError):
         """One error for all the problems of a file, a line each. `source` may be None."""
         prefix = "" if source is None else f"{source}: "
         return cls("\n".join(prefix + problem for problem in problems))
+
+
+class OutputError(OSError):
+    """A result or a checkpoint could not be written. The message names the file and the cause."""
+
+
+class StoppedError(Exception):
+    """A run was asked to stop, and did so after saving a checkpoint."""
 
 
 def nearest(word: object, choices: Iterable[str]) -> str | None:

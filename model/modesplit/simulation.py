@@ -58,16 +58,22 @@ def run_to_file(
     threads: int = 1,
     log: Callable[[str], None] | None = None,
     progress: Callable[[float], None] | None = None,
+    stop: Callable[[], bool] = lambda: False,
 ) -> Outcome:
     """Run, from a checkpoint beside the path if one matches, and write the member file.
 
-    `progress` hears the share of the run that is done.
+    `progress` hears the share of the run that is done. `stop` is asked after every step; once it
+    says so, the run saves a checkpoint and raises `StoppedError`.
     """
     for key, file in input_files(settings).items():
         if file == Path(path).resolve():
             raise InputError(f"{path}: is the run's own {key}; write the result elsewhere")
-    checkpoints = Checkpoints(Path(path).absolute(), checkpoint_key(settings))
-    return _write(settings, Path(path), threads, log or _unheard, progress or _unheard, checkpoints)
+    scheduled = settings.checkpoint.interval is not None
+    checkpoints = Checkpoints(Path(path).absolute(), checkpoint_key(settings), scheduled)
+    listeners = log or _unheard, progress or _unheard
+    outcome = _write(settings, Path(path), threads, *listeners, checkpoints, stop=stop)
+    checkpoints.finish()
+    return outcome
 
 
 def rehearse(settings: Settings, threads: int) -> None:
@@ -91,6 +97,7 @@ def _write(
     progress: Callable[[float], None],
     checkpoints: Checkpoints | None = None,
     actions: Iterable[Action] = (),
+    stop: Callable[[], bool] = lambda: False,
 ) -> Outcome:
     if reason := skip_reason(settings):
         raise InputError(reason)
@@ -101,7 +108,7 @@ def _write(
         history = History(
             file, problem.axes, problem.dimensions, settings.output.precision, problem.variables
         )
-        return Loop(simulation, history, log, processes, scheduled, checkpoints).run(progress)
+        return Loop(simulation, history, log, processes, scheduled, checkpoints).run(progress, stop)
 
 
 def _unheard(_news: object) -> None:

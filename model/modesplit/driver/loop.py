@@ -9,6 +9,7 @@ from modesplit.driver.pace import AdaptivePace, make_pace
 from modesplit.driver.recorder import Outcome, Recorder
 from modesplit.driver.simulation import Simulation
 from modesplit.driver.timeline import MEANS, PHYSICS, RECORDS, SERIES
+from modesplit.errors import StoppedError
 from modesplit.io.checkpoints import Checkpoints
 from modesplit.io.history import History
 from modesplit.stepping.clock import horizon, to_seconds, to_ticks
@@ -47,14 +48,17 @@ class Loop:
         self._saves = timetable(settings.checkpoint.interval) if saving else None
         self._next_save: float = math.inf
 
-    def run(self, progress: Callable[[float], None]) -> Outcome:
-        """Go to the end, or to a blow-up. `progress` hears the share done after each step."""
+    def run(self, progress: Callable[[float], None], stop: Callable[[], bool]) -> Outcome:
+        """Go to the end, or to a blow-up.
+
+        After each step, `progress` hears the share done, and `stop` may ask to be continued later.
+        """
         simulation = self._simulation
         if not self._resume():
             self._begin()
         self._plan_save()
         while not (simulation.reason or self._scheduler.finished):
-            self._step_to_event(progress)
+            self._step_to_event(progress, stop)
             if not simulation.reason and simulation.inspect():
                 self._arrive()
         if simulation.reason:
@@ -69,7 +73,7 @@ class Loop:
         if not self._simulation.reason:
             self._simulation.inspect()
 
-    def _step_to_event(self, progress: Callable[[float], None]) -> None:
+    def _step_to_event(self, progress: Callable[[float], None], stop: Callable[[], bool]) -> None:
         simulation, pace, means = self._simulation, self._pace, self._recorder.means
         end = simulation.settings.time.end
         while pace.taken < pace.count:
@@ -82,8 +86,11 @@ class Loop:
                 return
             if means:
                 means.add_step(pace.dt)
-            if self._saves and horizon(pace.now) >= self._next_save:
+            stopping = stop()
+            if stopping or (self._saves and horizon(pace.now) >= self._next_save):
                 self._save()
+            if stopping:
+                raise StoppedError(f"stopped at t = {to_seconds(pace.now):.10g} s")
             progress(min(simulation.stepper.state.time / end, 1.0))
 
     def _arrive(self) -> None:

@@ -7,6 +7,7 @@ those files. All are ZIP archives of JSON and NumPy arrays, so they carry checks
 import json
 import os
 import re
+import shutil
 import uuid
 import zipfile
 import zlib
@@ -17,6 +18,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from modesplit.io.failures import explaining_failure
 from modesplit.io.history import History
 
 FORMAT_VERSION = 1
@@ -46,15 +48,31 @@ def find_checkpoints(folder: Path) -> Iterator[Found]:
 class Checkpoints:
     """Saves one run's checkpoints, and finds one to resume from."""
 
-    def __init__(self, output: Path, key: str) -> None:
+    def __init__(self, output: Path, key: str, lasting: bool = True) -> None:
+        """A checkpoint that is not `lasting` only bridges an interruption."""
         self._stem = os.fsencode(output.stem)[:_LONGEST_STEM_BYTES].decode(errors="ignore")
         self.path = output.with_name(f"{self._stem}.{key[:KEY_LENGTH]}.checkpoint")
-        self._key = key
+        self._key, self._lasting = key, lasting
         self._record_files: list[str] = []
         self._saved_records: dict[str, int] = {}
 
     def save(self, time: float, snapshot: dict[str, Any], history: History) -> None:
         """Replace the checkpoint, or else leave it whole. Snapshots hold JSON types and arrays."""
+        with explaining_failure(self.path):
+            self._save(time, snapshot, history)
+
+    def finish(self) -> None:
+        """The run's result is written, so its checkpoint goes unless someone asked for it."""
+        if not self._lasting and not self._was_asked_for():
+            shutil.rmtree(self.path, ignore_errors=True)
+
+    def _was_asked_for(self) -> bool:
+        try:
+            return _read_header(self.path).get("lasting", True)
+        except _DAMAGE:
+            return False
+
+    def _save(self, time: float, snapshot: dict[str, Any], history: History) -> None:
         self.path.mkdir(exist_ok=True)
         files, counts = list(self._record_files), history.counts()
         if counts != self._saved_records:
@@ -69,6 +87,7 @@ class Checkpoints:
             return {"__array__": len(arrays) - 1}
 
         header = {"format_version": FORMAT_VERSION, "key": self._key, "time": time, "files": files}
+        header["lasting"] = self._lasting or self._was_asked_for()
         with _archive(self.path / _STATE) as archive:
             archive.writestr("header.json", json.dumps(header))
             archive.writestr("snapshot.json", json.dumps(snapshot, default=set_aside))
@@ -114,8 +133,7 @@ class Checkpoints:
             if stem != self._stem and not self._key.startswith(key):
                 continue
             try:
-                with zipfile.ZipFile(path / _STATE) as archive:
-                    header = json.loads(archive.read("header.json"))
+                header = _read_header(path)
                 if (found := header["format_version"]) != FORMAT_VERSION:
                     log(f"{path}: ignored, since its format_version is {found}")
                 elif header["key"] != self._key:
@@ -160,6 +178,11 @@ def _verify(path: Path) -> None:
     with zipfile.ZipFile(path) as archive:
         if entry := archive.testzip():
             raise zipfile.BadZipFile(f"{entry} in {path.name} fails its checksum")
+
+
+def _read_header(folder: Path) -> dict[str, Any]:
+    with zipfile.ZipFile(folder / _STATE) as archive:
+        return json.loads(archive.read("header.json"))
 
 
 def _read_state(folder: Path) -> tuple[dict[str, Any], dict[str, Any]]:

@@ -13,6 +13,7 @@ import numpy as np
 import xarray as xr
 
 from modesplit.errors import InputError
+from modesplit.io.failures import explaining_failure
 from modesplit.io.variables import VARIABLES, Variable, axis_attributes
 
 FORMAT_VERSION = 1
@@ -145,11 +146,12 @@ def writing(path: Path) -> Iterator[netCDF4.Dataset]:
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from error
     try:
-        yield file
-        file.close()
-        with partial.open("rb+") as written:
-            os.fsync(written.fileno())
-        partial.replace(path)
+        with explaining_failure(path):
+            yield file
+            file.close()
+            with partial.open("rb+") as written:
+                os.fsync(written.fileno())
+            partial.replace(path)
     finally:
         if file.isopen():
             with suppress(OSError, RuntimeError):

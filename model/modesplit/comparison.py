@@ -12,6 +12,7 @@ from modesplit.experiment import resolve
 from modesplit.io.history import COMPARED_GROUP, TIME_AXES, open_member
 from modesplit.problem import Part, Problem
 from modesplit.problems import problem_of
+from modesplit.ranks import ALONE, Team
 from modesplit.regridding import at_centres, coarsen_to
 from modesplit.settings import Settings
 
@@ -56,12 +57,14 @@ def distances(member: Member, reference: Member | None) -> dict[str, Distance]:
     )
 
 
-def separation(own: Mapping[str, Part], reference: Mapping[str, Part]) -> dict[str, Distance]:
+def separation(
+    own: Mapping[str, Part], reference: Mapping[str, Part], team: Team = ALONE
+) -> dict[str, Distance]:
     """The distance of each part. If the first is at rest in both, the next stands in for it."""
     result, resting = {}, {}
     for name, (description, vector, rounding) in reference.items():
-        size = _length(vector)
-        gap = _length(own[name].vector - vector)
+        size = _length(vector, team)
+        gap = _length(own[name].vector - vector, team)
         absolute = bool(size <= rounding)
         result[name] = Distance(gap if absolute else gap / size, absolute, description)
         resting[name] = absolute and gap <= rounding
@@ -71,9 +74,9 @@ def separation(own: Mapping[str, Part], reference: Mapping[str, Part]) -> dict[s
     return result
 
 
-def _length(vector: np.ndarray) -> float:
+def _length(vector: np.ndarray, team: Team) -> float:
     """Not through BLAS, whose last bit depends on its thread count."""
-    return float(np.sqrt(np.square(vector).sum()))
+    return float(np.sqrt(team.sum(np.square(vector).sum())))
 
 
 def _load(member: Member) -> tuple[Problem, float, xr.Dataset]:

@@ -108,4 +108,5 @@ def computational_mode(
             shifted[name] = (
                 shifted[name] + (-1) ** count * math.comb(_DIFFERENCES, count) * scale * values
             )
-    return separation(problem.parts(shifted, start), problem.parts(last, start))["error"].value
+    parts = problem.parts(shifted, start), problem.parts(last, start)
+    return separation(*parts, problem.block.team)["error"].value

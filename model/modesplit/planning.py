@@ -11,6 +11,7 @@ from modesplit.driver.timeline import MEANS, RECORDS, SERIES, foretell
 from modesplit.errors import InputError
 from modesplit.experiment import input_files
 from modesplit.problems import kind_of, problem_of
+from modesplit.ranks import ALONE, Team
 from modesplit.settings import Checkpoint, FreeSurface, Output, Settings, Time
 
 __all__ = [
@@ -48,9 +49,9 @@ class Plan(NamedTuple):
     series_times: list[float]
 
 
-def plan(settings: Settings) -> Plan:
+def plan(settings: Settings, team: Team = ALONE) -> Plan:
     """Size up a run, and refuse its input files if they do not fit."""
-    timeline, problem = foretell(settings), problem_of(settings)
+    timeline, problem = foretell(settings), problem_of(settings, team)
     times, edges, series = (timeline.times.get(key, []) for key in (RECORDS, MEANS, SERIES))
 
     def points(names: tuple[str, ...]) -> int:

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from modesplit.io.variables import Variable
+from modesplit.ranks import Block, Piece
 from modesplit.settings import Settings
 
 if TYPE_CHECKING:
@@ -83,6 +84,10 @@ class Model(ABC):
     def after_step(self, levels: Sequence[Any]) -> None:  # noqa: B027
         """A chance to adjust the stepper's time levels, the newest first."""
 
+    def piece(self, rows: np.ndarray) -> Piece:
+        """A view of what a checkpoint keeps of a state's, a tendency's or the sources' rows."""
+        return Piece(rows)
+
     def memory(self) -> dict[str, np.ndarray]:
         """Live arrays outside the states that a restart must fill again."""
         return {}
@@ -102,6 +107,7 @@ class Problem(ABC):
     dimensions: Mapping[str, tuple[str, ...]]
     variables: Mapping[str, Variable] = {}  # Those that add to the table, or differ from it.
     compared: tuple[str, ...]
+    block: Block = Block()  # This rank's share of the horizontal axes.
     cells: int
     memory_bytes: int
 
@@ -114,6 +120,11 @@ class Problem(ABC):
     def skip_reason(settings: Settings) -> str | None:
         """Why the settings make no sense for these equations, if they do not."""
         return None
+
+    @staticmethod
+    def indivisible_reason(settings: Settings) -> str | None:
+        """Why the run cannot be shared among MPI ranks, if it cannot."""
+        return f"case: {settings.case} has no grid to cut"
 
     @staticmethod
     def reference_scheme(settings: Settings) -> dict[str, dict[str, Any]]:

@@ -1,7 +1,9 @@
 """From settings to the problem that they pose, by way of their case."""
 
 from modesplit.cases import CASES
+from modesplit.errors import InputError
 from modesplit.problem import Problem
+from modesplit.ranks import ALONE, Team
 from modesplit.settings import Settings
 
 
@@ -10,6 +12,8 @@ def kind_of(settings: Settings) -> type[Problem]:
     return CASES[settings.case].kind()
 
 
-def problem_of(settings: Settings) -> Problem:
-    """The description of a run."""
-    return CASES[settings.case].problem(settings)
+def problem_of(settings: Settings, team: Team = ALONE) -> Problem:
+    """The description of a run, or of this rank's share of it."""
+    if team.size > 1 and (reason := kind_of(settings).indivisible_reason(settings)):
+        raise InputError(f"{reason}. Run it on one rank, not {team.size}")
+    return CASES[settings.case].problem(settings, team)

@@ -4,6 +4,7 @@ import os
 import tempfile
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,7 @@ from modesplit.experiment import input_files, load
 from modesplit.identity import checkpoint_key
 from modesplit.io.checkpoints import Checkpoints
 from modesplit.io.history import History, open_member, writing
+from modesplit.ranks import ALONE, Team
 from modesplit.resources import available_cores
 from modesplit.settings import Settings
 
@@ -59,19 +61,21 @@ def run_to_file(
     log: Callable[[str], None] | None = None,
     progress: Callable[[float], None] | None = None,
     stop: Callable[[], bool] = lambda: False,
+    team: Team = ALONE,
 ) -> Outcome:
     """Run, from a checkpoint beside the path if one matches, and write the member file.
 
     `progress` hears the share of the run that is done. `stop` is asked after every step; once it
-    says so, the run saves a checkpoint and raises `StoppedError`.
+    says so, the run saves a checkpoint and raises `StoppedError`. Every rank of the `team` must
+    make this call.
     """
     for key, file in input_files(settings).items():
         if file == Path(path).resolve():
             raise InputError(f"{path}: is the run's own {key}; write the result elsewhere")
     scheduled = settings.checkpoint.interval is not None
-    checkpoints = Checkpoints(Path(path).absolute(), checkpoint_key(settings), scheduled)
+    checkpoints = Checkpoints(Path(path).absolute(), checkpoint_key(settings), scheduled, team)
     listeners = log or _unheard, progress or _unheard
-    outcome = _write(settings, Path(path), threads, *listeners, checkpoints, stop=stop)
+    outcome = _write(settings, Path(path), threads, *listeners, checkpoints, stop=stop, team=team)
     checkpoints.finish()
     return outcome
 
@@ -98,16 +102,16 @@ def _write(
     checkpoints: Checkpoints | None = None,
     actions: Iterable[Action] = (),
     stop: Callable[[], bool] = lambda: False,
+    team: Team = ALONE,
 ) -> Outcome:
     if reason := skip_reason(settings):
         raise InputError(reason)
     processes, scheduled = processes_of(settings), schedule(actions, settings.time.end)
-    with writing(path) as file, np.errstate(all="ignore"):
-        simulation = Simulation(settings, threads)
-        problem = simulation.problem
-        history = History(
-            file, problem.axes, problem.dimensions, settings.output.precision, problem.variables
-        )
+    with ExitStack() as stack, np.errstate(all="ignore"):
+        with team.refusing_together():
+            file = stack.enter_context(writing(path)) if team.leads else None
+        simulation = Simulation(settings, threads, team)
+        history = History(file, path, simulation.problem)
         return Loop(simulation, history, log, processes, scheduled, checkpoints).run(progress, stop)
 
 

@@ -11,7 +11,7 @@ import xarray as xr
 import modesplit
 from modesplit import identity
 from modesplit.experiment import load
-from modesplit.io import checkpoints
+from modesplit.io import archives, checkpoints
 from modesplit.simulation import run_to_file
 from modesplit.stepping.steppers import STEPPERS
 
@@ -191,14 +191,14 @@ def test_a_foreign_checkpoint_is_named_and_left_alone(run, forced, monkeypatch):
 
 
 def test_a_failed_save_leaves_the_previous_checkpoint(run, forced, monkeypatch):
-    def fill_the_disk_at_the_state(archive, name, array, write=checkpoints._write_array):
+    def fill_the_disk_at_the_state(archive, name, *array, write=archives.write_array):
         if name == "1":
             raise OSError(28, "No space left on device")
-        write(archive, name, array)
+        write(archive, name, *array)
 
     run.interrupt(forced(), 4)
     with monkeypatch.context() as patched:
-        patched.setattr(checkpoints, "_write_array", fill_the_disk_at_the_state)
+        patched.setattr(archives, "write_array", fill_the_disk_at_the_state)
         with pytest.raises(OSError, match="No space"):
             run.go(forced())
     assert_unbroken(run.go(forced()), forced())

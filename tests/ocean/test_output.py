@@ -11,6 +11,7 @@ import xgcm
 import modesplit
 from modesplit.comparison import at_centres, coarsen_to, distances
 from modesplit.experiment import load
+from modesplit.grid.mesh import Mesh
 from modesplit.grid.noise import variances
 from modesplit.identity import run_key
 from modesplit.io.history import open_member
@@ -117,7 +118,8 @@ def test_coarsening_keeps_the_mean_for_sizes_that_do_not_divide(rough):
 @pytest.mark.parametrize("cells", [2, 4, 8])
 def test_grid_noise_of_a_wave(cells):
     wave = np.cos(2 * np.pi * np.arange(16) / cells) * np.ones((2, 3, 1))
-    noise, total = variances(wave, np.ones_like(wave), (True, True))
+    mesh = Mesh(load({"grid": {"nx": 16, "ny": 3}}))
+    noise, total = variances(mesh, wave, np.ones_like(wave))
     assert noise / total == pytest.approx(np.sin(np.pi / cells) ** 4)
 
 

@@ -48,14 +48,14 @@ class Adjustment(Study):
 
     def measure(self, histories: Histories) -> list[Finding]:
         slow, fast = (least_order(self._errors(histories, error)) for error in _MODES)
-        kept = _share_kept(histories["narrow"])
+        stays = Finding(
+            "Share of a near two-cell wave that stays", _share_kept(histories["narrow"])
+        )
         noisy = settings_of(histories["narrow"]).grid.staggering == "A"
         return [
             Finding("Lowest order of the internal mode", slow, least=SECOND_ORDER),
             Finding("Lowest order of the surface mode", fast, least=SECOND_ORDER),
-            Finding("Share of a near two-cell wave that stays", kept)._replace(
-                **({"least": 0.5} if noisy else {"most": 0.05})
-            ),
+            stays._replace(least=0.5) if noisy else stays._replace(most=0.05),
         ]
 
     def draw(self, figure: SubFigure, histories: Histories) -> None:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from modesplit.ocean.relevance import keys_idle_in_case
 from modesplit.ocean.setup import Field, OceanSetup
 from modesplit.problem import Problem
+from modesplit.ranks import Team
 from modesplit.settings import Forcing, Section, Settings
 
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ class Case(ABC):
         """The equation set."""
 
     @abstractmethod
-    def problem(self, settings: Settings) -> Problem:
+    def problem(self, settings: Settings, team: Team) -> Problem:
         """The description of a run."""
 
     def fields_under(self, settings: Settings) -> tuple[str, ...]:
@@ -54,7 +55,7 @@ class OceanCase(Case):
 
         return OceanProblem
 
-    def problem(self, settings: Settings) -> Problem:
+    def problem(self, settings: Settings, team: Team) -> Problem:
         return self.kind()(
             settings,
             self.depth(settings),
@@ -65,6 +66,7 @@ class OceanCase(Case):
                 self.steady_forcing,
             ),
             lambda time: self.exact(settings, time),
+            team,
         )
 
     def fields_under(self, settings: Settings) -> tuple[str, ...]:

@@ -10,6 +10,7 @@ from modesplit.oscillators.oscillation import Oscillation
 from modesplit.oscillators.problem import OscillatorProblem
 from modesplit.oscillators.relaxation import Relaxation
 from modesplit.problem import Problem
+from modesplit.ranks import Team
 from modesplit.settings import Settings
 
 
@@ -19,7 +20,7 @@ class OscillatorCase(Case):
     def kind(self) -> type[Problem]:
         return OscillatorProblem
 
-    def problem(self, settings: Settings) -> Problem:
+    def problem(self, settings: Settings, team: Team) -> Problem:
         return OscillatorProblem(settings)
 
     def check(self, settings: Settings) -> Iterator[str]:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, ClassVar
 
 from modesplit.cases.base import Case
 from modesplit.problem import Problem
+from modesplit.ranks import Team
 from modesplit.settings import Settings
 from modesplit.transport.directions import check_sides
 from modesplit.transport.parameters import TransportParameters
@@ -30,8 +31,8 @@ class Transport(Case):
 
         return TransportProblem
 
-    def problem(self, settings: Settings) -> Problem:
-        return self.kind()(settings)
+    def problem(self, settings: Settings, team: Team) -> Problem:
+        return self.kind()(settings, team)
 
     def check(self, settings: Settings) -> Iterator[str]:
         return check_sides(settings)

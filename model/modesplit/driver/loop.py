@@ -86,7 +86,7 @@ class Loop:
                 return
             if means:
                 means.add_step(pace.dt)
-            stopping = stop()
+            stopping = simulation.problem.block.team.any(stop())
             if stopping or (self._saves and horizon(pace.now) >= self._next_save):
                 self._save()
             if stopping:

@@ -1,7 +1,6 @@
 """Time means by the trapezoidal rule."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -37,11 +36,11 @@ class Means:
         self._span = 0.0
         return means
 
-    def snapshot(self) -> dict[str, Any]:
-        """All that `restore` needs."""
-        return {"span": self._span, "totals": self._totals}
+    def snapshot(self) -> tuple[float, Fields]:
+        """All that `restore` needs: the span so far, and the integrals over it."""
+        return self._span, self._totals
 
-    def restore(self, snapshot: dict[str, Any]) -> None:
+    def restore(self, span: float, totals: Fields) -> None:
         """Go on from a snapshot, once the state has been restored."""
-        self._span, self._totals = snapshot["span"], snapshot["totals"]
+        self._span, self._totals = span, {name: np.array(total) for name, total in totals.items()}
         self.refresh()

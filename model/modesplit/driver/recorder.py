@@ -4,12 +4,15 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from modesplit.driver.means import Means
 from modesplit.driver.simulation import Simulation
 from modesplit.identity import code_hash
 from modesplit.io.history import SERIES_AXIS, History
 from modesplit.measures import computational_mode
 from modesplit.problem import Fields
+from modesplit.ranks import Piece
 from modesplit.sources import version
 from modesplit.stepping.clock import to_seconds
 from modesplit.stepping.scheduler import Call
@@ -64,14 +67,22 @@ class Recorder:
 
     def snapshot(self) -> dict[str, Any]:
         """All that `restore` needs, but for the records themselves."""
-        means = self.means.snapshot() if self.means else None
-        return {"fields": self._fields, "series": self._series, "means": means}
+        span, totals = self.means.snapshot() if self.means else (0.0, {})
+        dimensions = self._problem.dimensions
+        pieces = [
+            {name: Piece(np.asarray(values), dimensions[name]) for name, values in fields.items()}
+            for fields in (totals, *self._fields)
+        ]
+        return {"span": span, "fields": pieces, "series": self._series}
 
     def restore(self, snapshot: dict[str, Any]) -> None:
         """Go on from a snapshot, once the simulation has been restored."""
-        self._fields, self._series = snapshot["fields"], snapshot["series"]
+        totals, *compared = (
+            {name: piece.values for name, piece in fields.items()} for fields in snapshot["fields"]
+        )
+        self._fields, self._series = [*compared], snapshot["series"]
         if self.means:
-            self.means.restore(snapshot["means"])
+            self.means.restore(snapshot["span"], totals)
 
     def finish(self, dt: float) -> Outcome:
         """Add the measures and attributes. This steps on by `dt`, so nothing may follow it."""

@@ -9,6 +9,7 @@ import numpy as np
 from modesplit.kernels import seconds_compiling
 from modesplit.measures import Courant, Growth
 from modesplit.problems import problem_of
+from modesplit.ranks import ALONE, Piece, Team
 from modesplit.settings import Settings
 from modesplit.stepping.steppers import make_stepper
 
@@ -18,10 +19,10 @@ _STEPS_BETWEEN_INSPECTIONS = 8
 class Simulation:
     """Takes the steps that it is given. `reason` says why it must stop, once it must."""
 
-    def __init__(self, settings: Settings, threads: int) -> None:
+    def __init__(self, settings: Settings, threads: int, team: Team = ALONE) -> None:
         if threads > 1:
             numba.set_num_threads(min(threads, numba.config.NUMBA_NUM_THREADS))
-        self.settings, self.problem = settings, problem_of(settings)
+        self.settings, self.problem = settings, problem_of(settings, team)
         self.model = self.problem.build(threads)
         self.stepper = make_stepper(self.model.equations, self.model.start(), settings.time)
         may_resume = settings.checkpoint.interval is not None
@@ -83,11 +84,10 @@ class Simulation:
 
     def snapshot(self) -> dict[str, Any]:
         """All that `restore` needs. Its arrays are live."""
-        sources = self.model.equations.sources
         return {
             "stepper": self.stepper.snapshot(),
-            "memory": self.model.memory(),
-            "held_sources": sources.rates if sources and self._holding else None,
+            "holding": self._holding,
+            "pieces": self._pieces(),
             "growth": self.growth.snapshot(),
             "courant": vars(self.courant),
             "tally": [self.steps, self.seconds, self.longest_step],
@@ -96,12 +96,16 @@ class Simulation:
     def restore(self, snapshot: dict[str, Any]) -> None:
         """Go on, bit for bit, from a snapshot of the same run."""
         self.stepper.restore(snapshot["stepper"])
-        for name, values in self.model.memory().items():
-            values[...] = snapshot["memory"][name]
-        sources, held = self.model.equations.sources, snapshot["held_sources"]
-        if sources and held is not None:
-            sources.rates[...], self._holding = held, True
+        self._holding, sources = snapshot["holding"], self.model.equations.sources
+        if sources and self._holding:
             sources.resume_holding()
+        for live, saved in zip(self._pieces(), snapshot["pieces"], strict=True):
+            live.values[...] = saved.values
         self.growth.restore(snapshot["growth"])
         self.courant = Courant(**snapshot["courant"])
         self.steps, self.seconds, self.longest_step = snapshot["tally"]
+
+    def _pieces(self) -> list[Piece]:
+        sources = self.model.equations.sources
+        arrays = [*self.stepper.arrays(), *([sources.rates] if sources and self._holding else [])]
+        return [*map(self.model.piece, arrays), *map(Piece, self.model.memory().values())]

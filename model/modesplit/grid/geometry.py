@@ -11,14 +11,14 @@ of the cells at 0 and −shift. The other component surrounds it at 0 and `side`
 zero a mean of two equal values is exact, so no kernel asks which grid it is on.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from modesplit.grid.layers import Layers
-from modesplit.grid.mesh import Mesh, compact, neighbour, quotient
+from modesplit.grid.mesh import Mesh, neighbour, quotient
 
 
 class Component(NamedTuple):
@@ -67,7 +67,9 @@ class Geometry:
         self.inverse_depth = quotient(1.0, self.depth)
         self.area = np.multiply(*mesh.sizes())
         interfaces = layers.interfaces
-        self.axes = {"z": (interfaces[:-1] + interfaces[1:]) / 2, "z_f": interfaces, **mesh.axes}
+        vertical = {"z": (interfaces[:-1] + interfaces[1:]) / 2, "z_f": interfaces}
+        self.axes = {**vertical, **mesh.whole_axes}
+        self.deepest = mesh.team.largest(self.depth)
 
     @cached_property
     def components(self) -> tuple[Component, ...]:
@@ -114,10 +116,12 @@ class Geometry:
         levels = field if name == "eta" else self.layers.every_level(field)
         return self.mesh.interior(levels, self.horizontal_dimensions(name))
 
-    def describe_place(self, name: str, index: Sequence[int] | np.ndarray) -> str:
-        """Where a variable's point (k, j, i) is."""
-        axes, first = ("z", *self.horizontal_dimensions(name)), int(name == "eta")
-        return self.mesh.describe_place(axes[first:], index[first:], self.axes["z"])
+    def describe_largest(self, name: str, values: np.ndarray) -> str:
+        """Where some values on a variable's own points are largest, or are first true."""
+        horizontal = self.horizontal_dimensions(name)
+        if name == "eta":
+            return self.mesh.describe_largest(horizontal, values[0])
+        return self.mesh.describe_largest(("z", *horizontal), values, self.axes["z"])
 
     def resting_heights(self, name: str) -> np.ndarray:
         """The heights of a layered variable's points, as an array that broadcasts to [k, j, i]."""
@@ -132,19 +136,20 @@ class Geometry:
     def is_uneven(self) -> bool:
         """Whether the water is shallower anywhere than the nominal levels."""
         depth = self.mesh.interior(self.depth)
-        return not np.allclose(depth[depth > 0], -self.layers.interfaces[-1], rtol=1e-12, atol=0)
+        level = np.allclose(depth[depth > 0], -self.layers.interfaces[-1], rtol=1e-12, atol=0)
+        return not self.mesh.team.all(level)
 
     @cached_property
     def curvatures(self) -> tuple[np.ndarray, np.ndarray]:
         """Like the components' `rotation`, with tan(latitude) / radius in place of f."""
         curvature = _turning(self.mesh, self.mesh.curvature, *self.components)
-        return curvature, compact(-curvature)
+        return curvature, self.mesh.compact(-curvature)
 
 
 def _components(mesh: Mesh, layers: Layers) -> tuple[Component, ...]:
     u, v = (_without_rotation(mesh, layers, direction) for direction in range(2))
     rotation = _turning(mesh, mesh.coriolis_parameter, u, v)
-    return u._replace(rotation=rotation), v._replace(rotation=compact(-rotation))
+    return u._replace(rotation=rotation), v._replace(rotation=mesh.compact(-rotation))
 
 
 def _without_rotation(mesh: Mesh, layers: Layers, direction: int) -> Component:
@@ -157,7 +162,9 @@ def _without_rotation(mesh: Mesh, layers: Layers, direction: int) -> Component:
     lower = quotient(face_area, volume if mesh.staggered else 2 * volume)
     upper = quotient(neighbour(face_area, along) * (not mesh.staggered), 2 * volume)
     width = sizes[1 - direction] * (face_area[:1] > 0)
-    arrays = [compact(mesh.wrapped(array)) for array in (face_area, volume, lower, upper, width)]
+    arrays = [
+        mesh.compact(mesh.wrapped(array)) for array in (face_area, volume, lower, upper, width)
+    ]
     face_area, volume, lower, upper, width = arrays
     shift = along - to_face
     return Component(
@@ -178,7 +185,7 @@ def _turning(
         volume = quotient(sum(around), np.sum(np.array(np.broadcast_arrays(*around)) > 0, axis=0))
     else:
         volume = np.maximum(u.volume, v.volume)
-    return compact(mesh.wrapped(quotient(rate(-0.5 * mesh.staggered), 4 * volume)))
+    return mesh.compact(mesh.wrapped(quotient(rate(-0.5 * mesh.staggered), 4 * volume)))
 
 
 def _cells(
@@ -200,4 +207,4 @@ def _cells(
     below = np.concatenate([thickness[1:], thickness[-1:]])
     gap = (thickness + below) / 2 * (below > 0)
     arrays = thickness, quotient(1.0, thickness), quotient(1.0, gap), 1 / (dx * dy), *openings
-    return Cells(shift, mesh.stride, *(compact(array) for array in arrays))
+    return Cells(shift, mesh.stride, *(mesh.compact(array) for array in arrays))

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from modesplit.grid.mesh import Mesh, compact, neighbour
+from modesplit.grid.mesh import Mesh, neighbour
 from modesplit.memory import aligned
 from modesplit.settings import Grid
 
@@ -43,18 +43,18 @@ def make_layers(grid: Grid, mesh: Mesh, depth: np.ndarray, deepest: float) -> La
     full = (shares * (deepest / shares.sum()))[:, None]
     interfaces = np.append(0.0, -np.cumsum(full))
     interfaces[-1] = -deepest
-    if grid.vertical == "sigma" or np.isin(depth, (0, deepest)).all():
-        thickness = compact(compact(full) * (depth / deepest))
+    if grid.vertical == "sigma" or mesh.team.all(np.isin(depth, (0, deepest)).all()):
+        thickness = mesh.compact(mesh.compact(full) * (depth / deepest))
     else:
         fraction = (depth + interfaces[:-1, None]) / full
-        thickness = compact(full * _partial_cells(fraction, grid.minimum_fraction))
+        thickness = mesh.compact(full * _partial_cells(fraction, grid.minimum_fraction))
     faces = []
     for offset in mesh.offsets:
         before = neighbour(thickness, -offset)
         face = np.minimum(thickness, before)
         if grid.vertical == "sigma":
             face = (thickness + before) / 2 * (face > 0)
-        faces.append(compact(mesh.wrapped(face)))
+        faces.append(mesh.compact(mesh.wrapped(face)))
     return Layers(grid.nz, interfaces, thickness, tuple(faces))
 
 

@@ -10,21 +10,24 @@ x and of `stride` in y. The faces and the corner that share a cell's index are i
     corner ── v ── corner
     (index) (index)
 
-A periodic edge's halo repeats the far side, and a wall's halo is land. The padding that ends each
-row on a cache line is part of the halo: the next row's water flows into it, and must not pile up.
+A periodic edge's halo repeats the far side, and a wall's halo is land. Under MPI a mesh is one
+rank's block, and the halo along a cut repeats another rank's cells. The padding that ends each row
+on a cache line is part of the halo: the next row's water flows into it, and must not pile up.
 """
 
 from collections.abc import Iterable, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from modesplit.memory import aligned, aligned_zeros, whole_lines
+from modesplit.ranks import ALONE, HALO, PADDED, Block, Piece, Team
 from modesplit.settings import Settings
 
-HALO = 3
+if TYPE_CHECKING:
+    from modesplit.grid.exchange import Exchange
 
 
 class Halo(NamedTuple):
@@ -34,18 +37,31 @@ class Halo(NamedTuple):
     sources: np.ndarray
 
 
-class Mesh:
-    """A rectangle of nx × ny cells. On a sphere its axes, dx and dy are in degrees."""
+def block_of(settings: Settings, team: Team = ALONE) -> Block:
+    """A rank's share of the grid."""
+    grid, domain = settings.grid, settings.domain
+    periodic = domain.y_boundary == "periodic", domain.x_boundary == "periodic"
+    return Block((grid.ny, grid.nx), periodic, team)
 
-    def __init__(self, settings: Settings) -> None:
+
+class Mesh:
+    """A rectangle of nx × ny cells. On a sphere its axes, dx and dy are in degrees.
+
+    It covers a block, and `overlap` more cells beyond each of the block's cuts. `corner` is its
+    first cell's j and i in the whole grid.
+    """
+
+    def __init__(self, settings: Settings, block: Block | None = None, overlap: int = 0) -> None:
         grid, domain = settings.grid, settings.domain
-        self.nx, self.ny = grid.nx, grid.ny
+        self.block = block = block or block_of(settings)
+        self.team, self.is_split = block.team, block.team.size > 1
+        spans = [_span(block, direction, overlap) for direction in range(2)]
+        self.corner, (self.ny, self.nx) = [span.start for span in spans], map(len, spans)
         self.spherical, self._radius = grid.coordinates == "spherical", domain.radius
         self._west, self._south = (domain.west, domain.south) if self.spherical else (0.0, 0.0)
         east, north = (domain.east, domain.north) if self.spherical else (domain.lx, domain.ly)
         self.dx, self.dy = (east - self._west) / grid.nx, (north - self._south) / grid.ny
-        self.periodic_x = domain.x_boundary == "periodic"
-        self.periodic_y = domain.y_boundary == "periodic"
+        self.periodic_y, self.periodic_x = block.periodic
         self.staggered = grid.staggering == "C"
         self.stride = whole_lines(self.nx + 2 * HALO)
         self.size = (self.ny + 2 * HALO) * self.stride
@@ -55,14 +71,33 @@ class Mesh:
         self._physics = settings.physics
 
     @cached_property
-    def axes(self) -> dict[str, np.ndarray]:
-        """Centres and faces. A walled direction has one more face than cells."""
+    def whole_axes(self) -> dict[str, np.ndarray]:
+        """The centres and faces of the whole grid."""
+        length = self.block.length
         return {
-            "x": self._west + (np.arange(self.nx) + 0.5) * self.dx,
-            "y": self._south + (np.arange(self.ny) + 0.5) * self.dy,
-            "x_f": self._west + np.arange(self.nx + (not self.periodic_x)) * self.dx,
-            "y_f": self._south + np.arange(self.ny + (not self.periodic_y)) * self.dy,
+            "x": self._west + (np.arange(length("x")) + 0.5) * self.dx,
+            "y": self._south + (np.arange(length("y")) + 0.5) * self.dy,
+            "x_f": self._west + np.arange(length("x_f")) * self.dx,
+            "y_f": self._south + np.arange(length("y_f")) * self.dy,
         }
+
+    @cached_property
+    def axes(self) -> dict[str, np.ndarray]:
+        """The block's part of them."""
+        return {name: axis[self.block.held(name)] for name, axis in self.whole_axes.items()}
+
+    def indices(self) -> list[np.ndarray]:
+        """Each point's j and i in the whole grid, wrapped around where that is periodic."""
+        block, own = self.block, np.divmod(np.arange(self.size), self.stride)
+        whole = [index + first - HALO for index, first in zip(own, self.corner, strict=True)]
+        return [
+            index % cells if wraps else index
+            for index, cells, wraps in zip(whole, block.cells, block.periodic, strict=True)
+        ]
+
+    def point_at(self, j: np.ndarray, i: np.ndarray) -> np.ndarray:
+        """The point that has some indices in the whole grid."""
+        return (j - self.corner[0] + HALO) * self.stride + (i - self.corner[1] + HALO)
 
     def sizes(self, row_shift: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
         """The lengths in x and y of a cell centred `row_shift` rows north of each centre."""
@@ -84,14 +119,25 @@ class Mesh:
         return np.tan(np.radians(self._y(row_shift))) / self._radius
 
     def _y(self, row_shift: float) -> np.ndarray:
-        rows = np.arange(self.size) // self.stride - HALO
-        return self._south + (rows[None] + 0.5 + row_shift) * self.dy
+        return self._south + (self.indices()[0][None] + 0.5 + row_shift) * self.dy
 
-    def describe_place(
-        self, dimensions: Sequence[str], index: Iterable[int], vertical: np.ndarray | None = None
+    def describe_largest(
+        self, dimensions: Sequence[str], values: np.ndarray, vertical: np.ndarray | None = None
     ) -> str:
-        """Where a point is, by its coordinates and its indices."""
-        axes = {"z": vertical, **self.axes}
+        """Where the ranks' values, on their own points, are largest; the first of equals."""
+        index = tuple(map(int, np.unravel_index(values.argmax(), values.shape)))
+        starts = (self.block.held(name).start or 0 for name in dimensions)
+        own = (
+            -float(np.nan_to_num(values[index], nan=np.inf)),
+            [*map(sum, zip(index, starts, strict=True))],
+        )
+        _, first = min(self.team.everyone(own))
+        return self._describe_place(dimensions, first, vertical)
+
+    def _describe_place(
+        self, dimensions: Sequence[str], index: Iterable[int], vertical: np.ndarray | None
+    ) -> str:
+        axes = {"z": vertical, **self.whole_axes}
         units = {"x": "degrees east", "y": "degrees north"} if self.spherical else {}
         points = list(zip(dimensions, index, strict=True))[::-1]
         positions = (
@@ -106,8 +152,20 @@ class Mesh:
 
     def interior(self, field: np.ndarray, horizontal: tuple[str, ...] = ("y", "x")) -> np.ndarray:
         """A [k, j, i] view of a field without its halo, on centres or on faces."""
-        ny, nx = (len(self.axes[name]) for name in horizontal)
-        return field.reshape(len(field), -1, self.stride)[:, HALO : HALO + ny, HALO : HALO + nx]
+        rows, columns = (
+            slice(held.start - first + HALO, held.stop - first + HALO)
+            for held, first in zip(map(self.block.held, horizontal), self.corner, strict=True)
+        )
+        return field.reshape(len(field), -1, self.stride)[:, rows, columns]
+
+    def with_ring(self, field: np.ndarray) -> np.ndarray:
+        """A [k, j, i] view of a field with one ring of its halo."""
+        return self.with_halo(field).values[:, HALO - 1 : 1 - HALO, HALO - 1 : 1 - HALO]
+
+    def with_halo(self, field: np.ndarray) -> Piece:
+        """A view of a field with its halo, but without the padding."""
+        rows = field.reshape(*field.shape[:-1], -1, self.stride)
+        return Piece(rows[..., : self.nx + 2 * HALO], PADDED)
 
     def padded(
         self, values: ArrayLike, levels: int = 1, horizontal: tuple[str, ...] = ("y", "x")
@@ -119,8 +177,22 @@ class Mesh:
 
     def wrapped(self, field: np.ndarray) -> np.ndarray:
         """The same field with its halo filled; for set-up, as it allocates."""
-        field[:, self.halo.targets] = field[:, self.halo.sources]
+        if self.is_split:
+            self.exchange(field)
+        else:
+            field[:, self.halo.targets] = field[:, self.halo.sources]
         return field
+
+    def compact(self, field: np.ndarray) -> np.ndarray:
+        """One level of a field whose levels are all alike, which kernels read as every level."""
+        return aligned(field[:1] if self.team.all((field == field[:1]).all()) else field)
+
+    @cached_property
+    def exchange(self) -> "Exchange":
+        """Fills all of a field that is not the block's own, inside a step."""
+        from modesplit.grid.exchange import Exchange  # It loads Numba.
+
+        return Exchange(self)
 
     @cached_property
     def first_ring(self) -> Halo:
@@ -131,15 +203,23 @@ class Mesh:
 
     @cached_property
     def halo(self) -> Halo:
-        """Where the halo's values come from. Any size works, even one cell."""
+        """The halo along periodic directions that are not cut. Any size works, even one cell."""
         j, i = np.divmod(np.arange(self.size), self.stride)
-        if self.periodic_x:
+        if self.periodic_x and self.block.ranks[1] == 1:
             i = (i - HALO) % self.nx + HALO
-        if self.periodic_y:
+        if self.periodic_y and self.block.ranks[0] == 1:
             j = (j - HALO) % self.ny + HALO
         sources = j * self.stride + i
         targets = np.flatnonzero(sources != np.arange(self.size))
         return Halo(targets, sources[targets])
+
+
+def _span(block: Block, direction: int, overlap: int) -> range:
+    held, overlap = block.held("yx"[direction]), overlap * (block.ranks[direction] > 1)
+    first, last = held.start - overlap, held.stop + overlap
+    if block.periodic[direction]:
+        return range(first, last)
+    return range(max(first, 0), min(last, block.cells[direction]))
 
 
 def neighbour(field: np.ndarray, offset: int) -> np.ndarray:
@@ -151,8 +231,3 @@ def quotient(numerator: ArrayLike, denominator: np.ndarray) -> np.ndarray:
     """A ratio that is zero on land, where the denominator is."""
     wet = denominator != 0
     return np.where(wet, numerator / np.where(wet, denominator, 1.0), 0.0)
-
-
-def compact(field: np.ndarray) -> np.ndarray:
-    """One level of a field whose levels are all alike, which kernels read as every level."""
-    return aligned(field[:1] if (field == field[:1]).all() else field)

@@ -10,6 +10,7 @@ import xarray as xr
 
 from modesplit.errors import InputError
 from modesplit.io.inputs import InputField, open_input, read_fields
+from modesplit.ranks import Block
 from modesplit.settings.units import convert
 
 _KEY = "forcing.file"
@@ -21,6 +22,7 @@ def read_forcing(
     axes: Mapping[str, np.ndarray],
     wet: np.ndarray,
     end: float,
+    block: Block,
 ) -> tuple[np.ndarray, dict[str, InputField]]:
     """The records' times in seconds, and the fields. Each may have the one axis that it is wanted
     with, "time" or "z", before y and x. A single record holds for all time."""
@@ -47,8 +49,8 @@ def read_forcing(
         name: (leading[name], "y", "x") if name in leading else ("y", "x") for name in wanted
     }
     masks = {name: wet if leading.get(name) == "z" else wet[0] for name in wanted}
-    fields = read_fields(path, _KEY, dimensions, {**axes, "time": times}, masks)
-    if "restoring_rate" in fields and (fields["restoring_rate"].values < 0).any():
+    fields = read_fields(path, _KEY, dimensions, {**axes, "time": times}, masks, block)
+    if "restoring_rate" in fields and block.team.largest(-fields["restoring_rate"].values) > 0:
         raise InputError(f"{path} ({_KEY}): restoring_rate: must not be negative")
     return times, fields
 

@@ -2,19 +2,25 @@
 
 import math
 import os
+import re
+import socket
 import uuid
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import netCDF4
 import numpy as np
+import psutil
 import xarray as xr
 
 from modesplit.errors import InputError
 from modesplit.io.failures import explaining_failure
-from modesplit.io.variables import VARIABLES, Variable, axis_attributes
+from modesplit.io.variables import VARIABLES, axis_attributes
+from modesplit.problem import Problem
+from modesplit.ranks import Piece
 
 FORMAT_VERSION = 1
 # Holds the first and last compared fields where the records leave some out or round them.
@@ -22,7 +28,9 @@ COMPARED_GROUP = "compared"
 RECORD_AXIS, MEAN_AXIS, SERIES_AXIS = TIME_AXES = ("time", "time_mean", "time_series")
 MEAN_BOUNDS, BOUNDS_DIMENSION = f"{MEAN_AXIS}_bounds", "bounds"
 MEAN_METHOD = f"{MEAN_AXIS}: mean"
-_BLOCK_BYTES = 32 * 2**20
+_BLOCK_POINTS = 2**21
+_HOST = re.sub(r"\W", "-", socket.gethostname())
+Place = tuple[int, int]  # A record, and an index along the next axis.
 
 
 def time_attributes(axis: str) -> dict[str, Any]:
@@ -38,25 +46,22 @@ def mean_name(field: str) -> str:
 
 
 class History:
-    """An open member file."""
+    """An open member file. Every rank gives its share of each field; only the leader has a file."""
 
-    def __init__(
-        self,
-        file: netCDF4.Dataset,
-        axes: Mapping[str, np.ndarray],
-        dimensions: Mapping[str, tuple[str, ...]],
-        precision: str,
-        variables: Mapping[str, Variable],
-    ) -> None:
-        self._variables = {**VARIABLES, **variables}
-        self._file, self._dimensions, self._precision = file, dimensions, precision
-        self._averaged = {mean_name(field): field for field in dimensions}
-        self._create_axis(RECORD_AXIS)
-        for name, values in axes.items():
-            file.createDimension(name, len(values))
-            axis = file.createVariable(name, "f8", (name,))
-            axis.setncatts(axis_attributes(name) | self._variables[name].attributes())
-            axis[:] = values
+    def __init__(self, file: netCDF4.Dataset | None, path: Path, problem: Problem) -> None:
+        self._variables, self._dimensions = {**VARIABLES, **problem.variables}, problem.dimensions
+        self._file, self._path, self.block = file, path, problem.block
+        self._precision = problem.settings.output.precision
+        self._averaged = {mean_name(field): field for field in self._dimensions}
+        if file is None:
+            return
+        with explaining_failure(path):
+            _create_axis(file, RECORD_AXIS)
+            for name, values in problem.axes.items():
+                file.createDimension(name, len(values))
+                axis = file.createVariable(name, "f8", (name,))
+                axis.setncatts(axis_attributes(name) | self._variables[name].attributes())
+                axis[:] = values
 
     def append(self, time: float, values: Mapping[str, Any], axis: str = RECORD_AXIS) -> None:
         """Add one record of fields or series."""
@@ -64,60 +69,79 @@ class History:
         for name, value in {axis: time, **values}.items():
             precision = self._precision if np.ndim(value) and name != MEAN_BOUNDS else "f8"
             with np.errstate(over="ignore"):
-                self.write(axis, name, record, np.asarray(value, precision)[None])
+                rounded = np.asarray(value, precision)
+            for level, slab in self._collect(name, rounded):
+                self.write(axis, name, (record, level), slab[None])
 
     def append_means(self, start: float, stop: float, means: Mapping[str, Any]) -> None:
         """Add the means of fields over a span."""
         named = {mean_name(name): values for name, values in means.items()}
         self.append((start + stop) / 2, {MEAN_BOUNDS: (start, stop), **named}, MEAN_AXIS)
 
-    def write(self, axis: str, name: str, first: int, block: np.ndarray) -> None:
-        """Set some records of one variable, which is created if it is new."""
-        if axis not in self._file.dimensions:
-            self._create_axis(axis)
-        if name not in self._file.variables:
-            self._create(self._file, name, (axis,), block.dtype.str)
-        self._file.variables[name][first : first + len(block)] = block
+    def write(self, axis: str, name: str, first: Place, block: np.ndarray) -> None:
+        """Set some records of one variable, which is created if it is new. For the leader."""
+        assert self._file is not None
+        with explaining_failure(self._path):
+            if axis not in self._file.dimensions:
+                _create_axis(self._file, axis)
+            self._store(self._file, (axis,), name, first, block)
 
     def counts(self) -> dict[str, int]:
         """How many records each time axis has."""
-        dimensions = self._file.dimensions
+        dimensions = {} if self._file is None else self._file.dimensions
         return {axis: len(dimensions[axis]) for axis in TIME_AXES if axis in dimensions}
 
-    def blocks_since(self, counts: Mapping[str, int]) -> Iterator[tuple[str, str, int, np.ndarray]]:
-        """The arguments of `write` that add all that is new since those counts."""
+    def blocks_since(
+        self, counts: Mapping[str, int]
+    ) -> Iterator[tuple[str, str, Place, np.ndarray]]:
+        """The arguments of `write` that add all that is new since those counts. For the leader."""
+        assert self._file is not None
         for name, variable in self._file.variables.items():
-            if (axis := variable.dimensions[0]) in TIME_AXES:
-                size = max(1, _BLOCK_BYTES // (8 * math.prod(variable.shape[1:])))
-                for first in range(counts.get(axis, 0), len(variable), size):
-                    yield axis, name, first, np.ma.getdata(variable[first : first + size])
+            if (axis := variable.dimensions[0]) not in TIME_AXES:
+                continue
+            shape = (*variable.shape, 1)
+            records, levels = (max(1, _BLOCK_POINTS // math.prod(shape[n:])) for n in (1, 2))
+            for first in product(
+                range(counts.get(axis, 0), shape[0], records), range(0, shape[1], levels)
+            ):
+                window = _window(first, (records, levels)[: variable.ndim])
+                yield axis, name, first, np.ma.getdata(variable[window])
 
     def keep_compared(self, records: Sequence[Mapping[str, np.ndarray]]) -> None:
         """Store records in full precision, out of the way of the ordinary ones."""
-        group = self._file.createGroup(COMPARED_GROUP)
-        group.createDimension("record", len(records))
-        for name in records[0]:
-            self._create(group, name, ("record",), "f8")[:] = [record[name] for record in records]
+        with explaining_failure(self._path):
+            if self._file is not None:
+                group = self._file.createGroup(COMPARED_GROUP)
+                group.createDimension("record", len(records))
+            for name, number in product(records[0], range(len(records))):
+                for level, slab in self._collect(name, np.asarray(records[number][name], "f8")):
+                    self._store(group, ("record",), name, (number, level), slab[None])
 
     def describe(self, measures: Mapping[str, float], attributes: Mapping[str, Any]) -> None:
         """Add the run's scalar measures and global attributes."""
-        for name, value in measures.items():
-            self._create(self._file, name, (), "f8")[...] = value
-        self._file.setncatts(
-            {
-                "Conventions": "CF-1.11",
-                "format_version": FORMAT_VERSION,
-                **attributes,
-                "measures": " ".join(measures),
-            }
-        )
+        if self._file is None:
+            return
+        header = {"Conventions": "CF-1.11", "format_version": FORMAT_VERSION}
+        with explaining_failure(self._path):
+            for name, value in measures.items():
+                self._create(self._file, name, (), "f8")[...] = value
+            self._file.setncatts({**header, **attributes, "measures": " ".join(measures)})
 
-    def _create_axis(self, axis: str) -> None:
-        self._file.createDimension(axis, None)
-        self._file.createVariable(axis, "f8", (axis,)).setncatts(time_attributes(axis))
-        if axis == MEAN_AXIS:
-            self._file.createDimension(BOUNDS_DIMENSION, 2)
-            self._file.createVariable(MEAN_BOUNDS, "f8", (axis, BOUNDS_DIMENSION))
+    def _collect(self, name: str, values: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
+        dimensions = self._dimensions.get(self._averaged.get(name, name), ())
+        return self.block.collect(Piece(values, dimensions))
+
+    def _store(
+        self,
+        group: netCDF4.Dataset,
+        leading: tuple[str, ...],
+        name: str,
+        first: Place,
+        block: np.ndarray,
+    ) -> None:
+        if name not in group.variables:
+            self._create(group, name, leading, block.dtype.str)
+        group.variables[name][_window(first, block.shape[:2])] = block
 
     def _create(
         self, group: netCDF4.Dataset, name: str, leading: tuple[str, ...], precision: str
@@ -134,10 +158,22 @@ class History:
         return variable
 
 
+def _window(first: Place, counts: Sequence[int]) -> tuple[slice, ...]:
+    return tuple(slice(start, start + count) for start, count in zip(first, counts, strict=False))
+
+
+def _create_axis(file: netCDF4.Dataset, axis: str) -> None:
+    file.createDimension(axis, None)
+    file.createVariable(axis, "f8", (axis,)).setncatts(time_attributes(axis))
+    if axis == MEAN_AXIS:
+        file.createDimension(BOUNDS_DIMENSION, 2)
+        file.createVariable(MEAN_BOUNDS, "f8", (axis, BOUNDS_DIMENSION))
+
+
 @contextmanager
 def writing(path: Path) -> Iterator[netCDF4.Dataset]:
     """A new NetCDF file that takes the path's place only if the block ends without an error."""
-    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
+    partial = path.with_name(f".{_HOST}.{os.getpid()}.{uuid.uuid4().hex[:8]}.partial")
     try:
         if path.is_dir():
             raise IsADirectoryError(0, "it is a folder")
@@ -146,8 +182,8 @@ def writing(path: Path) -> Iterator[netCDF4.Dataset]:
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from error
     try:
+        yield file
         with explaining_failure(path):
-            yield file
             file.close()
             with partial.open("rb+") as written:
                 os.fsync(written.fileno())
@@ -157,6 +193,14 @@ def writing(path: Path) -> Iterator[netCDF4.Dataset]:
             with suppress(OSError, RuntimeError):
                 file.close()
         partial.unlink(missing_ok=True)
+
+
+def remove_abandoned(folder: Path) -> None:
+    """Remove what `writing` left behind in processes of this machine that were killed."""
+    for path in folder.glob(f".{_HOST}.*.partial"):
+        process = path.name.split(".")[2]
+        if process.isdigit() and not psutil.pid_exists(int(process)):
+            path.unlink(missing_ok=True)
 
 
 def open_member(path: str | os.PathLike[str], **options: Any) -> xr.Dataset:

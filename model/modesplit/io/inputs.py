@@ -10,6 +10,7 @@ import xarray as xr
 
 from modesplit.errors import InputError
 from modesplit.io.variables import VARIABLES
+from modesplit.ranks import ALONE, Block
 from modesplit.settings.units import convert
 
 _SHORT_NAMES = {"temperature": "temp", "salinity": "salt", "tau_x": "taux", "tau_y": "tauy"}
@@ -37,14 +38,28 @@ def read_fields(
     wanted: Mapping[str, tuple[str, ...]],
     axes: Mapping[str, np.ndarray],
     wet: Mapping[str, np.ndarray] | None = None,
+    block: Block | None = None,
 ) -> dict[str, InputField]:
     """Those of the wanted variables that the file holds, from its last record.
 
     `key` is the setting that names the file. `wanted` gives each variable's dimensions at cell
-    centres, and `axes` the model's coordinates. Outside a variable's `wet` mask, which is also
-    given at cell centres, missing values are read as 0.
+    centres, and `axes` the model's coordinates. Only the `block` is read. Outside a variable's
+    `wet` mask, which covers the block's cells and one ring more, missing values are read as 0.
     """
-    source = f"{path} ({key})"
+    held = {name: block.held(name) if block else slice(None) for name in axes}
+    with (block.team if block else ALONE).refusing_together():
+        return _read_fields(path, key, wanted, axes, wet or {}, held)
+
+
+def _read_fields(
+    path: str | Path,
+    key: str,
+    wanted: Mapping[str, tuple[str, ...]],
+    axes: Mapping[str, np.ndarray],
+    wet: Mapping[str, np.ndarray],
+    held: Mapping[str, slice],
+) -> dict[str, InputField]:
+    source, own_axes = f"{path} ({key})", {name: axis[held[name]] for name, axis in axes.items()}
     fields, problems = {}, []
     with open_input(path, key) as dataset:
         present = [str(name) for name in dataset.variables if name not in dataset.dims]
@@ -53,8 +68,8 @@ def read_fields(
                 problems += _misnamed(name, [other for other in present if other not in wanted])
                 continue
             try:
-                field = _fit(dataset[name], centres, axes)
-                fields[name] = _require_finite(field, (wet or {}).get(name), axes)
+                field = _fit(dataset[name], centres, axes, held)
+                fields[name] = _require_finite(field, wet.get(name), own_axes)
             except (_MisfitError, OSError, RuntimeError) as error:
                 problems.append(f"{name}: {error}")
     if not fields and not problems:
@@ -86,7 +101,10 @@ def _misnamed(name: str, present: list[str]) -> list[str]:
 
 
 def _fit(
-    array: xr.DataArray, centres: tuple[str, ...], axes: Mapping[str, np.ndarray]
+    array: xr.DataArray,
+    centres: tuple[str, ...],
+    axes: Mapping[str, np.ndarray],
+    held: Mapping[str, slice],
 ) -> InputField:
     name = str(array.name)
     if array.dtype.kind not in "fiu":
@@ -106,10 +124,14 @@ def _fit(
     if any(array.sizes[each] > 1 for each in extra) or any(axes[each].size > 1 for each in absent):
         found = ", ".join(map(str, array.dims))
         raise _MisfitError(f"has dimensions ({found}); expected ({', '.join(centres)})")
-    array = array.squeeze(extra).drop_vars(absent, errors="ignore").expand_dims(absent)
-    for dimension in dimensions[dimensions[0] == "time" :]:
-        array = _fit_axis(array, dimension, axes)
-    values = np.array(array.transpose(*dimensions), dtype=np.float64, order="C")
+    array = array.isel(dict.fromkeys(extra, 0), drop=True).drop_vars(absent, errors="ignore")
+    for dimension in dimensions:
+        if dimension not in (*absent, "time"):
+            array = _fit_axis(array, dimension, axes).isel({dimension: held[dimension]})
+    # Nothing has been read so far. A last face that the file leaves out is a wall.
+    array = array.expand_dims(absent).transpose(*dimensions)
+    values = np.zeros([len(axes[dimension][held[dimension]]) for dimension in dimensions])
+    values[tuple(map(slice, array.shape))] = array
     return InputField(values, dimensions)
 
 
@@ -128,7 +150,7 @@ def _require_units(array: xr.DataArray, expected: str) -> None:
 
 
 def _fit_axis(array: xr.DataArray, dimension: str, axes: Mapping[str, np.ndarray]) -> xr.DataArray:
-    """Turn one dimension to run the model's way, and give it the model's number of points."""
+    """Turn one dimension to run the model's way, with no more than the model's points."""
     axis, cells = axes[dimension], axes[dimension.removesuffix("_f")].size
     size = array.sizes[dimension]
     allowed = (cells, cells + 1) if dimension.endswith("_f") else (cells,)
@@ -141,8 +163,6 @@ def _fit_axis(array: xr.DataArray, dimension: str, axes: Mapping[str, np.ndarray
             array, positions = array.isel({dimension: slice(None, None, -1)}), positions[::-1]
         _require_same_positions(dimension, positions[:cells], axis[:cells])
     array = array.drop_vars(dimension, errors="ignore")
-    if size < axis.size:  # The last face is a wall.
-        return array.pad({dimension: (0, 1)}, constant_values=0)
     return array.isel({dimension: slice(axis.size)})  # A periodic axis ends on its first face.
 
 
@@ -188,10 +208,7 @@ def _require_finite(
 
 def _wet_points(field: InputField, wet: np.ndarray) -> np.ndarray:
     """The mask at the field's own points: a face is wet if there is water on both sides."""
-    for index, dimension in enumerate(field.dimensions):
-        if dimension.endswith("_f"):
-            axis = index - len(field.dimensions)
-            if field.values.shape[axis] > wet.shape[axis]:
-                wet = np.insert(wet, wet.shape[axis], False, axis=axis)
-            wet = np.logical_and(wet, np.roll(wet, 1, axis=axis))
-    return wet.astype(bool)
+    (rows, columns), faces = field.values.shape[-2:], field.dimensions[-2:]
+    south, west = (int(not dimension.endswith("_f")) for dimension in faces)
+    own = wet[..., 1 : 1 + rows, 1 : 1 + columns]
+    return np.logical_and(own, wet[..., south : south + rows, west : west + columns])

@@ -5,20 +5,27 @@ import numpy as np
 from modesplit.errors import InputError
 from modesplit.grid.geometry import Geometry
 from modesplit.grid.layers import make_layers
-from modesplit.grid.mesh import Mesh
+from modesplit.grid.mesh import Mesh, block_of
 from modesplit.ocean.setup import Field, Points
+from modesplit.ranks import ALONE, Team
 from modesplit.settings import Settings
 
 
-def make_geometry(settings: Settings, case_depth: Field | None = None) -> Geometry:
+def make_geometry(
+    settings: Settings, case_depth: Field | None = None, team: Team = ALONE
+) -> Geometry:
     """The grid over the bottom that the settings describe."""
-    mesh, domain = Mesh(settings), settings.domain
+    mesh, domain = Mesh(settings, block_of(settings, team)), settings.domain
     source = f"{domain.bathymetry} (domain.bathymetry)" if domain.bathymetry else "parameters"
     if domain.bathymetry:
         from modesplit.io.inputs import read_fields
 
         found = read_fields(
-            domain.bathymetry, "domain.bathymetry", {"depth": ("y", "x")}, mesh.axes
+            domain.bathymetry,
+            "domain.bathymetry",
+            {"depth": ("y", "x")},
+            mesh.whole_axes,
+            block=mesh.block,
         )
         depth, deepest = mesh.padded(found["depth"].values), 0.0
     else:
@@ -29,12 +36,12 @@ def make_geometry(settings: Settings, case_depth: Field | None = None) -> Geomet
             mesh.padded(case_depth(points) if case_depth else domain.depth),
             domain.depth,
         )
-    if len(above := np.argwhere(mesh.interior(depth) < 0)):
+    if (highest := team.largest(-depth)) > 0:
+        place = mesh.describe_largest(("y", "x"), -mesh.interior(depth)[0])
         raise InputError(
-            f"{source}: depth: is {mesh.interior(depth)[tuple(above[0])]:g} at "
-            f"{mesh.describe_place(('y', 'x'), above[0][1:])}; it is positive down, and 0 on land"
+            f"{source}: depth: is {-highest:g} at {place}; it is positive down, and 0 on land"
         )
-    if not depth.any():
+    if not team.any(depth.any()):
         raise InputError(f"{source}: depth: is 0 everywhere, so the basin holds no water")
-    layers = make_layers(settings.grid, mesh, depth, max(deepest, depth.max()))
+    layers = make_layers(settings.grid, mesh, depth, max(deepest, team.largest(depth)))
     return Geometry(mesh, layers, no_slip=settings.physics.slip == "no_slip")

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from modesplit.ocean.budgets import Budgets
-from modesplit.ocean.state import STIRRING, OceanState
+from modesplit.ocean.budgets import Budgets, Glance
+from modesplit.ocean.state import OceanState
 from modesplit.ocean.workspace import Workspace
 from modesplit.problem import Health
 
@@ -25,7 +25,7 @@ class BlowUpWatch:
     ) -> None:
         self._work, self._budgets, self._names = work, budgets, names
         physics, volume = work.settings.physics, budgets.volume(start)
-        depth, contrast = work.geometry.depth.max(), budgets.contrast(start)
+        depth, contrast = work.geometry.deepest, budgets.contrast(start)
         rounding = _ROUNDING**2 * physics.gravity * depth * abs(volume)
         slopes = _SLOPE_ERROR * contrast * depth * abs(volume) * work.geometry.is_uneven
         self._supply = budgets.energy(start) + rounding + slopes
@@ -36,48 +36,50 @@ class BlowUpWatch:
 
     def surface_is_sound(self, state: OceanState) -> bool:
         """Whether the surface alone gives no cause to stop."""
-        calm = self._budgets.surface_energy(state) <= self._energy_limit(state)
-        return calm and self._work.stretch_of(state).min() > 0
+        glance = self._budgets.glance(state)
+        calm = glance.surface_energy <= self._energy_limit(state, glance)
+        return calm and glance.least_stretch > 0
 
     def inspect(self, state: OceanState) -> Health:
         """The amplitude is the root of the energy in the flow and the surface."""
         energy = self._budgets.kinetic_energy(state) + self._budgets.surface_energy(state)
-        amplitude = math.sqrt(abs(energy))
+        amplitude, glance = math.sqrt(abs(energy)), self._budgets.glance(state)
         # Dry layers come first, since they spoil the tracers within the step.
-        if np.isfinite(driest := self._work.stretch_of(state).min()) and driest <= 0:
+        if -math.inf < glance.least_stretch <= 0:
             place = self._place_of_largest("eta", -state.stretch)
             return Health(amplitude, f"the layers ran dry: eta reached the bottom at {place}")
         if not math.isfinite(energy) and (problem := self._not_finite(state)):
             return Health(amplitude, problem)
-        if not energy <= self._energy_limit(state):
+        if not energy <= self._energy_limit(state, glance):
             cause = f"energy passed {_ENERGY_FACTOR} times what the start and the forcing supply"
             return Health(amplitude, f"{cause}; {self._fastest(state)}")
         return Health(amplitude)
 
-    def _energy_limit(self, state: OceanState) -> float:
+    def _energy_limit(self, state: OceanState, glance: Glance) -> float:
         supply = self._supply + self._mixing_power * state.time + self.stirring[0] ** 2
-        supply += abs(self._budgets.supplied(state, STIRRING))
+        supply += abs(glance.stirring)
         return _ENERGY_FACTOR * supply
 
     def _not_finite(self, state: OceanState) -> str:
         """Names the field with the fewest such values, since the others caught it from there."""
-        found = []
+        geometry, found = self._work.geometry, []
         for name, field in zip(self._names, [state.eta, *state.fields], strict=True):
-            if count := (bad := ~np.isfinite(self._work.geometry.own_points(name, field))).sum():
-                found.append((count / bad.size, name, np.argwhere(bad)[0].tolist()))
+            bad = ~np.isfinite(geometry.own_points(name, field))
+            count, size = geometry.mesh.team.sum((bad.sum(), bad.size))
+            if count:
+                found.append((count / size, name, geometry.describe_largest(name, bad)))
         if not found:
             return ""
-        _, name, index = min(found)
-        return f"{name} is not finite at {self._work.geometry.describe_place(name, index)}"
+        _, name, place = min(found)
+        return f"{name} is not finite at {place}"
 
     def _fastest(self, state: OceanState) -> str:
         geometry = self._work.geometry
         as_speed = np.sqrt(self._work.settings.physics.gravity * geometry.inverse_depth)
         speeds = {"eta": state.eta * as_speed, "u": state.velocity[0], "v": state.velocity[1]}
-        name = max(speeds, key=lambda key: np.abs(speeds[key]).max())
+        name = max(speeds, key=lambda key: geometry.mesh.team.largest(np.abs(speeds[key])))
         return f"{name} is largest at {self._place_of_largest(name, np.abs(speeds[name]))}"
 
     def _place_of_largest(self, name: str, field: np.ndarray) -> str:
-        values = self._work.geometry.own_points(name, field)
-        index = np.array(np.unravel_index(values.argmax(), values.shape))
-        return self._work.geometry.describe_place(name, index)
+        geometry = self._work.geometry
+        return geometry.describe_largest(name, geometry.own_points(name, field))

@@ -6,6 +6,7 @@ from modesplit.grid.mesh import neighbour, quotient
 from modesplit.ocean.flow import whole_flow
 from modesplit.ocean.state import OceanState
 from modesplit.ocean.workspace import Workspace
+from modesplit.ranks import Piece
 
 
 def upward_velocity(work: Workspace, state: OceanState) -> np.ndarray:
@@ -38,8 +39,14 @@ def stream_function(work: Workspace, state: OceanState) -> np.ndarray:
     mesh, transport = work.geometry.mesh, work.geometry.mesh.zeros(2)
     work.set_transport(state, transport)
     eastward, northward = mesh.interior(transport, ("y_f", "x_f"))
-    southern = np.cumsum(northward[0]) - northward[0]
-    return southern - (np.cumsum(eastward, axis=0) - eastward)
+    # The leader sums the whole plane, in the order of a serial run.
+    corners, block, whole = ("y_f", "x_f"), mesh.block, np.empty(0)
+    pieces = [Piece(flux, corners) for flux in (eastward, northward)]
+    if joined := [slab for piece in pieces for _, slab in block.collect(piece)]:
+        eastward, northward = joined
+        southern = np.cumsum(northward[0]) - northward[0]
+        whole = southern - (np.cumsum(eastward, axis=0) - eastward)
+    return block.spread(lambda _: whole, block.whole_shape(pieces[0]), corners)
 
 
 def enstrophy(work: Workspace, state: OceanState) -> float:
@@ -58,9 +65,8 @@ def enstrophy(work: Workspace, state: OceanState) -> float:
         face = geometry.layers.face_thickness[direction]
         thickness = np.minimum(thickness, np.minimum(face, neighbour(face, -across)))
     area = np.multiply(*mesh.sizes(-0.5))
-    return float(
-        mesh.interior(np.square(circulation) / area * thickness * work.stretch_of(state)).sum() / 2
-    )
+    squares = mesh.interior(np.square(circulation) / area * thickness * work.stretch_of(state))
+    return float(mesh.team.sum(squares.sum()) / 2)
 
 
 def flushing_rate(work: Workspace, state: OceanState) -> float:
@@ -68,8 +74,10 @@ def flushing_rate(work: Workspace, state: OceanState) -> float:
     geometry, mesh = work.geometry, work.geometry.mesh
     x_flux, y_flux, down = (np.abs(flux) for flux in whole_flow(work, state).transports)
     through = down[:-1] + down[1:]
-    for flux, along, cells in zip((x_flux, y_flux), mesh.offsets, (mesh.nx, mesh.ny), strict=True):
+    for flux, along, cells in zip(
+        (x_flux, y_flux), mesh.offsets, mesh.block.cells[::-1], strict=True
+    ):
         if cells > 1:
             through += flux + neighbour(flux, along)
     volume = 2 * geometry.volume_of("temperature") * state.stretch
-    return float(mesh.interior(quotient(through, volume)).max())
+    return mesh.team.largest(mesh.interior(quotient(through, volume)))

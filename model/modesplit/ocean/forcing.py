@@ -37,7 +37,7 @@ class Forcing:
         self._per_heat = self._per_density / physics.heat_capacity
         self._spare, self._warming = mesh.zeros(), mesh.zeros()
         # The most energy that a unit of relative density could release.
-        self._sinking = physics.gravity * work.geometry.depth.max()
+        self._sinking = physics.gravity * work.geometry.deepest
         self.sources = None
         if fields.active:
             self.sources = Sources(

@@ -83,6 +83,9 @@ def _read(settings: Settings, geometry: Geometry) -> tuple[np.ndarray, Mapping[s
         return np.zeros(1), {}
     from modesplit.io.forcing import read_forcing
 
-    wet = geometry.own_points("temperature", geometry.layers.thickness) > 0
+    mesh, layers = geometry.mesh, geometry.layers
+    wet = mesh.with_ring(layers.every_level(layers.thickness > 0))
     wanted = dict.fromkeys(_IN_FILES, "time") | dict.fromkeys(_RESTORING, "z")
-    return read_forcing(settings.forcing.file, wanted, geometry.axes, wet, settings.time.end)
+    return read_forcing(
+        settings.forcing.file, wanted, geometry.axes, wet, settings.time.end, mesh.block
+    )

@@ -6,7 +6,6 @@ import numpy as np
 
 from modesplit.grid.diffusion import add_diffusion
 from modesplit.grid.geometry import Component
-from modesplit.grid.mesh import compact
 from modesplit.grid.operators import mean_below
 from modesplit.kernels import Row, Tile, Tiling, inlined, row, tiled
 from modesplit.ocean.state import OceanMove, OceanState, part
@@ -23,7 +22,7 @@ class Viscosity:
         self._laplacians = [
             mesh.zeros(levels) for _ in range(2 * bool(self._physics.biharmonic_viscosity))
         ]
-        self._sizes = tuple(compact(size) for size in mesh.sizes())
+        self._sizes = tuple(mesh.compact(size) for size in mesh.sizes())
 
     def prepare(self, state: OceanState) -> None:
         """The fields whose neighbours the bands will read."""
@@ -125,7 +124,7 @@ class BottomDrag:
         self.rates += self._linear
         self.active = bool(self._linear or self._quadratic)
         wet = [geometry.layers.total(cells.thickness > 0) for cells in geometry.velocity_cells]
-        self._bottom = [compact(levels - 1) for levels in wet]
+        self._bottom = [geometry.mesh.compact(levels - 1) for levels in wet]
 
     def prepare(self, move: OceanMove, explicit: bool) -> None:
         """Set the rates: the move's own if explicit, and otherwise the mean across its span."""

@@ -21,7 +21,8 @@ def inverse_spacing(geometry: Geometry) -> np.ndarray:
     """√(1/Δx² + 1/Δy²) of each column, leaving out a direction that has one cell."""
     mesh = geometry.mesh
     dx, dy = mesh.sizes()
-    return np.hypot((mesh.nx > 1) / dx, (mesh.ny > 1) / dy) * (geometry.depth > 0)
+    ny, nx = mesh.block.cells
+    return np.hypot((nx > 1) / dx, (ny > 1) / dy) * (geometry.depth > 0)
 
 
 class SurfaceWaves:
@@ -29,15 +30,14 @@ class SurfaceWaves:
 
     def __init__(self, settings: Settings, geometry: Geometry, eta: np.ndarray) -> None:
         self._settings, mesh = settings.free_surface, geometry.mesh
-        deepening = 0.0 if settings.physics.linear else np.abs(eta * geometry.inverse_depth).max()
+        largest = mesh.team.largest
+        deepening = 0.0 if settings.physics.linear else largest(abs(eta * geometry.inverse_depth))
         gravity = settings.physics.gravity * (1 + deepening)
-        self.rotation = float(np.abs(mesh.interior(mesh.coriolis_parameter())).max())
+        self.rotation = largest(np.abs(mesh.interior(mesh.coriolis_parameter())))
         # Gershgorin's bound: 4gH/Δ² per direction on the C grid, and gH/Δ² inside the A grid.
-        squared = gravity * abs(surface_laplacian(geometry)).sum(axis=1).max()
+        squared = gravity * largest(abs(surface_laplacian(geometry)).sum(axis=1))
         self.frequency = math.sqrt(squared + self.rotation**2)
-        self.crossing_rate = float(
-            (np.sqrt(gravity * geometry.depth) * inverse_spacing(geometry)).max()
-        )
+        self.crossing_rate = largest(np.sqrt(gravity * geometry.depth) * inverse_spacing(geometry))
 
     def substeps(self, dt: float) -> int:
         """How many substeps span one step."""
@@ -55,17 +55,22 @@ def internal_wave_speed(geometry: Geometry, buoyancy: np.ndarray) -> float:
     c² is the largest eigenvalue of G Δb, where Δb are the steps in buoyancy at the interfaces and
     G is the Green's function of −∂z². The trace of that matrix picks the column.
     """
-    thickness = geometry.layers.every_level(geometry.layers.thickness)
-    steps = np.maximum(buoyancy[:-1] - buoyancy[1:], 0) * (thickness[1:] > 0)
-    if not steps.any():
+    thickness = geometry.own_points("temperature", geometry.layers.thickness)
+    if len(thickness) == 1:
         return 0.0
+    buoyancy, depth = geometry.mesh.interior(buoyancy), geometry.mesh.interior(geometry.depth)
+    steps = np.maximum(buoyancy[:-1] - buoyancy[1:], 0) * (thickness[1:] > 0)
     above = np.cumsum(thickness[:-1], axis=0)
-    below = quotient(geometry.depth - above, geometry.depth)
-    column = np.argmax((steps * above * below).sum(axis=0))
-    green = np.minimum.outer(above[:, column], above[:, column])
-    green *= np.minimum.outer(below[:, column], below[:, column])
-    roots = np.sqrt(steps[:, column])
-    return math.sqrt(np.linalg.eigvalsh(green * np.outer(roots, roots))[-1])
+    below = quotient(depth - above, depth)
+    traces = sum(steps * above * below)  # Level by level, whatever the block's shape.
+    j, i = np.unravel_index(np.argmax(traces), depth.shape[1:])
+    place = -j - geometry.mesh.corner[0], -i - geometry.mesh.corner[1]
+    own = np.asarray(traces)[j, i], place, steps[:, j, i], above[:, j, i], below[:, j, i]
+    trace, _, steps, above, below = max(geometry.mesh.team.everyone(own), key=lambda own: own[:2])
+    if not 0 < trace < math.inf:
+        return 0.0
+    green = np.minimum.outer(above, above) * np.minimum.outer(below, below)
+    return math.sqrt(np.linalg.eigvalsh(green * np.outer(np.sqrt(steps), np.sqrt(steps)))[-1])
 
 
 class Rates(NamedTuple):
@@ -88,7 +93,8 @@ def explicit_rates(
     restoring: float,
 ) -> Rates:
     """What the long step must resolve, apart from advection."""
-    physics, fineness = settings.physics, inverse_spacing(geometry).max()
+    physics, largest = settings.physics, geometry.mesh.team.largest
+    fineness = largest(inverse_spacing(geometry))
     if settings.free_surface.method == "explicit":
         waves = surface.frequency
     elif geometry.mesh.staggered:  # Rotation does not act on the shortest waves.
@@ -100,9 +106,9 @@ def explicit_rates(
     if settings.time.stiff == "explicit":
         cells = geometry.tracer_cells
         diffusivity = physics.vertical_diffusivity + physics.convective_diffusivity
-        sharpness = (cells.inverse_thickness * cells.inverse_gap).max() * (
+        sharpness = largest(cells.inverse_thickness * cells.inverse_gap) * (
             geometry.layers.count > 1
         )
         mixing += 4 * max(physics.vertical_viscosity, diffusivity) * sharpness
-        mixing += physics.linear_drag * cells.inverse_thickness.max()
+        mixing += physics.linear_drag * largest(cells.inverse_thickness)
     return Rates(float(waves), float(mixing))

@@ -25,6 +25,7 @@ from modesplit.ocean.start import background_fields, evaluate, starting_fields
 from modesplit.ocean.state import FIRST_CONTENT, VOLUME, WORK, OceanState
 from modesplit.ocean.workspace import Workspace
 from modesplit.problem import Health, Model
+from modesplit.ranks import Piece
 from modesplit.settings import Settings
 
 
@@ -41,7 +42,7 @@ class OceanModel(Model):
         self._names = list(fields)
         fluxes = ForcingFields(settings, geometry, setup)
         restoring = restoring_terms(settings, geometry, fields, fluxes.restoring)
-        self._restoring_rate = fastest_restoring(restoring)
+        self._restoring_rate = fastest_restoring(restoring, geometry.mesh.team)
         forced = bool(fluxes.active or self._restoring_rate)
         self._work = work = Workspace(settings, geometry, threads, self._names[3:], forced)
         has_background = work.linear or (setup.background and not settings.initial.file)
@@ -62,7 +63,7 @@ class OceanModel(Model):
         }
         self._contents = [named.get(name, (name, 1.0)) for name in self._names[3:]]
         self._budgeted = self._contents[: 1 + ("salinity" in fields)]
-        self._largest = [float(np.abs(tracer).max()) for tracer in start.tracers]
+        self._largest = [geometry.mesh.team.largest(np.abs(tracer)) for tracer in start.tracers]
 
     def start(self) -> OceanState:
         return self._start
@@ -136,7 +137,9 @@ class OceanModel(Model):
         }
 
     def crossing_rate(self, state: OceanState) -> float:
-        waves = self._speed(state) * float(inverse_spacing(self._geometry).max())
+        waves = self._speed(state) * self._geometry.mesh.team.largest(
+            inverse_spacing(self._geometry)
+        )
         return max(waves, self._advection_rate(state))
 
     def limiting_rate(self, state: OceanState) -> float:
@@ -159,6 +162,9 @@ class OceanModel(Model):
         self._newest = levels[0]
         if self._fixer:
             self._fixer.fix(levels)
+
+    def piece(self, rows: np.ndarray) -> Piece:
+        return self._geometry.mesh.with_halo(rows)
 
     def memory(self) -> dict[str, np.ndarray]:
         fixer = {"fixed": self._fixer.added, "wanted": self._fixer.wanted} if self._fixer else {}

@@ -18,7 +18,7 @@ class Norms:
     def __init__(self, settings: Settings, geometry: Geometry, water: EquationOfState) -> None:
         self._water = water
         self._geometry, self._physics = geometry, settings.physics
-        self._depth = geometry.depth.max()
+        self._team, self._depth = geometry.mesh.team, geometry.deepest
         self._wave_speed = np.sqrt(settings.physics.gravity * self._depth)
 
     def parts(self, fields: Fields, start: Fields, centred: bool) -> dict[str, Part]:
@@ -41,17 +41,19 @@ class Norms:
 
     def grid_noise(self, fields: Fields) -> float:
         """The two-cell share of the variance of all fields about their level means."""
-        mesh = self._geometry.mesh
+        mesh, horizontal = self._geometry.mesh, self._geometry.horizontal_dimensions
         speeds = {"eta": self._eta_as_speed(fields)[None], "u": fields["u"], "v": fields["v"]}
         speeds["temperature"] = self._as_speed(fields, fields)
-        periodic = mesh.periodic_y, mesh.periodic_x
-        sums = [variances(speed, self._share(name), periodic) for name, speed in speeds.items()]
+        sums = [
+            variances(mesh, speed, self._share(name), horizontal(name))
+            for name, speed in speeds.items()
+        ]
         noise, total = np.sum(sums, axis=0)
         return float(noise / total) if total > (_ROUNDING * self._wave_speed) ** 2 else 0.0
 
     def _share(self, name: str) -> np.ndarray:
         geometry = self._geometry
-        total = geometry.mesh.interior(geometry.volume_of("eta")).sum()
+        total = self._team.sum(geometry.mesh.interior(geometry.volume_of("eta")).sum())
         return geometry.own_points(name, geometry.volume_of(name)) / total
 
     def _eta_as_speed(self, fields: Fields) -> np.ndarray:
@@ -60,7 +62,7 @@ class Norms:
     def _as_speed(self, fields: Fields, start: Fields) -> np.ndarray:
         """Buoyancy / N. A start of uniform density counts as having a contrast of 1e-6 g."""
         physics, wet = self._physics, self._share("temperature") > 0
-        contrast = max(np.ptp(self.buoyancy(start)[wet]), 1e-6 * physics.gravity)
+        contrast = max(self._team.spread(self.buoyancy(start)[wet]), 1e-6 * physics.gravity)
         return self.buoyancy(fields) / np.sqrt(contrast / self._depth)
 
     def buoyancy(self, fields: Fields) -> np.ndarray:

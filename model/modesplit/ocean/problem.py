@@ -18,6 +18,7 @@ from modesplit.ocean.seawater import equation_of_state
 from modesplit.ocean.setup import Field, OceanSetup
 from modesplit.ocean.start import evaluate, resting_values, starting_fields
 from modesplit.problem import Fields, Model, Part, Problem
+from modesplit.ranks import Team
 from modesplit.settings import Settings
 
 # Four time levels, a tendency, fluxes, buoyancy, the records kept for comparison, and their copies.
@@ -34,9 +35,11 @@ class OceanProblem(Problem):
         depth: Field | None,
         setup: OceanSetup,
         solution: Callable[[float], Mapping[str, Field] | None],
+        team: Team,
     ) -> None:
         self.settings, self.setup, self._solution = settings, setup, solution
-        self.geometry = geometry = make_geometry(settings, depth)
+        self.geometry = geometry = make_geometry(settings, depth, team)
+        self.block = geometry.mesh.block
         self.axes, self._resting = geometry.axes, resting_values(settings, setup)
         self.compared = tuple(self._resting)
         self.dimensions = {
@@ -50,7 +53,7 @@ class OceanProblem(Problem):
             raise InputError("output.variables: salinity is not carried; see physics.salinity")
         self.variables = describe_tracers(settings.physics.passive_tracers)
         self.variables |= SPHERICAL_AXES if geometry.mesh.spherical else {}
-        self.cells = geometry.layers.count * geometry.mesh.ny * geometry.mesh.nx
+        self.cells = geometry.layers.count * math.prod(self.block.cells)
         field_bytes = 8 * geometry.mesh.size * (geometry.layers.count + 2)
         self.memory_bytes = _COPIES_OF_EACH_FIELD * (len(self.compared) - 1) * field_bytes
         self.memory_bytes += _FIELDS_OF_AN_UNEVEN_GRID * geometry.is_uneven * field_bytes
@@ -64,6 +67,15 @@ class OceanProblem(Problem):
     @staticmethod
     def skip_reason(settings: Settings) -> str | None:
         return skip_reason(settings)
+
+    @staticmethod
+    def indivisible_reason(settings: Settings) -> str | None:
+        if settings.free_surface.method == "semi_implicit":
+            return (
+                "free_surface.method: semi_implicit solves for the whole surface at once; "
+                "split_explicit and explicit can be shared"
+            )
+        return None
 
     @staticmethod
     def reference_scheme(settings: Settings) -> dict[str, dict[str, Any]]:
@@ -83,10 +95,12 @@ class OceanProblem(Problem):
         speed = internal_wave_speed(geometry, self._norms.buoyancy(start))
         fluxes = ForcingFields(self.settings, geometry, self.setup)
         restoring = restoring_terms(self.settings, geometry, start, fluxes.restoring)
-        rates = explicit_rates(self.settings, geometry, waves, speed, fastest_restoring(restoring))
+        rates = explicit_rates(
+            self.settings, geometry, waves, speed, fastest_restoring(restoring, self.block.team)
+        )
         substeps = waves.substeps(dt)
         return {
-            "surface waves": f"{math.sqrt(physics.gravity * geometry.depth.max()):.4g} m/s; "
+            "surface waves": f"{math.sqrt(physics.gravity * geometry.deepest):.4g} m/s; "
             f"frequency x step up to {waves.frequency * dt / substeps:.3g} in {substeps} substeps",
             "internal waves": f"{speed:.3g} m/s",
             "rotation": f"f x dt up to {waves.rotation * dt:.3g}",

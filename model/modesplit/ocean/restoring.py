@@ -7,7 +7,8 @@ import numpy as np
 
 from modesplit.errors import InputError
 from modesplit.grid.geometry import Geometry
-from modesplit.grid.mesh import compact, neighbour
+from modesplit.grid.mesh import neighbour
+from modesplit.ranks import Team
 from modesplit.settings import Settings
 
 _ACTIVE = ("temperature", "salinity")
@@ -29,13 +30,15 @@ def restoring_terms(
 ) -> dict[str, list[Restoring]]:
     """The terms of each layered field. A target is the forcing file's, or else the start."""
     forcing, levels, sponge = settings.forcing, geometry.layers.count, _sponge(settings, geometry)
+    mesh = geometry.mesh
+    has_sponge = mesh.team.any(sponge.any())
     targets = [name for name in read if name.startswith("target_")]
-    if targets and not (sponge.any() or forcing.restoring_time or "restoring_rate" in read):
+    if targets and not (has_sponge or forcing.restoring_time or "restoring_rate" in read):
         raise InputError(
             f"{forcing.file} (forcing.file): {targets[0]}: nothing restores towards it; add "
             "restoring_rate, or set forcing.restoring_time or forcing.sponge_width"
         )
-    if forcing.sponge_width and not sponge.any():
+    if forcing.sponge_width and not has_sponge:
         raise InputError(
             "forcing.sponge_width: the sponge holds no cell; widen it past half a cell, or name "
             "forcing.sponge_edges if the domain has no walls"
@@ -43,23 +46,24 @@ def restoring_terms(
     terms: dict[str, list[Restoring]] = {}
     for name in list(start)[1:]:
         rates = []
-        if sponge.any():
+        if has_sponge:
             shift = geometry.components["uv".index(name)].shift if name in ("u", "v") else 0
             rates.append((levels, (sponge + neighbour(sponge, -shift)) / 2))
         if name in _ACTIVE and "restoring_rate" in read:
             rates.append((levels, read["restoring_rate"]))
         if name in _ACTIVE and forcing.restoring_time:
-            rates.append((1, geometry.mesh.zeros() + 1 / forcing.restoring_time))
+            rates.append((1, mesh.zeros() + 1 / forcing.restoring_time))
         target, wet = read.get(f"target_{name}", start[name]), geometry.volume_of(name) > 0
         terms[name] = [
-            Restoring(count, compact(rate * wet), compact(target)) for count, rate in rates
+            Restoring(count, mesh.compact(rate * wet), mesh.compact(target))
+            for count, rate in rates
         ]
     return terms
 
 
-def fastest_restoring(terms: Mapping[str, list[Restoring]]) -> float:
+def fastest_restoring(terms: Mapping[str, list[Restoring]], team: Team) -> float:
     """A bound on any field's rate."""
-    return max(sum(float(term.rate.max()) for term in own) for own in terms.values())
+    return max(sum(team.largest(term.rate) for term in own) for own in terms.values())
 
 
 def _sponge(settings: Settings, geometry: Geometry) -> np.ndarray:
@@ -68,10 +72,10 @@ def _sponge(settings: Settings, geometry: Geometry) -> np.ndarray:
     if not forcing.sponge_width:
         return mesh.zeros()
     dx, dy = (mesh.interior(size)[0] for size in mesh.sizes())
-    x, y = np.cumsum(dx, axis=1) - dx / 2, np.cumsum(dy, axis=0) - dy / 2
-    distances = {"west": x, "east": x[:, ::-1], "south": y, "north": y[::-1]}
+    (ny, nx), (j, i) = mesh.block.cells, mesh.interior(np.array(mesh.indices())) + 0.5
+    distances = {"west": i * dx, "east": (nx - i) * dx, "south": j * dy, "north": (ny - j) * dy}
     walls = ("west", "east") * (not mesh.periodic_x) + ("south", "north") * (not mesh.periodic_y)
-    nearness = np.zeros_like(x)
+    nearness = np.zeros_like(dx)
     for edge in walls if forcing.sponge_edges is None else forcing.sponge_edges:
         nearness = np.maximum(nearness, 1 - distances[edge] / forcing.sponge_width)
     return mesh.padded(nearness**2 / forcing.sponge_time)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.grid.geometry import Geometry
+from modesplit.ranks.sorting import Pile
 
 
 class Profile(NamedTuple):
@@ -20,20 +21,23 @@ class Hypsometry:
     def __init__(self, geometry: Geometry) -> None:
         self._geometry = geometry
         area, depth = (geometry.mesh.interior(field) for field in (geometry.area, geometry.depth))
-        self.deepest = float(depth.max())
-        self._floors, floor = np.unique(self.deepest - depth[depth > 0], return_inverse=True)
-        self._areas = np.cumsum(np.bincount(floor, area[depth > 0]))
+        self._team, self.deepest = geometry.mesh.team, geometry.deepest
+        floors, areas = _by_floor(self.deepest - depth[depth > 0], area[depth > 0])
+        everywhere = np.concatenate(self._team.everyone(np.array([floors, areas])), axis=1)
+        self._floors, areas = _by_floor(*everywhere)
+        self._areas = np.cumsum(areas)
         slabs = self._areas[:-1] * np.diff(self._floors)
         self._volumes = np.append(0, np.cumsum(slabs))
         self._moments = np.append(0, np.cumsum(slabs * (self._floors[:-1] + self._floors[1:]) / 2))
 
     def reference_moment(self, density: np.ndarray, stretch: np.ndarray) -> float:
         """∫ density × height dV once the densest water lies deepest (Winters et al. 1995)."""
-        values, filled = self._sorted(density, stretch)
+        pile = self._sorted(-density, stretch)
+        filled = pile.filled
         slab = np.searchsorted(self._volumes, filled, side="right") - 1
         extra = filled - self._volumes[slab]
         moment = self._moments[slab] + extra * (self._floors[slab] + extra / self._areas[slab] / 2)
-        return float((values * np.diff(moment)).sum())
+        return float(-self._team.sum((pile.keys * np.diff(moment)).sum()))
 
     def rest(self, buoyancy: np.ndarray) -> tuple[Profile, np.ndarray]:
         """The sorted buoyancy: as a profile through each level's mean, and each cell's excess.
@@ -47,18 +51,17 @@ class Hypsometry:
         wet = volume > 0
         own_heights = np.broadcast_to(geometry.resting_heights("temperature"), wet.shape)[wet]
         rounded = np.round(own_heights / self.deepest, 12)
-        _, first, group = np.unique(rounded, return_index=True, return_inverse=True)
-        heights, room = own_heights[first], np.bincount(group, volume[wet])
-        values, filled = self._sorted(-buoyancy, np.ones(1))
-        content = np.append(0, np.cumsum(np.diff(filled) * (values - values[0])))
-        settled = (
-            -values[0] - np.diff(np.interp(np.append(0, np.cumsum(room)), filled, content)) / room
+        places, water = Pile(self._team, rounded, volume[wet], own_heights), self._sorted(buoyancy)
+        heights, room, least = places.labels, places.volumes, -self._team.largest(-water.keys)
+        content = water.running_total(water.volumes * (water.keys - least))
+        below = water.ask(
+            water.filled, places.filled, lambda filled: np.interp(filled, water.filled, content)
         )
-        _, level = np.unique(np.searchsorted(layers.interfaces[::-1], heights), return_inverse=True)
-        nodes, means = (
-            np.bincount(level, room * each) / np.bincount(level, room)
-            for each in (heights, settled)
-        )
+        settled = least + np.diff(below) / room
+        level = np.searchsorted(layers.interfaces[::-1], heights)
+        sums = [np.bincount(level, room * each, layers.count + 2) for each in (1, heights, settled)]
+        weight, *totals = self._team.sum(np.array(sums))
+        nodes, means = (total[weight > 0] / weight[weight > 0] for total in totals)
         means = np.maximum.accumulate(means)
         rises = self.deepest * np.diff(means) / np.diff(nodes) if len(means) > 1 else np.zeros(1)
         profile = Profile(
@@ -67,13 +70,19 @@ class Hypsometry:
         )
         excess = geometry.mesh.zeros(layers.count if geometry.is_uneven else 1)
         if geometry.is_uneven:
-            geometry.mesh.interior(excess)[wet] = (settled - np.interp(heights, *profile))[group]
+            own = settled - np.interp(heights, *profile)
+            geometry.mesh.interior(excess)[wet] = places.ask(
+                places.keys, rounded, lambda keys: own[np.searchsorted(places.keys, keys)]
+            )
         return profile, excess
 
-    def _sorted(self, density: np.ndarray, stretch: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The parcels' densities, densest first, and the volume filled before and after each."""
+    def _sorted(self, buoyancy: np.ndarray, stretch: np.ndarray | float = 1.0) -> Pile:
+        """The parcels, densest first."""
         geometry = self._geometry
         volume = geometry.own_points("temperature", geometry.volume_of("temperature") * stretch)
-        values, volume = geometry.mesh.interior(density)[volume > 0], volume[volume > 0]
-        order = np.argsort(-values)
-        return values[order], np.append(0, np.cumsum(volume[order]))
+        return Pile(self._team, geometry.mesh.interior(buoyancy)[volume > 0], volume[volume > 0])
+
+
+def _by_floor(floors: np.ndarray, areas: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    distinct, group = np.unique(floors, return_inverse=True)
+    return distinct, np.bincount(group, areas)

@@ -1,6 +1,7 @@
 """The ocean's fields at time zero, from the case and the input file."""
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,7 @@ from modesplit.grid.geometry import Geometry
 from modesplit.grid.mesh import neighbour, quotient
 from modesplit.io.variables import VARIABLES
 from modesplit.ocean.setup import Field, OceanSetup, Points
+from modesplit.ranks.sums import exact_sum
 from modesplit.settings import Settings
 
 _RESERVED = ("heat", "salt", "bounds", "record", "compared")
@@ -94,8 +96,8 @@ def starting_fields(
         for name, rest in resting.items()
     }
     dry = geometry.mesh.interior((fields["eta"] + geometry.depth <= 0) & (geometry.depth > 0))
-    if dry.any() and not settings.physics.linear:
-        place = geometry.describe_place("eta", np.argwhere(dry)[0])
+    if geometry.mesh.team.any(dry.any()) and not settings.physics.linear:
+        place = geometry.describe_largest("eta", dry)
         raise InputError(f"{source}: eta: the surface starts at or below the bottom at {place}")
     return fields
 
@@ -119,11 +121,12 @@ def _profile(geometry: Geometry, field: np.ndarray) -> np.ndarray:
     heights = geometry.resting_heights("temperature")
     every_height = np.broadcast_to(heights, volume.shape).ravel()
     level = np.searchsorted(-geometry.layers.interfaces[1:-1], -every_height)
-    weight = np.bincount(level, volume.ravel())
-    nodes, means = (
-        quotient(np.bincount(level, volume.ravel() * values), weight)[weight > 0]
-        for values in (every_height, geometry.mesh.interior(field).ravel())
+    by_level = partial(np.bincount, level, minlength=geometry.layers.count)
+    weight, *sums = (
+        exact_sum(geometry.mesh.team, volume.ravel() * values, total=by_level)
+        for values in (1.0, every_height, geometry.mesh.interior(field).ravel())
     )
+    nodes, means = (quotient(total, weight)[weight > 0] for total in sums)
     return _interpolated(nodes, means.reshape(-1, 1, 1), heights)
 
 
@@ -141,20 +144,19 @@ def _read(settings: Settings, geometry: Geometry, names: list[str]) -> dict[str,
     from modesplit.io.inputs import read_fields
 
     wanted = {name: ("z", "y", "x")[name == "eta" :] for name in names}
-    wet = geometry.own_points("temperature", geometry.layers.thickness) > 0
+    mesh, layers = geometry.mesh, geometry.layers
+    wet = mesh.with_ring(layers.every_level(layers.thickness > 0))
     at_depths = settings.initial.levels == "depths"
     if at_depths:  # A nominal level is needed wherever it reaches into the water.
-        wet = -geometry.layers.interfaces[:-1, None, None] < geometry.mesh.interior(
-            geometry.depth
-        ) * (1 - 1e-9)
+        wet = -layers.interfaces[:-1, None, None] < mesh.with_ring(geometry.depth) * (1 - 1e-9)
     masks = {name: wet[0] if name == "eta" else wet for name in names}
     fields = {}
     for name, (values, dimensions) in read_fields(
-        str(settings.initial.file), "initial.file", wanted, geometry.axes, masks
+        str(settings.initial.file), "initial.file", wanted, geometry.axes, masks, mesh.block
     ).items():
         levels = values.reshape(-1, *values.shape[-2:])
         if at_depths and name != "eta":
-            levels = _from_depths(geometry, levels, wet)
+            levels = _from_depths(geometry, levels, wet[:, 1:-1, 1:-1])
         fields[name] = placed(geometry, name, levels, dimensions)
     return fields
 

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.grid.geometry import Geometry
-from modesplit.grid.halos import fill_halo
 from modesplit.kernels import Tiling, make_tiling, piece_of
 from modesplit.memory import LINE_POINTS, aligned, aligned_zeros, whole_lines
 from modesplit.ocean.continuity import column_transport
@@ -90,8 +89,8 @@ class Workspace:
         return aligned_zeros(levels, whole_lines(points) + LINE_POINTS)
 
     def fill_halo(self, field: np.ndarray) -> None:
-        """Repeat a field across the periodic edges."""
-        fill_halo(self.geometry.mesh.halo, field)
+        """Repeat a field across the periodic edges and the cuts between ranks."""
+        self.geometry.mesh.exchange(field)
 
     def add(self, first: np.ndarray, factor: float, second: np.ndarray, result: np.ndarray) -> None:
         """result = first + factor × second, in the interior."""

@@ -69,15 +69,15 @@ class Leapfrog(Leaping):
             self._smooth(self._filter(steps, (error, self._error)), steps)
         self._error = error
 
-    def snapshot(self) -> dict[str, np.ndarray]:
-        rates = {"rates": self._rates} if self._averaged else {}
-        return {**super().snapshot(), **rates, "error": np.array([self._error])}
+    def arrays(self) -> list[np.ndarray]:
+        return [*super().arrays(), *(self._rates if self._averaged else ())]
 
-    def restore(self, snapshot: Mapping[str, np.ndarray]) -> None:
+    def snapshot(self) -> dict[str, Any]:
+        return {**super().snapshot(), "error": self._error}
+
+    def restore(self, snapshot: Mapping[str, Any]) -> None:
         super().restore(snapshot)
-        self._error = float(snapshot["error"][0])
-        if self._averaged:
-            self._rates[...] = snapshot["rates"]
+        self._error = snapshot["error"]
 
     def _smooth(self, smoothing: Smoothing, steps: list[float]) -> None:
         levels = [self.future, self.state, *self.past]

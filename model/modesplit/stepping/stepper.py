@@ -32,19 +32,19 @@ class Stepper(ABC):
         """The time levels that later steps will read, newest first."""
         return [self.state, *self.past[: len(self.steps)]]
 
-    def snapshot(self) -> dict[str, np.ndarray]:
-        """Everything that `restore` needs to go on bit for bit."""
-        parts = self._remembered()
-        arrays = {f"values_{number}": part.values for number, part in enumerate(parts)}
-        times = np.array([part.time for part in parts])
-        return {**arrays, "times": times, "steps": np.array(self.steps)}
+    def arrays(self) -> list[np.ndarray]:
+        """The live rows that a restart must fill again."""
+        return [part.values for part in self._remembered()]
 
-    def restore(self, snapshot: Mapping[str, np.ndarray]) -> None:
+    def snapshot(self) -> dict[str, Any]:
+        """With `arrays`, everything that `restore` needs to go on bit for bit."""
+        return {"times": [part.time for part in self._remembered()], "steps": list(self.steps)}
+
+    def restore(self, snapshot: Mapping[str, Any]) -> None:
         """Go on from a snapshot of a stepper with the same settings."""
-        self.steps = [float(step) for step in snapshot["steps"]]
-        for number, part in enumerate(self._remembered()):
-            part.values[...] = snapshot[f"values_{number}"]
-            part.time = float(snapshot["times"][number])
+        self.steps = list(snapshot["steps"])
+        for part, time in zip(self._remembered(), snapshot["times"], strict=True):
+            part.time = time
 
     def _remembered(self) -> list[Any]:
         return [self.state, *self.past, *self.history]

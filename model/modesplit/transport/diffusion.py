@@ -31,13 +31,13 @@ class Diffusion(StiffTerm):
         along_x, along_y = (each.mixing_rate(diffusivity) for each in directions)
         self._stencil = Stencil(along_x, along_x, along_y, along_y, mesh.stride)
         self._x, self._y = modes_of(directions[0], axis=1), modes_of(directions[1], axis=0)
-        self._rates = along_x * self._x.eigenvalues + along_y * self._y.eigenvalues[:, None]
         self._decay: Callable[[float], np.ndarray] = lru_cache(maxsize=4)(
             lambda span: decay_factor(self._rates, span)
         )
 
     def add_rate(self, factor: float, values: np.ndarray, result: np.ndarray) -> None:
-        fill_ghosts(self._ghosts, values)  # Substeps change the interior between calls.
+        # Substeps change the interior between calls.
+        fill_ghosts(self._mesh, self._ghosts, values)
         add_stencil(self._tiling, self._stencil, float(factor), values, result)
 
     def solve(self, factor: float, values: np.ndarray) -> None:
@@ -46,6 +46,11 @@ class Diffusion(StiffTerm):
     def evolve(self, span: float, values: np.ndarray, homogeneous: bool) -> None:
         if span:
             self._shrink(values, 0.0 if homogeneous else self._steady, self._decay(span))
+
+    @cached_property
+    def _rates(self) -> np.ndarray:
+        along_x, along_y = self._stencil.west, self._stencil.south
+        return along_x * self._x.eigenvalues + along_y * self._y.eigenvalues[:, None]
 
     @cached_property
     def _steady(self) -> np.ndarray | float:

@@ -21,7 +21,7 @@ class TransportEquations(PlainEquations):
 
     def __init__(self, settings: Settings, mesh: Mesh, threads: int) -> None:
         directions, diffusivity = directions_of(settings), settings.physics.horizontal_diffusivity
-        self._ghosts = stencil.make_ghosts(mesh, directions)
+        self._mesh, self._ghosts = mesh, stencil.make_ghosts(mesh, directions)
         self._cells = make_tiling(mesh.first, mesh.last, threads)
         diffusion = None
         if diffusivity and settings.time.stiff != "explicit":
@@ -37,7 +37,7 @@ class TransportEquations(PlainEquations):
         stencil.set_rate(self._cells, self._operator, *_levels(centre, lagged), rate)
 
     def finish(self, state: State) -> None:
-        stencil.fill_ghosts(self._ghosts, state.values)
+        stencil.fill_ghosts(self._mesh, self._ghosts, state.values)
 
     def advance(self, move: Move[Any, Any]) -> None:
         if self._stiff:

@@ -24,7 +24,9 @@ def is_solved(settings: Settings) -> bool:
     return settings.initial.file is None and not crosses_a_side and separable and resolved
 
 
-def solution(settings: Settings, time: float) -> np.ndarray:
+def solution(
+    settings: Settings, time: float, rows: slice = slice(None), columns: slice = slice(None)
+) -> np.ndarray:
     """The tracer at the cells' centres, [y, x]. It is uniform along a direction of one cell."""
     parameters, directions = parameters_of(settings), directions_of(settings)
     extents = [each.length for each in directions if each.cells > 1] or [settings.domain.lx]
@@ -43,8 +45,8 @@ def solution(settings: Settings, time: float) -> np.ndarray:
         else:
             profiles.append(_reflected(direction, centre, width, spread))
         inflows.append(_from_sides(direction, spread))
-    gaussian = parameters.amplitude * np.outer(profiles[1], profiles[0])
-    return gaussian + inflows[0] + inflows[1][:, None]
+    gaussian = parameters.amplitude * np.outer(profiles[1][rows], profiles[0][columns])
+    return gaussian + inflows[0][columns] + inflows[1][rows, None]
 
 
 def _wrapped(direction: Direction, centre: float, width: float, spread: float) -> np.ndarray:

@@ -7,6 +7,7 @@ import numpy as np
 
 from modesplit.grid.mesh import Mesh
 from modesplit.problem import Health, Model
+from modesplit.ranks import Piece
 from modesplit.settings import Settings
 from modesplit.stepping.state import State
 from modesplit.transport.directions import directions_of
@@ -21,12 +22,13 @@ class TransportModel(Model):
 
     equations: TransportEquations
 
-    def __init__(self, settings: Settings, tracer: np.ndarray, threads: int) -> None:
-        self._mesh, self._directions = Mesh(settings), directions_of(settings)
+    def __init__(self, settings: Settings, mesh: Mesh, tracer: np.ndarray, threads: int) -> None:
+        self._mesh, self._directions = mesh, directions_of(settings)
+        self._team, self._cells = mesh.team, math.prod(mesh.block.cells)
         self._limiting_rate = limiting_rate(settings)
         self.equations = TransportEquations(settings, self._mesh, threads)
         fixed = max(abs(side.value) for each in self._directions for side in each.sides)
-        self._peak, self._mean_size = np.array([fixed]), float(np.abs(tracer).mean()) or fixed
+        self._peak, self._mean_size = np.array([fixed]), self._mean(np.abs(tracer)) or fixed
         self._start = self.equations.new_state()
         self.add_to_field(self._start, "tracer", tracer)
 
@@ -38,7 +40,7 @@ class TransportModel(Model):
 
     def inspect(self, state: State) -> Health:
         tracer = self._tracer(state)
-        peak = float(max(tracer.max(), -tracer.min()))
+        peak = self._team.largest([tracer.max(), -tracer.min()])
         if not math.isfinite(peak):
             return Health(peak, f"tracer is not finite at {self._place(~np.isfinite(tracer))}")
         if peak > _PEAK_FACTOR * self._peak[0]:
@@ -48,7 +50,9 @@ class TransportModel(Model):
 
     def amplitude(self, state: State) -> float:
         tracer = self._tracer(state)
-        return math.sqrt(np.einsum("ji,ji", tracer, tracer) * self._mesh.dx * self._mesh.dy)
+        return math.sqrt(
+            self._team.sum(np.einsum("ji,ji", tracer, tracer)) * self._mesh.dx * self._mesh.dy
+        )
 
     def field(self, state: State, name: str) -> np.ndarray:
         return self._tracer(state).copy()
@@ -56,9 +60,9 @@ class TransportModel(Model):
     def series(self, state: State) -> dict[str, float]:
         tracer = self._tracer(state)
         return {
-            "tracer_minimum": float(tracer.min()),
-            "tracer_maximum": float(tracer.max()),
-            "tracer_mean": float(tracer.mean()),
+            "tracer_minimum": -self._team.largest(-tracer.min()),
+            "tracer_maximum": self._team.largest(tracer),
+            "tracer_mean": self._mean(tracer),
             "tracer_l2_norm": self.amplitude(state),
         }
 
@@ -72,7 +76,10 @@ class TransportModel(Model):
         tracer = self._tracer(state)
         tracer += increment
         self.equations.finish(state)
-        self._peak[0] = max(self._peak[0], np.abs(tracer).max())
+        self._peak[0] = max(self._peak[0], self._team.largest(np.abs(tracer)))
+
+    def piece(self, rows: np.ndarray) -> Piece:
+        return self._mesh.with_halo(rows)
 
     def memory(self) -> dict[str, np.ndarray]:
         return {"peak": self._peak}
@@ -89,7 +96,8 @@ class TransportModel(Model):
     def _tracer(self, state: State) -> np.ndarray:
         return self._mesh.interior(state.values)[0]
 
+    def _mean(self, values: np.ndarray) -> float:
+        return float(self._team.sum(values.sum()) / self._cells)
+
     def _place(self, largest_of: np.ndarray) -> str:
-        j, i = np.unravel_index(largest_of.argmax(), largest_of.shape)
-        x, y = self._directions
-        return f"x = {x.centres[i]:g} m, y = {y.centres[j]:g} m"
+        return self._mesh.describe_largest(("y", "x"), largest_of)

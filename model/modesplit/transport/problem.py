@@ -5,8 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from modesplit.grid.mesh import Mesh
 from modesplit.grid.noise import variances
 from modesplit.problem import Fields, Model, Part, Problem
+from modesplit.ranks import Block, Team
 from modesplit.settings import Settings
 from modesplit.transport import gaussian, relevance
 from modesplit.transport.directions import directions_of
@@ -21,9 +23,12 @@ _MOST_EXPLICIT_DIFFUSION_TIMES = 2e4
 class TransportProblem(Problem):
     """One tracer on one grid, from one start."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, team: Team) -> None:
         self.settings, self.directions = settings, directions_of(settings)
         self.axes = {each.name: each.centres for each in self.directions}
+        x, y = self.directions
+        self.block = Block((y.cells, x.cells), (y.periodic, x.periodic), team)
+        self._mesh = Mesh(settings, self.block)
         self.compared, self.dimensions = ("tracer",), {"tracer": ("y", "x")}
         self.cells = settings.grid.nx * settings.grid.ny
         self.memory_bytes = 8 * _COPIES * (settings.grid.nx + 8) * (settings.grid.ny + 6)
@@ -35,6 +40,16 @@ class TransportProblem(Problem):
     @staticmethod
     def skip_reason(settings: Settings) -> str | None:
         return relevance.skip_reason(settings)
+
+    @staticmethod
+    def indivisible_reason(settings: Settings) -> str | None:
+        stiff = settings.time.stiff
+        if settings.physics.horizontal_diffusivity and stiff not in ("explicit", "substeps"):
+            return (
+                f"time.stiff: {stiff} diffuses the whole field at once; explicit and substeps "
+                "can be shared"
+            )
+        return None
 
     @staticmethod
     def reference_scheme(settings: Settings) -> dict[str, dict[str, Any]]:
@@ -52,15 +67,16 @@ class TransportProblem(Problem):
     def start(self) -> np.ndarray:
         """The tracer at time zero, from the file if there is one."""
         if (file := self.settings.initial.file) is None:
-            return gaussian.solution(self.settings, 0.0)
+            return gaussian.solution(self.settings, 0.0, self.block.held("y"), self.block.held("x"))
         from modesplit.io.inputs import read_fields
 
-        return read_fields(file, "initial.file", self.dimensions, self.axes)["tracer"].values
+        found = read_fields(file, "initial.file", self.dimensions, self.axes, block=self.block)
+        return found["tracer"].values
 
     def build(self, threads: int) -> Model:
         from modesplit.transport.model import TransportModel
 
-        return TransportModel(self.settings, self.start(), threads)
+        return TransportModel(self.settings, self._mesh, self.start(), threads)
 
     def limits(self, dt: float) -> dict[str, str]:
         if self.settings.initial.file:
@@ -77,10 +93,11 @@ class TransportProblem(Problem):
 
     def parts(self, fields: Fields, start: Fields, centred: bool = False) -> dict[str, Part]:
         tracer = fields["tracer"]
-        rounding = _ROUNDING * np.abs(start["tracer"]).max()
-        return {"error": Part("tracer", tracer.ravel() / math.sqrt(tracer.size), rounding)}
+        rounding = _ROUNDING * self.block.team.largest(np.abs(start["tracer"]))
+        return {"error": Part("tracer", tracer.ravel() / math.sqrt(self.cells), rounding)}
 
     def grid_noise(self, fields: Fields) -> float:
-        tracer, (x, y) = fields["tracer"][None], self.directions
-        noise, total = variances(tracer, np.ones_like(tracer), (y.periodic, x.periodic))
-        return float(noise / total) if total > _ROUNDING**2 * (tracer**2).sum() else 0.0
+        tracer = fields["tracer"][None]
+        noise, total = variances(self._mesh, tracer, np.ones_like(tracer))
+        size = self.block.team.sum((tracer**2).sum())
+        return float(noise / total) if total > _ROUNDING**2 * size else 0.0

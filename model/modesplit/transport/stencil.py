@@ -59,9 +59,11 @@ def make_ghosts(mesh: Mesh, directions: tuple[Direction, Direction]) -> Ghosts:
     return Ghosts(np.flatnonzero(outside), sources[outside], factors[outside], offsets[outside])
 
 
-def fill_ghosts(ghosts: Ghosts, field: np.ndarray) -> None:
-    """Apply the boundary conditions."""
+def fill_ghosts(mesh: Mesh, ghosts: Ghosts, field: np.ndarray) -> None:
+    """Apply the boundary conditions. Along a cut, the next rank's cells take their place."""
     _fill_ghosts(_ONCE, ghosts, field)
+    if mesh.is_split:
+        mesh.exchange(field)
 
 
 @tiled

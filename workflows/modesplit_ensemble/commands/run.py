@@ -1,11 +1,21 @@
-"""`modesplit run`: one run, in this process."""
+"""`modesplit run`: one run, in this process or on the ranks of an `mpiexec`."""
 
+import signal
+import sys
+import threading
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING, cast
 
 from modesplit import planning
 from modesplit.driver.relevance import idle_keys, idle_notice
-from modesplit.errors import InputError
+from modesplit.errors import InputError, StoppedError
 from modesplit.experiment import resolve
+from modesplit.io.history import remove_abandoned
+from modesplit.ranks import Team
+from modesplit.ranks.launch import launched_team
 from modesplit.resources import available_cores
 from modesplit.simulation import run_to_file
 from modesplit_ensemble.cores import share_cores
@@ -13,14 +23,31 @@ from modesplit_ensemble.notices import describe_steps
 from modesplit_ensemble.request import Request
 from modesplit_ensemble.terminal import console, progress_bar, within_cores
 
+if TYPE_CHECKING:
+    from modesplit.ranks.mpi import MpiTeam
+
 
 def run_once(request: Request, output: Path, threads: int | None) -> bool:
     """Returns whether the run stayed stable."""
+    team = launched_team()
+    console.quiet = not team.leads
+    try:
+        with _ending_together(team):
+            return _run(request, output, threads, team)
+    except StoppedError as error:
+        console.print(f"Interrupted: {error}. The same command resumes.")
+        raise SystemExit(1) from None
+
+
+def _run(request: Request, output: Path, threads: int | None, team: Team) -> bool:
     document = request.document()
     settings = resolve(document, request.file)
     if reason := planning.skip_reason(settings):
         raise InputError(f"{request.file}: {reason}")
-    plan = planning.plan(settings)
+    try:
+        plan = planning.plan(settings, team)
+    except InputError as error:
+        raise InputError.listing(request.file, str(error).splitlines()) from error
     if output.is_dir() or output.resolve() == request.file.resolve():
         raise InputError(f"{output}: cannot be the output; name a NetCDF file, such as run.nc")
     if document["sweep"]:
@@ -31,9 +58,12 @@ def run_once(request: Request, output: Path, threads: int | None) -> bool:
     if idle := idle_keys(settings):
         console.print(idle_notice(idle))
     chosen = within_cores(threads, "--threads") if threads else None
+    if team.size > 1:
+        chosen = chosen or 1
+        console.print(f"Running on {team.size} ranks, threads in each: {chosen}.")
     _, threads = share_cores([plan.cells * plan.steps], available_cores(), chosen)
-    output.parent.mkdir(parents=True, exist_ok=True)
-    with progress_bar() as bar:
+    remove_abandoned(output.parent)
+    with progress_bar() as bar, _stop_on_signal() as stop:
         task = bar.add_task(describe_steps(settings, plan), total=1)
         outcome = run_to_file(
             settings,
@@ -41,7 +71,47 @@ def run_once(request: Request, output: Path, threads: int | None) -> bool:
             threads=threads,
             log=console.print,
             progress=lambda fraction: bar.update(task, completed=fraction),
+            stop=stop,
+            team=team,
         )
     ending = f"{outcome.status}: {outcome.reason}" if outcome.reason else outcome.status
     console.print(f"{ending}\n{outcome.steps} steps in {outcome.stepping_seconds:.3g} s\n{output}")
     return outcome.status == "ok"
+
+
+@contextmanager
+def _stop_on_signal() -> Iterator[Callable[[], bool]]:
+    """Ctrl-C or a batch scheduler's signal asks for a checkpoint. A second Ctrl-C does not wait."""
+    asked = threading.Event()
+
+    def ask(number: int, _frame: object) -> None:
+        asked.set()
+        if number == signal.SIGINT:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    before = {n: signal.signal(n, ask) for n in (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1)}
+    try:
+        yield asked.is_set
+    finally:
+        for number, handler in before.items():
+            signal.signal(number, handler)
+
+
+@contextmanager
+def _ending_together(team: Team) -> Iterator[None]:
+    """An error that all ranks share is told once. Any other ends the ranks that would wait."""
+    try:
+        yield
+    except BaseException as error:
+        if team.size == 1:
+            raise
+        status, ranks = 2 if isinstance(error, InputError) else 1, cast("MpiTeam", team)
+        if ranks.failed_together():
+            if team.leads:
+                raise
+            raise SystemExit(status) from None
+        if not isinstance(error, InputError | OSError | KeyboardInterrupt):
+            traceback.print_exc()
+        print(f"rank {team.rank}: {error or type(error).__name__}", file=sys.stderr, flush=True)
+        ranks.abort(status)
+        raise

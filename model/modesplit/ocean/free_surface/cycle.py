@@ -3,16 +3,16 @@
 ∂η/∂t = −div((H + η) ū) + inflow,     ∂ū/∂t = −g ∇η − f × ū + forcing.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from modesplit.grid.exchange import copy_points
 from modesplit.grid.geometry import Component
-from modesplit.grid.halos import fill_halo
 from modesplit.grid.mesh import Halo
 from modesplit.kernels import Row, Tile, Tiling, compiled, row, spare, tiled
 from modesplit.ocean.continuity import column_flux
-from modesplit.ocean.state import OceanState
+from modesplit.ocean.free_surface.averaging import Weights
 
 
 class Cycle(NamedTuple):
@@ -27,11 +27,27 @@ class Cycle(NamedTuple):
     inverse_area: np.ndarray
     gravity: float
     moving: float
-    forcing: np.ndarray
     has_inflow: int
+    start_eta: np.ndarray
+    start_flow: np.ndarray
+    forcing: np.ndarray
     inflow: np.ndarray
     mean_flow: np.ndarray
     transport: np.ndarray
+
+
+class Substepper(Protocol):
+    """All that it carries from one substep to the next is in `rows`."""
+
+    rows: np.ndarray
+
+    def begin(self, tiling: Tiling, cycle: Cycle, weights: Weights, substep: float) -> Weights:
+        """Prepare a sub-cycle. Returns the weights that its substeps need."""
+
+    def take(
+        self, tiling: Tiling, cycle: Cycle, weights: Weights, substep: float, counts: range
+    ) -> None:
+        """Take some of the substeps. The start counts as number 0."""
 
 
 @compiled
@@ -67,18 +83,16 @@ def move_surface(
 
 
 @tiled
-def _step_back(
-    tile: Tile, cycle: Cycle, eta: np.ndarray, flow: np.ndarray, substep: float, earlier: np.ndarray
-) -> None:
+def _step_back(tile: Tile, cycle: Cycle, substep: float, earlier: np.ndarray) -> None:
     """η one substep before the start, from which the first substep extrapolates its depth."""
-    now, middle, stride = row(eta, 0, tile), spare(tile, 0), cycle.columns[1].along
+    now, middle, stride = row(cycle.start_eta, 0, tile), spare(tile, 0), cycle.columns[1].along
     for i in range(-stride, tile.points + stride):
         middle[i] = cycle.moving * now[i]
-    move_surface(tile, cycle, flow, middle, -substep, 0.0, now, row(earlier, 0, tile))
+    move_surface(tile, cycle, cycle.start_flow, middle, -substep, 0.0, now, row(earlier, 0, tile))
 
 
-def begin(tiling: Tiling, cycle: Cycle, start: OceanState, substep: float, eta: np.ndarray) -> None:
+def begin_surface(tiling: Tiling, cycle: Cycle, substep: float, eta: np.ndarray) -> None:
     """Put the start's η in the first of some rows, and the one before it in the last."""
-    np.copyto(eta[:-1], start.eta)
-    _step_back(tiling, cycle, start.eta, start.mean_flow, substep, eta[-1:])
-    fill_halo(cycle.halo, eta[-1:])
+    np.copyto(eta[:-1], cycle.start_eta)
+    _step_back(tiling, cycle, substep, eta[-1:])
+    copy_points(cycle.halo, eta[-1:], eta[-1:])

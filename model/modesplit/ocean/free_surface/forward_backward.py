@@ -9,13 +9,12 @@ from typing import NamedTuple
 import numpy as np
 from numba import prange
 
-from modesplit.grid.halos import copy_halo
+from modesplit.grid.exchange import copy_halo
 from modesplit.grid.mesh import Mesh
 from modesplit.grid.operators import coriolis_at_point, gradient_at_point
 from modesplit.kernels import Tile, Tiling, compiled, row, share, spare, threaded, tile_of
 from modesplit.ocean.free_surface.averaging import Weights
-from modesplit.ocean.free_surface.cycle import Cycle, begin, move_surface
-from modesplit.ocean.state import OceanState
+from modesplit.ocean.free_surface.cycle import Cycle, begin_surface, move_surface
 
 
 class _Levels(NamedTuple):
@@ -31,16 +30,19 @@ class ForwardBackward:
     """Stable up to ωΔτ = 2."""
 
     def __init__(self, mesh: Mesh) -> None:
-        self._levels = _Levels(*(mesh.zeros(rows) for rows in (3, 2, 2, 2)))
+        self.rows = mesh.zeros(9)
+        self._levels = _Levels(*np.split(self.rows, [3, 5, 7]))
 
-    def __call__(
-        self, tiling: Tiling, cycle: Cycle, start: OceanState, weights: Weights, substep: float
+    def begin(self, tiling: Tiling, cycle: Cycle, weights: Weights, substep: float) -> Weights:
+        np.copyto(self._levels.slow_force, cycle.forcing)
+        np.copyto(self._levels.half, cycle.start_flow)
+        begin_surface(tiling, cycle, substep, self._levels.eta)
+        return weights
+
+    def take(
+        self, tiling: Tiling, cycle: Cycle, weights: Weights, substep: float, counts: range
     ) -> None:
-        levels = self._levels
-        np.copyto(levels.slow_force, cycle.forcing)
-        begin(tiling, cycle, start, substep, levels.eta)
-        np.copyto(levels.half, start.mean_flow)
-        _sub_cycle(tiling, cycle, levels, weights, substep, start.mean_flow)
+        _sub_cycle(tiling, cycle, self._levels, weights, substep, counts.start, counts.stop)
 
 
 @threaded
@@ -50,10 +52,11 @@ def _sub_cycle(
     levels: _Levels,
     weights: Weights,
     substep: float,
-    start: np.ndarray,
+    first: int,
+    last: int,
 ) -> None:
     shared = share((cycle, levels, substep))
-    for count in range(len(weights.state)):
+    for count in range(first, last):
         weight, flux_weight = weights.state[count], weights.transport[count]
         if count > 0:
             for lane in prange(tiling.lanes):
@@ -66,7 +69,7 @@ def _sub_cycle(
         copy_halo(cycle.halo, levels.whole)
         for lane in prange(tiling.lanes):
             for number in range(tiling.tiles_per_lane):
-                _correct_flow(tile_of(tiling, lane, number), shared[0], count, weight, start)
+                _correct_flow(tile_of(tiling, lane, number), shared[0], count, weight)
         copy_halo(cycle.halo, levels.half)
 
 
@@ -100,9 +103,7 @@ def _predict_flow(tile: Tile, shared: _Shared, count: int) -> None:
 
 
 @compiled
-def _correct_flow(
-    tile: Tile, shared: _Shared, count: int, weight: float, start: np.ndarray
-) -> None:
+def _correct_flow(tile: Tile, shared: _Shared, count: int, weight: float) -> None:
     """Correct the Coriolis force, and repeat the half step. The opening one is not repeated."""
     cycle, levels, substep = shared
     opening = count == 0
@@ -110,7 +111,7 @@ def _correct_flow(
         column, other = cycle.columns[direction], cycle.columns[1 - direction]
         rotation, wet = row(column.rotation, 0, tile), row(column.volume, 0, tile)
         volume, mean = row(other.volume, 0, tile), row(cycle.mean_flow, direction, tile)
-        turned = row(start if opening else levels.whole, 1 - direction, tile)
+        turned = row(cycle.start_flow if opening else levels.whole, 1 - direction, tile)
         forcing, force = (
             row(cycle.forcing, direction, tile),
             row(levels.slow_force, direction, tile),

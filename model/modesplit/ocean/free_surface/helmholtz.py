@@ -27,7 +27,7 @@ def helmholtz_solver(settings: FreeSurface, geometry: Geometry, steps_vary: bool
     """A function of c and of the right-hand side [j, i]."""
     mesh = geometry.mesh
     points = mesh.interior(np.arange(mesh.size)[None]).ravel()
-    laplacian = surface_laplacian(geometry)[points][:, points]
+    laplacian = surface_laplacian(geometry)
     if settings.solver == "auto":
         transforms = _Transforms(laplacian, (mesh.ny, mesh.nx), (mesh.periodic_y, mesh.periodic_x))
         if transforms.fit:

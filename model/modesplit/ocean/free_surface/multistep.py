@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numba import prange
 
-from modesplit.grid.halos import copy_halo
+from modesplit.grid.exchange import copy_halo
 from modesplit.grid.mesh import Mesh
 from modesplit.grid.operators import coriolis_at_point, gradient_at_point
 from modesplit.kernels import (
@@ -23,8 +23,7 @@ from modesplit.kernels import (
     tile_of,
 )
 from modesplit.ocean.free_surface.averaging import Weights
-from modesplit.ocean.free_surface.cycle import Cycle, begin, move_surface
-from modesplit.ocean.state import OceanState
+from modesplit.ocean.free_surface.cycle import Cycle, begin_surface, move_surface
 
 _LEVELS = 4
 
@@ -60,19 +59,22 @@ class Multistep:
     """A sub-cycle by one rule."""
 
     def __init__(self, mesh: Mesh, rule: Rule) -> None:
-        flow = mesh.zeros(_LEVELS), mesh.zeros(_LEVELS)
-        self._rule, self._levels = rule, _Levels(mesh.zeros(_LEVELS), flow, mesh.zeros(2))
+        self.rows = mesh.zeros(3 * _LEVELS + 2)
+        eta, *flow, carrier = np.split(self.rows, _LEVELS * np.arange(1, 4))
+        self._rule, self._levels = rule, _Levels(eta, tuple(flow), carrier)
 
-    def __call__(
-        self, tiling: Tiling, cycle: Cycle, start: OceanState, weights: Weights, substep: float
-    ) -> None:
-        begin(tiling, cycle, start, substep, self._levels.eta)
+    def begin(self, tiling: Tiling, cycle: Cycle, weights: Weights, substep: float) -> Weights:
+        begin_surface(tiling, cycle, substep, self._levels.eta)
         for direction, flow in enumerate(self._levels.flow):
-            np.copyto(flow, start.mean_flow[direction])
-        np.multiply(start.mean_flow, weights.state[0], out=cycle.mean_flow)
-        if self._rule.reach == 2:
-            weights = _for_leapfrog(weights)
-        _sub_cycle(tiling, cycle, self._levels, weights, substep, self._rule)
+            np.copyto(flow, cycle.start_flow[direction])
+        np.multiply(cycle.start_flow, weights.state[0], out=cycle.mean_flow)
+        return _for_leapfrog(weights) if self._rule.reach == 2 else weights
+
+    def take(
+        self, tiling: Tiling, cycle: Cycle, weights: Weights, substep: float, counts: range
+    ) -> None:
+        first, last = max(counts.start, 1), counts.stop
+        _sub_cycle(tiling, cycle, self._levels, weights, substep, self._rule, first, last)
 
 
 def _for_leapfrog(weights: Weights) -> Weights:
@@ -92,9 +94,11 @@ def _sub_cycle(
     weights: Weights,
     substep: float,
     rule: Rule,
+    first: int,
+    last: int,
 ) -> None:
     shared = share((cycle, levels, substep, rule))
-    for count in range(1, len(weights.state)):
+    for count in range(first, last):
         weight, flux_weight, new = weights.state[count], weights.transport[count], count % _LEVELS
         for lane in prange(tiling.lanes):
             for number in range(tiling.tiles_per_lane):

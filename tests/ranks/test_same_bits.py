@@ -1,0 +1,112 @@
+"""A run on several ranks gives the fields of the serial run, bit for bit."""
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import modesplit
+from modesplit.stepping.steppers import STEPPERS
+
+WALLS = {"x_boundary": "wall", "y_boundary": "wall"}
+SPHERE = {"west": 0, "east": 0.4, "south": 40, "north": 40.3, **WALLS}
+EVERY_TERM = {"biharmonic_viscosity": 1e7, "smagorinsky": 0.1, "bottom_drag": 3e-3}
+EVERY_TERM |= {"convective_diffusivity": 0.1, "slip": "no_slip", "equation_of_state": "teos10"}
+
+
+def patch(nx=13, ny=11, **sections):
+    return {
+        "case": "transport",
+        "grid": {"nx": nx, "ny": ny},
+        "domain": {"lx": nx, "ly": ny},
+        "physics": {"velocity_x": 1, "velocity_y": -0.5, "horizontal_diffusivity": 0.25},
+        "parameters": {"width": 4, "west": "fixed_value", "west_value": 0.7, "east": "zero_flux"},
+        "time": {"dt": 0.1, "end": 1},
+    } | sections
+
+
+def quick_experiments(coast):
+    many = {"substeps": 30}  # The wide halo must be renewed on the way.
+    return {
+        "periodic": coast(free_surface=many, output={"interval": 200, "mean_interval": 300}),
+        "a_grid": coast(grid={"staggering": "A"}, domain=WALLS, free_surface=many),
+        "unsplit": coast(
+            free_surface={"method": "explicit"},
+            domain={"y_boundary": "wall"},
+            forcing={"sponge_width": 9e3},
+            time={"dt": 20, "end": 80, "filtered": "concentration", "mass_fixer": True},
+            output={"variables": ["eta", "w"], "precision": "float32"},
+        ),
+        "thin": coast(4, 1, domain={"x_boundary": "wall"}, time={"courant": 0.02}),
+        "transport": patch(time={"dt": 0.1, "end": 1, "stepper": "leapfrog", "stiff": "substeps"}),
+        "blow_up": patch(time={"dt": 2, "end": 200}),
+    }
+
+
+def long_experiments(coast):
+    experiments = {
+        "sphere": coast(grid={"coordinates": "spherical"}, domain=SPHERE),
+        "linear": coast(physics={"linear": True}, initial={"levels": "depths"}),
+        "adjustment": {"case": "geostrophic_adjustment", "time": {"dt": 600, "end": 1800}},
+        "ocean_blow_up": coast(free_surface={"method": "explicit"}, time={"end": 1e4}),
+        "periodic_transport": patch(parameters={"width": 4}, advection={"tracer": "centered2"}),
+    }
+    for grid in "AC":
+        experiments[f"every_term_{grid}"] = coast(
+            grid={"staggering": grid, "vertical": "sigma"},
+            physics={**EVERY_TERM, "pressure_gradient": "cubic", "passive_tracers": ["dye"]},
+            advection={"tracer": "weno5", "momentum": "weno5"},
+        )
+        for substepper in ("forward_backward", "ab3_am4", "leapfrog"):
+            # Wider than the halos, and with substeps so long that a stale value would show.
+            experiments[f"{substepper}_{grid}"] = coast(
+                70,
+                66,
+                grid={"staggering": grid},
+                physics={"horizontal_viscosity": 0, "horizontal_diffusivity": 0},
+                free_surface={"substepper": substepper},
+                time={"dt": 1500, "end": 3000},
+            )
+    return experiments | {name: coast(time={"stepper": name}) for name in STEPPERS}
+
+
+def assert_same(path, settings):
+    shared, serial = xr.load_dataset(path), modesplit.run(settings, threads=1)
+    assert list(shared.variables) == list(serial.variables)
+    for name in ("status", "reason", "steps"):
+        assert shared.attrs[name] == serial.attrs[name], path
+    for name, expected in serial.variables.items():
+        if expected.ndim > 1 or name in serial.coords:
+            assert shared[name].values.tobytes() == expected.values.tobytes(), (path, name)
+        else:  # Sums over the ranks, and differences of them.
+            tolerance = {"rtol": 1e-9, "atol": 1e-12, "err_msg": f"{path}: {name}"}
+            np.testing.assert_allclose(shared[name], expected, **tolerance)
+    return serial
+
+
+@pytest.mark.parametrize("ranks", [2, 3, 4])
+@pytest.mark.parametrize(
+    "choose", [quick_experiments, pytest.param(long_experiments, marks=pytest.mark.verify)]
+)
+def test_fields_are_those_of_the_serial_run(run_on, coast, tmp_path, ranks, choose):
+    experiments = choose(coast)
+    run_on(ranks, tmp_path, experiments)
+    for name, settings in experiments.items():
+        serial = assert_same(tmp_path / f"{name}.nc", settings)
+        assert serial.status == ("unstable" if "blow_up" in name else "ok"), name
+
+
+def test_a_checkpoint_goes_on_with_another_number_of_ranks(run_on, coast, tmp_path):
+    means = {"interval": 200, "mean_interval": 500}
+    experiments = {
+        "ocean": coast(time={"end": 700}, domain={"x_boundary": "wall"}, output=means),
+        "transport": patch(time={"dt": 0.1, "end": 0.7, "stepper": "ab3"}),
+    }
+    run_on(4, tmp_path, experiments, stop_after=2)
+    assert run_on(1, tmp_path, experiments, stop_after=3).count("resumed at") == 2
+    assert not list(tmp_path.glob("*.nc"))
+    log = run_on(3, tmp_path, experiments)
+    assert "resumed at t = 500 s" in log
+    assert "resumed at t = 0.5 s" in log
+    for name, settings in experiments.items():
+        assert_same(tmp_path / f"{name}.nc", settings)
+    assert not list(tmp_path.glob("*.checkpoint"))

@@ -19,12 +19,16 @@ Histories = Mapping[str, xr.Dataset]
 
 
 class Finding(NamedTuple):
-    """A measured value and the range in which it must lie."""
+    """A measured value and the range in which it must lie.
+
+    A miss that is `explained` on the verification page is reported, but does not fail the workflow.
+    """
 
     quantity: str
     value: float
     least: float = -math.inf
     most: float = math.inf
+    explained: bool = False
 
     @property
     def met(self) -> bool:

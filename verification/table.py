@@ -23,7 +23,7 @@ def write_table(paths: Mapping[str, str], page: Path) -> list[str]:
             f"{case} on {staggering}: {finding.quantity}: {finding.value:.4g}, "
             f"which should be {_threshold(finding)}"
             for staggering, finding in zip(STAGGERINGS, pair, strict=True)
-            if not finding.met
+            if not (finding.met or finding.explained)
         ]
     before, after = re.split(rf"{re.escape(_HEADER)}(?:\|.*\n)*", page.read_text("utf-8"))
     page.write_text("".join([before, _HEADER, *rows, after]), "utf-8")

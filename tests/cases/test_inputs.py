@@ -72,10 +72,10 @@ def test_faces_are_fitted_to_the_boundaries(read):
         (START.isel(x=slice(3)), "temperature: has 3 points along x; the grid has 4"),
         (START.isel(z=0), "temperature: has dimensions (y, x); expected (z, y, x)"),
         (START.rename(x="x_f"), "temperature: has dimensions (z, y, x_f)"),
-        (START.assign_coords(x=START.x * 2), "along x is at 1000 m, but the grid's is at 500 m"),
+        (START.assign_coords(x=START.x * 2), "along x is at 1000, but the grid's is at 500"),
         (START.expand_dims(time=1).isel(time=slice(0)), "temperature: has no records"),
         (with_units("K"), "temperature: has units 'K'; expected 'degC'"),
-        (START.where(START != 13), "temperature: is nan at z = -75 m, y = 1000 m, x = 1500 m"),
+        (START.where(START != 13), "temperature: is nan at z = -75, y = 1000, x = 1500"),
     ],
 )
 def test_misfit_is_named(read, dataset, message):
@@ -85,12 +85,12 @@ def test_misfit_is_named(read, dataset, message):
 
 
 def test_values_may_be_missing_only_on_land(read):
-    wet = np.ones((2, 3, 4), dtype=bool)
-    wet[..., 3] = False
+    wet = np.ones((2, 5, 6), dtype=bool)  # With a ring of cells around the grid.
+    wet[..., [0, 4]] = False
     u = np.where([False, True, True, False], VALUES, np.nan)  # The land's two faces, by wrapping.
     dataset = xr.Dataset({"u": (("z", "y", "x_f"), u)})
     np.testing.assert_array_equal(read(dataset, {"u": wet})["u"].values, np.nan_to_num(u))
-    with pytest.raises(InputError, match="u: is nan at z = -25 m, y = 1000 m, x = 500 m"):
+    with pytest.raises(InputError, match="u: is nan at z = -25, y = 1000, x = 500"):
         read(dataset.rename(x_f="x"), {"u": wet})
 
 

@@ -41,7 +41,9 @@ SMALL = (
             "time.end": "4 h",
         },
     ),
-    studies.Overflow((1000, 10), {"grid": {"nx": 50, "nz": 15}, "time": {"dt": 60, "end": "8 h"}}),
+    studies.Overflow(
+        (1000, 100, 10), {"grid": {"nx": 50, "nz": 15}, "time": {"dt": 60, "end": "8 h"}}
+    ),
     studies.BaroclinicChannel((10,), {"grid.nz": 5}),
     studies.Seamount(
         ("full_cells", "partial_cells", "sigma"),

@@ -91,4 +91,4 @@ def test_two_processes_share_one_compilation_whose_loops_are_vectorised(rough, t
     if platform.machine() == "x86_64":
         scalar = {name for name, vector_instructions in compiled if not vector_instructions}
         # One copies scattered points; the other searches a profile, and is not part of a step.
-        assert all(re.search("fill_halo|available_energy", name) for name in scalar), scalar
+        assert all(re.search("copy_points|available_energy", name) for name in scalar), scalar

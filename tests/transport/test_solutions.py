@@ -104,7 +104,10 @@ def test_reference_run_is_stable_where_the_members_need_implicit_diffusion(confi
 def test_nan_is_found_with_its_place(configure):
     model = problem_of(configure(grid={"nx": 5, "ny": 2})).build(1)
     model.add_to_field(model.start(), "tracer", np.array([[0] * 5, [0, np.nan, 0, 0, 0]]))
-    assert model.inspect(model.start()).problem == "tracer is not finite at x = 0.3 m, y = 0.75 m"
+    assert (
+        model.inspect(model.start()).problem
+        == "tracer is not finite at x = 0.3 m, y = 0.75 m (i = 1, j = 1)"
+    )
 
 
 def test_bad_input_is_refused_before_the_run(configure):

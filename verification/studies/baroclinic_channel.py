@@ -56,7 +56,7 @@ class BaroclinicChannel(Study):
         panels = figure.subplots(1, len(histories), sharey=True, squeeze=False)[0]
         for axes, spacing in zip(panels, self.spacings_km, strict=True):
             surface = histories[f"{spacing}km"].temperature.isel(time=-1, z=0)
-            title = f"Surface T (°C), Δx = {spacing} km"
+            title = f"T (°C), Δx = {spacing} km"
             draw_field(axes, surface, title, _SHOWN_RANGE, location="bottom")
             axes.label_outer()
 

@@ -14,7 +14,6 @@ from verification.sorted_state import reference_energy
 from verification.study import Changes, Finding, Histories, Study, settings_of
 
 _OVERSHOOT = 1e-10  # Rounding errors, summed over ten thousand stages.
-_DESCENT = 6 * HOUR  # Once the overflow is down the slope, its least viscous runs turn chaotic.
 
 
 @dataclass
@@ -67,7 +66,7 @@ class LockExchange(GravityCurrent):
         return [
             Finding("Front at ν = 10, km", _front(history), gate + 0.9 * (theory - gate), theory),
             Finding("Temperature beyond its starting range, K", overshoot, most=_OVERSHOOT),
-            _ordering(histories, settings_of(history).time.end)._replace(least=1),
+            _ordering(histories, self.viscosities),
             *super().measure(histories),
         ]
 
@@ -83,19 +82,23 @@ class Overflow(GravityCurrent):
     viscosities: tuple[float, ...] = (1000, 100, 10, 1)
 
     def measure(self, histories: Histories) -> list[Finding]:
-        end = settings_of(histories["10"]).time.end
+        """The last pair has grid Reynolds numbers in the hundreds, where mixing levels off."""
+        *viscous, low, lowest = self.viscosities
+        on_a_grid = settings_of(histories[f"{low:g}"]).grid.staggering == "A"
         return [
-            _ordering(histories, _DESCENT)._replace(least=1),
-            _ordering(histories, end),
+            _ordering(histories, (*viscous, low)),
+            _ordering(histories, (viscous[-1], lowest)),
+            _ordering(histories, (low, lowest))._replace(explained=on_a_grid),
             *super().measure(histories),
         ]
 
 
-def _ordering(histories: Histories, time: float) -> Finding:
-    """The least ratio of a run's rise in RPE to that at the next higher viscosity."""
-    rises = np.array([np.interp(time, each.time, _rise(each)) for each in histories.values()])
-    ratio = (rises[1:] / rises[:-1]).min()
-    return Finding(f"RPE rise as ν falls, least ratio at {time / HOUR:g} h", ratio)
+def _ordering(histories: Histories, viscosities: tuple[float, ...]) -> Finding:
+    """The least ratio of a run's final rise in RPE to that at the viscosity before."""
+    labels = [f"{viscosity:g}" for viscosity in viscosities]
+    rises = np.array([_rise(histories[label])[-1] for label in labels])
+    quantity = f"RPE rise, least ratio along ν = {', '.join(labels)}"
+    return Finding(quantity, (rises[1:] / rises[:-1]).min(), least=1)
 
 
 def _rise(history: xr.Dataset) -> np.ndarray:

@@ -4,6 +4,12 @@
 
 down each column and along each sloping layer. ∂b/∂z is the slope of a cubic through the column's
 nearest cells. The heights are those at rest, so the terms are linear in b.
+
+A sigma layer can rise by many times its thickness from cell to cell, and the term along it would
+then amplify noise in the column. There, b and z are instead cubics along the layer (Shchepetkin and
+McWilliams 2003), whose differences δ across a face and its two neighbours give
+
+    ∫ b dz = mean(b) δz − [(δb⁺ − δb⁻) δz − (δz⁺ − δz⁻) δb] / 24.
 """
 
 from typing import NamedTuple
@@ -27,9 +33,10 @@ class Cubics(NamedTuple):
     heights: np.ndarray
     weights: np.ndarray
     slopes: np.ndarray
+    along_layers: int
 
 
-def make_cubics(layers: Layers, slopes: np.ndarray) -> Cubics:
+def make_cubics(layers: Layers, slopes: np.ndarray, along_layers: bool) -> Cubics:
     """Differentiate Lagrange's polynomials. A column of few cells gets a lower degree."""
     heights, level = layers.heights(), np.arange(layers.count)[:, None]
     wet = (layers.every_level(layers.thickness) > 0).sum(axis=0)
@@ -46,7 +53,7 @@ def make_cubics(layers: Layers, slopes: np.ndarray) -> Cubics:
             factor = quotient(distance[other], distance[other] - distance[offset])
             weight *= np.where(used[other] & (other != offset), factor, 1.0)
         weights.append(weight)
-    return Cubics(aligned(heights), aligned(np.concatenate(weights)), slopes)
+    return Cubics(aligned(heights), aligned(np.concatenate(weights)), slopes, int(along_layers))
 
 
 @tiled
@@ -66,7 +73,13 @@ def set_slopes(tile: Tile, cubics: Cubics, buoyancy: np.ndarray) -> None:
 
 @compiled
 def add_cubic_terms(
-    tile: Tile, component: Component, cubics: Cubics, level: int, carried: Row, difference: Row
+    tile: Tile,
+    component: Component,
+    cubics: Cubics,
+    buoyancy: Row,
+    level: int,
+    carried: Row,
+    difference: Row,
 ) -> None:
     """Correct a level's pressure differences across faces. `carried` sums the columns' terms.
 
@@ -83,7 +96,24 @@ def add_cubic_terms(
         rise = height[i] - height[i - along]
         change = _column_term(column, level, i) - _column_term(column, level, i - along)
         carried[i] = (carried[i] if level > 0 else 0.0) + (change if rise != 0.0 else 0.0)
-        difference[i] += carried[i] + (slope[i] - slope[i - along]) * rise * rise * (1 / 12)
+        difference[i] += carried[i]
+    opening = row(component.face_area, level, tile)
+    for i in range(tile.points + component.to_face):
+        rise = height[i] - height[i - along]
+        if cubics.along_layers:
+            bend = _bend(buoyancy, opening, i, along) * rise
+            bend -= _bend(height, opening, i, along) * (buoyancy[i] - buoyancy[i - along])
+            difference[i] += bend * (1 / 24)
+        else:
+            difference[i] += (slope[i] - slope[i - along]) * rise * rise * (1 / 12)
+
+
+@inlined
+def _bend(values: Row, opening: Row, i: int, along: int) -> float:
+    """δ⁺ − δ⁻. A closed face takes the middle one's difference."""
+    own = values[i] - values[i - along]
+    ahead = values[i + along] - values[i] if opening[i + along] > 0.0 else own
+    return ahead - (values[i - along] - values[i - 2 * along] if opening[i - along] > 0.0 else own)
 
 
 @inlined

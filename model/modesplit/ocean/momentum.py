@@ -39,7 +39,8 @@ class Momentum:
         self._buoyancy, self._background = work.band_field(levels), background
         self._cubics = None
         if self._physics.pressure_gradient == "cubic" and work.geometry.is_uneven:
-            self._cubics = make_cubics(work.geometry.layers, work.band_field(levels))
+            sigma = work.settings.grid.vertical == "sigma"
+            self._cubics = make_cubics(work.geometry.layers, work.band_field(levels), sigma)
         if work.linear:
             self._resting_buoyancy, self._extra_stretch = work.band_field(levels), mesh.zeros()
 
@@ -53,8 +54,8 @@ class Momentum:
             self._set_middle_stretch(move)
         self._viscosity.prepare(move.lagged)
         self._drag.prepare(move, work.stiff.method == "explicit")
-        for band, around in work.bands:
-            fluids = self._stratification(around, move.centre)
+        for band, around, wide in work.bands:
+            fluids = self._stratification(around if self._cubics is None else wide, move.centre)
             if not work.linear:
                 self._flow.update(around, move.centre, self._own_transport, work.flat)
             for direction in range(2):

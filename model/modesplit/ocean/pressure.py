@@ -113,7 +113,7 @@ def add_baroclinic_pressure(
             drop = potential[i] - potential[i - along]
             difference[i] = drop - mean_below(buoyancy, i, along) * rise
         if cubics is not None:
-            add_cubic_terms(tile, component, cubics, level, spare(tile, 4), difference)
+            add_cubic_terms(tile, component, cubics, buoyancy, level, spare(tile, 4), difference)
         lower, upper = row(component.lower, level, tile), row(component.upper, level, tile)
         result = row(rate, level, tile)
         for i in range(tile.points):

@@ -40,7 +40,7 @@ class Tracers:
             self._set_mixing_stretch(move)
         inflow = part(move.tendency.supplying, VOLUME) if self._forcing else work.flat
         # Backwards, to begin where momentum ended and to end where the filter begins.
-        for band, around in reversed(work.bands):
+        for band, around, _ in reversed(work.bands):
             self._flow.update(around, move.centre, move.tendency.transport, inflow)
             if self._convection is not None:
                 water = work.water, self._cells.thickness, work.active(move.lagged.tracers)

@@ -25,10 +25,11 @@ _SPARE_ROWS = 9
 
 
 class Band(NamedTuple):
-    """A piece of the interior, and the same with one more ring of cells."""
+    """A piece of the interior, the same with one more ring of cells, and with two more rows."""
 
     inside: Tiling
     around: Tiling
+    wide: Tiling
 
 
 def _bands(inside: Tiling, ring: int, points_per_lane: int) -> Iterator[Band]:
@@ -36,9 +37,10 @@ def _bands(inside: Tiling, ring: int, points_per_lane: int) -> Iterator[Band]:
     count = max(1, round(points / inside.lanes / max(points_per_lane, 8 * ring)))
     length = whole_lines(-(-points // count))
     for first in range(inside.first, inside.last, length):
-        last, origin = min(first + length, inside.last), first - whole_lines(ring)
-        around = piece_of(inside, origin, last + ring, origin)
-        yield Band(piece_of(inside, first, last, origin), around)
+        last, origin = min(first + length, inside.last), first - 2 * (ring - 1)
+        around = piece_of(inside, first - ring, last + ring, origin)
+        wide = piece_of(inside, origin, last + 2 * (ring - 1), origin)
+        yield Band(piece_of(inside, first, last, origin), around, wide)
 
 
 class Workspace:
@@ -85,7 +87,7 @@ class Workspace:
 
     def band_field(self, levels: int) -> np.ndarray:
         """Room for a field that is held for one band at a time."""
-        points = max(band.around.last - band.around.origin for band in self.bands)
+        points = max(band.wide.last - band.wide.origin for band in self.bands)
         return aligned_zeros(levels, whole_lines(points) + LINE_POINTS)
 
     def fill_halo(self, field: np.ndarray) -> None:

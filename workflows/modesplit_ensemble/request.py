@@ -25,6 +25,8 @@ class Request(BaseModel, frozen=True):
     file: Path
     overrides: tuple[str, ...] = ()
     mpi: MpiOptions | None = None
+    # The bytes that the workers of one node may use together; None if the user did not say.
+    memory_per_node: int | None = None
 
     def document(self) -> dict[str, Any]:
         """The file with each KEY=VALUE applied. A setting given this way is no longer swept."""

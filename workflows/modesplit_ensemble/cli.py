@@ -3,7 +3,7 @@
 import sys
 from importlib.metadata import version
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -21,12 +21,41 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 
+
+def _count(meaning: str) -> Any:
+    return typer.Option(min=1, metavar="N", help=meaning)
+
+
+def _text(placeholder: str, meaning: str) -> Any:
+    return typer.Option(metavar=placeholder, help=meaning)
+
+
+def _key_file(meaning: str) -> Any:
+    return typer.Option(exists=True, dir_okay=False, metavar="FILE", help=meaning)
+
+
 File = Annotated[Path, typer.Argument(metavar="FILE", help="The experiment, a YAML file.")]
 Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a setting, as in time.dt=60."),
 ]
-Threads = Annotated[int | None, typer.Option(min=1, metavar="N", help="Threads for each run.")]
+Threads = Annotated[int | None, _count("Threads for each run.")]
+Memory = Annotated[str | None, _text("SIZE", "Memory of each node, such as 64G.")]
+Launcher = Annotated[
+    str | None, _text("COMMAND", "What starts the ranks; by default srun in Slurm, else mpiexec.")
+]
+Interface = Annotated[
+    str | None, _text("NAME", "Network between the ranks; by default the fastest that works.")
+]
+Nanny = Annotated[
+    bool | None,
+    typer.Option(
+        "--nanny/--no-nanny", help="Restart ranks' workers that die. Some MPI builds forbid it."
+    ),
+]
+StartTimeout = Annotated[
+    str | None, _text("T", "How long the ranks may take to start; by default 5 min.")
+]
 DryRun = Annotated[bool, typer.Option("--dry-run", "-n", help="Only list what would be done.")]
 
 
@@ -60,33 +89,100 @@ def options(
 def ensemble(
     file: File,
     overrides: Overrides = None,
-    cores: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="Cores to use here; by default all.")
-    ] = None,
+    cores: Annotated[int | None, _count("Cores to use here; by default all.")] = None,
     threads: Threads = None,
+    memory: Memory = None,
     mpi: Annotated[
-        int | None,
-        typer.Option(min=2, metavar="N", help="Start N dask-mpi ranks; one is the scheduler."),
-    ] = None,
-    interface: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="Network between the ranks; by default loopback."),
+        _text("N", "Start N dask-mpi ranks, or 'all' that the job holds; one is the scheduler."),
     ] = None,
-    nanny: Annotated[
-        bool, typer.Option(help="Restart ranks' workers that die. Some MPI builds forbid it.")
-    ] = True,
+    inclusive: Annotated[
+        bool, typer.Option("--inclusive-workers", help="The scheduler's rank runs a worker too.")
+    ] = False,
+    launcher: Launcher = None,
+    interface: Interface = None,
+    nanny: Nanny = None,
+    start_timeout: StartTimeout = None,
+    scheduler: Annotated[
+        str | None, _text("ADDRESS|FILE", "Use a Dask scheduler that already runs.")
+    ] = None,
+    tls_ca_file: Annotated[Path | None, _key_file("That cluster's certificate authority.")] = None,
+    tls_cert: Annotated[Path | None, _key_file("This client's certificate.")] = None,
+    tls_key: Annotated[Path | None, _key_file("This client's private key.")] = None,
     dry_run: DryRun = False,
 ) -> None:
     """Run every member of the sweep that is not done yet, and compare them."""
-    from modesplit_ensemble.commands.ensemble import launch
-    from modesplit_ensemble.request import MpiOptions
+    from modesplit_ensemble.commands import cluster_options
 
-    if mpi and cores:
-        raise InputError("--cores is for a local cluster; with --mpi, the ranks set the size")
-    if not mpi and (interface or not nanny):
-        raise InputError("--interface and --no-nanny need --mpi")
-    cluster = MpiOptions(ranks=mpi, interface=interface, nanny=nanny) if mpi else None
-    launch(_request(file, overrides).model_copy(update={"mpi": cluster}), cores, threads, dry_run)
+    if sum(choice is not None for choice in (cores, mpi, scheduler)) > 1:
+        raise InputError("give only one of --cores (a local cluster), --mpi and --scheduler")
+    machine = {
+        "memory_per_node": cluster_options.memory(memory),
+        "mpi": cluster_options.mpi(
+            mpi, threads or 1, inclusive, launcher, interface, nanny is not False, start_timeout
+        ),
+        "attach": cluster_options.attach(scheduler, tls_ca_file, tls_cert, tls_key),
+    }
+    from modesplit_ensemble.commands.ensemble import launch
+
+    launch(_request(file, overrides).model_copy(update=machine), cores, threads, dry_run)
+
+
+@app.command()
+def submit(
+    context: typer.Context,
+    file: File,
+    overrides: Overrides = None,
+    site: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE", envvar="MODESPLIT_SITE", help="A YAML file of the options below."
+        ),
+    ] = None,
+    nodes: Annotated[int | None, _count("Nodes to ask for.")] = None,
+    time: Annotated[
+        str | None, _text("T", "The time limit, as 02:30:00, 1-12:00:00 or '90 min'.")
+    ] = None,
+    account: Annotated[str | None, _text("NAME", "The account to charge.")] = None,
+    partition: Annotated[
+        str | None,
+        typer.Option("--partition", "--queue", metavar="NAME", help="The partition or queue."),
+    ] = None,
+    tasks_per_node: Annotated[
+        int | None, _count("Workers on each node; by default Slurm's nodes are filled.")
+    ] = None,
+    threads: Threads = None,
+    memory: Memory = None,
+    job_name: Annotated[str | None, _text("NAME", "By default the experiment's name.")] = None,
+    warning: Annotated[
+        str | None, _text("T", "Save checkpoints this long before the limit; by default 5 min.")
+    ] = None,
+    setup: Annotated[
+        list[str] | None, _text("LINE", "A shell line to run first, such as 'module load mpich'.")
+    ] = None,
+    directives: Annotated[
+        list[str] | None,
+        typer.Option("--directive", metavar="OPTION", help="Another #SBATCH or #PBS line."),
+    ] = None,
+    launcher: Launcher = None,
+    interface: Interface = None,
+    nanny: Nanny = None,
+    start_timeout: StartTimeout = None,
+    batch_system: Annotated[
+        str | None, _text("slurm|pbs", "By default the one that is installed.")
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", "-n", help="Only print the script.")
+    ] = False,
+) -> None:
+    """Write a batch script for the ensemble, and submit it to Slurm or PBS."""
+    from modesplit_ensemble.batch.job import Job, read_job
+    from modesplit_ensemble.commands.submit import submit_job
+
+    # An option that can be repeated is empty when it is not given.
+    given = {key: context.params[key] for key in Job.model_fields}
+    job = read_job(site, {key: value for key, value in given.items() if value not in ((), [])})
+    submit_job(_request(file, overrides), job, dry_run)
 
 
 @app.command()

@@ -14,17 +14,34 @@ REQUEST_VARIABLE = "MODESPLIT_REQUEST"
 
 
 class MpiOptions(BaseModel, frozen=True):
-    """A dask-mpi cluster: one rank is the scheduler and the others are workers."""
+    """A dask-mpi cluster. The first rank is the scheduler, and a worker too if `inclusive`."""
 
     ranks: int
     interface: str | None = None
     nanny: bool = True
+    inclusive: bool = False
+    launcher: tuple[str, ...] = ()
+    start_seconds: float = 300
+
+    @property
+    def workers(self) -> int:
+        return self.ranks if self.inclusive else self.ranks - 1
+
+
+class AttachOptions(BaseModel, frozen=True):
+    """A Dask scheduler that already runs, by its address or its scheduler file."""
+
+    scheduler: str
+    tls_ca_file: Path | None = None
+    tls_cert: Path | None = None
+    tls_key: Path | None = None
 
 
 class Request(BaseModel, frozen=True):
     file: Path
     overrides: tuple[str, ...] = ()
     mpi: MpiOptions | None = None
+    attach: AttachOptions | None = None
     # The bytes that the workers of one node may use together; None if the user did not say.
     memory_per_node: int | None = None
 

@@ -3,8 +3,9 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
+from modesplit_ensemble.cluster.attached import attached_cluster
 from modesplit_ensemble.cluster.local import local_pool
-from modesplit_ensemble.cluster.mpi import mpi_pool
+from modesplit_ensemble.cluster.mpi import mpi_cluster
 from modesplit_ensemble.cluster.pool import WorkerPool
 from modesplit_ensemble.cores import share_cores
 from modesplit_ensemble.folder import ResultsFolder
@@ -20,9 +21,11 @@ def open_pool(
     `work` holds the cell-steps of each member that is due, and `cores` those of this machine.
     """
     if request.mpi:
-        threads = threads or 1
-        with mpi_pool(request.mpi, threads, folder.log("dask-mpi")) as pool:
-            yield pool, threads, f"{pool.size} of {request.mpi.ranks - 1} dask-mpi workers"
+        with mpi_cluster(request.mpi, threads or 1, folder.log("dask-mpi")) as (pool, given):
+            yield pool, given, f"{pool.size} of {request.mpi.workers} dask-mpi workers"
+    elif request.attach:
+        with attached_cluster(request.attach, work, threads, folder.path) as (pool, given):
+            yield pool, given, f"{pool.size} workers of {request.attach.scheduler}"
     else:
         workers, threads = share_cores(work, cores, threads)
         with local_pool(workers, threads) as pool:

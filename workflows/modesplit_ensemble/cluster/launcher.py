@@ -1,37 +1,104 @@
-"""What this machine offers for starting MPI ranks. It is checked before any work is done."""
+"""The command that starts MPI ranks, and its process."""
 
+import importlib.metadata
 import importlib.util
 import os
 import shutil
+import signal
+import subprocess
 import sysconfig
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
 
-import psutil
+from modesplit.errors import InputError
+from modesplit_ensemble.cluster.allocation import in_slurm_job
+from modesplit_ensemble.cluster.configuration import DRIVER_SIGNALS
+from modesplit_ensemble.request import MpiOptions
 
-from modesplit.errors import InputError, suggestion
-from modesplit_ensemble.cluster.configuration import LOOPBACK
+_ADVICE = (
+    "On a cluster, load its MPI and install 'modesplit[mpi]'; "
+    "elsewhere 'modesplit[mpich]' brings both"
+)
+# Its input ends when the driver does, even by `kill -9`. It then ends its process group: srun
+# takes SIGTERM to mean that it must cancel its tasks, and mpiexec's ranks end when it is killed.
+_WATCHDOG = "trap '' HUP INT TERM USR1; read -r line; kill -TERM 0; sleep 2; kill -KILL 0"
 
 
-def find_mpiexec() -> str:
-    """The mpiexec of this Python environment, whose library mpi4py prefers, or else the site's."""
+def require_dask_mpi() -> None:
+    if not importlib.util.find_spec("dask_mpi"):
+        raise InputError(f"MPI ranks need dask-mpi and an MPI library. {_ADVICE}")
+
+
+def launcher_command(options: MpiOptions, threads: int) -> list[str]:
+    """The words that, put before a command, run it on every rank."""
+    name, *chosen = options.launcher or _default_launcher()
+    # This Python environment's mpiexec comes first, because mpi4py prefers its library.
     folders = os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()])
-    mpiexec = shutil.which("mpiexec", path=folders)
-    if not (mpiexec and importlib.util.find_spec("dask_mpi")):
-        raise InputError(
-            "--mpi needs mpiexec and dask-mpi. On a cluster, load its MPI and install "
-            "'modesplit[mpi]'; elsewhere 'modesplit[mpich]' brings both"
-        )
-    return mpiexec
+    program = shutil.which(name, path=folders)
+    if not program and options.launcher:
+        raise InputError(f"--launcher: there is no program {name!r}")
+    if not program:
+        raise InputError(f"--mpi needs {name}, or another --launcher. {_ADVICE}")
+    needed = []
+    if Path(program).name == "srun":
+        # Without the first, the other ranks wait for one that could not start.
+        needed = ["--kill-on-bad-exit=1", f"--cpus-per-task={threads}", "--export=ALL"]
+        if "SLURM_STEP_ID" in os.environ:  # An interactive shell holds the job's cores.
+            needed.append("--overlap")
+    return [program, *needed, *chosen, "-n", str(options.ranks)]
 
 
-def find_interface(name: str | None) -> str:
-    """The network interface of that name; by default the loopback one."""
-    interfaces = psutil.net_if_addrs()
-    if name is None:
-        return next(
-            candidate
-            for candidate, addresses in interfaces.items()
-            if any(address.address == LOOPBACK for address in addresses)
-        )
-    if name not in interfaces:
-        raise InputError(f"--interface: {name!r} does not exist; {suggestion(name, interfaces)}")
-    return name
+def _default_launcher() -> tuple[str, ...]:
+    if not in_slurm_job():
+        return ("mpiexec",)
+    # A site's MPI goes with the site's default plugin; PyPI's MPICH needs PMI-2.
+    has_own_mpich = any(importlib.metadata.distributions(name="mpich"))
+    return ("srun", "--mpi=pmi2") if has_own_mpich else ("srun",)
+
+
+@contextmanager
+def launched(command: list[str], log: Path) -> Iterator[subprocess.Popen[bytes]]:
+    """The launcher's process, which outlives neither the block nor this process.
+
+    It is in a process group of its own and starts with the driver's signals blocked, because
+    mpiexec would answer them by killing workers that are still saving their checkpoints.
+    """
+    with subprocess.Popen(
+        ["/bin/sh", "-c", _WATCHDOG],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        process_group=0,
+    ) as watchdog:
+        with log.open("w") as stream, _driver_signals_blocked():
+            launcher = subprocess.Popen(
+                command,
+                stdin=subprocess.DEVNULL,
+                stdout=stream,
+                stderr=subprocess.STDOUT,
+                process_group=watchdog.pid,
+            )
+        try:
+            yield launcher
+        finally:
+            launcher.terminate()
+            wait_for_end(launcher, seconds=1)
+            with suppress(ProcessLookupError):
+                os.killpg(watchdog.pid, signal.SIGKILL)
+            launcher.kill()
+            launcher.wait()
+
+
+def wait_for_end(process: subprocess.Popen[bytes], seconds: float) -> None:
+    with suppress(subprocess.TimeoutExpired):
+        process.wait(seconds)
+
+
+@contextmanager
+def _driver_signals_blocked() -> Iterator[None]:
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, DRIVER_SIGNALS)
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)

@@ -7,8 +7,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -16,17 +16,22 @@ import dask
 from distributed import Client, Security
 
 from modesplit.resources import available_cores
-from modesplit_ensemble.cluster import configuration
-from modesplit_ensemble.cluster.launcher import find_interface, find_mpiexec
+from modesplit_ensemble.cluster import configuration, rank
+from modesplit_ensemble.cluster.launcher import launched, launcher_command, wait_for_end
 from modesplit_ensemble.cluster.pool import ClusterError, WorkerPool
 from modesplit_ensemble.request import MpiOptions
+from modesplit_ensemble.terminal import console
 
 _STOP_SECONDS = 10
+_POLL_SECONDS = 0.1
+# Once workers are there, the next is awaited for this share of the time allowed for the start.
+_PATIENCE = 0.2
+_QUOTED_LINES = 5
 
 
 @contextmanager
-def mpi_pool(options: MpiOptions, threads: int, log: Path) -> Iterator[WorkerPool]:
-    """Start the ranks, wait for every worker, and end the job whatever happens.
+def mpi_cluster(options: MpiOptions, threads: int, log: Path) -> Iterator[tuple[WorkerPool, int]]:
+    """Start the ranks, and end them whatever happens. Yields the workers and their threads.
 
     The keys and the scheduler's address go in a new folder of mode 700 beside the log, where
     every node can read them and no earlier run's file can be mistaken for this one's.
@@ -35,136 +40,147 @@ def mpi_pool(options: MpiOptions, threads: int, log: Path) -> Iterator[WorkerPoo
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     security = Security.temporary()
     log.parent.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory(prefix=".cluster-", dir=log.parent) as name:
+    # On a network file system, a file that a rank still holds keeps its folder from going.
+    with tempfile.TemporaryDirectory(
+        prefix=".cluster-", dir=log.parent, ignore_cleanup_errors=True
+    ) as name:
         private = Path(name).absolute()
-        address_file = private / "scheduler.json"
-        dask_file = _write_configuration(private, security)
-        with _Job(_command(options, threads, dask_file, address_file), log) as job:
-            job.wait_until(lambda: _read_address(address_file))
-            address = _read_address(address_file)
-            with Client(
-                address, security=security, timeout=_STOP_SECONDS, set_as_default=False
-            ) as client:
-                job.wait_until(lambda: len(_workers(client)) == options.ranks - 1)
-                pool = WorkerPool(client, _usable_workers(client, threads), job.check_alive)
-                yield pool
-                if not pool.interrupted:
-                    job.stop(client)
+        dask_file = _write_configuration(private, security, options)
+        with launched(_command(options, threads, private, dask_file), log) as process:
+            job = _Job(process, options, private, log)
+            with job.connect(security) as client:
+                names, threads = _within_cores(client, job.wait_for_workers(client), threads)
+                pool = WorkerPool(client, names, job.check_alive)
+                yield pool, threads
+            # The scheduler ends the ranks now that its client has left.
+            wait_for_end(process, _STOP_SECONDS)
 
 
 class _Job:
-    """The mpiexec process."""
+    """The ranks, as the driver sees them."""
 
-    def __init__(self, command: list[str], log: Path) -> None:
+    def __init__(
+        self, process: subprocess.Popen[bytes], options: MpiOptions, private: Path, log: Path
+    ) -> None:
+        self._process = process
+        self._options = options
+        self._private = private
         self._log = log
-        self._deadline = time.monotonic() + configuration.START_SECONDS
-        with log.open("w") as stream:
-            # In its own session, so that Ctrl-C reaches only the driver, which then ends the job.
-            self._process = subprocess.Popen(
-                command,
-                stdin=subprocess.DEVNULL,
-                stdout=stream,
-                stderr=subprocess.STDOUT,
-                start_new_session=True,
-            )
-
-    def __enter__(self) -> "_Job":
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._process.terminate()
-        if not self._ended():
-            self._process.kill()
-            self._process.wait()
+        self._deadline = time.monotonic() + options.start_seconds
 
     def check_alive(self) -> None:
         if (status := self._process.poll()) is not None:
             raise ClusterError(f"the MPI job ended early with status {status}; see {self._log}")
 
-    def wait_until(self, condition: Callable[[], object]) -> None:
-        while True:
+    def connect(self, security: Security) -> Client:
+        while not (address := _read_address(self._private / rank.ADDRESS_FILE)):
+            self._pause("its scheduler")
+        # The scheduler answers only when the slowest rank has loaded Dask.
+        seconds = max(_STOP_SECONDS, self._deadline - time.monotonic())
+        try:
+            return Client(address, security=security, timeout=seconds, set_as_default=False)
+        except OSError as error:
+            raise ClusterError(f"{error}; see {self._log}") from error
+
+    def wait_for_workers(self, client: Client) -> dict[str, Any]:
+        """Each worker's name by its address: all of them, unless some are far behind the rest."""
+        patience = _PATIENCE * self._options.start_seconds
+        count, last_arrival = 0, 0.0
+        while len(workers := self._workers(client)) < self._options.workers:
+            if len(workers) > count:
+                count, last_arrival = len(workers), time.monotonic()
+            if workers and time.monotonic() > last_arrival + patience:
+                late = self._options.workers - len(workers)
+                console.print(f"Going on without late workers: {late}; see {self._log}")
+                break
+            self._pause(None if workers else "a worker")
+        return workers
+
+    def _workers(self, client: Client) -> dict[str, Any]:
+        self._check_start()
+        workers = client.scheduler_info(n_workers=-1).get("workers", {})
+        return {address: worker["name"] for address, worker in workers.items()}
+
+    def _pause(self, awaited: str | None) -> None:
+        self._check_start()
+        if awaited and time.monotonic() > self._deadline:
+            raise ClusterError(
+                f"the MPI job was still without {awaited} after {self._options.start_seconds:g} s. "
+                f"Check --interface, or raise --start-timeout; see {self._log}"
+            )
+        time.sleep(_POLL_SECONDS)
+
+    def _check_start(self) -> None:
+        """Raise with what a rank found wrong, or else with the launcher's last words."""
+        try:
             self.check_alive()
-            if condition():
-                return
-            if time.monotonic() > self._deadline:
-                raise ClusterError(
-                    f"the MPI workers did not all connect within {configuration.START_SECONDS} s. "
-                    f"Ranks on other nodes need --interface; see {self._log}"
-                )
-            time.sleep(0.05)
-
-    def stop(self, client: Client) -> None:
-        """Let the ranks end by themselves, if they are still there to be asked."""
-        if self._process.poll() is None:
-            with suppress(OSError):
-                client.shutdown()
-                self._ended()
-
-    def _ended(self) -> bool:
-        with suppress(subprocess.TimeoutExpired):
-            self._process.wait(_STOP_SECONDS)
-        return self._process.returncode is not None
+        except ClusterError as error:
+            problems = _lines(self._private / rank.PROBLEM_FILE)
+            quoted = [f"  {line}" for line in _lines(self._log)[-_QUOTED_LINES:]]
+            raise ClusterError("\n".join(problems[:1] or [str(error), *quoted])) from None
 
 
-def _write_configuration(private: Path, security: Security) -> Path:
+def _write_configuration(private: Path, security: Security, options: MpiOptions) -> Path:
     certificate, key = private / "certificate.pem", private / "key.pem"
     contents = security.get_tls_config_for_role("client")
     certificate.write_text(contents["cert"])
+    key.touch(mode=0o600)
     key.write_text(contents["key"])
     identity = {"cert": str(certificate), "key": str(key)}
     tls = {"ca-file": str(certificate), "scheduler": identity, "worker": identity}
     additions = {
         "distributed.comm.require-encryption": True,
         "distributed.comm.tls": tls,
-        # If the driver is killed, the job must not idle until its allocation runs out.
-        "distributed.scheduler.idle-timeout": f"{configuration.START_SECONDS}s",
+        **rank.scheduler_preload(options),
     }
     nested: dict[str, Any] = {}
     dask.config.set(configuration.DASK_CONFIGURATION | additions, config=nested)
     path = private / "dask.json"
-    path.write_text(json.dumps(nested))
+    path.write_text(json.dumps(nested, ensure_ascii=False), encoding="utf-8")
     return path
 
 
-def _command(options: MpiOptions, threads: int, dask_file: Path, address_file: Path) -> list[str]:
-    # Not every mpiexec forwards the environment, so `env` sets it on each rank.
+def _command(options: MpiOptions, threads: int, private: Path, dask_file: Path) -> list[str]:
+    # Not every launcher forwards the environment, so `env` sets it on each rank.
     environment = {"DASK_CONFIG": dask_file, **configuration.worker_environment(threads)}
-    worker_options = {
-        "dashboard_address": configuration.HTTP_ADDRESS,
-        "death_timeout": configuration.START_SECONDS,
-    }
     return [
-        *(find_mpiexec(), "-n", str(options.ranks)),
-        *("env", *(f"{name}={value}" for name, value in environment.items())),
-        *(sys.executable, "-m", "dask_mpi.cli"),
-        f"--scheduler-file={address_file}",
-        f"--interface={find_interface(options.interface)}",
-        "--scheduler-port=0",
-        "--protocol=tls",
-        "--nthreads=1",
-        "--memory-limit=0",
-        "--no-dashboard",
-        f"--dashboard-address={configuration.HTTP_ADDRESS}",
-        f"--worker-class=distributed.{'Nanny' if options.nanny else 'Worker'}",
-        f"--worker-options={json.dumps(worker_options)}",
+        *launcher_command(options, threads),
+        *("/usr/bin/env", *(f"{name}={value}" for name, value in environment.items())),
+        *(sys.executable, "-P", "-m", rank.__name__),
+        *(str(private), socket.gethostname(), options.model_dump_json()),
     ]
+
+
+def _lines(path: Path) -> list[str]:
+    text = path.read_text(errors="replace") if path.is_file() else ""
+    return [line for line in text.splitlines() if line.strip()]
 
 
 def _read_address(path: Path) -> str | None:
     """The scheduler's address, once it has written all of its file."""
     try:
-        return json.loads(path.read_text())["address"]
+        # Listing the folder makes a network file system forget that the file was not there.
+        return json.loads(path.read_text())["address"] if path in path.parent.iterdir() else None
     except (FileNotFoundError, json.JSONDecodeError):
         return None
 
 
-def _workers(client: Client) -> dict[str, dict[str, Any]]:
-    return client.scheduler_info(n_workers=-1)["workers"]
+def _within_cores(client: Client, workers: dict[str, Any], threads: int) -> tuple[list[Any], int]:
+    """The names and threads to use, so that no core gets two threads."""
+    addresses = list(workers)
+    bound = min(client.run(available_cores, workers=addresses).values())
+    if bound < threads:
+        console.print(
+            f"--threads {threads} exceeds the cores that the launcher gave a rank; using {bound}."
+        )
+        threads = bound
+    names = list(workers.values())
+    if set(client.run(socket.gethostname, workers=addresses).values()) == {socket.gethostname()}:
+        names = names[: max(1, available_cores() // threads)]
+    return names, threads
 
 
-def _usable_workers(client: Client, threads: int) -> list[str]:
-    """All workers, unless they share this machine and outnumber its cores."""
-    names = [worker["name"] for worker in _workers(client).values()]
-    if set(client.run(socket.gethostname).values()) == {socket.gethostname()}:
-        return names[: max(1, available_cores() // threads)]
-    return names
+@contextmanager
+def mpi_pool(options: MpiOptions, threads: int, log: Path) -> Iterator[WorkerPool]:
+    with mpi_cluster(options, threads, log) as (pool, _):
+        yield pool

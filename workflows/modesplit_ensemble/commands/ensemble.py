@@ -5,7 +5,8 @@ import os
 import snakemake.cli
 
 from modesplit.resources import available_cores
-from modesplit_ensemble.cluster.launcher import find_interface, find_mpiexec
+from modesplit_ensemble.cluster.launcher import launcher_command, require_dask_mpi
+from modesplit_ensemble.cluster.network import check_interface
 from modesplit_ensemble.request import REQUEST_VARIABLE, Request
 from modesplit_ensemble.rules import MEMBER_RULE, PROFILE, RULES
 from modesplit_ensemble.terminal import within_cores
@@ -13,11 +14,9 @@ from modesplit_ensemble.terminal import within_cores
 
 def launch(request: Request, cores: int | None, threads: int | None, dry_run: bool) -> None:
     """Run Snakemake in this process, and exit with its status."""
-    if request.mpi:
-        find_mpiexec()
-        find_interface(request.mpi.interface)
+    if request.mpi or request.attach:
         # Snakemake sees only this node, so it is told how much the whole cluster can take.
-        slots = (request.mpi.ranks - 1) * (threads or 1)
+        slots = _cluster_workers(request, threads or 1, dry_run) * (threads or 1)
     else:
         slots = within_cores(cores, "--cores") if cores else available_cores()
     arguments = [f"--snakefile={RULES}", f"--workflow-profile={PROFILE}", f"--cores={slots}"]
@@ -28,3 +27,18 @@ def launch(request: Request, cores: int | None, threads: int | None, dry_run: bo
     # Not --configfile: Snakemake's own reader refuses some files that ours takes.
     os.environ[REQUEST_VARIABLE] = request.model_dump_json()
     snakemake.cli.main(arguments)
+
+
+def _cluster_workers(request: Request, threads: int, dry_run: bool) -> int:
+    """The cluster's size. What would keep it from starting is refused here, as bad input."""
+    if request.mpi:
+        require_dask_mpi()
+        launcher_command(request.mpi, threads)
+        if request.mpi.interface:
+            check_interface(request.mpi.interface)
+        return request.mpi.workers
+    if request.attach and not dry_run:
+        from modesplit_ensemble.cluster.attached import count_workers
+
+        return count_workers(request.attach)
+    return 1

@@ -11,7 +11,7 @@ from modesplit.driver.timeline import MEANS, RECORDS, SERIES, foretell
 from modesplit.errors import InputError
 from modesplit.experiment import input_files
 from modesplit.problems import kind_of, problem_of
-from modesplit.settings import Checkpoint, FreeSurface, Output, Settings, Time
+from modesplit.settings import FreeSurface, Output, Settings, Time
 
 __all__ = [
     "Plan",
@@ -72,6 +72,7 @@ def reference_settings(settings: Settings, dt: float, courant: float | None = No
     """The same problem with its reference scheme, and records only at the start and the end.
 
     Nothing of the run's own schemes is kept, so runs that differ only in those share a reference.
+    It keeps the checkpoints, since it is the longest run of all.
     """
     plain = settings.model_copy(
         update={
@@ -80,7 +81,6 @@ def reference_settings(settings: Settings, dt: float, courant: float | None = No
             ),
             "free_surface": FreeSurface(),
             "output": Output(directory=settings.output.directory),
-            "checkpoint": Checkpoint(),
         }
     )
     return _changed(plain, **kind_of(plain).reference_scheme(plain))

@@ -1,9 +1,11 @@
-"""How many cores this process may really use."""
+"""How many cores and how much memory this process may really use."""
 
 import math
 import os
 from collections.abc import Iterator
 from pathlib import Path
+
+import psutil
 
 CGROUP_ROOT = Path("/sys/fs/cgroup")
 CGROUP_MEMBERSHIP = Path("/proc/self/cgroup")
@@ -12,6 +14,15 @@ CGROUP_MEMBERSHIP = Path("/proc/self/cgroup")
 def available_cores() -> int:
     """The smallest of the CPU affinity, the cgroup quota and Slurm's allocation on this node."""
     return max(1, min([_affinity(), *_cgroup_quotas(), *_slurm_allocation()]))
+
+
+def available_memory(reusable: int = 0) -> int:
+    """The smallest of the free memory, the cgroup's headroom and Slurm's allocation, in bytes.
+
+    `reusable` bytes are in use already, but by the processes that the answer is for.
+    """
+    free = min([psutil.virtual_memory().available, *_cgroup_headroom()])
+    return max(0, min([free + reusable, *_slurm_memory()]))
 
 
 def _affinity() -> int:
@@ -28,22 +39,47 @@ def _slurm_allocation() -> Iterator[int]:
         yield int(count)
 
 
+def _slurm_memory() -> Iterator[int]:
+    """Slurm counts in MiB, and 0 stands for all of the node's memory."""
+    node, core, cores = (
+        int(value) if (value := os.environ.get(f"SLURM_{name}", "")).isdigit() else 0
+        for name in ("MEM_PER_NODE", "MEM_PER_CPU", "CPUS_ON_NODE")
+    )
+    if mebibytes := node or core * cores:
+        yield mebibytes * 2**20
+
+
 def _cgroup_quotas() -> Iterator[int]:
-    """The quota of this process's cgroup and of each ancestor, for cgroup versions 1 and 2."""
+    for folder in _cgroups("cpu"):
+        words = _read(folder / "cpu.max").split() or [
+            _read(folder / "cpu.cfs_quota_us"),
+            _read(folder / "cpu.cfs_period_us"),
+        ]
+        # An unlimited quota reads "max" or "-1".
+        if all(word.isdigit() for word in words):
+            yield math.floor(int(words[0]) / int(words[1]))
+
+
+def _cgroup_headroom() -> Iterator[int]:
+    """Cached files count as used, but the kernel gives them up on demand."""
+    for folder in _cgroups("memory"):
+        limit = _read(folder / "memory.max") or _read(folder / "memory.limit_in_bytes")
+        used = _read(folder / "memory.current") or _read(folder / "memory.usage_in_bytes")
+        if limit.isdigit():
+            counts = dict(map(str.split, _read(folder / "memory.stat").splitlines()))
+            kinds = ("active_file", "inactive_file")
+            cached = sum(int(counts.get(f"total_{kind}", counts.get(kind, 0))) for kind in kinds)
+            yield int(limit) - max(0, int(used or 0) - cached)
+
+
+def _cgroups(controller: str) -> Iterator[Path]:
+    """The folder of this process's cgroup and of each ancestor, for cgroup versions 1 and 2."""
     for line in _read(CGROUP_MEMBERSHIP).splitlines():
         _, controllers, group = line.split(":", 2)
-        if controllers and "cpu" not in controllers.split(","):
-            continue
-        relative = Path(group.lstrip("/"))
-        for ancestor in (relative, *relative.parents):
-            folder = CGROUP_ROOT / controllers / ancestor
-            words = _read(folder / "cpu.max").split() or [
-                _read(folder / "cpu.cfs_quota_us"),
-                _read(folder / "cpu.cfs_period_us"),
-            ]
-            # An unlimited quota reads "max" or "-1".
-            if all(word.isdigit() for word in words):
-                yield math.floor(int(words[0]) / int(words[1]))
+        if not controllers or controller in controllers.split(","):
+            relative = Path(group.lstrip("/"))
+            for ancestor in (relative, *relative.parents):
+                yield CGROUP_ROOT / controllers / ancestor
 
 
 def _read(path: Path) -> str:

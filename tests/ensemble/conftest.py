@@ -1,14 +1,20 @@
 """A user's working folder, in which the real commands run."""
 
+import json
 import os
+import signal
 import subprocess
 import sysconfig
+import time
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import psutil
 import pytest
 import xarray as xr
 from ruamel.yaml import YAML
 
+from modesplit_ensemble import open_ensemble
 from modesplit_ensemble.ensemble import build_ensemble
 from modesplit_ensemble.member import run_member
 from modesplit_ensemble.request import Request
@@ -17,12 +23,61 @@ from modesplit_ensemble.results.reading import read_points
 
 SCRIPTS = Path(sysconfig.get_path("scripts"))
 SNAKEFILE = Path(__file__).parents[2] / "Snakefile"
+FAULTS = Path(__file__).with_name("faults.py")
 TINY = {
     "case": "geostrophic_adjustment",
     "grid": {"nx": 8, "ny": 8, "nz": 2},
     "time": {"dt": "20 min", "end": "4 h"},
     "output": {"interval": "2 h"},
 }
+
+
+def wait_until(condition, seconds=300):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+class Running:
+    """A command in a process group of its own, as a shell would start it."""
+
+    def __init__(self, process, workspace):
+        self.process, self.pid, self._workspace = process, process.pid, workspace
+        self.family = [psutil.Process(process.pid)]
+
+    def wait_for(self, pattern, count=1):
+        """Wait for files in the working folder, and note the processes that exist by then."""
+
+        def found():
+            assert self.process.poll() is None, self.process.stdout.read()
+            return len(list(self._workspace.path.glob(pattern))) >= count
+
+        wait_until(found)
+        self.family[1:] = self.family[0].children(recursive=True)
+
+    def send(self, number, to):
+        if to == "group":
+            os.killpg(self.pid, number)
+            return
+        for process in reversed(self.family if to == "everyone" else self.family[:1]):
+            with suppress(psutil.NoSuchProcess):
+                process.send_signal(number)
+
+    def survivors(self):
+        alive = []
+        for process in self.family:
+            with suppress(psutil.NoSuchProcess):
+                alive += [process] * (process.is_running() and process.status() != "zombie")
+        return alive
+
+    def finish(self, status):
+        """The output, once every process has ended by itself."""
+        output, _ = self.process.communicate(timeout=300)
+        wait_until(lambda: not self.survivors(), 120)
+        assert self.process.returncode == status, output
+        assert "Traceback" not in output, output
+        return output
 
 
 class Workspace:
@@ -41,6 +96,30 @@ class Workspace:
         YAML().dump(document, self.file)
         return self
 
+    def write_oscillation(self, **sections):
+        """The cheapest experiment, since it needs no kernels."""
+        YAML().dump({"case": "oscillation", "time": {"dt": 0.1, "end": 1}} | sections, self.file)
+        return self
+
+    def faults(self, by_step):
+        """The environment in which members with these time steps misbehave; see faults.py."""
+        return {
+            "DASK_DISTRIBUTED__WORKER__PRELOAD": repr([str(FAULTS)]),
+            "FAULTS": json.dumps(by_step),
+            "FAULT_MARKS": str(self.path),
+        }
+
+    @contextmanager
+    def running(self, program, *arguments, environment=None):
+        with self.start(program, *arguments, environment=environment) as process:
+            running = Running(process, self)
+            try:
+                yield running
+            finally:
+                with suppress(psutil.NoSuchProcess):
+                    running.family += running.family[0].children(recursive=True)
+                running.send(signal.SIGKILL, "everyone")
+
     def start(self, program, *arguments, environment=None):
         return subprocess.Popen(
             [SCRIPTS / program, *map(str, arguments)],
@@ -49,6 +128,7 @@ class Workspace:
             stdout=subprocess.PIPE,
             stderr=subprocess.STDOUT,
             text=True,
+            start_new_session=True,
         )
 
     def command(self, program, *arguments, status=0, environment=None):
@@ -75,16 +155,29 @@ class Workspace:
     def collect(self, run=True):
         """Run the members in this process and compare them, for tests of the results alone."""
         ensemble = self.ensemble()
+        ensemble.folder.prepare()
         for member in ensemble.members.values():
-            history, log = ensemble.folder.history(member.id), ensemble.folder.log(member.id)
-            log.parent.mkdir(parents=True, exist_ok=True)
-            if run and not history.exists():
-                run_member(member.settings, history, log, threads=1)
+            if run and not ensemble.folder.history(member.id).exists():
+                run_member(member.id, member.settings, ensemble.folder, threads=1)
         write_results(ensemble, read_points(ensemble))
         return self.comparison()
 
     def comparison(self):
         return xr.load_dataset(self.results / "comparison.nc")
+
+    def log(self, label):
+        (path,) = self.results.glob(f"logs/{label}_*.log")
+        return path.read_text()
+
+    def hidden_files(self):
+        """Those that a run should not leave behind."""
+        found = [*self.results.rglob(".*"), *self.results.rglob("*.partial")]
+        return [path.name for path in found if not path.name.startswith(".collected-")]
+
+    def assert_same_results(self, other):
+        """Every record of every member, and every measure but the time taken, bit for bit."""
+        ours, theirs = (open_ensemble(each.results) for each in (self, other))
+        xr.testing.assert_identical(*(ds.drop_vars("stepping_seconds") for ds in (ours, theirs)))
 
     def member_times(self):
         """When each member's file was written."""

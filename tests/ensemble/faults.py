@@ -1,23 +1,38 @@
-"""Preloaded by Dask workers in the tests: members with certain steps crash, die or hang."""
+"""Makes members misbehave, in the Dask workers that preload it or a Snakefile that imports it.
 
+The variable FAULTS gives a fault for each time step, as JSON. Most strike 60% into the run.
+"""
+
+import json
 import os
 import signal
 import time
+from pathlib import Path
 
 from modesplit import simulation
 
 run_to_file = simulation.run_to_file
 
 
-def run_with_faults(settings, *arguments, **options):
-    if settings.time.dt == 720:
+def run_with_faults(settings, path, threads, log, progress, stop):
+    fault = json.loads(os.environ["FAULTS"]).get(str(settings.time.dt))
+    if fault == "crash":
         raise ZeroDivisionError("the solver crashed")
-    if settings.time.dt == 900:
-        os.kill(os.getpid(), signal.SIGKILL)
-    if settings.time.dt == 1440:
-        time.sleep(3600)
-    return run_to_file(settings, *arguments, **options)
+    done = [0]
+    mark = Path(os.environ["FAULT_MARKS"]) / f"{fault}-{settings.time.dt}"
+
+    def stop_with_faults():
+        if fault is None or done[-1] < 0.6 or (fault == "die_once" and mark.exists()):
+            return stop()
+        mark.touch()
+        if fault in ("die", "die_once"):
+            os.kill(os.getpid(), signal.SIGKILL)
+        while fault == "hang" or not stop():  # "linger" stays until it is told to stop.
+            time.sleep(0.05)
+        return True
+
+    return run_to_file(settings, path, threads, log, done.append, stop_with_faults)
 
 
-def dask_setup(worker):
+def dask_setup(worker=None):
     simulation.run_to_file = run_with_faults

@@ -54,7 +54,7 @@ def test_clean_leaves_other_files_alone_and_a_dry_run_removes_nothing(workspace)
     members = workspace.results / "members"
     (members / "my_notes.nc").touch()
     (members / ".0123.partial").touch()
-    assert "Would remove 5 files" in workspace.write(grid={"nx": 4}).modesplit("clean", "-n")
+    assert "Would remove 7 files" in workspace.write(grid={"nx": 4}).modesplit("clean", "-n")
     assert len(list(members.iterdir())) == 4
     workspace.modesplit("clean")
     assert [path.name for path in members.iterdir()] == ["my_notes.nc"]

@@ -3,17 +3,11 @@
 import numpy as np
 import pytest
 import xarray as xr
-from ruamel.yaml import YAML
 
 from modesplit_ensemble import open_ensemble
 from modesplit_ensemble.commands.clean import remove_old_members
 from modesplit_ensemble.request import Request
 from modesplit_ensemble.results import reading
-
-
-def write_oscillation(workspace, **sections):
-    YAML().dump({"case": "oscillation", "time": {"dt": 0.1, "end": 1}} | sections, workspace.file)
-    return workspace
 
 
 def test_the_user_hears_of_skips_repeats_and_idle_keys(workspace):
@@ -22,7 +16,7 @@ def test_the_user_hears_of_skips_repeats_and_idle_keys(workspace):
         "time.stepper": ["leapfrog", "rk4"],
         "time.filter": ["none", "ra"],
     }
-    write_oscillation(workspace, time={"end": 1, "chi": 0.2, "gamma": 0.2}, sweep=sweep)
+    workspace.write_oscillation(time={"end": 1, "chi": 0.2, "gamma": 0.2}, sweep=sweep)
     for output in (workspace.modesplit("check"), workspace.modesplit("ensemble", "--cores", 1)):
         assert "12 points; 6 members and 1 reference run" in output
         assert "3 points skipped: time.filter: ra" in output
@@ -66,7 +60,7 @@ def test_members_may_disagree_on_their_means_and_series(workspace):
 def test_a_member_that_blows_up_before_its_first_mean_is_padded(workspace):
     sweep = {"time.dt": [0.25, 4]}
     sections = {"time": {"end": 40, "stepper": "rk4"}, "output": {"mean_interval": 20}}
-    comparison = write_oscillation(workspace, **sections, sweep=sweep).collect()
+    comparison = workspace.write_oscillation(**sections, sweep=sweep).collect()
     assert comparison.status.values.tolist() == ["ok", "unstable"]
     expected = np.diff(np.sin([0, 20, 40])) / 20
     np.testing.assert_allclose(comparison.real_part_mean, [expected, [np.nan] * 2], atol=5e-4)
@@ -74,7 +68,7 @@ def test_a_member_that_blows_up_before_its_first_mean_is_padded(workspace):
 
 def test_adaptive_members_get_a_reference_finer_than_their_steps(workspace):
     time = {"dt": 100, "end": 10, "stepper": "rk3"}
-    errors = write_oscillation(workspace, time=time, sweep={"time.courant": [0.1, 0.2]}).collect()
+    errors = workspace.write_oscillation(time=time, sweep={"time.courant": [0.1, 0.2]}).collect()
     np.testing.assert_allclose(errors.time_error, errors.error, rtol=1e-3)
 
 
@@ -84,11 +78,13 @@ def test_a_later_end_goes_on_from_a_checkpoint_that_clean_keeps_until_then(works
         remove_old_members(Request(file=workspace.file, overrides=(place,)), dry_run=False)
         return sorted(workspace.results.glob("members/*.checkpoint"))
 
-    write_oscillation(workspace, checkpoint={"interval": 0.5}).collect()
-    (first,) = checkpoints_after_clean()
-    write_oscillation(workspace, checkpoint={"interval": 0.5}, time={"dt": 0.1, "end": 2})
-    assert checkpoints_after_clean() == [first]
-    member = workspace.collect().member.item()
-    log = (workspace.results / "logs" / f"{member}.log").read_text()
-    assert f"resumed at t = 1 s from {first}" in log
-    assert [path.name.split(".")[0] for path in checkpoints_after_clean()] == [member]
+    workspace.write_oscillation(checkpoint={"interval": 0.5}).collect()
+    first = checkpoints_after_clean()
+    workspace.write_oscillation(checkpoint={"interval": 0.5}, time={"dt": 0.1, "end": 2})
+    assert checkpoints_after_clean() == first
+    comparison = workspace.collect()
+    members = [comparison.member.item(), comparison.time_reference.item()]
+    for member, checkpoint in zip(members, first, strict=True):
+        log = (workspace.results / "logs" / f"{member}.log").read_text()
+        assert f"resumed at t = 1 s from {checkpoint}" in log
+    assert [path.name.split(".")[0] for path in checkpoints_after_clean()] == members

@@ -2,20 +2,12 @@
 
 import csv
 import shutil
-import signal
-from pathlib import Path
 
-import numpy as np
 import psutil
 import pytest
 import xarray as xr
 
 SWEEP = {"time.dt": ["10 min", "20 min"], "time.filter": ["none", "raw"]}
-FAULTS = {"DASK_DISTRIBUTED__WORKER__PRELOAD": repr([str(Path(__file__).with_name("faults.py"))])}
-
-
-def same_bits(one, other):
-    xr.testing.assert_identical(*(ds.drop_vars("stepping_seconds") for ds in (one, other)))
 
 
 @pytest.fixture(scope="module")
@@ -56,18 +48,8 @@ def test_a_second_invocation_does_nothing(finished):
 def test_mpi_gives_the_same_bits_and_leaves_no_keys(finished, workspace):
     output = workspace.write(sweep=SWEEP).modesplit("ensemble", "--mpi", 4)
     assert "of 3 dask-mpi workers" in output
-    same_bits(workspace.comparison(), finished.comparison())
+    workspace.assert_same_results(finished)
     assert not list(workspace.results.rglob("*.pem"))
-
-
-def test_without_the_profile_the_result_is_the_same_and_a_line_says_why_it_is_slow(
-    finished, workspace
-):
-    shutil.copytree(finished.results, workspace.write(sweep=SWEEP).results)
-    next(workspace.results.glob("members/dt-1200_filter-raw_*")).unlink()
-    output = workspace.snakemake("--workflow-profile", "none", "--configfile", workspace.file)
-    assert "slow: without the default profile" in output
-    same_bits(workspace.comparison(), finished.comparison())
 
 
 def test_an_edited_sweep_runs_only_new_members_and_rewrites_the_comparison(finished, workspace):
@@ -93,48 +75,6 @@ def test_an_edited_sweep_runs_only_new_members_and_rewrites_the_comparison(finis
     workspace.modesplit("clean")
     assert workspace.member_times().keys() == workspace.ensemble().members.keys()
     assert len(list(workspace.results.glob("logs/*"))) == 6
-
-
-@pytest.mark.parametrize("cluster", [(), ("--mpi", 3)], ids=["local", "mpi"])
-def test_a_crash_and_a_killed_worker_fail_only_their_members(workspace, cluster):
-    workspace.write(sweep={"time.dt": [600, 720, 900, 1200, 1800]})
-    workspace.modesplit("ensemble", *cluster, status=1, environment=FAULTS)
-    comparison = workspace.comparison()
-    assert comparison.status.values.tolist() == ["ok", "failed", "failed", "ok", "ok"]
-    assert comparison.reason.sel(dt=720) == "ZeroDivisionError: the solver crashed"
-    assert "worker died" in comparison.reason.sel(dt=900).item()
-    assert np.isnan(comparison.error).values.tolist() == [False, True, True, False, False]
-    assert "Traceback" in next(workspace.results.glob("logs/dt-720_*")).read_text()
-    if cluster:
-        return
-
-    before = workspace.member_times()
-    workspace.modesplit("ensemble")
-    assert before.items() <= workspace.member_times().items()
-    assert (workspace.comparison().status == "ok").all()
-
-
-def test_the_death_of_a_worker_without_a_nanny_ends_the_mpi_job(workspace):
-    workspace.write(sweep={"time.dt": [600, 900, 1200]})
-    workspace.modesplit("ensemble", "--mpi", 2, "--no-nanny", status=1, environment=FAULTS)
-    assert workspace.comparison().status.values.tolist() == ["ok", "failed", "failed"]
-
-
-def test_an_interrupt_ends_every_process_and_writes_no_comparison(workspace):
-    workspace.write(sweep={"time.dt": [600, 1440]})
-    previous = signal.signal(signal.SIGINT, signal.default_int_handler)  # Or children ignore it.
-    command = ("modesplit", "ensemble", workspace.file, "--mpi", 2)
-    with workspace.start(*command, environment=FAULTS) as process:
-        signal.signal(signal.SIGINT, previous)
-        assert any(line.startswith("[2/3]") for line in process.stdout)
-        children = psutil.Process(process.pid).children(recursive=True)
-        process.send_signal(signal.SIGINT)
-        assert "Interrupted" in process.communicate(timeout=120)[0]
-    assert process.returncode == 1
-    _, left = psutil.wait_procs(children, timeout=10)
-    assert not [child for child in left if child.status() != psutil.STATUS_ZOMBIE]
-    assert len(workspace.member_times()) == 2
-    assert not (workspace.results / "comparison.nc").exists()
 
 
 def test_the_ensemble_goes_on_when_its_output_is_no_longer_read(workspace):

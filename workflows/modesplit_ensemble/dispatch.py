@@ -1,72 +1,122 @@
 """Running the members that are due on a Dask cluster."""
 
-import signal
-import threading
-from collections.abc import Iterator, Sequence
+import queue
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
 
-from modesplit_ensemble.cluster.local import local_pool
-from modesplit_ensemble.cluster.mpi import mpi_pool
-from modesplit_ensemble.cluster.pool import ClusterError, ProgressSender, WorkerPool
-from modesplit_ensemble.cores import share_cores
+from modesplit.errors import OutputError, StoppedError
+from modesplit_ensemble.cluster.choice import open_pool
+from modesplit_ensemble.cluster.placement import Claim
+from modesplit_ensemble.cluster.pool import ClusterError, WorkerLostError, WorkerPool
+from modesplit_ensemble.cluster.progress import ProgressSender
 from modesplit_ensemble.ensemble import Member, kernel_needs
 from modesplit_ensemble.folder import ResultsFolder
-from modesplit_ensemble.member import MemberFailedError, compile_kernels, run_member
-from modesplit_ensemble.request import MpiOptions
-from modesplit_ensemble.terminal import EnsembleProgress
+from modesplit_ensemble.member import MemberFailedError, add_to_log, compile_kernels, run_member
+from modesplit_ensemble.permit import Permit, StopCheck
+from modesplit_ensemble.request import Request
+from modesplit_ensemble.terminal import EnsembleProgress, console
+
+# A member whose worker has died this often in one run is taken for the cause.
+MOST_LOST_WORKERS = 3
 
 
 class Dispatcher:
     """A running cluster and its progress bar. Any number of threads may call `run`."""
 
     def __init__(
-        self, pool: WorkerPool, progress: EnsembleProgress, folder: ResultsFolder, threads: int
+        self, pool: WorkerPool, progress: EnsembleProgress, permit: Permit, threads: int
     ) -> None:
         self.pool = pool
         self.progress = progress
-        self._folder = ResultsFolder(folder.path.absolute())
+        self._permit = permit
         self._threads = threads
+        self._claims: dict[str, Claim] = {}
+        self._decided: queue.SimpleQueue[str] = queue.SimpleQueue()
+
+    def enqueue(
+        self, members: Iterable[tuple[Member, float]], on_decision: Callable[[], None]
+    ) -> None:
+        """Let members with these priorities wait for workers."""
+
+        def note(member_id: str) -> None:
+            self._decided.put(member_id)
+            on_decision()
+
+        claims = {
+            member.id: Claim(priority, member.plan.memory_bytes, partial(note, member.id))
+            for member, priority in members
+        }
+        self._claims |= claims
+        self.pool.enqueue(claims.values())
+
+    def take_decided(self) -> list[str]:
+        """The members for which `run` has no more to wait, since the last call."""
+        return [self._decided.get() for _ in range(self._decided.qsize())]
 
     def run(self, member: Member) -> None:
-        paths = self._folder.history(member.id), self._folder.log(member.id)
-        arguments = member.settings, *paths, self._threads, ProgressSender(member.id)
         try:
-            ending = self.pool.call(run_member, *arguments)
+            ending = self._run_until_it_ends(member)
+        except (StoppedError, OutputError):
+            raise
         except Exception as error:
+            if self.pool.interrupted:
+                raise StoppedError("interrupted") from error
+            if self.pool.failure:
+                raise ClusterError(self.pool.failure) from error
             known = isinstance(error, MemberFailedError | ClusterError)
             reason = str(error) if known else f"{type(error).__name__}: {error}"
-            if not self.pool.interrupted:
-                self.progress.end(member.id, f"failed: {reason}")
+            self.progress.end(member.id, f"failed: {reason}")
             raise MemberFailedError(reason) from error
         self.progress.end(member.id, ending)
+
+    def _run_until_it_ends(self, member: Member) -> str:
+        claim, losses = self._claims.pop(member.id), 0
+        sender = ProgressSender(member.id, self.pool.size) if console.is_terminal else None
+        arguments = member.id, member.settings, self._permit.folder, self._threads
+        while not self.pool.interrupted:
+            try:
+                return self.pool.run(claim, run_member, *arguments, StopCheck(self._permit), sender)
+            except StoppedError:
+                # Otherwise the member took a suspended driver for a dead one, and can go on.
+                if not self._permit.valid:
+                    raise
+            except WorkerLostError as error:
+                losses += 1
+                add_to_log(self._permit.folder.log(member.id), str(error))
+                if losses == MOST_LOST_WORKERS:
+                    raise MemberFailedError(
+                        f"{error} {losses} times: it was killed, or ran out of memory"
+                    ) from error
+                if not self.pool.interrupted:
+                    console.print(f"{member.id}: {error}; it goes to the next free one.")
+            claim = Claim(claim.priority, claim.memory_bytes)
+            self.pool.enqueue([claim])
+        raise StoppedError("interrupted")
 
 
 @contextmanager
 def dispatching(
     members: Sequence[Member],
+    request: Request,
     folder: ResultsFolder,
     cores: int,
     threads: int | None,
-    mpi: MpiOptions | None,
 ) -> Iterator[Dispatcher]:
     """Start the members' workers and compile what they need; stop the workers afterwards."""
-    if mpi:
-        threads = threads or 1
-        cluster = mpi_pool(mpi, threads, folder.log("dask-mpi"))
-    else:
-        workers, threads = share_cores([member.work for member in members], cores, threads)
-        cluster = local_pool(workers, threads)
+    work = {member.id: member.work for member in members}
     with ExitStack() as stack:
-        progress = stack.enter_context(EnsembleProgress({m.id: m.work for m in members}))
-        pool = stack.enter_context(cluster)
-        pool.on_progress(progress.advance)
+        progress = stack.enter_context(EnsembleProgress(work))
+        cluster = open_pool(request, list(work.values()), cores, threads, folder)
+        pool, threads, description = stack.enter_context(cluster)
+        largest = pool.measure_memory(request.memory_per_node)
+        if console.is_terminal:
+            pool.on_progress(progress.advance)
         progress.announce("Preparing kernels; they are compiled only the first time.")
         # A worker compiles, since its processor may not be the driver's, before any member runs.
         # If it cannot, each member reports that for itself.
         with suppress(Exception):
-            pool.call(compile_kernels, kernel_needs(members), threads)
-        kind = f"of {mpi.ranks - 1} dask-mpi" if mpi else "local Dask"
-        progress.announce(f"Running on {pool.size} {kind} workers, threads in each: {threads}.")
-        if threading.current_thread() is threading.main_thread():
-            signal.signal(signal.SIGINT, pool.interrupt)
-        yield Dispatcher(pool, progress, folder, threads)
+            fitting = (member for member in members if member.plan.memory_bytes <= largest)
+            pool.call(compile_kernels, kernel_needs(fitting), threads)
+        progress.announce(f"Running on {description}, threads in each: {threads}.")
+        yield Dispatcher(pool, progress, Permit.of_holder(folder), threads)

@@ -1,26 +1,32 @@
 """The logic behind the Snakemake rules."""
 
-import atexit
 import os
-from collections.abc import Iterable
+import time
+from collections.abc import Collection, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from snakemake.logging import logger
+from snakemake_interface_common.exceptions import WorkflowError
 
-from modesplit.errors import InputError
-from modesplit.resources import available_cores
-from modesplit_ensemble import member as member_job
+from modesplit.errors import InputError, OutputError, StoppedError
+from modesplit.io.failures import explaining_failure
+from modesplit.resources import available_cores, available_memory
+from modesplit_ensemble import separate_jobs, signals, stocktaking
+from modesplit_ensemble.engine import Engine, Execution, ReportedError, member_of
 from modesplit_ensemble.ensemble import Member, build_ensemble, kernel_needs
-from modesplit_ensemble.member import MemberFailedError
+from modesplit_ensemble.member import MemberFailedError, compile_kernels, record_failure
 from modesplit_ensemble.request import REQUEST_VARIABLE, Request
-from modesplit_ensemble.rules import MEMBER_RULE, PROFILE
-from modesplit_ensemble.terminal import console, error_console, hush
+from modesplit_ensemble.rules import PROFILE
+from modesplit_ensemble.tenancy import Tenancy
+from modesplit_ensemble.terminal import console, error_console
 
 if TYPE_CHECKING:
     from modesplit_ensemble.dispatch import Dispatcher
+
+# How long remote jobs get for their checkpoints before they are cancelled.
+_CHECKPOINT_SECONDS = 60
 
 
 class Driver:
@@ -31,105 +37,211 @@ class Driver:
     """
 
     def __init__(self, workflow: Any, default: str | None) -> None:
-        self._workflow = workflow
+        self._engine = engine = Engine(workflow)
         self._dispatcher: Dispatcher | None = None
         self._cluster = ExitStack()
+        self._queued: dict[str, Any] = {}
+        self._seen: set[Any] = set()
+        if engine.is_main:
+            self._tenancy = Tenancy()
         launched = os.environ.pop(REQUEST_VARIABLE, None)
-        try:
+        self._bad_input_status = 2 if launched else 1
+        with self._reporting():
             self._request = (
                 Request.model_validate_json(launched) if launched else _request(workflow, default)
             )
             self.ensemble = build_ensemble(self._request)
-        except InputError as error:
-            error_console.print(str(error))
-            raise SystemExit(2 if launched else 1) from None
-        self.folder = self.ensemble.folder
-        self._stamp = self.folder.stamp(self.ensemble.fingerprint)
-        self.products = [str(path) for path in (*self.folder.products, self._stamp)]
-        self.histories = [str(self.folder.history(member)) for member in self.ensemble.members]
-        if workflow.is_main_process:
+        self.folder, self._members = self.ensemble.folder, self.ensemble.members
+        # The products are not the rule's outputs, which Snakemake would delete before it runs.
+        self.stamp = self.folder.stamp(self.ensemble.fingerprint)
+        self.histories = [str(self.folder.history(member)) for member in self._members]
+        if engine.is_main:
             # Standard output belongs to Snakemake's own --dag, --summary and the like.
             error_console.print("\n".join(self.ensemble.describe()))
+            engine.surround_execution(self._executing)
+        else:
+            self._job = separate_jobs.SeparateJob(self.folder, engine.is_remote_job)
         if launched:
-            self._hush()
+            engine.hush()
 
     def priority(self, member_id: str) -> int:
         """Longest first, so that no worker is left with a long member at the end."""
-        return self.ensemble.members[member_id].work
+        return self._members[member_id].work
+
+    def memory_mb(self, member_id: str) -> int:
+        return separate_jobs.memory_mb(self._members[member_id])
+
+    def runtime_minutes(self, member_id: str) -> int:
+        return separate_jobs.runtime_minutes(self._members[member_id])
 
     def start(self) -> None:
         """Called once there is work to do; never for a dry run."""
-        workflow = self._workflow
-        if workflow.touch:
+        signals.disarm()
+        due = [self._members[member] for member in self._engine.due_members()]
+        if self._execution.touch or not due:
             return
-        # One failed member must not stop the others, with or without the profile.
-        workflow.scheduler.keepgoing = True
-        due = _members_of(workflow.dag.needrun_jobs(), self.ensemble.members)
-        if not due:
+        self.folder.prepare()
+        self.folder.remove_stamps()
+        self._engine.keep_file_times()
+        if self._engine.jobs_are_threads:
+            self._start_cluster(due)
+        else:
+            self._start_separate_jobs(due)
+        self._tenancy.wind_down = self._wind_down
+
+    def run_member(self, member_id: str, threads: int) -> None:
+        member = self._members[member_id]
+        if not self._dispatcher:
+            self._job.run(member, threads)
             return
-        from modesplit_ensemble import dispatch
         from modesplit_ensemble.cluster.pool import ClusterError
 
-        chosen = MEMBER_RULE in workflow.resource_settings.overwrite_threads
-        jobs = (job for job in workflow.dag.needrun_jobs() if job.rule.name == MEMBER_RULE)
-        threads = next(jobs).threads if chosen else None
-        if not (workflow.local_exec and workflow.execution_settings.use_threads):
-            if workflow.local_exec:
-                logger.warning(
-                    "This will be slow: without the default profile, every member starts a "
-                    f"Snakemake of its own. Add --workflow-profile {PROFILE}"
-                )
-            member_job.compile_kernels(kernel_needs(due), threads or 1)
+        try:
+            self._dispatcher.run(member)
             return
-        self._hush()
-        cores = min(workflow.cores, available_cores())
-        # Snakemake calls neither hook if it fails itself.
-        atexit.register(self._cluster.close)
+        except MemberFailedError as error:
+            record_failure(self.folder.log(member_id), str(error))
+        except StoppedError:
+            self._tenancy.stop(None)
+        except OutputError as error:
+            self._tenancy.stop(error)
+        except ClusterError:
+            self._engine.start_no_more_jobs()
+        raise ReportedError
+
+    def collect(self) -> None:
+        if self._engine.is_main:
+            self._tenancy.wind_down = None
+        try:
+            self._write_results()
+        except (InputError, OutputError) as error:
+            error_console.print(str(error))
+            raise ReportedError from None
+
+    @contextmanager
+    def _executing(self, execution: Execution) -> Iterator[None]:
+        self._execution = execution
+        with self._reporting(), ExitStack() as stack:
+            if execution.dry_run:
+                self._engine.force(stocktaking.files_to_redo(self.ensemble, self.stamp))
+                yield
+                return
+            stack.callback(self._tenancy.leave)
+            stack.enter_context(self._cluster)
+            self._tenancy.take(self.folder)
+            stocktaking.discard_what_is_unsound(self.ensemble, self.stamp)
+            try:
+                yield
+            except WorkflowError as error:
+                if "did not complete successfully" not in str(error):
+                    raise
+                self._finish_after_error()
+                raise SystemExit(1) from None
+
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        """Give the user's errors as one line, where Snakemake would give a traceback."""
+        try:
+            yield
+        except InputError as error:
+            error_console.print(str(error))
+            raise SystemExit(self._bad_input_status) from None
+        except ReportedError:
+            raise SystemExit(1) from None
+        except OSError as error:
+            error_console.print(str(error))
+            raise SystemExit(1) from None
+
+    def _start_cluster(self, due: list[Member]) -> None:
+        from modesplit_ensemble.cluster.pool import ClusterError
+        from modesplit_ensemble.dispatch import dispatching
+
+        engine = self._engine
+        engine.hush()
+        cores = min(engine.cores, available_cores())
         try:
             self._dispatcher = self._cluster.enter_context(
-                dispatch.dispatching(due, self.folder, cores, threads, self._request.mpi)
+                dispatching(due, self._request, self.folder, cores, engine.chosen_threads)
             )
         except ClusterError as error:
             error_console.print(f"The cluster did not start: {error}")
             raise SystemExit(1) from None
+        # A member that lost its worker keeps its thread while it waits for another.
+        engine.choose_jobs(self._select, most=2 * self._dispatcher.pool.size + 1)
 
-    def run_member(self, member_id: str, threads: int) -> None:
-        member, log = self.ensemble.members[member_id], self.folder.log(member_id)
-        try:
-            if self._dispatcher:
-                self._dispatcher.run(member)
-            else:
-                member_job.run_member(member.settings, self.folder.history(member_id), log, threads)
-        except MemberFailedError as error:
-            member_job.record_failure(log, str(error))
-            raise
+    def _select(self, ready: Collection[Any]) -> list[Any]:
+        """Of the ready jobs, those whose members have just got workers, and any of other rules."""
+        assert self._dispatcher
+        new = {job: member_of(job) for job in set(ready) - self._seen}
+        waiting = {member: job for job, member in new.items() if member}
+        self._seen.update(waiting.values())
+        self._queued |= waiting
+        if waiting:
+            ranked = [(self._members[member], job.priority) for member, job in waiting.items()]
+            self._dispatcher.enqueue(ranked, self._engine.wake)
+        if self._dispatcher.pool.failure and self._queued:
+            self._engine.start_no_more_jobs()
+        if self._tenancy.stopping or (self._dispatcher.pool.failure and self._queued):
+            return []
+        chosen = [self._queued.pop(member) for member in self._dispatcher.take_decided()]
+        self._seen.difference_update(chosen)
+        return chosen + [job for job, member in new.items() if not member]
 
-    def collect(self) -> None:
-        self._write_results()
-        self._stamp.touch()
+    def _start_separate_jobs(self, due: list[Member]) -> None:
+        engine, memory_mb = self._engine, None
+        if engine.is_local:
+            error_console.print(
+                "This will be slow: without the default profile, every member starts a "
+                f"Snakemake of its own. Add --workflow-profile {PROFILE}"
+            )
+            memory_mb = separate_jobs.check_memory(due, available_memory())
+        compile_kernels(kernel_needs(due), engine.chosen_threads or 1)
+        engine.guard_separate_jobs(self._may_start, memory_mb)
 
-    def finish(self) -> None:
-        self._cluster.close()
+    def _may_start(self) -> bool:
+        """A job that finds the disk full revokes the permit itself."""
+        if self._tenancy.permit and not self._tenancy.permit.valid:
+            self._tenancy.stop(None)
+        return not self._tenancy.stopping
 
-    def finish_after_error(self) -> None:
+    def _wind_down(self) -> None:
+        self._engine.hush(wholly=True)
+        if self._dispatcher:
+            self._dispatcher.pool.interrupt()
+        self._engine.start_no_more_jobs()
+        if not self._engine.is_local:
+            # Snakemake would wait even for the jobs that are still in the queue.
+            deadline = time.monotonic() + _CHECKPOINT_SECONDS
+            while self.folder.is_being_written() and time.monotonic() < deadline:
+                time.sleep(1)
+            try:
+                self._engine.cancel_remote_jobs()
+            finally:
+                self._tenancy.end_now()
+
+    def _finish_after_error(self) -> None:
         """Compare what there is if members failed; but not if the run was cut short."""
-        members = self.ensemble.members
-        missing = members.keys() - self.folder.finished_ids()
-        failed = {member.id for member in _members_of(self._workflow.scheduler.failed, members)}
-        interrupted = self._dispatcher and self._dispatcher.pool.interrupted
-        if interrupted:
-            console.print("Interrupted. The same command resumes.")
-        elif missing and missing <= failed:
+        if not self._may_start():
+            return
+        self._tenancy.wind_down = None
+        missing = self._members.keys() - self.folder.finished_ids()
+        failed = self._engine.failed_members()
+        if self._dispatcher and (failure := self._dispatcher.pool.failure) and missing:
+            error_console.print(f"The cluster was lost: {failure}")
+            for member_id in missing - self._dispatcher.progress.ended:
+                record_failure(self.folder.log(member_id), failure)
+            failed = missing
+        if missing and missing <= failed and self._engine.due_members():
             self._write_results()
-            console.print(f"Failed: {len(missing)}. The same command retries only those members.")
-        self._cluster.close()
 
     def _write_results(self) -> None:
+        """Raises `ReportedError` afterwards if members are missing."""
         from modesplit_ensemble.results.reading import read_points
 
         self.folder.remove_stamps()
         if self._dispatcher:
             self._dispatcher.progress.stop()
+        stocktaking.discard_damaged_members(self.ensemble)
         readings = read_points(self.ensemble, self._dispatcher.pool if self._dispatcher else None)
         # Workers take seconds to leave, which the comparison need not wait for.
         with ThreadPoolExecutor(1) as background:
@@ -138,11 +250,11 @@ class Driver:
 
             write_results(self.ensemble, readings)
         closing.result()
-
-    def _hush(self) -> None:
-        output = self._workflow.output_settings
-        if not (output.verbose or output.dryrun):
-            hush(logger, repeated=(MemberFailedError.__name__, "job_error", "Look above"))
+        if missing := self._members.keys() - self.folder.finished_ids():
+            console.print(f"Failed: {len(missing)}. The same command retries only those members.")
+            raise ReportedError
+        with explaining_failure(self.stamp):
+            self.stamp.touch()
 
 
 def _request(workflow: Any, default: str | None) -> Request:
@@ -152,7 +264,3 @@ def _request(workflow: Any, default: str | None) -> Request:
     if len(files) != 1:
         raise InputError("give one --configfile; to change some of its settings, add --config")
     return Request(file=Path(files[0]), overrides=tuple(given.config_args or ()))
-
-
-def _members_of(jobs: Iterable[Any], members: dict[str, Member]) -> list[Member]:
-    return [members[job.wildcards.member] for job in jobs if job.rule.name == MEMBER_RULE]

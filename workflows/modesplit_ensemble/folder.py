@@ -2,16 +2,31 @@
 
 import os
 import re
+import shutil
+import tempfile
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from modesplit.io.checkpoints import Found, find_checkpoints
+from modesplit.io.failures import explaining_failure
 
 DIGEST_LENGTH = 12
 _MEMBER_ID = re.compile(rf"[A-Za-z0-9][\w.+-]*_[0-9a-f]{{{DIGEST_LENGTH}}}")
 _STAMP_PREFIX = ".collected-"
+_PERMIT_PREFIX = ".running-"
+_MEMBER_FILES = {"members": ".nc", "logs": ".log", "checksums": ".json"}
+_HALF_WRITTEN_MEMBERS = "members/.*.partial"
+_LEFTOVERS = (
+    _HALF_WRITTEN_MEMBERS,
+    "members/*.checkpoint/*.partial",
+    "checksums/.*.partial.*",
+    ".*.partial.*",
+    ".cluster-*",
+    "logs/.cluster-*",
+    f"{_PERMIT_PREFIX}*",
+)
 
 
 @dataclass(frozen=True)
@@ -34,6 +49,16 @@ class ResultsFolder:
     def products(self) -> tuple[Path, ...]:
         return (self.comparison, self.summary, self.overview)
 
+    @property
+    def lock(self) -> Path:
+        return self.path / ".lock"
+
+    def permit(self, token: str) -> Path:
+        return self.path / f"{_PERMIT_PREFIX}{token}"
+
+    def checksum(self, member_id: str) -> Path:
+        return self.path / "checksums" / f"{member_id}.json"
+
     def history(self, member_id: str) -> Path:
         return self.path / "members" / f"{member_id}.nc"
 
@@ -48,30 +73,66 @@ class ResultsFolder:
         for path in self.path.glob(f"{_STAMP_PREFIX}*"):
             path.unlink()
 
+    def prepare(self) -> None:
+        """Make the folders that members write to, and find out now if they cannot."""
+        for name in _MEMBER_FILES:
+            check_writable(self.path / name)
+
     def finished_ids(self) -> set[str]:
-        return {found for found, path in self._member_files() if path.suffix == ".nc"}
+        return {path.stem for path in self._member_files("members")}
 
     def files_not_of(self, member_ids: Collection[str]) -> list[Path]:
-        """The histories and logs of other members, and what killed runs left half-written."""
-        others = [path for found, path in self._member_files() if found not in member_ids]
-        return [*others, *self.path.glob("members/.*.partial")]
+        """The histories, logs and checksums of other members."""
+        files = (path for name in _MEMBER_FILES for path in self._member_files(name))
+        return [path for path in files if path.stem not in member_ids]
+
+    def is_being_written(self) -> bool:
+        """Whether some member is under way, or was killed during this run."""
+        return any(self.path.glob(_HALF_WRITTEN_MEMBERS))
+
+    def leftovers(self) -> list[Path]:
+        """What only a live run needs."""
+        return [path for pattern in _LEFTOVERS for path in self.path.glob(pattern)]
+
+    def remove_leftovers(self) -> None:
+        for path in self.leftovers():
+            with suppress(OSError):
+                remove(path)
 
     def checkpoints(self) -> list[Found]:
         found = find_checkpoints(self.path / "members")
         return [checkpoint for checkpoint in found if _MEMBER_ID.fullmatch(checkpoint.stem)]
 
-    def _member_files(self) -> Iterator[tuple[str, Path]]:
-        for path in sorted([*self.path.glob("members/*.nc"), *self.path.glob("logs/*.log")]):
-            if _MEMBER_ID.fullmatch(path.stem):
-                yield path.stem, path
+    def _member_files(self, name: str) -> list[Path]:
+        paths = (self.path / name).glob(f"*{_MEMBER_FILES[name]}")
+        return sorted(path for path in paths if _MEMBER_ID.fullmatch(path.stem))
+
+
+def check_writable(folder: Path) -> None:
+    with explaining_failure(folder):
+        folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=folder, buffering=0) as probe:
+            probe.write(b"probe")
+
+
+def remove(path: Path) -> None:
+    if path.is_dir() and not path.is_symlink():
+        shutil.rmtree(path)
+    else:
+        path.unlink(missing_ok=True)
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """A temporary name to write to, which becomes `path` only if the block succeeds."""
-    temporary = path.with_name(f".{path.stem}.{os.getpid()}{path.suffix}")
+    temporary = path.with_name(f".{path.stem}.{os.getpid()}.partial{path.suffix}")
     try:
-        yield temporary
-        temporary.replace(path)
+        with explaining_failure(path):
+            yield temporary
+            # A network file system may report a full disk only now.
+            with temporary.open("rb+") as written:
+                os.fsync(written.fileno())
+            temporary.replace(path)
     finally:
-        temporary.unlink(missing_ok=True)
+        with suppress(OSError):
+            temporary.unlink()

@@ -2,12 +2,18 @@
 
 import os
 import socket
+import time
 import traceback
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from modesplit import planning
+from modesplit.errors import OutputError, StoppedError
+from modesplit.io.failures import explaining_failure
 from modesplit.settings import Settings
+from modesplit_ensemble.folder import ResultsFolder, check_writable
+from modesplit_ensemble.integrity import record_checksum
 
 _FAILURE_PREFIX = "failed: "
 
@@ -23,34 +29,54 @@ def compile_kernels(needs: Iterable[Settings], threads: int) -> None:
 
 
 def run_member(
+    member_id: str,
     settings: Settings,
-    history: Path,
-    log: Path,
+    folder: ResultsFolder,
     threads: int,
+    stop: Callable[[], bool] = lambda: False,
     progress: Callable[[float], None] | None = None,
 ) -> str:
-    """Write the member's history and log. Returns a few words on how it ended."""
+    """Write the member's history and checksum, and add to its log. Returns how it ended.
+
+    Raises `StoppedError` if it was told to stop, and `OutputError` if the folder takes no more.
+    """
     from modesplit.simulation import run_to_file
 
-    with log.open("w", encoding="utf-8", buffering=1) as stream:
+    history, log = folder.history(member_id), folder.log(member_id)
 
-        def write(line: str) -> None:
-            print(line, file=stream)
+    def write(line: str) -> None:
+        with explaining_failure(log):
+            _append(log, line)
 
-        write(f"process {os.getpid()} on {socket.gethostname()}, threads: {threads}")
-        try:
-            outcome = run_to_file(settings, history, threads=threads, log=write, progress=progress)
-        except Exception as error:
-            traceback.print_exc(file=stream)
-            raise MemberFailedError(f"{type(error).__name__}: {error}") from None
-        ending = f"{outcome.status}: {outcome.reason}" if outcome.reason else outcome.status
-        write(ending)
+    began = time.strftime("%Y-%m-%d %H:%M:%S %z")
+    write(f"process {os.getpid()} on {socket.gethostname()}, threads: {threads}, at {began}")
+    try:
+        with explaining_failure(folder.checksum(member_id)):
+            folder.checksum(member_id).unlink(missing_ok=True)
+        outcome = run_to_file(settings, history, threads, write, progress, stop)
+        with explaining_failure(folder.checksum(member_id)):
+            record_checksum(folder, member_id)
+    except (StoppedError, OutputError) as error:
+        add_to_log(log, str(error))
+        raise
+    except Exception as error:
+        # A file that cannot even be created is reported as bad input, and without its true cause.
+        check_writable(history.parent)
+        add_to_log(log, traceback.format_exc().rstrip())
+        raise MemberFailedError(f"{type(error).__name__}: {error}") from None
+    ending = f"{outcome.status}: {outcome.reason}" if outcome.reason else outcome.status
+    add_to_log(log, ending)
     return ending
 
 
+def add_to_log(log: Path, line: str) -> None:
+    """A log that cannot be written must not hide what it was to report."""
+    with suppress(OSError):
+        _append(log, line)
+
+
 def record_failure(log: Path, reason: str) -> None:
-    with log.open("a", encoding="utf-8") as stream:
-        print(_FAILURE_PREFIX + " ".join(reason.split()), file=stream)
+    add_to_log(log, _FAILURE_PREFIX + " ".join(reason.split()))
 
 
 def failure_reason(log: Path) -> str:
@@ -59,3 +85,8 @@ def failure_reason(log: Path) -> str:
     if lines and lines[-1].startswith(_FAILURE_PREFIX):
         return lines[-1].removeprefix(_FAILURE_PREFIX)
     return "its process ended without a result"
+
+
+def _append(log: Path, line: str) -> None:
+    with log.open("a", encoding="utf-8", errors="backslashreplace") as stream:
+        print(line, file=stream)

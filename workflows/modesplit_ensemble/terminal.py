@@ -1,9 +1,7 @@
 """What the user sees while an ensemble runs."""
 
-import logging
 import os
 import threading
-from collections.abc import Iterable
 from typing import Self
 
 from rich.console import Console
@@ -50,7 +48,7 @@ class EnsembleProgress:
     def __init__(self, work: dict[str, int]) -> None:
         self._work = work
         self._running: dict[str, float] = {}
-        self._ended: set[str] = set()
+        self.ended: set[str] = set()
         self._ended_work = 0
         self._lock = threading.Lock()
         self._bar = progress_bar()
@@ -72,38 +70,25 @@ class EnsembleProgress:
 
     def advance(self, member_id: str, fraction: float) -> None:
         with self._lock:
-            if member_id not in self._ended:
+            if member_id in self._work and member_id not in self.ended:
                 self._running[member_id] = fraction * self._work[member_id]
                 self._redraw()
 
     def end(self, member_id: str, ending: str) -> None:
         with self._lock:
             self._running.pop(member_id, None)
-            self._ended.add(member_id)
+            self.ended.add(member_id)
             self._ended_work += self._work[member_id]
             self._redraw()
             style = None if ending == "ok" else STATUS_STYLES[ending.partition(":")[0]]
             console.print(f"[{self._count()}] {member_id} {ending}", style=style)
 
     def _count(self) -> str:
-        return f"{len(self._ended)}/{len(self._work)}"
+        return f"{len(self.ended)}/{len(self._work)}"
 
     def _redraw(self) -> None:
         done = self._ended_work + sum(self._running.values())
         self._bar.update(self._task, completed=done, description=f"{self._count()} members")
-
-
-def hush(logger: logging.Logger, repeated: Iterable[str]) -> None:
-    """Keep Snakemake's running commentary, and errors that contain `repeated`, to its log file."""
-
-    def is_news(record: logging.LogRecord) -> bool:
-        text = f"{getattr(record, 'event', '')} {record.getMessage()}"
-        matters = record.levelno >= logging.WARNING or "Nothing to be done" in text
-        return matters and not any(part in text for part in repeated)
-
-    for handler in logger.handlers:
-        if not isinstance(handler, logging.FileHandler):
-            handler.addFilter(is_news)
 
 
 def within_cores(count: int, option: str) -> int:

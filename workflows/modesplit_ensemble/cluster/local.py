@@ -1,33 +1,54 @@
 """A cluster of processes on this machine."""
 
 import logging
+import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from multiprocessing import resource_tracker
 
 import dask
 from distributed import Client, LocalCluster
 
+from modesplit_ensemble import signals
 from modesplit_ensemble.cluster import configuration
 from modesplit_ensemble.cluster.pool import WorkerPool
 
 
 @contextmanager
 def local_pool(workers: int, threads: int) -> Iterator[WorkerPool]:
-    """Workers on the loopback interface, behind TLS keys that exist only for this run."""
-    with (
-        dask.config.set(configuration.DASK_CONFIGURATION),
-        LocalCluster(
-            n_workers=workers,
-            threads_per_worker=1,
-            processes=True,
-            memory_limit=0,
-            host=configuration.LOOPBACK,
-            security=True,
-            dashboard_address=configuration.HTTP_ADDRESS,
-            scheduler_kwargs={"dashboard": False},
-            silence_logs=logging.CRITICAL,
-            env=configuration.worker_environment(threads),
-        ) as cluster,
-        Client(cluster, set_as_default=False) as client,
-    ):
-        yield WorkerPool(client, cluster.workers)
+    """Workers on the loopback interface, behind TLS keys that exist only for this run.
+
+    They are deaf to the stop signals, which would end them before their members had checkpoints.
+    """
+    _start_resource_tracker()
+    with ExitStack() as stack:
+        stack.enter_context(dask.config.set(configuration.DASK_CONFIGURATION))
+        with signals.blocked():
+            cluster = LocalCluster(
+                n_workers=workers,
+                threads_per_worker=1,
+                processes=True,
+                memory_limit=0,
+                host=configuration.LOOPBACK,
+                security=True,
+                dashboard_address=configuration.HTTP_ADDRESS,
+                scheduler_kwargs={"dashboard": False},
+                silence_logs=logging.CRITICAL,
+                env=configuration.worker_environment(threads),
+            )
+        stack.enter_context(cluster)
+        yield WorkerPool(
+            stack.enter_context(Client(cluster, set_as_default=False)), cluster.workers
+        )
+
+
+def _start_resource_tracker() -> None:
+    """Left to start itself, it would unblock the signals, and warn of a killed run's semaphores."""
+    before = os.environ.get("PYTHONWARNINGS")
+    os.environ["PYTHONWARNINGS"] = "ignore"
+    try:
+        with signals.blocked():
+            resource_tracker.ensure_running()
+    finally:
+        del os.environ["PYTHONWARNINGS"]
+        os.environ.update({} if before is None else {"PYTHONWARNINGS": before})

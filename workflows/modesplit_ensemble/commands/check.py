@@ -2,11 +2,11 @@
 
 import shutil
 
-import psutil
 from rich.filesize import decimal
 
-from modesplit.resources import available_cores
+from modesplit.resources import available_cores, available_memory
 from modesplit_ensemble.ensemble import Ensemble, build_ensemble
+from modesplit_ensemble.integrity import find_damage
 from modesplit_ensemble.notices import describe_steps
 from modesplit_ensemble.request import Request
 from modesplit_ensemble.terminal import console
@@ -14,7 +14,9 @@ from modesplit_ensemble.terminal import console
 
 def print_check(request: Request) -> None:
     ensemble = build_ensemble(request)
-    finished = ensemble.folder.finished_ids()
+    finished = ensemble.folder.finished_ids() & ensemble.members.keys()
+    damaged = find_damage(ensemble.folder, sorted(finished), remember=False)
+    finished -= damaged.keys()
     for member in ensemble.members.values():
         plan = member.plan
         console.print(member.id + " (done)" * (member.id in finished), style="bold")
@@ -25,6 +27,8 @@ def print_check(request: Request) -> None:
         for name, limit in plan.limits.items():
             console.print(f"  {name}: {limit}")
     console.print("", *ensemble.describe(), sep="\n")
+    for member_id, damage in damaged.items():
+        console.print(f"{ensemble.folder.history(member_id)}: damaged, since {damage}", style="red")
     _print_needs(ensemble, finished)
 
 
@@ -33,7 +37,7 @@ def _print_needs(ensemble: Ensemble, finished: set[str]) -> None:
     at_once = sorted((plan.memory_bytes for plan in due), reverse=True)[: available_cores()]
     existing = next(path for path in ensemble.folder.comparison.parents if path.exists())
     needs = {
-        f"Memory, with {len(at_once)} at once": (sum(at_once), psutil.virtual_memory().available),
+        f"Memory, with {len(at_once)} at once": (sum(at_once), available_memory()),
         "Disk for the members still to run": (
             sum(plan.disk_bytes for plan in due),
             shutil.disk_usage(existing).free,

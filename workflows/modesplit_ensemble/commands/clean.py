@@ -1,29 +1,65 @@
 """`modesplit clean`: removing members that the sweep no longer has."""
 
-import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 
 from rich.filesize import decimal
 
+from modesplit.errors import InputError, OutputError
 from modesplit.identity import checkpoint_key
 from modesplit.io.checkpoints import KEY_LENGTH
+from modesplit.io.failures import explaining_failure
 from modesplit_ensemble.ensemble import Ensemble, build_ensemble
+from modesplit_ensemble.folder import ResultsFolder, remove
+from modesplit_ensemble.integrity import refuse_newer_format
+from modesplit_ensemble.lock import FolderLock
 from modesplit_ensemble.request import Request
 from modesplit_ensemble.terminal import console
 
 
 def remove_old_members(request: Request, dry_run: bool) -> None:
     ensemble = build_ensemble(request)
-    paths = [*ensemble.folder.files_not_of(ensemble.members), *_old_checkpoints(ensemble)]
-    files = [file for path in paths for file in (path.iterdir() if path.is_dir() else [path])]
-    size = sum(file.stat().st_size for file in files)
-    for path in paths:
-        console.print(str(path))
-        if not dry_run:
-            (shutil.rmtree if path.is_dir() else Path.unlink)(path)
+    folder = ensemble.folder
+    with _holding(folder) if folder.path.is_dir() and not dry_run else nullcontext():
+        old = folder.files_not_of({*ensemble.members, *_of_a_later_release(ensemble)})
+        # Without the lock, what looks left over may belong to a live run.
+        leftovers = [] if dry_run and folder.lock.exists() else folder.leftovers()
+        paths = [*leftovers, *old, *_old_checkpoints(ensemble)]
+        files = {file for path in paths for file in (path, *path.rglob("*")) if file.is_file()}
+        size = sum(file.stat().st_size for file in files)
+        for path in paths:
+            console.print(str(path))
+            if not dry_run:
+                with explaining_failure(path):
+                    remove(path)
     console.print(
         f"{'Would remove' if dry_run else 'Removed'} {len(files)} files, {decimal(size)}."
     )
+
+
+@contextmanager
+def _holding(folder: ResultsFolder) -> Iterator[None]:
+    lock = FolderLock(folder)
+    try:
+        lock.acquire()
+    except OutputError:
+        # A full disk has no room for the lock, and is the best reason to clean.
+        if folder.lock.exists():
+            raise
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+def _of_a_later_release(ensemble: Ensemble) -> Iterator[str]:
+    for member_id in sorted(ensemble.folder.finished_ids() - ensemble.members.keys()):
+        try:
+            refuse_newer_format(ensemble.folder.history(member_id))
+        except InputError as error:
+            console.print(f"Keeping {error}")
+            yield member_id
 
 
 def _old_checkpoints(ensemble: Ensemble) -> list[Path]:

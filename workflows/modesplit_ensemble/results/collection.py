@@ -15,17 +15,17 @@ from modesplit_ensemble.terminal import console
 
 def write_results(ensemble: Ensemble, readings: Mapping[Index, Reading]) -> None:
     folder = ensemble.folder
-    folder.path.mkdir(parents=True, exist_ok=True)
     digests = {index: digest for index, (digest, _) in readings.items()}
     errors = {index: own for index, (_, own) in readings.items()}
     comparison = assemble(ensemble, digests, errors)
-    with replacing(folder.comparison) as path:
-        unfilled = {name: {"_FillValue": None} for name in comparison.indexes}
-        comparison.to_netcdf(path, engine="netcdf4", encoding=unfilled)
-        append_final_fields(path, comparison, ensemble, digests)
-    with replacing(folder.summary) as path:
-        write_summary(comparison, path)
-    with replacing(folder.overview) as path:
-        draw_overview(comparison, path)
+    # Nested, so that no product is replaced until all three are written.
+    with replacing(folder.overview) as figure:
+        draw_overview(comparison, figure)
+        with replacing(folder.summary) as table:
+            write_summary(comparison, table)
+            with replacing(folder.comparison) as path:
+                unfilled = {name: {"_FillValue": None} for name in comparison.indexes}
+                comparison.to_netcdf(path, engine="netcdf4", encoding=unfilled)
+                append_final_fields(path, comparison, ensemble, digests)
     print_summary(comparison)
     console.print("", *map(str, folder.products), sep="\n")

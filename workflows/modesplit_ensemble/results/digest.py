@@ -1,6 +1,5 @@
 """The small part of a member's file: its status, measures, series and grid."""
 
-import threading
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -13,8 +12,6 @@ from modesplit_ensemble.ensemble import Member
 from modesplit_ensemble.results.times import planned_times
 
 LAST_RECORDS = dict.fromkeys(TIME_AXES, slice(-1, None))
-# The NetCDF library must not open or close files on two threads at once.
-FILE_LOCK = threading.Lock()
 _MEASURES_IN_ATTRIBUTES = {
     "steps": {"long_name": "long steps taken", "units": "1"},
     "stepping_seconds": {"long_name": "wall time without start-up and output", "units": "s"},

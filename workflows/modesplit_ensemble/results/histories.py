@@ -2,7 +2,10 @@
 
 import math
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -15,15 +18,15 @@ from modesplit.io.history import (
     MEAN_AXIS,
     MEAN_METHOD,
     RECORD_AXIS,
-    check_format_version,
     open_member,
 )
 from modesplit_ensemble.folder import ResultsFolder
+from modesplit_ensemble.integrity import FILE_LOCK, READ_ERRORS, damage_of, size_damage
 from modesplit_ensemble.results.alignment import INDEX_SUFFIX, grid_at, on_grid
-from modesplit_ensemble.results.digest import FILE_LOCK
 
 _CHUNK_BYTES = 64 * 2**20
 _HAVE_FILES = ("ok", "unstable")
+_REMEDY = "run the ensemble again"
 
 
 def open_histories(path: str | os.PathLike[str]) -> xr.Dataset:
@@ -33,14 +36,19 @@ def open_histories(path: str | os.PathLike[str]) -> xr.Dataset:
             f"{path}: holds no {folder.comparison.name}; give the folder of an ensemble that has "
             "run, such as results/adjustment"
         )
-    with xr.open_dataset(folder.comparison, decode_times=False, decode_timedelta=False) as stored:
-        check_format_version(stored.attrs, folder.comparison)
+    with (
+        _naming(folder.comparison, "delete it and run the ensemble again"),
+        open_member(folder.comparison) as stored,
+    ):
         finals = {name: stored.variables[name] for name in stored.attrs["final_fields"].split()}
         dataset = stored.drop_vars(finals).load()
     del dataset.attrs["final_fields"]
     expected = set(dataset["member"].to_numpy()[dataset["status"].isin(_HAVE_FILES)].tolist())
     if missing := sorted(expected - folder.finished_ids()):
-        raise InputError(f"{folder.history(missing[0])}: no such file; run the ensemble again")
+        raise InputError(f"{folder.history(missing[0])}: no such file; {_REMEDY}")
+    for member_id in sorted(expected):
+        if size_damage(folder, member_id):
+            _verify(folder, member_id)
     points = dataset[["member", "status"]].assign_coords(dataset.coords)
     for name, final in finals.items():
         dataset[name] = _history(name, final, points, folder)
@@ -82,9 +90,12 @@ class _BlockReader:
         index = place["chunk-location"][: len(sweep)]
         if self.points["status"].to_numpy()[index] not in _HAVE_FILES:
             return block
-        path = self.folder.history(self.points["member"].to_numpy()[index])
+        member_id = str(self.points["member"].to_numpy()[index])
+        path = self.folder.history(member_id)
         grid = grid_at(self.points, dict(zip(sweep, index, strict=True)), self.coordinates)
-        with FILE_LOCK, open_member(path) as history:
+        with _naming(path, _REMEDY):
+            _verify_once(self.folder, member_id, path.stat().st_ctime_ns)
+        with _naming(path, _REMEDY), FILE_LOCK, open_member(path) as history:
             records = {self.axis: slice(*place["array-location"][len(sweep)])}
             part = history.isel(records, missing_dims="ignore")
             if self.name in part and part.sizes[self.axis]:
@@ -92,3 +103,24 @@ class _BlockReader:
                 values = on_grid(part.drop_vars(others), grid)[self.name].to_numpy()
                 block[(0,) * len(sweep)][: len(values)] = values
         return block
+
+
+def _verify(folder: ResultsFolder, member_id: str) -> None:
+    if damage := damage_of(folder, member_id):
+        raise InputError(f"{folder.history(member_id)}: damaged, since {damage}; {_REMEDY}")
+
+
+@lru_cache(maxsize=2**14)
+def _verify_once(folder: ResultsFolder, member_id: str, _changed_ns: int) -> None:
+    _verify(folder, member_id)
+
+
+@contextmanager
+def _naming(path: Path, remedy: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError:
+        raise
+    except READ_ERRORS as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{path}: cannot be read: {cause}; {remedy}") from error

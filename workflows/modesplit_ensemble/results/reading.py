@@ -15,8 +15,9 @@ from modesplit.io.history import open_member
 from modesplit.problems import problem_of
 from modesplit_ensemble.ensemble import Ensemble, Member, Point
 from modesplit_ensemble.folder import ResultsFolder
+from modesplit_ensemble.integrity import FILE_LOCK
 from modesplit_ensemble.member import failure_reason
-from modesplit_ensemble.results.digest import FILE_LOCK, Digest, digest_of
+from modesplit_ensemble.results.digest import Digest, digest_of
 from modesplit_ensemble.results.errors import Errors
 from modesplit_ensemble.sweep import Index
 from modesplit_ensemble.terminal import progress_bar

@@ -9,16 +9,18 @@ localrules:
 
 rule ensemble:
     input:
-        driver.products,
+        str(driver.stamp),
         driver.histories,
 
 
+# The member's log is not declared, since Snakemake would delete its earlier attempts.
 rule run_member:
     output:
         str(driver.folder.history("{member}")),
-    log:
-        str(driver.folder.log("{member}")),
     priority: lambda wildcards: driver.priority(wildcards.member)
+    resources:
+        mem_mb=lambda wildcards: driver.memory_mb(wildcards.member),
+        runtime=lambda wildcards: driver.runtime_minutes(wildcards.member),
     run:
         driver.run_member(wildcards.member, threads)
 
@@ -27,18 +29,10 @@ rule collect_members:
     input:
         driver.histories,
     output:
-        driver.products,
+        str(driver.stamp),
     run:
         driver.collect()
 
 
 onstart:
     driver.start()
-
-
-onsuccess:
-    driver.finish()
-
-
-onerror:
-    driver.finish_after_error()

@@ -1,0 +1,133 @@
+"""Telling whole member files from damaged ones.
+
+Each file has a record of its checksum, and of the size and times that it had when the checksum was
+last confirmed. A file is read again only if those have changed, as after a write or a copy.
+"""
+
+import hashlib
+import json
+import os
+import threading
+from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from modesplit.errors import InputError
+from modesplit_ensemble.folder import ResultsFolder, replacing
+
+# The NetCDF library must not open or close files on two threads at once.
+FILE_LOCK = threading.Lock()
+# What the NetCDF library and xarray raise on bytes that are not what was written.
+READ_ERRORS = (OSError, RuntimeError, AttributeError, KeyError, IndexError, ValueError)
+_READERS = 8
+
+
+class _Record(NamedTuple):
+    sha256: str
+    size: int
+    modified_ns: int
+    changed_ns: int
+
+
+def record_checksum(folder: ResultsFolder, member_id: str) -> None:
+    _save(_measure(folder.history(member_id)), folder.checksum(member_id))
+
+
+def find_damage(folder: ResultsFolder, member_ids: Iterable[str], remember: bool) -> dict[str, str]:
+    """What is wrong with each of these members' files that is not whole."""
+    doubtful = [member_id for member_id in member_ids if not _is_unchanged(folder, member_id)]
+    with ThreadPoolExecutor(_READERS) as readers:
+        found = readers.map(lambda member_id: damage_of(folder, member_id, remember), doubtful)
+        return {member: damage for member, damage in zip(doubtful, found, strict=True) if damage}
+
+
+def damage_of(folder: ResultsFolder, member_id: str, remember: bool = False) -> str | None:
+    """What is wrong with a member's file, if anything. Refuses one that a later release wrote.
+
+    With `remember`, a file that proves whole is not read again next time.
+    """
+    if _is_unchanged(folder, member_id):
+        return None
+    path, recorded = folder.history(member_id), _load(folder.checksum(member_id))
+    try:
+        found = _measure(path)
+    except OSError as error:
+        # The file may well be whole, so it must not be replaced.
+        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
+    if recorded and found.sha256 != recorded.sha256:
+        refuse_newer_format(path)
+        return size_damage(folder, member_id) or "its bytes are not those that were written"
+    # A process that was killed just after its last write leaves no record.
+    if not recorded and (problem := _read_through(path)):
+        return problem
+    if remember:
+        with suppress(OSError):
+            _save(found, folder.checksum(member_id))
+    return None
+
+
+def size_damage(folder: ResultsFolder, member_id: str) -> str | None:
+    """The damage that shows without reading the file."""
+    size, recorded = folder.history(member_id).stat().st_size, _load(folder.checksum(member_id))
+    if recorded and size != recorded.size:
+        return f"it has {size} bytes of the {recorded.size} that were written"
+    return None if size else "it is empty"
+
+
+def refuse_newer_format(path: Path) -> None:
+    import netCDF4
+
+    from modesplit.io.history import check_format_version
+
+    attributes = {}
+    with FILE_LOCK, suppress(*READ_ERRORS), netCDF4.Dataset(path) as file:
+        attributes = {"format_version": int(file.format_version)}
+    check_format_version(attributes, path)
+
+
+def _read_through(path: Path) -> str | None:
+    import netCDF4
+
+    refuse_newer_format(path)
+    try:
+        with FILE_LOCK, netCDF4.Dataset(path) as file:
+            file.getncattr("status")
+            for variable in file.variables.values():
+                for record in range(len(variable)) if variable.ndim > 1 else [...]:
+                    variable[record]
+    except READ_ERRORS as error:
+        return f"it cannot be read: {getattr(error, 'strerror', None) or error}"
+    return None
+
+
+def _is_unchanged(folder: ResultsFolder, member_id: str) -> bool:
+    recorded = _load(folder.checksum(member_id))
+    with suppress(OSError):
+        status = folder.history(member_id).stat()
+        return recorded is not None and recorded == _record(recorded.sha256, status)
+    return False
+
+
+def _measure(path: Path) -> _Record:
+    with path.open("rb") as file:
+        status = os.fstat(file.fileno())
+        return _record(hashlib.file_digest(file, "sha256").hexdigest(), status)
+
+
+def _record(checksum: str, status: os.stat_result) -> _Record:
+    return _Record(checksum, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
+
+
+def _load(path: Path) -> _Record | None:
+    try:
+        return _Record(**json.loads(path.read_bytes()))
+    except (OSError, ValueError, TypeError):
+        return None
+
+
+def _save(record: _Record, path: Path) -> None:
+    path.parent.mkdir(exist_ok=True)
+    with replacing(path) as temporary:
+        temporary.write_text(json.dumps(record._asdict()))

@@ -1,0 +1,89 @@
+"""Members that run inside Snakemake jobs of their own, here or on other nodes, with no Dask."""
+
+import math
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from modesplit.errors import InputError, OutputError, StoppedError
+from modesplit_ensemble import signals
+from modesplit_ensemble.cluster.placement import lack_of_memory
+from modesplit_ensemble.ensemble import Member
+from modesplit_ensemble.folder import ResultsFolder
+from modesplit_ensemble.member import MemberFailedError, record_failure, run_member
+from modesplit_ensemble.permit import TOKEN_VARIABLE, Permit, StopCheck
+from modesplit_ensemble.terminal import error_console
+
+_SNAKEMAKE_MB = 500
+_MEMORY_MARGIN = 1.2
+# Several times worse than a slow core, since a job that outlives its time is killed.
+_SECONDS_A_CELL_STEP = 1e-6
+_SECONDS_A_STEP = 2e-3
+_START_MINUTES = 15
+# An adaptive run's plan holds only the least number of steps.
+_ADAPTIVE_MARGIN = 4
+
+
+def memory_mb(member: Member) -> int:
+    """What the member's job should ask for."""
+    return _SNAKEMAKE_MB + math.ceil(_MEMORY_MARGIN * member.plan.memory_bytes / 1e6)
+
+
+def runtime_minutes(member: Member) -> int:
+    """What the member's job should ask for, with time to compile."""
+    seconds = _SECONDS_A_CELL_STEP * member.work + _SECONDS_A_STEP * member.plan.steps
+    margin = _ADAPTIVE_MARGIN if member.settings.time.courant else 1
+    return _START_MINUTES + math.ceil(margin * seconds / 60)
+
+
+def check_memory(members: Sequence[Member], available_bytes: int) -> int:
+    """The MB that jobs on this machine may share. Refuses a member that cannot fit even alone."""
+    largest = max(members, key=memory_mb)
+    if (needed := largest.plan.memory_bytes) > available_bytes:
+        raise InputError(f"{largest.id}: {lack_of_memory(needed, available_bytes)}")
+    return max(available_bytes // 10**6, memory_mb(largest))
+
+
+class SeparateJob:
+    """The Snakemake process of one job. It works under the lock of the one that started it."""
+
+    def __init__(self, folder: ResultsFolder, has_own_log: bool) -> None:
+        self._has_own_log = has_own_log
+        self._signal: signal.Signals | None = None
+        token = os.environ.get(TOKEN_VARIABLE)
+        self._permit = Permit(folder, token) if token else Permit.of_holder(folder)
+        signals.listen(self._note)
+        # A job that waited in a queue may belong to a run that has ended, and Snakemake is about
+        # to delete its output.
+        if not self._permit.valid:
+            self._end(f"{folder.path}: the run that started this job has stopped")
+
+    def run(self, member: Member, threads: int) -> None:
+        folder, check = self._permit.folder, StopCheck(self._permit)
+
+        def stop() -> bool:
+            return self._signal is not None or check()
+
+        try:
+            run_member(member.id, member.settings, folder, threads, stop)
+        except StoppedError as error:
+            if self._signal:
+                record_failure(folder.log(member.id), f"its job got {self._signal.name}")
+            self._end(f"{member.id}: {error}. The same command resumes.")
+        except OutputError as error:
+            self._end(str(error), is_news=self._permit.revoke())
+        except MemberFailedError as error:
+            record_failure(folder.log(member.id), str(error))
+            self._end(f"{member.id} failed: {error}", is_news=True)
+
+    def _note(self, number: signal.Signals) -> None:
+        self._signal = number
+
+    def _end(self, line: str, is_news: bool = False) -> NoReturn:
+        """Snakemake would add a traceback, and never notices a job that merely exits its thread."""
+        if is_news or self._has_own_log:
+            error_console.print(line)
+        sys.stdout.flush()
+        os._exit(1)

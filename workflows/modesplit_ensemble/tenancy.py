@@ -1,0 +1,97 @@
+"""One command's use of a results folder: taking it, stopping early, and leaving it tidy."""
+
+import os
+import signal
+import sys
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NoReturn
+
+from modesplit_ensemble import signals
+from modesplit_ensemble.folder import ResultsFolder
+from modesplit_ensemble.lock import FolderLock
+from modesplit_ensemble.permit import TOKEN_VARIABLE, Permit
+from modesplit_ensemble.terminal import console, error_console
+
+# A wrapper such as `timeout` passes on a Ctrl-C that its child has had from the terminal too.
+_ECHO_SECONDS = 0.2
+
+
+class Tenancy:
+    """While members run, `wind_down` is set and stopping waits for their checkpoints.
+
+    At any other time there is nothing to save, so a signal ends everything at once.
+    """
+
+    def __init__(self) -> None:
+        self.wind_down: Callable[[], None] | None = None
+        self.permit: Permit | None = None
+        self.stopping = False
+        self._lock: FolderLock | None = None
+        self._said: set[type] = set()
+        self._first_interrupt: float | None = None
+        self._guard = threading.RLock()
+        signals.listen(self._on_signal)
+
+    def take(self, folder: ResultsFolder) -> None:
+        lock = FolderLock(folder, on_loss=lambda: self._on_loss(folder))
+        lock.acquire()
+        self._lock, self.permit = lock, Permit.of_holder(folder)
+        folder.remove_leftovers()
+        self.permit.grant()
+        os.environ[TOKEN_VARIABLE] = self.permit.token
+
+    def leave(self) -> None:
+        with self._guard:
+            if self._lock and self.permit:
+                if self._lock.held:
+                    self.permit.folder.remove_leftovers()
+                self._lock.release()
+
+    def stop(self, cause: Exception | None) -> None:
+        """Start no more members, and have the running ones save checkpoints.
+
+        The user hears of only the first cause of each kind.
+        """
+        with self._guard:
+            first, self.stopping = not self.stopping, True
+            if first and self.permit:
+                self.permit.revoke()
+            if cause and type(cause) not in self._said:
+                self._said.add(type(cause))
+                error_console.print(str(cause))
+        if first and self.wind_down:
+            threading.Thread(target=self.wind_down, name="wind-down", daemon=True).start()
+
+    def end_now(self) -> NoReturn:
+        with self._guard:
+            self.stopping = True
+            try:
+                signals.kill_descendants()
+                self.leave()
+                console.show_cursor()
+                sys.stdout.flush()
+            finally:
+                os._exit(1)
+
+    def _on_signal(self, number: signal.Signals) -> None:
+        """Only Ctrl-C is ever impatient: a batch system's SIGTERM follows its own warning."""
+        if number == signal.SIGINT:
+            self._first_interrupt = self._first_interrupt or time.monotonic()
+            if time.monotonic() - self._first_interrupt > _ECHO_SECONDS:
+                self.end_now()
+        with self._guard, suppress(OSError):
+            saving = self.wind_down is not None
+            detail = ": running members save checkpoints" * saving
+            hint = " A second Ctrl-C ends at once." * (saving and number == signal.SIGINT)
+            line = f"Interrupted by {number.name}{detail}. The same command resumes.{hint}"
+            self.stop(InterruptedError(line))
+        if not saving:
+            self.end_now()
+
+    def _on_loss(self, folder: ResultsFolder) -> None:
+        self.stop(LookupError(f"{folder.lock}: was removed or taken over, so this run stops."))
+        if not self.wind_down:
+            self.end_now()

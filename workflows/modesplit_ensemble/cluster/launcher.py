@@ -12,14 +12,18 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from modesplit.errors import InputError
+from modesplit_ensemble import signals
 from modesplit_ensemble.cluster.allocation import in_slurm_job
-from modesplit_ensemble.cluster.configuration import DRIVER_SIGNALS
 from modesplit_ensemble.request import MpiOptions
 
 _ADVICE = (
     "On a cluster, load its MPI and install 'modesplit[mpi]'; "
     "elsewhere 'modesplit[mpich]' brings both"
 )
+# MPICH's launcher for one machine. Its usual one listens on every network, even for local ranks.
+_LOCAL_MPIEXEC = "mpiexec.gforker"
+# The variables by which that usual one learns of other machines.
+_HOST_LISTS = {"HYDRA_HOST_FILE", "PBS_NODEFILE", "PE_HOSTFILE", "LSB_MCPU_HOSTS"}
 # Its input ends when the driver does, even by `kill -9`. It then ends its process group: srun
 # takes SIGTERM to mean that it must cancel its tasks, and mpiexec's ranks end when it is killed.
 _WATCHDOG = "trap '' HUP INT TERM USR1; read -r line; kill -TERM 0; sleep 2; kill -KILL 0"
@@ -33,9 +37,7 @@ def require_dask_mpi() -> None:
 def launcher_command(options: MpiOptions, threads: int) -> list[str]:
     """The words that, put before a command, run it on every rank."""
     name, *chosen = options.launcher or _default_launcher()
-    # This Python environment's mpiexec comes first, because mpi4py prefers its library.
-    folders = os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()])
-    program = shutil.which(name, path=folders)
+    program = _find(name)
     if not program and options.launcher:
         raise InputError(f"--launcher: there is no program {name!r}")
     if not program:
@@ -50,11 +52,19 @@ def launcher_command(options: MpiOptions, threads: int) -> list[str]:
 
 
 def _default_launcher() -> tuple[str, ...]:
-    if not in_slurm_job():
-        return ("mpiexec",)
-    # A site's MPI goes with the site's default plugin; PyPI's MPICH needs PMI-2.
     has_own_mpich = any(importlib.metadata.distributions(name="mpich"))
-    return ("srun", "--mpi=pmi2") if has_own_mpich else ("srun",)
+    if in_slurm_job():
+        # A site's MPI goes with the site's default plugin; PyPI's MPICH needs PMI-2.
+        return ("srun", "--mpi=pmi2") if has_own_mpich else ("srun",)
+    if has_own_mpich and not os.environ.keys() & _HOST_LISTS and _find(_LOCAL_MPIEXEC):
+        return (_LOCAL_MPIEXEC,)
+    return ("mpiexec",)
+
+
+def _find(name: str) -> str | None:
+    """This Python environment's mpiexec comes first, because mpi4py prefers its library."""
+    folders = [sysconfig.get_path("scripts"), *os.get_exec_path()]
+    return shutil.which(name, path=os.pathsep.join(folders))
 
 
 @contextmanager
@@ -71,7 +81,7 @@ def launched(command: list[str], log: Path) -> Iterator[subprocess.Popen[bytes]]
         stderr=subprocess.DEVNULL,
         process_group=0,
     ) as watchdog:
-        with log.open("w") as stream, _driver_signals_blocked():
+        with log.open("w") as stream, signals.blocked():
             launcher = subprocess.Popen(
                 command,
                 stdin=subprocess.DEVNULL,
@@ -93,12 +103,3 @@ def launched(command: list[str], log: Path) -> Iterator[subprocess.Popen[bytes]]
 def wait_for_end(process: subprocess.Popen[bytes], seconds: float) -> None:
     with suppress(subprocess.TimeoutExpired):
         process.wait(seconds)
-
-
-@contextmanager
-def _driver_signals_blocked() -> Iterator[None]:
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, DRIVER_SIGNALS)
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)

@@ -178,9 +178,3 @@ def _within_cores(client: Client, workers: dict[str, Any], threads: int) -> tupl
     if set(client.run(socket.gethostname, workers=addresses).values()) == {socket.gethostname()}:
         names = names[: max(1, available_cores() // threads)]
     return names, threads
-
-
-@contextmanager
-def mpi_pool(options: MpiOptions, threads: int, log: Path) -> Iterator[WorkerPool]:
-    with mpi_cluster(options, threads, log) as (pool, _):
-        yield pool

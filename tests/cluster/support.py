@@ -1,0 +1,43 @@
+"""What the tests of clusters share."""
+
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import psutil
+import xarray as xr
+
+EXPERIMENT = """\
+case: oscillation
+time: {end: 200}
+sweep: {time.dt: [0.1, 0.2], time.filter: [none, ra]}
+"""
+FAULTS = Path(__file__).with_name("faults.py")
+
+
+def with_fault(name):
+    """An environment in which Dask's workers show one of the faults of `faults.py`."""
+    return {"DASK_DISTRIBUTED__WORKER__PRELOAD": repr([str(FAULTS)]), "FAULT": name}
+
+
+def wait_until(condition, seconds=300):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.1)
+    return result
+
+
+def is_alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+def wait_for_end(processes):
+    """Well within the five minutes that ranks would wait for a driver that never comes."""
+    wait_until(lambda: not any(map(is_alive, processes)), seconds=60)
+
+
+def assert_same_comparison(one, other):
+    xr.testing.assert_identical(*(each.drop_vars("stepping_seconds") for each in (one, other)))

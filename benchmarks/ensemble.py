@@ -23,6 +23,12 @@ sweep: {{time.dt: {steps}, time.gamma: {gammas}}}
 """
 
 
+def write_tiny(folder: Path, name: str, count: int) -> None:
+    """An experiment with `count` members for each of the steps."""
+    gammas = [(n + 1) / (10 * count) for n in range(count)]
+    (folder / f"{name}.yaml").write_text(TINY.format(steps=STEPS, gammas=gammas))
+
+
 def run_snakemake(folder: Path, *arguments: str) -> float:
     """Seconds that one invocation takes, with a kernel cache that only this benchmark fills."""
     began = time.perf_counter()
@@ -51,8 +57,7 @@ def time_overhead(folder: Path, members: int) -> None:
     """The wall time that is not stepping, collection included, with a warm kernel cache."""
 
     def run_tiny(name: str, count: int) -> float:
-        gammas = [(n + 1) / (10 * count) for n in range(count)]
-        (folder / f"{name}.yaml").write_text(TINY.format(steps=STEPS, gammas=gammas))
+        write_tiny(folder, name, count)
         seconds = run_snakemake(folder, "--configfile", f"{name}.yaml")
         comparison = xr.load_dataset(folder / "results" / name / "comparison.nc")
         return seconds - float(comparison.stepping_seconds.sum()) / available_cores()

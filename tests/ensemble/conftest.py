@@ -83,6 +83,8 @@ class Running:
 class Workspace:
     """A folder with one tiny experiment, `tiny.yaml`."""
 
+    scripts = SCRIPTS
+
     def __init__(self, path):
         self.path = path
         self.file = path / "tiny.yaml"

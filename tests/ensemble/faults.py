@@ -14,10 +14,20 @@ from modesplit import simulation
 run_to_file = simulation.run_to_file
 
 
+def note(line):
+    with (Path(os.environ["FAULT_MARKS"]) / "notes").open("a") as notes:
+        print(line, file=notes)
+
+
 def run_with_faults(settings, path, threads, log, progress, stop):
     fault = json.loads(os.environ["FAULTS"]).get(str(settings.time.dt))
     if fault == "crash":
         raise ZeroDivisionError("the solver crashed")
+    if fault == "note":
+        note(f"start {settings.time.dt}")
+        time.sleep(0.5)
+        note(f"end {settings.time.dt}")
+        fault = None
     done = [0]
     mark = Path(os.environ["FAULT_MARKS"]) / f"{fault}-{settings.time.dt}"
 

@@ -109,6 +109,9 @@ def dispatching(
         progress = stack.enter_context(EnsembleProgress(work))
         cluster = open_pool(request, list(work.values()), cores, threads, folder)
         pool, threads, description = stack.enter_context(cluster)
+        if request.mpi:
+            # MPICH catches SIGUSR1 in each rank, so a nanny's worker does not inherit its deafness.
+            pool.ignore_stop_signals()
         largest = pool.measure_memory(request.memory_per_node)
         if console.is_terminal:
             pool.on_progress(progress.advance)

@@ -87,6 +87,8 @@ class Driver:
             self._start_cluster(due)
         else:
             self._start_separate_jobs(due)
+        # The jobs that a stop cuts short have not failed.
+        self._engine.show_only(lambda _: self._may_start())
         self._tenancy.wind_down = self._wind_down
 
     def run_member(self, member_id: str, threads: int) -> None:
@@ -199,13 +201,13 @@ class Driver:
         engine.guard_separate_jobs(self._may_start, memory_mb)
 
     def _may_start(self) -> bool:
-        """A job that finds the disk full revokes the permit itself."""
-        if self._tenancy.permit and not self._tenancy.permit.valid:
+        """A separate job that finds the disk full revokes the permit itself."""
+        permit = self._tenancy.permit
+        if self._tenancy.wind_down and not self._dispatcher and permit and not permit.valid:
             self._tenancy.stop(None)
         return not self._tenancy.stopping
 
     def _wind_down(self) -> None:
-        self._engine.hush(wholly=True)
         if self._dispatcher:
             self._dispatcher.pool.interrupt()
         self._engine.start_no_more_jobs()

@@ -2,6 +2,8 @@
 
 import logging
 import resource
+import shlex
+import sys
 from collections.abc import Callable, Collection, Iterable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, suppress
@@ -12,7 +14,7 @@ from typing import Any, NamedTuple
 from snakemake.logging import logger
 from snakemake.settings.enums import RerunTrigger
 
-from modesplit_ensemble import signals
+from modesplit_ensemble.cluster.configuration import DRIVER_SIGNALS
 from modesplit_ensemble.rules import MEMBER_RULE
 
 # What Snakemake says of failures that have been reported already.
@@ -106,7 +108,7 @@ class Engine:
         scheduler = self._workflow.scheduler
         scheduler.job_selector = selector
         scheduler.job_rate_limiter = None
-        self._replace_job_threads(most)
+        scheduler._executor.pool = ThreadPoolExecutor(most)
         # Each job's thread has an event loop, with three open files.
         with suppress(ValueError, OSError):
             _, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
@@ -117,14 +119,12 @@ class Engine:
         scheduler, select = self._workflow.scheduler, self._workflow.scheduler.job_selector
         scheduler.job_selector = lambda jobs: select(jobs) if may_start() else []
         if self.is_local:
-            self._replace_job_threads(scheduler._executor.workers)
+            # No shell stays to die of a stop signal, and the job hears none before it can obey it.
+            names = " ".join(number.name.removeprefix("SIG") for number in DRIVER_SIGNALS)
+            python = f"trap '' {names} && exec {shlex.quote(sys.executable)}"
+            scheduler._executor.get_python_executable = lambda: python
         if memory_mb and "mem_mb" not in scheduler.global_resources:
             scheduler.global_resources["mem_mb"] = scheduler.resources["mem_mb"] = memory_mb
-
-    def _replace_job_threads(self, most: int) -> None:
-        """A Snakemake that one of them starts hears no stop signal before it can obey it."""
-        executor = self._workflow.scheduler._executor
-        executor.pool = ThreadPoolExecutor(most, initializer=signals.block)
 
     def wake(self) -> None:
         """Have the selector asked again."""
@@ -137,19 +137,22 @@ class Engine:
     def cancel_remote_jobs(self) -> None:
         self._workflow.scheduler._executor.cancel()
 
-    def hush(self, wholly: bool = False) -> None:
-        """Keep Snakemake's running commentary, or even its errors, to its log file."""
+    def hush(self) -> None:
+        """Keep Snakemake's running commentary, and errors that are not news, to its log file."""
 
         def is_news(record: logging.LogRecord) -> bool:
             text = f"{getattr(record, 'event', '')} {record.getMessage()}"
             matters = record.levelno >= logging.WARNING or "Nothing to be done" in text
-            return matters and not wholly and not any(part in text for part in _REPEATS)
+            return matters and not any(part in text for part in _REPEATS)
 
+        self.show_only(is_news)
+
+    def show_only(self, wanted: Callable[[logging.LogRecord], bool]) -> None:
         output = self._workflow.output_settings
         if not (output.verbose or output.dryrun):
             for handler in logger.handlers:
                 if not isinstance(handler, logging.FileHandler):
-                    handler.addFilter(is_news)
+                    handler.addFilter(wanted)
 
 
 def member_of(job: Any) -> str | None:

@@ -24,6 +24,7 @@ _LEFTOVERS = (
     "checksums/.*.partial.*",
     ".*.partial.*",
     ".cluster-*",
+    ".shared-*",
     "logs/.cluster-*",
     f"{_PERMIT_PREFIX}*",
 )

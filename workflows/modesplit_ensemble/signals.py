@@ -40,11 +40,6 @@ def disarm() -> None:
             signal.signal(number, lambda *_: None)
 
 
-def block() -> None:
-    """Keep the stop signals from this thread, and from the threads and processes that it starts."""
-    signal.pthread_sigmask(signal.SIG_BLOCK, DRIVER_SIGNALS)
-
-
 @contextmanager
 def blocked() -> Iterator[None]:
     """Whatever the block starts is deaf to the stop signals."""

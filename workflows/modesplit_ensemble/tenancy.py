@@ -45,6 +45,7 @@ class Tenancy:
 
     def leave(self) -> None:
         with self._guard:
+            self.wind_down = None
             if self._lock and self.permit:
                 if self._lock.held:
                     self.permit.folder.remove_leftovers()

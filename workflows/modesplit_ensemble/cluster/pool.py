@@ -1,17 +1,19 @@
 """Handing work to the workers of a cluster, one piece to a worker at a time."""
 
 import math
+import signal
 import threading
 import time
 from collections.abc import Callable, Hashable, Iterable
 from concurrent.futures import CancelledError
 from typing import Any, TypeVar
 
-from distributed import Client, Future, KilledWorker
+from distributed import Client, Future, KilledWorker, Worker, WorkerPlugin
 from distributed.comm import CommClosedError
 from distributed.scheduler import NoValidWorkerError, NoWorkerError
 
 from modesplit_ensemble.cluster import progress
+from modesplit_ensemble.cluster.configuration import DRIVER_SIGNALS
 from modesplit_ensemble.cluster.nodes import survey
 from modesplit_ensemble.cluster.placement import Claim, Node, Placement
 
@@ -33,6 +35,12 @@ class WorkerLostError(ClusterError):
 
 class RefusedError(ClusterError):
     """A claim got no worker."""
+
+
+class _IgnoreStopSignals(WorkerPlugin):
+    def setup(self, worker: Worker) -> None:
+        for number in DRIVER_SIGNALS:
+            signal.signal(number, signal.SIG_IGN)
 
 
 class WorkerPool:
@@ -115,6 +123,10 @@ class WorkerPool:
     def on_progress(self, handler: Callable[[str, float], None]) -> None:
         """Pass on what each `ProgressSender` reports."""
         self._client.subscribe_topic(progress.TOPIC, lambda event: handler(*event[1]))
+
+    def ignore_stop_signals(self) -> None:
+        """For restarted workers too. Not for a borrowed cluster, which it would change for good."""
+        self._client.register_plugin(_IgnoreStopSignals())
 
     def _run_on(
         self, name: Hashable, function: Callable[..., Result], arguments: tuple[Any, ...]

@@ -1,11 +1,11 @@
 """What the tests of clusters share."""
 
-import time
 from contextlib import suppress
 from pathlib import Path
 
 import psutil
 import xarray as xr
+from tests.ensemble.conftest import wait_until
 
 EXPERIMENT = """\
 case: oscillation
@@ -18,14 +18,6 @@ FAULTS = Path(__file__).with_name("faults.py")
 def with_fault(name):
     """An environment in which Dask's workers show one of the faults of `faults.py`."""
     return {"DASK_DISTRIBUTED__WORKER__PRELOAD": repr([str(FAULTS)]), "FAULT": name}
-
-
-def wait_until(condition, seconds=300):
-    deadline = time.monotonic() + seconds
-    while not (result := condition()):
-        assert time.monotonic() < deadline, "timed out"
-        time.sleep(0.1)
-    return result
 
 
 def is_alive(process):

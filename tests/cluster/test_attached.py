@@ -13,7 +13,8 @@ from types import SimpleNamespace
 import psutil
 import pytest
 from distributed import Client, Security
-from tests.cluster.support import assert_same_comparison, wait_until
+from tests.cluster.support import assert_same_comparison
+from tests.ensemble.conftest import wait_until
 
 from modesplit import errors
 from modesplit.resources import available_cores
@@ -115,6 +116,8 @@ def test_a_worker_with_other_sources_is_refused(cluster, tmp_path):
 def test_missing_and_wrong_keys_are_named(cluster, modesplit, tmp_path):
     scheduler = ("--scheduler", cluster.client.scheduler.address)
     assert "needs --tls-ca-file" in modesplit("ensemble", *scheduler, status=2).err
+    bare = cluster.client.scheduler.address.removeprefix("tls://")
+    assert attached.count_workers(AttachOptions(scheduler=bare, **cluster.files)) == 1
     _, others = write_keys(tmp_path)
     printed = modesplit("ensemble", *scheduler, *as_options(others), status=2)
     assert "accepted this client" in printed.err

@@ -10,7 +10,8 @@ from contextlib import contextmanager
 
 import psutil
 import pytest
-from tests.cluster.support import is_alive, wait_for_end, wait_until, with_fault
+from tests.cluster.support import is_alive, wait_for_end, with_fault
+from tests.ensemble.conftest import wait_until
 
 from modesplit_ensemble.cluster.allocation import allocated_ranks
 from modesplit_ensemble.cluster.launcher import launcher_command
@@ -49,7 +50,8 @@ def test_a_stale_file_is_ignored_signals_spare_the_worker_and_a_client_that_rais
             assert pool.call(os.getenv, "NUMBA_NUM_THREADS") == "1"
             worker = pool.call(os.getpid)
             for process in set(psutil.Process().children(recursive=True)) - others:
-                process.terminate()  # As a batch system does when a job is cancelled.
+                process.send_signal(signal.SIGUSR1)  # As a batch system may, to all of a job.
+                process.send_signal(signal.SIGTERM)
             pool.call(time.sleep, 1)
             assert pool.call(os.getpid) == worker
             raise ZeroDivisionError

@@ -7,7 +7,8 @@ import subprocess
 import sys
 
 import pytest
-from tests.cluster.support import assert_same_comparison, wait_until, with_fault
+from tests.cluster.support import assert_same_comparison, with_fault
+from tests.ensemble.conftest import wait_until
 
 JOB = ("--nodes", 2, "--time", "2 h")
 PBS = ("--batch-system", "pbs", "--tasks-per-node", 4)
@@ -94,6 +95,7 @@ def test_the_shell_passes_every_value_on_unchanged(
     ("site", "arguments", "message"),
     [
         ("acount: x", JOB, "site.yaml: acount: unknown key; did you mean 'account'?"),
+        ("", JOB, "site.yaml: expected keys with values, such as 'account: my-project'"),
         ("account: 0123", JOB, "site.yaml: account: expected text"),
         ("nodes: 0\ntime: 1 h", (), "site.yaml: nodes: must be at least 1"),
         ("queue: a\npartition: b", JOB, "site.yaml: queue: is another name for partition"),
@@ -121,9 +123,9 @@ def test_bad_input_is_named_and_nothing_is_written(modesplit, folder, site, argu
 
 
 def test_a_member_too_large_for_a_node_is_refused(modesplit, folder):
-    """One field of this grid is 128 MiB."""
-    folder.file.write_text("{case: ocean, grid: {nx: 512, ny: 512, nz: 64}}")
-    printed = modesplit("submit", "-n", *JOB, "--memory", "128M", status=2)
+    """One field of this grid is 8 MiB."""
+    folder.file.write_text("{case: ocean, grid: {nx: 128, ny: 128, nz: 64}}")
+    printed = modesplit("submit", "-n", *JOB, "--memory", "8M", status=2)
     assert "raise --memory" in printed.err
 
 

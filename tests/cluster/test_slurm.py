@@ -7,7 +7,8 @@ import shutil
 from pathlib import Path
 
 import pytest
-from tests.cluster.support import assert_same_comparison, wait_until, with_fault
+from tests.cluster.support import assert_same_comparison, with_fault
+from tests.ensemble.conftest import wait_until
 
 REPOSITORY = Path(__file__).parents[2]
 JOB = ("--nodes", 1, "--time", "20 min")

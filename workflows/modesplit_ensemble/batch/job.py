@@ -105,7 +105,11 @@ def read_job(site: Path | None, options: Mapping[str, Any]) -> Job:
 
 
 def _read_site(site: Path) -> dict[str, Any]:
-    document = {str(key): value for key, value in read_document(site).items()}
+    try:
+        document = {str(key): value for key, value in read_document(site).items()}
+    except InputError as error:
+        # The reader's example of a key is an experiment's.
+        raise InputError(str(error).replace("'case: ocean'", "'account: my-project'")) from error
     if "queue" in document:
         if "partition" in document:
             raise InputError(f"{site}: queue: is another name for partition; keep only one")

@@ -68,13 +68,15 @@ def attached_cluster(
 
 def _connect(options: AttachOptions) -> Client:
     address = _address(options.scheduler)
+    stale = "" if address == options.scheduler else f" Is {options.scheduler} out of date?"
+    if options.tls_cert and "://" not in address:
+        address = f"tls://{address}"
     security = _security(options, address)
     # A lost scheduler is reported as each member's failure, not as the client's tracebacks.
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         return Client(address, security=security, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        stale = "" if address == options.scheduler else f" Is {options.scheduler} out of date?"
+    except (OSError, RuntimeError, ValueError) as error:
         raise InputError(
             f"--scheduler: no scheduler at {address} accepted this client: "
             f"{error.__cause__ or error}.{stale}"
@@ -149,7 +151,8 @@ def _check_same(found: dict[str, Any], ours: str) -> None:
 def _installation() -> str:
     """What decides a member's result. Its id vouches for the driver's code, not the worker's."""
     python = ".".join(map(str, sys.version_info[:2]))
-    return f"{version()} (Python {python}, sources {_SOURCES})"
+    libraries = [f"{name} {importlib.metadata.version(name)}" for name in ("numba", "numpy")]
+    return f"{version()} (sources {_SOURCES}, Python {python}, {', '.join(libraries)})"
 
 
 def _hash_of_both_packages() -> str:

@@ -1,5 +1,7 @@
 """A dask-mpi cluster that lives as long as one ensemble."""
 
+import atexit
+import gc
 import json
 import logging
 import socket
@@ -22,6 +24,7 @@ from modesplit_ensemble.cluster.pool import ClusterError, WorkerPool
 from modesplit_ensemble.request import MpiOptions
 from modesplit_ensemble.terminal import console
 
+_CONNECT_SECONDS = 30
 _STOP_SECONDS = 10
 _POLL_SECONDS = 0.1
 # Once workers are there, the next is awaited for this share of the time allowed for the start.
@@ -50,6 +53,8 @@ def mpi_cluster(options: MpiOptions, threads: int, log: Path) -> Iterator[tuple[
             job = _Job(process, options, private, log)
             with job.connect(security) as client:
                 names, threads = _within_cores(client, job.wait_for_workers(client), threads)
+                # Or a worker spends seconds collecting Numba's objects as it exits.
+                client.run(atexit.register, gc.freeze, on_error="ignore")
                 pool = WorkerPool(client, names, job.check_alive)
                 yield pool, threads
             # The scheduler ends the ranks now that its client has left.
@@ -73,12 +78,15 @@ class _Job:
             raise ClusterError(f"the MPI job ended early with status {status}; see {self._log}")
 
     def connect(self, security: Security) -> Client:
-        while not (address := _read_address(self._private / rank.ADDRESS_FILE)):
+        # The scheduler writes its address earlier, but answers only once every rank has loaded.
+        # Listing the folder makes a network file system forget that a file was not there.
+        while self._private / rank.READY_FILE not in self._private.iterdir():
             self._pause("its scheduler")
-        # The scheduler answers only when the slowest rank has loaded Dask.
-        seconds = max(_STOP_SECONDS, self._deadline - time.monotonic())
         try:
-            return Client(address, security=security, timeout=seconds, set_as_default=False)
+            address = json.loads((self._private / rank.ADDRESS_FILE).read_text())["address"]
+            return Client(
+                address, security=security, timeout=_CONNECT_SECONDS, set_as_default=False
+            )
         except OSError as error:
             raise ClusterError(f"{error}; see {self._log}") from error
 
@@ -154,15 +162,6 @@ def _command(options: MpiOptions, threads: int, private: Path, dask_file: Path) 
 def _lines(path: Path) -> list[str]:
     text = path.read_text(errors="replace") if path.is_file() else ""
     return [line for line in text.splitlines() if line.strip()]
-
-
-def _read_address(path: Path) -> str | None:
-    """The scheduler's address, once it has written all of its file."""
-    try:
-        # Listing the folder makes a network file system forget that the file was not there.
-        return json.loads(path.read_text())["address"] if path in path.parent.iterdir() else None
-    except (FileNotFoundError, json.JSONDecodeError):
-        return None
 
 
 def _within_cores(client: Client, workers: dict[str, Any], threads: int) -> tuple[list[Any], int]:

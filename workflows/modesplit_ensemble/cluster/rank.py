@@ -16,16 +16,15 @@ from modesplit_ensemble.cluster import configuration, network
 from modesplit_ensemble.request import MpiOptions
 
 ADDRESS_FILE = "scheduler.json"
+READY_FILE = "ready"
 PROBLEM_FILE = "problem.txt"
 _HOOKS = "modesplit_ensemble.cluster.rank_hooks"
 
 
 def main(private: Path, driver_host: str, options: MpiOptions) -> None:
-    # A batch system signals every process. Workers inherit this until they have a handler.
-    for number in configuration.DRIVER_SIGNALS:
-        signal.signal(number, signal.SIG_IGN)
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, configuration.DRIVER_SIGNALS)
+    _ignore_driver_signals()
     world = _join_world(private, options.ranks)
+    _ignore_driver_signals()  # MPICH has set a handler, which workers would not inherit.
     problems = [*filter(None, world.allgather(_problem_here(private, options.interface)))]
     if problems:
         _give_up_together(world, private, problems[0])
@@ -38,6 +37,13 @@ def main(private: Path, driver_host: str, options: MpiOptions) -> None:
     from dask_mpi.cli import main as run_dask_mpi
 
     run_dask_mpi(_dask_mpi_arguments(private, options, interface, world.rank))
+
+
+def _ignore_driver_signals() -> None:
+    """A batch system signals every process, but workers must live to save their checkpoints."""
+    for number in configuration.DRIVER_SIGNALS:
+        signal.signal(number, signal.SIG_IGN)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, configuration.DRIVER_SIGNALS)
 
 
 def _join_world(private: Path, ranks: int) -> Any:
@@ -95,6 +101,7 @@ def _record(private: Path, problem: str) -> None:
 def _dask_mpi_arguments(private: Path, options: MpiOptions, interface: str, rank: int) -> list[str]:
     worker_options = {
         "role": ("nanny" if options.nanny else "worker") if rank or options.inclusive else "none",
+        "ready_file": None if rank else str(private / READY_FILE),
         "dashboard_address": configuration.HTTP_ADDRESS,
         "death_timeout": options.start_seconds,
     }

@@ -2,6 +2,7 @@
 
 import asyncio
 from contextlib import AbstractAsyncContextManager, nullcontext, suppress
+from pathlib import Path
 from typing import Any
 
 import dask
@@ -16,13 +17,17 @@ class _NoWorker:
         pass
 
 
-def take_role(role: str, **options: Any) -> AbstractAsyncContextManager[Any]:
+def take_role(
+    role: str, ready_file: str | None, **options: Any
+) -> AbstractAsyncContextManager[Any]:
     """Stands in for dask-mpi's worker class."""
     from mpi4py import MPI
 
     # MPI has done its part. Ending it closes its ports, which no key protects, and leaves a
     # process that is safe to fork.
     MPI.Finalize()
+    if ready_file:
+        Path(ready_file).touch()
     if role == "none":
         return nullcontext(_NoWorker())
     _on_this_rank.append(Nanny(**options) if role == "nanny" else Worker(**options))

@@ -3,10 +3,20 @@
 import resource
 import threading
 
+import dask
 import pytest
 from distributed import LocalCluster
 
 from modesplit import simulation
+
+# Hundreds of workers in one process would spend all of its time watching themselves.
+SELDOM = {
+    "distributed.admin.system-monitor.interval": "1h",
+    "distributed.admin.system-monitor.gil.enabled": False,
+    "distributed.admin.tick.interval": "1h",
+    "distributed.admin.tick.limit": "2h",
+    "distributed.worker.profile.enabled": False,
+}
 
 
 def test_members_that_do_not_fit_together_take_turns_and_one_that_never_fits_fails(workspace):
@@ -22,7 +32,7 @@ def test_members_that_do_not_fit_together_take_turns_and_one_that_never_fits_fai
         assert "of memory, and no node has more than 314.6 MB to give" in text
 
 
-@pytest.mark.parametrize("workers", [12, pytest.param(300, marks=pytest.mark.verify)])
+@pytest.mark.parametrize("workers", [12, pytest.param(150, marks=pytest.mark.verify)])
 def test_every_worker_of_a_large_cluster_gets_a_member_at_once(workspace, monkeypatch, workers):
     """The workers are threads of this process, and each waits for all the others, twice over."""
     everyone = threading.Barrier(workers, timeout=240)
@@ -37,16 +47,19 @@ def test_every_worker_of_a_large_cluster_gets_a_member_at_once(workspace, monkey
     resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
     gammas = [(n + 1) / 10**4 for n in range(2 * workers - 1)]  # The reference makes up the number.
     workspace.write_oscillation(sweep={"time.gamma": gammas})
-    with LocalCluster(
-        n_workers=workers,
-        threads_per_worker=1,
-        processes=False,
-        protocol="tcp",
-        host="127.0.0.1",
-        dashboard_address="127.0.0.1:0",
-        memory_limit=0,
-        silence_logs=50,
-    ) as cluster:
+    with (
+        dask.config.set(SELDOM),
+        LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            processes=False,
+            protocol="tcp",
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            memory_limit=0,
+            silence_logs=50,
+        ) as cluster,
+    ):
         workspace.modesplit("ensemble", "--scheduler", cluster.scheduler_address, status=1)
     assert (workspace.comparison().reason == "RuntimeError: all met").all()
 

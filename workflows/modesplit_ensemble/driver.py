@@ -1,5 +1,7 @@
 """The logic behind the Snakemake rules."""
 
+import atexit
+import gc
 import os
 import time
 from collections.abc import Collection, Iterator
@@ -44,6 +46,8 @@ class Driver:
         self._seen: set[Any] = set()
         if engine.is_main:
             self._tenancy = Tenancy()
+        # Searching all that is loaded for cycles would delay the exit by most of a second.
+        atexit.register(gc.freeze)
         launched = os.environ.pop(REQUEST_VARIABLE, None)
         self._bad_input_status = 2 if launched else 1
         with self._reporting():
@@ -104,7 +108,7 @@ class Driver:
         except MemberFailedError as error:
             record_failure(self.folder.log(member_id), str(error))
         except StoppedError:
-            self._tenancy.stop(None)
+            self._tenancy.stop(None if self._tenancy.stopping else self._tenancy.disturbance())
         except OutputError as error:
             self._tenancy.stop(error)
         except ClusterError:
@@ -114,6 +118,8 @@ class Driver:
     def collect(self) -> None:
         if self._engine.is_main:
             self._tenancy.wind_down = None
+        else:
+            self._engine.hush()
         try:
             self._write_results()
         except (InputError, OutputError) as error:
@@ -168,8 +174,8 @@ class Driver:
         except ClusterError as error:
             error_console.print(f"The cluster did not start: {error}")
             raise SystemExit(1) from None
-        # A member that lost its worker keeps its thread while it waits for another.
-        engine.choose_jobs(self._select, most=2 * self._dispatcher.pool.size + 1)
+        # Threads start only as needed. A member that loses its worker keeps its thread meanwhile.
+        engine.choose_jobs(self._select, most=len(due) + 1)
 
     def _select(self, ready: Collection[Any]) -> list[Any]:
         """Of the ready jobs, those whose members have just got workers, and any of other rules."""
@@ -181,9 +187,8 @@ class Driver:
         if waiting:
             ranked = [(self._members[member], job.priority) for member, job in waiting.items()]
             self._dispatcher.enqueue(ranked, self._engine.wake)
-        if self._dispatcher.pool.failure and self._queued:
-            self._engine.start_no_more_jobs()
         if self._tenancy.stopping or (self._dispatcher.pool.failure and self._queued):
+            self._engine.start_no_more_jobs()
             return []
         chosen = [self._queued.pop(member) for member in self._dispatcher.take_decided()]
         self._seen.difference_update(chosen)
@@ -233,7 +238,7 @@ class Driver:
             for member_id in missing - self._dispatcher.progress.ended:
                 record_failure(self.folder.log(member_id), failure)
             failed = missing
-        if missing and missing <= failed and self._engine.due_members():
+        if missing and missing <= failed:
             self._write_results()
 
     def _write_results(self) -> None:

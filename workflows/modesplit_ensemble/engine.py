@@ -48,7 +48,7 @@ class Engine:
             # The results folder has its own lock, files appear whole or not at all, and their
             # names say what made them. Snakemake's records could only get in the way.
             settings = workflow.execution_settings
-            settings.lock = settings.keep_metadata = False
+            settings.lock = settings.keep_metadata = settings.no_hooks = False
             settings.ignore_incomplete = settings.keep_incomplete = settings.keep_going = True
             workflow.dag_settings.rerun_triggers = frozenset({RerunTrigger.MTIME})
             # Its log may be on the disk that is full.

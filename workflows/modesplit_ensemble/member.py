@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from modesplit import planning
-from modesplit.errors import OutputError, StoppedError
+from modesplit.errors import InputError, OutputError, StoppedError
 from modesplit.io.failures import explaining_failure
 from modesplit.settings import Settings
 from modesplit_ensemble.folder import ResultsFolder, check_writable
@@ -60,8 +60,10 @@ def run_member(
         add_to_log(log, str(error))
         raise
     except Exception as error:
-        # A file that cannot even be created is reported as bad input, and without its true cause.
-        check_writable(history.parent)
+        # A file that cannot even be created is reported as bad input, often with a wrong cause.
+        if isinstance(error, InputError) and str(error).startswith(f"{history}:"):
+            check_writable(history.parent)
+            raise OutputError(str(error)) from None
         add_to_log(log, traceback.format_exc().rstrip())
         raise MemberFailedError(f"{type(error).__name__}: {error}") from None
     ending = f"{outcome.status}: {outcome.reason}" if outcome.reason else outcome.status

@@ -11,7 +11,7 @@ from typing import NoReturn
 
 from modesplit_ensemble import signals
 from modesplit_ensemble.folder import ResultsFolder
-from modesplit_ensemble.lock import FolderLock
+from modesplit_ensemble.lock import FolderBusyError, FolderLock
 from modesplit_ensemble.permit import TOKEN_VARIABLE, Permit
 from modesplit_ensemble.terminal import console, error_console
 
@@ -36,7 +36,7 @@ class Tenancy:
         signals.listen(self._on_signal)
 
     def take(self, folder: ResultsFolder) -> None:
-        lock = FolderLock(folder, on_loss=lambda: self._on_loss(folder))
+        lock = FolderLock(folder, on_loss=self._on_loss)
         lock.acquire()
         self._lock, self.permit = lock, Permit.of_holder(folder)
         folder.remove_leftovers()
@@ -66,6 +66,12 @@ class Tenancy:
         if first and self.wind_down:
             threading.Thread(target=self.wind_down, name="wind-down", daemon=True).start()
 
+    def disturbance(self) -> FolderBusyError:
+        """The cause of a stop that this command did not ask for."""
+        assert self.permit
+        path = self.permit.folder.path
+        return FolderBusyError(f"{path}: its lock was removed or taken over, so this run stops")
+
     def end_now(self) -> NoReturn:
         with self._guard:
             self.stopping = True
@@ -92,7 +98,7 @@ class Tenancy:
         if not saving:
             self.end_now()
 
-    def _on_loss(self, folder: ResultsFolder) -> None:
-        self.stop(LookupError(f"{folder.lock}: was removed or taken over, so this run stops."))
+    def _on_loss(self) -> None:
+        self.stop(self.disturbance())
         if not self.wind_down:
             self.end_now()

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Hashable, Mapping
 
 import psutil
-from distributed import Client, Worker
+from distributed import Client
 
 from modesplit.resources import available_memory
 from modesplit_ensemble.cluster.placement import Node
@@ -19,8 +19,8 @@ def survey(client: Client, addresses: Mapping[Hashable, str], limit: int | None)
         if address in found:
             host, size = found[address]
             hosts[host][name] = size
-    taken = {addresses[name]: sum(sizes.values()) for sizes in hosts.values() for name in sizes}
-    memory = client.run(_memory, taken, workers=list(taken), on_error="ignore") if taken else {}
+    taken = {host: sum(sizes.values()) for host, sizes in hosts.items()}
+    memory = client.run(_memory, taken, workers=list(found), on_error="ignore") if found else {}
     nodes = []
     for sizes in hosts.values():
         if answers := [memory[addresses[name]] for name in sizes if addresses[name] in memory]:
@@ -35,5 +35,5 @@ def _host_and_size() -> tuple[str, int]:
     return socket.gethostname(), memory.rss - getattr(memory, "shared", 0)
 
 
-def _memory(taken: Mapping[str, int], dask_worker: Worker) -> int:
-    return available_memory(reusable=taken[dask_worker.address])
+def _memory(taken: Mapping[str, int]) -> int:
+    return available_memory(reusable=taken[socket.gethostname()])

@@ -1,9 +1,11 @@
 """Signals, `kill -9` and rival runs, with real processes."""
 
 import re
+import shutil
 import signal
 import socket
 import subprocess
+import time
 from pathlib import Path
 
 import pytest
@@ -82,6 +84,18 @@ def test_a_signal_leaves_a_checkpoint_from_which_the_run_goes_on(
     workspace.assert_same_results(unbroken)
 
 
+@pytest.mark.parametrize("way", ["local", pytest.param("mpi", marks=pytest.mark.verify)])
+def test_a_signal_while_the_workers_start_ends_them(workspace, way):
+    with workspace.running(*COMMANDS[way]) as run:
+        while len(run.family) < 3:
+            time.sleep(0.05)
+            run.wait_for("results/tiny/checksums")
+        run.send(signal.SIGINT, "group")
+        output = run.finish(status=1)
+    assert output.splitlines()[-1] == "Interrupted by SIGINT. The same command resumes."
+    assert not workspace.hidden_files()
+
+
 def test_a_second_ctrl_c_ends_a_member_that_does_not_listen(workspace):
     faults = workspace.faults({REFERENCE_STEP: "hang"})
     with workspace.running(*COMMANDS["local"], environment=faults) as run:
@@ -116,6 +130,8 @@ def test_a_live_run_keeps_rivals_out_and_a_killed_one_does_not(
         for command in ("ensemble", "clean"):
             refusal = rival.modesplit(command, status=1).splitlines()[-1]
             assert f"in use by process {run.pid} on {socket.gethostname()}" in refusal
+        shutil.copytree(unbroken.results, workspace.results.with_name("other"))
+        assert "other/comparison.nc" in workspace.modesplit("ensemble", "--set", "name=other")
         run.send(signal.SIGKILL, "driver")
         run.finish(status=-signal.SIGKILL)
     before = workspace.member_times()

@@ -2,7 +2,8 @@
 
 import queue
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
 from functools import partial
 
 from modesplit.errors import OutputError, StoppedError
@@ -12,7 +13,13 @@ from modesplit_ensemble.cluster.pool import ClusterError, WorkerLostError, Worke
 from modesplit_ensemble.cluster.progress import ProgressSender
 from modesplit_ensemble.ensemble import Member, kernel_needs
 from modesplit_ensemble.folder import ResultsFolder
-from modesplit_ensemble.member import MemberFailedError, add_to_log, compile_kernels, run_member
+from modesplit_ensemble.member import (
+    MemberFailedError,
+    add_to_log,
+    compile_kernels,
+    load_solver,
+    run_member,
+)
 from modesplit_ensemble.permit import Permit, StopCheck
 from modesplit_ensemble.request import Request
 from modesplit_ensemble.terminal import EnsembleProgress, console
@@ -95,6 +102,17 @@ class Dispatcher:
         raise StoppedError("interrupted")
 
 
+def _warm_up(pool: WorkerPool, members: Sequence[Member], threads: int) -> None:
+    """One worker compiles, since its processor may not be the driver's; others load the solver.
+
+    If that fails, each member reports it for itself, so no result is asked for.
+    """
+    with ThreadPoolExecutor(pool.size) as callers:
+        callers.submit(pool.call, compile_kernels, kernel_needs(members), threads)
+        for _ in range(min(pool.size, len(members)) - 1):
+            callers.submit(pool.call, load_solver)
+
+
 @contextmanager
 def dispatching(
     members: Sequence[Member],
@@ -116,10 +134,8 @@ def dispatching(
         if console.is_terminal:
             pool.on_progress(progress.advance)
         progress.announce("Preparing kernels; they are compiled only the first time.")
-        # A worker compiles, since its processor may not be the driver's, before any member runs.
-        # If it cannot, each member reports that for itself.
-        with suppress(Exception):
-            fitting = (member for member in members if member.plan.memory_bytes <= largest)
-            pool.call(compile_kernels, kernel_needs(fitting), threads)
+        _warm_up(
+            pool, [member for member in members if member.plan.memory_bytes <= largest], threads
+        )
         progress.announce(f"Running on {description}, threads in each: {threads}.")
         yield Dispatcher(pool, progress, Permit.of_holder(folder), threads)

@@ -125,7 +125,9 @@ def build_ensemble(request: Request) -> Ensemble:
 
 def kernel_needs(members: Iterable[Member]) -> list[Settings]:
     """The fewest settings that between them call every kernel that the members do."""
-    return [*{planning.kernel_key(member.settings): member.settings for member in members}.values()]
+    # Of the members that call the same kernels, the last and smallest is the quickest to rehearse.
+    ordered = sorted(members, key=lambda member: member.plan.cells, reverse=True)
+    return [*{planning.kernel_key(member.settings): member.settings for member in ordered}.values()]
 
 
 class _Roster:

@@ -6,6 +6,7 @@ import time
 import traceback
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from importlib import import_module
 from pathlib import Path
 
 from modesplit import planning
@@ -20,6 +21,11 @@ _FAILURE_PREFIX = "failed: "
 
 class MemberFailedError(RuntimeError):
     """A member crashed or lost its worker. An unstable member has not failed."""
+
+
+def load_solver() -> None:
+    """Take the seconds of importing while there is nothing else to do."""
+    import_module("modesplit.simulation")
 
 
 def compile_kernels(needs: Iterable[Settings], threads: int) -> None:

@@ -2,9 +2,11 @@
 
 import logging
 import os
+import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from multiprocessing import resource_tracker
+from types import ModuleType
 
 import dask
 from distributed import Client, LocalCluster
@@ -23,7 +25,7 @@ def local_pool(workers: int, threads: int) -> Iterator[WorkerPool]:
     _start_resource_tracker()
     with ExitStack() as stack:
         stack.enter_context(dask.config.set(configuration.DASK_CONFIGURATION))
-        with signals.blocked():
+        with signals.blocked(), _without_main_script():
             cluster = LocalCluster(
                 n_workers=workers,
                 threads_per_worker=1,
@@ -40,6 +42,16 @@ def local_pool(workers: int, threads: int) -> Iterator[WorkerPool]:
         yield WorkerPool(
             stack.enter_context(Client(cluster, set_as_default=False)), cluster.workers
         )
+
+
+@contextmanager
+def _without_main_script() -> Iterator[None]:
+    """Each new process would import it, and with it all of Snakemake."""
+    main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    try:
+        yield
+    finally:
+        sys.modules["__main__"] = main
 
 
 def _start_resource_tracker() -> None:

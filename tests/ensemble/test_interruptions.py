@@ -1,6 +1,8 @@
 """Signals, `kill -9` and rival runs, with real processes."""
 
+import os
 import re
+import shlex
 import shutil
 import signal
 import socket
@@ -9,6 +11,7 @@ import time
 from pathlib import Path
 
 import pytest
+from tests.cluster.slurm import running_slurm
 
 from modesplit_ensemble.rules import RULES
 
@@ -81,6 +84,32 @@ def test_a_signal_leaves_a_checkpoint_from_which_the_run_goes_on(
     (stopped,) = re.findall(r"stopped at (t = 0\.6\d* s)", workspace.log("reference"))
     assert f"resumed at {stopped}" in workspace.log("reference")
     assert not list(workspace.results.glob("members/*.checkpoint"))
+    workspace.assert_same_results(unbroken)
+
+
+@pytest.mark.verify
+def test_under_slurms_executor_a_running_job_saves_and_all_jobs_end(workspace, unbroken):
+    pytest.importorskip("snakemake_executor_plugin_slurm")
+    with running_slurm() as slurm:
+        # The plugin hides SLURM_CONF from its srun.
+        srun = ["env", f"SLURM_CONF={slurm.environment['SLURM_CONF']}", shutil.which("srun")]
+        (workspace.path / "srun").write_text(f'#!/bin/sh\nexec {shlex.join(srun)} "$@"\n')
+        (workspace.path / "srun").chmod(0o700)
+        environment = workspace.faults({REFERENCE_STEP: "linger"}) | slurm.environment
+        environment["PATH"] = os.pathsep.join([str(workspace.path), *os.get_exec_path()])
+        with workspace.running(
+            *("snakemake", "--snakefile", "faulty.smk", "--configfile", "tiny.yaml"),
+            *("--workflow-profile", SNAKEFILE.parent / "profiles" / "slurm"),
+            *("--slurm-status-command", "squeue"),
+            environment=environment,
+        ) as run:
+            run.wait_for("linger-*")
+            run.send(signal.SIGINT, "group")
+            assert run.finish(status=1).splitlines()[-1].startswith("Interrupted by SIGINT")
+        jobs = slurm.ask("squeue", "--noheader", "--states=all", "--format=%i").split()
+        assert len([slurm.wait(job) for job in jobs]) == 4
+    workspace.collect()
+    assert "resumed at t = 0.6" in workspace.log("reference")
     workspace.assert_same_results(unbroken)
 
 

@@ -19,7 +19,8 @@ from modesplit_ensemble.cluster.mpi import mpi_cluster
 from modesplit_ensemble.cluster.pool import ClusterError
 from modesplit_ensemble.request import MpiOptions
 
-ALONE = MpiOptions(ranks=1, inclusive=True)
+# The default on one machine, and the one that a PBS job uses.
+LAUNCHERS = [(), pytest.param(("mpiexec",), marks=pytest.mark.verify)]
 
 
 @contextmanager
@@ -36,8 +37,9 @@ def set_fault(monkeypatch, name):
         monkeypatch.setenv(variable, value)
 
 
+@pytest.mark.parametrize("launcher", LAUNCHERS)
 def test_a_stale_file_is_ignored_signals_spare_the_worker_and_a_client_that_raises_ends_the_job(
-    tmp_path,
+    tmp_path, launcher
 ):
     (tmp_path / ".cluster-stale").mkdir()
     for stale in (tmp_path / "scheduler.json", tmp_path / ".cluster-stale" / "scheduler.json"):
@@ -45,7 +47,8 @@ def test_a_stale_file_is_ignored_signals_spare_the_worker_and_a_client_that_rais
     others = set(psutil.Process().children(recursive=True))
 
     def run_and_raise(note_processes):
-        with mpi_cluster(ALONE, 1, tmp_path / "mpi.log") as (pool, _):
+        options = MpiOptions(ranks=1, inclusive=True, launcher=launcher)
+        with mpi_cluster(options, 1, tmp_path / "mpi.log") as (pool, _):
             note_processes()
             assert pool.call(os.getenv, "NUMBA_NUM_THREADS") == "1"
             worker = pool.call(os.getpid)
@@ -99,9 +102,11 @@ def test_a_job_whose_workers_never_come_ends_with_status_1(folder):
     assert not folder.member_times()
 
 
+@pytest.mark.parametrize("launcher", LAUNCHERS)
 @pytest.mark.parametrize("fault", ["all late", pytest.param("crawl", marks=pytest.mark.verify)])
-def test_the_ranks_end_when_the_driver_is_killed(folder, fault):
-    command = ("modesplit", "ensemble", folder.file, "--mpi", 1, "--inclusive-workers")
+def test_the_ranks_end_when_the_driver_is_killed(folder, fault, launcher):
+    command = ["modesplit", "ensemble", folder.file, "--mpi", 1, "--inclusive-workers"]
+    command += [f"--launcher={program}" for program in launcher]
     sign = "halfway" if fault == "crawl" else "results/tiny/logs/.cluster-*/scheduler.json"
     with folder.start(*command, environment=with_fault(fault)) as driver:
         try:

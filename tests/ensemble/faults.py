@@ -23,6 +23,9 @@ def run_with_faults(settings, path, threads, log, progress, stop):
     fault = json.loads(os.environ["FAULTS"]).get(str(settings.time.dt))
     if fault == "crash":
         raise ZeroDivisionError("the solver crashed")
+    if fault == "spoil":
+        os.truncate(next(path.parent.glob("dt-0.05_*.nc")), 100)
+        fault = None
     if fault == "note":
         note(f"start {settings.time.dt}")
         time.sleep(0.5)

@@ -64,6 +64,15 @@ def test_damaged_members_are_named_and_run_again_and_no_others(copy, original):
     copy.assert_same_results(original)
 
 
+@pytest.mark.verify
+def test_a_member_that_is_damaged_during_the_run_fails(workspace):
+    workspace.write_oscillation(sweep={"time.dt": [0.05, 0.1]})
+    faults = workspace.faults({0.1: "spoil"})
+    output = workspace.modesplit("ensemble", "--cores", 1, status=1, environment=faults)
+    assert output.splitlines()[-1].startswith("Failed: 1.")
+    assert "its file was damaged: it has 100 bytes" in workspace.comparison().reason[0].item()
+
+
 def test_a_file_is_read_only_until_its_checksum_is_confirmed(copy, monkeypatch):
     folder, members = copy.ensemble().folder, copy.member_times()
     digest, read = integrity.hashlib.file_digest, []
@@ -110,6 +119,17 @@ def on_own_disk(workspace, script):
     (workspace.path / "results").rmdir()
     (workspace.path / "after").rename(workspace.path / "results")
     return output
+
+
+@pytest.mark.verify
+def test_on_a_disk_that_is_full_to_the_brim_clean_makes_room(copy):
+    """Snakemake's own log is on that disk too."""
+    program = shlex.quote(str(copy.scripts / "modesplit"))
+    arguments = "../tiny.yaml --set output.directory=. --set grid.nx=4"
+    commands = f"{program} ensemble {arguments}; {program} clean {arguments}"
+    output = on_own_disk(copy, f"{FILL.format(0)}; (cd results; {commands}); false")
+    assert output.count("cannot be written: No space left on device") == 1
+    assert not copy.member_times()
 
 
 def contents(workspace):

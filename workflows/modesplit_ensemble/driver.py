@@ -4,7 +4,7 @@ import atexit
 import gc
 import os
 import time
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -16,7 +16,7 @@ from modesplit.errors import InputError, OutputError, StoppedError
 from modesplit.io.failures import explaining_failure
 from modesplit.resources import available_cores, available_memory
 from modesplit_ensemble import separate_jobs, signals, stocktaking
-from modesplit_ensemble.engine import Engine, Execution, ReportedError, member_of
+from modesplit_ensemble.engine import Engine, Execution, ReportedError
 from modesplit_ensemble.ensemble import Member, build_ensemble, kernel_needs
 from modesplit_ensemble.member import MemberFailedError, compile_kernels, record_failure
 from modesplit_ensemble.request import REQUEST_VARIABLE, Request
@@ -42,8 +42,7 @@ class Driver:
         self._engine = engine = Engine(workflow)
         self._dispatcher: Dispatcher | None = None
         self._cluster = ExitStack()
-        self._queued: dict[str, Any] = {}
-        self._seen: set[Any] = set()
+        self._compared = False
         if engine.is_main:
             self._tenancy = Tenancy()
         # Searching all that is loaded for cycles would delay the exit by most of a second.
@@ -163,6 +162,7 @@ class Driver:
     def _start_cluster(self, due: list[Member]) -> None:
         from modesplit_ensemble.cluster.pool import ClusterError
         from modesplit_ensemble.dispatch import dispatching
+        from modesplit_ensemble.selection import JobSelector
 
         engine = self._engine
         engine.hush()
@@ -174,25 +174,9 @@ class Driver:
         except ClusterError as error:
             error_console.print(f"The cluster did not start: {error}")
             raise SystemExit(1) from None
+        selector = JobSelector(engine, self._dispatcher, self._members, self._may_start)
         # Threads start only as needed. A member that loses its worker keeps its thread meanwhile.
-        engine.choose_jobs(self._select, most=len(due) + 1)
-
-    def _select(self, ready: Collection[Any]) -> list[Any]:
-        """Of the ready jobs, those whose members have just got workers, and any of other rules."""
-        assert self._dispatcher
-        new = {job: member_of(job) for job in set(ready) - self._seen}
-        waiting = {member: job for job, member in new.items() if member}
-        self._seen.update(waiting.values())
-        self._queued |= waiting
-        if waiting:
-            ranked = [(self._members[member], job.priority) for member, job in waiting.items()]
-            self._dispatcher.enqueue(ranked, self._engine.wake)
-        if self._tenancy.stopping or (self._dispatcher.pool.failure and self._queued):
-            self._engine.start_no_more_jobs()
-            return []
-        chosen = [self._queued.pop(member) for member in self._dispatcher.take_decided()]
-        self._seen.difference_update(chosen)
-        return chosen + [job for job, member in new.items() if not member]
+        engine.choose_jobs(selector, most=len(due) + 1)
 
     def _start_separate_jobs(self, due: list[Member]) -> None:
         engine, memory_mb = self._engine, None
@@ -228,7 +212,7 @@ class Driver:
 
     def _finish_after_error(self) -> None:
         """Compare what there is if members failed; but not if the run was cut short."""
-        if not self._may_start():
+        if self._compared or not self._may_start():
             return
         self._tenancy.wind_down = None
         missing = self._members.keys() - self.folder.finished_ids()
@@ -245,6 +229,7 @@ class Driver:
         """Raises `ReportedError` afterwards if members are missing."""
         from modesplit_ensemble.results.reading import read_points
 
+        self._compared = True
         self.folder.remove_stamps()
         if self._dispatcher:
             self._dispatcher.progress.stop()

@@ -37,6 +37,8 @@ class Engine:
         self._workflow = workflow
         # False in the Snakemake that a single job starts.
         self.is_main: bool = workflow.is_main_process
+        # Snakemake's log may be on a full disk, of which the user hears in one line.
+        logging.raiseExceptions = False
 
     def surround_execution(
         self, context: Callable[[Execution], AbstractContextManager[None]]
@@ -51,8 +53,6 @@ class Engine:
             settings.lock = settings.keep_metadata = settings.no_hooks = False
             settings.ignore_incomplete = settings.keep_incomplete = settings.keep_going = True
             workflow.dag_settings.rerun_triggers = frozenset({RerunTrigger.MTIME})
-            # Its log may be on the disk that is full.
-            logging.raiseExceptions = False
             kind = executor_plugin.common_settings
             with context(Execution(kind.dryrun_exec, kind.touch_exec)):
                 execute(executor_plugin=executor_plugin, **options)

@@ -46,8 +46,8 @@ def test_a_second_invocation_does_nothing(finished):
 
 
 def test_mpi_gives_the_same_bits_and_leaves_no_keys(finished, workspace):
-    output = workspace.write(sweep=SWEEP).modesplit("ensemble", "--mpi", 4)
-    assert "of 3 dask-mpi workers" in output
+    output = workspace.write(sweep=SWEEP).modesplit("ensemble", "--mpi", 3)
+    assert "of 2 dask-mpi workers" in output
     workspace.assert_same_results(finished)
     assert not list(workspace.results.rglob("*.pem"))
 
@@ -66,7 +66,7 @@ def test_an_edited_sweep_runs_only_new_members_and_rewrites_the_comparison(finis
     )
 
     workspace.write(sweep={"time.dt": [600, 1200], "grid.staggering": ["C", "A"]})
-    workspace.modesplit("ensemble")
+    workspace.modesplit("ensemble", "--cores", 1)
     after = workspace.member_times()
     assert before.items() <= after.items()
     assert all("staggering-A" in member for member in after.keys() - before.keys())
@@ -78,7 +78,8 @@ def test_an_edited_sweep_runs_only_new_members_and_rewrites_the_comparison(finis
 
 
 def test_the_ensemble_goes_on_when_its_output_is_no_longer_read(workspace):
-    with workspace.write().start("modesplit", "ensemble", workspace.file) as process:
+    workspace.write_oscillation()
+    with workspace.start("modesplit", "ensemble", workspace.file, "--cores", 1) as process:
         assert any(line.startswith("Preparing") for line in process.stdout)
         process.stdout.close()
         try:

@@ -9,7 +9,7 @@ import xarray as xr
 from modesplit.io.history import BOUNDS_DIMENSION, FORMAT_VERSION, SERIES_AXIS, TIME_AXES
 from modesplit_ensemble.ensemble import Ensemble
 from modesplit_ensemble.results import alignment
-from modesplit_ensemble.results.digest import Digest
+from modesplit_ensemble.results.digest import Digest, Quantity
 from modesplit_ensemble.results.errors import (
     Errors,
     error_names,
@@ -50,11 +50,14 @@ def assemble(
     variables |= error_variables(errors, kinds, sizes)
     steps = np.full(sweep.shape, np.nan)
     for index, member in members.items():
-        steps[index] = digests[index].measures.get("dt_effective", member.plan.dt_effective)
+        taken_step = digests[index].measures.get("dt_effective")
+        steps[index] = taken_step.data if taken_step else member.plan.dt_effective
     time_errors = variables["time_error"].to_numpy()
     variables["order"] = xr.Variable(names, orders(sweep, steps, time_errors), _ORDER)
     for name, found in _by_name({i: digest.measures for i, digest in digests.items()}):
-        table = alignment.stack_padded({i: v.data[None] for i, v in found.items()}, sweep.shape, 1)
+        table = alignment.stack_padded(
+            {i: np.array([v.data]) for i, v in found.items()}, sweep.shape, 1
+        )
         variables[name] = xr.Variable(names, table[..., 0], _attributes(found))
     for name, found in _by_name({i: digest.series for i, digest in digests.items()}):
         axes = {str(variable.dims[0]) for variable in found.values()}
@@ -82,7 +85,7 @@ def _swept(name: str, axis: Axis) -> xr.Variable:
 def _space(digests: Mapping[Index, Digest], sizes: Mapping[str, int]) -> dict[str, xr.Variable]:
     coordinates = {}
     for name, found in _by_name({i: digest.coordinates for i, digest in digests.items()}):
-        centres = alignment.coarsest({index: own.to_numpy() for index, own in found.items()})
+        centres = alignment.coarsest({index: own.data for index, own in found.items()})
         coordinates[name] = alignment.shared_coordinate(name, centres, sizes, _attributes(found))
     return coordinates
 
@@ -110,12 +113,12 @@ def _texts(
 
 
 def _by_name(
-    variables: Mapping[Index, Mapping[str, xr.Variable]],
-) -> Iterator[tuple[str, dict[Index, xr.Variable]]]:
+    variables: Mapping[Index, Mapping[str, Quantity]],
+) -> Iterator[tuple[str, dict[Index, Quantity]]]:
     """Each name that any member has, with the variables of the members that have it."""
     for name in dict.fromkeys(name for own in variables.values() for name in own):
         yield name, {index: own[name] for index, own in variables.items() if name in own}
 
 
-def _attributes(found: Mapping[Index, xr.Variable]) -> dict[str, object]:
+def _attributes(found: Mapping[Index, Quantity]) -> dict[str, object]:
     return dict(next(iter(found.values())).attrs)

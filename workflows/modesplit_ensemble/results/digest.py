@@ -1,5 +1,6 @@
 """The small part of a member's file: its status, measures, series and grid."""
 
+import sys
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -16,6 +17,15 @@ _MEASURES_IN_ATTRIBUTES = {
     "steps": {"long_name": "long steps taken", "units": "1"},
     "stepping_seconds": {"long_name": "wall time without start-up and output", "units": "s"},
 }
+_attributes_seen: dict[str, dict[str, Any]] = {}
+
+
+class Quantity(NamedTuple):
+    """A small variable, in less memory than xarray's would take. A scalar's data is a float."""
+
+    dims: tuple[str, ...]
+    data: Any
+    attrs: dict[str, Any]
 
 
 class FieldOutline(NamedTuple):
@@ -31,10 +41,10 @@ class FieldOutline(NamedTuple):
 class Digest:
     status: str
     reason: str
-    measures: dict[str, xr.Variable] = field(default_factory=dict)
-    series: dict[str, xr.Variable] = field(default_factory=dict)
+    measures: dict[str, Quantity] = field(default_factory=dict)
+    series: dict[str, Quantity] = field(default_factory=dict)
     fields: dict[str, FieldOutline] = field(default_factory=dict)
-    coordinates: dict[str, xr.Variable] = field(default_factory=dict)
+    coordinates: dict[str, Quantity] = field(default_factory=dict)
 
     @property
     def ok(self) -> bool:
@@ -51,14 +61,14 @@ def digest_of(history: xr.Dataset, member: Member, room_bytes: int) -> Digest:
             raise ValueError(f"{member.id}: its records are not at the planned times")
     digest = Digest(history.attrs["status"], history.attrs.get("reason", ""))
     for name in history.attrs["measures"].split():
-        digest.measures[name] = history.variables[name].compute()
+        digest.measures[sys.intern(name)] = _quantity(history.variables[name])
     for name, attributes in _MEASURES_IN_ATTRIBUTES.items():
-        digest.measures[name] = xr.Variable((), history.attrs[name], attributes)
+        digest.measures[name] = Quantity((), float(history.attrs[name]), attributes)
     fields = {}
-    for name in map(str, history.data_vars):
+    for name in map(sys.intern, map(str, history.data_vars)):
         variable = history.variables[name]
         if variable.ndim == 1:
-            digest.series[name] = variable.compute()
+            digest.series[name] = _quantity(variable)
         elif variable.dims and name != MEAN_BOUNDS:
             fields[name] = variable[-1:]
     fits = sum(variable.nbytes for variable in fields.values()) <= room_bytes
@@ -69,6 +79,19 @@ def digest_of(history: xr.Dataset, member: Member, room_bytes: int) -> Digest:
         variable = centred.variables[name]
         dimensions = tuple(map(str, variable.dims[1:]))
         values = variable.to_numpy()[-1] if fits else None
-        digest.fields[name] = FieldOutline(dimensions, variable.dtype, variable.attrs, values)
-        digest.coordinates |= {name: centred.variables[name] for name in dimensions}
+        digest.fields[name] = FieldOutline(
+            dimensions, variable.dtype, _shared(variable.attrs), values
+        )
+        digest.coordinates |= {name: _quantity(centred.variables[name]) for name in dimensions}
     return digest
+
+
+def _quantity(variable: xr.Variable) -> Quantity:
+    dimensions = tuple(sys.intern(str(name)) for name in variable.dims)
+    data = np.array(variable) if dimensions else float(variable)
+    return Quantity(dimensions, data, _shared(variable.attrs))
+
+
+def _shared(attributes: dict[str, Any]) -> dict[str, Any]:
+    """One copy for all members, which it stays when a batch of digests is pickled."""
+    return _attributes_seen.setdefault(repr(attributes), attributes)

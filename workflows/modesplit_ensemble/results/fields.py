@@ -1,5 +1,6 @@
 """Adding the final fields to the comparison's file, with one member in memory at a time."""
 
+import math
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -12,6 +13,9 @@ from modesplit_ensemble.ensemble import Ensemble
 from modesplit_ensemble.results.alignment import grid_at, on_grid
 from modesplit_ensemble.results.digest import LAST_RECORDS, Digest, FieldOutline
 from modesplit_ensemble.sweep import Index
+
+# HDF5 holds kilobytes of memory for each chunk that it has written.
+_SMALLEST_CHUNK_BYTES = 2**16
 
 
 def append_final_fields(
@@ -60,8 +64,14 @@ def _declare(
     sweep = comparison.attrs["sweep"].split()
     space = [str(comparison[coordinate].dims[-1]) for coordinate in outline.dimensions]
     chunks = [1] * len(sweep) + [comparison.sizes[dimension] for dimension in space]
+    small = math.prod(chunks) * outline.dtype.itemsize < _SMALLEST_CHUNK_BYTES
     variable = file.createVariable(
-        name, outline.dtype, (*sweep, *space), fill_value=np.nan, chunksizes=chunks
+        name,
+        outline.dtype,
+        (*sweep, *space),
+        fill_value=np.nan,
+        contiguous=small,
+        chunksizes=None if small else chunks,
     )
     variable.setncatts(outline.attributes)
     # Each chunk is written once, so caching it would only hold memory.

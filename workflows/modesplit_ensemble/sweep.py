@@ -1,7 +1,7 @@
 """A sweep: its axes, and the validated settings at each point of their product."""
 
 import itertools
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -105,18 +105,29 @@ def _resolve_product(
     document: Mapping[str, Any], typed: Mapping[str, list[Any]], source: Path
 ) -> dict[Index, Settings]:
     resolved = {}
+    sections: dict[Hashable, Section] = {}
     problems: dict[str, None] = {}
     for index in itertools.product(*(range(len(given)) for given in typed.values())):
         point = document
         for (key, given), position in zip(typed.items(), index, strict=True):
             point = with_value(point, key, given[position])
         try:
-            resolved[index] = resolve(point, source)
+            resolved[index] = _sharing(sections, resolve(point, source))
         except InputError as error:
             problems.update(dict.fromkeys(str(error).splitlines()))
     if problems:
         raise InputError("\n".join(problems))
     return resolved
+
+
+def _sharing(known: dict[Hashable, Section], settings: Settings) -> Settings:
+    """Most sections are the same at every point, and a large sweep need hold them only once."""
+    shared = {
+        name: known.setdefault((section, repr(section)), section)  # 0.0 equals -0.0.
+        for name in settings.model_fields_set
+        if isinstance(section := getattr(settings, name), Section)
+    }
+    return settings.model_copy(update=shared)
 
 
 def _coordinates(values: list[Any], typed: list[Any]) -> tuple[Any, ...]:

@@ -45,7 +45,7 @@ class Driver:
         self._compared = False
         if engine.is_main:
             self._tenancy = Tenancy()
-        # Searching all that is loaded for cycles would delay the exit by most of a second.
+        # Searching all that is loaded for cycles would only delay the exit.
         atexit.register(gc.freeze)
         launched = os.environ.pop(REQUEST_VARIABLE, None)
         self._bad_input_status = 2 if launched else 1

@@ -138,13 +138,18 @@ def contents(workspace):
 
 
 FILL = "head -c 3M /dev/zero > results/ballast 2> /dev/null; truncate -s -{} results/ballast"
+ROOM_FOR_THE_FIGURE = "$(($(wc -c < results/tiny/overview.png) + 20000))"
 
 
 @pytest.mark.parametrize(
     ("steps", "trouble", "message"),
     [
         ([600, 720, 900, 1440, 2400], FILL.format("24K"), r"\.nc: .* No space left on device"),
-        ([600, 900], FILL.format("120K"), r"comparison\.nc: .* No space left on device"),
+        (
+            [600, 900],
+            FILL.format(ROOM_FOR_THE_FIGURE),
+            r"comparison\.nc: .* No space left on device",
+        ),
         ([600, 720], "mount -o remount,ro results", "tiny: .* Read-only file system"),
     ],
     ids=["members", "comparison", "read_only"],

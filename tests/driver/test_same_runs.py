@@ -59,7 +59,8 @@ def test_runs_that_differ_only_in_schemes_share_a_reference(sea):
         output={"mean_interval": 700, "series_interval": 70},
         checkpoint={"interval": 600},
     )
-    assert reference_settings(load(other), 50) == reference_settings(load(sea()), 50)
+    plain = sea(checkpoint={"interval": 600})  # A reference keeps its checkpoints.
+    assert reference_settings(load(other), 50) == reference_settings(load(plain), 50)
 
 
 def test_kernel_keys_tell_schemes_apart_but_not_amounts(sea):

@@ -4,7 +4,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from modesplit.settings.units import Units, read_integer
+from modesplit.settings.units import COMMON_MULTIPLES, Units, read_integer
+
+
+def test_the_common_multiples_agree_with_the_registry():
+    for symbol, multiples in COMMON_MULTIPLES.items():
+        for name in multiples:
+            assert Units(symbol).read(f"0.7 {name}") == Units(symbol).read(f"0.7 ({name})")
 
 
 @pytest.mark.parametrize(

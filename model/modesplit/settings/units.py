@@ -33,6 +33,11 @@ pascal = newton / meter ** 2 = Pa
 joule = newton * meter = J
 watt = joule / second = W
 """
+# Loading Pint at all takes long too, so the commonest multiples of a unit do without it.
+COMMON_MULTIPLES = {
+    "s": {"min": 60, "h": 3600, "hour": 3600, "hours": 3600, "day": 86400, "days": 86400},
+    "m": {"km": 1000},
+}
 _NUMBER_AND_UNIT = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(.*)", re.DOTALL)
 _DECIMAL_COMMA = re.compile(r"\d,\d")
 
@@ -58,6 +63,8 @@ def convert(number: Fraction, given: str, wanted: str) -> float:
     """Change units in rational arithmetic, so that 0.1 h is exactly 360 s."""
     if given == wanted:
         return float(number)
+    if factor := COMMON_MULTIPLES.get(wanted, {}).get(given):
+        return float(number * factor)
     quantity = _registry().Quantity(number, _parse_units(given))
     if wanted == "K":  # Kelvin holds only differences, so "2 degC" is 2 K.
         quantity = quantity - _registry().Quantity(0, quantity.units)

@@ -1,5 +1,7 @@
 """`modesplit run`: one run, in this process or on the ranks of an `mpiexec`."""
 
+import atexit
+import gc
 import signal
 import sys
 import threading
@@ -9,22 +11,18 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
-from modesplit import planning
-from modesplit.driver.relevance import idle_keys, idle_notice
 from modesplit.errors import InputError, StoppedError
-from modesplit.experiment import resolve
-from modesplit.io.history import remove_abandoned
 from modesplit.ranks import Team
 from modesplit.ranks.launch import launched_team
 from modesplit.resources import available_cores
-from modesplit.simulation import run_to_file
 from modesplit_ensemble.cores import share_cores
-from modesplit_ensemble.notices import describe_steps
 from modesplit_ensemble.request import Request
 from modesplit_ensemble.terminal import console, progress_bar, within_cores
 
 if TYPE_CHECKING:
     from modesplit.ranks.mpi import MpiTeam
+
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def run_once(request: Request, output: Path, threads: int | None) -> bool:
@@ -32,7 +30,7 @@ def run_once(request: Request, output: Path, threads: int | None) -> bool:
     team = launched_team()
     console.quiet = not team.leads
     try:
-        with _ending_together(team):
+        with _ending_together(team), _collecting_seldom():
             return _run(request, output, threads, team)
     except StoppedError as error:
         console.print(f"Interrupted: {error}. The same command resumes.")
@@ -40,6 +38,13 @@ def run_once(request: Request, output: Path, threads: int | None) -> bool:
 
 
 def _run(request: Request, output: Path, threads: int | None, team: Team) -> bool:
+    from modesplit import planning
+    from modesplit.driver.relevance import idle_keys, idle_notice
+    from modesplit.experiment import resolve
+    from modesplit.io.history import remove_abandoned
+    from modesplit.simulation import run_to_file
+    from modesplit_ensemble.notices import describe_steps
+
     document = request.document()
     settings = resolve(document, request.file)
     if reason := planning.skip_reason(settings):
@@ -77,6 +82,19 @@ def _run(request: Request, output: Path, threads: int | None, team: Team) -> boo
     ending = f"{outcome.status}: {outcome.reason}" if outcome.reason else outcome.status
     console.print(f"{ending}\n{outcome.steps} steps in {outcome.stepping_seconds:.3g} s\n{output}")
     return outcome.status == "ok"
+
+
+@contextmanager
+def _collecting_seldom() -> Iterator[None]:
+    """Loading Numba makes many objects that last, and searching them for garbage takes longer
+    than a small run. Frozen, they are not searched at exit either."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+        atexit.register(gc.freeze)
 
 
 @contextmanager

@@ -3,30 +3,21 @@
 import json
 import os
 from collections.abc import Mapping
-from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from modesplit.experiment import resolve
 from modesplit.io.history import COMPARED_GROUP, TIME_AXES, open_member
-from modesplit.problem import Part, Problem
+from modesplit.problem import Problem
 from modesplit.problems import problem_of
-from modesplit.ranks import ALONE, Team
 from modesplit.regridding import at_centres, coarsen_to
+from modesplit.separation import Distance, separation
 from modesplit.settings import Settings
 
 __all__ = ["Distance", "at_centres", "coarsen_to", "distances", "has_exact_solution", "separation"]
 
 Member = str | os.PathLike[str] | xr.Dataset
-
-
-class Distance(NamedTuple):
-    """An L2 distance over some fields: relative, or absolute where the reference is zero."""
-
-    value: float
-    absolute: bool
-    fields: str
 
 
 def has_exact_solution(settings: Settings) -> bool:
@@ -55,28 +46,6 @@ def distances(member: Member, reference: Member | None) -> dict[str, Distance]:
     return separation(
         problem.parts(ours[1], ours[0], centred), problem.parts(theirs[1], theirs[0], centred)
     )
-
-
-def separation(
-    own: Mapping[str, Part], reference: Mapping[str, Part], team: Team = ALONE
-) -> dict[str, Distance]:
-    """The distance of each part. If the first is at rest in both, the next stands in for it."""
-    result, resting = {}, {}
-    for name, (description, vector, rounding) in reference.items():
-        size = _length(vector, team)
-        gap = _length(own[name].vector - vector, team)
-        absolute = bool(size <= rounding)
-        result[name] = Distance(gap if absolute else gap / size, absolute, description)
-        resting[name] = absolute and gap <= rounding
-    moving = [name for name in result if not resting[name]]
-    if moving:
-        result["error"] = result[moving[0]]
-    return result
-
-
-def _length(vector: np.ndarray, team: Team) -> float:
-    """Not through BLAS, whose last bit depends on its thread count."""
-    return float(np.sqrt(team.sum(np.square(vector).sum())))
 
 
 def _load(member: Member) -> tuple[Problem, float, xr.Dataset]:

@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from modesplit.comparison import separation
+from modesplit.io.shelf import Shelf
 from modesplit.problem import Fields, Problem
+from modesplit.separation import separation
 
 _SAMPLES = 16
 _DIFFERENCES = 4
@@ -95,18 +96,21 @@ def _exponential_rate(samples: Sequence[tuple[float, float]]) -> float:
 
 
 def computational_mode(
-    problem: Problem, start: Fields, last: Fields, step: Callable[[], Fields]
+    problem: Problem, start: Fields, last: Fields, step: Callable[[], Fields], shifted: Shelf
 ) -> float:
     """The relative size of the part that flips sign, from a few more steps past the end.
 
     A sixteenth of the fourth difference keeps all of that part, and (ωΔt/2)⁴ of a smooth wave.
+    `shifted` is room for the last fields plus that part.
     """
     scale = 2.0**-_DIFFERENCES
-    shifted = {name: values * (1 + scale) for name, values in last.items()}
+    for name in last:
+        shifted.put(name, np.asarray(np.multiply(last[name], 1 + scale, dtype=float)))
     for count in range(1, _DIFFERENCES + 1):
+        weight = (-1) ** count * math.comb(_DIFFERENCES, count) * scale
         for name, values in step().items():
-            shifted[name] = (
-                shifted[name] + (-1) ** count * math.comb(_DIFFERENCES, count) * scale * values
-            )
+            total = np.asarray(np.multiply(values, weight, dtype=float))
+            total += shifted[name]
+            shifted.put(name, total)
     parts = problem.parts(shifted, start), problem.parts(last, start)
     return separation(*parts, problem.block.team)["error"].value

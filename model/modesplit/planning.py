@@ -10,6 +10,7 @@ from modesplit.driver.relevance import effective_values, skip_reason
 from modesplit.driver.timeline import MEANS, RECORDS, SERIES, foretell
 from modesplit.errors import InputError
 from modesplit.experiment import input_files
+from modesplit.io.shelf import LARGEST_IN_MEMORY_BYTES
 from modesplit.problems import kind_of, problem_of
 from modesplit.ranks import ALONE, Team
 from modesplit.settings import FreeSurface, Output, Settings, Time
@@ -28,6 +29,8 @@ _INTERPRETER_BYTES = 250 * 2**20
 _HEADER_BYTES = 64 * 2**10
 _SERIES_BYTES = 64
 _LEVELS_IN_A_CHECKPOINT = 6
+_SHELVED_RECORDS = 3
+_COPIES_FOR_MEANS = 4
 
 
 class Plan(NamedTuple):
@@ -63,7 +66,10 @@ def plan(settings: Settings, team: Team = ALONE) -> Plan:
     disk += 0 if problem.writes_compared else 2 * 8 * points(problem.compared)
     if settings.checkpoint.interval is not None:
         disk = 2 * disk + 8 * _LEVELS_IN_A_CHECKPOINT * points(problem.compared)
-    memory = _INTERPRETER_BYTES + problem.memory_bytes + (3 * 8 * written if edges else 0)
+    sizes = (8 * points((name,)) for name in problem.compared)
+    disk += _SHELVED_RECORDS * sum(size for size in sizes if size > LARGEST_IN_MEMORY_BYTES)
+    memory = _INTERPRETER_BYTES + problem.memory_bytes
+    memory += _COPIES_FOR_MEANS * 8 * written if edges else 0
     dt = timeline.longest_step
     limits = problem.limits(dt)
     return Plan(problem.cells, timeline.steps, dt, times, memory, disk, limits, edges, series)

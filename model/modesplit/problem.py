@@ -4,7 +4,7 @@ A `Problem` describes a run, and needs no compiled code. Its `Model` carries the
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -22,11 +22,12 @@ Fields = Mapping[str, np.ndarray]
 class Part(NamedTuple):
     """Some of a solution's fields, as a vector whose length is their norm.
 
-    A vector shorter than `rounding` counts as zero.
+    A large vector comes in stretches, which can be read only once. A vector shorter than
+    `rounding` counts as zero.
     """
 
     description: str
-    vector: np.ndarray
+    vector: np.ndarray | Iterable[np.ndarray]
     rounding: float
 
 
@@ -109,7 +110,7 @@ class Problem(ABC):
     compared: tuple[str, ...]
     block: Block = Block()  # This rank's share of the horizontal axes.
     cells: int
-    memory_bytes: int
+    memory_bytes: int  # An upper estimate, without the interpreter's own and the time means.
 
     @staticmethod
     @abstractmethod

@@ -6,10 +6,9 @@ import warnings
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import xarray as xr
 
 from modesplit.driver.actions import Action, schedule
 from modesplit.driver.loop import Loop
@@ -26,6 +25,9 @@ from modesplit.ranks import ALONE, Team
 from modesplit.resources import available_cores
 from modesplit.settings import Settings
 
+if TYPE_CHECKING:
+    import xarray as xr
+
 __all__ = ["Outcome", "Simulation", "rehearse", "run", "run_to_file"]
 
 # Enough for every stepper and filter to get past its start.
@@ -37,7 +39,7 @@ def run(
     *,
     threads: int | None = None,
     actions: Iterable[Action] = (),
-) -> xr.Dataset:
+) -> "xr.Dataset":
     """Run an experiment file, dictionary or `Settings`, and return its history.
 
     A run that blows up returns what it reached, with `status` "unstable" and a `reason` among its

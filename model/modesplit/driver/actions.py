@@ -1,6 +1,6 @@
 """Users' own processes."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from numbers import Integral
 from typing import TYPE_CHECKING
@@ -64,7 +64,7 @@ def carry_out(action: Action, call: Call, simulation: "Simulation") -> bool:
     """Give an action its turn. Returns whether it changed the state."""
     name, problem = call.process.name, simulation.problem
     time, span = to_seconds(call.stop), to_seconds(call.stop - call.start)
-    increments = action.callback(time, span, _Fields(simulation))
+    increments = action.callback(time, span, simulation.on_demand(problem.dimensions))
     if increments is None:
         return False
     if not isinstance(increments, Mapping):
@@ -112,24 +112,3 @@ def _asking(next_time: NextTime, name: str) -> Timetable:
         return due
 
     return ask
-
-
-class _Fields(Mapping[str, np.ndarray]):
-    """Copies a field only if it is asked for, and only while the state is the one it was given."""
-
-    def __init__(self, simulation: "Simulation") -> None:
-        self._simulation, self._steps = simulation, simulation.steps
-        self._names = simulation.problem.dimensions
-
-    def __getitem__(self, name: str) -> np.ndarray:
-        if name not in self._names:
-            raise KeyError(f"{name!r} is not a field; {suggestion(name, self._names)}")
-        if self._simulation.steps != self._steps:
-            raise RuntimeError("the run has moved on; keep dict(fields), not the fields themselves")
-        return self._simulation.fields((name,))[name]
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._names)
-
-    def __len__(self) -> int:
-        return len(self._names)

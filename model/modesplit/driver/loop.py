@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import closing
 from typing import Any
 
 from modesplit.driver.actions import Action, carry_out
@@ -53,6 +54,10 @@ class Loop:
 
         After each step, `progress` hears the share done, and `stop` may ask to be continued later.
         """
+        with closing(self._recorder):
+            return self._run(progress, stop)
+
+    def _run(self, progress: Callable[[float], None], stop: Callable[[], bool]) -> Outcome:
         simulation = self._simulation
         if not self._resume():
             self._begin()
@@ -75,7 +80,7 @@ class Loop:
 
     def _step_to_event(self, progress: Callable[[float], None], stop: Callable[[], bool]) -> None:
         simulation, pace, means = self._simulation, self._pace, self._recorder.means
-        end = simulation.settings.time.end
+        end, team = simulation.settings.time.end, simulation.problem.block.team
         while pace.taken < pace.count:
             if pace.review_in <= 0 and not self._review():
                 return
@@ -86,7 +91,7 @@ class Loop:
                 return
             if means:
                 means.add_step(pace.dt)
-            stopping = simulation.problem.block.team.any(stop())
+            stopping = team.any(stop())
             if stopping or (self._saves and horizon(pace.now) >= self._next_save):
                 self._save()
             if stopping:

@@ -1,7 +1,9 @@
 """What goes into a run's member file."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,9 +12,10 @@ from modesplit.driver.means import Means
 from modesplit.driver.simulation import Simulation
 from modesplit.identity import code_hash
 from modesplit.io.history import SERIES_AXIS, History
+from modesplit.io.shelf import Shelf
 from modesplit.measures import computational_mode
 from modesplit.problem import Fields
-from modesplit.ranks import Piece
+from modesplit.ranks import DeferredPiece
 from modesplit.sources import version
 from modesplit.stepping.clock import to_seconds
 from modesplit.stepping.scheduler import Call
@@ -39,26 +42,36 @@ class Recorder:
         averaged = output.mean_interval is not None
         self.means = Means(lambda: simulation.fields(self._problem.written)) if averaged else None
         # The compared fields and the series, of the first record and of the latest.
-        self._fields: list[Fields] = []
+        self._fields: list[Shelf] = []
+        self._shelves = [Shelf(history.path) for _ in range(2)]
         self._series: list[dict[str, float]] = []
 
     def write_record(self, call: Call) -> None:
         """Write the fields, and the series unless they have an axis of their own."""
         simulation, now = self._simulation, to_seconds(call.stop)
         series = simulation.model.series(simulation.stepper.state)
-        written = simulation.fields(self._problem.written)
-        self.history.append(now, written if self._series_apart else {**written, **series})
-        compared = simulation.fields(self._problem.compared)
-        self._fields = [*(self._fields[:1] or [compared]), compared]
+        shelf = self._shelves[bool(self._fields)]
+        self.history.append(now, self._record(shelf, {} if self._series_apart else series))
+        self._fields = [self._shelves[0], shelf]
         self._series = [*(self._series[:1] or [series]), series]
         simulation.sample_courant()
         values = ", ".join(f"{name} {value:.9g}" for name, value in series.items())
         self._log(f"t = {now:.10g} s, step {simulation.steps}: {values}")
 
+    def _record(self, shelf: Shelf, series: dict[str, float]) -> Iterator[tuple[str, Any]]:
+        """The record's values one by one. The compared fields also go on the shelf."""
+        problem = self._problem
+        fields, written = self._simulation.on_demand(problem.dimensions), problem.written
+        for name in problem.compared:
+            shelf.put(name, fields[name])
+        for name in written:
+            yield name, (shelf if name in problem.compared else fields)[name]
+        yield from series.items()
+
     def write_series(self, call: Call) -> None:
         """Write the series on their own axis."""
         series = self._simulation.model.series(self._simulation.stepper.state)
-        self.history.append(to_seconds(call.stop), series, SERIES_AXIS)
+        self.history.append(to_seconds(call.stop), series.items(), SERIES_AXIS)
 
     def write_means(self, call: Call) -> None:
         """Write the means over the span that has ended."""
@@ -70,19 +83,30 @@ class Recorder:
         span, totals = self.means.snapshot() if self.means else (0.0, {})
         dimensions = self._problem.dimensions
         pieces = [
-            {name: Piece(np.asarray(values), dimensions[name]) for name, values in fields.items()}
+            {
+                name: DeferredPiece(partial(_array, fields, name), dimensions[name])
+                for name in fields
+            }
             for fields in (totals, *self._fields)
         ]
         return {"span": span, "fields": pieces, "series": self._series}
 
     def restore(self, snapshot: dict[str, Any]) -> None:
         """Go on from a snapshot, once the simulation has been restored."""
-        totals, *compared = (
-            {name: piece.values for name, piece in fields.items()} for fields in snapshot["fields"]
-        )
-        self._fields, self._series = [*compared], snapshot["series"]
+        totals, *compared = snapshot["fields"]
+        for shelf, pieces in zip(self._shelves, compared, strict=True):
+            for name, piece in pieces.items():
+                shelf.put(name, piece.values)
+        self._fields, self._series = list(self._shelves), snapshot["series"]
         if self.means:
-            self.means.restore(snapshot["span"], totals)
+            self.means.restore(
+                snapshot["span"], {name: each.values for name, each in totals.items()}
+            )
+
+    def close(self) -> None:
+        """Let go of the fields that were kept."""
+        for shelf in self._shelves:
+            shelf.close()
 
     def finish(self, dt: float) -> Outcome:
         """Add the measures and attributes. This steps on by `dt`, so nothing may follow it."""
@@ -118,6 +142,12 @@ class Recorder:
     def _computational_mode(self, dt: float) -> float:
         def step() -> Fields:
             self._simulation.stepper.step(dt)
-            return self._simulation.fields(self._problem.compared)
+            return self._simulation.on_demand(self._problem.compared)
 
-        return computational_mode(self._problem, self._fields[0], self._fields[-1], step)
+        first, last = self._fields
+        with closing(Shelf(self.history.path)) as shifted:
+            return computational_mode(self._problem, first, last, step, shifted)
+
+
+def _array(fields: Fields, name: str) -> np.ndarray:
+    return np.asarray(fields[name])

@@ -1,11 +1,13 @@
 """A model with its stepper, watched for a blow-up."""
 
 import time
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 import numba
 import numpy as np
 
+from modesplit.errors import suggestion
 from modesplit.kernels import seconds_compiling
 from modesplit.measures import Courant, Growth
 from modesplit.problems import problem_of
@@ -62,8 +64,12 @@ class Simulation:
         self.reason = f"{problem}, at t = {self.stepper.state.time:.10g} s"
 
     def fields(self, names: tuple[str, ...]) -> dict[str, np.ndarray]:
-        """Copies of the current fields."""
-        return {name: self.model.field(self.stepper.state, name) for name in names}
+        """Copies of the current fields, all at once."""
+        return dict(self.on_demand(names))
+
+    def on_demand(self, names: Collection[str]) -> Mapping[str, np.ndarray]:
+        """Copies of the current fields, each made when it is looked up."""
+        return _CurrentFields(self, names)
 
     def limiting_rate(self) -> float:
         """The model's rate, whose cost is part of the stepping."""
@@ -109,3 +115,24 @@ class Simulation:
         sources = self.model.equations.sources
         arrays = [*self.stepper.arrays(), *([sources.rates] if sources and self._holding else [])]
         return [*map(self.model.piece, arrays), *map(Piece, self.model.memory().values())]
+
+
+class _CurrentFields(Mapping[str, np.ndarray]):
+    """Copies a field only if it is asked for, and only while the state is the one it was given."""
+
+    def __init__(self, simulation: Simulation, names: Collection[str]) -> None:
+        self._simulation, self._steps, self._names = simulation, simulation.steps, names
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        simulation = self._simulation
+        if name not in self._names:
+            raise KeyError(f"{name!r} is not a field; {suggestion(name, self._names)}")
+        if simulation.steps != self._steps:
+            raise RuntimeError("the run has moved on; keep dict(fields), not the fields themselves")
+        return simulation.model.field(simulation.stepper.state, name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)

@@ -1,25 +1,26 @@
-"""The surface-wave operator as a sparse matrix over a level's cells."""
+"""The surface-wave operator over a level's cells: as a sparse matrix, and its norm."""
 
 from collections import defaultdict
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy import sparse
 
 from modesplit.grid.geometry import Geometry
 from modesplit.grid.mesh import neighbour
+
+if TYPE_CHECKING:
+    from scipy import sparse
 
 # A linear operator: the result at each point is Σ coefficient × the value at the point + offset.
 Stencil = list[tuple[int, np.ndarray | float]]
 
 
-def surface_laplacian(geometry: Geometry) -> sparse.csr_array:
+def surface_laplacian(geometry: Geometry) -> "sparse.csr_array":
     """div(H grad), exactly as the kernels apply it: the block's rows, and every cell's column."""
-    mesh, terms = geometry.mesh, []
-    for column in geometry.column_components:
-        along, to_face = column.along, column.to_face
-        gradient = _after([(0, column.lower), (to_face, column.upper)], [(0, 1.0), (-along, -1.0)])
-        flux = _after([(0, column.face_area / 2), (-to_face, column.face_area / 2)], gradient)
-        terms += _after([(along, 1 / geometry.area), (0, -1 / geometry.area)], flux)
+    from scipy import sparse  # It is slow to load, and few runs need it.
+
+    mesh = geometry.mesh
+    terms = [term for direction in range(2) for term in _second_difference(geometry, direction)]
     rows, (ny, nx) = mesh.interior(np.arange(mesh.size)[None]).ravel(), mesh.block.cells
     origins = np.ravel_multi_index(mesh.indices(), (ny, nx), mode="clip")  # Land has no weight.
     values = np.concatenate([np.ravel(coefficient)[rows] for _, coefficient in terms])
@@ -28,6 +29,26 @@ def surface_laplacian(geometry: Geometry) -> sparse.csr_array:
     matrix = sparse.csr_array((values, places), (len(rows), ny * nx))
     matrix.eliminate_zeros()
     return matrix
+
+
+def largest_row_sum(geometry: Geometry) -> float:
+    """The largest sum of magnitudes along a row of `surface_laplacian`, on any rank."""
+    mesh, block = geometry.mesh, geometry.mesh.block
+    entries: dict[int, np.ndarray] = defaultdict(lambda: np.zeros((1, mesh.size)))
+    for direction, along in enumerate(mesh.offsets):
+        cells, wraps = block.cells[1 - direction], block.periodic[1 - direction]
+        for offset, coefficient in _second_difference(geometry, direction):
+            # Round a narrow periodic domain, several offsets lead to the same cell.
+            entries[offset % (cells * along) if wraps else offset] += coefficient
+    return mesh.team.largest(mesh.interior(sum(map(np.abs, entries.values()), np.zeros((1, 1)))))
+
+
+def _second_difference(geometry: Geometry, direction: int) -> Stencil:
+    column = geometry.column_components[direction]
+    along, to_face = column.along, column.to_face
+    gradient = _after([(0, column.lower), (to_face, column.upper)], [(0, 1.0), (-along, -1.0)])
+    flux = _after([(0, column.face_area / 2), (-to_face, column.face_area / 2)], gradient)
+    return _after([(along, 1 / geometry.area), (0, -1 / geometry.area)], flux)
 
 
 def _after(outer: Stencil, inner: Stencil) -> Stencil:

@@ -17,7 +17,7 @@ from zipfile import ZipFile
 import numpy as np
 from numpy.lib import format as npy
 
-from modesplit.ranks import Block, Piece
+from modesplit.ranks import Block, DeferredPiece, Piece
 
 # What zipfile, json and NumPy raise on bytes that are not what was written.
 DAMAGE = (OSError, EOFError, KeyError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error)
@@ -76,9 +76,9 @@ def read_array(archive: ZipFile | None, name: str, axes: tuple[str, ...], block:
 
 def write_snapshot(archive: ZipFile | None, snapshot: dict[str, Any], block: Block) -> None:
     """Store JSON's types, with any pieces among them."""
-    pieces: list[Piece] = []
+    pieces: list[Piece | DeferredPiece] = []
 
-    def set_aside(piece: Piece) -> dict[str, Any]:
+    def set_aside(piece: Piece | DeferredPiece) -> dict[str, Any]:
         pieces.append(piece)
         return {"__array__": len(pieces) - 1, "axes": piece.axes}
 
@@ -86,16 +86,17 @@ def write_snapshot(archive: ZipFile | None, snapshot: dict[str, Any], block: Blo
     if archive:
         archive.writestr(_SNAPSHOT, text)
     for number, piece in enumerate(pieces):
-        write_array(archive, str(number), piece, block)
+        write_array(archive, str(number), Piece(piece.values, piece.axes), block)
 
 
 def read_snapshot(archive: ZipFile | None, block: Block) -> dict[str, Any]:
-    """What `write_snapshot` stored, on any number of ranks."""
+    """What `write_snapshot` stored, on any number of ranks. Its pieces need the archive open."""
 
     def fetch(entry: dict[str, Any]) -> Any:
         if "__array__" not in entry:
             return entry
-        return read_array(archive, str(entry["__array__"]), tuple(entry["axes"]), block)
+        name, axes = str(entry["__array__"]), tuple(entry["axes"])
+        return DeferredPiece(lambda: read_array(archive, name, axes, block).values, axes)
 
     text = block.team.from_leader(lambda: archive.read(_SNAPSHOT) if archive else b"")
     return json.loads(text, object_hook=fetch)

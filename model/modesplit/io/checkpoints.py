@@ -110,8 +110,8 @@ class Checkpoints:
             if not (header := self._team.from_leader(partial(_verified_header, path, log))):
                 continue
             with ZipFile(path / _STATE) if leads else nullcontext() as archive:
-                snapshot = archives.read_snapshot(archive, history.block)
-            if not restore(snapshot):
+                restored = restore(archives.read_snapshot(archive, history.block))
+            if not restored:
                 log(f"{path}: ignored, since with this time.end the run takes other steps")
                 continue
             for name in header["files"] if leads else ():

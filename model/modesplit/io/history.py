@@ -5,22 +5,24 @@ import os
 import re
 import socket
 import uuid
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
-from itertools import product
+from itertools import chain, product
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import netCDF4
 import numpy as np
 import psutil
-import xarray as xr
 
 from modesplit.errors import InputError
 from modesplit.io.failures import explaining_failure
 from modesplit.io.variables import VARIABLES, axis_attributes
 from modesplit.problem import Problem
 from modesplit.ranks import Piece
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 FORMAT_VERSION = 1
 # Holds the first and last compared fields where the records leave some out or round them.
@@ -50,7 +52,7 @@ class History:
 
     def __init__(self, file: netCDF4.Dataset | None, path: Path, problem: Problem) -> None:
         self._variables, self._dimensions = {**VARIABLES, **problem.variables}, problem.dimensions
-        self._file, self._path, self.block = file, path, problem.block
+        self._file, self.path, self.block = file, path, problem.block
         self._precision = problem.settings.output.precision
         self._averaged = {mean_name(field): field for field in self._dimensions}
         if file is None:
@@ -63,10 +65,12 @@ class History:
                 axis.setncatts(axis_attributes(name) | self._variables[name].attributes())
                 axis[:] = values
 
-    def append(self, time: float, values: Mapping[str, Any], axis: str = RECORD_AXIS) -> None:
-        """Add one record of fields or series."""
+    def append(
+        self, time: float, values: Iterable[tuple[str, Any]], axis: str = RECORD_AXIS
+    ) -> None:
+        """Add one record of fields or series, by name. Each is written before the next is taken."""
         record = self.counts().get(axis, 0)
-        for name, value in {axis: time, **values}.items():
+        for name, value in chain([(axis, time)], values):
             precision = self._precision if np.ndim(value) and name != MEAN_BOUNDS else "f8"
             with np.errstate(over="ignore"):
                 rounded = np.asarray(value, precision)
@@ -76,12 +80,12 @@ class History:
     def append_means(self, start: float, stop: float, means: Mapping[str, Any]) -> None:
         """Add the means of fields over a span."""
         named = {mean_name(name): values for name, values in means.items()}
-        self.append((start + stop) / 2, {MEAN_BOUNDS: (start, stop), **named}, MEAN_AXIS)
+        self.append((start + stop) / 2, {MEAN_BOUNDS: (start, stop), **named}.items(), MEAN_AXIS)
 
     def write(self, axis: str, name: str, first: Place, block: np.ndarray) -> None:
         """Set some records of one variable, which is created if it is new. For the leader."""
         assert self._file is not None
-        with explaining_failure(self._path):
+        with explaining_failure(self.path):
             if axis not in self._file.dimensions:
                 _create_axis(self._file, axis)
             self._store(self._file, (axis,), name, first, block)
@@ -109,7 +113,7 @@ class History:
 
     def keep_compared(self, records: Sequence[Mapping[str, np.ndarray]]) -> None:
         """Store records in full precision, out of the way of the ordinary ones."""
-        with explaining_failure(self._path):
+        with explaining_failure(self.path):
             if self._file is not None:
                 group = self._file.createGroup(COMPARED_GROUP)
                 group.createDimension("record", len(records))
@@ -122,7 +126,7 @@ class History:
         if self._file is None:
             return
         header = {"Conventions": "CF-1.11", "format_version": FORMAT_VERSION}
-        with explaining_failure(self._path):
+        with explaining_failure(self.path):
             for name, value in measures.items():
                 self._create(self._file, name, (), "f8")[...] = value
             self._file.setncatts({**header, **attributes, "measures": " ".join(measures)})
@@ -154,6 +158,7 @@ class History:
             variable.long_name = f"time mean of {variable.long_name}"
             variable.cell_methods = MEAN_METHOD
         if dimensions:
+            variable.set_auto_maskandscale(False)
             variable.set_var_chunk_cache(size=2**16)  # Records are seldom read back.
         return variable
 
@@ -203,8 +208,10 @@ def remove_abandoned(folder: Path) -> None:
             path.unlink(missing_ok=True)
 
 
-def open_member(path: str | os.PathLike[str], **options: Any) -> xr.Dataset:
+def open_member(path: str | os.PathLike[str], **options: Any) -> "xr.Dataset":
     """A member file, read lazily, with time in seconds."""
+    import xarray as xr  # A run that only writes starts sooner without it.
+
     dataset = xr.open_dataset(
         path, engine="netcdf4", decode_times=False, decode_timedelta=False, **options
     )

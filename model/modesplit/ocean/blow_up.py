@@ -29,7 +29,7 @@ class BlowUpWatch:
         rounding = _ROUNDING**2 * physics.gravity * depth * abs(volume)
         slopes = _SLOPE_ERROR * contrast * depth * abs(volume) * work.geometry.is_uneven
         self._supply = budgets.energy(start) + rounding + slopes
-        self._mixing_power = (
+        self._mixing_power = float(
             physics.vertical_diffusivity * np.ptp(budgets.profile.buoyancy) * budgets.area
         )
         self.stirring = np.zeros(1)  # The amplitude that users' actions have added.
@@ -42,8 +42,9 @@ class BlowUpWatch:
 
     def inspect(self, state: OceanState) -> Health:
         """The amplitude is the root of the energy in the flow and the surface."""
-        energy = self._budgets.kinetic_energy(state) + self._budgets.surface_energy(state)
-        amplitude, glance = math.sqrt(abs(energy)), self._budgets.glance(state)
+        glance = self._budgets.glance(state)
+        energy = self._budgets.kinetic_energy(state) + glance.surface_energy
+        amplitude = math.sqrt(abs(energy))
         # Dry layers come first, since they spoil the tracers within the step.
         if -math.inf < glance.least_stretch <= 0:
             place = self._place_of_largest("eta", -state.stretch)
@@ -56,7 +57,8 @@ class BlowUpWatch:
         return Health(amplitude)
 
     def _energy_limit(self, state: OceanState, glance: Glance) -> float:
-        supply = self._supply + self._mixing_power * state.time + self.stirring[0] ** 2
+        stirred = self.stirring.item()
+        supply = self._supply + self._mixing_power * state.time + stirred * stirred
         supply += abs(glance.stirring)
         return _ENERGY_FACTOR * supply
 

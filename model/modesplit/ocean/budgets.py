@@ -1,13 +1,16 @@
 """The ocean's global sums."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
+from modesplit.grid.slabs import levels_of, wet_range
 from modesplit.ocean.density import set_buoyancy
 from modesplit.ocean.energy import set_available_energy, set_kinetic_energy
 from modesplit.ocean.sorting import Hypsometry
-from modesplit.ocean.state import STIRRING, OceanState
+from modesplit.ocean.state import OceanState
+from modesplit.ocean.surface_sums import SurfaceSummer
 from modesplit.ocean.updates import add_column_content
 from modesplit.ocean.workspace import Workspace
 from modesplit.ranks.sums import exact_sum
@@ -26,37 +29,33 @@ class Budgets:
 
     def __init__(self, work: Workspace, resting: list[np.ndarray]) -> None:
         """`resting` holds the tracers that, once sorted, have no available energy."""
-        self._work, self._resting, self._physics = work, resting, work.settings.physics
-        geometry = work.geometry
-        self._buoyancy, self._columns = (
-            geometry.mesh.zeros(geometry.layers.count),
-            geometry.mesh.zeros(),
-        )
-        self._area = geometry.mesh.zeros()
-        geometry.mesh.interior(self._area)[...] = geometry.mesh.interior(
-            geometry.area * (geometry.depth > 0)
-        )
+        self._work, self._physics, geometry = work, work.settings.physics, work.geometry
+        self._resting, mesh = resting if work.linear else [], geometry.mesh
+        # Sums are taken in float64, whatever the fields' precision.
+        self._area, self._sums = np.zeros((1, mesh.size)), np.zeros((2, mesh.size))
+        self._columns, self._spare = self._sums[:1], self._sums[1:]
+        mesh.interior(self._area)[...] = mesh.interior(geometry.area * (geometry.depth > 0))
         self._inside = (self._area > 0).astype(float)
-        self._team, self._spare = geometry.mesh.team, geometry.mesh.zeros()
+        self._team, self._sum_surface = mesh.team, SurfaceSummer(mesh, self._area)
+        u, v = geometry.components
+        self._velocity_points = (u.volume, v.volume), (u.shift, v.shift)
         self.area = self._integral(self._inside)
         self.resting_volume = self._integral(geometry.depth)
         self._hypsometry = Hypsometry(geometry)
-        self.profile, self._excess = self._hypsometry.rest(self.buoyancy(resting))
-        self._gravity = self._physics.gravity - np.interp(0.0, *self.profile)
+        self.profile, self._excess = self._hypsometry.rest(partial(self.buoyancy, resting))
+        self._nodes = self.profile.with_slopes()
+        self._gravity = float(self._physics.gravity - np.interp(0.0, *self.profile))
 
-    def buoyancy(self, tracers: list[np.ndarray]) -> np.ndarray:
-        """The potential buoyancy of some tracers, valid until the next call."""
-        work = self._work
-        set_buoyancy(work.everywhere, work.water, work.flat, work.active(tracers), self._buoyancy)
-        return self._buoyancy
+    def buoyancy(self, tracers: list[np.ndarray], levels: slice = slice(None)) -> np.ndarray:
+        """The potential buoyancy of some tracers' levels, as a new field."""
+        temperature, salinity = (levels_of(each, levels) for each in self._work.active(tracers))
+        return self._buoyancy_at(self._work.flat, (temperature, salinity))
 
     def contrast(self, state: OceanState) -> float:
         """The range of the buoyancy that the pressure sees."""
-        work, geometry = self._work, self._work.geometry
-        water = work.water, geometry.layers.thickness, work.active(state.tracers)
-        set_buoyancy(work.everywhere, *water, self._buoyancy)
-        wet = geometry.own_points("temperature", geometry.layers.thickness) > 0
-        return self._team.spread(geometry.mesh.interior(self._buoyancy)[wet])
+        geometry = self._work.geometry
+        buoyancy = self._buoyancy_at(geometry.layers.thickness, self._work.active(state.tracers))
+        return wet_range(geometry, lambda levels: geometry.mesh.interior(buoyancy[levels]))
 
     def supplied(self, state: OceanState, row: int) -> float:
         """What the forcing has supplied."""
@@ -66,7 +65,12 @@ class Budgets:
 
     def reference_potential_energy(self, state: OceanState) -> float:
         """The potential energy that is left once the fluid is sorted; only mixing raises it."""
-        weight = self._physics.gravity - self.buoyancy(state.tracers)
+
+        def weight(levels: slice) -> np.ndarray:
+            return np.subtract(
+                self._physics.gravity, self.buoyancy(state.tracers, levels), dtype=float
+            )
+
         return self._hypsometry.reference_moment(weight, state.stretch)
 
     def volume(self, state: OceanState) -> float:
@@ -95,37 +99,34 @@ class Budgets:
         work, geometry = self._work, self._work.geometry
         stretch, levels = work.stretch_of(state), geometry.layers.count
         set_kinetic_energy(
-            work.inside, geometry.components, stretch, state.layered, levels, self._columns
+            work.inside, *self._velocity_points, stretch, state.layered, levels, self._columns
         )
         return self._rough_integral(self._columns, self._inside)
 
-    def surface_energy(self, state: OceanState) -> float:
-        """The energy of the surface's departure from its mean height."""
-        mean = self._rough_integral(state.eta, self._area) / self.area
-        np.square(np.subtract(state.eta, mean, out=self._columns), out=self._columns)
-        return self._gravity / 2 * self._rough_integral(self._columns, self._area)
-
     def glance(self, state: OceanState) -> Glance:
-        """Cheap enough for every step."""
-        raised = np.multiply(self._area, state.eta, out=self._columns)
-        own = [raised.sum(), np.multiply(raised, state.eta, out=raised).sum(), 0.0]
-        if self._work.shape.forced:
-            own[2] = np.multiply(self._area, state.supplied[STIRRING], out=raised).sum()
-        *sums, stretches = zip(*self._team.everyone((*own, state.stretch.min())), strict=True)
-        volume, squares, stirring = map(sum, sums)
-        energy = self._gravity / 2 * (squares - volume * volume / self.area)
-        return Glance(energy, 1.0 if self._work.linear else np.min(stretches), stirring)
+        """Cheap enough for every step. The surface's energy counts from its mean height."""
+        variance, least, stirring = self._sum_surface(state)
+        return Glance(self._gravity / 2 * variance, 1.0 if self._work.linear else least, stirring)
 
     def energy(self, state: OceanState) -> float:
         """Kinetic plus available potential energy."""
         work, thickness = self._work, self._work.geometry.layers.thickness
         buoyancy = self.buoyancy(state.tracers)
-        buoyancy -= self._excess
+        if work.geometry.is_uneven:
+            buoyancy -= self._excess
         set_available_energy(
-            work.inside, self.profile, thickness, state.surface, buoyancy, self._columns
+            work.inside, self._nodes, thickness, state.surface, buoyancy, self._sums
         )
         available = self._rough_integral(self._columns, self._area * work.stretch_of(state))
-        return available + self.kinetic_energy(state) + self.surface_energy(state)
+        return available + self.kinetic_energy(state) + self.glance(state).surface_energy
+
+    def _buoyancy_at(
+        self, thickness: np.ndarray, active: tuple[np.ndarray, np.ndarray]
+    ) -> np.ndarray:
+        work = self._work
+        buoyancy = work.geometry.mesh.zeros(len(active[0]))
+        set_buoyancy(work.everywhere, work.water, thickness, active, buoyancy)
+        return buoyancy
 
     def _integral(self, columns: np.ndarray) -> float:
         """The same bits on any number of ranks, as the mass fixer needs."""

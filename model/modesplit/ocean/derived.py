@@ -3,6 +3,7 @@
 import numpy as np
 
 from modesplit.grid.mesh import neighbour, quotient
+from modesplit.grid.slabs import levels_of, slabs_of
 from modesplit.ocean.flow import whole_flow
 from modesplit.ocean.state import OceanState
 from modesplit.ocean.workspace import Workspace
@@ -13,21 +14,33 @@ def upward_velocity(work: Workspace, state: OceanState) -> np.ndarray:
     """w = the flow across an interface, plus the interface's rise as seen from the flow."""
     geometry, flow, stretch = work.geometry, whole_flow(work, state), work.stretch_of(state)
     layers, mesh = geometry.layers, geometry.mesh
-    velocity = -flow.transports.down
-    velocity[:-1] -= np.cumsum(layers.every_level(flow.outflow)[::-1], axis=0)[::-1]
-    depths = np.cumsum(np.concatenate([work.flat, layers.every_level(layers.thickness)]), axis=0)
-    height = work.eta_of(state) - stretch * depths
-    for along, flux, face in zip(
-        mesh.offsets, flow.transports, layers.face_thickness, strict=False
-    ):
-        per_height = quotient(flux, face * (stretch + neighbour(stretch, -along)) / 2)
-        per_height = np.concatenate([per_height[:1], per_height, per_height[-1:]])
-        per_height = (per_height[1:] + per_height[:-1]) / 2
-        per_height[:-1] *= face > 0
-        per_height[-1] *= work.settings.grid.vertical == "sigma"  # A z-star cell has a level floor.
-        climb = per_height * (height - neighbour(height, -along))
-        velocity += (climb + neighbour(climb, along)) / 2
-    return mesh.interior(velocity / geometry.area)
+    velocity, outflow = flow.transports.down, layers.every_level(flow.outflow)
+    np.negative(velocity, out=velocity)
+    lost = np.zeros(mesh.size)
+    for level in reversed(range(layers.count)):
+        lost += outflow[level]
+        velocity[level] -= lost
+    thickness, depth = layers.every_level(layers.thickness), np.zeros(mesh.size)
+    faces = [layers.every_level(face) for face in layers.face_thickness]
+    stretches = [(stretch[0] + neighbour(stretch[0], -along)) / 2 for along in mesh.offsets]
+    above: list[np.ndarray] = []
+    for interface in range(layers.count + 1):
+        level, floor = min(interface, layers.count - 1), interface == layers.count
+        height = work.eta_of(state)[0] - stretch[0] * depth
+        below = [
+            quotient(flux[level], face[level] * face_stretch)
+            for flux, face, face_stretch in zip(flow.transports, faces, stretches, strict=False)
+        ]
+        for along, face, upper, lower in zip(
+            mesh.offsets, faces, above or below, below, strict=True
+        ):
+            # A z-star cell has a level floor.
+            slopes = work.settings.grid.vertical == "sigma" if floor else face[level] > 0
+            climb = (lower + upper) / 2 * slopes * (height - neighbour(height, -along))
+            velocity[interface] += (climb + neighbour(climb, along)) / 2
+        above, depth = below, depth + thickness[level]
+    velocity /= geometry.area
+    return mesh.interior(velocity)
 
 
 def stream_function(work: Workspace, state: OceanState) -> np.ndarray:
@@ -51,33 +64,34 @@ def stream_function(work: Workspace, state: OceanState) -> np.ndarray:
 
 def enstrophy(work: Workspace, state: OceanState) -> float:
     """½ ∫ ζ² dV, from the circulation around the corners that have water on all sides."""
-    geometry, mesh = work.geometry, work.geometry.mesh
-    circulation, thickness = 0.0, np.inf
-    for direction, (velocity, component) in enumerate(
-        zip(state.velocity, geometry.components, strict=True)
-    ):
-        on_faces = (velocity + neighbour(velocity, -component.to_face)) / 2
-        along_path, across = (
-            on_faces * mesh.sizes(-direction / 2)[direction],
-            mesh.offsets[1 - direction],
-        )
-        circulation = (along_path - neighbour(along_path, -across)) - circulation
-        face = geometry.layers.face_thickness[direction]
-        thickness = np.minimum(thickness, np.minimum(face, neighbour(face, -across)))
-    area = np.multiply(*mesh.sizes(-0.5))
-    squares = mesh.interior(np.square(circulation) / area * thickness * work.stretch_of(state))
-    return float(mesh.team.sum(squares.sum()) / 2)
+    geometry, mesh, total = work.geometry, work.geometry.mesh, 0.0
+    lengths = [mesh.sizes(-direction / 2)[direction] / 2 for direction in range(2)]
+    weight = mesh.interior(work.stretch_of(state) / np.multiply(*mesh.sizes(-0.5)))
+    for levels in slabs_of(geometry):
+        circulation, thickness = 0.0, np.inf
+        for direction, component in enumerate(geometry.components):
+            velocity, across = state.velocity[direction][levels], mesh.offsets[1 - direction]
+            behind = neighbour(velocity, -component.to_face) if component.to_face else velocity
+            along_path = (velocity + behind) * lengths[direction]
+            circulation = (along_path - neighbour(along_path, -across)) - circulation
+            face = levels_of(geometry.layers.face_thickness[direction], levels)
+            thickness = np.minimum(thickness, np.minimum(face, neighbour(face, -across)))
+        squares = np.square(mesh.interior(np.asarray(circulation)))
+        total += (squares * (mesh.interior(np.asarray(thickness)) * weight)).sum(dtype=float)
+    return float(mesh.team.sum(total) / 2)
 
 
 def flushing_rate(work: Workspace, state: OceanState) -> float:
     """|u|/Δx + |v|/Δy + |w|/Δz where it is largest."""
-    geometry, mesh = work.geometry, work.geometry.mesh
-    x_flux, y_flux, down = (np.abs(flux) for flux in whole_flow(work, state).transports)
-    through = down[:-1] + down[1:]
-    for flux, along, cells in zip(
-        (x_flux, y_flux), mesh.offsets, mesh.block.cells[::-1], strict=True
-    ):
-        if cells > 1:
-            through += flux + neighbour(flux, along)
-    volume = 2 * geometry.volume_of("temperature") * state.stretch
-    return mesh.team.largest(mesh.interior(quotient(through, volume)))
+    geometry, mesh, rates = work.geometry, work.geometry.mesh, []
+    x_flux, y_flux, down = (np.abs(flux, out=flux) for flux in whole_flow(work, state).transports)
+    for levels in slabs_of(geometry):
+        through = down[levels] + down[1:][levels]
+        for flux, along, cells in zip(
+            (x_flux, y_flux), mesh.offsets, mesh.block.cells[::-1], strict=True
+        ):
+            if cells > 1:
+                through += flux[levels] + neighbour(flux[levels], along)
+        volume = 2 * (geometry.area * levels_of(geometry.layers.thickness, levels)) * state.stretch
+        rates.append(mesh.interior(quotient(through, volume)).max())
+    return mesh.team.largest(rates)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.grid.geometry import Geometry
-from modesplit.grid.matrices import surface_laplacian
+from modesplit.grid.matrices import largest_row_sum
 from modesplit.grid.mesh import quotient
 from modesplit.settings import Settings
 from modesplit.stepping.clock import count_steps
@@ -35,7 +35,7 @@ class SurfaceWaves:
         gravity = settings.physics.gravity * (1 + deepening)
         self.rotation = largest(np.abs(mesh.interior(mesh.coriolis_parameter())))
         # Gershgorin's bound: 4gH/Δ² per direction on the C grid, and gH/Δ² inside the A grid.
-        squared = gravity * largest(abs(surface_laplacian(geometry)).sum(axis=1))
+        squared = gravity * largest_row_sum(geometry)
         self.frequency = math.sqrt(squared + self.rotation**2)
         self.crossing_rate = largest(np.sqrt(gravity * geometry.depth) * inverse_spacing(geometry))
 
@@ -58,19 +58,28 @@ def internal_wave_speed(geometry: Geometry, buoyancy: np.ndarray) -> float:
     thickness = geometry.own_points("temperature", geometry.layers.thickness)
     if len(thickness) == 1:
         return 0.0
-    buoyancy, depth = geometry.mesh.interior(buoyancy), geometry.mesh.interior(geometry.depth)
-    steps = np.maximum(buoyancy[:-1] - buoyancy[1:], 0) * (thickness[1:] > 0)
-    above = np.cumsum(thickness[:-1], axis=0)
-    below = quotient(depth - above, depth)
-    traces = sum(steps * above * below)  # Level by level, whatever the block's shape.
-    j, i = np.unravel_index(np.argmax(traces), depth.shape[1:])
+    buoyancy, depth = geometry.mesh.interior(buoyancy), geometry.mesh.interior(geometry.depth)[0]
+    traces, above = np.zeros((2, *depth.shape))
+    inverse_depth = quotient(1.0, depth)
+    for level in range(len(thickness) - 1):
+        above += thickness[level]
+        step = _steps(buoyancy[level : level + 2], thickness[level : level + 2])[0]
+        traces += step * above * ((depth - above) * inverse_depth)
+    j, i = np.unravel_index(np.argmax(traces), depth.shape)
     place = -j - geometry.mesh.corner[0], -i - geometry.mesh.corner[1]
-    own = np.asarray(traces)[j, i], place, steps[:, j, i], above[:, j, i], below[:, j, i]
+    steps = _steps(buoyancy[:, j, i], thickness[:, j, i])
+    above = np.cumsum(thickness[:-1, j, i], dtype=float)
+    own = traces[j, i], place, steps, above, quotient(depth[j, i] - above, depth[j, i])
     trace, _, steps, above, below = max(geometry.mesh.team.everyone(own), key=lambda own: own[:2])
     if not 0 < trace < math.inf:
         return 0.0
     green = np.minimum.outer(above, above) * np.minimum.outer(below, below)
     return math.sqrt(np.linalg.eigvalsh(green * np.outer(np.sqrt(steps), np.sqrt(steps)))[-1])
+
+
+def _steps(buoyancy: np.ndarray, thickness: np.ndarray) -> np.ndarray:
+    """The stable steps in buoyancy between wet levels."""
+    return np.maximum(buoyancy[:-1] - buoyancy[1:], 0) * (thickness[1:] > 0)
 
 
 class Rates(NamedTuple):

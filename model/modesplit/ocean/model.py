@@ -45,16 +45,21 @@ class OceanModel(Model):
         self._restoring_rate = fastest_restoring(restoring, geometry.mesh.team)
         forced = bool(fluxes.active or self._restoring_rate)
         self._work = work = Workspace(settings, geometry, threads, self._names[3:], forced)
+        self._waves = SurfaceWaves(settings, geometry, fields["eta"])
         has_background = work.linear or (setup.background and not settings.initial.file)
         resting = background_fields(settings, geometry, setup, fields) if has_background else fields
         background = [resting[name] for name in self._names[3:]]
-        forcing = Forcing(work, fluxes, list(restoring.values()), background) if forced else None
-        self._waves = SurfaceWaves(settings, geometry, fields["eta"])
-        self.equations = OceanEquations(work, self._waves, forcing, background)
+        # Only a linear run reads the background as it steps.
+        carried = background if work.linear else [work.flat] * len(background)
+        forcing = Forcing(work, fluxes, list(restoring.values()), carried) if forced else None
+        self.equations = OceanEquations(work, self._waves, forcing, carried)
         self._start = self._newest = start = self.equations.state_from(fields)
+        del fields, resting  # The sort that follows needs their room.
         self._budgets = budgets = Budgets(work, background)
+        del background
         self._watch = BlowUpWatch(work, budgets, self._names, start)
         self._fixer = MassFixer(work, budgets, start) if settings.time.mass_fixer else None
+        self._fineness = geometry.mesh.team.largest(inverse_spacing(geometry))
         # What the series call each tracer's content, and their units per tracer × volume.
         rho0 = self._physics.rho0
         named = {
@@ -62,7 +67,7 @@ class OceanModel(Model):
             "salinity": ("salt", rho0 / 1000),
         }
         self._contents = [named.get(name, (name, 1.0)) for name in self._names[3:]]
-        self._budgeted = self._contents[: 1 + ("salinity" in fields)]
+        self._budgeted = self._contents[: 1 + ("salinity" in self._names)]
         self._largest = [geometry.mesh.team.largest(np.abs(tracer)) for tracer in start.tracers]
 
     def start(self) -> OceanState:
@@ -91,8 +96,10 @@ class OceanModel(Model):
         else:
             field = self._prognostic(state, name)
         land = 0.0 if name in ("u", "v") else np.nan
-        wet = geometry.own_points(name, geometry.volume_of(name)) > 0
-        values = np.where(wet, geometry.own_points(name, field), land)
+        volume = geometry.mesh.interior(
+            geometry.volume_of(name), geometry.horizontal_dimensions(name)
+        )
+        values = np.where(volume > 0, geometry.own_points(name, field), land)
         return values[0] if name == "eta" else values
 
     def series(self, state: OceanState) -> dict[str, float]:
@@ -137,10 +144,7 @@ class OceanModel(Model):
         }
 
     def crossing_rate(self, state: OceanState) -> float:
-        waves = self._speed(state) * self._geometry.mesh.team.largest(
-            inverse_spacing(self._geometry)
-        )
-        return max(waves, self._advection_rate(state))
+        return max(self._speed(state) * self._fineness, self._advection_rate(state))
 
     def limiting_rate(self, state: OceanState) -> float:
         settings, speed = self._work.settings, self._speed(state)

@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from modesplit.allocator import LARGE_BYTES, return_large_arrays
 from modesplit.errors import InputError
 from modesplit.io.variables import SPHERICAL_AXES, describe_tracers
 from modesplit.ocean.basin import make_geometry
+from modesplit.ocean.footprint import memory_bytes
 from modesplit.ocean.forcing_fields import ForcingFields
 from modesplit.ocean.limits import SurfaceWaves, explicit_rates, internal_wave_speed
 from modesplit.ocean.norms import Norms
@@ -20,10 +22,6 @@ from modesplit.ocean.start import evaluate, resting_values, starting_fields
 from modesplit.problem import Fields, Model, Part, Problem
 from modesplit.ranks import Team
 from modesplit.settings import Settings
-
-# Four time levels, a tendency, fluxes, buoyancy, the records kept for comparison, and their copies.
-_COPIES_OF_EACH_FIELD = 14
-_FIELDS_OF_AN_UNEVEN_GRID = 30
 
 
 class OceanProblem(Problem):
@@ -38,6 +36,8 @@ class OceanProblem(Problem):
         team: Team,
     ) -> None:
         self.settings, self.setup, self._solution = settings, setup, solution
+        if 8 * settings.grid.nx * settings.grid.ny * settings.grid.nz >= LARGE_BYTES:
+            return_large_arrays()
         self.geometry = geometry = make_geometry(settings, depth, team)
         self.block = geometry.mesh.block
         self.axes, self._resting = geometry.axes, resting_values(settings, setup)
@@ -54,9 +54,7 @@ class OceanProblem(Problem):
         self.variables = describe_tracers(settings.physics.passive_tracers)
         self.variables |= SPHERICAL_AXES if geometry.mesh.spherical else {}
         self.cells = geometry.layers.count * math.prod(self.block.cells)
-        field_bytes = 8 * geometry.mesh.size * (geometry.layers.count + 2)
-        self.memory_bytes = _COPIES_OF_EACH_FIELD * (len(self.compared) - 1) * field_bytes
-        self.memory_bytes += _FIELDS_OF_AN_UNEVEN_GRID * geometry.is_uneven * field_bytes
+        self.memory_bytes = memory_bytes(settings, geometry, len(self.compared) - 1)
         water = equation_of_state(settings.physics, "salinity" in self.compared)
         self._norms = Norms(settings, geometry, water)
 

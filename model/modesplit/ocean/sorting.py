@@ -1,11 +1,17 @@
 """The fluid sorted by density into the basin's real shape."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from modesplit.grid.geometry import Geometry
+from modesplit.grid.slabs import levels_of, slabs_of
 from modesplit.ranks.sorting import Pile
+
+_PARCELS_AT_A_TIME = 2**15
+# Gives some levels of a field, with its halo.
+Reader = Callable[[slice], np.ndarray]
 
 
 class Profile(NamedTuple):
@@ -14,13 +20,20 @@ class Profile(NamedTuple):
     heights: np.ndarray
     buoyancy: np.ndarray
 
+    def with_slopes(self) -> np.ndarray:
+        """Rows of the heights, the buoyancy, and its slope above each node."""
+        slopes = np.diff(self.buoyancy) / np.diff(self.heights)
+        return np.array([*self, np.append(slopes, 0.0)])
+
 
 class Hypsometry:
     """The basin's volume, and its moment ∫ z dV, below each height above its deepest point."""
 
     def __init__(self, geometry: Geometry) -> None:
         self._geometry = geometry
-        area, depth = (geometry.mesh.interior(field) for field in (geometry.area, geometry.depth))
+        area, depth = (
+            geometry.mesh.interior(field).astype(float) for field in (geometry.area, geometry.depth)
+        )
         self._team, self.deepest = geometry.mesh.team, geometry.deepest
         floors, areas = _by_floor(self.deepest - depth[depth > 0], area[depth > 0])
         everywhere = np.concatenate(self._team.everyone(np.array([floors, areas])), axis=1)
@@ -30,16 +43,16 @@ class Hypsometry:
         self._volumes = np.append(0, np.cumsum(slabs))
         self._moments = np.append(0, np.cumsum(slabs * (self._floors[:-1] + self._floors[1:]) / 2))
 
-    def reference_moment(self, density: np.ndarray, stretch: np.ndarray) -> float:
+    def reference_moment(self, density: Reader, stretch: np.ndarray) -> float:
         """∫ density × height dV once the densest water lies deepest (Winters et al. 1995)."""
-        pile = self._sorted(-density, stretch)
-        filled = pile.filled
-        slab = np.searchsorted(self._volumes, filled, side="right") - 1
-        extra = filled - self._volumes[slab]
-        moment = self._moments[slab] + extra * (self._floors[slab] + extra / self._areas[slab] / 2)
-        return float(-self._team.sum((pile.keys * np.diff(moment)).sum()))
+        pile, total = self._sorted(lambda levels: -density(levels), stretch), 0.0
+        for first in range(0, len(pile.keys), _PARCELS_AT_A_TIME):
+            last = first + _PARCELS_AT_A_TIME
+            moments = self._moment_below(pile.filled[first : last + 1])
+            total += (pile.keys[first:last] * np.diff(moments)).sum()
+        return float(-self._team.sum(total))
 
-    def rest(self, buoyancy: np.ndarray) -> tuple[Profile, np.ndarray]:
+    def rest(self, buoyancy: Reader) -> tuple[Profile, np.ndarray]:
         """The sorted buoyancy: as a profile through each level's mean, and each cell's excess.
 
         Over an uneven bottom, cells lie between the levels. Taking off their excess leaves any
@@ -48,11 +61,21 @@ class Hypsometry:
         """
         geometry, layers = self._geometry, self._geometry.layers
         volume = geometry.own_points("temperature", geometry.volume_of("temperature"))
+        own_heights = geometry.resting_heights("temperature")
+        if not geometry.is_uneven:  # All cells of a level are one place.
+            volume = volume.sum(axis=(1, 2), keepdims=True, dtype=float)
         wet = volume > 0
-        own_heights = np.broadcast_to(geometry.resting_heights("temperature"), wet.shape)[wet]
+        own_heights = np.broadcast_to(own_heights, wet.shape)[wet].astype(float, copy=False)
         rounded = np.round(own_heights / self.deepest, 12)
-        places, water = Pile(self._team, rounded, volume[wet], own_heights), self._sorted(buoyancy)
-        heights, room, least = places.labels, places.volumes, -self._team.largest(-water.keys)
+        places = Pile(
+            self._team, rounded.copy(), volume[wet].astype(float, copy=False), own_heights
+        )
+        water = self._sorted(buoyancy)
+        (heights,), room, least = (
+            places.labels,
+            places.volumes,
+            -self._team.largest(-water.keys[:1]),
+        )
         content = water.running_total(water.volumes * (water.keys - least))
         below = water.ask(
             water.filled, places.filled, lambda filled: np.interp(filled, water.filled, content)
@@ -76,11 +99,24 @@ class Hypsometry:
             )
         return profile, excess
 
-    def _sorted(self, buoyancy: np.ndarray, stretch: np.ndarray | float = 1.0) -> Pile:
+    def _moment_below(self, filled: np.ndarray) -> np.ndarray:
+        flat = len(self._floors) == 1
+        slab = 0 if flat else np.searchsorted(self._volumes, filled, side="right") - 1
+        extra = filled - self._volumes[slab]
+        return self._moments[slab] + extra * (self._floors[slab] + extra / self._areas[slab] / 2)
+
+    def _sorted(self, buoyancy: Reader, stretch: np.ndarray | float = 1.0) -> Pile:
         """The parcels, densest first."""
-        geometry = self._geometry
-        volume = geometry.own_points("temperature", geometry.volume_of("temperature") * stretch)
-        return Pile(self._team, geometry.mesh.interior(buoyancy)[volume > 0], volume[volume > 0])
+        geometry, mesh, count = self._geometry, self._geometry.mesh, 0
+        keys, volumes = (np.empty(geometry.layers.count * mesh.ny * mesh.nx) for _ in range(2))
+        for levels in slabs_of(geometry):
+            values, thickness = buoyancy(levels), levels_of(geometry.layers.thickness, levels)
+            volume = mesh.interior(np.multiply(geometry.area, thickness, dtype=float) * stretch)
+            wet = np.broadcast_to(volume > 0, (len(values), *volume.shape[1:]))
+            first, count = count, count + int(np.count_nonzero(wet))
+            keys[first:count] = mesh.interior(values)[wet]
+            volumes[first:count] = np.broadcast_to(volume, wet.shape)[wet]
+        return Pile(self._team, keys[:count], volumes[:count])
 
 
 def _by_floor(floors: np.ndarray, areas: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

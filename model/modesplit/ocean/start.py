@@ -179,4 +179,6 @@ def _from_depths(geometry: Geometry, values: np.ndarray, known: np.ndarray) -> n
 
 
 def _on_water(geometry: Geometry, name: str, field: np.ndarray, surface: bool) -> np.ndarray:
-    return np.where(geometry.volume_of(name)[: 1 if surface else None] > 0, field, 0.0)
+    """The same field, set to zero on land."""
+    np.copyto(field, 0.0, where=geometry.volume_of(name)[: 1 if surface else None] <= 0)
+    return field

@@ -16,7 +16,7 @@ from modesplit.ranks.team import ALONE, Team
 HALO = 3
 PADDED = ("y_padded", "x_padded")
 _DIRECTIONS = {"y": 0, "x": 1, "y_f": 0, "x_f": 1, PADDED[0]: 0, PADDED[1]: 1}
-_SLAB_POINTS = 2**21
+_SLAB_POINTS = 2**19
 
 
 @dataclass(frozen=True)
@@ -25,6 +25,18 @@ class Piece:
 
     values: np.ndarray
     axes: tuple[str, ...] = ()
+
+
+class DeferredPiece:
+    """A piece whose values are read anew whenever they are asked for, on all ranks together."""
+
+    def __init__(self, read: Callable[[], np.ndarray], axes: tuple[str, ...]) -> None:
+        self._read, self.axes = read, axes
+
+    @property
+    def values(self) -> np.ndarray:
+        """This rank's part of the array."""
+        return self._read()
 
 
 class Block:
@@ -99,14 +111,17 @@ class Block:
         """This rank's part of an array that the leader reads, so many values at a time."""
         if not axes:
             return self.team.from_leader(lambda: read(math.prod(shape)).reshape(shape))
-        axes, slabs = axes[-2:], []
-        for _, count in self._slabs(shape):
+        axes, own = axes[-2:], np.empty(0)
+        for first, count in self._slabs(shape):
             parts = []
             if self.team.leads:
                 slab = read(count * math.prod(shape[-2:])).reshape(count, *shape[-2:])
                 parts = [slab[self._window(axes, rank)] for rank in range(self.team.size)]
-            slabs.append(self.team.hand_out(parts))
-        return np.concatenate(slabs).reshape(*shape[:-2], *slabs[0].shape[-2:])
+            part = self.team.hand_out(parts)
+            if first == 0:
+                own = np.empty((math.prod(shape[:-2]), *part.shape[-2:]), part.dtype)
+            own[first : first + count] = part
+        return own.reshape(*shape[:-2], *own.shape[-2:])
 
     def _slabs(self, shape: Sequence[int]) -> list[tuple[int, int]]:
         levels = math.prod(shape[:-2])

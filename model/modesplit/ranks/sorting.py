@@ -12,28 +12,34 @@ _SAMPLES = 64
 class Pile:
     """Parcels in rising order of a key, of which each rank keeps a consecutive stretch.
 
-    Equal keys make one parcel, with the `label` of one of them. `filled` is the volume of the
-    whole pile before each of this rank's parcels, and after its last.
+    Equal keys make one parcel, with the `labels` of one of them. `filled` is the volume of the
+    whole pile before each of this rank's parcels, and after its last. The arrays that it is given
+    are overwritten.
     """
 
     def __init__(
-        self, team: Team, keys: np.ndarray, volumes: np.ndarray, labels: np.ndarray | None = None
+        self, team: Team, keys: np.ndarray, volumes: np.ndarray, *labels: np.ndarray
     ) -> None:
         self._team = team
-        parcels = _merged(keys, volumes, keys if labels is None else labels)
+        parcels = _merged(keys, volumes, *labels)
         if team.size > 1:
             samples = parcels[0][:: max(1, len(parcels[0]) // _SAMPLES)]
             samples = np.sort(np.concatenate(team.everyone(samples)))
             bounds = samples[np.arange(1, team.size) * len(samples) // team.size]
-            parts = np.split(np.array(parcels), np.searchsorted(parcels[0], bounds), axis=1)
-            parcels = _merged(*np.concatenate(team.deal(parts), axis=1))
-        self.keys, self.volumes, self.labels = parcels
+            cuts = np.searchsorted(parcels[0], bounds)
+            parcels = _merged(
+                *(np.concatenate(team.deal(np.split(each, cuts))) for each in parcels)
+            )
+        self.keys, self.volumes, *self.labels = parcels
         self.filled = self.running_total(self.volumes)
 
     def running_total(self, amounts: np.ndarray) -> np.ndarray:
         """Like `filled`, for any amount that the parcels hold."""
-        own = np.append(0, np.cumsum(amounts))
-        return own + sum(self._team.everyone(own[-1])[: self._team.rank])
+        own = np.zeros(len(amounts) + 1)
+        np.cumsum(amounts, out=own[1:])
+        if before := self._team.everyone(own[-1])[: self._team.rank]:
+            own += sum(before)
+        return own
 
     def ask(
         self, scale: np.ndarray, questions: np.ndarray, answer: Callable[[np.ndarray], np.ndarray]
@@ -55,8 +61,20 @@ class Pile:
         return answers
 
 
-def _merged(keys: np.ndarray, volumes: np.ndarray, labels: np.ndarray) -> list[np.ndarray]:
-    order = np.argsort(keys)
-    keys = keys[order]
-    firsts = np.flatnonzero(np.diff(keys, prepend=np.nan) != 0)
-    return [keys[firsts], np.add.reduceat(volumes[order], firsts), labels[order[firsts]]]
+def _merged(keys: np.ndarray, volumes: np.ndarray, *labels: np.ndarray) -> list[np.ndarray]:
+    """The starts of the same arrays. At most two more of their size exist at any time."""
+    _sort_together(keys, volumes, *labels)
+    is_first = np.ones(len(keys), bool)
+    np.not_equal(keys[1:], keys[:-1], out=is_first[1:])
+    firsts = np.flatnonzero(is_first)
+    volumes[: len(firsts)] = np.add.reduceat(volumes, firsts)
+    for values in (keys, *labels):
+        values[: len(firsts)] = values[firsts]
+    return [values[: len(firsts)] for values in (keys, volumes, *labels)]
+
+
+def _sort_together(*arrays: np.ndarray) -> None:
+    # A merge sort is the fastest on smooth fields, whose rows hold long monotonic runs.
+    order = np.argsort(arrays[0], kind="stable")
+    for values in arrays:
+        values[:] = values[order]

@@ -52,15 +52,12 @@ class Team:
 
     def largest(self, values: Any) -> float:
         """The largest of anyone's values: NaN if one is, and −∞ if there are none."""
-        return float(np.max(self.everyone(np.max(values, initial=-np.inf))))
-
-    def spread(self, values: np.ndarray) -> float:
-        """The largest value less the smallest."""
-        return self.largest(values) + self.largest(-values)
+        own = np.max(values, initial=-np.inf)
+        return float(own if self.size == 1 else np.max(self.everyone(own)))
 
     def any(self, condition: Any) -> bool:
         """Whether the condition holds on some rank."""
-        return any(self.everyone(bool(condition)))
+        return bool(condition) if self.size == 1 else any(self.everyone(bool(condition)))
 
     def all(self, condition: Any) -> bool:
         """Whether the condition holds on every rank."""

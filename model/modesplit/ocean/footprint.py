@@ -1,0 +1,67 @@
+"""An upper estimate of the memory that an ocean run takes, beyond the interpreter's."""
+
+from modesplit.grid.geometry import Geometry
+from modesplit.io.shelf import LARGEST_IN_MEMORY_BYTES
+from modesplit.settings import Settings
+
+# The time levels, and the tendencies that last, which each stepper may fill, with its start's.
+_COPIES_OF_THE_STATE = {
+    "euler": 3,
+    "leapfrog": 4,
+    "ab2": 6,
+    "ab3": 8,
+    "lf_am3": 7,
+    "rk2": 4,
+    "rk3": 5,
+    "rk4": 6,
+}
+_COPIES_FOR_A_THIRD_ORDER_FILTER = 3
+# In layered fields: short-lived tendencies, and the largest of the diagnostics, which is the sort.
+_WORKING_FIELDS = 11
+# The coefficients of the cells and faces, once levels differ, and what it takes to derive them.
+_FIELDS_OF_UNEQUAL_LEVELS = 40
+_FIELDS_OF_AN_UNEVEN_BOTTOM = 10
+# In single levels: the sub-cycle, the columns' coefficients, the forcing and slabs of temporaries.
+_PLANES = 200
+_PLANES_OF_A_FACTORISATION = 400
+# The kernels' scratch rows, and the first, the latest and one more record of small fields.
+_SCRATCH_BYTES = 16 * 2**20
+_SHELVES = 3
+
+
+def memory_bytes(settings: Settings, geometry: Geometry, fields: int) -> int:
+    """For a state with so many layered fields. All count as float64."""
+    time, levels, plane = settings.time, geometry.layers.count, 8 * geometry.mesh.size
+    copies = _COPIES_OF_THE_STATE[time.stepper]
+    if time.stepper == "leapfrog" and time.filter == "hora":
+        copies += _COPIES_FOR_A_THIRD_ORDER_FILTER
+    layered = copies * fields + _WORKING_FIELDS + _fields_of_options(settings, fields)
+    layered += _FIELDS_OF_UNEQUAL_LEVELS * (len(geometry.layers.thickness) > 1)
+    layered += _FIELDS_OF_AN_UNEVEN_BOTTOM * geometry.is_uneven
+    planes = _PLANES + copies * (fields + 8)
+    planes += _PLANES_OF_A_FACTORISATION * (settings.free_surface.method == "semi_implicit")
+    shelved = _SHELVES * fields * min(levels * plane, LARGEST_IN_MEMORY_BYTES)
+    return (layered * levels + planes) * plane + shelved + _SCRATCH_BYTES + _input_bytes(settings)
+
+
+def _fields_of_options(settings: Settings, fields: int) -> int:
+    physics, forcing = settings.physics, settings.forcing
+    restored = bool(forcing.sponge_width or forcing.restoring_time or forcing.file)
+    return (
+        (fields - 2) * physics.linear
+        + bool(physics.smagorinsky)
+        + 2 * bool(physics.biharmonic_viscosity)
+        + bool(physics.convective_diffusivity)
+        + 2 * (settings.time.stiff == "substeps")
+        + 3 * fields * restored
+    )
+
+
+def _input_bytes(settings: Settings) -> int:
+    """The forcing's records are all held, as float64, and are copied twice as they are placed."""
+    if settings.forcing.file is None:
+        return 0
+    from modesplit.io.inputs import open_input
+
+    with open_input(settings.forcing.file, "forcing.file") as dataset:
+        return 3 * 8 * sum(variable.size for variable in dataset.data_vars.values())

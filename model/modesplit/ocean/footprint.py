@@ -1,5 +1,7 @@
 """An upper estimate of the memory that an ocean run takes, beyond the interpreter's."""
 
+import math
+
 from modesplit.grid.geometry import Geometry
 from modesplit.io.shelf import LARGEST_IN_MEMORY_BYTES
 from modesplit.settings import Settings
@@ -19,11 +21,14 @@ _COPIES_FOR_A_THIRD_ORDER_FILTER = 3
 # In layered fields: short-lived tendencies, and the largest of the diagnostics, which is the sort.
 _WORKING_FIELDS = 11
 # The coefficients of the cells and faces, once levels differ, and what it takes to derive them.
-_FIELDS_OF_UNEQUAL_LEVELS = 40
-_FIELDS_OF_AN_UNEVEN_BOTTOM = 10
+_FIELDS_OF_UNEQUAL_LEVELS = 36
+_FIELDS_OF_AN_UNEVEN_BOTTOM = 4
 # In single levels: the sub-cycle, the columns' coefficients, the forcing and slabs of temporaries.
 _PLANES = 200
-_PLANES_OF_A_FACTORISATION = 400
+_PLANES_OF_A_MATRIX = 100
+# A factorisation fills in as n log n. The solver chooses none by itself for a larger surface.
+_PLANES_OF_FACTORS_PER_DOUBLING = 65
+_LARGEST_FACTORISATION = 500_000
 # The kernels' scratch rows, and the first, the latest and one more record of small fields.
 _SCRATCH_BYTES = 16 * 2**20
 _SHELVES = 3
@@ -39,7 +44,8 @@ def memory_bytes(settings: Settings, geometry: Geometry, fields: int) -> int:
     layered += _FIELDS_OF_UNEQUAL_LEVELS * (len(geometry.layers.thickness) > 1)
     layered += _FIELDS_OF_AN_UNEVEN_BOTTOM * geometry.is_uneven
     planes = _PLANES + copies * (fields + 8)
-    planes += _PLANES_OF_A_FACTORISATION * (settings.free_surface.method == "semi_implicit")
+    if settings.free_surface.method == "semi_implicit":
+        planes += _planes_of_a_solver(settings.free_surface.solver, geometry)
     shelved = _SHELVES * fields * min(levels * plane, LARGEST_IN_MEMORY_BYTES)
     return (layered * levels + planes) * plane + shelved + _SCRATCH_BYTES + _input_bytes(settings)
 
@@ -55,6 +61,15 @@ def _fields_of_options(settings: Settings, fields: int) -> int:
         + 2 * (settings.time.stiff == "substeps")
         + 3 * fields * restored
     )
+
+
+def _planes_of_a_solver(solver: str, geometry: Geometry) -> int:
+    mesh = geometry.mesh
+    is_box = not mesh.spherical and (mesh.interior(geometry.depth) == geometry.deepest).all()
+    transforms_fit = is_box and (mesh.staggered or all(mesh.block.periodic))
+    chosen = solver == "auto" and not transforms_fit and mesh.nx * mesh.ny <= _LARGEST_FACTORISATION
+    factors = math.ceil(_PLANES_OF_FACTORS_PER_DOUBLING * math.log2(mesh.size))
+    return _PLANES_OF_A_MATRIX + factors * (chosen or solver == "factorisation")
 
 
 def _input_bytes(settings: Settings) -> int:

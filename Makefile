@@ -22,8 +22,9 @@ lint: install
 	"$(BIN)/mypy"
 	"$(BIN)/lint-imports"
 
+# `make benchmark ROWS="speed memory"` measures only those; ROWS=--help lists them.
 benchmark: install
-	for script in benchmarks/*.py; do "$(BIN)/python" "$$script" || exit; done
+	"$(BIN)/python" -m benchmarks $(ROWS)
 
 install: $(INSTALLED)
 

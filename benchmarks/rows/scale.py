@@ -1,20 +1,16 @@
 """How an ensemble's costs grow with its members, and how fast one driver hands them out."""
 
-import argparse
-import os
 import re
-import subprocess
-import tempfile
 import threading
 import time
 from contextlib import suppress
-from pathlib import Path
 from typing import NamedTuple
 
 import psutil
-from ensemble import SNAKEFILE, SNAKEMAKE, STEPS, report, run_snakemake, write_tiny
 
-from modesplit.resources import available_cores
+from benchmarks.bench import Bench, MeasurementError
+from benchmarks.report import at_most, show
+from benchmarks.rows.ensemble import STEPS, tiny_sweep
 
 MOST_GROWTH = 1.5
 _SAMPLE_SECONDS = 0.05
@@ -47,16 +43,11 @@ class Watch(threading.Thread):
                 time.sleep(_SAMPLE_SECONDS)
 
 
-def measure(folder: Path, name: str, members: int) -> Costs:
+def measure(bench: Bench, members: int) -> Costs:
+    """Run a sweep of tiny members."""
+    command = tiny_sweep(bench, f"sweep_{members}", members)
     began, lines, marks, dispatched = time.perf_counter(), [], [], 0
-    with subprocess.Popen(
-        [SNAKEMAKE, "-s", SNAKEFILE, "--cores", "all", "--configfile", f"{name}.yaml"],
-        cwd=folder,
-        env={**os.environ, "PYTHONUNBUFFERED": "1"},
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-    ) as process:
+    with bench.start(command, bench.cores) as process:
         (watch := Watch(process.pid)).start()
         for line in process.stdout or ():
             lines.append(line)
@@ -66,7 +57,7 @@ def measure(folder: Path, name: str, members: int) -> Costs:
                 dispatched = int(match[1]) - 1
     seconds = time.perf_counter() - began
     if process.returncode:
-        raise SystemExit("".join(lines))
+        raise MeasurementError("".join(lines))
     wall, cpu = (last - first for first, last in zip(marks[0], marks[-1], strict=True))
     return Costs(
         seconds / members,
@@ -78,42 +69,25 @@ def measure(folder: Path, name: str, members: int) -> Costs:
     )
 
 
-def run_sweep(folder: Path, members: int) -> Costs:
-    name = f"sweep_{members}"
-    write_tiny(folder, name, members // len(STEPS))
-    costs = measure(folder, name, members)
-    print(
-        f"{members} members: {costs.whole_seconds:.1f} s, {costs.seconds_a_member:.4f} s each; "
-        f"the driver took {costs.driver_cpu_seconds_a_member:.4f} s of CPU for each "
-        f"and {costs.peak_bytes / 1e6:.0f} MB at most",
-        flush=True,
-    )
-    return costs
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--members", type=int, nargs=2, default=[200, 2000], metavar="N")
-    options = parser.parse_args()
-    print(f"{available_cores()} cores")
-    with tempfile.TemporaryDirectory(prefix="modesplit-benchmark-") as name:
-        folder = Path(name)
-        write_tiny(folder, "warm_up", 1)
-        measure(folder, "warm_up", len(STEPS))
-        few, many = (run_sweep(folder, members) for members in options.members)
-        again = run_snakemake(folder, "--configfile", f"sweep_{options.members[1]}.yaml")
+def growth(bench: Bench) -> None:
+    """How the workflow's costs grow from hundreds of members to thousands."""
+    counts, costs = (20, 40) if bench.small else (200, 2000), []
+    measure(bench, len(STEPS))
+    for members in counts:
+        costs.append(own := measure(bench, members))
+        show(f"{members} members", own.whole_seconds, "s", f"{own.seconds_a_member:.4f} s each")
+        show("the driver's CPU time for each", own.driver_cpu_seconds_a_member, "s")
+        show("the driver's peak memory", own.peak_bytes / 1e6, "MB")
+    few, many = costs
     for title, field in {
         "growth of the time per member": "seconds_a_member",
         "growth of the dispatch's CPU time per member": "dispatch_cpu_seconds_a_member",
         "growth of the driver's peak memory": "peak_bytes",
     }.items():
-        report(title, getattr(many, field) / getattr(few, field), "x", MOST_GROWTH)
+        at_most(title, getattr(many, field) / getattr(few, field), "times", MOST_GROWTH)
+    again = bench.time(tiny_sweep(bench, f"sweep_{counts[1]}", counts[1]), bench.cores)
     rate = 1 / many.dispatch_cpu_seconds_a_member
-    print(f"second invocation with {options.members[1]} members: {again:.1f} s")
-    print(f"dispatched {many.dispatched_a_second:.1f} members a second, as workers came free")
-    print(f"with a core to itself the driver could dispatch {rate:.0f} a second,")
-    print(f"which would feed about {60 * rate:.0f} workers with members of a minute (an estimate)")
-
-
-if __name__ == "__main__":
-    main()
+    show(f"{counts[1]} members with nothing left to do", again, "s")
+    show("members dispatched, as workers came free", many.dispatched_a_second, "a second")
+    show("what a driver with a core to itself could dispatch", rate, "a second")
+    show("workers that this would feed with members of a minute", 60 * rate, "", "an estimate")

@@ -1,0 +1,1 @@
+"""Other models, which run in environments of their own."""

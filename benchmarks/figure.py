@@ -25,6 +25,7 @@ def draw(curves: Mapping[str, Mapping[Size, float]], path: Path) -> None:
     axes.yaxis.set_major_formatter(FormatStrFormatter("%g"))
     axes.yaxis.set_minor_locator(NullLocator())
     axes.set(xlabel="Cells", ylabel="ns per cell and step", title="One core, float64")
+    axes.margins(x=0.09)
     axes.grid(alpha=0.3)
     figure.legend(loc="outside lower center", ncols=len(curves), frameon=False, fontsize="small")
     figure.savefig(path, dpi=130)

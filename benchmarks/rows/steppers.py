@@ -9,7 +9,7 @@ from modesplit.settings import Time
 
 _STAGGERED = ("leapfrog", "euler", "rk2")
 _SHORTEST_STEP, _LONGEST_STEP = 60, 3600
-_DAY, _TRIAL_DAYS = 86400, 5
+_DAY, _TRIAL_DAYS = 86400, 3
 
 
 def time_to_solution(bench: Bench) -> None:

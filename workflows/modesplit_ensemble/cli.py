@@ -1,7 +1,6 @@
 """The `modesplit` command. Each command imports what it needs, so that the others stay fast."""
 
 import sys
-from importlib.metadata import version
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -69,7 +68,9 @@ def main() -> None:
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        print(f"modesplit {version('modesplit')}")
+        from modesplit.sources import version
+
+        print(f"modesplit {version()}")
         raise typer.Exit
 
 

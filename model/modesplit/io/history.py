@@ -71,11 +71,8 @@ class History:
         """Add one record of fields or series, by name. Each is written before the next is taken."""
         record = self.counts().get(axis, 0)
         for name, value in chain([(axis, time)], values):
-            precision = self._precision if np.ndim(value) and name != MEAN_BOUNDS else "f8"
-            with np.errstate(over="ignore"):
-                rounded = np.asarray(value, precision)
-            for level, slab in self._collect(name, rounded):
-                self.write(axis, name, (record, level), slab[None])
+            self._add(axis, record, name, value)
+            del value  # The next field may need its room.
 
     def append_means(self, start: float, stop: float, means: Mapping[str, Any]) -> None:
         """Add the means of fields over a span."""
@@ -130,6 +127,13 @@ class History:
             for name, value in measures.items():
                 self._create(self._file, name, (), "f8")[...] = value
             self._file.setncatts({**header, **attributes, "measures": " ".join(measures)})
+
+    def _add(self, axis: str, record: int, name: str, value: Any) -> None:
+        precision = self._precision if np.ndim(value) and name != MEAN_BOUNDS else "f8"
+        with np.errstate(over="ignore"):
+            rounded = np.asarray(value, precision)
+        for level, slab in self._collect(name, rounded):
+            self.write(axis, name, (record, level), slab[None])
 
     def _collect(self, name: str, values: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
         dimensions = self._dimensions.get(self._averaged.get(name, name), ())

@@ -3,7 +3,7 @@
 Fields are read a few levels at a time, so they may lie on disk.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -69,14 +69,12 @@ class Norms:
         noise, total = sums
         return float(noise / total) if total > (_ROUNDING * self._wave_speed) ** 2 else 0.0
 
-    def buoyancy(self, fields: Mapping[str, np.ndarray], levels: slice = slice(None)) -> np.ndarray:
+    def buoyancy(self, fields: Fields, levels: slice = slice(None)) -> np.ndarray:
         """The potential buoyancy."""
-        temperature, salinity = (
-            np.asarray(fields[name][levels], float) if name in fields else None
-            for name in ("temperature", "salinity")
-        )
         fixed = self._physics.reference_salinity
-        return potential_buoyancy(self._water, temperature, fixed if salinity is None else salinity)
+        salinity = np.asarray(fields["salinity"][levels], float) if "salinity" in fields else fixed
+        temperature = np.asarray(fields["temperature"][levels], float)
+        return potential_buoyancy(self._water, temperature, salinity)
 
     @cached_property
     def _volume(self) -> float:

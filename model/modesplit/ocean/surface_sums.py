@@ -6,8 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.grid.mesh import Mesh
-from modesplit.kernels import Tile, make_tiling, row, row_at, tiled
+from modesplit.kernels import Tile, inlined, make_tiling, row, row_at, tiled
 from modesplit.ocean.state import STIRRING, OceanState
+
+# So many running sums stand side by side, which lets the loop vectorise in a fixed order.
+_PARTIAL_SUMS = 64
 
 
 class SurfaceSums(NamedTuple):
@@ -28,17 +31,18 @@ class SurfaceSummer:
         """`area` is zero on land and in the halo."""
         self._team, self._area, self._own_area = mesh.team, area, float(area.sum())
         self._tiling, self._origin = make_tiling(0, mesh.size), int(area.argmax())
-        self._sums = np.zeros((1, 5))
+        self._sums = np.zeros((4, _PARTIAL_SUMS))
 
     def __call__(self, state: OceanState) -> SurfaceSums:
         _sum_surface(
             self._tiling, self._area, self._origin, state.surface, state.supplied, self._sums
         )
-        origin, volume, squares, least, stirring = self._sums.tolist()[0]
+        volume, squares, least, stirring = self._sums[:, 0].tolist()
         rise = volume / self._own_area if self._own_area else 0.0
         own = SurfaceSums(squares - rise * volume, least, stirring)
         if self._team.size == 1:
             return own
+        origin = float(state.eta[0, self._origin])
         areas, means, variances, leasts, stirrings = np.transpose(
             self._team.everyone((self._own_area, origin + rise, *own))
         )
@@ -55,21 +59,30 @@ def _sum_surface(
     supplied: np.ndarray,
     results: np.ndarray,
 ) -> None:
-    """For one lane. The least stretch is NaN if any is."""
+    """For one lane. The totals so far are left in the first column of `results`."""
     area, eta, stretch = row(areas, 0, tile), row(surface, 0, tile), row(surface, 1, tile)
-    sums = row_at(results, 0, 0)
-    if tile.first == 0:
-        sums[0] = row_at(surface, 0, 0)[origin]
-        sums[1], sums[2], sums[3], sums[4] = 0.0, 0.0, math.inf, 0.0
-    level, volume, squares, least, stirring = sums[0], sums[1], sums[2], sums[3], sums[4]
-    defined = True
-    for i in range(tile.points):
-        rise = eta[i] - level
-        volume += area[i] * rise
-        squares += area[i] * rise * rise
-        least = stretch[i] if stretch[i] < least else least
-        defined &= stretch[i] == stretch[i]
-    if len(supplied):
-        for i in range(tile.points):
-            stirring += area[i] * row(supplied, STIRRING, tile)[i]
-    sums[1], sums[2], sums[3], sums[4] = volume, squares, least if defined else math.nan, stirring
+    volume, squares = row_at(results, 0, 0), row_at(results, 1, 0)
+    least, stirring = row_at(results, 2, 0), row_at(results, 3, 0)
+    level = np.float64(row_at(surface, 0, 0)[origin])
+    for i in range(1 if tile.first > 0 else 0, _PARTIAL_SUMS):
+        volume[i], squares[i], least[i], stirring[i] = 0.0, 0.0, math.inf, 0.0
+    for first in range(0, tile.points, _PARTIAL_SUMS):
+        count = min(_PARTIAL_SUMS, tile.points - first)
+        for i in range(count):
+            rise = eta[first + i] - level
+            volume[i] += area[first + i] * rise
+            squares[i] += area[first + i] * rise * rise
+            least[i] = _smaller(least[i], stretch[first + i])
+        for i in range(count if len(supplied) else 0):
+            stirring[i] += area[first + i] * row(supplied, STIRRING, tile)[first + i]
+    for i in range(1, _PARTIAL_SUMS):
+        volume[0] += volume[i]
+        squares[0] += squares[i]
+        stirring[0] += stirring[i]
+        least[0] = _smaller(least[0], least[i])
+
+
+@inlined
+def _smaller(first: float, second: float) -> float:
+    """NaN if either is."""
+    return second if (second < first) | (second != second) else first

@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 LINE_POINTS = 8
 _PAGE_POINTS = 512
@@ -15,15 +16,15 @@ def whole_lines(points: int) -> int:
     return -(-points // LINE_POINTS) * LINE_POINTS
 
 
-def aligned_zeros(rows: int, points: int) -> np.ndarray:
-    """A new float64 array [rows, points]."""
-    block = np.zeros(rows * points + _PAGE_POINTS)
+def aligned_zeros(rows: int, points: int, dtype: DTypeLike = np.float64) -> np.ndarray:
+    """A new array [rows, points]."""
+    block = np.zeros(rows * points + _PAGE_POINTS, dtype)
     skipped = (next(_page_offsets) - block.ctypes.data // block.itemsize) % _PAGE_POINTS
     return block[skipped : skipped + rows * points].reshape(rows, points)
 
 
-def aligned(values: np.ndarray) -> np.ndarray:
+def aligned(values: np.ndarray, dtype: DTypeLike = np.float64) -> np.ndarray:
     """A copy of a two-dimensional array."""
-    copy = aligned_zeros(*values.shape)
+    copy = aligned_zeros(len(values), values.shape[1], dtype)
     copy[:] = values
     return copy

@@ -1,54 +1,52 @@
-"""Horizontal Laplacian mixing of any field through its own control volumes."""
+"""How readily the faces of any field's control volumes let it mix."""
 
 import numpy as np
 
 from modesplit.grid.geometry import Cells
-from modesplit.grid.operators import mean_below, set_product
-from modesplit.kernels import Row, Tile, compiled, row, spare, tiled
+from modesplit.grid.operators import mean_below
+from modesplit.kernels import Row, Tile, compiled, inlined, packs, row, spare, temporary
+
+CONDUCTANCE_ROWS = 3
 
 
-@tiled
-def add_diffusion(
-    tile: Tile,
-    cells: Cells,
-    coefficient: float,
-    eddy: np.ndarray | None,
-    stretches: np.ndarray,
-    field: np.ndarray,
-    scale: np.ndarray,
-    rate: np.ndarray,
-) -> None:
-    """rate += scale × div(coefficient × thickness × grad field) / resting thickness.
-
-    A centred field of `eddy` coefficients adds to the constant one.
-    """
-    stride, stretch, mixing = cells.stride, row(stretches, 0, tile), spare(tile, 0)
-    x_conductance, y_conductance, factor = spare(tile, 1), spare(tile, 2), spare(tile, 3)
-    uneven = len(cells.opening_x) + len(cells.opening_y) + len(cells.inverse_thickness) > 3
-    for level in range(len(field)):
-        if level == 0 or eddy is not None:
-            for i in range(-stride, tile.points + stride):
-                total = coefficient
-                if eddy is not None:
-                    total += mean_below(row(eddy, level, tile), i, cells.shift)
-                mixing[i] = total * mean_below(stretch, i, cells.shift)
-        if level == 0 or uneven or eddy is not None:
-            _set_conductance(tile, mixing, row(cells.opening_x, level, tile), 1, x_conductance)
-            _set_conductance(tile, mixing, row(cells.opening_y, level, tile), stride, y_conductance)
-            set_product(
-                row(scale, 0, tile), row(cells.inverse_thickness, level, tile), tile.points, factor
-            )
-        values, result = row(field, level, tile), row(rate, level, tile)
-        for i in range(tile.points):
-            here = values[i]
-            west = x_conductance[i] * (values[i - 1] - here)
-            east = x_conductance[i + 1] * (here - values[i + 1])
-            south = y_conductance[i] * (values[i - stride] - here)
-            north = y_conductance[i + stride] * (here - values[i + stride])
-            result[i] -= ((east - west) + (north - south)) * factor[i]
+@inlined
+def conductances(tile: Tile) -> tuple[Row, Row, Row]:
+    """The flux per difference across the x and y faces, and 1 over the volume."""
+    return spare(tile, 0), spare(tile, 1), spare(tile, 2)
 
 
 @compiled
-def _set_conductance(tile: Tile, mixing: Row, opening: Row, offset: int, conductance: Row) -> None:
-    for i in range(tile.points + offset):
-        conductance[i] = mean_below(mixing, i, offset) * opening[i]
+def set_conductances(
+    tile: Tile,
+    cells: Cells,
+    coefficient: float,
+    eddy: np.ndarray,
+    stretch: Row,
+    content: bool,
+    level: int,
+) -> None:
+    """A centred field of `eddy` coefficients, unless it is empty, adds to the constant one.
+
+    The volume is that at rest for a rate of `content`. Over a flat bottom, level 0 serves for all.
+    """
+    uneven = len(cells.opening_x) + len(cells.opening_y) + len(cells.inverse_thickness) > 3
+    if level > 0 and not uneven and not len(eddy):
+        return
+    stride, shift, mixing = cells.stride, cells.shift, temporary(tile, 0)
+    x_conductance, y_conductance, factor = conductances(tile)
+    if coefficient != 0.0 or len(eddy):
+        for i in packs(-stride, tile.points + stride):
+            total = (
+                coefficient + mean_below(row(eddy, level, tile), i, shift)
+                if len(eddy)
+                else coefficient
+            )
+            mixing[i] = total * mean_below(stretch, i, shift)
+        x_opening, y_opening = row(cells.opening_x, level, tile), row(cells.opening_y, level, tile)
+        for i in packs(0, tile.points + stride):
+            x_conductance[i] = mean_below(mixing, i, 1) * x_opening[i]
+            y_conductance[i] = mean_below(mixing, i, stride) * y_opening[i]
+    area, thickness = row(cells.inverse_area, 0, tile), row(cells.inverse_thickness, level, tile)
+    for i in packs(0, tile.points):
+        resting = area[i] * thickness[i]
+        factor[i] = resting if content else resting / mean_below(stretch, i, shift)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from modesplit.grid.mesh import Halo, Mesh
-from modesplit.kernels import Tile, compiled, make_tiling, row_at, tiled
+from modesplit.kernels import Tile, make_tiling, row_at, tiled
 from modesplit.ranks import HALO
 from modesplit.ranks.team import Trade
 
@@ -65,19 +65,8 @@ def copy_points(halo: Halo, source: np.ndarray, target: np.ndarray) -> None:
         _copy_points(_ONCE, halo, source, target)
 
 
-@compiled
-def copy_halo(halo: Halo, field: np.ndarray) -> None:
-    """Repeat a field across periodic edges, for compiled callers."""
-    _copy(halo, field, field)
-
-
 @tiled
 def _copy_points(_tile: Tile, halo: Halo, source: np.ndarray, target: np.ndarray) -> None:
-    _copy(halo, source, target)
-
-
-@compiled
-def _copy(halo: Halo, source: np.ndarray, target: np.ndarray) -> None:
     targets, sources = halo
     for level in range(len(target)):
         values, copies = row_at(source, level, 0), row_at(target, level, 0)

@@ -62,6 +62,10 @@ class Mesh:
         east, north = (domain.east, domain.north) if self.spherical else (domain.lx, domain.ly)
         self.dx, self.dy = (east - self._west) / grid.nx, (north - self._south) / grid.ny
         self.periodic_y, self.periodic_x = block.periodic
+        # Along a periodic direction that is not cut, the halo repeats the mesh's own cells.
+        self.wraps_y, self.wraps_x = (
+            p and n == 1 for p, n in zip(block.periodic, block.ranks, strict=True)
+        )
         self.staggered = grid.staggering == "C"
         self.stride = whole_lines(self.nx + 2 * HALO)
         self.size = (self.ny + 2 * HALO) * self.stride
@@ -195,19 +199,12 @@ class Mesh:
         return Exchange(self)
 
     @cached_property
-    def first_ring(self) -> Halo:
-        """The part of the halo that touches the interior, which is all that substeps read."""
-        j, i = np.divmod(self.halo.targets, self.stride)
-        near = (np.minimum(i, j) >= HALO - 1) & (np.maximum(i - self.nx, j - self.ny) <= HALO)
-        return Halo(self.halo.targets[near], self.halo.sources[near])
-
-    @cached_property
     def halo(self) -> Halo:
         """The halo along periodic directions that are not cut. Any size works, even one cell."""
         j, i = np.divmod(np.arange(self.size), self.stride)
-        if self.periodic_x and self.block.ranks[1] == 1:
+        if self.wraps_x:
             i = (i - HALO) % self.nx + HALO
-        if self.periodic_y and self.block.ranks[0] == 1:
+        if self.wraps_y:
             j = (j - HALO) % self.ny + HALO
         sources = j * self.stride + i
         targets = np.flatnonzero(sources != np.arange(self.size))

@@ -1,7 +1,7 @@
 """Pointwise operators on rows, named by where their result lives. See `geometry` for offsets."""
 
 from modesplit.grid.geometry import Component
-from modesplit.kernels import Row, compiled, inlined
+from modesplit.kernels import Row, inlined
 
 
 @inlined
@@ -12,15 +12,8 @@ def mean_below(values: Row, i: int, offset: int) -> float:
 
 @inlined
 def point_to_face(velocity: Row, i: int, component: Component) -> float:
-    """A face's velocity. The compiler lifts the test out of the loop, which saves C a load."""
+    """A face's velocity."""
     return velocity[i] if component.to_face == 0 else mean_below(velocity, i, component.to_face)
-
-
-@compiled
-def set_product(first: Row, second: Row, count: int, product: Row) -> None:
-    """Fold two coefficients into one. Over a flat bottom that is done once for all levels."""
-    for i in range(count):
-        product[i] = first[i] * second[i]
 
 
 @inlined
@@ -45,13 +38,32 @@ def coriolis_at_point(
     rotation: Row, volume: Row, velocity: Row, i: int, component: Component
 ) -> float:
     """fv or −fu, from the other component's volume and velocity (Sadourny 1975, energy form)."""
-    shift, side = component.shift, component.side
+    return _coriolis(rotation, volume, velocity, i, component)
+
+
+@inlined
+def coriolis_of_flux(rotation: Row, flux: Row, i: int, component: Component) -> float:
+    """The same, from their product."""
+    return _coriolis(rotation, None, flux, i, component)
+
+
+@inlined
+def _coriolis(
+    rotation: Row, volume: Row | None, velocity: Row, i: int, component: Component
+) -> float:
+    shift, side, own = component.shift, component.side, _times(volume, velocity, i)
     if side == 0:
-        return 4.0 * rotation[i] * (volume[i] * velocity[i])
-    near = volume[i] * velocity[i] + volume[i - shift] * velocity[i - shift]
-    far = volume[i + side] * velocity[i + side]
-    far += volume[i + side - shift] * velocity[i + side - shift]
+        return 4.0 * rotation[i] * own
+    near = own + _times(volume, velocity, i - shift)
+    far = _times(volume, velocity, i + side) + _times(volume, velocity, i + side - shift)
     return rotation[i] * near + rotation[i + side] * far
+
+
+@inlined
+def _times(factor: Row | None, values: Row, i: int) -> float:
+    if factor is None:
+        return values[i]
+    return factor[i] * values[i]
 
 
 @inlined

@@ -8,38 +8,45 @@ from modesplit.kernels.compilation import (
     seconds_compiling,
     threaded,
 )
+from modesplit.kernels.frozen import Frozen, freeze
+from modesplit.kernels.packs import packs, prefetch, where
 from modesplit.kernels.rows import Row, row_at, share
 from modesplit.kernels.tiles import (
     Tile,
     Tiling,
-    held,
     make_tiling,
-    narrowed,
     piece_of,
     row,
+    shifted,
     spare,
+    temporary,
     tile_of,
     tiled,
 )
 
 __all__ = [
+    "Frozen",
     "Row",
     "Tile",
     "Tiling",
     "by_kind",
     "callable_in_kernels",
     "compiled",
-    "held",
+    "freeze",
     "inlined",
     "make_tiling",
-    "narrowed",
+    "packs",
     "piece_of",
+    "prefetch",
     "row",
     "row_at",
     "seconds_compiling",
     "share",
+    "shifted",
     "spare",
+    "temporary",
     "threaded",
     "tile_of",
     "tiled",
+    "where",
 ]

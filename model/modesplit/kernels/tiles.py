@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from numba import prange
+from numpy.typing import DTypeLike
 
 from modesplit.kernels.compilation import compiled, inlined, threaded
 from modesplit.kernels.rows import Row, row_at, share
@@ -25,7 +26,6 @@ class Tiling(NamedTuple):
     tiles_per_lane: int
     margin: int
     scratch: np.ndarray
-    origin: int = 0
 
 
 class Tile(NamedTuple):
@@ -33,8 +33,8 @@ class Tile(NamedTuple):
 
     first: int
     points: int
-    first_held: int
     margin: int
+    first_temporary: int
     first_spare: int
     scratch: np.ndarray
 
@@ -46,30 +46,25 @@ def make_tiling(
     margin: int = 0,
     spare_rows: int = 1,
     width: int = _TILE_POINTS,
+    dtype: DTypeLike = np.float64,
 ) -> Tiling:
     """Tile a range, from the start of its first cache line. Scratch rows reach `margin` points
     beyond each end of a tile."""
     first, margin = first - first % LINE_POINTS, whole_lines(margin)
     points = last - first
     lanes = max(1, min(threads, points // _LANE_POINTS))
-    tiles_per_lane = max(1, round(points / lanes / max(width, 4 * margin)))
+    tiles_per_lane = max(1, round(points / lanes / max(width, 3 * margin)))
     width = _tile_width(points, lanes * tiles_per_lane)
-    scratch = aligned_zeros(lanes * spare_rows, width + 2 * margin + LINE_POINTS)
+    scratch = aligned_zeros(lanes * spare_rows, width + 2 * margin + LINE_POINTS, dtype)
     return Tiling(first, last, width, lanes, tiles_per_lane, margin, scratch)
 
 
-def piece_of(tiling: Tiling, first: int, last: int, origin: int) -> Tiling:
-    """Another range with the same lanes and scratch, whose `held` fields begin at `origin`."""
+def piece_of(tiling: Tiling, first: int, last: int) -> Tiling:
+    """Another range with the same lanes and scratch."""
     first -= first % LINE_POINTS
     tiles = -(-(last - first) // (tiling.lanes * tiling.width))
     width = _tile_width(last - first, tiling.lanes * tiles)
-    return tiling._replace(first=first, last=last, width=width, tiles_per_lane=tiles, origin=origin)
-
-
-def narrowed(tiling: Tiling, points: int) -> Tiling:
-    """The same range in tiles of about so many points, for kernels that keep whole columns."""
-    width = min(tiling.width, _tile_width(points, 1))
-    return piece_of(tiling._replace(width=width), tiling.first, tiling.last, tiling.origin)
+    return tiling._replace(first=first, last=last, width=width, tiles_per_lane=tiles)
 
 
 def _tile_width(points: int, tiles: int) -> int:
@@ -83,7 +78,7 @@ def tile_of(tiling: Tiling, lane: int, number: int) -> Tile:
     first = min(tiling.first + (lane * tiling.tiles_per_lane + number) * tiling.width, tiling.last)
     first_spare = lane * (tiling.scratch.shape[0] // tiling.lanes)
     points = min(tiling.width, tiling.last - first)
-    return Tile(first, points, first - tiling.origin, tiling.margin, first_spare, tiling.scratch)
+    return Tile(first, points, tiling.margin, first_spare, first_spare, tiling.scratch)
 
 
 @inlined
@@ -93,15 +88,24 @@ def row(field: np.ndarray, level: int, tile: Tile) -> Row:
 
 
 @inlined
-def held(field: np.ndarray, level: int, tile: Tile) -> Row:
-    """Like `row`, for an intermediate field that is only held from the tiling's origin on."""
-    return row_at(field, level, tile.first_held)
-
-
-@inlined
 def spare(tile: Tile, number: int) -> Row:
     """A scratch row, which holds nothing from one kernel to the next."""
     return row_at(tile.scratch, tile.first_spare + number, tile.margin)
+
+
+@inlined
+def shifted(tile: Tile, rows: int) -> Tile:
+    """The same tile with other spare rows, for an operator that keeps some from level to level."""
+    first_spare = tile.first_spare + rows
+    return Tile(
+        tile.first, tile.points, tile.margin, tile.first_temporary, first_spare, tile.scratch
+    )
+
+
+@inlined
+def temporary(tile: Tile, number: int) -> Row:
+    """A spare row of the tile before it was shifted, which all operators share."""
+    return row_at(tile.scratch, tile.first_temporary + number, tile.margin)
 
 
 def tiled(body: Callable[..., None]) -> Callable[..., None]:

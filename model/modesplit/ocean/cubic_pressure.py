@@ -19,8 +19,8 @@ import numpy as np
 from modesplit.grid.geometry import Component
 from modesplit.grid.layers import Layers
 from modesplit.grid.mesh import quotient
-from modesplit.kernels import Row, Tile, compiled, held, inlined, row, tiled
-from modesplit.memory import aligned
+from modesplit.kernels import Row, Tile, compiled, inlined, row, tiled
+from modesplit.memory import aligned, aligned_zeros
 
 _NODES = 4
 # The levels, relative to a cell's own, that its cubic can pass through.
@@ -28,15 +28,16 @@ _OFFSETS = (-3, -2, -1, 1, 2, 3)
 
 
 class Cubics(NamedTuple):
-    """Resting heights, each offset's weights one after another, and the held slopes."""
+    """Resting heights, each offset's weights one after another, and the move's buoyancy and its slopes."""
 
     heights: np.ndarray
     weights: np.ndarray
+    buoyancy: np.ndarray
     slopes: np.ndarray
     along_layers: int
 
 
-def make_cubics(layers: Layers, slopes: np.ndarray, along_layers: bool) -> Cubics:
+def make_cubics(layers: Layers, along_layers: bool) -> Cubics:
     """Differentiate Lagrange's polynomials. A column of few cells gets a lower degree."""
     heights, level = layers.heights(), np.arange(layers.count)[:, None]
     wet = (layers.every_level(layers.thickness) > 0).sum(axis=0)
@@ -53,20 +54,21 @@ def make_cubics(layers: Layers, slopes: np.ndarray, along_layers: bool) -> Cubic
             factor = quotient(distance[other], distance[other] - distance[offset])
             weight *= np.where(used[other] & (other != offset), factor, 1.0)
         weights.append(weight)
-    return Cubics(aligned(heights), aligned(np.concatenate(weights)), slopes, int(along_layers))
+    room = aligned_zeros(*heights.shape), aligned_zeros(*heights.shape)
+    return Cubics(aligned(heights), aligned(np.concatenate(weights)), *room, int(along_layers))
 
 
 @tiled
-def set_slopes(tile: Tile, cubics: Cubics, buoyancy: np.ndarray) -> None:
+def set_slopes(tile: Tile, cubics: Cubics) -> None:
     """∂b/∂z at each centre."""
-    levels = len(buoyancy)
+    buoyancy, levels = cubics.buoyancy, len(cubics.buoyancy)
     for level in range(levels):
-        slope, own = held(cubics.slopes, level, tile), held(buoyancy, level, tile)
+        slope, own = row(cubics.slopes, level, tile), row(buoyancy, level, tile)
         for i in range(tile.points):
             slope[i] = 0.0
         for index in range(len(_OFFSETS)):
             weight = row(cubics.weights, index * levels + level, tile)
-            other = held(buoyancy, level + _OFFSETS[index], tile)
+            other = row(buoyancy, level + _OFFSETS[index], tile)
             for i in range(tile.points):
                 slope[i] += weight[i] * (other[i] - own[i])
 
@@ -75,8 +77,7 @@ def set_slopes(tile: Tile, cubics: Cubics, buoyancy: np.ndarray) -> None:
 def add_cubic_terms(
     tile: Tile,
     component: Component,
-    cubics: Cubics,
-    buoyancy: Row,
+    cubics: Cubics | None,
     level: int,
     carried: Row,
     difference: Row,
@@ -85,11 +86,14 @@ def add_cubic_terms(
 
     Where a layer is level it adds nothing, so that full cells stay exactly at rest.
     """
+    if cubics is None:
+        return
+    buoyancy = row(cubics.buoyancy, level, tile)
     column = (
         row(cubics.heights, level - 1, tile),
         row(cubics.heights, level, tile),
-        held(cubics.slopes, level - 1, tile),
-        held(cubics.slopes, level, tile),
+        row(cubics.slopes, level - 1, tile),
+        row(cubics.slopes, level, tile),
     )
     along, height, slope = component.along, column[1], column[3]
     for i in range(tile.points + component.to_face):

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from modesplit.kernels import Tile, by_kind, callable_in_kernels, held, row, spare, tiled
+from modesplit.kernels import Tile, by_kind, callable_in_kernels, row, spare, tiled
 from modesplit.ocean import seawater
 from modesplit.ocean.seawater import EquationOfState
 
 callable_in_kernels(seawater.polynomial, seawater.depth_powers)
-_buoyancy = by_kind(
+buoyancy_of = by_kind(
     {seawater.Linear: seawater.linear_buoyancy, seawater.Teos10: seawater.teos10_buoyancy}
 )
 
@@ -20,7 +20,7 @@ def set_buoyancy(
     active: tuple[np.ndarray, np.ndarray],
     buoyancy: np.ndarray,
 ) -> None:
-    """The held buoyancy of temperature and salinity, at the resting depth of each centre.
+    """The buoyancy of temperature and salinity, at the resting depth of each centre.
 
     Layers of no thickness give the potential buoyancy.
     """
@@ -29,15 +29,15 @@ def set_buoyancy(
         top[i] = 0.0
     for level in range(len(buoyancy)):
         temperature, salinity = row(active[0], level, tile), row(active[1], level, tile)
-        resting, result = row(thickness, level, tile), held(buoyancy, level, tile)
+        resting, result = row(thickness, level, tile), row(buoyancy, level, tile)
         for i in range(tile.points):
-            result[i] = _buoyancy(water, temperature[i], salinity[i], top[i] + 0.5 * resting[i])
-        if _depends_on_depth(water):
+            result[i] = buoyancy_of(water, temperature[i], salinity[i], top[i] + 0.5 * resting[i])
+        if depends_on_depth(water):
             for i in range(tile.points):
                 top[i] += resting[i]
 
 
-_depends_on_depth = by_kind({seawater.Linear: lambda _: False, seawater.Teos10: lambda _: True})
+depends_on_depth = by_kind({seawater.Linear: lambda _: False, seawater.Teos10: lambda _: True})
 
 
 @tiled
@@ -49,7 +49,7 @@ def set_convection(
     diffusivity: float,
     mixing: np.ndarray,
 ) -> None:
-    """The held diffusivity below each cell that, at their interface, is denser than the next."""
+    """The diffusivity below each cell that, at their interface, is denser than the next."""
     depth = spare(tile, 0)
     for i in range(tile.points):
         depth[i] = 0.0
@@ -57,9 +57,9 @@ def set_convection(
         temperature, salinity = row(active[0], level, tile), row(active[1], level, tile)
         next_temperature = row(active[0], level + 1, tile)
         next_salinity = row(active[1], level + 1, tile)
-        resting, result = row(thickness, level, tile), held(mixing, level, tile)
+        resting, result = row(thickness, level, tile), row(mixing, level, tile)
         for i in range(tile.points):
             depth[i] += resting[i]
-            upper = _buoyancy(water, temperature[i], salinity[i], depth[i])
-            lower = _buoyancy(water, next_temperature[i], next_salinity[i], depth[i])
+            upper = buoyancy_of(water, temperature[i], salinity[i], depth[i])
+            lower = buoyancy_of(water, next_temperature[i], next_salinity[i], depth[i])
             result[i] = diffusivity if upper < lower else 0.0

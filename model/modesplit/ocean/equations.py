@@ -1,18 +1,21 @@
 """One move of the ocean: layers, surface, and the reconciliation of the two."""
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 
 import numpy as np
 
-from modesplit.ocean.flow import Flow
+from modesplit.kernels import Frozen, Tile, freeze, packs, row, tiled
 from modesplit.ocean.forcing import Forcing
 from modesplit.ocean.free_surface.methods import METHODS, SurfaceMethod
+from modesplit.ocean.layout import MOST_TERMS, Stage
 from modesplit.ocean.limits import SurfaceWaves
 from modesplit.ocean.momentum import Momentum
-from modesplit.ocean.state import OceanMove, OceanState, OceanTendency, part
+from modesplit.ocean.state import OceanMove, OceanState, OceanTendency
 from modesplit.ocean.tracers import Tracers
-from modesplit.ocean.updates import replace_depth_mean
+from modesplit.ocean.updates import replace_depth_mean, set_depth_mean, step_surface
 from modesplit.ocean.workspace import Workspace
+
+_STAGES_KEPT = 64
 
 
 class OceanEquations:
@@ -27,11 +30,14 @@ class OceanEquations:
     ) -> None:
         self._work, self._forcing = work, forcing
         self.sources = forcing.sources if forcing else None
-        flow = Flow(work, work.band_field)
-        self._momentum = Momentum(work, flow, forcing, background)
-        self._tracers = Tracers(work, flow, forcing, background)
+        resting = work.stack(work.shape.tracers * work.linear, work.shape.levels)
+        for target, values in zip(resting, background, strict=False):
+            target[:] = values
+        self._momentum = Momentum(work, forcing, list(resting))
+        self._tracers = Tracers(work, forcing, resting)
         self._surface: SurfaceMethod = METHODS[work.settings.free_surface.method](work, waves)
-        self._predicted, self._transport = work.geometry.mesh.zeros(2), work.geometry.mesh.zeros(2)
+        self._carrying = self.new_state() if work.settings.time.staggered else None
+        self._stages: dict[Hashable, Frozen[Stage]] = {}
 
     def new_state(self) -> OceanState:
         work = self._work
@@ -52,8 +58,7 @@ class OceanEquations:
         """Derive the stretch, the depth mean and the halos from the fields."""
         np.multiply(state.eta, self._work.geometry.inverse_depth, out=state.stretch)
         state.stretch += 1
-        for direction in range(2):
-            self._momentum.set_depth_mean(self._work.inside, state, direction, state.mean_flow)
+        set_depth_mean(self._work.inside, self._work.basin, state.frozen, state.mean_flow)
         self._work.fill_halo(state.values)
 
     def add_source(self, state: OceanState, span: float, rates: np.ndarray) -> None:
@@ -62,31 +67,61 @@ class OceanEquations:
         self.complete(state)
 
     def advance(self, move: OceanMove) -> None:
-        work, geometry, result = self._work, self._work.geometry, move.result
-        np.copyto(move.tendency.eta, move.centre.eta)
+        work, result, stage = self._work, move.result, self._stage_of(move)
         if self._forcing:
             self._forcing.prepare(move)
-        self._momentum.predict(move, self._predicted)
-        self._surface.advance(move, self._predicted, self._transport)
-        for direction, component in enumerate(geometry.components):
-            means = part(self._predicted, direction), part(result.mean_flow, direction)
-            replace_depth_mean(work.inside, component, *means, result.velocity[direction])
-        work.fill_halo(self._transport)
-        work.step_surface(move, self._transport, result.surface)
-        self._assign_transport(move)
-        self._tracers.advance(move)
+        self._momentum.predict(move, stage)
+        predicted = self._momentum.depth_mean
+        mean_flow, transport = self._surface.advance(move, stage, predicted)
+        replace_depth_mean(work.inside, work.basin, predicted, mean_flow, result.frozen)
+        work.fill_halo(transport)
+        step_surface(work.inside, work.basin, stage, transport, work.inflow, result.surface)
+        _assign_transport(work.everywhere, stage, transport)
+        if self._carrying and move.staggered:
+            self._blend(move, self._carrying)
+        self._tracers.advance(move, stage)
         if self._forcing:
             self._forcing.count(move)
         work.fill_halo(result.values)
 
-    def _assign_transport(self, move: OceanMove) -> None:
-        """Choose the new tendency's flux so that the weighted fluxes are the one that moved η.
+    def _blend(self, move: OceanMove, carrying: OceanState) -> None:
+        """The flow that carries the tracers of a staggered move. Its surface is the centre's."""
+        work = self._work
+        np.copyto(carrying.eta, move.centre.eta)
+        for index, target in enumerate([carrying.mean_flow, *carrying.velocity]):
+            total = work.flat
+            for weight, state in move.staggered:
+                work.add(total, weight, [state.mean_flow, *state.velocity][index], target)
+                total = target
+            work.fill_halo(target)
 
-        Thickness and tracers then agree, and each tendency is still evaluated only once.
-        """
-        transport = move.tendency.transport
-        np.copyto(transport, self._transport)
-        for weight, earlier in move.earlier:
-            self._work.add(transport, -weight, earlier.transport, transport)
-        np.divide(transport, move.weight, out=transport)
-        self._work.fill_halo(transport)
+    def _stage_of(self, move: OceanMove) -> Frozen[Stage]:
+        """A stepper comes back to the same few moves."""
+        carrying = self._carrying if move.staggered else None
+        states = move.start, move.centre, move.lagged, carrying or move.centre, move.result
+        key = states, move.span, move.weight, move.tendency, *move.earlier
+        if (stage := self._stages.get(key)) is None:
+            if len(self._stages) == _STAGES_KEPT:
+                self._stages.clear()
+            terms = (move.terms * MOST_TERMS)[:MOST_TERMS]
+            rates = tuple(tendency.frozen for _, tendency in terms)
+            weights = tuple(float(weight) for weight, _ in terms)
+            entries = *(s.frozen for s in states), rates, weights, len(move.terms), float(move.span)
+            stage = self._stages[key] = freeze(Stage._make(entries))
+        return stage
+
+
+@tiled
+def _assign_transport(tile: Tile, stage: Frozen[Stage], transport: np.ndarray) -> None:
+    """Choose the new tendency's flux so that the weighted fluxes are the one that moved η.
+
+    Thickness and tracers then agree, and each tendency is still evaluated only once.
+    """
+    rates, weights = stage[0].rates, stage[0].weights
+    for direction in range(2):
+        own = row(rates[0][0].transport, direction, tile)
+        for i in packs(0, tile.points):
+            rest = row(transport, direction, tile)[i]
+            for term in range(1, stage[0].terms):
+                rest -= weights[term] * row(rates[term][0].transport, direction, tile)[i]
+            own[i] = rest / weights[0]

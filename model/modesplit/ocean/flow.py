@@ -1,43 +1,61 @@
-"""The three-dimensional volume fluxes of one state."""
+"""The three-dimensional volume fluxes of one state, for diagnostics."""
 
-from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 
-from modesplit.grid.advection import Transports
-from modesplit.kernels import Tiling
-from modesplit.ocean.continuity import Basin, set_transports
+from modesplit.kernels import Frozen, Tile, make_tiling, packs, row, tiled
+from modesplit.ocean.continuity import FLOW_ROWS, begin_flow, carrier_of, descend_flow
+from modesplit.ocean.layout import Basin, Level
 from modesplit.ocean.state import OceanState
 from modesplit.ocean.workspace import Workspace
 
 
-class Flow:
-    """Holds the fluxes of the band last computed, and each cell's net `outflow`."""
+class Transports(NamedTuple):
+    """Volume fluxes through each cell's western, southern and upper face; the last is downward."""
 
-    def __init__(self, work: Workspace, allocate: Callable[[int], np.ndarray]) -> None:
-        self._work, geometry = work, work.geometry
-        levels = geometry.layers.count
-        self.transports = Transports(allocate(levels), allocate(levels), allocate(levels + 1))
-        self.outflow = allocate(len(geometry.layers.thickness))
-        self._basin = Basin(
-            geometry.components,
-            geometry.column_components,
-            geometry.layers.thickness,
-            geometry.inverse_depth,
-            geometry.area,
-        )
+    x: np.ndarray
+    y: np.ndarray
+    down: np.ndarray
 
-    def update(
-        self, tiling: Tiling, state: OceanState, total: np.ndarray, inflow: np.ndarray
-    ) -> None:
-        """The state's shear plus a depth-integrated flux, under an inflow of fresh water."""
-        flow = self._work.eta_of(state), tuple(state.velocity), state.mean_flow
-        set_transports(tiling, self._basin, *flow, total, inflow, self.transports, self.outflow)
+
+class Flow(NamedTuple):
+    """The fluxes, and each cell's net `outflow`."""
+
+    transports: Transports
+    outflow: np.ndarray
 
 
 def whole_flow(work: Workspace, state: OceanState) -> Flow:
-    """A state's own fluxes over the whole mesh, for diagnostics."""
-    flow, total = Flow(work, work.geometry.mesh.zeros), work.geometry.mesh.zeros(2)
+    """A state's own fluxes through all faces of the interior."""
+    levels, total, around = work.shape.levels, work.zeros(2), work.around
+    transports = Transports(work.zeros(levels), work.zeros(levels), work.zeros(levels + 1))
+    flow = Flow(transports, work.zeros(len(work.geometry.layers.thickness)))
     work.set_transport(state, total)
-    flow.update(work.around, state, total, work.flat)
+    last, stride = work.inside.last + work.geometry.mesh.stride, work.geometry.mesh.stride
+    tiling = make_tiling(
+        work.inside.first, last, around.lanes, stride, FLOW_ROWS, dtype=work.precision
+    )
+    _set_flow(tiling, work.basin, state.frozen, total, *transports, flow.outflow)
     return flow
+
+
+@tiled
+def _set_flow(
+    tile: Tile,
+    basin: Frozen[Basin],
+    state: Frozen[Level],
+    total: np.ndarray,
+    x: np.ndarray,
+    y: np.ndarray,
+    down: np.ndarray,
+    outflow: np.ndarray,
+) -> None:
+    totals, carrier = (row(total, 0, tile), row(total, 1, tile)), carrier_of(tile)
+    begin_flow(tile, basin, state, totals, row(basin[0].flat, 0, tile), 0)
+    for level in range(len(x)):
+        descend_flow(tile, basin, state, level, 0)
+        for i in packs(0, tile.points):
+            row(x, level, tile)[i], row(y, level, tile)[i] = carrier.x[i], carrier.y[i]
+            row(down, level + 1, tile)[i] = carrier.down[i]
+            row(outflow, level, tile)[i] = carrier.outflow[i]

@@ -7,7 +7,7 @@ import numpy as np
 
 from modesplit.grid.geometry import Cells
 from modesplit.grid.operators import mean_below
-from modesplit.kernels import Tile, Tiling, row, tiled
+from modesplit.kernels import Tile, row, tiled
 from modesplit.ocean.forcing_fields import FLUXES, ForcingFields
 from modesplit.ocean.restoring import Restoring
 from modesplit.ocean.state import FIRST_CONTENT, STIRRING, VOLUME, WORK, OceanMove, OceanState, part
@@ -35,9 +35,16 @@ class Forcing:
         self._background, physics, mesh = background, work.settings.physics, work.geometry.mesh
         self._per_density = 1 / physics.rho0
         self._per_heat = self._per_density / physics.heat_capacity
-        self._spare, self._warming = mesh.zeros(), mesh.zeros()
+        self._spare, self._warming = work.zeros(), work.zeros()
         # The most energy that a unit of relative density could release.
         self._sinking = physics.gravity * work.geometry.deepest
+        # How many levels, from the top, get anything.
+        deepest = [max((term.levels for term in terms), default=1) for terms in restoring]
+        pushed = work.shape.levels if {"force_x", "force_y"} & fields.active else 1
+        self.levels_of_velocity, self.levels_of_tracers = (
+            max(pushed, *deepest[:2]),
+            max(deepest[2:]),
+        )
         self.sources = None
         if fields.active:
             self.sources = Sources(
@@ -81,25 +88,21 @@ class Forcing:
         stirring = part(move.tendency.supplying, STIRRING)
         self._work.add(stirring, worth, np.abs(flux, out=self._spare), stirring)
 
-    def add_to_velocity(self, band: Tiling, move: OceanMove, direction: int) -> None:
+    def add_to_velocity(self, move: OceanMove, direction: int, rate: np.ndarray) -> None:
         """Add to one component's tendency."""
-        work, rate = self._work, move.tendency.velocity[direction]
+        work = self._work
         if move.source is not None:
-            self._push(band, direction, move.centre, 1.0, move.source, rate)
+            self._push(direction, move.centre, 1.0, move.source, rate)
         cells = work.geometry.velocity_cells[direction]
         for term in self._restoring[direction]:
             lagged = move.lagged.velocity[direction]
-            _add_restoring(band, term, cells.thickness, work.unstretched, lagged, rate, None)
+            _add_restoring(work.inside, term, cells.thickness, work.unstretched, lagged, rate, None)
 
-    def add_to_tracer(self, band: Tiling, move: OceanMove, index: int) -> None:
+    def add_to_tracer(self, move: OceanMove, index: int, rate: np.ndarray) -> None:
         """Add to one tracer's tendency."""
-        work, rate, cells = (
-            self._work,
-            move.tendency.tracers[index],
-            self._work.geometry.tracer_cells,
-        )
+        work, cells = self._work, self._work.geometry.tracer_cells
         if index == 0 and move.source is not None:
-            _add_to_top(band, cells, work.unstretched, 1.0, self._warming, rate)
+            _add_to_top(work.inside, cells, work.unstretched, 1.0, self._warming, rate)
         supplying = move.tendency.supplying
         counts = (
             part(supplying, FIRST_CONTENT + index),
@@ -108,7 +111,7 @@ class Forcing:
         )
         for term in self._restoring[2 + index]:
             stretch, lagged = work.stretch_of(move.centre), move.lagged.tracers[index]
-            _add_restoring(band, term, cells.thickness, stretch, lagged, rate, counts)
+            _add_restoring(work.inside, term, cells.thickness, stretch, lagged, rate, counts)
 
     def count(self, move: OceanMove) -> None:
         """Step the sums of what was supplied, exactly as the fields were stepped."""
@@ -121,7 +124,7 @@ class Forcing:
         """Add span × the rates to a state's fields; the caller derives what follows."""
         work, heat = self._work, part(state.supplied, FIRST_CONTENT)
         for direction, velocity in enumerate(state.velocity):
-            self._push(work.inside, direction, state, span, rates, velocity)
+            self._push(direction, state, span, rates, velocity)
         cells, warming = work.geometry.tracer_cells, span * self._per_heat
         _add_to_top(
             work.inside,
@@ -137,20 +140,25 @@ class Forcing:
 
     def _push(
         self,
-        band: Tiling,
         direction: int,
         state: OceanState,
         span: float,
         rates: np.ndarray,
         target: np.ndarray,
     ) -> None:
-        cells, stretch = self._work.geometry.velocity_cells[direction], self._work.stretch_of(state)
+        work = self._work
+        cells, stretch = work.geometry.velocity_cells[direction], work.stretch_of(state)
         if f"tau_{'xy'[direction]}" in self._active:
             _add_to_top(
-                band, cells, stretch, span * self._per_density, part(rates, direction), target
+                work.inside,
+                cells,
+                stretch,
+                span * self._per_density,
+                part(rates, direction),
+                target,
             )
         if f"force_{'xy'[direction]}" in self._active:
-            _add_to_every_level(band, cells, span, part(rates, 2 + direction), target)
+            _add_to_every_level(work.inside, cells, span, part(rates, 2 + direction), target)
 
     def _dilute(self, state: OceanState, span: float, inflow: np.ndarray) -> None:
         """Every layer takes its share of the water, at its own temperature."""

@@ -1,65 +1,70 @@
-"""Horizontal viscosity, which may be Laplacian, Smagorinsky's or biharmonic, and bottom drag."""
+"""Smagorinsky's and biharmonic viscosity, and bottom drag."""
 
 import math
 
 import numpy as np
 
-from modesplit.grid.diffusion import add_diffusion
-from modesplit.grid.geometry import Component
+from modesplit.grid.advection import Carried, Carrier, add_transport
+from modesplit.grid.diffusion import set_conductances
+from modesplit.grid.face_values import Centered2
+from modesplit.grid.geometry import Cells, Component
 from modesplit.grid.operators import mean_below
-from modesplit.kernels import Row, Tile, Tiling, inlined, row, tiled
-from modesplit.ocean.state import OceanMove, OceanState, part
+from modesplit.kernels import Frozen, Row, Tile, inlined, row, shifted, tiled
+from modesplit.ocean.state import OceanMove, part
+from modesplit.ocean.updates import TEMPORARY_ROWS
 from modesplit.ocean.workspace import Workspace
 
 
 class Viscosity:
-    """∇·(ν ∇u) − ν₄ ∇⁴u for each component, at a move's lagged level."""
+    """∇·(ν ∇u) with Smagorinsky's ν, and −ν₄ ∇⁴u, at a move's lagged level."""
 
     def __init__(self, work: Workspace) -> None:
         self._work, self._physics = work, work.settings.physics
         mesh, levels = work.geometry.mesh, work.geometry.layers.count
-        self._eddy = mesh.zeros(levels) if self._physics.smagorinsky and not work.linear else None
-        self._laplacians = [
-            mesh.zeros(levels) for _ in range(2 * bool(self._physics.biharmonic_viscosity))
-        ]
+        self._eddy = work.zeros(levels if self._physics.smagorinsky and not work.linear else 0)
+        self._laplacian = work.zeros(levels if self._physics.biharmonic_viscosity else 0)
         self._sizes = tuple(mesh.compact(size) for size in mesh.sizes())
+        self.active = bool(self._eddy.size or self._laplacian.size)
 
-    def prepare(self, state: OceanState) -> None:
-        """The fields whose neighbours the bands will read."""
-        work, geometry = self._work, self._work.geometry
-        if self._eddy is not None:
-            flow = geometry.components, tuple(state.velocity)
-            _set_smagorinsky(work.inside, *flow, self._sizes, self._physics.smagorinsky, self._eddy)
+    def add(self, move: OceanMove, rates: np.ndarray) -> None:
+        """Add to the rates of u and v."""
+        work, physics, laplacian = self._work, self._physics, self._laplacian
+        stretch, velocities = work.stretch_of(move.centre), move.lagged.velocity
+        if self._eddy.size:
+            flow = work.geometry.components, tuple(velocities)
+            _set_smagorinsky(work.inside, *flow, self._sizes, physics.smagorinsky, self._eddy)
             work.fill_halo(self._eddy)
-        for laplacian, cells, velocity in zip(
-            self._laplacians, geometry.velocity_cells, state.velocity, strict=False
+        for cells, velocity, rate in zip(
+            work.basin[0].velocity_cells, velocities, rates, strict=True
         ):
-            laplacian.fill(0.0)
-            add_diffusion(
-                work.inside,
-                cells,
-                1.0,
-                None,
-                work.unstretched,
-                velocity,
-                cells.inverse_area,
-                laplacian,
-            )
-            work.fill_halo(laplacian)
+            if self._eddy.size:
+                _add_mixing(work.inside, cells, 0.0, self._eddy, stretch, velocity, rate)
+            if laplacian.size:
+                laplacian.fill(0.0)
+                _add_mixing(
+                    work.inside, cells, 1.0, work.nothing, work.unstretched, velocity, laplacian
+                )
+                work.fill_halo(laplacian)
+                viscosity = -float(physics.biharmonic_viscosity)
+                _add_mixing(work.inside, cells, viscosity, work.nothing, stretch, laplacian, rate)
 
-    def add(self, band: Tiling, move: OceanMove, direction: int, scale: np.ndarray) -> None:
-        """Add to one component's tendency."""
-        cells, stretch = (
-            self._work.geometry.velocity_cells[direction],
-            self._work.stretch_of(move.centre),
-        )
-        rate, viscosity = move.tendency.velocity[direction], self._physics.horizontal_viscosity
-        if viscosity or self._eddy is not None:
-            velocity = move.lagged.velocity[direction]
-            add_diffusion(band, cells, viscosity, self._eddy, stretch, velocity, scale, rate)
-        if self._laplacians:
-            viscosity, laplacian = -self._physics.biharmonic_viscosity, self._laplacians[direction]
-            add_diffusion(band, cells, viscosity, None, stretch, laplacian, scale, rate)
+
+@tiled
+def _add_mixing(
+    tile: Tile,
+    cells: Frozen[Cells],
+    coefficient: float,
+    eddy: np.ndarray,
+    stretch: np.ndarray,
+    field: np.ndarray,
+    rates: np.ndarray,
+) -> None:
+    faces, mixed = shifted(tile, TEMPORARY_ROWS), Carried(field, field, False, True, False)
+    for level in range(len(field)):
+        rate = row(rates, level, tile)
+        unused = Carrier(rate, rate, rate, rate)
+        set_conductances(faces, cells[0], coefficient, eddy, row(stretch, 0, tile), False, level)
+        add_transport(faces, Centered2(), cells[0], unused, mixed, level, rate, rate, rate)
 
 
 @tiled
@@ -120,9 +125,10 @@ class BottomDrag:
             physics.linear_drag,
             0.0 if work.linear else physics.bottom_drag,
         )
-        self.rates = geometry.mesh.zeros(2)
+        self.rates = work.zeros(2)
         self.rates += self._linear
         self.active = bool(self._linear or self._quadratic)
+        self.parts = [part(self.rates, n) if self.active else work.nothing for n in range(2)]
         wet = [geometry.layers.total(cells.thickness > 0) for cells in geometry.velocity_cells]
         self._bottom = [geometry.mesh.compact(levels - 1) for levels in wet]
 

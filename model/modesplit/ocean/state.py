@@ -5,7 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.grid.mesh import Mesh
-from modesplit.kernels import Tiling
+from modesplit.kernels import Tiling, freeze
+from modesplit.memory import aligned_zeros
+from modesplit.ocean.layout import Level, Rates
 from modesplit.stepping.equations import Move, Tendency
 from modesplit.stepping.state import Content, State
 
@@ -21,11 +23,12 @@ class Shape(NamedTuple):
     levels: int
     tracers: int
     forced: bool
+    precision: str
 
     def split(self, surface_rows: list[int], fields: int) -> tuple[np.ndarray, list[np.ndarray]]:
         """A new array, and its parts: groups of single rows, the supplies, and the layered rest."""
         sizes = [*surface_rows, (FIRST_CONTENT + self.tracers) * self.forced]
-        values = self.mesh.zeros(sum(sizes) + fields * self.levels)
+        values = aligned_zeros(sum(sizes) + fields * self.levels, self.mesh.size, self.precision)
         return values, np.split(values, np.cumsum(sizes))
 
 
@@ -46,6 +49,8 @@ class OceanState(State):
         self.fields = np.split(self.layered, 2 + shape.tracers)
         self.velocity, self.tracers = self.fields[:2], self.fields[2:]
         self.stretch[:] = 1.0
+        stack = self.layered.reshape(-1, shape.levels, shape.mesh.size)
+        self.frozen = freeze(Level(self.eta, self.stretch, self.mean_flow, stack))
 
 
 class OceanTendency(Tendency):
@@ -53,17 +58,16 @@ class OceanTendency(Tendency):
 
     `transport` is the volume flux that carried the tracers. `eta` and `bottom_speed` are those of
     the state where the tendency was evaluated, and `split_off` is what the free surface's method
-    must remember of it.
+    must remember of it. The layers' rates are only stored if the tendency is lasting.
     """
 
     def __init__(self, shape: Shape, lasting: bool) -> None:
-        fields = 2 + shape.tracers
-        stored = fields if lasting else 1  # Otherwise each field takes its turn in one array.
-        values, parts = shape.split([2, 2, 1, 2], stored)
+        fields = (2 + shape.tracers) * lasting
+        values, parts = shape.split([2, 2, 1, 2], fields)
         super().__init__(values)
         self.transport, self.split_off, self.eta, self.bottom_speed, self.supplying, layered = parts
-        self.fields = np.split(layered, stored) * (fields // stored)
-        self.velocity, self.tracers = self.fields[:2], self.fields[2:]
+        stack = layered.reshape(fields, shape.levels, shape.mesh.size)
+        self.frozen = freeze(Rates(self.transport, self.split_off, self.eta, stack))
 
 
 OceanMove = Move[OceanState, OceanTendency]

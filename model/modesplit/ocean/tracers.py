@@ -5,94 +5,189 @@
 A linear run advects the resting background instead of q.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
-from modesplit.grid.diffusion import add_diffusion
-from modesplit.kernels import Tiling
-from modesplit.memory import aligned
+from modesplit.grid.advection import Carried, add_transport
+from modesplit.grid.diffusion import CONDUCTANCE_ROWS, set_conductances
+from modesplit.grid.face_values import SCHEMES, Scheme
+from modesplit.kernels import (
+    Frozen,
+    Row,
+    Tile,
+    compiled,
+    freeze,
+    packs,
+    prefetch,
+    row,
+    shifted,
+    spare,
+    tiled,
+)
+from modesplit.ocean.continuity import FLOW_ROWS, begin_flow, carrier_of, descend_flow
 from modesplit.ocean.density import set_convection
-from modesplit.ocean.flow import Flow
 from modesplit.ocean.forcing import Forcing
+from modesplit.ocean.layout import Basin, Stage
 from modesplit.ocean.state import VOLUME, OceanMove, part
-from modesplit.ocean.transport import advect
-from modesplit.ocean.updates import step_tracer
-from modesplit.ocean.vertical_mixing import VerticalMixing
+from modesplit.ocean.updates import TEMPORARY_ROWS, given_rate, new_rate, summed_rate
+from modesplit.ocean.vertical_mixing import (
+    Mixing,
+    VerticalMixing,
+    descend_mixing,
+    eliminated,
+    mixing_rows,
+    substitute,
+)
 from modesplit.ocean.workspace import Workspace
+
+# Where the spare rows begin. Each tracer's vertical flux follows the mixing's rows.
+_FLOW = TEMPORARY_ROWS
+_CONDUCTANCES = _FLOW + FLOW_ROWS
+_GROWTH, _INVERSE, _MIXING = (_CONDUCTANCES + CONDUCTANCE_ROWS + n for n in range(3))
+
+
+class _Terms(NamedTuple):
+    """`given` holds the terms that were summed beforehand, as [tracer, level, point], and
+    `background` the resting tracers of a linear run."""
+
+    diffusivity: float
+    given: np.ndarray
+    background: np.ndarray
+    mixing: Frozen[Mixing]
+    implicit: int
 
 
 class Tracers:
     """Steps the tracers once the new surface and the flux that moved it are known."""
 
-    def __init__(
-        self, work: Workspace, flow: Flow, forcing: Forcing | None, background: list[np.ndarray]
-    ) -> None:
-        self._work, self._flow, self._background = work, flow, background
-        self._physics, self._cells = work.settings.physics, work.geometry.tracer_cells
-        self._mixing_stretch = aligned(work.unstretched)
-        self._forcing, self._convection = forcing, None
-        if self._physics.convective_diffusivity and not work.linear:
-            self._convection = work.band_field(work.geometry.layers.count)
+    def __init__(self, work: Workspace, forcing: Forcing | None, background: np.ndarray) -> None:
+        self._work, self._forcing, physics = work, forcing, work.settings.physics
+        levels, count = work.shape.levels, work.shape.tracers
+        self._tiling = work.sweep(_MIXING + mixing_rows(levels) + count)
+        convects = physics.convective_diffusivity and not work.linear
+        self._convection = work.zeros(levels if convects else 0)
+        self._method = work.stiff.method if physics.vertical_diffusivity or convects else None
+        self._stretch, cells = work.zeros(), work.basin[0].tracer_cells
+        self._stretch += 1
+        diffusivity = float(physics.vertical_diffusivity)
+        mixing = freeze(Mixing(cells, self._stretch, diffusivity, self._convection, work.nothing))
+        self._mixing, explicit = VerticalMixing(self._tiling, mixing), self._method == "explicit"
+        self._given = work.stack(
+            count, levels if explicit else forcing.levels_of_tracers if forcing else 0
+        )
+        implicit = int(self._method == "backward_euler")
+        self._terms = freeze(
+            _Terms(float(physics.horizontal_diffusivity), self._given, background, mixing, implicit)
+        )
+        self._scheme = freeze(
+            SCHEMES["centered2" if work.linear else work.settings.advection.tracer]
+        )
 
-    def advance(self, move: OceanMove) -> None:
+    def advance(self, move: OceanMove, stage: Frozen[Stage]) -> None:
         """Set the result's tracers."""
         work = self._work
-        if not work.linear:
-            self._set_mixing_stretch(move)
+        if len(self._convection):
+            water = work.water, work.geometry.layers.thickness, work.active(move.lagged.tracers)
+            diffusivity = work.settings.physics.convective_diffusivity
+            set_convection(work.inside, *water, diffusivity, self._convection)
+        if self._given.size:
+            self._sum_given(move)
         inflow = part(move.tendency.supplying, VOLUME) if self._forcing else work.flat
-        # Backwards, to begin where momentum ended and to end where the filter begins.
-        for band, around, _ in reversed(work.bands):
-            self._flow.update(around, move.centre, move.tendency.transport, inflow)
-            if self._convection is not None:
-                water = work.water, self._cells.thickness, work.active(move.lagged.tracers)
-                set_convection(band, *water, self._physics.convective_diffusivity, self._convection)
-            for index in range(len(move.result.tracers)):
-                self._set_rate(band, move, index)
-                self._step(band, move, index)
+        _sweep(self._tiling, work.basin, stage, self._scheme, self._terms, inflow)
+        if self._method in ("crank_nicolson", "substeps"):
+            for start, result in zip(move.start.tracers, move.result.tracers, strict=True):
+                work.stiff.complete(self._mixing, start, move.span, move.dt, result)
 
-    def _set_mixing_stretch(self, move: OceanMove) -> None:
-        """Vertical mixing divides by the stretch twice: for the gradient, and for the volume.
+    def _sum_given(self, move: OceanMove) -> None:
+        """An explicit rate of mixing is one of content, so it divides by the stretch only once."""
+        self._given.fill(0.0)
+        if self._method == "explicit":
+            np.sqrt(self._work.stretch_of(move.centre), out=self._stretch)
+        for index, rate in enumerate(self._given):
+            if self._forcing:
+                self._forcing.add_to_tracer(move, index, rate)
+            if self._method == "explicit":
+                self._mixing.add_rate(1.0, move.lagged.tracers[index], rate)
 
-        An explicit rate is one of content, so it lacks the second. Otherwise the gradient is that
-        of the middle of the span, and the volume the new one.
-        """
-        product, new = self._mixing_stretch, move.result.stretch
-        if self._work.stiff.method == "explicit":
-            np.copyto(product, move.centre.stretch)
-        else:
-            np.add(move.start.stretch, new, out=product)
-            product *= new
-            product /= 2
-        np.sqrt(product, out=product)
 
-    def _set_rate(self, band: Tiling, move: OceanMove, index: int) -> None:
-        work, cells, scale = self._work, self._cells, self._cells.inverse_area
-        scheme, levels = (
-            work.settings.advection.tracer,
-            (move.centre.tracers[index], move.lagged.tracers[index]),
+@tiled
+def _sweep(
+    tile: Tile,
+    basin: Frozen[Basin],
+    stage: Frozen[Stage],
+    scheme: Frozen[Scheme],
+    terms: Frozen[_Terms],
+    inflow: np.ndarray,
+) -> None:
+    """All tracers go down together, so that they share the fluxes and the solve's coefficients."""
+    centre, lagged, linear = stage[0].centre[0], stage[0].lagged[0], basin[0].linear
+    flow, faces, columns = (
+        shifted(tile, _FLOW),
+        shifted(tile, _CONDUCTANCES),
+        shifted(tile, _MIXING),
+    )
+    fields, levels, _ = centre.fields.shape
+    cells, transport = basin[0].tracer_cells[0], stage[0].rates[0][0].transport
+    totals, diffusivity = (row(transport, 0, tile), row(transport, 1, tile)), terms[0].diffusivity
+    stretch = row(basin[0].unstretched if linear else centre.stretch, 0, tile)
+    begin_flow(flow, basin, stage[0].carrying, totals, row(inflow, 0, tile), 0)
+    _set_stretches(tile, stage, linear, row(terms[0].mixing[0].stretch, 0, tile))
+    for level in range(levels):
+        descend_flow(flow, basin, stage[0].carrying, level, 0)
+        set_conductances(faces, cells, diffusivity, basin[0].nothing, stretch, True, level)
+        if terms[0].implicit:
+            descend_mixing(columns, terms[0].mixing, stage[0].span, level, levels)
+        for index in range(2, fields):
+            advected = terms[0].background[index - 2] if linear else centre.fields[index]
+            field = Carried(advected, lagged.fields[index], True, diffusivity != 0.0, False)
+            above, rate = (
+                spare(columns, mixing_rows(levels) + index - 2),
+                new_rate(tile, stage, index, level),
+            )
+            given = given_rate(tile, basin, terms[0].given[index - 2], level)
+            add_transport(
+                faces, scheme[0], cells, carrier_of(flow), field, level, above, given, rate
+            )
+            diluted = row(advected if linear else stage[0].start[0].fields[index], level, tile)
+            _step(tile, stage, terms[0].implicit, index, level, diluted)
+    if terms[0].implicit:
+        for index in range(2, fields):
+            substitute(columns, stage[0].result[0].fields[index])
+
+
+@compiled
+def _set_stretches(tile: Tile, stage: Frozen[Stage], linear: int, mixing: Row) -> None:
+    """Implicit mixing divides by two stretches: the span's middle for the gradient, and the new
+    one for the volume. It is given their geometric mean."""
+    old, new = row(stage[0].start[0].stretch, 0, tile), row(stage[0].result[0].stretch, 0, tile)
+    for i in packs(0, tile.points):
+        spare(tile, _GROWTH)[i], spare(tile, _INVERSE)[i] = (
+            new[i] - old[i],
+            1.0 if linear else 1.0 / new[i],
         )
-        if work.linear:
-            scheme, levels = "centered2", (self._background[index], self._background[index])
-        rate = move.tendency.tracers[index]
-        rate[:, band.first : band.last] = 0.0
-        advect(band, scheme, cells, self._flow.transports, levels, scale, None, rate)
-        if diffusivity := self._physics.horizontal_diffusivity:
-            stretch, lagged = work.stretch_of(move.centre), move.lagged.tracers[index]
-            add_diffusion(band, cells, diffusivity, None, stretch, lagged, scale, rate)
-        if self._forcing:
-            self._forcing.add_to_tracer(band, move, index)
+        if not linear:
+            mixing[i] = (0.5 * (old[i] + new[i]) * new[i]) ** 0.5
 
-    def _step(self, band: Tiling, move: OceanMove, index: int) -> None:
-        start, result = move.start.tracers[index], move.result.tracers[index]
-        stretches = move.start.stretch, move.result.stretch, self._work.stretch_of(move.result)
-        carried = self._background[index] if self._work.linear else start
-        diffusivity, stiff = self._physics.vertical_diffusivity, self._work.stiff
-        mixing = VerticalMixing(
-            band, self._cells, self._mixing_stretch, diffusivity, self._convection
-        )
-        is_stiff = diffusivity or self._convection is not None
-        if is_stiff and stiff.method == "explicit":
-            mixing.add_rate(1.0, move.lagged.tracers[index], move.tendency.tracers[index])
-        rates = tuple((weight * move.span, each.tracers[index]) for weight, each in move.terms)
-        step_tracer(band, start, rates, carried, stretches, result)
-        if is_stiff:
-            stiff.complete(mixing, start, move.span, move.dt, result)
+
+@compiled
+def _step(
+    tile: Tile, stage: Frozen[Stage], implicit: int, index: int, level: int, diluted: Row
+) -> None:
+    """s⁺q⁺ = s q + span × rate, written as q⁺ = q + (span × rate − q (s⁺ − s)) / s⁺."""
+    growth, inverse, result = (
+        spare(tile, _GROWTH),
+        spare(tile, _INVERSE),
+        stage[0].result[0].fields[index],
+    )
+    factor, rate = summed_rate(tile, stage, index, level)
+    start, ahead = row(stage[0].start[0].fields[index], level, tile), row(result, level + 1, tile)
+    above, new, columns = (
+        row(result, level - 1, tile),
+        row(result, level, tile),
+        shifted(tile, _MIXING),
+    )
+    for i in packs(0, tile.points):
+        prefetch(ahead, i)
+        value = start[i] + (factor * rate[i] - diluted[i] * growth[i]) * inverse[i]
+        new[i] = eliminated(columns, False, level, value, above, i) if implicit else value

@@ -2,9 +2,24 @@
 
 import numpy as np
 
-from modesplit.grid.geometry import Cells, Component
-from modesplit.grid.operators import mean_below, outflow_at_centre
-from modesplit.kernels import Tile, row, spare, tiled
+from modesplit.grid.operators import outflow_at_centre
+from modesplit.kernels import (
+    Frozen,
+    Row,
+    Tile,
+    compiled,
+    inlined,
+    packs,
+    row,
+    temporary,
+    tiled,
+    where,
+)
+from modesplit.ocean.layout import Basin, Level, Stage
+
+# The temporary rows of a sweep. The first two belong to the operators.
+TEMPORARY_ROWS = 4
+_RATE, _SUM = 2, 3
 
 
 @tiled
@@ -27,95 +42,101 @@ def add_scaled(
                 total[i] = base[i] + factor * addend[i]
 
 
-@tiled
-def step_tracer(
-    tile: Tile,
-    start: np.ndarray,
-    rates: tuple[tuple[float, np.ndarray], ...],
-    carried: np.ndarray,
-    stretches: tuple[np.ndarray, np.ndarray, np.ndarray],
-    result: np.ndarray,
-) -> None:
-    """s⁺q⁺ = s q + span × rate, written as q⁺ = q + (span × rate − q (s⁺ − s)) / s⁺.
+@inlined
+def new_rate(tile: Tile, stage: Frozen[Stage], index: int, level: int) -> Row:
+    """Where one level of a field's rate goes: into the tendency only if that lasts."""
+    stored = stage[0].rates[0][0].fields
+    return row(stored[index], level, tile) if len(stored) else temporary(tile, _RATE)
 
-    Each of the `rates` comes with its own span. `stretches` are s, s⁺ and the divisor. A linear run
-    passes its background as `carried` and divides by 1.
-    """
-    growth, inverse = spare(tile, 0), spare(tile, 1)
-    old, new, divisor = (
-        row(stretches[0], 0, tile),
-        row(stretches[1], 0, tile),
-        row(stretches[2], 0, tile),
-    )
-    for i in range(tile.points):
-        growth[i], inverse[i] = new[i] - old[i], 1.0 / divisor[i]
-    for level in range(len(result)):
-        before, diluted = row(start, level, tile), row(carried, level, tile)
-        after = row(result, level, tile)
-        for i in range(tile.points):
-            gain = -diluted[i] * growth[i]
-            for index in range(len(rates)):
-                span, rate = rates[index]
-                gain += span * row(rate, level, tile)[i]
-            after[i] = before[i] + gain * inverse[i]
+
+@inlined
+def given_rate(tile: Tile, basin: Frozen[Basin], given: np.ndarray, level: int) -> Row:
+    """One level of the terms that were summed before a sweep, which may end above it."""
+    return row(given if level < len(given) else basin[0].flat, level, tile)
+
+
+@compiled
+def summed_rate(tile: Tile, stage: Frozen[Stage], index: int, level: int) -> tuple[float, Row]:
+    """A factor and a row, whose product is span × the weighted sum of a field's rates."""
+    factor, total = stage[0].weights[0], new_rate(tile, stage, index, level)
+    for term in range(1, stage[0].terms):
+        weight, summed = stage[0].weights[term], temporary(tile, _SUM)
+        earlier = row(stage[0].rates[term][0].fields[index], level, tile)
+        for i in packs(0, tile.points):
+            summed[i] = factor * total[i] + weight * earlier[i]
+        factor, total = 1.0, summed
+    return factor * stage[0].span, total
 
 
 @tiled
 def step_surface(
     tile: Tile,
-    cells: Cells,
-    inverse_depth: np.ndarray,
-    start: np.ndarray,
-    span: float,
+    basin: Frozen[Basin],
+    stage: Frozen[Stage],
     transport: np.ndarray,
     inflow: np.ndarray,
     result: np.ndarray,
 ) -> None:
     """η⁺ = η + span × (inflow − div transport), and its stretch: a state's first rows."""
-    x_flux, y_flux = row(transport, 0, tile), row(transport, 1, tile)
-    inverse_area, inverse = row(cells.inverse_area, 0, tile), row(inverse_depth, 0, tile)
-    before, eta, stretch = row(start, 0, tile), row(result, 0, tile), row(result, 1, tile)
-    for i in range(tile.points):
+    cells, x_flux, y_flux = (
+        basin[0].tracer_cells[0],
+        row(transport, 0, tile),
+        row(transport, 1, tile),
+    )
+    inverse_area, inverse = row(cells.inverse_area, 0, tile), row(basin[0].inverse_depth, 0, tile)
+    before, eta, stretch = (
+        row(stage[0].start[0].eta, 0, tile),
+        row(result, 0, tile),
+        row(result, 1, tile),
+    )
+    span = stage[0].span
+    for i in packs(0, tile.points):
         outflow = inverse_area[i] * outflow_at_centre(x_flux, y_flux, i, cells.stride)
         eta[i] = before[i] + span * (row(inflow, 0, tile)[i] - outflow)
         stretch[i] = 1.0 + eta[i] * inverse[i]
 
 
-@tiled
-def set_inverse_area(tile: Tile, cells: Cells, stretches: np.ndarray, result: np.ndarray) -> None:
-    """1 / (area × stretch): with the resting thickness, a control volume's inverse volume."""
-    inverse_area, stretch = row(cells.inverse_area, 0, tile), row(stretches, 0, tile)
-    inverse = row(result, 0, tile)
-    for i in range(tile.points):
-        inverse[i] = inverse_area[i] / mean_below(stretch, i, cells.shift)
+@compiled
+def average_column(
+    tile: Tile, basin: Frozen[Basin], direction: int, velocity: np.ndarray, mean: Row
+) -> None:
+    """The mean over the column. All layers stretch alike, so the weights never change."""
+    volumes = basin[0].components[direction][0].volume
+    for level in range(len(velocity)):
+        volume, values = row(volumes, level, tile), row(velocity, level, tile)
+        for i in packs(0, tile.points):
+            mean[i] = mean[i] + volume[i] * values[i] if level > 0 else volume[i] * values[i]
+    whole = row(basin[0].columns[direction][0].volume, 0, tile)
+    for i in packs(0, tile.points):
+        mean[i] = where(whole[i] > 0.0, mean[i] / whole[i], 0.0)
 
 
 @tiled
 def set_depth_mean(
-    tile: Tile, component: Component, column: Component, velocity: np.ndarray, result: np.ndarray
+    tile: Tile, basin: Frozen[Basin], state: Frozen[Level], result: np.ndarray
 ) -> None:
-    """The mean over the column. All layers stretch alike, so the weights never change."""
-    mean, whole = row(result, 0, tile), row(column.volume, 0, tile)
-    for i in range(tile.points):
-        mean[i] = 0.0
-    for level in range(len(velocity)):
-        volume, values = row(component.volume, level, tile), row(velocity, level, tile)
-        for i in range(tile.points):
-            mean[i] += volume[i] * values[i]
-    for i in range(tile.points):
-        mean[i] = mean[i] / whole[i] if whole[i] > 0.0 else 0.0
+    """`average_column` of u and v."""
+    for direction in range(2):
+        average_column(
+            tile, basin, direction, state[0].fields[direction], row(result, direction, tile)
+        )
 
 
 @tiled
 def replace_depth_mean(
-    tile: Tile, component: Component, old: np.ndarray, new: np.ndarray, velocity: np.ndarray
+    tile: Tile, basin: Frozen[Basin], old: np.ndarray, new: np.ndarray, state: Frozen[Level]
 ) -> None:
     """Shift the wet layers of each column from one depth mean to another."""
-    unwanted, wanted = row(old, 0, tile), row(new, 0, tile)
-    for level in range(len(velocity)):
-        wet, values = row(component.volume, level, tile), row(velocity, level, tile)
-        for i in range(tile.points):
-            values[i] = (values[i] - unwanted[i]) + wanted[i] if wet[i] > 0.0 else 0.0
+    for direction in range(2):
+        unwanted, wanted = row(old, direction, tile), row(state[0].mean_flow, direction, tile)
+        whole = row(basin[0].columns[direction][0].volume, 0, tile)
+        for i in packs(0, tile.points):
+            wanted[i] = where(whole[i] > 0.0, row(new, direction, tile)[i], 0.0)
+        velocity, volumes = state[0].fields[direction], basin[0].components[direction][0].volume
+        for level in range(len(velocity)):
+            wet, values = row(volumes, level, tile), row(velocity, level, tile)
+            for i in packs(0, tile.points):
+                values[i] = where(wet[i] > 0.0, (values[i] - unwanted[i]) + wanted[i], 0.0)
 
 
 @tiled

@@ -1,39 +1,56 @@
 """Vertical mixing and bottom drag: the ocean's stiff term, swept across many columns at once."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from modesplit.grid.geometry import Cells
 from modesplit.grid.operators import mean_below
-from modesplit.kernels import Tile, Tiling, held, inlined, narrowed, row, spare, tiled
+from modesplit.kernels import (
+    Frozen,
+    Row,
+    Tile,
+    Tiling,
+    callable_in_kernels,
+    compiled,
+    inlined,
+    packs,
+    row,
+    spare,
+    tiled,
+    where,
+)
 from modesplit.stepping.stiff import StiffTerm
 
-_FIRST_COLUMN_ROW = 4
-# The solve keeps two scratch rows a level, which should stay in cache with the field.
-_TILE_POINTS = 512
+_SCALE, _DRAG, _REACH, _PULL, _LOSS, _RATIOS = range(6)
 
 
-def spare_rows(levels: int) -> int:
-    """The scratch rows that the implicit solve needs."""
-    return _FIRST_COLUMN_ROW + 2 * (levels + 1)
+def mixing_rows(levels: int) -> int:
+    """The spare rows of an implicit solve."""
+    return _RATIOS + levels
+
+
+callable_in_kernels(mixing_rows)
+
+
+class Mixing(NamedTuple):
+    """∂z(κ ∂z q), with no flux at the top and a flux drag × q at the bottom.
+
+    κ is the `coefficient`, plus the `extra` below each cell. That and the drag may be empty.
+    """
+
+    cells: Frozen[Cells]
+    stretch: np.ndarray
+    coefficient: float
+    extra: np.ndarray
+    drag: np.ndarray
 
 
 class VerticalMixing(StiffTerm):
-    """∂z(κ ∂z q) in one band, with no flux at the top and a flux drag × q at the bottom.
+    """The mixing by itself, for the treatments that a sweep does not include."""
 
-    κ is the `coefficient`, plus the held `extra` below each cell.
-    """
-
-    def __init__(
-        self,
-        band: Tiling,
-        cells: Cells,
-        stretch: np.ndarray,
-        coefficient: float,
-        extra: np.ndarray | None = None,
-        drag: np.ndarray | None = None,
-    ) -> None:
-        self.window = slice(band.first, band.last)
-        self._columns = narrowed(band, _TILE_POINTS), cells, stretch, coefficient, extra, drag
+    def __init__(self, tiling: Tiling, mixing: Frozen[Mixing]) -> None:
+        self.window, self._columns = slice(tiling.first, tiling.last), (tiling, mixing)
 
     def add_rate(self, factor: float, values: np.ndarray, result: np.ndarray) -> None:
         _add_mixing(*self._columns, factor, values, result)
@@ -42,105 +59,116 @@ class VerticalMixing(StiffTerm):
         _mix_implicitly(*self._columns, factor, values)
 
 
+class _Floor(NamedTuple):
+    """What joins one level to the next. Below the lowest there is no gap."""
+
+    coefficient: float
+    extra: Row
+    has_extra: bool
+    inverse_gap: Row
+    lowest: bool
+
+
 @inlined
-def _coupling(
-    tile: Tile, cells: Cells, coefficient: float, extra: np.ndarray | None, level: int, i: int
-) -> float:
+def _floor_of(tile: Tile, mixing: Mixing, level: int, levels: int) -> _Floor:
+    gap, extra = row(mixing.cells[0].inverse_gap, level, tile), row(mixing.extra, level, tile)
+    return _Floor(mixing.coefficient, extra, len(mixing.extra) > 0, gap, level + 1 == levels)
+
+
+@inlined
+def _coupling(floor: _Floor, i: int) -> float:
     """κ over the resting distance to the next wet centre below."""
-    if extra is not None:
-        coefficient += held(extra, level, tile)[i]
-    return coefficient * row(cells.inverse_gap, level, tile)[i]
+    coefficient = floor.coefficient + floor.extra[i] if floor.has_extra else floor.coefficient
+    return 0.0 if floor.lowest else coefficient * floor.inverse_gap[i]
 
 
 @inlined
-def _friction(
-    tile: Tile, cells: Cells, drag: np.ndarray | None, level: int, levels: int, i: int
-) -> float:
+def _at_bottom(floor: _Floor, drag: float, i: int) -> float:
     """The drag in a column's last wet cell, and in the dry ones below, where it does nothing."""
-    if drag is not None:
-        is_bottom = (level + 1 == levels) | (row(cells.inverse_gap, level, tile)[i] == 0.0)
-        return row(drag, 0, tile)[i] if is_bottom else 0.0
-    return 0.0
+    return drag if floor.lowest else where(floor.inverse_gap[i] > 0.0, 0.0, drag)
 
 
 @tiled
 def _add_mixing(
-    tile: Tile,
-    cells: Cells,
-    stretches: np.ndarray,
-    coefficient: float,
-    extra: np.ndarray | None,
-    drag: np.ndarray | None,
-    span: float,
-    field: np.ndarray,
-    result: np.ndarray,
+    tile: Tile, frozen: Frozen[Mixing], span: float, field: np.ndarray, result: np.ndarray
 ) -> None:
-    inverse_stretch, flux, stretch = spare(tile, 0), spare(tile, 1), row(stretches, 0, tile)
-    for i in range(tile.points):
+    mixing, cells, levels = frozen[0], frozen[0].cells[0], len(field)
+    inverse_stretch, flux, stretch = spare(tile, 0), spare(tile, 1), row(mixing.stretch, 0, tile)
+    for i in packs(0, tile.points):
         inverse_stretch[i], flux[i] = 1.0 / mean_below(stretch, i, cells.shift), 0.0
-    for level in range(len(field)):
+    for level in range(levels):
         values, next_values = row(field, level, tile), row(field, level + 1, tile)
         inverse_thickness, total = (
             row(cells.inverse_thickness, level, tile),
             row(result, level, tile),
         )
-        for i in range(tile.points):
-            below = inverse_stretch[i] * _coupling(tile, cells, coefficient, extra, level, i)
-            gain = below * (next_values[i] - values[i])
-            loss = flux[i] + _friction(tile, cells, drag, level, len(field), i) * values[i]
+        floor = _floor_of(tile, mixing, level, levels)
+        for i in packs(0, tile.points):
+            gain = inverse_stretch[i] * _coupling(floor, i) * (next_values[i] - values[i])
+            loss = flux[i]
+            if len(mixing.drag):
+                loss += _at_bottom(floor, row(mixing.drag, 0, tile)[i], i) * values[i]
             total[i] += span * (gain - loss) * inverse_stretch[i] * inverse_thickness[i]
             flux[i] = gain
 
 
 @tiled
-def _mix_implicitly(
-    tile: Tile,
-    cells: Cells,
-    stretches: np.ndarray,
-    coefficient: float,
-    extra: np.ndarray | None,
-    drag: np.ndarray | None,
-    span: float,
-    field: np.ndarray,
-) -> None:
-    """Solve q⁺ − span × mixing(q⁺) = q.
+def _mix_implicitly(tile: Tile, mixing: Frozen[Mixing], span: float, field: np.ndarray) -> None:
+    dragged = len(mixing[0].drag) > 0
+    for level in range(len(field)):
+        descend_mixing(tile, mixing, span, level, len(field))
+        values, above = row(field, level, tile), row(field, level - 1, tile)
+        for i in packs(0, tile.points):
+            values[i] = eliminated(tile, dragged, level, values[i], above, i)
+    substitute(tile, field)
 
-    The Thomas algorithm solves for the change q⁺ − q, so a uniform column stays exactly uniform
-    and rounding errors scale with the change.
+
+@compiled
+def descend_mixing(
+    tile: Tile, frozen: Frozen[Mixing], span: float, level: int, levels: int
+) -> None:
+    """One level's coefficients in the Thomas solve of q⁺ − span × mixing(q⁺) = q.
+
+    On the way down each value is pulled towards the one above, and on the way up towards the one
+    below. Only differences enter, so a uniform column stays exactly uniform.
     """
-    levels = len(field)
-    scale, coupling, flux = spare(tile, 0), spare(tile, 1), spare(tile, 2)
-    stretch = row(stretches, 0, tile)
-    ratio, change = spare(tile, _FIRST_COLUMN_ROW), spare(tile, _FIRST_COLUMN_ROW + 1)
-    for i in range(tile.points):
-        scale[i] = span / mean_below(stretch, i, cells.shift) ** 2
-        coupling[i], flux[i], ratio[i], change[i] = 0.0, 0.0, 0.0, 0.0
-    for level in range(levels):
-        thickness = row(cells.thickness, level, tile)
-        values, next_values = row(field, level, tile), row(field, level + 1, tile)
-        last_ratio, last_change = ratio, change
-        ratio = spare(tile, _FIRST_COLUMN_ROW + 2 * level + 2)
-        change = spare(tile, _FIRST_COLUMN_ROW + 2 * level + 3)
-        inside = 1.0 if level + 1 < levels else 0.0
-        for i in range(tile.points):
-            below = inside * scale[i] * _coupling(tile, cells, coefficient, extra, level, i)
-            gain = below * (next_values[i] - values[i])
-            pivot = thickness[i] + below + coupling[i] * (1.0 - last_ratio[i])
-            source = gain - flux[i] + coupling[i] * last_change[i]
-            if drag is not None:
-                friction = _friction(tile, cells, drag, level, levels, i)
-                friction *= scale[i] * mean_below(stretch, i, cells.shift)
-                pivot, source = pivot + friction, source - friction * values[i]
-            inverse = 1.0 / pivot if pivot > 0.0 else 0.0
-            ratio[i], change[i] = below * inverse, source * inverse
-            coupling[i], flux[i] = below, gain
-    solved = spare(tile, 3)
-    for i in range(tile.points):
-        solved[i] = 0.0
-    for level in range(levels - 1, -1, -1):
-        ratio = spare(tile, _FIRST_COLUMN_ROW + 2 * level + 2)
-        change = spare(tile, _FIRST_COLUMN_ROW + 2 * level + 3)
-        values = row(field, level, tile)
-        for i in range(tile.points):
-            solved[i] = change[i] + ratio[i] * solved[i]
-            values[i] += solved[i]
+    mixing, cells, dragged = frozen[0], frozen[0].cells[0], len(frozen[0].drag) > 0
+    scale, drag, reach = spare(tile, _SCALE), spare(tile, _DRAG), spare(tile, _REACH)
+    if level == 0:
+        for i in packs(0, tile.points):
+            stretch = mean_below(row(mixing.stretch, 0, tile), i, cells.shift)
+            scale[i], reach[i] = span / (stretch * stretch), 0.0
+            if dragged:
+                drag[i] = span * row(mixing.drag, 0, tile)[i] / stretch
+    thickness, ratio = row(cells.thickness, level, tile), spare(tile, _RATIOS + level)
+    pull, loss, floor = (
+        spare(tile, _PULL),
+        spare(tile, _LOSS),
+        _floor_of(tile, mixing, level, levels),
+    )
+    for i in packs(0, tile.points):
+        above, below = reach[i], scale[i] * _coupling(floor, i)
+        friction = _at_bottom(floor, drag[i], i) if dragged else 0.0
+        own = thickness[i] + above + friction
+        inverse = where(own > 0.0, 1.0 / (own * (own + below)), 0.0)  # One division for two.
+        share, inverse_own = below * own * inverse, (own + below) * inverse
+        ratio[i], reach[i], pull[i] = share, share * own, above * inverse_own
+        if dragged:
+            loss[i] = friction * inverse_own
+
+
+@inlined
+def eliminated(tile: Tile, dragged: bool, level: int, value: float, above: Row, i: int) -> float:
+    """What the way down leaves of a value."""
+    change = spare(tile, _PULL)[i] * (above[i] - value) if level > 0 else 0.0
+    return value + (change - spare(tile, _LOSS)[i] * value if dragged else change)
+
+
+@compiled
+def substitute(tile: Tile, field: np.ndarray) -> None:
+    """The way up."""
+    for level in range(len(field) - 2, -1, -1):
+        values, below = row(field, level, tile), row(field, level + 1, tile)
+        ratio = spare(tile, _RATIOS + level)
+        for i in packs(0, tile.points):
+            values[i] += ratio[i] * (below[i] - values[i])

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import reduce
-from typing import Any, Self, get_args
+from typing import Any, Literal, Self, get_args
 
 from pydantic import Field, SerializeAsAny, field_validator, model_validator
 from pydantic.fields import FieldInfo
@@ -29,6 +29,9 @@ class Settings(Section):
         description="Name of the results' folder; by default the experiment file's name.",
     )
     case: str = Field(default="ocean", description="The set-up, which supplies every default.")
+    precision: Literal["float64", "float32"] = Field(
+        default="float64", description="Floating-point format of the stepped fields."
+    )
     grid: Grid = Field(default=Grid(), description=Grid.__doc__)
     domain: Domain = Field(default=Domain(), description=Domain.__doc__)
     physics: Physics = Field(default=Physics(), description=Physics.__doc__)

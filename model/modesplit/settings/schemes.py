@@ -35,6 +35,10 @@ class Time(Section):
         default=0.53, ge=0, le=1, description="Share of RAW's correction given to the middle level."
     )
     beta: Number = Field(default=0.4, ge=0, lt=1, description="Strength of the hoRA filter.")
+    staggered: StrictBool = Field(
+        default=False,
+        description="Step velocity and density in turn, for a longer step under internal waves.",
+    )
     filtered: Literal["content", "concentration"] = Field(
         default="content",
         description="What the filter smooths of a tracer; only content conserves it.",

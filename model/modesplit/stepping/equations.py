@@ -30,6 +30,9 @@ class Move(Generic[AnyState, AnyTendency]):
     dissipative part is evaluated at `lagged`. Fast processes are sub-cycled across the span; `dt`
     is the whole step that the move belongs to. `result` is none of the other states.
     F includes the `source` rates, which by default are those at `centre`.
+
+    In a `staggered` move, velocity is stepped before density, and the velocity that moves density
+    is that weighted sum of states, of which the result is one.
     """
 
     start: AnyState
@@ -42,6 +45,7 @@ class Move(Generic[AnyState, AnyTendency]):
     weight: float = 1.0
     earlier: Sequence[tuple[float, AnyTendency]] = ()
     source: np.ndarray | None = None
+    staggered: Sequence[tuple[float, AnyState]] = ()
 
     @property
     def terms(self) -> list[tuple[float, AnyTendency]]:

@@ -47,10 +47,10 @@ class StiffTreatment:
     An explicit term belongs in the tendency instead, and an integrating factor in the weights.
     """
 
-    def __init__(self, time: Time, shape: tuple[int, ...]) -> None:
+    def __init__(self, time: Time, shape: tuple[int, ...], precision: str = "float64") -> None:
         self.method, self._substeps = time.stiff, time.stiff_substeps
         if self.method == "substeps":
-            self._half_gain, self._spare = np.zeros(shape), np.zeros(shape)
+            self._half_gain, self._spare = np.zeros((2, *shape), precision)
 
     def complete(
         self, term: StiffTerm, start: np.ndarray, span: float, dt: float, result: np.ndarray

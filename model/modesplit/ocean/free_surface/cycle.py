@@ -1,98 +1,101 @@
 """What every substepper shares. The sub-cycle solves
 
 ∂η/∂t = −div((H + η) ū) + inflow,     ∂ū/∂t = −g ∇η − f × ū + forcing.
+
+A substep is four passes over the plane. No pass reads further than one row away, nor a neighbour's
+value that it writes itself. `wavefront` relies on that.
 """
 
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
-from modesplit.grid.exchange import copy_points
 from modesplit.grid.geometry import Component
-from modesplit.grid.mesh import Halo
-from modesplit.kernels import Row, Tile, Tiling, compiled, row, spare, tiled
-from modesplit.ocean.continuity import column_flux
-from modesplit.ocean.free_surface.averaging import Weights
+from modesplit.grid.operators import outflow_at_centre, point_to_face
+from modesplit.kernels import Frozen, Row, compiled, inlined, packs, row_at
+from modesplit.ocean.continuity import column_face_area
+from modesplit.ranks import HALO
+
+PASSES = 4
+# The rows of a cycle's `givens`, and of its `sums`. Vectors have a row for x and one for y.
+START_ETA, START_FLOW, FORCING, INFLOW, GIVEN_ROWS = 0, 1, 3, 5, 6
+MEAN_FLOW, TRANSPORT, SUM_ROWS = 0, 2, 4
 
 
 class Cycle(NamedTuple):
-    """The givens of a sub-cycle, and its two sums. Vectors have a row for x and one for y.
+    """The `sums` take each substep's flow and flux with the weights of the average."""
 
-    `moving` is 0 in a linear run and otherwise 1. The sums, `mean_flow` and `transport`, take each
-    substep's flow and flux with the weights of the average.
-    """
-
-    halo: Halo
-    columns: tuple[Component, ...]
+    nx: int
+    ny: int
+    stride: int
+    wraps_x: int
+    wraps_y: int
+    columns: tuple[Frozen[Component], ...]
     inverse_area: np.ndarray
     gravity: float
-    moving: float
     has_inflow: int
-    start_eta: np.ndarray
-    start_flow: np.ndarray
-    forcing: np.ndarray
-    inflow: np.ndarray
-    mean_flow: np.ndarray
-    transport: np.ndarray
+    givens: np.ndarray
+    sums: np.ndarray
+    flux: np.ndarray
 
 
-class Substepper(Protocol):
-    """All that it carries from one substep to the next is in `rows`."""
+class Strip(NamedTuple):
+    """Whole rows of a plane, from row `south` to before row `north`."""
 
-    rows: np.ndarray
+    south: int
+    north: int
+    first: int
+    points: int
 
-    def begin(self, tiling: Tiling, cycle: Cycle, weights: Weights, substep: float) -> Weights:
-        """Prepare a sub-cycle. Returns the weights that its substeps need."""
 
-    def take(
-        self, tiling: Tiling, cycle: Cycle, weights: Weights, substep: float, counts: range
-    ) -> None:
-        """Take some of the substeps. The start counts as number 0."""
+@inlined
+def plane(field: np.ndarray, level: int, strip: Strip) -> Row:
+    """One level of a field, from the strip's first point on."""
+    return row_at(field, level, strip.first)
 
 
 @compiled
-def move_surface(
-    tile: Tile,
-    cycle: Cycle,
-    flow: np.ndarray,
-    middle: Row,
-    span: float,
-    weight: float,
-    old: Row,
-    new: Row,
+def set_flux(
+    strip: Strip, cycle: Frozen[Cycle], middle: Row, flow: np.ndarray, weight: float
 ) -> None:
-    """new = old − span × div((H + middle) flow), and the flux's weighted share of the transport."""
-    u, v = cycle.columns
-    x_resting, y_resting = row(u.face_area, 0, tile), row(v.face_area, 0, tile)
-    x_width, y_width = row(u.width, 0, tile), row(v.width, 0, tile)
-    x_flow, y_flow = row(flow, 0, tile), row(flow, 1, tile)
-    x_total, y_total = row(cycle.transport, 0, tile), row(cycle.transport, 1, tile)
-    inverse_area = row(cycle.inverse_area, 0, tile)
-    for i in range(tile.points):
-        west = column_flux(u, x_resting, x_width, middle, x_flow, i)
-        east = column_flux(u, x_resting, x_width, middle, x_flow, i + u.along)
-        south = column_flux(v, y_resting, y_width, middle, y_flow, i)
-        north = column_flux(v, y_resting, y_width, middle, y_flow, i + v.along)
-        new[i] = old[i] - span * inverse_area[i] * ((east - west) + (north - south))
-        x_total[i] += weight * west
-        y_total[i] += weight * south
-    if cycle.has_inflow:
-        inflow = row(cycle.inflow, 0, tile)
-        for i in range(tile.points):
-            new[i] += span * inflow[i]
+    """(H + middle) × flow through the faces, and its weighted share of the transport."""
+    for direction in range(2):
+        column, speed = cycle[0].columns[direction][0], plane(flow, direction, strip)
+        resting, width = plane(column.face_area, 0, strip), plane(column.width, 0, strip)
+        flux, total = (
+            plane(cycle[0].flux, direction, strip),
+            plane(cycle[0].sums, TRANSPORT + direction, strip),
+        )
+        for i in packs(0, strip.points):
+            area = column_face_area(resting, width, middle, i, column.along)
+            flux[i] = through = area * point_to_face(speed, i, column)
+            total[i] += weight * through
+    wrap(strip, cycle, cycle[0].flux)
 
 
-@tiled
-def _step_back(tile: Tile, cycle: Cycle, substep: float, earlier: np.ndarray) -> None:
-    """η one substep before the start, from which the first substep extrapolates its depth."""
-    now, middle, stride = row(cycle.start_eta, 0, tile), spare(tile, 0), cycle.columns[1].along
-    for i in range(-stride, tile.points + stride):
-        middle[i] = cycle.moving * now[i]
-    move_surface(tile, cycle, cycle.start_flow, middle, -substep, 0.0, now, row(earlier, 0, tile))
+@inlined
+def rise(strip: Strip, cycle: Cycle, i: int) -> float:
+    """∂η/∂t under the flux."""
+    outflow = outflow_at_centre(
+        plane(cycle.flux, 0, strip), plane(cycle.flux, 1, strip), i, cycle.stride
+    )
+    fall = plane(cycle.inverse_area, 0, strip)[i] * outflow
+    return plane(cycle.givens, INFLOW, strip)[i] - fall if cycle.has_inflow else -fall
 
 
-def begin_surface(tiling: Tiling, cycle: Cycle, substep: float, eta: np.ndarray) -> None:
-    """Put the start's η in the first of some rows, and the one before it in the last."""
-    np.copyto(eta[:-1], cycle.start_eta)
-    _step_back(tiling, cycle, substep, eta[-1:])
-    copy_points(cycle.halo, eta[-1:], eta[-1:])
+@inlined
+def wrap(strip: Strip, frozen: Frozen[Cycle], field: np.ndarray) -> None:
+    """Repeat the strip's share of a field one cell beyond each periodic edge."""
+    cycle = frozen[0]
+    for level in range(len(field)):
+        values, west = plane(field, level, strip), HALO
+        while cycle.wraps_x and west < strip.points:
+            values[west - 1], values[west + cycle.nx] = values[west + cycle.nx - 1], values[west]
+            west += cycle.stride
+        period = cycle.ny * cycle.stride
+        if cycle.wraps_y and strip.south == 0:
+            for i in packs(0, cycle.stride):
+                values[i + period] = values[i]
+        if cycle.wraps_y and strip.north == cycle.ny:
+            for i in packs(strip.points - cycle.stride, strip.points):
+                values[i - period] = values[i]

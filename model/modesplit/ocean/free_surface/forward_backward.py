@@ -4,123 +4,139 @@
 Coriolis force is predicted and then corrected, which treats x and y alike.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numba import prange
 
-from modesplit.grid.exchange import copy_halo
-from modesplit.grid.mesh import Mesh
-from modesplit.grid.operators import coriolis_at_point, gradient_at_point
-from modesplit.kernels import Tile, Tiling, compiled, row, share, spare, threaded, tile_of
+from modesplit.grid.operators import coriolis_of_flux, gradient_at_point
+from modesplit.kernels import Frozen, compiled, freeze, packs
 from modesplit.ocean.free_surface.averaging import Weights
-from modesplit.ocean.free_surface.cycle import Cycle, begin_surface, move_surface
+from modesplit.ocean.free_surface.cycle import (
+    FORCING,
+    MEAN_FLOW,
+    START_ETA,
+    START_FLOW,
+    Cycle,
+    Strip,
+    plane,
+    rise,
+    set_flux,
+    wrap,
+)
 
 
-class _Levels(NamedTuple):
-    """η's three rows take turns. `slow_force` is the forcing plus the last Coriolis force."""
+class Levels(NamedTuple):
+    """`surface` is η, and η extrapolated to the middle of the next substep. `force` is the forcing
+    plus the last Coriolis force, and `turned` the volume × ū from which the next one follows.
 
-    eta: np.ndarray
+    On land ū is left to drift: no volume and no face gives it weight.
+    """
+
+    surface: np.ndarray
     half: np.ndarray
-    whole: np.ndarray
-    slow_force: np.ndarray
+    force: np.ndarray
+    turned: np.ndarray
 
 
 class ForwardBackward:
     """Stable up to ωΔτ = 2."""
 
-    def __init__(self, mesh: Mesh) -> None:
-        self.rows = mesh.zeros(9)
-        self._levels = _Levels(*np.split(self.rows, [3, 5, 7]))
+    def __init__(self, zeros: Callable[[int], np.ndarray]) -> None:
+        self.rows = zeros(6)
+        surface, half, force = np.split(self.rows, 3)
+        self.levels = freeze(Levels(surface, half, force, zeros(2)))
 
-    def begin(self, tiling: Tiling, cycle: Cycle, weights: Weights, substep: float) -> Weights:
-        np.copyto(self._levels.slow_force, cycle.forcing)
-        np.copyto(self._levels.half, cycle.start_flow)
-        begin_surface(tiling, cycle, substep, self._levels.eta)
-        return weights
-
-    def take(
-        self, tiling: Tiling, cycle: Cycle, weights: Weights, substep: float, counts: range
-    ) -> None:
-        _sub_cycle(tiling, cycle, self._levels, weights, substep, counts.start, counts.stop)
+    def weigh(self, weights: Weights) -> np.ndarray:
+        """ū at a whole substep is the mean of the two half steps around it."""
+        halves = (np.append(0.0, weights.state[1:]) + np.append(weights.state[1:], 0.0)) / 2
+        table = np.array([halves, weights.transport])
+        table[1, 0] = weights.state[0]
+        return table
 
 
-@threaded
-def _sub_cycle(
-    tiling: Tiling,
-    cycle: Cycle,
-    levels: _Levels,
-    weights: Weights,
+def take_pass(
+    levels: Levels,
+    strip: Strip,
+    cycle: Frozen[Cycle],
+    count: int,
+    number: int,
+    weights: tuple[float, float],
     substep: float,
-    first: int,
-    last: int,
 ) -> None:
-    shared = share((cycle, levels, substep))
-    for count in range(first, last):
-        weight, flux_weight = weights.state[count], weights.transport[count]
-        if count > 0:
-            for lane in prange(tiling.lanes):
-                for number in range(tiling.tiles_per_lane):
-                    _step_surface(tile_of(tiling, lane, number), shared[0], count, flux_weight)
-            copy_halo(cycle.halo, levels.eta[count % 3 : count % 3 + 1])
-        for lane in prange(tiling.lanes):
-            for number in range(tiling.tiles_per_lane):
-                _predict_flow(tile_of(tiling, lane, number), shared[0], count)
-        copy_halo(cycle.halo, levels.whole)
-        for lane in prange(tiling.lanes):
-            for number in range(tiling.tiles_per_lane):
-                _correct_flow(tile_of(tiling, lane, number), shared[0], count, weight)
-        copy_halo(cycle.halo, levels.half)
-
-
-_Shared = tuple[Cycle, _Levels, float]
+    """Substep 0 leaves η as it is, and takes ū half a step on. It has no flux to weigh, so its
+    second weight is that of the start's flow."""
+    opening, givens = count == 0, cycle[0].givens
+    flow = givens[START_FLOW:FORCING] if opening else levels.half
+    span = substep / 2 if opening else substep
+    if number == 0:
+        middle = plane(givens, START_ETA, strip) if opening else plane(levels.surface, 1, strip)
+        set_flux(strip, cycle, middle, flow, 0.0 if opening else weights[1])
+    elif number == 1:
+        _step_surface(strip, cycle, levels.surface, opening, substep)
+    elif number == 2:
+        _push(strip, cycle, levels, flow, opening, span, weights[1])
+    else:
+        _turn(strip, cycle, levels, span, weights[0])
 
 
 @compiled
-def _step_surface(tile: Tile, shared: _Shared, count: int, weight: float) -> None:
-    """A whole substep of η. The depth is extrapolated to the middle of it."""
-    cycle, levels, substep = shared
-    older, old = row(levels.eta, (count + 1) % 3, tile), row(levels.eta, (count + 2) % 3, tile)
-    middle, stride = spare(tile, 0), cycle.columns[1].along
-    for i in range(-stride, tile.points + stride):
-        middle[i] = cycle.moving * (1.5 * old[i] - 0.5 * older[i])
-    new = row(levels.eta, count % 3, tile)
-    move_surface(tile, cycle, levels.half, middle, substep, weight, old, new)
+def _step_surface(
+    strip: Strip, frozen: Frozen[Cycle], surface: np.ndarray, opening: bool, substep: float
+) -> None:
+    cycle, eta, middle = frozen[0], plane(surface, 0, strip), plane(surface, 1, strip)
+    for i in packs(0, strip.points):
+        change = substep * rise(strip, cycle, i)
+        eta[i] = new = plane(cycle.givens, START_ETA, strip)[i] if opening else eta[i] + change
+        middle[i] = new + 0.5 * change
+    wrap(strip, frozen, surface)
 
 
 @compiled
-def _predict_flow(tile: Tile, shared: _Shared, count: int) -> None:
-    """Half a substep of ū, with the Coriolis force of the substep before."""
-    cycle, levels, substep = shared
-    eta = row(levels.eta, count % 3, tile)
+def _push(
+    strip: Strip,
+    cycle: Frozen[Cycle],
+    levels: Levels,
+    flow: np.ndarray,
+    opening: bool,
+    span: float,
+    weight: float,
+) -> None:
+    """Add the slope's force, and predict ū at the whole substep with the last Coriolis force."""
+    eta, push = plane(levels.surface, 0, strip), -span * cycle[0].gravity
     for direction in range(2):
-        column, force = cycle.columns[direction], row(levels.slow_force, direction, tile)
-        lower, upper = row(column.lower, 0, tile), row(column.upper, 0, tile)
-        half, whole = row(levels.half, direction, tile), row(levels.whole, direction, tile)
-        for i in range(tile.points):
-            slope = gradient_at_point(lower, upper, eta, i, column)
-            whole[i] = half[i] + 0.5 * substep * (force[i] - cycle.gravity * slope)
+        column, force = cycle[0].columns[direction][0], plane(levels.force, direction, strip)
+        lower, upper = plane(column.lower, 0, strip), plane(column.upper, 0, strip)
+        old, half = plane(flow, direction, strip), plane(levels.half, direction, strip)
+        volume, turned = plane(column.volume, 0, strip), plane(levels.turned, direction, strip)
+        mean = plane(cycle[0].sums, MEAN_FLOW + direction, strip)
+        for i in packs(0, strip.points):
+            before, change = old[i], push * gradient_at_point(lower, upper, eta, i, column)
+            half[i] = before + change
+            if opening:
+                turned[i], mean[i] = volume[i] * before, weight * before
+            else:
+                turned[i] = volume[i] * (before + 0.5 * (change + span * force[i]))
+    wrap(strip, cycle, levels.turned)
 
 
 @compiled
-def _correct_flow(tile: Tile, shared: _Shared, count: int, weight: float) -> None:
-    """Correct the Coriolis force, and repeat the half step. The opening one is not repeated."""
-    cycle, levels, substep = shared
-    opening = count == 0
+def _turn(strip: Strip, cycle: Frozen[Cycle], levels: Levels, span: float, weight: float) -> None:
+    """Add the forcing and the corrected Coriolis force."""
     for direction in range(2):
-        column, other = cycle.columns[direction], cycle.columns[1 - direction]
-        rotation, wet = row(column.rotation, 0, tile), row(column.volume, 0, tile)
-        volume, mean = row(other.volume, 0, tile), row(cycle.mean_flow, direction, tile)
-        turned = row(cycle.start_flow if opening else levels.whole, 1 - direction, tile)
-        forcing, force = (
-            row(cycle.forcing, direction, tile),
-            row(levels.slow_force, direction, tile),
+        column, force = cycle[0].columns[direction][0], plane(levels.force, direction, strip)
+        rotation, turned = (
+            plane(column.rotation, 0, strip),
+            plane(levels.turned, 1 - direction, strip),
         )
-        half, whole = row(levels.half, direction, tile), row(levels.whole, direction, tile)
-        for i in range(tile.points):
-            new_force = forcing[i] + coriolis_at_point(rotation, volume, turned, i, column)
-            new_force = new_force if wet[i] > 0.0 else 0.0
-            corrected = whole[i] + 0.5 * substep * (new_force - force[i])
-            force[i] = new_force
-            mean[i] += weight * (half[i] if opening else corrected)
-            half[i] = corrected if opening else 2.0 * corrected - half[i]
+        forcing, half = (
+            plane(cycle[0].givens, FORCING + direction, strip),
+            plane(levels.half, direction, strip),
+        )
+        mean = plane(cycle[0].sums, MEAN_FLOW + direction, strip)
+        for i in packs(0, strip.points):
+            force[i] = total = forcing[i] + coriolis_of_flux(rotation, turned, i, column)
+            half[i] = new = half[i] + span * total
+            mean[i] += weight * new
+    if cycle[0].columns[0][0].to_face:
+        wrap(strip, cycle, levels.half)

@@ -5,8 +5,10 @@ from typing import Protocol
 
 import numpy as np
 
+from modesplit.kernels import Frozen
 from modesplit.ocean.free_surface.semi_implicit import SemiImplicit
 from modesplit.ocean.free_surface.split_explicit import SplitExplicit
+from modesplit.ocean.layout import Stage
 from modesplit.ocean.limits import SurfaceWaves
 from modesplit.ocean.state import OceanMove
 from modesplit.ocean.workspace import Workspace
@@ -15,22 +17,27 @@ from modesplit.ocean.workspace import Workspace
 class SurfaceMethod(Protocol):
     """Turns the depth mean that the layers predict into the final one."""
 
-    def advance(self, move: OceanMove, predicted: np.ndarray, transport: np.ndarray) -> None:
-        """Set the result's mean flow, and `transport` to the mean volume flux across the span."""
+    def advance(
+        self, move: OceanMove, stage: Frozen[Stage], predicted: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The new mean flow, and the mean volume flux across the span."""
 
 
 class Explicit:
     """No split: the surface is stepped like everything else."""
 
     def __init__(self, work: Workspace, _waves: SurfaceWaves) -> None:
-        self._work, self._own = work, work.geometry.mesh.zeros(2)
+        self._work, self._own, self._transport = work, work.zeros(2), work.zeros(2)
 
-    def advance(self, move: OceanMove, predicted: np.ndarray, transport: np.ndarray) -> None:
-        np.copyto(move.result.mean_flow, predicted)
+    def advance(
+        self, move: OceanMove, stage: Frozen[Stage], predicted: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        transport = self._transport
         self._work.set_transport(move.centre, self._own)
         np.multiply(self._own, move.weight, out=transport)
         for weight, tendency in move.earlier:
             self._work.add(transport, weight, tendency.transport, transport)
+        return predicted, transport
 
 
 METHODS: dict[str, Callable[[Workspace, SurfaceWaves], SurfaceMethod]] = {

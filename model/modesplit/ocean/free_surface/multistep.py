@@ -3,27 +3,26 @@
 Each sub-cycle starts afresh, with second-order forward-backward substeps until it has its history.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from numba import prange
 
-from modesplit.grid.exchange import copy_halo
-from modesplit.grid.mesh import Mesh
 from modesplit.grid.operators import coriolis_at_point, gradient_at_point
-from modesplit.kernels import (
-    Row,
-    Tile,
-    Tiling,
-    compiled,
-    row,
-    share,
-    spare,
-    threaded,
-    tile_of,
-)
+from modesplit.kernels import Frozen, Row, compiled, freeze, packs
 from modesplit.ocean.free_surface.averaging import Weights
-from modesplit.ocean.free_surface.cycle import Cycle, begin_surface, move_surface
+from modesplit.ocean.free_surface.cycle import (
+    FORCING,
+    MEAN_FLOW,
+    START_ETA,
+    START_FLOW,
+    Cycle,
+    Strip,
+    plane,
+    rise,
+    set_flux,
+    wrap,
+)
 
 _LEVELS = 4
 
@@ -47,147 +46,161 @@ LEAPFROG = Rule((1.0, 0.0, 0.0, 0.0), (0.0, 1.0, 0.0, 0.0), 2, 1)
 _OPENING = Rule((1.5, -0.5, 0.0, 0.0), (0.5, 0.5, 0.0, 0.0), 1, 0)
 
 
-class _Levels(NamedTuple):
-    """Level m is in row m mod 4 of `eta` and of each of `flow`. `carrier` moves the water."""
+class Levels(NamedTuple):
+    """Level m is in row m mod 4 of `eta` and of each of `flow`.
 
+    `carrier` is the flow that moves the water and the η that deepens it; `sloping` the η that
+    pushes it. On land the flow is left to drift: no volume and no face gives it weight.
+    """
+
+    rule: Rule
     eta: np.ndarray
     flow: tuple[np.ndarray, ...]
     carrier: np.ndarray
+    sloping: np.ndarray
 
 
 class Multistep:
     """A sub-cycle by one rule."""
 
-    def __init__(self, mesh: Mesh, rule: Rule) -> None:
-        self.rows = mesh.zeros(3 * _LEVELS + 2)
-        eta, *flow, carrier = np.split(self.rows, _LEVELS * np.arange(1, 4))
-        self._rule, self._levels = rule, _Levels(eta, tuple(flow), carrier)
+    def __init__(self, zeros: Callable[[int], np.ndarray], rule: Rule) -> None:
+        self._rule, self.rows = rule, zeros(3 * _LEVELS)
+        eta, *flow = np.split(self.rows, 3)
+        self.levels = freeze(Levels(rule, eta, tuple(flow), zeros(3), zeros(1)))
 
-    def begin(self, tiling: Tiling, cycle: Cycle, weights: Weights, substep: float) -> Weights:
-        begin_surface(tiling, cycle, substep, self._levels.eta)
-        for direction, flow in enumerate(self._levels.flow):
-            np.copyto(flow, cycle.start_flow[direction])
-        np.multiply(cycle.start_flow, weights.state[0], out=cycle.mean_flow)
-        return _for_leapfrog(weights) if self._rule.reach == 2 else weights
-
-    def take(
-        self, tiling: Tiling, cycle: Cycle, weights: Weights, substep: float, counts: range
-    ) -> None:
-        first, last = max(counts.start, 1), counts.stop
-        _sub_cycle(tiling, cycle, self._levels, weights, substep, self._rule, first, last)
-
-
-def _for_leapfrog(weights: Weights) -> Weights:
-    """A flux moves every second level after it, across two substeps; the first across one."""
-    transport, scale = np.empty_like(weights.state), weights.transport[0]
-    for parity in range(2):
-        transport[parity::2] = 2 * scale * np.cumsum(weights.state[parity::2][::-1])[::-1]
-    transport[1] /= 2
-    return Weights(weights.state, transport)
+    def weigh(self, weights: Weights) -> np.ndarray:
+        """Under leapfrog a flux moves every second level after it, across two substeps; the first
+        across one."""
+        table = np.array(weights)
+        if self._rule.reach == 2:
+            for parity in range(2):
+                later = np.cumsum(weights.state[parity::2][::-1])[::-1]
+                table[1, parity::2] = 2 * weights.transport[0] * later
+            table[1, 1] /= 2
+        table[1, 0] = 0.0
+        return table
 
 
-@threaded
-def _sub_cycle(
-    tiling: Tiling,
-    cycle: Cycle,
-    levels: _Levels,
-    weights: Weights,
+def take_pass(
+    levels: Levels,
+    strip: Strip,
+    cycle: Frozen[Cycle],
+    count: int,
+    number: int,
+    weights: tuple[float, float],
     substep: float,
-    rule: Rule,
-    first: int,
-    last: int,
 ) -> None:
-    shared = share((cycle, levels, substep, rule))
-    for count in range(first, last):
-        weight, flux_weight, new = weights.state[count], weights.transport[count], count % _LEVELS
-        for lane in prange(tiling.lanes):
-            for number in range(tiling.tiles_per_lane):
-                _set_carrier(tile_of(tiling, lane, number), shared[0], count)
-        copy_halo(cycle.halo, levels.carrier)
-        for lane in prange(tiling.lanes):
-            for number in range(tiling.tiles_per_lane):
-                _step_surface(tile_of(tiling, lane, number), shared[0], count, flux_weight)
-        copy_halo(cycle.halo, levels.eta[new : new + 1])
-        for lane in prange(tiling.lanes):
-            for number in range(tiling.tiles_per_lane):
-                _step_flow(tile_of(tiling, lane, number), shared[0], count, weight)
-        if count < rule.opening:  # Only an opening substep reads its neighbours' flow.
-            copy_halo(cycle.halo, levels.flow[0][new : new + 1])
-            copy_halo(cycle.halo, levels.flow[1][new : new + 1])
-
-
-_Shared = tuple[Cycle, _Levels, float, Rule]
+    """Substep 0 fills the levels with the start, and steps η back to level −1."""
+    rule = _OPENING if count <= levels.rule.opening else levels.rule
+    if number == 0:
+        _set_carrier(strip, cycle, levels, rule, count, substep)
+    elif number == 1:
+        set_flux(strip, cycle, plane(levels.carrier, 2, strip), levels.carrier, weights[1])
+    elif number == 2:
+        _step_surface(strip, cycle, levels, rule, count, substep)
+    else:
+        _step_flow(strip, cycle, levels, rule, count, substep, weights[0])
 
 
 @compiled
-def _set_carrier(tile: Tile, shared: _Shared, count: int) -> None:
-    cycle, levels, substep, rule = shared
-    old = (count - 1) % _LEVELS
+def _set_carrier(
+    strip: Strip, cycle: Frozen[Cycle], levels: Levels, rule: Rule, count: int, substep: float
+) -> None:
+    old, givens = (count - 1) % _LEVELS, cycle[0].givens
+    if count == 0:
+        for level in range(_LEVELS):
+            for i in packs(0, strip.points):
+                plane(levels.eta, level, strip)[i] = plane(givens, START_ETA, strip)[i]
+                for direction in range(2):
+                    start = plane(givens, START_FLOW + direction, strip)
+                    plane(levels.flow[direction], level, strip)[i] = start[i]
+        wrap(strip, cycle, levels.eta[:1])
     for direction in range(2):
-        flow, carrier = levels.flow[direction], row(levels.carrier, direction, tile)
-        if count <= rule.opening:
-            eta, turned = row(levels.eta, old, tile), row(levels.flow[1 - direction], old, tile)
+        flow, carrier = levels.flow[direction], plane(levels.carrier, direction, strip)
+        if 0 < count <= levels.rule.opening:
+            eta, turned = (
+                plane(levels.eta, old, strip),
+                plane(levels.flow[1 - direction], old, strip),
+            )
             _accelerate(
-                tile, cycle, direction, eta, turned, substep / 2, row(flow, old, tile), carrier
+                strip, cycle, direction, eta, turned, substep / 2, plane(flow, old, strip), carrier
             )
         else:
-            _blend(tile, flow, count - 1, rule.flow, 1.0, 0, carrier)
+            _blend(strip, flow, old, rule.flow, carrier)
+    _blend(strip, levels.eta, old, rule.flow, plane(levels.carrier, 2, strip))
+    wrap(strip, cycle, levels.carrier)
 
 
 @compiled
-def _step_surface(tile: Tile, shared: _Shared, count: int, weight: float) -> None:
-    cycle, levels, substep, rule = shared
-    if count <= rule.opening:
-        rule = _OPENING
-    middle, stride = spare(tile, 0), cycle.columns[1].along
-    _blend(tile, levels.eta, count - 1, rule.flow, cycle.moving, stride, middle)
-    old = row(levels.eta, (count - rule.reach) % _LEVELS, tile)
-    new = row(levels.eta, count % _LEVELS, tile)
-    move_surface(tile, cycle, levels.carrier, middle, rule.reach * substep, weight, old, new)
+def _step_surface(
+    strip: Strip, frozen: Frozen[Cycle], levels: Levels, rule: Rule, count: int, substep: float
+) -> None:
+    newest, span = (count % _LEVELS, rule.reach * substep) if count else (_LEVELS - 1, -substep)
+    old, new = (
+        plane(levels.eta, (count - rule.reach) % _LEVELS, strip),
+        plane(levels.eta, newest, strip),
+    )
+    cycle = frozen[0]
+    for i in packs(0, strip.points):
+        new[i] = old[i] + span * rise(strip, cycle, i)
+    _blend(strip, levels.eta, newest, rule.slope, plane(levels.sloping, 0, strip))
+    wrap(strip, frozen, levels.sloping)
+    if count < levels.rule.opening:  # Only an opening substep reads its neighbours' levels.
+        wrap(strip, frozen, levels.eta[newest : newest + 1])
 
 
 @compiled
-def _step_flow(tile: Tile, shared: _Shared, count: int, weight: float) -> None:
-    cycle, levels, substep, rule = shared
-    if count <= rule.opening:
-        rule = _OPENING
-    eta = spare(tile, 0)
-    _blend(tile, levels.eta, count, rule.slope, 1.0, cycle.columns[1].along, eta)
+def _step_flow(
+    strip: Strip,
+    cycle: Frozen[Cycle],
+    levels: Levels,
+    rule: Rule,
+    count: int,
+    substep: float,
+    weight: float,
+) -> None:
+    newest, eta = count % _LEVELS, plane(levels.sloping, 0, strip)
     for direction in range(2):
-        flow, turned = levels.flow[direction], row(levels.carrier, 1 - direction, tile)
-        old, new = row(flow, (count - rule.reach) % _LEVELS, tile), row(flow, count % _LEVELS, tile)
-        _accelerate(tile, cycle, direction, eta, turned, rule.reach * substep, old, new)
-        mean = row(cycle.mean_flow, direction, tile)
-        for i in range(tile.points):
+        flow, turned = levels.flow[direction], plane(levels.carrier, 1 - direction, strip)
+        old, new = plane(flow, (count - rule.reach) % _LEVELS, strip), plane(flow, newest, strip)
+        if count:
+            _accelerate(strip, cycle, direction, eta, turned, rule.reach * substep, old, new)
+        mean = plane(cycle[0].sums, MEAN_FLOW + direction, strip)
+        for i in packs(0, strip.points):
             mean[i] += weight * new[i]
+        if count < levels.rule.opening:
+            wrap(strip, cycle, flow[newest : newest + 1])
 
 
 @compiled
 def _blend(
-    tile: Tile,
-    levels: np.ndarray,
-    newest: int,
-    weights: tuple[float, float, float, float],
-    scale: float,
-    margin: int,
-    result: Row,
+    strip: Strip, levels: np.ndarray, newest: int, weights: tuple[float, ...], result: Row
 ) -> None:
-    for i in range(-margin, tile.points + margin):
+    for i in packs(0, strip.points):
         total = 0.0
         for age in range(_LEVELS):
-            total += weights[age] * row(levels, (newest - age) % _LEVELS, tile)[i]
-        result[i] = scale * total
+            total += weights[age] * plane(levels, (newest - age) % _LEVELS, strip)[i]
+        result[i] = total
 
 
 @compiled
 def _accelerate(
-    tile: Tile, cycle: Cycle, direction: int, eta: Row, turned: Row, span: float, old: Row, new: Row
+    strip: Strip,
+    cycle: Frozen[Cycle],
+    direction: int,
+    eta: Row,
+    turned: Row,
+    span: float,
+    old: Row,
+    new: Row,
 ) -> None:
-    column, forcing = cycle.columns[direction], row(cycle.forcing, direction, tile)
-    lower, upper = row(column.lower, 0, tile), row(column.upper, 0, tile)
-    rotation, wet = row(column.rotation, 0, tile), row(column.volume, 0, tile)
-    volume = row(cycle.columns[1 - direction].volume, 0, tile)
-    for i in range(tile.points):
+    column, forcing = (
+        cycle[0].columns[direction][0],
+        plane(cycle[0].givens, FORCING + direction, strip),
+    )
+    lower, upper = plane(column.lower, 0, strip), plane(column.upper, 0, strip)
+    rotation, gravity = plane(column.rotation, 0, strip), cycle[0].gravity
+    volume = plane(cycle[0].columns[1 - direction][0].volume, 0, strip)
+    for i in packs(0, strip.points):
         force = forcing[i] + coriolis_at_point(rotation, volume, turned, i, column)
-        force -= cycle.gravity * gradient_at_point(lower, upper, eta, i, column)
-        new[i] = old[i] + span * force if wet[i] > 0.0 else 0.0
+        new[i] = old[i] + span * (force - gravity * gradient_at_point(lower, upper, eta, i, column))

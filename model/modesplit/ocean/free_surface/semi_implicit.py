@@ -7,11 +7,14 @@ The Coriolis force and the flux ηū belong to the stepper's explicit tendencies
 
 import numpy as np
 
+from modesplit.kernels import Frozen
 from modesplit.ocean.continuity import column_transport
+from modesplit.ocean.forces import add_slope
 from modesplit.ocean.free_surface.helmholtz import helmholtz_solver
+from modesplit.ocean.layout import Stage
 from modesplit.ocean.limits import SurfaceWaves
-from modesplit.ocean.pressure import add_slope
-from modesplit.ocean.state import OceanMove, part
+from modesplit.ocean.state import OceanMove
+from modesplit.ocean.updates import step_surface
 from modesplit.ocean.workspace import Workspace
 
 
@@ -19,14 +22,18 @@ class SemiImplicit:
     """One Helmholtz solve a move, for the change in η."""
 
     def __init__(self, work: Workspace, _waves: SurfaceWaves) -> None:
-        settings, mesh = work.settings, work.geometry.mesh
+        settings = work.settings
         self._work, self._theta = work, settings.free_surface.theta
         self._gravity = settings.physics.gravity
         steps_vary = settings.time.courant is not None
         self._solve = helmholtz_solver(settings.free_surface, work.geometry, steps_vary)
-        self._flow, self._surface = mesh.zeros(2), mesh.zeros(2)
+        self._flow, self._surface = work.zeros(2), work.zeros(2)
+        self._transport = work.zeros(2)
 
-    def advance(self, move: OceanMove, predicted: np.ndarray, transport: np.ndarray) -> None:
+    def advance(
+        self, move: OceanMove, stage: Frozen[Stage], predicted: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        transport = self._transport
         work, result, mesh = self._work, move.result.mean_flow, self._work.geometry.mesh
         work.set_transport(move.centre, move.tendency.split_off)
         self._set_resting_flux(move.centre.mean_flow, self._flow)
@@ -39,17 +46,19 @@ class SemiImplicit:
         np.copyto(result, predicted)
         self._push(change, move.span, result)
         self._set_transport(move, transport)
-        work.step_surface(move, transport, self._surface)
+        step_surface(work.inside, work.basin, stage, transport, work.inflow, self._surface)
         explicit = mesh.interior(np.subtract(change, move.start.eta, out=change))[0]
-        explicit[...] = self._solve(self._gravity * (self._theta * move.span) ** 2, explicit)
+        explicit[...] = self._solve(
+            self._gravity * (self._theta * move.span) ** 2, explicit.astype(float, copy=False)
+        )
         self._push(change, self._theta * move.span, result)
         self._set_transport(move, transport)
+        return result, transport
 
     def _push(self, eta: np.ndarray, span: float, flow: np.ndarray) -> None:
         """flow −= span × g ∇η."""
         self._work.fill_halo(eta)
-        for direction, column in enumerate(self._work.geometry.column_components):
-            add_slope(self._work.inside, column, -span * self._gravity, eta, part(flow, direction))
+        add_slope(self._work.inside, self._work.basin, span, eta, flow)
 
     def _set_transport(self, move: OceanMove, transport: np.ndarray) -> None:
         work, flow = self._work, self._flow
@@ -62,8 +71,4 @@ class SemiImplicit:
         work.fill_halo(transport)
 
     def _set_resting_flux(self, flow: np.ndarray, flux: np.ndarray) -> None:
-        work = self._work
-        for direction, column in enumerate(work.geometry.column_components):
-            column_transport(
-                work.inside, column, work.flat, part(flow, direction), part(flux, direction)
-            )
+        column_transport(self._work.inside, self._work.basin, self._work.flat, flow, flux)

@@ -35,10 +35,19 @@ def test_same_bits_on_any_thread_count(rough, staggering):
         xr.testing.assert_equal(one, other)
 
 
-def test_bands_change_no_bit(rough, monkeypatch):
-    settings = rough("A", (170, 61, 3), time={"end": 300})
+@pytest.mark.parametrize("substepper", ["forward_backward", "ab3_am4"])
+def test_tiles_and_wavefronts_change_no_bit(rough, monkeypatch, staggering, substepper):
+    settings = rough(
+        staggering,
+        (45, 31, 3),
+        domain={"y_boundary": "periodic"},
+        time={"end": 300},
+        free_surface={"substepper": substepper, "substeps": 7},
+    )
     whole = modesplit.run(settings, threads=1)[FIELDS]
-    monkeypatch.setattr("modesplit.ocean.workspace._BAND_CELLS", 1)
+    monkeypatch.setattr("modesplit.ocean.workspace._SWEPT_POINTS", 1)
+    monkeypatch.setattr("modesplit.ocean.free_surface.wavefront._CACHE_BYTES", 1)
+    monkeypatch.setattr("modesplit.ocean.free_surface.wavefront._STRIP_POINTS", 160)
     xr.testing.assert_equal(whole, modesplit.run(settings, threads=1)[FIELDS])
 
 

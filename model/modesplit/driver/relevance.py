@@ -11,6 +11,7 @@ from modesplit.settings import Section, Settings
 
 # These say where a run is kept, and change nothing in it.
 BOOKKEEPING = frozenset({"name", "output.directory", "checkpoint.interval"})
+_STAGGERED = ("euler", "leapfrog", "rk2")
 _MULTISTEP = ("leapfrog", "ab2", "ab3", "lf_am3")
 
 
@@ -45,6 +46,11 @@ def skip_reason(settings: Settings) -> str | None:
         return (
             f"time.filter: {time.filter} filters leapfrog's levels, and cannot be used with "
             f"{time.stepper}; choose none"
+        )
+    if time.staggered and time.stepper not in _STAGGERED and has_effect(settings, "time.staggered"):
+        return (
+            f"time.staggered: {time.stepper} would lose its order; it works with "
+            f"{', '.join(_STAGGERED)}"
         )
     if output.mean_interval is not None and output.variables == ():
         return "output.mean_interval: output.variables is empty, so there is no field to average"

@@ -16,10 +16,12 @@ from filelock import BaseFileLock, FileLock
 from numba.extending import overload, register_jitable
 
 from modesplit.kernels.cache import cache_folder
+from modesplit.kernels.linking import HelperCompiler, KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_HELPER_OPTIONS = {**_OPTIONS, "no_cpython_wrapper": True, "pipeline_class": HelperCompiler}
 _seconds_compiling = 0.0
 
 
@@ -30,20 +32,18 @@ def seconds_compiling() -> float:
 
 def inlined(function: Function) -> Function:
     """A small operator, which becomes part of each loop that calls it."""
-    return cast(
-        Function, numba.njit(function, forceinline=True, no_cpython_wrapper=True, **_OPTIONS)
-    )
+    return cast(Function, numba.njit(function, forceinline=True, **_HELPER_OPTIONS))
 
 
 def compiled(function: Function) -> Function:
     """A loop that kernels call. It is stored on disk as part of them."""
-    return cast(Function, numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))
+    return cast(Function, numba.njit(function, **_HELPER_OPTIONS))
 
 
 def callable_in_kernels(*functions: Callable[..., Any]) -> None:
     """Let kernels inline plain functions, which Python can still call with arrays."""
     for function in functions:
-        register_jitable(forceinline=True, **_OPTIONS)(function)
+        register_jitable(forceinline=True, **_HELPER_OPTIONS)(function)
 
 
 def by_kind(implementations: Mapping[type, Callable[..., Any]]) -> Callable[..., Any]:
@@ -55,7 +55,7 @@ def by_kind(implementations: Mapping[type, Callable[..., Any]]) -> Callable[...,
     def chosen(kind: Any, *arguments: Any) -> Any:
         return implementations[type(kind)](kind, *arguments)
 
-    @overload(chosen, jit_options={"forceinline": True, **_OPTIONS}, strict=False)
+    @overload(chosen, jit_options={"forceinline": True, **_HELPER_OPTIONS}, strict=False)
     def _compiled(kind: Any, *_arguments: Any) -> Any:
         return implementations[kind.instance_class]
 
@@ -87,7 +87,9 @@ def _cached(function: Any, name: str, bound: dict[str, Any], parallel: bool) -> 
         return twin
     users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
     try:
-        dispatcher = numba.njit(twin, cache=True, parallel=parallel, **_OPTIONS)
+        dispatcher = numba.njit(
+            twin, cache=True, parallel=parallel, pipeline_class=KernelCompiler, **_OPTIONS
+        )
     finally:
         numba.config.CACHE_DIR = users_folder
     dispatcher.compile = _in_turn(dispatcher.compile)

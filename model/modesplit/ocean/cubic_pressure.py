@@ -28,7 +28,7 @@ _OFFSETS = (-3, -2, -1, 1, 2, 3)
 
 
 class Cubics(NamedTuple):
-    """Resting heights, each offset's weights one after another, and the move's buoyancy and its slopes."""
+    """Resting heights, each offset's weights one after another, and the buoyancy and its slopes."""
 
     heights: np.ndarray
     weights: np.ndarray

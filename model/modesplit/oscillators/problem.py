@@ -25,7 +25,7 @@ class OscillatorProblem(Problem):
     def keys_without_effect(settings: Settings) -> set[str]:
         system = _system_of(settings)
         keys = {"grid", "domain", "physics", "advection", "initial", "forcing", "free_surface"}
-        keys |= {"time.filtered", "time.mass_fixer"}
+        keys |= {"precision", "time.filtered", "time.mass_fixer", "time.staggered"}
         if not system.stiff_term():
             keys |= {"time.stiff", "time.stiff_substeps"}
         if not system.is_forced():

@@ -28,6 +28,7 @@ class Leapfrog(Leaping):
         self._third_order = order > 2
         # Past 1.4, the estimate of the truncation error can run away.
         self.largest_ratio = 1.4 if self._third_order else 4.0
+        self._staggered_share = _staggered_share(time)
         self._error = 0.0
         varying = equations.sources and not equations.sources.steady
         self._averaged = equations.sources if varying and time.coupling == "averaged" else None
@@ -63,6 +64,9 @@ class Leapfrog(Leaping):
         if self._averaged:
             self._sample_sources(dt)
             move.source = self._mean_rates([dt / move.span, 1 - dt / move.span])
+        if self.time.staggered:
+            share = self._staggered_share
+            move.staggered = (share, move.start), (1 - 2 * share, move.centre), (share, move.result)
         make(self.equations, move)
         error = (1 - (dt / steps[1]) ** 2) * self._error - dt**2 * (dt + steps[1]) / 6
         if self._filter and len(self.steps) == len(self.past):
@@ -104,3 +108,13 @@ class Leapfrog(Leaping):
         if not self._averaged:
             return None
         return np.einsum("s,s...->...", weights, self._rates[: len(weights)], out=self._rates[-1])
+
+
+def _staggered_share(time: Time) -> float:
+    """The weight of the outer levels in the velocity that moves density.
+
+    1/4 doubles the limit of the unfiltered scheme, and Brown and Campana (1978) give the best
+    weight under RA. They average the pressure, which has the same effect on a linear wave.
+    """
+    gamma = time.gamma if time.filter == "ra" else 0.0
+    return (1 + gamma) * (1 + gamma**2) / 4

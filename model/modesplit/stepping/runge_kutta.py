@@ -20,8 +20,14 @@ CLASSICAL: Tableau = ((1 / 2,), (0, 1 / 2), (0, 0, 1), (1 / 6, 1 / 3, 1 / 3, 1 /
 class Stages:
     """One step of a tableau. Afterwards `tendencies[0]` is the tendency at its start."""
 
-    def __init__(self, equations: Equations, tableau: Tableau, keep_first: bool = False) -> None:
-        self._equations, self._tableau = equations, tableau
+    def __init__(
+        self,
+        equations: Equations,
+        tableau: Tableau,
+        keep_first: bool = False,
+        staggered: bool = False,
+    ) -> None:
+        self._equations, self._tableau, self._staggered = equations, tableau, staggered
         reused = [
             any(row[stage] for row in tableau[stage + 1 :]) or (keep_first and stage == 0)
             for stage in range(len(tableau))
@@ -46,16 +52,21 @@ class Stages:
             ]
             move = Move(start, fraction * dt, dt, stage, stage, tendency, target, weight, earlier)
             move.source = source
+            move.staggered = [(1.0, target)] if self._staggered and not last else ()
             make(self._equations, move)
             stage = target
 
 
 class RungeKutta(Stepper):
-    """A one-step scheme, which remembers nothing."""
+    """A one-step scheme, which remembers nothing.
+
+    Staggered, its last stage moves density with the new velocity. That makes Euler
+    forward-backward, and keeps Heun's second order, since its last stage lies at the new time.
+    """
 
     def __init__(self, equations: Equations, start: State, time: Time, tableau: Tableau) -> None:
         super().__init__(equations, start, time)
-        self._stages = Stages(equations, tableau)
+        self._stages = Stages(equations, tableau, staggered=time.staggered)
         self._next, self._spare = equations.new_state(), equations.new_state()
 
     def step(self, dt: float) -> None:

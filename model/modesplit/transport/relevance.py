@@ -35,6 +35,8 @@ def keys_without_effect(settings: Settings) -> set[str]:
     sections: dict[str, Section] = {name: getattr(settings, name) for name in _SECTIONS}
     keys = {key for name, section in sections.items() for key, _ in fields_of(section, f"{name}.")}
     never = {
+        "precision",
+        "time.staggered",
         "time.filtered",
         "time.mass_fixer",
         "time.coupling",

@@ -1,12 +1,17 @@
 """Signals, `kill -9` and rival runs, with real processes."""
 
+import os
 import re
+import shlex
+import shutil
 import signal
 import socket
 import subprocess
+import time
 from pathlib import Path
 
 import pytest
+from tests.cluster.slurm import running_slurm
 
 from modesplit_ensemble.rules import RULES
 
@@ -82,6 +87,44 @@ def test_a_signal_leaves_a_checkpoint_from_which_the_run_goes_on(
     workspace.assert_same_results(unbroken)
 
 
+@pytest.mark.verify
+def test_under_slurms_executor_a_running_job_saves_and_all_jobs_end(workspace, unbroken):
+    pytest.importorskip("snakemake_executor_plugin_slurm")
+    with running_slurm() as slurm:
+        # The plugin hides SLURM_CONF from its srun.
+        srun = ["env", f"SLURM_CONF={slurm.environment['SLURM_CONF']}", shutil.which("srun")]
+        (workspace.path / "srun").write_text(f'#!/bin/sh\nexec {shlex.join(srun)} "$@"\n')
+        (workspace.path / "srun").chmod(0o700)
+        environment = workspace.faults({REFERENCE_STEP: "linger"}) | slurm.environment
+        environment["PATH"] = os.pathsep.join([str(workspace.path), *os.get_exec_path()])
+        with workspace.running(
+            *("snakemake", "--snakefile", "faulty.smk", "--configfile", "tiny.yaml"),
+            *("--workflow-profile", SNAKEFILE.parent / "profiles" / "slurm"),
+            *("--slurm-status-command", "squeue"),
+            environment=environment,
+        ) as run:
+            run.wait_for("linger-*")
+            run.send(signal.SIGINT, "group")
+            assert run.finish(status=1).splitlines()[-1].startswith("Interrupted by SIGINT")
+        jobs = slurm.ask("squeue", "--noheader", "--states=all", "--format=%i").split()
+        assert len([slurm.wait(job) for job in jobs]) == 4
+    workspace.collect()
+    assert "resumed at t = 0.6" in workspace.log("reference")
+    workspace.assert_same_results(unbroken)
+
+
+@pytest.mark.parametrize("way", ["local", pytest.param("mpi", marks=pytest.mark.verify)])
+def test_a_signal_while_the_workers_start_ends_them(workspace, way):
+    with workspace.running(*COMMANDS[way]) as run:
+        while len(run.family) < 3:
+            time.sleep(0.05)
+            run.wait_for("results/tiny/checksums")
+        run.send(signal.SIGINT, "group")
+        output = run.finish(status=1)
+    assert output.splitlines()[-1] == "Interrupted by SIGINT. The same command resumes."
+    assert not workspace.hidden_files()
+
+
 def test_a_second_ctrl_c_ends_a_member_that_does_not_listen(workspace):
     faults = workspace.faults({REFERENCE_STEP: "hang"})
     with workspace.running(*COMMANDS["local"], environment=faults) as run:
@@ -116,6 +159,8 @@ def test_a_live_run_keeps_rivals_out_and_a_killed_one_does_not(
         for command in ("ensemble", "clean"):
             refusal = rival.modesplit(command, status=1).splitlines()[-1]
             assert f"in use by process {run.pid} on {socket.gethostname()}" in refusal
+        shutil.copytree(unbroken.results, workspace.results.with_name("other"))
+        assert "other/comparison.nc" in workspace.modesplit("ensemble", "--set", "name=other")
         run.send(signal.SIGKILL, "driver")
         run.finish(status=-signal.SIGKILL)
     before = workspace.member_times()

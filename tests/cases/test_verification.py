@@ -27,7 +27,7 @@ SMALL = (
     studies.RossbyWave(rows=32, days=3),
     studies.MunkGyre(
         {
-            "grid": {"nx": 40, "ny": 24},
+            "grid": {"nx": 40, "ny": 40},
             "physics.horizontal_viscosity": 4e4,
             "time": {"dt": 1200, "end": "25 days"},
         }

@@ -3,7 +3,7 @@
 import pytest
 
 import modesplit
-from modesplit.ocean import equations
+from modesplit.ocean.tracers import Tracers
 
 STEPPERS = [
     *({"stepper": name} for name in ("euler", "ab2", "ab3", "lf_am3", "rk2", "rk3", "rk4")),
@@ -80,10 +80,11 @@ def test_filtering_the_concentration_breaks_conservation_and_the_fixer_mends_it(
 
 
 def test_carrying_tracers_with_the_unaveraged_flux_breaks_uniformity(rough, monkeypatch):
-    def own_flux(self, move):
+    def own_flux(self, move, stage, advance=Tracers.advance):
         self._work.set_transport(move.centre, move.tendency.transport)
+        advance(self, move, stage)
 
-    monkeypatch.setattr(OceanEquations, "_assign_transport", own_flux)
+    monkeypatch.setattr(Tracers, "advance", own_flux)
     assert unevenness(modesplit.run(rough(fields={"temperature": 17.3}))) > 1e-4
 
 

@@ -9,6 +9,7 @@ import sys
 import tracemalloc
 
 import numpy as np
+import pytest
 import xarray as xr
 
 import modesplit

@@ -114,7 +114,8 @@ def _staggered_share(time: Time) -> float:
     """The weight of the outer levels in the velocity that moves density.
 
     1/4 doubles the limit of the unfiltered scheme, and Brown and Campana (1978) give the best
-    weight under RA. They average the pressure, which has the same effect on a linear wave.
+    weight under RA. They average the pressure, which has the same effect on a linear wave. Any
+    more is unstable, so we stay 1% below.
     """
     gamma = time.gamma if time.filter == "ra" else 0.0
-    return (1 + gamma) * (1 + gamma**2) / 4
+    return 0.99 * (1 + gamma) * (1 + gamma**2) / 4

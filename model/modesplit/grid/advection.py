@@ -24,6 +24,7 @@ from modesplit.kernels import (
     temporary,
     where,
 )
+from modesplit.ranks import HALO
 
 _Stencil = tuple[Row, Row, Row, Row, Row, Row]
 
@@ -38,6 +39,14 @@ class Carrier(NamedTuple):
     outflow: Row
 
 
+class _Faces(NamedTuple):
+    volume: Row
+    conductance: Row
+    centre: _Stencil
+    lagged: _Stencil
+    wet: _Stencil
+
+
 class Carried(NamedTuple):
     """A field at a move's centre and at its lagged level, and what is done to it.
 
@@ -50,6 +59,7 @@ class Carried(NamedTuple):
     advected: bool
     mixed: bool
     advective_form: bool
+    beside_land: bool
 
 
 @compiled
@@ -69,32 +79,39 @@ def add_transport(
     The tile's spare rows are those of `set_conductances`.
     """
     x_conductance, y_conductance, factor = conductances(tile)
-    x_flux, y_flux, shift = temporary(tile, 0), temporary(tile, 1), cells.shift
-    for direction in range(2):
-        offset, flux = (1, x_flux) if direction == 0 else (cells.stride, y_flux)
-        volumes, conductance = (
-            (carrier.x, x_conductance) if direction == 0 else (carrier.y, y_conductance)
-        )
-        centre, lagged, wet = _stencils(tile, cells, field, level, offset, 0)
-        ahead = row(field.centre if direction == 0 else field.lagged, level + 3, tile)
-        for i in packs(0, tile.points + offset):
-            prefetch(ahead, i)
-            total = 0.0
-            if field.advected:
-                total = _flux(scheme, _around(volumes, i, shift), centre, lagged, wet, i)
-            if field.mixed:
-                total -= conductance[i] * (lagged[3][i] - lagged[2][i])
-            flux[i] = total
-    centre, lagged, wet = _stencils(tile, cells, field, level + 1, 0, 1)
+    shift, stride = cells.shift, cells.stride
+    x_faces = _Faces(carrier.x, x_conductance, *_stencils(tile, cells, field, level, 1, 0))
+    y_faces = _Faces(carrier.y, y_conductance, *_stencils(tile, cells, field, level, stride, 0))
+    floors = _Faces(carrier.down, factor, *_stencils(tile, cells, field, level + 1, 0, 1))
+    x_flux, y_flux = temporary(tile, 0), temporary(tile, 1)
+    next_centre, next_lagged = (
+        row(field.centre, level + 3, tile),
+        row(field.lagged, level + 3, tile),
+    )
+    for i in packs(0, tile.points + 1):
+        prefetch(next_centre, i)
+        x_flux[i] = _side_flux(scheme, field, x_faces, shift, i)
+    for i in packs(0, tile.points + stride):
+        prefetch(next_lagged, i)
+        y_flux[i] = _side_flux(scheme, field, y_faces, shift, i)
     for i in packs(0, tile.points):
-        loss = outflow_at_centre(x_flux, y_flux, i, cells.stride)
+        loss = outflow_at_centre(x_flux, y_flux, i, stride)
         if field.advected:
-            below = _flux(scheme, _around(carrier.down, i, shift), centre, lagged, wet, i)
+            below = _advected_flux(scheme, field, floors, shift, i)
             loss += below - above[i] if level > 0 else below
             above[i] = below
             if field.advective_form:
-                loss -= centre[2][i] * _around(carrier.outflow, i, shift)
+                loss -= floors.centre[2][i] * _around(carrier.outflow, i, shift)
         rate[i] = before[i] - loss * factor[i]
+
+
+@compiled
+def is_beside_land(tile: Tile, cells: Cells) -> bool:
+    """Whether any stencil of the tile can reach a dry cell."""
+    lowest, dry = row(cells.thickness, len(cells.thickness) - 1, tile), 0
+    for i in range(-HALO * cells.stride, tile.points + HALO * cells.stride):
+        dry += lowest[i] == 0.0
+    return dry > 0
 
 
 @inlined
@@ -103,13 +120,21 @@ def _around(values: Row, i: int, shift: int) -> float:
 
 
 @inlined
-def _flux(
-    scheme: Scheme, volume: float, centre: _Stencil, lagged: _Stencil, wet: _Stencil, i: int
-) -> float:
+def _side_flux(scheme: Scheme, field: Carried, faces: _Faces, shift: int, i: int) -> float:
+    flux = _advected_flux(scheme, field, faces, shift, i) if field.advected else 0.0
+    if field.mixed:
+        flux -= faces.conductance[i] * (faces.lagged[3][i] - faces.lagged[2][i])
+    return flux
+
+
+@inlined
+def _advected_flux(scheme: Scheme, field: Carried, faces: _Faces, shift: int, i: int) -> float:
     """The compiler drops the loads that a scheme does not need."""
-    mean = 0.5 * (centre[2][i] + centre[3][i])
-    centred = volume * centred_value(scheme, mean, _differences(centre, wet, i))
-    return with_remainder(scheme, centred, volume, _differences(lagged, wet, i))
+    volume, mean = _around(faces.volume, i, shift), 0.5 * (faces.centre[2][i] + faces.centre[3][i])
+    now, before = _differences(faces.centre, i), _differences(faces.lagged, i)
+    if field.beside_land:
+        now, before = _in_water(now, faces.wet, i), _in_water(before, faces.wet, i)
+    return with_remainder(scheme, volume * centred_value(scheme, mean, now), volume, before)
 
 
 @inlined
@@ -137,13 +162,18 @@ def _stencil(field: np.ndarray, level: int, first: int, offset: int, down: int) 
 
 
 @inlined
-def _differences(values: _Stencil, wet: _Stencil, i: int) -> Differences:
+def _differences(values: _Stencil, i: int) -> Differences:
     b, c, d, e = values[1][i], values[2][i], values[3][i], values[4][i]
+    return b - values[0][i], c - b, d - c, e - d, values[5][i] - e
+
+
+@inlined
+def _in_water(steps: Differences, wet: _Stencil, i: int) -> Differences:
     before, after = (wet[1][i] > 0.0) & (wet[2][i] > 0.0), (wet[3][i] > 0.0) & (wet[4][i] > 0.0)
     return (
-        where(before & (wet[0][i] > 0.0), b - values[0][i], 0.0),
-        where(before, c - b, 0.0),
-        d - c,
-        where(after, e - d, 0.0),
-        where(after & (wet[5][i] > 0.0), values[5][i] - e, 0.0),
+        where(before & (wet[0][i] > 0.0), steps[0], 0.0),
+        where(before, steps[1], 0.0),
+        steps[2],
+        where(after, steps[3], 0.0),
+        where(after & (wet[5][i] > 0.0), steps[4], 0.0),
     )

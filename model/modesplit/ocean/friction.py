@@ -59,7 +59,7 @@ def _add_mixing(
     field: np.ndarray,
     rates: np.ndarray,
 ) -> None:
-    faces, mixed = shifted(tile, TEMPORARY_ROWS), Carried(field, field, False, True, False)
+    faces, mixed = shifted(tile, TEMPORARY_ROWS), Carried(field, field, False, True, False, False)
     for level in range(len(field)):
         rate = row(rates, level, tile)
         unused = Carrier(rate, rate, rate, rate)

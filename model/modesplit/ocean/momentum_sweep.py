@@ -126,7 +126,7 @@ def sweep_momentum(
                 cells = basin[0].velocity_cells[direction][0]
                 now, lagged = centre[0].fields[direction], stage[0].lagged[0].fields[direction]
                 field, above = (
-                    Carried(now, lagged, advected, viscosity != 0.0, True),
+                    Carried(now, lagged, advected, viscosity != 0.0, True, True),
                     spare(own, _ABOVE),
                 )
                 set_conductances(own, cells, viscosity, basin[0].nothing, stretch, False, level)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modesplit.grid.advection import Carried, add_transport
+from modesplit.grid.advection import Carried, add_transport, is_beside_land
 from modesplit.grid.diffusion import CONDUCTANCE_ROWS, set_conductances
 from modesplit.grid.face_values import SCHEMES, Scheme
 from modesplit.kernels import (
@@ -133,6 +133,7 @@ def _sweep(
     stretch = row(basin[0].unstretched if linear else centre.stretch, 0, tile)
     begin_flow(flow, basin, stage[0].carrying, totals, row(inflow, 0, tile), 0)
     _set_stretches(tile, stage, linear, row(terms[0].mixing[0].stretch, 0, tile))
+    coastal = is_beside_land(tile, cells)
     for level in range(levels):
         descend_flow(flow, basin, stage[0].carrying, level, 0)
         set_conductances(faces, cells, diffusivity, basin[0].nothing, stretch, True, level)
@@ -140,7 +141,9 @@ def _sweep(
             descend_mixing(columns, terms[0].mixing, stage[0].span, level, levels)
         for index in range(2, fields):
             advected = terms[0].background[index - 2] if linear else centre.fields[index]
-            field = Carried(advected, lagged.fields[index], True, diffusivity != 0.0, False)
+            field = Carried(
+                advected, lagged.fields[index], True, diffusivity != 0.0, False, coastal
+            )
             above, rate = (
                 spare(columns, mixing_rows(levels) + index - 2),
                 new_rate(tile, stage, index, level),

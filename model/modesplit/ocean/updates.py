@@ -10,6 +10,7 @@ from modesplit.kernels import (
     compiled,
     inlined,
     packs,
+    prefetch,
     row,
     temporary,
     tiled,
@@ -136,6 +137,7 @@ def replace_depth_mean(
         for level in range(len(velocity)):
             wet, values = row(volumes, level, tile), row(velocity, level, tile)
             for i in packs(0, tile.points):
+                prefetch(values, i + 256)
                 values[i] = where(wet[i] > 0.0, (values[i] - unwanted[i]) + wanted[i], 0.0)
 
 

@@ -1,6 +1,5 @@
 """The tilings, coefficients and scratch fields that the parts of an ocean step share."""
 
-import os
 from typing import Any
 
 import numpy as np
@@ -18,7 +17,7 @@ from modesplit.stepping.state import SPARE_ROWS
 from modesplit.stepping.stiff import StiffTreatment
 
 # A sweep keeps some forty rows of a tile for each level, which should stay in a core's own cache.
-_SWEPT_POINTS = int(os.environ.get("SWEPT", "768"))
+_SWEPT_POINTS = 1000
 # Kernels that only stream through memory are fastest in long runs.
 _STREAMING_POINTS = 16_384
 _SPARE_ROWS = 9

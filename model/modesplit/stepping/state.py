@@ -5,10 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modesplit.kernels import Tile, Tiling, inlined, row, spare, tiled
+from modesplit.kernels import Tile, Tiling, inlined, packs, prefetch, row, spare, tiled
+from modesplit.memory import LINE_POINTS
 
 # The scratch rows that a state's tiling needs.
 SPARE_ROWS = 3
+_AHEAD = 256
 
 
 class Content(NamedTuple):
@@ -55,26 +57,53 @@ def _displace(
     tile: Tile, written: tuple[_Term, ...], read: tuple[_Term, ...], content: Content
 ) -> None:
     """Each term is a coefficient, a factor and values. No array appears twice."""
-    weight_change, weights = spare(tile, 0), content.weight_row
+    weights, whole = content.weight_row, tile.points - tile.points % LINE_POINTS
     for i in range(tile.points):
-        weight_change[i] = _sum(tile, written, weights, i) + _sum(tile, read, weights, i)
+        spare(tile, 0)[i] = weight_change = _sum(tile, written, weights, i) + _sum(
+            tile, read, weights, i
+        )
         for index in range(len(written)):
             _, factor, values = written[index]
-            new_weight = row(values, weights, tile)[i] + factor * weight_change[i]
-            spare(tile, 1 + index)[i] = factor / new_weight
+            spare(tile, 1 + index)[i] = factor / (
+                row(values, weights, tile)[i] + factor * weight_change
+            )
     # Concentrations go first, while the weights still hold their old values.
-    for level in range(content.first_row, len(written[0][2])):
-        for i in range(tile.points):
-            change = _content(tile, written, weights, level, i)
-            change += _content(tile, read, weights, level, i)
-            for index in range(len(written)):
-                target, share = row(written[index][2], level, tile), spare(tile, 1 + index)
-                target[i] += share[i] * (change - target[i] * weight_change[i])
-    for level in range(content.first_row):
-        for i in range(tile.points):
-            change = _sum(tile, written, level, i) + _sum(tile, read, level, i)
-            for index in range(len(written)):
-                row(written[index][2], level, tile)[i] += written[index][1] * change
+    for level in range(len(written[0][2]) - 1, -1, -1):
+        for i in packs(0, whole):
+            _fetch(tile, written, level, i + _AHEAD)
+            _fetch(tile, read, level, i + _AHEAD)
+            _displace_point(tile, written, read, content, level, i)
+        for point in range(whole, tile.points):
+            _displace_point(tile, written, read, content, level, point)
+
+
+@inlined
+def _displace_point(
+    tile: Tile,
+    written: tuple[_Term, ...],
+    read: tuple[_Term, ...],
+    content: Content,
+    level: int,
+    i: int,
+) -> None:
+    if level < content.first_row:
+        change = _sum(tile, written, level, i) + _sum(tile, read, level, i)
+        for index in range(len(written)):
+            row(written[index][2], level, tile)[i] += written[index][1] * change
+    else:
+        weights = content.weight_row
+        change = _content(tile, written, weights, level, i) + _content(
+            tile, read, weights, level, i
+        )
+        for index in range(len(written)):
+            target, share = row(written[index][2], level, tile), spare(tile, 1 + index)
+            target[i] += share[i] * (change - target[i] * spare(tile, 0)[i])
+
+
+@inlined
+def _fetch(tile: Tile, terms: tuple[_Term, ...], level: int, i: int) -> None:
+    for index in range(len(terms)):
+        prefetch(row(terms[index][2], level, tile), i)
 
 
 @inlined

@@ -5,7 +5,6 @@ has had them all before it leaves the cache. Every pass stops one row further fr
 edges. The wedges that this leaves between the bands are filled in afterwards.
 """
 
-import os
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,9 +15,9 @@ from modesplit.ocean.free_surface import forward_backward, multistep
 from modesplit.ocean.free_surface.cycle import PASSES, Cycle, Strip
 from modesplit.ranks import HALO
 
-_CACHE_BYTES, _PLANES = int(os.environ.get("CB", "700000")), 24
-_STRIP_POINTS = int(os.environ.get("SP", "500"))
-_FEWEST_PASSES = int(os.environ.get("FP", "12"))
+# The rows in flight should fit a core's own cache. Wide rows make do with the shared one.
+_CACHE_BYTES, _PLANES, _FEWEST_PASSES = 800_000, 24, 24
+_WIDE_PASSES, _STRIP_POINTS = 64, 800
 
 
 class Front(NamedTuple):
@@ -35,7 +34,7 @@ def make_front(cycle: Cycle, lanes: int) -> Front:
     cached_rows = _CACHE_BYTES // (_PLANES * cycle.stride * cycle.sums.itemsize)
     if lanes == 1 and cycle.ny <= cached_rows:
         return Front(1, 1, cycle.ny)
-    depth = max(cached_rows - rows, _FEWEST_PASSES)
+    depth = cached_rows if cached_rows >= _FEWEST_PASSES else _WIDE_PASSES
     return Front(lanes, min(depth, cycle.ny // lanes // 2 + 1), rows)
 
 

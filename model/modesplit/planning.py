@@ -86,6 +86,7 @@ def reference_settings(settings: Settings, dt: float, courant: float | None = No
             "time": Time.model_validate(
                 {"dt": dt, "end": settings.time.end, "filter": "none", "courant": courant}
             ),
+            "precision": "float64",
             "free_surface": FreeSurface(),
             "output": Output(directory=settings.output.directory),
         }

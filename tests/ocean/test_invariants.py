@@ -31,6 +31,10 @@ SCHEMES = [
         for averaging in ("power_law", "none", "boxcar", "cosine")
         for substepper in ("forward_backward", "ab3_am4", "leapfrog")
     ),
+    *(
+        {"time": {"staggered": True, "stepper": name}, "output": {"interval": 1430}}
+        for name in ("leapfrog", "euler", "rk2")
+    ),
     *({"time": {"stiff": name}} for name in ("explicit", "crank_nicolson", "substeps")),
 ]
 

@@ -193,11 +193,14 @@ def run(
     ],
     overrides: Overrides = None,
     threads: Threads = None,
+    profile: Annotated[
+        bool, typer.Option("--profile", help="Print the time by component.")
+    ] = False,
 ) -> None:
     """Run the file's settings once, without its sweep."""
     from modesplit_ensemble.commands.run import run_once
 
-    if not run_once(_request(file, overrides), output, threads):
+    if not run_once(_request(file, overrides), output, threads, profile):
         raise typer.Exit(EXIT_UNSTABLE)
 
 

@@ -5,10 +5,11 @@ grid's arithmetic, and it would compile code to do so for each kernel.
 """
 
 import struct
+from collections import namedtuple
 from collections.abc import Iterator
 from functools import cache
 from itertools import count
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 import numba
 import numpy as np
@@ -18,10 +19,7 @@ from numba.extending import NativeValue, register_model, typeof_impl, unbox
 
 Contents = TypeVar("Contents")
 _numbers = count()
-
-
-class _Address(NamedTuple):
-    address: int
+_Address = cast(Any, namedtuple("_Address", "address"))
 
 
 class Frozen(_Address, Generic[Contents]):
@@ -31,7 +29,7 @@ class Frozen(_Address, Generic[Contents]):
     contents: Contents
     words: np.ndarray
 
-    def __getitem__(self, _index: Any) -> Contents:  # type: ignore[override]
+    def __getitem__(self, _index: Any) -> Contents:
         return self.contents
 
 

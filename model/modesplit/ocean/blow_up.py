@@ -12,7 +12,7 @@ from modesplit.problem import Health
 
 _ENERGY_FACTOR = 100
 # Speeds under this share of the surface waves' are rounding errors, whatever the start's energy.
-_ROUNDING = 1e-8
+_ROUNDING = {"float64": 1e-8, "float32": 1e-5}
 # Over slopes, the pressure gradient's error may feed this share of the stratification's energy.
 _SLOPE_ERROR = 1e-5
 
@@ -26,7 +26,7 @@ class BlowUpWatch:
         self._work, self._budgets, self._names = work, budgets, names
         physics, volume = work.settings.physics, budgets.volume(start)
         depth, contrast = work.geometry.deepest, budgets.contrast(start)
-        rounding = _ROUNDING**2 * physics.gravity * depth * abs(volume)
+        rounding = _ROUNDING[work.precision] ** 2 * physics.gravity * depth * abs(volume)
         slopes = _SLOPE_ERROR * contrast * depth * abs(volume) * work.geometry.is_uneven
         self._supply = budgets.energy(start) + rounding + slopes
         self._mixing_power = float(

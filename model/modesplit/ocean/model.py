@@ -99,7 +99,7 @@ class OceanModel(Model):
         volume = geometry.mesh.interior(
             geometry.volume_of(name), geometry.horizontal_dimensions(name)
         )
-        values = np.where(volume > 0, geometry.own_points(name, field), land)
+        values = np.where(volume > 0, geometry.own_points(name, field), np.float64(land))
         return values[0] if name == "eta" else values
 
     def series(self, state: OceanState) -> dict[str, float]:

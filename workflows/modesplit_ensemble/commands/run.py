@@ -7,7 +7,7 @@ import sys
 import threading
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
@@ -25,12 +25,16 @@ if TYPE_CHECKING:
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
-def run_once(request: Request, output: Path, threads: int | None) -> bool:
+def run_once(request: Request, output: Path, threads: int | None, profile: bool = False) -> bool:
     """Returns whether the run stayed stable."""
     team = launched_team()
     console.quiet = not team.leads
     try:
-        with _ending_together(team), _collecting_seldom():
+        with (
+            _ending_together(team),
+            _collecting_seldom(),
+            _profiled() if profile else nullcontext(),
+        ):
             return _run(request, output, threads, team)
     except StoppedError as error:
         console.print(f"Interrupted: {error}. The same command resumes.")
@@ -82,6 +86,17 @@ def _run(request: Request, output: Path, threads: int | None, team: Team) -> boo
     ending = f"{outcome.status}: {outcome.reason}" if outcome.reason else outcome.status
     console.print(f"{ending}\n{outcome.steps} steps in {outcome.stepping_seconds:.3g} s\n{output}")
     return outcome.status == "ok"
+
+
+@contextmanager
+def _profiled() -> Iterator[None]:
+    from modesplit.profiling import sampling
+
+    with sampling() as milliseconds:
+        yield
+    console.print(f"\n{'component':<36}{'seconds':>9}{'share':>8}")
+    for component, spent in (+milliseconds).most_common():
+        console.print(f"{component:<36}{spent / 1000:>9.3f}{spent / milliseconds.total():>8.1%}")
 
 
 @contextmanager

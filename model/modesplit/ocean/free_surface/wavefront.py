@@ -8,7 +8,7 @@ edges. The wedges that this leaves between the bands are filled in afterwards.
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba import prange
+from numba import intp, prange
 
 from modesplit.kernels import Frozen, by_kind, compiled, share, threaded
 from modesplit.ocean.free_surface import forward_backward, multistep
@@ -61,9 +61,9 @@ def take_substeps(
     for begun in range(PASSES * first, PASSES * last, front.depth):
         count = min(front.depth, PASSES * last - begun)
         for lane in prange(front.lanes):
-            _sweep_band(shared[0], np.intp(lane), begun, count)
+            _sweep_band(shared[0], intp(lane), begun, count)
         for lane in prange(front.lanes):
-            _fill_wedge(shared[0], np.intp(lane), begun, count)
+            _fill_wedge(shared[0], intp(lane), begun, count)
 
 
 _Shared = tuple[Front, Frozen[Cycle], Frozen[Any], np.ndarray, float]

@@ -1,0 +1,92 @@
+"""Where a run's time goes, from samples of the call stack. It costs nothing while it is off."""
+
+import signal
+import time
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from types import FrameType
+
+_PERIOD_SECONDS = 1e-3
+_REST_OF_STEP, _SET_UP = "rest of the step", "set-up and scheduling"
+# The start of a function's dotted name, and its component. These take in all that they call.
+_WHOLE = {
+    "importlib": "loading and compiling",
+    "modesplit.kernels.compilation._in_turn": "loading and compiling",
+    "modesplit.io.checkpoints": "checkpoints",
+    "modesplit.driver.recorder": "output and diagnostics",
+    "modesplit.driver.means": "output and diagnostics",
+    "modesplit.driver.simulation.Simulation.__init__": _SET_UP,
+    "modesplit.driver.simulation.Simulation.inspect": "looking for a blow-up",
+    "modesplit.driver.simulation.Simulation.limiting_rate": "adapting the step",
+    "modesplit.ocean.blow_up": "looking for a blow-up",
+}
+# Of these, the innermost one counts.
+_PARTS = {
+    "modesplit.ranks.mpi": "messages and waiting",
+    "modesplit.grid.exchange": "halos",
+    "modesplit.ocean.momentum": "momentum",
+    "modesplit.ocean.friction": "Smagorinsky, biharmonic and drag",
+    "modesplit.ocean.free_surface": "free surface",
+    "modesplit.ocean.equations": "joining the surface and the layers",
+    "modesplit.ocean.tracers": "tracers",
+    "modesplit.ocean.forcing": "forcing",
+    "modesplit.ocean.mass_fixer": "mass fixer",
+    "modesplit.ocean.model.OceanModel.amplitude": "output and diagnostics",
+    "modesplit.transport.stencil.fill_ghosts": "halos",
+    "modesplit.transport.diffusion": "stiff terms",
+    "modesplit.transport.equations": "tendencies",
+    "modesplit.oscillators.stiff_terms": "stiff terms",
+    "modesplit.oscillators.model": "tendencies",
+    "modesplit.stepping.stiff": "stiff terms",
+    "modesplit.stepping.sources": "forcing",
+    "modesplit.stepping.plain": "applying the tendencies",
+    "modesplit.stepping.state": "time filter and blends of levels",
+    "modesplit.driver.simulation.Simulation.step": _REST_OF_STEP,
+}
+
+
+@contextmanager
+def sampling() -> Iterator[Counter[str]]:
+    """Yields the milliseconds spent in each component, complete once the block has ended.
+
+    A signal waits for a running kernel, so its handler counts every tick since the last one.
+    """
+    ticks: Counter[str] = Counter()
+    began, busy = time.perf_counter(), False
+
+    def sample(_number: int, frame: FrameType | None) -> None:
+        nonlocal busy
+        if not busy:
+            busy, due = True, int((time.perf_counter() - began) / _PERIOD_SECONDS)
+            ticks[_component(frame)] += due - ticks.total()
+            busy = False
+
+    before = signal.signal(signal.SIGALRM, sample)
+    signal.siginterrupt(signal.SIGALRM, False)
+    signal.setitimer(signal.ITIMER_REAL, _PERIOD_SECONDS, _PERIOD_SECONDS)
+    try:
+        yield ticks
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, before)
+
+
+def _component(frame: FrameType | None) -> str:
+    whole = part = None
+    while frame:
+        own_whole, own_part = _labels(frame.f_globals.get("__name__", ""), frame.f_code.co_qualname)
+        if own_whole == _WHOLE["importlib"]:
+            return own_whole
+        whole, part, frame = own_whole or whole, part or own_part, frame.f_back
+    return whole or part or _SET_UP
+
+
+@cache
+def _labels(module: str, function: str) -> tuple[str | None, ...]:
+    name = f"{module}.{function}"
+    return tuple(
+        next((label for start, label in table.items() if name.startswith(start)), None)
+        for table in (_WHOLE, _PARTS)
+    )

@@ -1,0 +1,38 @@
+"""The profile names each equation set's components, and charges time to the one that spent it."""
+
+import time
+
+import pytest
+
+import modesplit
+from modesplit.profiling import sampling
+from modesplit_ensemble.commands.run import run_once
+from modesplit_ensemble.request import Request
+
+
+@pytest.mark.parametrize(
+    ("builder", "slowed", "component"),
+    [
+        ("sea", "modesplit.ocean.tracers._sweep", "tracers"),
+        ("patch", "modesplit.transport.stencil.advance", "tendencies"),
+        ("oscillation", "modesplit.oscillators.oscillation.Oscillation.rate", "tendencies"),
+    ],
+)
+def test_a_pause_is_charged_to_its_component(request, monkeypatch, builder, slowed, component):
+    pauses = []
+
+    def pause(*_):
+        pauses.append(time.sleep(0.01))
+        return 0.0, 0.0
+
+    monkeypatch.setattr(slowed, pause)
+    with sampling() as milliseconds:
+        modesplit.run(request.getfixturevalue(builder)(), threads=1)
+    # The last steps, a third at most, serve a measure.
+    assert milliseconds[component] >= 6 * len(pauses) >= 6
+
+
+def test_the_command_prints_the_table(tmp_path, capsys):
+    (tmp_path / "run.yaml").write_text("case: lorenz63")
+    assert run_once(Request(file=tmp_path / "run.yaml"), tmp_path / "run.nc", None, profile=True)
+    assert "output and diagnostics" in capsys.readouterr().out

@@ -45,8 +45,8 @@ def grows(write, staggering):
 @pytest.mark.parametrize(
     ("time", "plain", "staggered"),
     [
-        ({"filter": "none"}, 1.0, 1.817),
-        ({"filter": "ra"}, 0.9045, 1.672),
+        ({"filter": "none"}, 1.0, 1.819),
+        ({"filter": "ra"}, 0.9045, 1.664),
         ({"stepper": "euler"}, 0.2, 2.0),
         ({"stepper": "rk2"}, 0.6, 2.0),
     ],

@@ -22,7 +22,7 @@ _numbers = count()
 _Address = cast(Any, namedtuple("_Address", "address"))
 
 
-class Frozen(_Address, Generic[Contents]):
+class Frozen(_Address, Generic[Contents]):  # type: ignore[misc, valid-type]
     """`frozen[0]` is the contents in a kernel. Their arrays stay live, but nothing is replaced."""
 
     kind: Any

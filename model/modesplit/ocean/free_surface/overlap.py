@@ -26,7 +26,7 @@ class Overlap:
         offsets = dict(zip((0, *self._narrow.offsets), (0, *mesh.offsets), strict=True))
         self.columns = tuple(
             work.frozen(
-                column[0]._make(
+                type(column[0])._make(
                     self.widened(entry) if isinstance(entry, np.ndarray) else offsets[entry]
                     for entry in column[0]
                 )

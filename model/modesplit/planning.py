@@ -91,7 +91,7 @@ def reference_settings(settings: Settings, dt: float, courant: float | None = No
             "output": Output(directory=settings.output.directory),
         }
     )
-    return _changed(plain, **kind_of(plain).reference_scheme(plain))
+    return plain.changed(**kind_of(plain).reference_scheme(plain))
 
 
 def refined_settings(settings: Settings, factor: int) -> Settings:
@@ -105,7 +105,7 @@ def refined_settings(settings: Settings, factor: int) -> Settings:
     grid: dict[str, Any] = {name: count * factor for name, count in counts.items() if count > 1}
     if settings.grid.thicknesses and "nz" in grid:
         grid["thicknesses"] = tuple(np.repeat(settings.grid.thicknesses, factor).tolist())
-    return _changed(settings, grid=grid, time={"dt": settings.time.dt / factor})
+    return settings.changed(grid=grid, time={"dt": settings.time.dt / factor})
 
 
 def kernel_key(settings: Settings) -> Hashable:
@@ -133,8 +133,3 @@ def _kind(value: Any) -> Hashable:
     if isinstance(value, str):
         return value
     return min(value, 2) if isinstance(value, int) else bool(value)
-
-
-def _changed(settings: Settings, **sections: dict[str, Any]) -> Settings:
-    changes = {name: getattr(settings, name).model_copy(update=to) for name, to in sections.items()}
-    return settings.model_copy(update=changes)

@@ -14,6 +14,7 @@ from modesplit.ranks import Block, Piece
 from modesplit.settings import Settings
 
 if TYPE_CHECKING:
+    from modesplit.equilibrium import Equilibrium
     from modesplit.stepping.equations import Equations
 
 Fields = Mapping[str, np.ndarray]
@@ -85,6 +86,16 @@ class Model(ABC):
     def after_step(self, levels: Sequence[Any]) -> None:  # noqa: B027
         """A chance to adjust the stepper's time levels, the newest first."""
 
+    @abstractmethod
+    def own_points(self) -> np.ndarray:
+        """Where the grid's points lie in the rows of a state or a tendency, as [y, x, n].
+
+        n counts the unknowns that a row holds for one point.
+        """
+
+    def complete(self, part: Any) -> None:  # noqa: B027
+        """Derive the rest of a state or a tendency whose own points have been changed."""
+
     def piece(self, rows: np.ndarray) -> Piece:
         """A view of what a checkpoint keeps of a state's, a tendency's or the sources' rows."""
         return Piece(rows)
@@ -147,6 +158,10 @@ class Problem(ABC):
     @abstractmethod
     def build(self, threads: int) -> Model:
         """Allocate the run."""
+
+    def equilibrium(self) -> "Equilibrium | None":
+        """The state about which the step is linearised, if the case has one."""
+        return None
 
     @abstractmethod
     def limits(self, dt: float) -> dict[str, str]:

@@ -123,18 +123,3 @@ def is_unaltered(settings: Settings) -> bool:
 def is_periodic(settings: Settings) -> bool:
     """Whether the domain is doubly periodic, and therefore an f-plane."""
     return settings.domain.x_boundary == settings.domain.y_boundary == "periodic"
-
-
-def is_unmixed(settings: Settings) -> bool:
-    """Whether all viscosity, diffusion and drag are off."""
-    physics = settings.physics
-    return not (
-        physics.horizontal_viscosity
-        or physics.vertical_viscosity
-        or physics.horizontal_diffusivity
-        or physics.vertical_diffusivity
-        or physics.biharmonic_viscosity
-        or physics.smagorinsky
-        or physics.bottom_drag
-        or physics.linear_drag
-    )

@@ -8,7 +8,8 @@ from typing import ClassVar, cast
 import numpy as np
 import pydantic
 
-from modesplit.cases.base import OceanCase, is_unmixed
+from modesplit.cases.base import OceanCase
+from modesplit.ocean.relevance import is_unmixed
 from modesplit.cases.rossby_mode import RossbyMode
 from modesplit.cases.shallow_water import Pattern, check_resolved
 from modesplit.cases.vertical_modes import Column

@@ -5,7 +5,8 @@ from typing import ClassVar, cast
 
 import pydantic
 
-from modesplit.cases.base import OceanCase, is_periodic, is_unmixed
+from modesplit.cases.base import OceanCase, is_periodic
+from modesplit.ocean.relevance import is_unmixed
 from modesplit.cases.shallow_water import check_resolved, plane_wave
 from modesplit.cases.vertical_modes import Column
 from modesplit.ocean.setup import Field

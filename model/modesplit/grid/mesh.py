@@ -162,6 +162,10 @@ class Mesh:
         )
         return field.reshape(len(field), -1, self.stride)[:, rows, columns]
 
+    def own_points(self) -> np.ndarray:
+        """The index of each cell in a level, as [j, i]."""
+        return self.interior(np.arange(self.size)[None])[0]
+
     def with_ring(self, field: np.ndarray) -> np.ndarray:
         """A [k, j, i] view of a field with one ring of its halo."""
         return self.with_halo(field).values[:, HALO - 1 : 1 - HALO, HALO - 1 : 1 - HALO]

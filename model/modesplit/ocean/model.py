@@ -22,7 +22,7 @@ from modesplit.ocean.mass_fixer import MassFixer
 from modesplit.ocean.restoring import fastest_restoring, restoring_terms
 from modesplit.ocean.setup import OceanSetup
 from modesplit.ocean.start import background_fields, evaluate, starting_fields
-from modesplit.ocean.state import FIRST_CONTENT, VOLUME, WORK, OceanState
+from modesplit.ocean.state import FIRST_CONTENT, VOLUME, WORK, OceanState, OceanTendency
 from modesplit.ocean.workspace import Workspace
 from modesplit.problem import Health, Model
 from modesplit.ranks import Piece
@@ -35,8 +35,14 @@ class OceanModel(Model):
     equations: OceanEquations
 
     def __init__(
-        self, settings: Settings, geometry: Geometry, setup: OceanSetup, threads: int
+        self,
+        settings: Settings,
+        geometry: Geometry,
+        setup: OceanSetup,
+        threads: int,
+        waves: SurfaceWaves | None = None,
     ) -> None:
+        """With another grid's `waves`, it takes as many substeps as that grid would."""
         self._geometry, self._physics = geometry, settings.physics
         fields = starting_fields(settings, geometry, setup)
         self._names = list(fields)
@@ -45,7 +51,7 @@ class OceanModel(Model):
         self._restoring_rate = fastest_restoring(restoring, geometry.mesh.team)
         forced = bool(fluxes.active or self._restoring_rate)
         self._work = work = Workspace(settings, geometry, threads, self._names[3:], forced)
-        self._waves = SurfaceWaves(settings, geometry, fields["eta"])
+        self._waves = waves or SurfaceWaves(settings, geometry, fields["eta"])
         has_background = work.linear or (setup.background and not settings.initial.file)
         resting = background_fields(settings, geometry, setup, fields) if has_background else fields
         background = [resting[name] for name in self._names[3:]]
@@ -166,6 +172,17 @@ class OceanModel(Model):
         self._newest = levels[0]
         if self._fixer:
             self._fixer.fix(levels)
+
+    def own_points(self) -> np.ndarray:
+        return self._geometry.mesh.own_points()[..., None]
+
+    def complete(self, part: OceanState | OceanTendency) -> None:
+        """What the forcing has supplied is bookkeeping, and starts afresh."""
+        if isinstance(part, OceanState):
+            part.supplied.fill(0.0)
+            self.equations.complete(part)
+        else:
+            self._work.fill_halo(part.values)
 
     def piece(self, rows: np.ndarray) -> Piece:
         return self._geometry.mesh.with_halo(rows)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from modesplit.allocator import LARGE_BYTES, return_large_arrays
+from modesplit.equilibrium import Equilibrium
 from modesplit.errors import InputError
 from modesplit.io.variables import SPHERICAL_AXES, describe_tracers
 from modesplit.ocean.basin import make_geometry
@@ -85,6 +86,11 @@ class OceanProblem(Problem):
         from modesplit.ocean.model import OceanModel
 
         return OceanModel(self.settings, self.geometry, self.setup, threads)
+
+    def equilibrium(self) -> Equilibrium:
+        from modesplit.ocean.equilibrium import OceanEquilibrium
+
+        return OceanEquilibrium(self.settings, self.geometry, self.setup, self._norms.buoyancy)
 
     def limits(self, dt: float) -> dict[str, str]:
         geometry, physics = self.geometry, self.settings.physics

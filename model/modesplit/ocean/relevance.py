@@ -103,3 +103,18 @@ def _has_stiff_term(settings: Settings) -> bool:
     return any(
         (physics.vertical_viscosity, physics.vertical_diffusivity, physics.linear_drag, nonlinear)
     )
+
+
+def is_unmixed(settings: Settings) -> bool:
+    """Whether all viscosity, diffusion and drag are off."""
+    physics = settings.physics
+    return not (
+        physics.horizontal_viscosity
+        or physics.vertical_viscosity
+        or physics.horizontal_diffusivity
+        or physics.vertical_diffusivity
+        or physics.biharmonic_viscosity
+        or physics.smagorinsky
+        or physics.bottom_drag
+        or physics.linear_drag
+    )

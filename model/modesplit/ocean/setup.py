@@ -31,7 +31,7 @@ class OceanSetup:
     depth-uniform accelerations force_x and force_y.
     """
 
-    initial: Mapping[str, Field] = field(default_factory=dict)
-    background: Mapping[str, Field] = field(default_factory=dict)
+    initial: Mapping[str, Field | ArrayLike] = field(default_factory=dict)
+    background: Mapping[str, Field | ArrayLike] = field(default_factory=dict)
     forcing: Callable[[float], Mapping[str, Field]] = lambda _time: {}
     steady_forcing: bool = True

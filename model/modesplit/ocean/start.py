@@ -109,13 +109,13 @@ def background_fields(
     given = {} if settings.initial.file else setup.background
     return {
         name: evaluate(
-            geometry, name, given[name] if name in given else _profile(geometry, start[name])
+            geometry, name, given[name] if name in given else mean_profile(geometry, start[name])
         )
         for name in list(start)[3:]
     }
 
 
-def _profile(geometry: Geometry, field: np.ndarray) -> np.ndarray:
+def mean_profile(geometry: Geometry, field: np.ndarray) -> np.ndarray:
     """The mean of the cells that lie within each nominal level, interpolated to every cell."""
     volume = geometry.own_points("temperature", geometry.volume_of("temperature"))
     heights = geometry.resting_heights("temperature")

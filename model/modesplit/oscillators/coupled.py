@@ -63,10 +63,7 @@ class CoupledPair(System):
 
     def exact(self, time: float) -> np.ndarray:
         """The full model's two normal modes, released from rest."""
-        k, square = self.spring_ratio, self.frequency_ratio**2
-        # In units of ω², the squared frequencies are 1 + excess and R²/(1 + excess).
-        middle = (square + k - 1) / 2
-        excess = middle + math.sqrt(middle**2 + k)
+        k, square, excess = self.spring_ratio, self.frequency_ratio**2, self._excess()
         modes = (
             (square / (1 + excess), self.slow_amplitude * np.array([1, 1 / excess])),
             (1 + excess, self.fast_amplitude * np.array([-k / excess, 1])),
@@ -77,6 +74,16 @@ class CoupledPair(System):
             values[0::2] += shape * math.cos(frequency * time)
             values[1::2] -= shape * frequency * math.sin(frequency * time)
         return values
+
+    def exact_rates(self) -> dict[str, complex]:
+        root = math.sqrt(1 + self._excess())
+        slow = {"slow": -1j * self.frequency * self.frequency_ratio / root}
+        return slow if self.reduced else {"fast": -1j * self.frequency * root, **slow}
+
+    def _excess(self) -> float:
+        """In units of ω², the squared frequencies are 1 + excess and R²/(1 + excess)."""
+        middle = (self.frequency_ratio**2 + self.spring_ratio - 1) / 2
+        return middle + math.sqrt(middle**2 + self.spring_ratio)
 
     def scales(self) -> np.ndarray:
         root, fast = math.sqrt(self.spring_ratio), self.frequency * self.frequency_ratio

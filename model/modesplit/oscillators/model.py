@@ -86,6 +86,9 @@ class OscillatorModel(Model):
         state.values[0, self._system.names.index(name)] += increment
         self._supply[0] = max(self._supply[0], self.amplitude(state))
 
+    def own_points(self) -> np.ndarray:
+        return np.arange(len(self._system.names)).reshape(1, 1, -1)
+
     def memory(self) -> dict[str, np.ndarray]:
         return {"supply": self._supply}
 

@@ -59,6 +59,9 @@ class Oscillation(System):
         )
         return np.array([value.real, value.imag])
 
+    def exact_rates(self) -> dict[str, complex]:
+        return {"oscillation": complex(-self.damping, -abs(self.frequency))}
+
     def largest_amplitude(self, start: float, time: float) -> float:
         return start + (abs(self.source) + abs(self.source_amplitude)) * time
 

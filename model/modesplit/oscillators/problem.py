@@ -4,6 +4,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from modesplit.equilibrium import Equilibrium
 from modesplit.oscillators.system import System
 from modesplit.problem import Fields, Model, Part, Problem
 from modesplit.settings import Settings
@@ -40,6 +41,11 @@ class OscillatorProblem(Problem):
         from modesplit.oscillators.model import OscillatorModel
 
         return OscillatorModel(self.system, self.settings.time)
+
+    def equilibrium(self) -> Equilibrium | None:
+        from modesplit.oscillators.equilibrium import OscillatorEquilibrium
+
+        return OscillatorEquilibrium(self.system) if self.system.exact_rates() else None
 
     def limits(self, dt: float) -> dict[str, str]:
         system, time, limits = self.system, self.settings.time, {}

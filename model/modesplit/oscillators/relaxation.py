@@ -35,5 +35,8 @@ class Relaxation(System):
     def exact(self, time: float) -> np.ndarray:
         return self.equilibrium + self.departure(self.start()) * math.exp(-time / self.time_scale)
 
+    def exact_rates(self) -> dict[str, complex]:
+        return {"decay": -1 / self.time_scale}
+
     def departure(self, values: np.ndarray) -> np.ndarray:
         return values - self.equilibrium

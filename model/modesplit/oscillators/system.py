@@ -43,6 +43,10 @@ class System(Section):
         """The true state, if a formula gives it."""
         return None
 
+    def exact_rates(self) -> dict[str, complex]:
+        """The true solutions exp(rate × t) of a linear system, from the highest frequency."""
+        return {}
+
     def scales(self) -> np.ndarray:
         """The factors that make the variables comparable."""
         return np.ones(len(self.names))

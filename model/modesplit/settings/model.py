@@ -1,7 +1,7 @@
 """The complete settings of one run, and look-up by dotted key."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import reduce
 from typing import Any, Literal, Self, get_args
 
@@ -66,6 +66,11 @@ class Settings(Section):
                 "set domain.y_boundary to wall, or physics.beta to 0"
             )
         return self
+
+    def changed(self, **sections: Mapping[str, Any]) -> Self:
+        """A copy with some keys of some sections replaced. They are not validated."""
+        new = {name: getattr(self, name).model_copy(update=to) for name, to in sections.items()}
+        return self.model_copy(update=new)
 
     def value(self, key: str) -> Any:
         """The setting or section at a dotted key such as "time.dt"."""

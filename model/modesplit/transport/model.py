@@ -9,6 +9,7 @@ from modesplit.grid.mesh import Mesh
 from modesplit.problem import Health, Model
 from modesplit.ranks import Piece
 from modesplit.settings import Settings
+from modesplit.stepping.equations import Tendency
 from modesplit.stepping.state import State
 from modesplit.transport.directions import directions_of
 from modesplit.transport.equations import TransportEquations
@@ -77,6 +78,13 @@ class TransportModel(Model):
         tracer += increment
         self.equations.finish(state)
         self._peak[0] = max(self._peak[0], self._team.largest(np.abs(tracer)))
+
+    def own_points(self) -> np.ndarray:
+        return self._mesh.own_points()[..., None]
+
+    def complete(self, part: State | Tendency) -> None:
+        if isinstance(part, State):
+            self.equations.finish(part)
 
     def piece(self, rows: np.ndarray) -> Piece:
         return self._mesh.with_halo(rows)

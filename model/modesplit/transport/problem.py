@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from modesplit.equilibrium import Equilibrium
 from modesplit.grid.mesh import Mesh
 from modesplit.grid.noise import variances
 from modesplit.problem import Fields, Model, Part, Problem
@@ -77,6 +78,11 @@ class TransportProblem(Problem):
         from modesplit.transport.model import TransportModel
 
         return TransportModel(self.settings, self._mesh, self.start(), threads)
+
+    def equilibrium(self) -> Equilibrium:
+        from modesplit.transport.equilibrium import TransportEquilibrium
+
+        return TransportEquilibrium(self.settings)
 
     def limits(self, dt: float) -> dict[str, str]:
         if self.settings.initial.file:

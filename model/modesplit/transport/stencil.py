@@ -43,7 +43,7 @@ class Ghosts(NamedTuple):
 
 def make_ghosts(mesh: Mesh, directions: tuple[Direction, Direction]) -> Ghosts:
     """The ring of ghost cells. All points beyond it are held at zero."""
-    points = mesh.interior(np.arange(mesh.size)[None])[0]
+    points = mesh.own_points()
     sources = np.full(mesh.size, mesh.first)
     factors, offsets = np.zeros((2, mesh.size))
     for direction, lines, step in zip(directions, (points.T, points), mesh.offsets, strict=True):

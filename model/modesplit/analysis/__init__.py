@@ -1,0 +1,1 @@
+"""Stability and dispersion, found by probing the step that a run takes."""

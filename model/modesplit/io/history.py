@@ -208,8 +208,16 @@ def remove_abandoned(folder: Path) -> None:
     """Remove what `writing` left behind in processes of this machine that were killed."""
     for path in folder.glob(f".{_HOST}.*.partial"):
         process = path.name.split(".")[2]
-        if process.isdigit() and not psutil.pid_exists(int(process)):
+        if process.isdigit() and _has_ended(int(process)):
             path.unlink(missing_ok=True)
+
+
+def _has_ended(process: int) -> bool:
+    """In a container, nothing may ever collect an orphan's exit status."""
+    try:
+        return bool(psutil.Process(process).status() == psutil.STATUS_ZOMBIE)
+    except psutil.Error as error:
+        return isinstance(error, psutil.NoSuchProcess)
 
 
 def open_member(path: str | os.PathLike[str], **options: Any) -> "xr.Dataset":

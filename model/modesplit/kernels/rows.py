@@ -37,6 +37,8 @@ def row_at(field: np.ndarray, level: int, point: int) -> Row:
     A level beyond either end gives the nearest one. So vertical stencils need no ghost levels,
     and a field that is the same on all levels is stored once.
     """
+    if not len(field):  # A row of an absent field may be named, but never read.
+        return Row(field.ravel(), point)
     return Row(field[min(max(level, 0), field.shape[0] - 1)], point)
 
 

@@ -16,6 +16,8 @@ _FORWARD = {
     "time": {"stepper": "euler", "filter": "none", "staggered": False, "stiff": "explicit"},
     "free_surface": {"method": "explicit"},
 }
+# Outweighs any squared distance within the unit circle, unless two waves are nearly alike.
+_LOYALTY = 10
 
 
 class GridWaves(NamedTuple):
@@ -70,8 +72,8 @@ def modes_of(matrix: np.ndarray, waves: GridWaves, dt: float) -> Modes:
     owners = np.abs(shares).argmax(axis=0)
     true = np.exp(np.minimum(waves.rates.real * dt, 0) + 1j * waves.rates.imag * dt)
     distances = np.abs(amplifications - true[:, None]) ** 2
-    foreign = owners != np.arange(count)[:, None]
-    _, physical = linear_sum_assignment(distances + foreign * (1 + distances.max()))
+    foreignness = np.minimum(np.abs(waves.rates[owners] - waves.rates[:, None]) * dt, 1)
+    _, physical = linear_sum_assignment(distances + _LOYALTY * foreignness)
     owners[physical] = np.arange(count)
     return Modes(amplifications, right, left, owners, physical)
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.analysis.fourier import amplification_matrices
-from modesplit.analysis.modes import on_patch
+from modesplit.analysis.modes import GridWaves, grid_waves, modes_of, on_patch
 from modesplit.equilibrium import Cells, Equilibrium
 from modesplit.settings import Settings
 
@@ -28,6 +28,7 @@ class FourierModes:
     """A square for the short waves, and a strip of the grid's length along each direction."""
 
     def __init__(self, equilibrium: Equilibrium, settings: Settings) -> None:
+        self._equilibrium, self._settings = equilibrium, settings
         self.samples = _samples(equilibrium)
         grids = dict.fromkeys(sample.cells for sample in self.samples)
         self._unknowns = {cells: on_patch(equilibrium, settings, cells) for cells in grids}
@@ -45,6 +46,20 @@ class FourierModes:
         """The largest |A| − 1 of each sample; by default, of all."""
         matrices = self.matrices(dt, samples or self.samples)
         return {sample: growth_of(matrix) for sample, matrix in matrices.items()}
+
+    def grid_waves(self, samples: list[Sample]) -> list[GridWaves]:
+        """Of samples that share a grid."""
+        angles = np.array([sample.angles for sample in samples])
+        return grid_waves(self._equilibrium, self._settings, samples[0].cells, angles)
+
+    def process(self, dt: float, sample: Sample) -> str:
+        """Words for the wave whose mode grows fastest."""
+        matrix, (waves,) = self.matrices(dt, [sample])[sample], self.grid_waves([sample])
+        owner = int(np.abs(waves.rates).argmax())
+        if np.isfinite(matrix).all():
+            modes = modes_of(matrix, waves, dt)
+            owner = modes.owners[np.abs(modes.amplifications).argmax()]
+        return self._equilibrium.process(complex(waves.rates[owner]), np.array(sample.angles))
 
 
 def growth_of(matrix: np.ndarray) -> float:
@@ -69,7 +84,9 @@ def _samples(equilibrium: Equilibrium) -> list[Sample]:
         waves += [((1, nx), 0, i) for i in _along_strip(nx)]
     if ny > rows and not turnable:
         waves += [((ny, 1), j, 0) for j in _along_strip(ny)]
-    return [Sample(cells, (2 * np.pi * j / cells[0], 2 * np.pi * i / cells[1])) for cells, j, i in waves]
+    return [
+        Sample(cells, (2 * np.pi * j / cells[0], 2 * np.pi * i / cells[1])) for cells, j, i in waves
+    ]
 
 
 def _side(cells: int) -> int:

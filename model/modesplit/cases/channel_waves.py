@@ -9,10 +9,10 @@ import numpy as np
 import pydantic
 
 from modesplit.cases.base import OceanCase
-from modesplit.ocean.relevance import is_unmixed
 from modesplit.cases.rossby_mode import RossbyMode
 from modesplit.cases.shallow_water import Pattern, check_resolved
 from modesplit.cases.vertical_modes import Column
+from modesplit.ocean.relevance import is_unmixed
 from modesplit.ocean.setup import Field, Points
 from modesplit.settings import Section, Settings
 from modesplit.settings.units import Integer, Length

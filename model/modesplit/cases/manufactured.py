@@ -8,8 +8,8 @@ import numpy as np
 import pydantic
 
 from modesplit.cases.base import OceanCase, is_periodic
-from modesplit.ocean.relevance import is_unmixed
 from modesplit.cases.inertia_gravity_wave import InertiaGravityWave, SurfaceWaveParameters
+from modesplit.ocean.relevance import is_unmixed
 from modesplit.ocean.setup import Field, Points
 from modesplit.settings import Settings
 from modesplit.settings.units import Speed

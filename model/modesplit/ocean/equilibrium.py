@@ -111,7 +111,8 @@ class OceanEquilibrium(Equilibrium):
             return "rotation"
         surface, internal = [*self._speeds, 0.0][:2]
         is_surface = own > np.hypot(rotation, np.hypot(*felt) * (surface + internal) / 2)
-        return "surface waves" if is_surface else "internal waves"
+        split = self._settings.free_surface.method == "split_explicit"
+        return "surface waves" + " in the sub-cycle" * split if is_surface else "internal waves"
 
     def _as_fields(self) -> dict[str, np.ndarray]:
         return {name: column[:, None, None] for name, column in self._column.items()}

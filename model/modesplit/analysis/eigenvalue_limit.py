@@ -1,0 +1,49 @@
+"""The largest stable step on the run's own grid, found from above."""
+
+import math
+from functools import partial
+
+from modesplit.analysis.bisection import bisect
+from modesplit.analysis.eigenvalues import WholeGrid
+from modesplit.analysis.fourier_limit import Limit
+
+BOUNDARY = "a mode of the boundaries or the bottom"
+_PRECISION = 4e-3
+_CLEAR_GROWTH = 0.02
+_RATIO, _MOST_RISES, _MOST_FALLS = 1.3, 6, 12
+# A limit this far below the patch's is not that of the patch's process.
+_APART = 0.8
+
+
+def eigenvalue_limit(grid: WholeGrid, local: Limit, tolerance: float) -> Limit:
+    """`local` is the limit on a patch, whose scan ends where the growth is clear."""
+    scan: dict[float, float] = {}
+
+    def growth(dt: float) -> float:
+        scan[dt] = grid.growth(dt)
+        return scan[dt]
+
+    dt = max(local.scan)
+    for _ in range(_MOST_RISES if math.isfinite(local.dt) else 0):
+        if growth(dt) > _CLEAR_GROWTH:
+            break
+        dt *= _RATIO
+    if dt not in scan:
+        growth(dt)
+    if all(found <= tolerance for found in scan.values()):
+        return local._replace(dt=math.inf, process="", scan=dict(sorted(scan.items())), bands=[])
+
+    followed = partial(grid.growth, seek=False)
+    unstable, stable = min(dt for dt in scan if scan[dt] > tolerance), 0.0
+    for fall in range(_MOST_FALLS):
+        # Growth that is in proportion to the step needs ever longer strides.
+        if growth(lower := unstable / _RATIO ** (1 + fall)) <= tolerance:
+            lower, _ = bisect(followed, lower, unstable, tolerance, _PRECISION)
+            if growth(lower) <= tolerance:
+                stable = lower
+                break
+        unstable = lower
+    alike = stable > _APART * local.dt
+    always = local.grows_at_any_dt if alike else followed(stable / 4 or unstable) > tolerance / 64
+    process = local.process if alike else BOUNDARY
+    return Limit(stable, process, always, dict(sorted(scan.items())), [])

@@ -13,6 +13,7 @@ _CLEAR_GROWTH = 0.02
 _RATIO, _MOST_RISES, _MOST_FALLS = 1.3, 6, 12
 # A limit this far below the patch's is not that of the patch's process.
 _APART = 0.8
+_SAME_RATE = 0.01
 
 
 def eigenvalue_limit(grid: WholeGrid, local: Limit, tolerance: float) -> Limit:
@@ -42,8 +43,16 @@ def eigenvalue_limit(grid: WholeGrid, local: Limit, tolerance: float) -> Limit:
             if growth(lower) <= tolerance:
                 stable = lower
                 break
+        elif abs(_rate(scan, unstable) / _rate(scan, lower) - 1) < _SAME_RATE:
+            # The mode grows with no error in time, so no step cures it.
+            stable = math.log1p(tolerance) / _rate(scan, lower)
+            return Limit(stable, BOUNDARY, True, dict(sorted(scan.items())), [])
         unstable = lower
     alike = stable > _APART * local.dt
     always = local.grows_at_any_dt if alike else followed(stable / 4 or unstable) > tolerance / 64
     process = local.process if alike else BOUNDARY
     return Limit(stable, process, always, dict(sorted(scan.items())), [])
+
+
+def _rate(scan: dict[float, float], dt: float) -> float:
+    return math.log1p(scan[dt]) / dt

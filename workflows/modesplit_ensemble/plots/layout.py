@@ -1,0 +1,181 @@
+"""A comparison's swept dimensions, and the part that each plays in a figure."""
+
+import itertools
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from modesplit.errors import InputError
+from modesplit_ensemble.results.advice import Advice, recommend
+from modesplit_ensemble.sweep import STEP_KEY, as_text
+
+REPLICA = "replica"
+SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_STAGGERING_KEY = "grid.staggering"
+_SCHEME_KEYS = ("time.filter", "time.stepper")
+_MOST_SHAPES = 3
+
+# A position along some or all of the swept dimensions.
+Point = dict[str, int]
+
+
+@dataclass(frozen=True)
+class Roles:
+    """The dimensions that are told apart by colour, by dash and by panel. The others are held."""
+
+    colour: str | None
+    dash: str | None
+    panel: str | None
+    held: Point
+
+
+class Layout:
+    def __init__(self, comparison: xr.Dataset, tolerance: float | None = None) -> None:
+        if not isinstance(comparison, xr.Dataset) or "sweep" not in comparison.attrs:
+            raise InputError("expected the dataset of a comparison.nc, or a selection from it")
+        self.sweep = [name for name in comparison.attrs["sweep"].split() if name in comparison.dims]
+        self.data = comparison.assign_attrs(sweep=" ".join(self.sweep))
+        self.sizes = {name: comparison.sizes[name] for name in self.sweep}
+        self.varied = [name for name in self.sweep if self.sizes[name] > 1 and name != REPLICA]
+        self.title = str(comparison.attrs.get("title", "ensemble"))
+        self._tolerance = tolerance
+
+    def values(self, name: str, point: Mapping[str, int] | None = None) -> np.ndarray:
+        """A variable on the swept dimensions that the point leaves open, then on its own."""
+        variable = self.data.variables[name].to_base_variable()
+        own = {d: size for d, size in variable.sizes.items() if d not in self.sizes}
+        whole = variable.set_dims({**self.sizes, **own}).to_numpy()
+        return whole[(*((point or {}).get(d, slice(None)) for d in self.sweep), ...)]
+
+    def has(self, name: str) -> bool:
+        """Whether a variable holds any number."""
+        return name in self.data and bool(np.isfinite(self.data.variables[name].to_numpy()).any())
+
+    def units(self, name: str) -> str:
+        return str(self.data.variables[name].attrs.get("units", ""))
+
+    def points(self, dimensions: Iterable[str | None]) -> list[Point]:
+        names = [name for name in dimensions if name]
+        product = itertools.product(*(range(self.sizes[name]) for name in names))
+        return [dict(zip(names, index, strict=True)) for index in product]
+
+    def settings_on(self, dimension: str) -> list[str]:
+        """The dimension's own coordinate, and those of the settings that vary with it."""
+        found = [str(n) for n, each in self.data.coords.items() if each.dims == (dimension,)]
+        return sorted(found, key=lambda name: name != dimension)
+
+    def key(self, name: str) -> str:
+        return str(self.data[name].attrs.get("long_name", name))
+
+    def is_numeric(self, dimension: str) -> bool:
+        return self.data[dimension].dtype.kind in "iuf"
+
+    def describe(self, point: Mapping[str, int], named: bool = True) -> str:
+        """A point's settings. Words such as `raw` may stand without their names."""
+        words = []
+        for dimension, position in point.items():
+            for name in self.settings_on(dimension):
+                value = self.data.variables[name].to_numpy()[position].item()
+                bare = not named and isinstance(value, str) and not value[:1].isdigit()
+                words.append(("" if bare else f"{name} = ") + quantity(value, self.units(name)))
+        return ", ".join(words)
+
+    def outcomes(self) -> str:
+        statuses = self.values("status").ravel().tolist() if "status" in self.data else []
+        return ", ".join(f"{count} {status}" for status, count in Counter(statuses).most_common())
+
+    def locate(self, settings: Mapping[str, Any]) -> Point:
+        """The position of some swept values."""
+        return {
+            name: self.data[name].to_numpy().tolist().index(settings[name])
+            for name in self.sweep
+            if name in settings
+        }
+
+    @cached_property
+    def advice(self) -> Advice | None:
+        return recommend(self.data, self._tolerance) if "status" in self.data else None
+
+    @cached_property
+    def best(self) -> Point | None:
+        advice = self.advice
+        return None if advice is None or advice.best is None else self.locate(advice.best)
+
+    @cached_property
+    def focus(self) -> Point:
+        """The recommended point, or else the most accurate, or else the first that has run."""
+        rank = np.zeros(tuple(self.sizes.values()))
+        if self.has("error"):
+            rank = np.nan_to_num(self.values("error"), nan=np.inf)
+        elif "status" in self.data:
+            rank = ~np.isin(self.values("status"), ("ok", "unstable"))
+        index = map(int, np.unravel_index(np.argmin(rank), rank.shape))
+        return dict(zip(self.sweep, index, strict=True)) | (self.best or {})
+
+    @cached_property
+    def step_setting(self) -> str | None:
+        """The coordinate that holds the swept time step."""
+        found = (str(name) for name in self.data.coords if self.key(str(name)) == STEP_KEY)
+        return next((name for name in found if self.is_numeric(name)), None)
+
+    @cached_property
+    def steps(self) -> np.ndarray:
+        """The step that each point took, or was to take."""
+        steps = np.full(tuple(self.sizes.values()), np.nan)
+        for name in (self.step_setting, "dt_effective"):
+            if name and name in self.data.variables:
+                steps = np.where(self.values(name) > 0, self.values(name), steps)
+        return steps
+
+    @cached_property
+    def step_dimension(self) -> str | None:
+        found = (name for name in self.varied if self.step_setting in self.settings_on(name))
+        return next(found, None)
+
+    @cached_property
+    def along(self) -> str | None:
+        """The dimension on the horizontal axis: the step's, a numeric one, or the longest."""
+        return self.step_dimension or max(
+            self.varied, key=lambda name: (self.is_numeric(name), self.sizes[name]), default=None
+        )
+
+    @cached_property
+    def pair(self) -> str | None:
+        """The dimension to show side by side: the staggering, or else the shortest."""
+        return min(
+            reversed(self.varied),
+            key=lambda name: (self.key(name) != _STAGGERING_KEY, self.sizes[name]),
+            default=None,
+        )
+
+    def roles(self, without: str | None, panels: bool = False) -> Roles:
+        """Parts for the dimensions other than the one that a figure deals with itself."""
+        free = [name for name in self.varied if name != without]
+        free.sort(key=lambda name: (self.key(name) in _SCHEME_KEYS, name != self.pair))
+        colour = free.pop() if free else None
+        few = [name for name in free if self.sizes[name] <= _MOST_SHAPES]
+        panel = few.pop(0) if panels and few else None
+        dash = few[0] if few else None
+        held = {name: self.focus[name] for name in free if name not in (panel, dash)}
+        return Roles(colour, dash, panel, held)
+
+
+def quantity(value: Any, units: str = "") -> str:
+    """A swept value, short enough for a label, with its units."""
+    if isinstance(value, float):
+        value = f"{value:.6g}"
+    return as_text(value) + ("" if units in ("", "1") else f" {readable_units(units)}")
+
+
+def readable_units(units: str) -> str:
+    """CF's `m s-1` as m s⁻¹."""
+    if units in ("", "1"):
+        return "dimensionless"
+    return units.replace("degC", "°C").replace("degrees_", "° ").translate(SUPERSCRIPTS)
+
+

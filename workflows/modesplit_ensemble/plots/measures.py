@@ -1,0 +1,98 @@
+"""Rows of panels with one measure each: conservation, and the computational modes."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.figure import FigureBase
+
+from modesplit_ensemble.plots import canvas, curves
+from modesplit_ensemble.plots.layout import Layout
+
+_DRIFT = "_drift"
+_FLOOR = 1e-17
+
+
+class Measure(NamedTuple):
+    """One with an `ideal` value is drawn on a linear axis, and any other by its logarithm."""
+
+    title: str
+    label: str
+    values: np.ndarray
+    ideal: float | None = None
+
+
+def conservation(layout: Layout) -> canvas.Chart | None:
+    drifts = {
+        name.removesuffix(_DRIFT): layout.values(name)
+        for name in map(str, layout.data.data_vars)
+        if name.endswith(_DRIFT) and layout.has(name)
+    }
+    if not drifts and layout.has("amplitude_ratio"):
+        drifts["amplitude"] = layout.values("amplitude_ratio") - 1
+    shown = [Measure(name, "relative change", np.abs(values)) for name, values in drifts.items()]
+    return row_of(
+        layout,
+        _of_finished(layout, shown),
+        "The size of each quantity's change over the run, for the members that are ok; the table "
+        "has its sign. About 10⁻¹⁵ is round-off, and zero is drawn at 10⁻¹⁷. A change that shrinks "
+        "with the step is the time scheme's. One that does not comes from the grid or from the "
+        "physics, such as friction.",
+    )
+
+
+def computational_mode(layout: Layout) -> canvas.Chart | None:
+    kinds = {
+        "computational_mode": (
+            ("step-to-step noise", "relative size", None),
+            "Step-to-step noise is the part of the final state that flips sign each step.",
+        ),
+        "computational_amplification": (
+            ("predicted factor", "|A| per step", 1.0),
+            "The predicted factor multiplies that mode each step: at 1 it never dies away, and "
+            "the further below, the sooner it does.",
+        ),
+        "grid_noise": (
+            ("cell-to-cell noise", "share of variance", None),
+            "Cell-to-cell noise is its counterpart in space, the chequerboard.",
+        ),
+    }
+    shown, sentences = [], []
+    for name, ((title, label, ideal), sentence) in kinds.items():
+        if layout.has(name):
+            measure = Measure(title, label, layout.values(name), ideal)
+            for kept in [measure] if ideal else _of_finished(layout, [measure]):
+                shown.append(kept)
+                sentences.append(sentence)
+    return row_of(layout, shown, " ".join(["Lower is better.", *sentences]))
+
+
+def row_of(layout: Layout, measures: Sequence[Measure], reading: str) -> canvas.Chart | None:
+    if not measures:
+        return None
+    roles = layout.roles(layout.along)
+
+    def draw(figure: FigureBase) -> None:
+        for axes, measure in zip(canvas.panels(figure, 1, len(measures))[0], measures, strict=True):
+            values = measure.values
+            if measure.ideal is None:
+                values = np.maximum(values, _FLOOR)
+            else:
+                axes.axhline(measure.ideal, color=canvas.GREY, linewidth=1)
+            for curve in curves.curves(layout, roles, values, {}):
+                curves.draw(axes, layout, roles, curve)
+            if measure.ideal is None and np.isfinite(axes.dataLim.intervaly).all():
+                canvas.make_logarithmic(axes.yaxis)
+            canvas.set_title(axes, measure.title)
+            canvas.set_label(axes.yaxis, measure.label, "1")
+            curves.mark_along(axes, layout)
+        canvas.add_legend(figure, canvas.key(layout, roles))
+
+    return canvas.Chart(draw, 3.7, reading, layout.describe(roles.held))
+
+
+def _of_finished(layout: Layout, measures: Sequence[Measure]) -> list[Measure]:
+    """A run that blew up would dwarf the others."""
+    finished = layout.values("status") == "ok"
+    masked = (each._replace(values=np.where(finished, each.values, np.nan)) for each in measures)
+    return [measure for measure in masked if np.isfinite(measure.values).any()]

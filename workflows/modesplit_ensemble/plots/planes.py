@@ -1,0 +1,99 @@
+"""Fields as pictures: the plane to show, its colours, and the staggerings side by side."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import cmocean
+import numpy as np
+import xarray as xr
+from matplotlib.colors import Colormap
+from matplotlib.figure import FigureBase
+
+from modesplit.errors import InputError, suggestion
+from modesplit.io.history import TIME_AXES
+from modesplit_ensemble.plots import canvas
+from modesplit_ensemble.plots.layout import Layout, readable_units
+from modesplit_ensemble.results.alignment import INDEX_SUFFIX
+
+SIGNED = "balance"
+_COLOUR_MAPS = {"degC": "thermal", "g kg-1": "haline", "1": "matter"}
+_POSITIVE = {"thickness": "deep", "height": "deep_r"}
+_MOST_PANELS = 4
+_KILOMETRES_FROM = 5000
+
+
+def choose_plane(sizes: Mapping[str, int]) -> tuple[dict[str, int], str]:
+    """Where to cut a field so that its two longest axes are left, and that place in words."""
+    longest = sorted(sizes, key=lambda name: (sizes[name], name[0] != "z"), reverse=True)[:2]
+    kept = [name for name in longest if sizes[name] > 1] or longest[:1]
+    cut = {name: 0 if name[0] == "z" else sizes[name] // 2 for name in sizes if name not in kept}
+    words = ("top level" if name[0] == "z" else f"mid {name[0]}" for name in cut if sizes[name] > 1)
+    return cut, ", ".join(words)
+
+
+def colour_map_name(name: str, units: str) -> str:
+    """One of cmocean's. `SIGNED` is to be centred on zero."""
+    return _POSITIVE.get(name.removesuffix("_mean")) or _COLOUR_MAPS.get(units, SIGNED)
+
+
+def colour_map(name: str) -> Colormap:
+    return cmocean.cm.cmap_d[name]
+
+
+def scaled_axis(name: str, values: np.ndarray, units: str) -> tuple[np.ndarray, str]:
+    """A coordinate's values and label, with long distances in kilometres."""
+    if units == "m" and name[0] != "z" and np.nanmax(np.abs(values)) >= _KILOMETRES_FROM:
+        values, units = values / 1000, "km"
+    return values, f"{name[0]} ({readable_units(units)})"
+
+
+def side_by_side(layout: Layout, name: str) -> canvas.Chart:
+    names = [str(n) for n, each in layout.data.data_vars.items() if _space(layout, each)]
+    if name not in names:
+        advice = suggestion(name, names) if names else "it holds none"
+        raise InputError(f"{name}: no such field in the dataset; {advice}")
+    field = layout.data[name]
+    cut, where = choose_plane({axis: field.sizes[axis] for axis in _space(layout, field)})
+    cut |= {str(axis): -1 for axis in field.dims if _plain(axis) in TIME_AXES}
+    points = canvas.thinned(layout.points([layout.pair]), _MOST_PANELS)
+    planes = [field.isel(layout.focus | point | cut).compute() for point in points]
+    units = layout.units(name)
+    colours = colour_map_name(name, units)
+    values = np.concatenate([plane.to_numpy().ravel() for plane in planes])
+    values = values[np.isfinite(values)] if np.isfinite(values).any() else np.zeros(1)
+    low, high = values.min(), values.max()
+    if colours == SIGNED:
+        low, high = -max(-low, high), max(-low, high)
+    label = f"{name}, {where}".removesuffix(", ")
+
+    def draw(figure: FigureBase) -> None:
+        row = canvas.panels(figure, 1, len(planes))[0]
+        for axes, point, plane in zip(row, points, planes, strict=True):
+            coordinates = [plane[_plain(axis)] for axis in reversed(plane.dims)]
+            scaled = [scaled_axis(str(c.name), c.to_numpy(), c.units) for c in coordinates]
+            status = layout.values("status", layout.focus | point).item()
+            canvas.set_title(axes, layout.describe(point) + ("" if status == "ok" else f" ({status})"))
+            for axis, (_, text) in zip((axes.xaxis, axes.yaxis), scaled, strict=False):
+                canvas.set_label(axis, text, None)
+            if not np.isfinite(scaled[0][0]).all():
+                continue
+            if plane.ndim == 1:
+                axes.plot(scaled[0][0], plane, color=canvas.COLOURS[0])
+                canvas.set_label(axes.yaxis, label, units)
+                continue
+            shading: dict[str, Any] = {"cmap": colour_map(colours), "vmin": low, "vmax": high}
+            axes.pcolormesh(scaled[0][0], scaled[1][0], plane, rasterized=True, **shading)
+        if meshes := [mesh for axes in row for mesh in axes.collections]:
+            canvas.set_label(figure.colorbar(meshes[0], ax=row).ax.yaxis, label, units)
+
+    held = {n: layout.focus[n] for n in layout.varied if n != layout.pair}
+    return canvas.Chart(draw, 4.3, "The panels share one scale.", layout.describe(held))
+
+
+def _space(layout: Layout, array: xr.DataArray) -> list[str]:
+    own = (str(axis) for axis in array.dims if axis not in layout.sizes)
+    return [axis for axis in own if _plain(axis) in ("x", "y", "z")]
+
+
+def _plain(dimension: object) -> str:
+    return str(dimension).removesuffix(INDEX_SUFFIX)

@@ -12,6 +12,7 @@ from modesplit.settings import Section, Settings, units_of
 from modesplit.settings.reading import with_value
 
 STEP_KEY = "time.dt"
+REPLICA = "replica"
 _SHARED_KEYS = ("name", "output.directory", *ENSEMBLE_KEYS)
 
 Index = tuple[int, ...]

@@ -20,6 +20,7 @@ from modesplit_ensemble.sweep import Index, Sweep, as_text, expand
 
 REFERENCE_STEPS_PER_STEP = 4
 _LONGEST_LABEL = 96
+_PRODUCT_SOURCES = ("results/*.py", "plots/*.py", "report/*.py", "report/assets/*")
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,9 @@ class Ensemble:
     def fingerprint(self) -> str:
         """Changes whenever the comparison would, even if no member does."""
         points = [(point.member_ids, point.skip_reason) for point in self.points.values()]
-        sources = sorted(Path(__file__).with_name("results").glob("*.py"))
+        sources = sorted(
+            path for own in _PRODUCT_SOURCES for path in Path(__file__).parent.glob(own)
+        )
         return _digest(repr((self.name, self.sweep.axes, points, [*map(Path.read_bytes, sources)])))
 
     def describe(self) -> Iterator[str]:

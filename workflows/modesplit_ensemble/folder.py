@@ -47,8 +47,12 @@ class ResultsFolder:
         return self.path / "overview.png"
 
     @property
+    def report(self) -> Path:
+        return self.path / "report.html"
+
+    @property
     def products(self) -> tuple[Path, ...]:
-        return (self.comparison, self.summary, self.overview)
+        return (self.comparison, self.summary, self.overview, self.report)
 
     @property
     def lock(self) -> Path:

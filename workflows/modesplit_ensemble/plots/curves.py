@@ -7,7 +7,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from modesplit_ensemble.plots import canvas
-from modesplit_ensemble.plots.layout import REPLICA, Layout, Point, Roles, quantity
+from modesplit_ensemble.plots.layout import Layout, Point, Roles, value_text
+from modesplit_ensemble.sweep import REPLICA
 
 _MOST_TICKS = 6
 _LOGARITHMIC_RATIO = 4
@@ -58,32 +59,35 @@ def mark_along(axes: Axes, layout: Layout, labelled: bool = True) -> None:
         return
     name = layout.step_setting if along == layout.step_dimension else along
     assert name
-    values = layout.data[name].to_numpy()
+    values, units = layout.data[name].to_numpy(), None
     if is_continuous(layout):
         ticks = np.unique(values)
         if ticks[0] > 0 and ticks[-1] >= _LOGARITHMIC_RATIO * ticks[0]:
             canvas.make_logarithmic(axes.xaxis)
-        mark_values(axes, ticks)
+        units = mark_values(axes, ticks, layout.units(name))
     else:
         shown = canvas.thinned(range(values.size), 2 * _MOST_TICKS)
-        texts = [canvas.literal(quantity(values[n].item()), 20) for n in shown]
+        texts = [canvas.literal(value_text(values[n].item()), 20) for n in shown]
         slanted = sum(map(len, texts)) > 24
         axes.set_xticks(shown, texts, rotation=35 * slanted, ha="right" if slanted else "center")
         axes.set_xlim(-0.5, values.size - 0.5)
     if labelled:
-        text = "step taken" if name == layout.step_setting else name
-        canvas.set_label(axes.xaxis, text, layout.units(name) if is_continuous(layout) else None)
+        canvas.set_label(axes.xaxis, "step taken" if name == layout.step_setting else name, units)
 
 
-def mark_values(axes: Axes, values: np.ndarray) -> None:
-    """Ticks at these values, less those that would crowd their neighbours."""
+def mark_values(axes: Axes, values: np.ndarray, units: str) -> str:
+    """Ticks at these values, less those that would crowd others. Returns the labels' units."""
+    size = 1
+    if units == "s" and values[0] >= 60:
+        size, units = (3600, "h") if values[0] >= 3600 else (60, "min")
     places = axes.xaxis.get_transform().transform(values.astype(float))
     room = np.ptp(places) / (_MOST_TICKS + 1)
     kept = [0]
     for position in range(1, values.size):
         if places[position] - places[kept[-1]] >= room:
             kept.append(position)
-    axes.set_xticks(values[kept], [canvas.number(float(f"{v:.4g}")) for v in values[kept]])
+    axes.set_xticks(values[kept], [canvas.number(float(f"{v / size:.4g}")) for v in values[kept]])
+    return units
 
 
 def _positions(layout: Layout) -> np.ndarray:

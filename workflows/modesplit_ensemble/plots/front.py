@@ -6,8 +6,9 @@ import numpy as np
 from matplotlib.figure import FigureBase
 
 from modesplit_ensemble.plots import canvas
-from modesplit_ensemble.plots.layout import REPLICA, Layout, Point
+from modesplit_ensemble.plots.layout import Layout, Point
 from modesplit_ensemble.plots.orders import error_units
+from modesplit_ensemble.sweep import REPLICA
 
 RECOMMENDED = {
     "marker": "o",
@@ -47,9 +48,9 @@ def cost(layout: Layout) -> canvas.Chart | None:
             )
         entries = canvas.key(layout, roles, linestyle="")
         if front := [layout.locate(settings) for settings in advice.front]:
-            line = {"color": canvas.GREY, "drawstyle": "steps-post", "linewidth": 1, "zorder": 1}
+            line = {"color": canvas.GREY, "linewidth": 1, "zorder": 1}
             entries.append((axes.plot(*places(front), **line)[0], "front"))
-        if advice.tolerance and np.isfinite(advice.tolerance):
+        if advice.tolerance:
             level = axes.axhline(advice.tolerance, color=canvas.INK, linestyle=":", linewidth=1.2)
             entries.append((level, f"tolerance, {advice.tolerance:.3g}"))
         if layout.best is not None:
@@ -62,7 +63,8 @@ def cost(layout: Layout) -> canvas.Chart | None:
 
     reading = (
         f"Each mark is a {'replica' if REPLICA in layout.sizes else 'member'} that is ok; lower "
-        "left is better. The front joins the usable members that no other beats in both error and "
-        "cost. The recommendation comes from those under the dotted line."
+        "left is better. The front joins the members that no cheaper one beats. The "
+        "recommended one is the cheapest under the dotted line, leaving out any that would blow "
+        "up in a longer run, or whose error is small only because step and grid cancel."
     )
     return canvas.Chart(draw, 4.4, reading)

@@ -11,10 +11,10 @@ import numpy as np
 import xarray as xr
 
 from modesplit.errors import InputError
+from modesplit_ensemble.results import wording
 from modesplit_ensemble.results.advice import Advice, recommend
-from modesplit_ensemble.sweep import STEP_KEY, as_text
+from modesplit_ensemble.sweep import REPLICA, STEP_KEY, as_text
 
-REPLICA = "replica"
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _STAGGERING_KEY = "grid.staggering"
 _SCHEME_KEYS = ("time.filter", "time.stepper")
@@ -44,6 +44,13 @@ class Layout:
         self.varied = [name for name in self.sweep if self.sizes[name] > 1 and name != REPLICA]
         self.title = str(comparison.attrs.get("title", "ensemble"))
         self._tolerance = tolerance
+        self._coordinates = xr.Dataset(
+            coords={name: each.variable for name, each in self.data.coords.items()}
+        )
+        self._settings = {
+            name: [str(each.name) for each in wording.settings_along(self._coordinates, name)]
+            for name in self.sweep
+        }
 
     def values(self, name: str, point: Mapping[str, int] | None = None) -> np.ndarray:
         """A variable on the swept dimensions that the point leaves open, then on its own."""
@@ -65,9 +72,8 @@ class Layout:
         return [dict(zip(names, index, strict=True)) for index in product]
 
     def settings_on(self, dimension: str) -> list[str]:
-        """The dimension's own coordinate, and those of the settings that vary with it."""
-        found = [str(n) for n, each in self.data.coords.items() if each.dims == (dimension,)]
-        return sorted(found, key=lambda name: name != dimension)
+        """The coordinates of the settings that vary along a dimension."""
+        return self._settings[dimension]
 
     def key(self, name: str) -> str:
         return str(self.data[name].attrs.get("long_name", name))
@@ -75,15 +81,17 @@ class Layout:
     def is_numeric(self, dimension: str) -> bool:
         return self.data[dimension].dtype.kind in "iuf"
 
-    def describe(self, point: Mapping[str, int], named: bool = True) -> str:
-        """A point's settings. Words such as `raw` may stand without their names."""
-        words = []
-        for dimension, position in point.items():
-            for name in self.settings_on(dimension):
-                value = self.data.variables[name].to_numpy()[position].item()
-                bare = not named and isinstance(value, str) and not value[:1].isdigit()
-                words.append(("" if bare else f"{name} = ") + quantity(value, self.units(name)))
-        return ", ".join(words)
+    def describe(self, point: Mapping[str, int]) -> str:
+        """A point's settings, as the advice words them."""
+        where = {name: self.data.variables[name].to_numpy()[n] for name, n in point.items()}
+        return wording.describe(self._coordinates, where) if where else ""
+
+    def label(self, point: Mapping[str, int]) -> str:
+        """The same, without the names of the settings that have a dimension to themselves."""
+        return ", ".join(
+            self.describe({name: n}).removeprefix(f"{name} = " * (self.settings_on(name) == [name]))
+            for name, n in point.items()
+        )
 
     def outcomes(self) -> str:
         statuses = self.values("status").ravel().tolist() if "status" in self.data else []
@@ -165,11 +173,9 @@ class Layout:
         return Roles(colour, dash, panel, held)
 
 
-def quantity(value: Any, units: str = "") -> str:
-    """A swept value, short enough for a label, with its units."""
-    if isinstance(value, float):
-        value = f"{value:.6g}"
-    return as_text(value) + ("" if units in ("", "1") else f" {readable_units(units)}")
+def value_text(value: Any) -> str:
+    """A swept value, short enough for a label."""
+    return f"{value:.6g}" if isinstance(value, float) else as_text(value)
 
 
 def readable_units(units: str) -> str:
@@ -177,5 +183,3 @@ def readable_units(units: str) -> str:
     if units in ("", "1"):
         return "dimensionless"
     return units.replace("degC", "°C").replace("degrees_", "° ").translate(SUPERSCRIPTS)
-
-

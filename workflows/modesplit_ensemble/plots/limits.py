@@ -11,7 +11,8 @@ from matplotlib.patches import Patch
 
 from modesplit_ensemble.plots import canvas, curves
 from modesplit_ensemble.plots.front import RECOMMENDED
-from modesplit_ensemble.plots.layout import Layout, Point, quantity
+from modesplit_ensemble.plots.layout import Layout, Point
+from modesplit_ensemble.results.wording import rough_duration
 
 _MOST_ROWS = 40
 _FAST_GROWTH = 0.01
@@ -43,7 +44,9 @@ def stability(layout: Layout) -> canvas.Chart | None:
     span = _span(layout, places)
     if span is None:
         return None
-    predicted = "max_stable_dt" in layout.data and not np.isnan(layout.values("max_stable_dt")).all()
+    predicted = (
+        "max_stable_dt" in layout.data and not np.isnan(layout.values("max_stable_dt")).all()
+    )
 
     def draw(figure: FigureBase) -> None:
         axes = canvas.panels(figure, 1, 1)[0, 0]
@@ -51,7 +54,8 @@ def stability(layout: Layout) -> canvas.Chart | None:
         canvas.make_logarithmic(axes.xaxis)
         entries = _draw_outcomes(axes, layout, places) + _draw_limits(axes, layout, places)
         shown = canvas.thinned(range(len(rows)), _MOST_ROWS)
-        labels = [layout.describe(rows[n], named=len(rows[n]) < 3) for n in shown]
+        labels = [layout.label(rows[n]) or layout.title for n in shown]
+        canvas.set_label(axes.yaxis, ", ".join(rows[0]), None)
         axes.set_yticks(shown, [canvas.literal(label) for label in labels])
         axes.tick_params(axis="y", length=0)
         axes.grid(not predicted, axis="y")
@@ -66,12 +70,15 @@ def stability(layout: Layout) -> canvas.Chart | None:
                     fontsize=canvas.FONT_SIZE - 0.5,
                     color=canvas.INK,
                 )
+        units = "s"
         if layout.step_dimension and layout.step_setting:
-            curves.mark_values(axes, np.unique(layout.data[layout.step_setting]))
-        canvas.set_label(axes.xaxis, "step taken", "s")
+            units = curves.mark_values(axes, np.unique(layout.data[layout.step_setting]), units)
+        canvas.set_label(axes.xaxis, "step taken", units)
         canvas.add_legend(figure, entries)
 
-    reading = "Each row is a combination of settings, and each mark the outcome of a run at its step."
+    reading = (
+        "Each row is a combination of settings, and each mark the outcome of a run at its step."
+    )
     if predicted:
         reading += (
             " The bar behind is predicted from the linearised step, and the process that sets the "
@@ -197,4 +204,4 @@ def _verdict(layout: Layout, place: Point) -> str:
     )
     about = "about " if str(method).startswith("local") else ""
     cause = "grows at any step" if always else process
-    return f"{about}{quantity(float(f'{limit:.4g}'), 's')}: {cause}".removesuffix(": ")
+    return f"{about}{rough_duration(limit)}: {cause}".removesuffix(": ")

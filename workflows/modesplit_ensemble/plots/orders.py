@@ -39,7 +39,9 @@ def convergence(layout: Layout) -> canvas.Chart | None:
                     canvas.set_title(axes, layout.describe(panel))
             canvas.make_logarithmic(row[0].yaxis)
             against = "a small-step run" if name == "time_error" else _reference(layout, name)
-            canvas.set_label(row[0].yaxis, f"{name}{error_units(layout, name)}\nagainst {against}", None)
+            canvas.set_label(
+                row[0].yaxis, f"{name}{error_units(layout, name)}\nagainst {against}", None
+            )
             for axes in row:
                 curves.mark_along(axes, layout, not roles.panel or name == names[-1])
         canvas.add_legend(figure, canvas.key(layout, roles))
@@ -75,7 +77,7 @@ def _draw_panel(
             continue
         spacings = curve.x if layout.along == layout.step_dimension else 1 / curve.x
         if np.isfinite(order := fitted_order(spacings, curve.y.mean(axis=1))):
-            words = canvas.literal(layout.describe(curve.point, named=False), 28)
+            words = canvas.literal(layout.label(curve.point), 28)
             handles.append(axes.get_lines()[-1])
             labels.append(f"{words}: {order:.2f}".removeprefix(": "))
     if handles:

@@ -72,7 +72,9 @@ def side_by_side(layout: Layout, name: str) -> canvas.Chart:
             coordinates = [plane[_plain(axis)] for axis in reversed(plane.dims)]
             scaled = [scaled_axis(str(c.name), c.to_numpy(), c.units) for c in coordinates]
             status = layout.values("status", layout.focus | point).item()
-            canvas.set_title(axes, layout.describe(point) + ("" if status == "ok" else f" ({status})"))
+            canvas.set_title(
+                axes, layout.describe(point) + ("" if status == "ok" else f" ({status})")
+            )
             for axis, (_, text) in zip((axes.xaxis, axes.yaxis), scaled, strict=False):
                 canvas.set_label(axis, text, None)
             if not np.isfinite(scaled[0][0]).all():

@@ -75,7 +75,9 @@ def _without_a_grid(layout: Layout, waves: dict[int, str]) -> canvas.Chart | Non
     shown = []
     for position, wave in waves.items():
         for name, words in (("wave_frequency", "frequency"), ("amplification", "|A| per step")):
-            own, exact = (_of_wave(layout, n, position, {})[..., 0] for n in (name, _COLUMNS[name][1]))
+            own, exact = (
+                _of_wave(layout, n, position, {})[..., 0] for n in (name, _COLUMNS[name][1])
+            )
             with np.errstate(divide="ignore", invalid="ignore"):
                 error = np.abs(own / exact - 1)
             if (finite := np.isfinite(error)).any():

@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from modesplit_ensemble.plots.layout import Layout, quantity, readable_units
+from modesplit_ensemble.plots.layout import Layout, readable_units, value_text
 
 _MOST_ROWS = 2000
 _LONGEST_TEXT = 300
@@ -90,11 +90,11 @@ def tabulate(layout: Layout) -> Table:
 
 def _cell(value: Any, is_setting: bool) -> Cell:
     if isinstance(value, str | bool):
-        text = quantity(value)
+        text = value_text(value)
         return Cell(text[:_LONGEST_TEXT] + "…" * (len(text) > _LONGEST_TEXT), "")
     if math.isnan(value):
         return Cell("", "")
     order = repr(value).replace("inf", "Infinity")
     if is_setting:
-        return Cell(quantity(value), order)
+        return Cell(value_text(value), order)
     return Cell(f"{value:.0f}" if 100 <= abs(value) < 1e5 else f"{value:.3g}", order)

@@ -46,7 +46,7 @@ def visit(browser):
         page.on("request", lambda r: r.url in address or r.url[:5] == "data:" or troubles.append(r))
         page.on("console", lambda message: "readback" in message.text or troubles.append(message))
         for event in ("pageerror", "dialog"):
-            page.on(event, lambda trouble: troubles.append(trouble))
+            page.on(event, lambda trouble: troubles.append(repr(trouble)))
         page.goto(address)
         assert page.evaluate("[...document.images].every((image) => image.naturalWidth > 0)")
         return page

@@ -97,7 +97,8 @@ def make_logarithmic(axis: Axis) -> None:
     if high < 5 * low:
         axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
     else:
-        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 150 * low else (1,), numticks=7))
+        within = (1, 2, 5) if high < 100 * low else (1, 3) if high < 1000 * low else (1,)
+        axis.set_major_locator(LogLocator(subs=within, numticks=7))
     axis.set_minor_locator(NullLocator())
     axis.set_major_formatter(FuncFormatter(number))
 
@@ -158,6 +159,7 @@ def add_legend(figure: FigureBase, entries: Entries) -> None:
         fontsize=FONT_SIZE,
         labelcolor=INK,
         handlelength=2.4,
+        labelspacing=0.8,
     )
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
 
 from modesplit_ensemble.plots import canvas
@@ -21,6 +21,7 @@ RECOMMENDED = {
 }
 _COSTS = {"cost": "counted work", "stepping_seconds": "wall time of the stepping"}
 _MOST_VECTOR_POINTS = 2000
+_MOST_NAMED = 6
 
 
 def cost(layout: Layout) -> canvas.Chart | None:
@@ -50,9 +51,12 @@ def cost(layout: Layout) -> canvas.Chart | None:
         if front := [layout.locate(settings) for settings in advice.front]:
             line = {"color": canvas.GREY, "linewidth": 1, "zorder": 1}
             entries.append((axes.plot(*places(front), **line)[0], "front"))
-        if advice.tolerance:
-            level = axes.axhline(advice.tolerance, color=canvas.INK, linestyle=":", linewidth=1.2)
-            entries.append((level, f"tolerance, {advice.tolerance:.3g}"))
+            if len(front) <= _MOST_NAMED:
+                for point, *place in zip(front, *places(front), strict=True):
+                    _name(axes, layout.label({n: point[n] for n in layout.varied}), place)
+        level = axes.axhline(advice.tolerance, color=canvas.INK, linestyle=":", linewidth=1.2)
+        entries.append((level, f"tolerance, {advice.tolerance:.3g}"))
+        axes.margins(0.08, 0.12)
         if layout.best is not None:
             entries.append((axes.plot(*places([layout.best]), **RECOMMENDED)[0], "recommended"))
         canvas.make_logarithmic(axes.xaxis)
@@ -68,3 +72,15 @@ def cost(layout: Layout) -> canvas.Chart | None:
         "up in a longer run, or whose error is small only because step and grid cancel."
     )
     return canvas.Chart(draw, 4.4, reading)
+
+
+def _name(axes: Axes, text: str, place: Sequence[float]) -> None:
+    axes.annotate(
+        canvas.literal(text, 28),
+        (place[0], place[1]),
+        (0, -19),
+        textcoords="offset points",
+        ha="center",
+        fontsize=canvas.FONT_SIZE - 1,
+        color=canvas.INK,
+    )

@@ -8,9 +8,11 @@ from matplotlib.figure import FigureBase
 
 from modesplit_ensemble.plots import canvas, curves
 from modesplit_ensemble.plots.layout import Layout
+from modesplit_ensemble.results.wording import listing
 
 _DRIFT = "_drift"
-_FLOOR = 1e-17
+_FLOOR = 1e-16
+_ROUND_OFF = 1e-13
 
 
 class Measure(NamedTuple):
@@ -31,14 +33,16 @@ def conservation(layout: Layout) -> canvas.Chart | None:
     if not drifts and layout.has("amplitude_ratio"):
         drifts["amplitude"] = layout.values("amplitude_ratio") - 1
     shown = [Measure(name, "relative change", np.abs(values)) for name, values in drifts.items()]
-    return row_of(
-        layout,
-        _of_finished(layout, shown),
+    shown = _of_finished(layout, shown)
+    changed = [measure for measure in shown if np.nanmax(measure.values) > _ROUND_OFF]
+    reading = (
         "The size of each quantity's change over the run, for the members that are ok; the table "
-        "has its sign. About 10⁻¹⁵ is round-off, and zero is drawn at 10⁻¹⁷. A change that shrinks "
-        "with the step is the time scheme's. One that does not comes from the grid or from the "
-        "physics, such as friction.",
+        "has its sign. A change that shrinks with the step is the time scheme's. One that does not "
+        "comes from the grid or from the physics, such as friction."
     )
+    if kept := [each.title for each in shown if np.nanmax(each.values) <= _ROUND_OFF]:
+        reading += f" All of them conserve {listing(kept)} to within {canvas.number(_ROUND_OFF)}."
+    return row_of(layout, changed or shown, reading)
 
 
 def computational_mode(layout: Layout) -> canvas.Chart | None:
@@ -81,6 +85,8 @@ def row_of(layout: Layout, measures: Sequence[Measure], reading: str) -> canvas.
                 axes.axhline(measure.ideal, color=canvas.GREY, linewidth=1)
             for curve in curves.curves(layout, roles, values, {}):
                 curves.draw(axes, layout, roles, curve)
+            if measure.ideal is None and np.nanmax(values) <= _ROUND_OFF:
+                axes.set_ylim(_FLOOR / 2, 10 * _ROUND_OFF)
             if measure.ideal is None and np.isfinite(axes.dataLim.intervaly).all():
                 canvas.make_logarithmic(axes.yaxis)
             canvas.set_title(axes, measure.title)
@@ -88,6 +94,8 @@ def row_of(layout: Layout, measures: Sequence[Measure], reading: str) -> canvas.
             curves.mark_along(axes, layout)
         canvas.add_legend(figure, canvas.key(layout, roles))
 
+    if any((measure.values < _FLOOR).any() for measure in measures):
+        reading += f" Values below {canvas.number(_FLOOR)} are drawn there."
     return canvas.Chart(draw, 3.7, reading, layout.describe(roles.held))
 
 

@@ -1,12 +1,12 @@
 """Fields as pictures: the plane to show, its colours, and the staggerings side by side."""
 
 from collections.abc import Mapping
+from importlib.metadata import distribution
 from typing import Any
 
-import cmocean
 import numpy as np
 import xarray as xr
-from matplotlib.colors import Colormap
+from matplotlib.colors import Colormap, ListedColormap
 from matplotlib.figure import FigureBase
 
 from modesplit.errors import InputError, suggestion
@@ -17,7 +17,7 @@ from modesplit_ensemble.results.alignment import INDEX_SUFFIX
 
 SIGNED = "balance"
 _COLOUR_MAPS = {"degC": "thermal", "g kg-1": "haline", "1": "matter"}
-_POSITIVE = {"thickness": "deep", "height": "deep_r"}
+_OF_LAYERS = ("thickness", "height")
 _MOST_PANELS = 4
 _KILOMETRES_FROM = 5000
 
@@ -33,11 +33,13 @@ def choose_plane(sizes: Mapping[str, int]) -> tuple[dict[str, int], str]:
 
 def colour_map_name(name: str, units: str) -> str:
     """One of cmocean's. `SIGNED` is to be centred on zero."""
-    return _POSITIVE.get(name.removesuffix("_mean")) or _COLOUR_MAPS.get(units, SIGNED)
+    return "deep" if name.removesuffix("_mean") in _OF_LAYERS else _COLOUR_MAPS.get(units, SIGNED)
 
 
 def colour_map(name: str) -> Colormap:
-    return cmocean.cm.cmap_d[name]
+    """From cmocean's tables. Importing it would load pyplot, and warn under Matplotlib 3.11."""
+    table = distribution("cmocean").locate_file(f"cmocean/rgb/{name}-rgb.txt")
+    return ListedColormap(np.loadtxt(str(table)), name)
 
 
 def scaled_axis(name: str, values: np.ndarray, units: str) -> tuple[np.ndarray, str]:

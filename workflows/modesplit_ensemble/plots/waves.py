@@ -13,7 +13,7 @@ _COLUMNS = {
     "group_velocity": ("group velocity", "exact_group_velocity"),
     "amplification": ("|A| per step", "exact_amplification"),
 }
-_EXACT = {"color": "#BCC3CB", "linewidth": 4, "zorder": 1}
+_EXACT = {"color": "#BCC3CB", "linewidth": 5, "zorder": 1}
 _ROUND_OFF_DIGITS = 9
 
 
@@ -62,7 +62,9 @@ def _draw_panel(
         y = _of_wave(layout, name, wave, place | point)
         if name == "amplification":
             y = y.round(_ROUND_OFF_DIGITS)
-        axes.plot(x, y, **canvas.style(layout, roles, point) | {"marker": ""})
+        # Later curves are thinner, so that those which coincide can all be seen.
+        later = point[roles.colour] / layout.sizes[roles.colour] if roles.colour else 0.5
+        axes.plot(x, y, **canvas.style(layout, roles, point) | {"marker": "", "linewidth": 3 - 2.5 * later})
         if exact_name in layout.data:
             exact = _of_wave(layout, exact_name, wave, place | point)
             if exact.tobytes() not in drawn:

@@ -11,6 +11,7 @@ from modesplit.driver.timeline import MEANS, RECORDS, SERIES, foretell
 from modesplit.errors import InputError
 from modesplit.experiment import input_files
 from modesplit.io.shelf import LARGEST_IN_MEMORY_BYTES
+from modesplit.perturbation import perturbed_fields
 from modesplit.problems import kind_of, problem_of
 from modesplit.ranks import ALONE, Team
 from modesplit.settings import FreeSurface, Output, Settings, Time
@@ -55,6 +56,7 @@ class Plan(NamedTuple):
 def plan(settings: Settings, team: Team = ALONE) -> Plan:
     """Size up a run, and refuse its input files if they do not fit."""
     timeline, problem = foretell(settings), problem_of(settings, team)
+    perturbed_fields(problem)
     times, edges, series = (timeline.times.get(key, []) for key in (RECORDS, MEANS, SERIES))
 
     def points(names: tuple[str, ...]) -> int:
@@ -117,7 +119,7 @@ def kernel_key(settings: Settings) -> Hashable:
     kinds = tuple(
         (key, _kind(value))
         for key, value in effective_values(settings).items()
-        if not key.startswith("output.")
+        if not key.startswith(("output.", "perturbation."))
     )
     return kinds, timeline.shortest_step == timeline.longest_step
 

@@ -12,6 +12,7 @@ import numpy as np
 from modesplit.io.variables import Variable
 from modesplit.ranks import Block, Piece
 from modesplit.settings import Settings
+from modesplit.work import Operation
 
 if TYPE_CHECKING:
     from modesplit.stepping.equations import Equations
@@ -143,6 +144,15 @@ class Problem(ABC):
         """Whether the records hold all that a comparison needs, unrounded."""
         exact = self.settings.output.precision == "float64"
         return exact and set(self.compared) <= set(self.written)
+
+    @property
+    def perturbed_by_default(self) -> tuple[str, ...]:
+        """The fields that a perturbation changes unless it names its own."""
+        return self.compared
+
+    @abstractmethod
+    def work_weights(self) -> dict[Operation, float]:
+        """The cost of each operation on the whole grid. The plainest move costs 1 a cell."""
 
     @abstractmethod
     def build(self, threads: int) -> Model:

@@ -11,6 +11,7 @@ WALLS = {"x_boundary": "wall", "y_boundary": "wall"}
 SPHERE = {"west": 0, "east": 0.4, "south": 40, "north": 40.3, **WALLS}
 EVERY_TERM = {"biharmonic_viscosity": 1e7, "smagorinsky": 0.1, "bottom_drag": 3e-3}
 EVERY_TERM |= {"convective_diffusivity": 0.1, "slip": "no_slip", "equation_of_state": "teos10"}
+STIRRED = {"amplitude": 0.01, "seed": 3, "fields": ["eta", "u", "v", "temperature"]}
 
 
 def patch(nx=13, ny=11, **sections):
@@ -29,6 +30,7 @@ def quick_experiments(coast):
     return {
         "periodic": coast(free_surface=many, output={"interval": 200, "mean_interval": 300}),
         "a_grid": coast(grid={"staggering": "A"}, domain=WALLS, free_surface=many),
+        "perturbed": coast(domain=WALLS, perturbation=STIRRED),
         "unsplit": coast(
             free_surface={"method": "explicit"},
             domain={"y_boundary": "wall"},
@@ -38,7 +40,7 @@ def quick_experiments(coast):
         ),
         "thin": coast(4, 1, domain={"x_boundary": "wall"}, time={"courant": 0.02}),
         "transport": patch(time={"dt": 0.1, "end": 1, "stepper": "leapfrog", "stiff": "substeps"}),
-        "blow_up": patch(time={"dt": 2, "end": 200}),
+        "blow_up": patch(time={"dt": 2, "end": 200}, perturbation={"amplitude": 0.01}),
     }
 
 

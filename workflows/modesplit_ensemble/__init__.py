@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     import xarray
 
-__all__ = ["open_ensemble"]
+    from modesplit_ensemble.results.advice import Advice
+
+__all__ = ["open_ensemble", "recommend"]
 
 
 def open_ensemble(folder: str | os.PathLike[str]) -> "xarray.Dataset":
@@ -18,3 +20,21 @@ def open_ensemble(folder: str | os.PathLike[str]) -> "xarray.Dataset":
     from modesplit_ensemble.results.histories import open_histories
 
     return open_histories(folder)
+
+
+def recommend(
+    results: "str | os.PathLike[str] | xarray.Dataset",
+    tolerance: float | None = None,
+    measure: str = "error",
+) -> "Advice":
+    """The cheapest members whose `measure` is within the tolerance, and why, in plain words.
+
+    `results` is an ensemble's folder, its comparison.nc, or that dataset or a selection from it.
+    Without a tolerance, one is chosen. The advice has `sentences`, `best`, `qualifying`, `front`,
+    `tolerance` and `measure`; each member is a dictionary that the dataset's `sel` takes.
+    """
+    from modesplit_ensemble.results import advice, histories
+
+    if isinstance(results, str | os.PathLike):
+        results = histories.read_measures(results)
+    return advice.recommend(results, tolerance, measure)

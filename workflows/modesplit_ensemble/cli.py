@@ -214,6 +214,22 @@ def check(file: File, overrides: Overrides = None) -> None:
 
 
 @app.command()
+def recommend(
+    results: Annotated[
+        Path, typer.Argument(metavar="RESULTS", help="An ensemble's folder, or its comparison.nc.")
+    ],
+    tolerance: Annotated[
+        float | None, _text("X", "The largest error to accept; by default one is chosen.")
+    ] = None,
+    measure: Annotated[str, _text("NAME", "What the tolerance applies to.")] = "error",
+) -> None:
+    """Name the cheapest members that meet a tolerance, and say why."""
+    from modesplit_ensemble.commands.recommend import print_advice
+
+    print_advice(results, tolerance, measure)
+
+
+@app.command()
 def cases(
     name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Only this case.")] = None,
 ) -> None:

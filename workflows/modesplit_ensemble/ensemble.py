@@ -83,7 +83,7 @@ class Ensemble:
         yield from idle_settings([settings for group in sharing.values() for settings in group])
         yield from same_runs(
             ((self.members[member].plan, group) for member, group in sharing.items()),
-            [axis.key for axis in self.sweep.axes],
+            self.sweep.keys,
         )
         skipped = Counter(point.skip_reason for point in self.points.values() if not point.member)
         for reason, count in skipped.items():
@@ -98,16 +98,20 @@ def build_ensemble(request: Request) -> Ensemble:
     first = next(iter(sweep.settings.values()))
     folder = ResultsFolder(_directory(first, request.file) / first.name)
     roster = _Roster(sweep, folder)
-    reasons = {index: planning.skip_reason(settings) for index, settings in sweep.settings.items()}
+    reasons = {
+        index: sweep.excluded.get(index) or planning.skip_reason(sweep.settings[index])
+        for index in sweep.indices
+    }
     own = roster.add_all({i: s for i, s in sweep.settings.items() if not reasons[i]}, request.file)
     # An adaptive member's dt is only a ceiling, which a fixed reference step might not survive.
     targets = [m.settings.time.courant for m in own.values() if m.settings.time.courant]
     courant = min(targets) / REFERENCE_STEPS_PER_STEP if targets else None
     points = {}
-    for index, settings in sweep.settings.items():
-        if reason := reasons[index]:
+    for index, reason in reasons.items():
+        if reason:
             points[index] = Point(skip_reason=reason)
             continue
+        settings = sweep.settings[index]
         smallest = min(own[i].plan.dt_effective for i in sweep.step_series(index) if i in own)
         dt = smallest / REFERENCE_STEPS_PER_STEP
         reference = planning.reference_settings(settings, dt, courant)
@@ -139,7 +143,7 @@ class _Roster:
 
     def __init__(self, sweep: Sweep, folder: ResultsFolder) -> None:
         self.by_digest: dict[str, Member] = {}
-        self._axes = sweep.axes
+        self._axes = [part for axis in sweep.axes for part in axis.parts]
         self._run_key = cache(identity.run_key)
         self._code_hash = identity.code_hash()
         self._finished = {found[-DIGEST_LENGTH:]: found for found in sorted(folder.finished_ids())}

@@ -1,6 +1,5 @@
 """What the user asked for: an experiment file, changes to it, and the machine to run it on."""
 
-from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -8,6 +7,7 @@ from pydantic import BaseModel
 
 from modesplit.errors import InputError
 from modesplit.settings.reading import parse_value, read_document, with_value
+from modesplit_ensemble import forms
 
 # `modesplit ensemble` hands its request to the Snakefile in this environment variable.
 REQUEST_VARIABLE = "MODESPLIT_REQUEST"
@@ -48,28 +48,20 @@ class Request(BaseModel, frozen=True):
     def document(self) -> dict[str, Any]:
         """The file with each KEY=VALUE applied. A setting given this way is no longer swept."""
         document = read_document(self.file)
-        sweep = document.pop("sweep", None) or {}
-        if not isinstance(sweep, Mapping):
-            raise InputError(
-                f"{self.file}: sweep: expected settings with lists of values, such as "
-                f"'time.dt: [5 min, 10 min]', got {sweep!r}"
-            )
-        axes: dict[str, Any] = {}
-        for key, values in _leaves(sweep):
-            if key in axes:
-                raise InputError(f"{self.file}: sweep: {key} is given twice; keep only one")
-            axes[key] = values
-        for key, value in _leaves(dict(map(_parse_override, self.overrides))):
+        with forms.naming_the_sweep(self.file):
+            sweep = forms.flattened(document.pop("sweep", None) or {})
+        for key, value in forms.leaves(dict(map(_parse_override, self.overrides))):
             if key.startswith("sweep."):
-                axes[key.removeprefix("sweep.")] = value
+                with forms.naming_the_sweep(self.file):
+                    sweep = forms.with_swept(sweep, key.removeprefix("sweep."), value)
             elif key == "sweep" and not value:
-                axes.clear()
+                sweep = {}
             elif key == "sweep":
                 raise InputError("sweep: name the setting to sweep, as in sweep.time.dt=[60, 120]")
             else:
-                axes.pop(key, None)
+                sweep = forms.without(sweep, key)
                 document = with_value(document, key, value)
-        return {**document, "sweep": axes}
+        return {**document, "sweep": sweep}
 
 
 def _parse_override(text: str) -> tuple[str, Any]:
@@ -77,12 +69,3 @@ def _parse_override(text: str) -> tuple[str, Any]:
     if not (equals and key.strip()):
         raise InputError(f"{text!r}: expected KEY=VALUE, such as time.dt=60")
     return key.strip(), parse_value(value)
-
-
-def _leaves(mapping: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Nested keys as dotted ones: {time: {dt: 60}} and {time.dt: 60} say the same."""
-    for key, value in mapping.items():
-        if isinstance(value, Mapping) and value:
-            yield from _leaves(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", value

@@ -1,124 +1,195 @@
 """A sweep: its axes, and the validated settings at each point of their product."""
 
 import itertools
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
+from collections.abc import Hashable, Iterator, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from modesplit.errors import InputError
-from modesplit.experiment import ENSEMBLE_KEYS, resolve
+from modesplit.experiment import resolve
 from modesplit.settings import Section, Settings, units_of
 from modesplit.settings.reading import with_value
+from modesplit_ensemble.axes import REPLICA, Axis, as_text, make_axis
+from modesplit_ensemble.exclusions import read_exclusions
+from modesplit_ensemble.forms import EXCLUDE, REPLICAS, Dimension, dimensions_of, naming_the_sweep
+
+__all__ = ["REPLICA", "STEP_KEY", "Axis", "Index", "Sweep", "as_text", "expand"]
 
 STEP_KEY = "time.dt"
-REPLICA = "replica"
-_SHARED_KEYS = ("name", "output.directory", *ENSEMBLE_KEYS)
 
 Index = tuple[int, ...]
 
 
 @dataclass(frozen=True)
-class Axis:
-    """A swept setting. Its values are all numbers in SI units, all booleans or all text."""
-
-    key: str
-    values: tuple[Any, ...]
-    units: str | None
-
-    @property
-    def name(self) -> str:
-        return self.key.rpartition(".")[2]
-
-
-@dataclass(frozen=True)
 class Sweep:
+    """`excluded` gives the reason of each point that is left out.
+
+    Such a point has no `settings` if they are not valid.
+    """
+
     axes: tuple[Axis, ...]
     settings: dict[Index, Settings]
     notes: tuple[str, ...]
+    excluded: dict[Index, str] = field(default_factory=dict)
 
     @property
     def shape(self) -> Index:
         return tuple(len(axis.values) for axis in self.axes)
 
     @property
-    def step_axis(self) -> int | None:
-        """The position of the time step among the axes, if it is swept."""
-        return next((n for n, axis in enumerate(self.axes) if axis.key == STEP_KEY), None)
+    def indices(self) -> Iterator[Index]:
+        return itertools.product(*map(range, self.shape))
 
-    def values_at(self, index: Index) -> list[Any]:
-        return [axis.values[position] for axis, position in zip(self.axes, index, strict=True)]
+    @property
+    def keys(self) -> list[str]:
+        """Every swept setting."""
+        return [part.key for axis in self.axes for part in axis.parts]
+
+    @property
+    def step_axis(self) -> int | None:
+        """The position among the axes of the one that the time step varies along, if any."""
+        stepping = (n for n, a in enumerate(self.axes) if STEP_KEY in (p.key for p in a.parts))
+        return next(stepping, None)
+
+    @property
+    def refines(self) -> bool:
+        """Whether each step comes with its own values of other numbers, such as the grid's size."""
+        others = self._with_the_step()
+        numeric = all(type(part.values[0]) in (int, float) for part in others)
+        rows = set(zip(*(part.values for part in others), strict=True))
+        return numeric and 1 < len(rows) == len(others[0].values)
 
     def step_series(self, index: Index) -> list[Index]:
         """The points that differ from this one in nothing but the time step, itself included."""
+        axis, others = self.step_axis, self._with_the_step()
+        if axis is None:
+            return [index]
+        return [
+            point
+            for point in self.step_line(index)
+            if all(part.values[point[axis]] == part.values[index[axis]] for part in others)
+        ]
+
+    def step_line(self, index: Index) -> list[Index]:
+        """The points that differ from this one in the time step and what varies with it."""
         axis = self.step_axis
         if axis is None:
             return [index]
         return [(*index[:axis], n, *index[axis + 1 :]) for n in range(self.shape[axis])]
 
+    def _with_the_step(self) -> list[Axis]:
+        axis = self.step_axis
+        return [] if axis is None else [p for p in self.axes[axis].parts if p.key != STEP_KEY]
+
 
 def expand(document: Mapping[str, Any], source: Path) -> Sweep:
     """Resolve every point of the document's sweep, and report all their problems at once."""
-    typed = {key: _listed(key, given, source) for key, given in document["sweep"].items()}
-    resolved = _resolve_product(document, typed, source)
-    axes, kept, notes = [], [], []
-    for number, (key, given) in enumerate(typed.items()):
-        line = [
-            resolved[tuple(position if n == number else 0 for n in range(len(typed)))]
-            for position in range(len(given))
-        ]
-        values = [settings.value(key) for settings in line]
-        if isinstance(values[0], Section):
-            raise InputError(f"{source}: sweep: {key} is a section; sweep its keys, as {key}.KEY")
-        positions = [n for n, value in enumerate(values) if values.index(value) == n]
-        if len(positions) < len(values):
-            notes.append(f"{key} lists a value more than once; it counts once.")
-        shown = _coordinates([values[n] for n in positions], [given[n] for n in positions])
-        axes.append(Axis(key, shown, units_of(line[0], key)))
+    with naming_the_sweep(source):
+        dimensions = dimensions_of(document)
+    product = _Product(document, dimensions, source)
+    values = [product.values_along(number) for number in range(len(dimensions))]
+    with naming_the_sweep(source):
+        excluded, notes = _exclude(product, values, source)
+    product.refuse([index for index in product.problems if index not in excluded])
+    with naming_the_sweep(source):
+        _check_points(product, excluded, REPLICAS in document["sweep"])
+    axes, kept = [], []
+    first = next(iter(product.settings.values()))
+    for typed, own in zip(dimensions, values, strict=True):
+        axis, positions = make_axis(own, typed, {key: units_of(first, key) for key in own})
+        if len(positions) < _length(typed):
+            notes.append(f"{' with '.join(own)} lists a value more than once; it counts once.")
+        axes.append(axis)
         kept.append(positions)
     indices = itertools.product(*(range(len(positions)) for positions in kept))
-    originals = (resolved[index] for index in itertools.product(*kept))
-    return Sweep(tuple(axes), dict(zip(indices, originals, strict=True)), tuple(notes))
+    originals = dict(zip(indices, itertools.product(*kept), strict=True))
+    return Sweep(
+        tuple(axes),
+        {new: product.settings[old] for new, old in originals.items() if old in product.settings},
+        tuple(notes),
+        {new: excluded[old] for new, old in originals.items() if old in excluded},
+    )
 
 
-def as_text(value: Any) -> str:
-    """A setting's value, short and as one would write it in an experiment file."""
-    if value is None:
-        return "null"
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, float):
-        return f"{value:.12g}"
-    if isinstance(value, tuple):
-        return " ".join(map(as_text, value))
-    return value.name if isinstance(value, Path) else str(value)
+class _Product:
+    """Each combination of the values as they were typed has `settings` or `problems`."""
+
+    def __init__(
+        self, document: Mapping[str, Any], dimensions: list[Dimension], source: Path
+    ) -> None:
+        self.document, self._dimensions, self._source = document, dimensions, source
+        self.settings: dict[Index, Settings] = {}
+        self.problems: dict[Index, list[str]] = {}
+        sections: dict[Hashable, Section] = {}
+        for index in itertools.product(*(range(_length(typed)) for typed in dimensions)):
+            point = self._document_at(index)
+            try:
+                self.settings[index] = _sharing(sections, resolve(point, source))
+            except InputError as error:
+                self.problems[index] = str(error).splitlines()
+        if not self.settings:
+            self.refuse(list(self.problems))
+
+    def __iter__(self) -> Iterator[tuple[Mapping[str, Any], Settings]]:
+        return ((self._document_at(index), own) for index, own in self.settings.items())
+
+    def values_along(self, number: int) -> dict[str, list[Any]]:
+        """A dimension's values as the settings hold them. Each must be valid at some point."""
+        typed = self._dimensions[number]
+        valid = {index[number]: own for index, own in reversed(self.settings.items())}
+        if len(valid) < _length(typed):
+            self.refuse(list(self.problems))
+        values = {key: [valid[n].value(key) for n in range(len(valid))] for key in typed}
+        for key, own in values.items():
+            if isinstance(own[0], Section):
+                raise InputError(
+                    f"{self._source}: sweep: {key} is a section; sweep its keys, as {key}.KEY"
+                )
+        return values
+
+    def refuse(self, indices: list[Index]) -> None:
+        if lines := dict.fromkeys(line for index in indices for line in self.problems[index]):
+            raise InputError("\n".join(lines))
+
+    def _document_at(self, index: Index) -> Mapping[str, Any]:
+        point = self.document
+        for typed, position in zip(self._dimensions, index, strict=True):
+            for key, given in typed.items():
+                point = with_value(point, key, given[position])
+        return point
 
 
-def _listed(key: str, given: Any, source: Path) -> list[Any]:
-    if key in _SHARED_KEYS or key.partition(".")[0] in _SHARED_KEYS:
-        raise InputError(f"{source}: sweep: {key} is the same for the whole ensemble")
-    if given == []:
-        raise InputError(f"{source}: sweep: {key} has no values; list at least one")
-    return given if isinstance(given, list) else [given]
+def _exclude(
+    product: _Product, values: list[dict[str, list[Any]]], source: Path
+) -> tuple[dict[Index, str], list[str]]:
+    """The reason of each point that is left out, and a note on each entry that covers none."""
+    excluded: dict[Index, str] = {}
+    notes, first = [], next(iter(product.settings.values()))
+    for exclusion in read_exclusions(product.document["sweep"].get(EXCLUDE), product, source):
+        covered = [
+            index
+            for index in (*product.settings, *product.problems)
+            if exclusion.covers(
+                product.settings.get(index, first),
+                {key: own[key][n] for own, n in zip(values, index, strict=True) for key in own},
+            )
+        ]
+        excluded = dict.fromkeys(covered, exclusion.reason) | excluded
+        if not covered:
+            notes.append(f"No point has {exclusion.description}, so that excludes nothing.")
+    return excluded, notes
 
 
-def _resolve_product(
-    document: Mapping[str, Any], typed: Mapping[str, list[Any]], source: Path
-) -> dict[Index, Settings]:
-    resolved = {}
-    sections: dict[Hashable, Section] = {}
-    problems: dict[str, None] = {}
-    for index in itertools.product(*(range(len(given)) for given in typed.values())):
-        point = document
-        for (key, given), position in zip(typed.items(), index, strict=True):
-            point = with_value(point, key, given[position])
-        try:
-            resolved[index] = _sharing(sections, resolve(point, source))
-        except InputError as error:
-            problems.update(dict.fromkeys(str(error).splitlines()))
-    if problems:
-        raise InputError("\n".join(problems))
-    return resolved
+def _check_points(product: _Product, excluded: Mapping[Index, str], replicated: bool) -> None:
+    if product.settings.keys() <= excluded.keys():
+        raise InputError(f"{EXCLUDE}: no point is left")
+    if replicated and not any(own.perturbation.amplitude for own in product.settings.values()):
+        raise InputError(f"{REPLICAS}: they would all be the same run; set perturbation.amplitude")
+
+
+def _length(dimension: Dimension) -> int:
+    return len(next(iter(dimension.values())))
 
 
 def _sharing(known: dict[Hashable, Section], settings: Settings) -> Settings:
@@ -129,14 +200,3 @@ def _sharing(known: dict[Hashable, Section], settings: Settings) -> Settings:
         if isinstance(section := getattr(settings, name), Section)
     }
     return settings.model_copy(update=shared)
-
-
-def _coordinates(values: list[Any], typed: list[Any]) -> tuple[Any, ...]:
-    """The values themselves if they are of one plain type, which NetCDF needs; else as text."""
-    if {type(value) for value in values} in ({bool}, {int}, {float}, {str}):
-        return tuple(values)
-    # Two files may share a name, so paths are shown as they were typed.
-    return tuple(
-        str(given) if isinstance(value, Path) else as_text(value)
-        for value, given in zip(values, typed, strict=True)
-    )

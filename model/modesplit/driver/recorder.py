@@ -19,6 +19,7 @@ from modesplit.ranks import DeferredPiece
 from modesplit.sources import version
 from modesplit.stepping.clock import to_seconds
 from modesplit.stepping.scheduler import Call
+from modesplit.work import cost_of
 
 
 class Outcome(NamedTuple):
@@ -127,10 +128,10 @@ class Recorder:
             "courant": simulation.courant.largest,
             **model.measures(self._series[0], self._series[-1], longest),
             "dt_effective": longest,
+            "cost": cost_of(simulation.work, problem.work_weights()),
         }
         attributes = {
             "title": settings.name,
-            "source": f"modesplit {version()}",
             "version": version(),
             "code_hash": code_hash(),
             "settings": settings.model_dump_json(),

@@ -12,6 +12,7 @@ from modesplit.settings import Section, Settings
 # These say where a run is kept, and change nothing in it.
 BOOKKEEPING = frozenset({"name", "output.directory", "checkpoint.interval"})
 _STAGGERED = ("euler", "leapfrog", "rk2")
+_PATTERN = ("perturbation.seed", "perturbation.fields", "perturbation.waves")
 _MULTISTEP = ("leapfrog", "ab2", "ab3", "lf_am3")
 
 
@@ -60,6 +61,7 @@ def skip_reason(settings: Settings) -> str | None:
 def _without_effect(settings: Settings) -> set[str]:
     time, ignored = settings.time, CASES[settings.case].keys_without_effect(settings)
     effective = {
+        **dict.fromkeys(_PATTERN, settings.perturbation.amplitude > 0),
         "time.chi": time.stepper == "ab2",
         "time.startup": time.stepper in _MULTISTEP,
         "time.gamma": time.filter in ("ra", "raw"),

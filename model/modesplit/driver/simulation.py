@@ -1,6 +1,7 @@
 """A model with its stepper, watched for a blow-up."""
 
 import time
+from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
@@ -10,10 +11,12 @@ import numpy as np
 from modesplit.errors import suggestion
 from modesplit.kernels import seconds_compiling
 from modesplit.measures import Courant, Growth
+from modesplit.perturbation import increments
 from modesplit.problems import problem_of
 from modesplit.ranks import ALONE, Piece, Team
 from modesplit.settings import Settings
 from modesplit.stepping.steppers import make_stepper
+from modesplit.work import TALLY, Operation
 
 _STEPS_BETWEEN_INSPECTIONS = 8
 
@@ -26,7 +29,11 @@ class Simulation:
             numba.set_num_threads(min(threads, numba.config.NUMBA_NUM_THREADS))
         self.settings, self.problem = settings, problem_of(settings, team)
         self.model = self.problem.build(threads)
-        self.stepper = make_stepper(self.model.equations, self.model.start(), settings.time)
+        start = self.model.start()
+        for name, increment in increments(self.problem):
+            self.model.add_to_field(start, name, increment)
+        self.stepper = make_stepper(self.model.equations, start, settings.time)
+        self.work: Counter[Operation] = Counter()
         may_resume = settings.checkpoint.interval is not None
         self.growth, self.courant = Growth(settings.time.end, may_resume), Courant()
         self.steps, self.seconds, self.longest_step = 0, 0.0, 0.0
@@ -36,7 +43,11 @@ class Simulation:
     def step(self, dt: float) -> None:
         """Take one step, and look for a blow-up."""
         began = time.perf_counter() - seconds_compiling()
-        self.stepper.step(dt)
+        counting = TALLY.set(self.work)
+        try:
+            self.stepper.step(dt)
+        finally:
+            TALLY.reset(counting)
         self.model.after_step(self.stepper.levels())
         state = self.stepper.state
         due = (
@@ -96,6 +107,7 @@ class Simulation:
             "pieces": self._pieces(),
             "growth": self.growth.snapshot(),
             "courant": vars(self.courant),
+            "work": dict(self.work),
             "tally": [self.steps, self.seconds, self.longest_step],
         }
 
@@ -108,7 +120,7 @@ class Simulation:
         for live, saved in zip(self._pieces(), snapshot["pieces"], strict=True):
             live.values[...] = saved.values
         self.growth.restore(snapshot["growth"])
-        self.courant = Courant(**snapshot["courant"])
+        self.courant, self.work = Courant(**snapshot["courant"]), Counter(snapshot["work"])
         self.steps, self.seconds, self.longest_step = snapshot["tally"]
 
     def _pieces(self) -> list[Piece]:

@@ -61,7 +61,7 @@ def _times(dataset: xr.Dataset, source: str, end: float) -> np.ndarray:
         return np.zeros(1)
     if "time" not in dataset.coords or dataset.sizes["time"] == 0:
         raise InputError(f"{source}: the time axis has no values; give it seconds since the start")
-    units = re.split(r"\s+since\b", str(dataset.time.attrs.get("units", "")).strip() or "s")[0]
+    units = re.split(r"(?i)\s+since\b", str(dataset.time.attrs.get("units", "")).strip() or "s")[0]
     try:
         times = dataset.time.to_numpy().astype(np.float64) * convert(Fraction(1), units, "s")
     except ValueError as error:

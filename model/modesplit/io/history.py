@@ -16,6 +16,7 @@ import numpy as np
 import psutil
 
 from modesplit.errors import InputError
+from modesplit.io.conventions import DATED_TIME, provenance
 from modesplit.io.failures import explaining_failure
 from modesplit.io.variables import VARIABLES, axis_attributes
 from modesplit.problem import Problem
@@ -122,7 +123,7 @@ class History:
         """Add the run's scalar measures and global attributes."""
         if self._file is None:
             return
-        header = {"Conventions": "CF-1.11", "format_version": FORMAT_VERSION}
+        header = {**provenance(), "format_version": FORMAT_VERSION}
         with explaining_failure(self.path):
             for name, value in measures.items():
                 self._create(self._file, name, (), "f8")[...] = value
@@ -173,7 +174,7 @@ def _window(first: Place, counts: Sequence[int]) -> tuple[slice, ...]:
 
 def _create_axis(file: netCDF4.Dataset, axis: str) -> None:
     file.createDimension(axis, None)
-    file.createVariable(axis, "f8", (axis,)).setncatts(time_attributes(axis))
+    file.createVariable(axis, "f8", (axis,)).setncatts(time_attributes(axis) | DATED_TIME)
     if axis == MEAN_AXIS:
         file.createDimension(BOUNDS_DIMENSION, 2)
         file.createVariable(MEAN_BOUNDS, "f8", (axis, BOUNDS_DIMENSION))
@@ -224,6 +225,10 @@ def open_member(path: str | os.PathLike[str], **options: Any) -> "xr.Dataset":
     except InputError:
         dataset.close()
         raise
+    for axis in dataset.variables.keys() & TIME_AXES:
+        attributes = dataset.variables[axis].attrs
+        undated = {key: attributes[key] for key in attributes if key not in DATED_TIME}
+        dataset.variables[axis].attrs = undated | {"units": "s"}
     return dataset
 
 

@@ -13,7 +13,8 @@ class Variable(NamedTuple):
 
     def attributes(self) -> dict[str, str]:
         """Its CF attributes."""
-        return {key: value for key, value in self._asdict().items() if value}
+        scale = {"units_metadata": "temperature: on_scale"} if self.units == "degC" else {}
+        return {key: value for key, value in self._asdict().items() if value} | scale
 
 
 VARIABLES = {
@@ -91,6 +92,7 @@ VARIABLES = {
     "combined_courant": Variable("1", "Cx + Cy + 2(mux + muy), as far as diffusion is explicit"),
     "amplitude_ratio": Variable("1", "amplitude at the end over that at the start"),
     "dt_effective": Variable("s", "longest step taken"),
+    "cost": Variable("1", "counted work, in plain moves of one cell"),
     "substeps": Variable("1", "substeps of the surface that span one step"),
 }
 

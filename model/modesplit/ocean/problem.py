@@ -10,6 +10,7 @@ from modesplit.allocator import LARGE_BYTES, return_large_arrays
 from modesplit.errors import InputError
 from modesplit.io.variables import SPHERICAL_AXES, describe_tracers
 from modesplit.ocean.basin import make_geometry
+from modesplit.ocean.cost import work_weights
 from modesplit.ocean.footprint import memory_bytes
 from modesplit.ocean.forcing_fields import ForcingFields
 from modesplit.ocean.limits import SurfaceWaves, explicit_rates, internal_wave_speed
@@ -22,6 +23,7 @@ from modesplit.ocean.start import evaluate, resting_values, starting_fields
 from modesplit.problem import Fields, Model, Part, Problem
 from modesplit.ranks import Team
 from modesplit.settings import Settings
+from modesplit.work import Operation
 
 
 class OceanProblem(Problem):
@@ -80,6 +82,13 @@ class OceanProblem(Problem):
         """Crank-Nicolson would make convection ring, and a switch has no higher order anyway."""
         stiff = "backward_euler" if settings.physics.convective_diffusivity else "crank_nicolson"
         return {"time": {"stepper": "ab3", "stiff": stiff}, "free_surface": {"power_law_r": 0.2846}}
+
+    @property
+    def perturbed_by_default(self) -> tuple[str, ...]:
+        return ("temperature",)
+
+    def work_weights(self) -> dict[Operation, float]:
+        return work_weights(self.settings, tracers=len(self.compared) - 3)
 
     def build(self, threads: int) -> Model:
         from modesplit.ocean.model import OceanModel

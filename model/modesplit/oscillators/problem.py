@@ -7,8 +7,10 @@ import numpy as np
 from modesplit.oscillators.system import System
 from modesplit.problem import Fields, Model, Part, Problem
 from modesplit.settings import Settings
+from modesplit.work import Operation
 
 ROUNDING = 1e-12
+_WEIGHTS: dict[Operation, float] = {"move": 1, "term": 0.2, "level": 0.3, "stiff": 0.5}
 
 
 class OscillatorProblem(Problem):
@@ -26,6 +28,7 @@ class OscillatorProblem(Problem):
         system = _system_of(settings)
         keys = {"grid", "domain", "physics", "advection", "initial", "forcing", "free_surface"}
         keys |= {"precision", "time.filtered", "time.mass_fixer", "time.staggered"}
+        keys.add("perturbation.waves")
         if not system.stiff_term():
             keys |= {"time.stiff", "time.stiff_substeps"}
         if not system.is_forced():
@@ -35,6 +38,9 @@ class OscillatorProblem(Problem):
     @staticmethod
     def reference_scheme(settings: Settings) -> dict[str, dict[str, Any]]:
         return {"time": _system_of(settings).reference_scheme(settings.time)}
+
+    def work_weights(self) -> dict[Operation, float]:
+        return _WEIGHTS
 
     def build(self, threads: int) -> Model:
         from modesplit.oscillators.model import OscillatorModel

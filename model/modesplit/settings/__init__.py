@@ -2,7 +2,7 @@
 
 from modesplit.settings.basin import Domain, Grid
 from modesplit.settings.forcing import Forcing
-from modesplit.settings.model import Settings, fields_of, units_of
+from modesplit.settings.model import Settings, fields_of, number_type_of, units_of
 from modesplit.settings.output import Checkpoint, Output
 from modesplit.settings.schemes import FreeSurface, Time
 from modesplit.settings.section import Section
@@ -22,5 +22,6 @@ __all__ = [
     "Settings",
     "Time",
     "fields_of",
+    "number_type_of",
     "units_of",
 ]

@@ -3,7 +3,8 @@
 import re
 from collections.abc import Iterator
 from functools import reduce
-from typing import Any, Literal, Self, get_args
+from types import UnionType
+from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin
 
 from pydantic import Field, SerializeAsAny, field_validator, model_validator
 from pydantic.fields import FieldInfo
@@ -12,6 +13,7 @@ from modesplit.errors import InputError, suggestion
 from modesplit.settings.basin import Domain, Grid
 from modesplit.settings.forcing import Forcing
 from modesplit.settings.output import Checkpoint, Output
+from modesplit.settings.perturbation import Perturbation
 from modesplit.settings.schemes import FreeSurface, Time
 from modesplit.settings.section import Section
 from modesplit.settings.sections import Advection, Initial, Physics
@@ -37,6 +39,7 @@ class Settings(Section):
     physics: Physics = Field(default=Physics(), description=Physics.__doc__)
     advection: Advection = Field(default=Advection(), description=Advection.__doc__)
     initial: Initial = Field(default=Initial(), description=Initial.__doc__)
+    perturbation: Perturbation = Field(default=Perturbation(), description=Perturbation.__doc__)
     forcing: Forcing = Field(default=Forcing(), description=Forcing.__doc__)
     time: Time = Field(default=Time(), description=Time.__doc__)
     free_surface: FreeSurface = Field(default=FreeSurface(), description=FreeSurface.__doc__)
@@ -88,6 +91,20 @@ def units_of(settings: Settings, key: str) -> str | None:
     optional = [mark for option in get_args(field.annotation) for mark in get_args(option)]
     marks = [*field.metadata, *optional]
     return next((mark.symbol for mark in marks if isinstance(mark, Units)), None)
+
+
+def number_type_of(settings: Settings, key: str) -> type | None:
+    """Float or int, if a setting can be such a number."""
+    kinds = [*_alternatives(_field(settings, key).annotation)]
+    return next((kind for kind in (float, int) if kind in kinds), None)
+
+
+def _alternatives(annotation: Any) -> Iterator[Any]:
+    if get_origin(annotation) in (Annotated, Union, UnionType):
+        for part in get_args(annotation):
+            yield from _alternatives(part)
+    else:
+        yield annotation
 
 
 def _field(settings: Settings, key: str) -> FieldInfo:

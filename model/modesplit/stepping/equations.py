@@ -8,6 +8,7 @@ import numpy as np
 
 from modesplit.stepping.sources import Sources
 from modesplit.stepping.state import State
+from modesplit.work import count_work
 
 
 class Tendency:
@@ -77,4 +78,6 @@ def make(equations: Equations, move: Move[Any, Any]) -> None:
     move.result.time = move.start.time + move.span
     if equations.sources and move.source is None:
         move.source = equations.sources.at(move.centre, move.centre.time)
+    count_work("move")
+    count_work("term", len(move.earlier))
     equations.advance(move)

@@ -7,6 +7,7 @@ import numpy as np
 
 from modesplit.kernels import Tile, Tiling, inlined, packs, prefetch, row, spare, tiled
 from modesplit.memory import LINE_POINTS
+from modesplit.work import count_work
 
 # The scratch rows that a state's tiling needs.
 SPARE_ROWS = 3
@@ -49,6 +50,7 @@ def displace(terms: Terms, targets: Terms, as_content: bool = True) -> None:
     read = tuple((coefficient, 0.0, state.values) for state, coefficient in coefficients.items())
     state = terms[0][1]
     content = state.content if as_content else Content(len(state.values), 0)
+    count_work("level", 2 * len(written) + len(read))
     _displace(state.tiling, written, read, content)
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from modesplit.settings import Time
 from modesplit.stepping.clock import count_steps
+from modesplit.work import count_work
 
 _LARGEST_EXPONENT = 30.0
 
@@ -59,10 +60,12 @@ class StiffTreatment:
         if self.method == "backward_euler":
             term.solve(span, result)
         elif self.method == "crank_nicolson":
+            count_work("stiff")
             term.add_rate(span / 2, start, result)
             term.solve(span / 2, result)
         elif self.method == "substeps":
             count = count_steps(span, dt / self._substeps)
+            count_work("stiff", count)
             own, half_gain = result[:, term.window], self._half_gain[:, term.window]
             np.subtract(own, start[:, term.window], out=half_gain)
             half_gain /= 2 * count

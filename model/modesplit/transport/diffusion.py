@@ -11,6 +11,7 @@ from modesplit.stepping.stiff import StiffTerm, decay_factor
 from modesplit.transport.directions import Direction
 from modesplit.transport.modes import modes_of
 from modesplit.transport.stencil import Ghosts, Stencil, add_stencil, fill_ghosts
+from modesplit.work import count_work
 
 
 class Diffusion(StiffTerm):
@@ -65,6 +66,7 @@ class Diffusion(StiffTerm):
         interior[:] = towards + self._scale_modes(interior - towards, gains)
 
     def _scale_modes(self, field: np.ndarray, gains: np.ndarray) -> np.ndarray:
+        count_work("transform")
         amplitudes = self._y.forward(self._x.forward(field))
         amplitudes *= gains
         return self._x.backward(self._y.backward(amplitudes))

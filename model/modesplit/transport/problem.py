@@ -13,10 +13,18 @@ from modesplit.settings import Settings
 from modesplit.transport import gaussian, relevance
 from modesplit.transport.directions import directions_of
 from modesplit.transport.limits import describe_limits
+from modesplit.work import Operation
 
 # Time levels, tendencies, the transforms' temporaries, and the records kept for comparison.
 _COPIES = 20
 _ROUNDING = 1e-12
+_WEIGHTS: dict[Operation, float] = {
+    "move": 1,
+    "term": 0.5,
+    "level": 0.3,
+    "stiff": 2,
+    "transform": 20,
+}
 _MOST_EXPLICIT_DIFFUSION_TIMES = 2e4
 
 
@@ -72,6 +80,9 @@ class TransportProblem(Problem):
 
         found = read_fields(file, "initial.file", self.dimensions, self.axes, block=self.block)
         return found["tracer"].values
+
+    def work_weights(self) -> dict[Operation, float]:
+        return {operation: weight * self.cells for operation, weight in _WEIGHTS.items()}
 
     def build(self, threads: int) -> Model:
         from modesplit.transport.model import TransportModel

@@ -47,6 +47,7 @@ def _run(request: Request, output: Path, threads: int | None, team: Team) -> boo
     from modesplit.experiment import resolve
     from modesplit.io.history import remove_abandoned
     from modesplit.simulation import run_to_file
+    from modesplit_ensemble.forms import swept_keys
     from modesplit_ensemble.notices import describe_steps
 
     document = request.document()
@@ -59,10 +60,10 @@ def _run(request: Request, output: Path, threads: int | None, team: Team) -> boo
         raise InputError.listing(request.file, str(error).splitlines()) from error
     if output.is_dir() or output.resolve() == request.file.resolve():
         raise InputError(f"{output}: cannot be the output; name a NetCDF file, such as run.nc")
-    if document["sweep"]:
+    if swept := swept_keys(document["sweep"]):
         console.print(
             "Running the base settings only; `modesplit ensemble` runs the sweep over "
-            f"{', '.join(document['sweep'])}."
+            f"{', '.join(swept)}."
         )
     if idle := idle_keys(settings):
         console.print(idle_notice(idle))

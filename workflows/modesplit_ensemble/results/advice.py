@@ -46,8 +46,11 @@ def recommend(
     _check(comparison, tolerance, measure)
     choices = read_choices(comparison, measure)
     # Of the points that share a run, the first stands for all.
-    runs = {choice.members: choice for choice in reversed(choices) if choice.is_measured}
-    ranked = sorted(reversed(runs.values()), key=lambda choice: (choice.cost, choice.judged_error))
+    runs: dict[tuple[str, ...], Choice] = {}
+    for choice in choices:
+        runs.setdefault(choice.members, choice)
+    measured = (choice for choice in runs.values() if choice.is_measured)
+    ranked = sorted(measured, key=lambda choice: (choice.cost, choice.judged_error))
     front = _front([choice for choice in ranked if choice.is_sound])
     origin = ""
     if tolerance is None:

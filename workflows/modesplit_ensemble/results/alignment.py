@@ -4,6 +4,7 @@ Coordinates are never merged. If the members agree on one, it is a dimension's c
 If not, the dimension is `<name>_index` and the coordinate `<name>` varies over the sweep.
 """
 
+import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
@@ -21,8 +22,27 @@ _ROUND_OFF = 1e-12
 
 def dimension_names(axes: Sequence[Axis], variables: Collection[str]) -> tuple[str, ...]:
     """Each key's last part; or the whole key, where that part is taken or `sel` would eat it."""
-    uses = Counter([*(axis.name for axis in axes), *variables, *_SELECTION_KEYWORDS])
-    return tuple(axis.name if uses[axis.name] == 1 else axis.key.replace(".", "_") for axis in axes)
+    names = coordinate_names(axes, variables)
+    return tuple(names[axis.key] for axis in axes)
+
+
+def coordinate_names(axes: Sequence[Axis], variables: Collection[str]) -> dict[str, str]:
+    """The names of the dimensions, and of the settings that vary along with them, by key."""
+    every = [each for axis in axes for each in (axis, *axis.companions)]
+    uses = Counter([*(axis.name for axis in every), *variables, *_SELECTION_KEYWORDS])
+    return {a.key: a.name if uses[a.name] == 1 else re.sub(r"\W", "_", a.key) for a in every}
+
+
+def sweep_coordinates(axes: Sequence[Axis], variables: Collection[str]) -> dict[str, xr.Variable]:
+    """A coordinate for each swept setting, whose `long_name` is its key."""
+    names, coordinates = coordinate_names(axes, variables), {}
+    for axis in axes:
+        for each in (axis, *axis.companions):
+            values = np.array(each.values)
+            units = {"units": each.units} if each.units and values.dtype.kind == "f" else {}
+            attributes = {"long_name": each.key, **units}
+            coordinates[names[each.key]] = xr.Variable(names[axis.key], values, attributes)
+    return coordinates
 
 
 def coarsest(centres: Mapping[Index, np.ndarray]) -> dict[Index, np.ndarray]:

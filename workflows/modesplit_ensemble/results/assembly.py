@@ -1,11 +1,11 @@
 """Everything in the comparison but the values of the final fields, as one small dataset."""
 
 from collections.abc import Iterator, Mapping
-from importlib.metadata import version
 
 import numpy as np
 import xarray as xr
 
+from modesplit.io.conventions import provenance
 from modesplit.io.history import BOUNDS_DIMENSION, FORMAT_VERSION, SERIES_AXIS, TIME_AXES
 from modesplit_ensemble.ensemble import Ensemble
 from modesplit_ensemble.results import alignment
@@ -14,11 +14,12 @@ from modesplit_ensemble.results.errors import (
     Errors,
     error_names,
     error_variables,
-    orders,
+    order_variables,
     reference_kind,
 )
+from modesplit_ensemble.results.replicas import replica_statistics
 from modesplit_ensemble.results.times import time_coordinates
-from modesplit_ensemble.sweep import Axis, Index
+from modesplit_ensemble.sweep import Index
 
 _TEXTS = {
     "status": "ok, unstable, failed or skipped",
@@ -27,21 +28,20 @@ _TEXTS = {
     "time_reference": "member that time_error is measured against",
     "error_reference": "what error is measured against",
 }
-_ORDER = {"long_name": "slope of log time_error against log dt_effective", "units": "1"}
 
 
 def assemble(
     ensemble: Ensemble, digests: Mapping[Index, Digest], errors: Mapping[Index, Errors]
 ) -> xr.Dataset:
     sweep = ensemble.sweep
-    taken = {*_TEXTS, *error_names(errors), "order", *TIME_AXES, BOUNDS_DIMENSION}
+    taken = {*_TEXTS, *error_names(errors), "order", "error_order", *TIME_AXES, BOUNDS_DIMENSION}
     for digest in digests.values():
         taken.update(digest.measures, digest.series, digest.fields, digest.coordinates)
     names = alignment.dimension_names(sweep.axes, taken)
     sizes = dict(zip(names, sweep.shape, strict=True))
     members = {index: point.member for index, point in ensemble.points.items() if point.member}
 
-    coordinates = {name: _swept(name, axis) for name, axis in zip(names, sweep.axes, strict=True)}
+    coordinates = alignment.sweep_coordinates(sweep.axes, taken)
     coordinates |= time_coordinates({i: member.plan for i, member in members.items()}, sizes)
     coordinates |= _space(digests, sizes)
 
@@ -52,8 +52,7 @@ def assemble(
     for index, member in members.items():
         taken_step = digests[index].measures.get("dt_effective")
         steps[index] = taken_step.data if taken_step else member.plan.dt_effective
-    time_errors = variables["time_error"].to_numpy()
-    variables["order"] = xr.Variable(names, orders(sweep, steps, time_errors), _ORDER)
+    variables |= order_variables(sweep, steps, variables)
     for name, found in _by_name({i: digest.measures for i, digest in digests.items()}):
         table = alignment.stack_padded(
             {i: np.array([v.data]) for i, v in found.items()}, sweep.shape, 1
@@ -65,21 +64,15 @@ def assemble(
         rows = {index: variable.data for index, variable in found.items()}
         table = alignment.stack_padded(rows, sweep.shape, time.shape[-1])
         variables[name] = xr.Variable((*names, time.dims[-1]), table, _attributes(found))
+    variables |= replica_statistics(variables, names)
 
     attributes = {
         "title": ensemble.name,
-        "Conventions": "CF-1.11",
-        "source": f"modesplit {version('modesplit')}",
+        **provenance(),
         "format_version": FORMAT_VERSION,
         "sweep": " ".join(names),
     }
     return xr.Dataset(variables, coordinates, attributes)
-
-
-def _swept(name: str, axis: Axis) -> xr.Variable:
-    values = np.array(axis.values)
-    units = {"units": axis.units} if axis.units and values.dtype.kind == "f" else {}
-    return xr.Variable(name, values, {"long_name": axis.key, **units})
 
 
 def _space(digests: Mapping[Index, Digest], sizes: Mapping[str, int]) -> dict[str, xr.Variable]:

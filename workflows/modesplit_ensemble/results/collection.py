@@ -8,6 +8,7 @@ from modesplit_ensemble.results.assembly import assemble
 from modesplit_ensemble.results.fields import append_final_fields
 from modesplit_ensemble.results.overview import draw_overview
 from modesplit_ensemble.results.reading import Reading
+from modesplit_ensemble.results.storage import write_dataset
 from modesplit_ensemble.results.summary import print_summary, write_summary
 from modesplit_ensemble.sweep import Index
 from modesplit_ensemble.terminal import console
@@ -24,8 +25,7 @@ def write_results(ensemble: Ensemble, readings: Mapping[Index, Reading]) -> None
         with replacing(folder.summary) as table:
             write_summary(comparison, table)
             with replacing(folder.comparison) as path:
-                unfilled = {name: {"_FillValue": None} for name in comparison.indexes}
-                comparison.to_netcdf(path, engine="netcdf4", encoding=unfilled)
+                write_dataset(comparison, path)
                 append_final_fields(path, comparison, ensemble, digests)
     print_summary(comparison)
     console.print("", *map(str, folder.products), sep="\n")

@@ -12,6 +12,8 @@ from modesplit.io.history import MEAN_BOUNDS, TIME_AXES
 from modesplit_ensemble.ensemble import Member
 from modesplit_ensemble.results.times import planned_times
 
+# The attribute that holds the cell_methods of a final field which is a time mean.
+LAST_MEAN_METHOD = "time_cell_methods"
 LAST_RECORDS = dict.fromkeys(TIME_AXES, slice(-1, None))
 _MEASURES_IN_ATTRIBUTES = {
     "steps": {"long_name": "long steps taken", "units": "1"},

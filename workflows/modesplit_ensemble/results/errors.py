@@ -1,5 +1,6 @@
 """The measures that compare a member with its references: the errors and the order."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
@@ -11,9 +12,14 @@ from modesplit_ensemble.ensemble import Point
 from modesplit_ensemble.sweep import Index, Sweep
 
 _TIME_REFERENCE = "second-order run on the same grid at a quarter of the smallest step"
+_REFERENCE_GROWTH = {
+    "long_name": "growth_rate of the run that time_error is measured against",
+    "units": "s-1",
+}
 _LONG_NAMES = {
     "error": "error",
     "time_error": "error due to the time step",
+    "grid_error": "error due to the grid: that of the run that time_error is measured against",
     "barotropic_error": "error of the surface and the depth-mean flow",
 }
 
@@ -24,6 +30,7 @@ class Errors:
 
     distances: dict[str, Distance] = field(default_factory=dict)
     problem: str = ""
+    reference_growth_rate: float = math.nan
 
 
 def reference_kind(point: Point) -> str:
@@ -48,7 +55,7 @@ def error_variables(
         attributes = {
             "long_name": _LONG_NAMES.get(name, name),
             "reference": " or ".join(sorted(references)),
-            "fields": " or ".join(sorted({distance.fields for distance in found.values()})),
+            "fields": " or ".join(sorted({each.fields for each in found.values()} - {""})),
         }
         if absolute.any():
             attributes["comment"] = f"L2 distance at the end; absolute where {name}_is_absolute"
@@ -57,6 +64,8 @@ def error_variables(
         else:
             attributes |= {"comment": "relative L2 distance at the end", "units": "1"}
         variables[name] = xr.Variable(dimensions, values, attributes)
+    rates = np.reshape([errors[index].reference_growth_rate for index in np.ndindex(shape)], shape)
+    variables["reference_growth_rate"] = xr.Variable(dimensions, rates, _REFERENCE_GROWTH)
     return variables
 
 
@@ -65,16 +74,32 @@ def error_names(errors: Mapping[Index, Errors]) -> list[str]:
     return list(dict.fromkeys(["error", "time_error", *found]))
 
 
-def orders(sweep: Sweep, steps: np.ndarray, time_errors: np.ndarray) -> np.ndarray:
+def order_variables(
+    sweep: Sweep, steps: np.ndarray, errors: Mapping[str, xr.Variable]
+) -> dict[str, xr.Variable]:
+    """The order of `time_error`; and that of `error`, if more is refined along with the step."""
+    measures = {"order": "time_error"} | ({"error_order": "error"} if sweep.refines else {})
+    return {
+        name: xr.Variable(
+            errors[measure].dims,
+            orders(sweep, steps, errors[measure].to_numpy()),
+            {"long_name": f"slope of log {measure} against log dt_effective", "units": "1"},
+        )
+        for name, measure in measures.items()
+    }
+
+
+def orders(sweep: Sweep, steps: np.ndarray, errors: np.ndarray) -> np.ndarray:
     """The slope of log error against log step, from each point to the next smaller step.
 
     The smallest step shares the slope of the second. Looking downwards keeps the large errors
     near the limit of stability out of the other points' orders.
     """
     result = np.full(sweep.shape, np.nan)
+    series = sweep.step_line if sweep.refines else sweep.step_series
     for index in np.ndindex(sweep.shape):
-        curve = {steps[i]: time_errors[i] for i in sweep.step_series(index) if time_errors[i] > 0}
-        if time_errors[index] > 0 and len(curve) > 1:
+        curve = {steps[i]: errors[i] for i in series(index) if errors[i] > 0}
+        if errors[index] > 0 and len(curve) > 1:
             ascending = sorted(curve)
             upper = max(1, ascending.index(steps[index]))
             small, large = ascending[upper - 1 : upper + 1]

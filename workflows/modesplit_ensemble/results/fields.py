@@ -11,7 +11,7 @@ import xarray as xr
 from modesplit.io.history import open_member
 from modesplit_ensemble.ensemble import Ensemble
 from modesplit_ensemble.results.alignment import grid_at, on_grid
-from modesplit_ensemble.results.digest import LAST_RECORDS, Digest, FieldOutline
+from modesplit_ensemble.results.digest import LAST_MEAN_METHOD, LAST_RECORDS, Digest, FieldOutline
 from modesplit_ensemble.sweep import Index
 
 # HDF5 holds kilobytes of memory for each chunk that it has written.
@@ -73,6 +73,11 @@ def _declare(
         contiguous=small,
         chunksizes=None if small else chunks,
     )
-    variable.setncatts(outline.attributes)
+    # CF lets cell_methods name only the variable's own dimensions, and time is gone.
+    renamed = {"cell_methods": LAST_MEAN_METHOD}
+    variable.setncatts({renamed.get(key, key): value for key, value in outline.attributes.items()})
+    auxiliary = comparison.coords.keys() - comparison.indexes.keys()
+    if own := sorted(str(n) for n in auxiliary if set(comparison[n].dims) <= {*sweep, *space}):
+        variable.coordinates = " ".join(own)
     # Each chunk is written once, so caching it would only hold memory.
     variable.set_var_chunk_cache(size=0)

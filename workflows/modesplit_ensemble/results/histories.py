@@ -23,6 +23,7 @@ from modesplit.io.history import (
 from modesplit_ensemble.folder import ResultsFolder
 from modesplit_ensemble.integrity import FILE_LOCK, READ_ERRORS, damage_of, size_damage
 from modesplit_ensemble.results.alignment import INDEX_SUFFIX, grid_at, on_grid
+from modesplit_ensemble.results.digest import LAST_MEAN_METHOD
 
 _CHUNK_BYTES = 64 * 2**20
 _HAVE_FILES = ("ok", "unstable")
@@ -55,10 +56,24 @@ def open_histories(path: str | os.PathLike[str]) -> xr.Dataset:
     return dataset
 
 
+def read_measures(path: str | os.PathLike[str]) -> xr.Dataset:
+    """The comparison without its fields, from an ensemble's folder or from the file itself."""
+    file = ResultsFolder(Path(path)).comparison if Path(path).is_dir() else Path(path)
+    remedy = "give the folder of an ensemble that has run, or its comparison.nc"
+    if not file.is_file():
+        raise InputError(f"{file}: no such file; {remedy}")
+    with _naming(file, remedy), open_member(file) as stored:
+        if not {"status", "reason", "member"} <= stored.keys():
+            raise InputError(f"{file}: is not the comparison of an ensemble; {remedy}")
+        return stored.drop_vars(stored.attrs.get("final_fields", "").split()).load()
+
+
 def _history(
     name: str, final: xr.Variable, points: xr.Dataset, folder: ResultsFolder
 ) -> xr.Variable:
-    axis = MEAN_AXIS if final.attrs.get("cell_methods") == MEAN_METHOD else RECORD_AXIS
+    renamed = {LAST_MEAN_METHOD: "cell_methods"}
+    attributes = {renamed.get(key, key): value for key, value in final.attrs.items()}
+    axis = MEAN_AXIS if attributes.get("cell_methods") == MEAN_METHOD else RECORD_AXIS
     sweep, time = points["member"].dims, points[axis].dims[-1]
     space = [dimension for dimension in final.dims if dimension not in sweep]
     shape = [final.sizes[dimension] for dimension in space]
@@ -70,7 +85,7 @@ def _history(
     reader = _BlockReader(name, axis, coordinates, points, folder)
     empty = np.empty((0,) * len(chunks), final.dtype)
     data = dask.array.map_blocks(reader, chunks=chunks, dtype=final.dtype, meta=empty)
-    return xr.Variable((*sweep, time, *space), data, final.attrs)
+    return xr.Variable((*sweep, time, *space), data, attributes)
 
 
 @dataclass(frozen=True)

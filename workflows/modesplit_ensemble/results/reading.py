@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 FIELD_ROOM_BYTES = 64 * 2**20
 _REFERENCES_KEPT = 4
 _BATCHES_PER_WORKER = 4
+_UNMEASURED = Distance(math.nan, absolute=False, fields="")
 
 Reading = tuple[Digest, Errors]
 
@@ -67,6 +68,7 @@ class _Reader:
         self._folder = folder
         self._room = room_bytes
         self._load_reference = lru_cache(_REFERENCES_KEPT)(_load)
+        self._grid_errors: dict[str, Distance] = {}
 
     def read(self, point: Point) -> Reading:
         if point.member is None:
@@ -77,30 +79,40 @@ class _Reader:
         with open_member(path) as history:
             digest = digest_of(history, point.member, self._room)
             # What the records leave out is elsewhere in the file, which only a path can reach.
-            own = history if problem_of(point.member.settings).writes_compared else path
-            return digest, self._measure(own, point) if digest.ok else Errors()
+            problem = problem_of(point.member.settings)
+            own = history if problem.writes_compared else path
+            return digest, self._measure(own, point, bool(problem.axes)) if digest.ok else Errors()
 
-    def _measure(self, own: xr.Dataset | Path, point: Point) -> Errors:
+    def _measure(self, own: xr.Dataset | Path, point: Point, has_grid: bool) -> Errors:
         errors = Errors()
 
-        def against(member: Member | None) -> dict[str, Distance]:
+        def against(member: Member | None, run: xr.Dataset | Path = own) -> dict[str, Distance]:
             if member is None:
-                return distances(own, None)
+                return distances(run, None)
             path = self._folder.history(member.id)
             if not path.is_file():
                 ending = f"failed: {failure_reason(self._folder.log(member.id))}"
             elif (reference := self._load_reference(path)).attrs["status"] != "ok":
                 ending = f"{reference.attrs['status']}: {reference.attrs['reason']}"
             else:
-                return distances(own, reference)
+                return distances(run, reference)
             errors.problem = f"its reference {member.id} is {ending}"
             return {}
 
         in_time = against(point.time_reference)
         has_better = point.has_exact_solution or point.fine_reference
         errors.distances |= against(point.fine_reference) if has_better else in_time
-        if in_time:
-            errors.distances["time_error"] = in_time["error"]
+        if not (in_time and point.time_reference):
+            return errors
+        errors.distances["time_error"] = in_time["error"]
+        name = point.time_reference.id
+        reference = self._load_reference(self._folder.history(name))
+        errors.reference_growth_rate = float(reference["growth_rate"])
+        if has_grid and name not in self._grid_errors:
+            found = against(point.fine_reference, reference) if has_better else {}
+            self._grid_errors[name] = found.get("error", _UNMEASURED)
+        if has_grid:
+            errors.distances["grid_error"] = self._grid_errors[name]
         return errors
 
 

@@ -11,7 +11,8 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from modesplit_ensemble.sweep import as_text
+from modesplit_ensemble.results.wording import settings_along
+from modesplit_ensemble.sweep import REPLICA, as_text
 from modesplit_ensemble.terminal import STATUS_STYLES, console
 
 _SHOWN = {
@@ -35,7 +36,7 @@ def write_summary(comparison: xr.Dataset, path: Path) -> None:
 
 def print_summary(comparison: xr.Dataset) -> None:
     rows = _rows(comparison)
-    sweep = comparison.attrs["sweep"].split()
+    sweep = _swept(comparison)
     shown = {name: column for name, column in _SHOWN.items() if name in comparison}
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for heading in [*(label(comparison[name]) for name in sweep), "status"]:
@@ -79,14 +80,19 @@ def _notes(rows: list[dict[str, Any]]) -> list[str]:
     return list(dict.fromkeys(notes))[:_MOST_REASONS]
 
 
+def _swept(comparison: xr.Dataset) -> list[str]:
+    dimensions = comparison.attrs["sweep"].split()
+    return [str(array.name) for name in dimensions for array in settings_along(comparison, name)]
+
+
 def _rows(comparison: xr.Dataset) -> list[dict[str, Any]]:
-    """The swept values and every variable that has one value for each point."""
-    sweep = tuple(comparison.attrs["sweep"].split())
-    scalars = [str(name) for name, array in comparison.data_vars.items() if array.dims == sweep]
+    """The swept values and every variable that has one value for each point or its replicas."""
     sizes = comparison["status"].sizes
+    shapes = tuple(sizes), tuple(name for name in sizes if name != REPLICA)
+    scalars = [str(name) for name, array in comparison.data_vars.items() if array.dims in shapes]
     columns = {
         name: np.ravel(comparison[name].variable.to_base_variable().set_dims(sizes)).tolist()
-        for name in (*sweep, *scalars)
+        for name in (*_swept(comparison), *scalars)
     }
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import xarray as xr
 
-from modesplit_ensemble.sweep import as_text
+from modesplit_ensemble.axes import JOINT, as_text
 
 _TIME_UNITS = {"d": 86400, "h": 3600, "min": 60}
 
@@ -34,7 +34,7 @@ def settings_along(comparison: xr.Dataset, dimension: str) -> list[xr.DataArray]
     others = (comparison[name] for name in comparison.coords if name != dimension)
     along = [array for array in others if array.dims == (dimension,)]
     own = comparison[dimension]
-    return along if "+" in own.attrs.get("long_name", "") else [own, *along]
+    return along if JOINT in own.attrs.get("long_name", "") else [own, *along]
 
 
 def describe(comparison: xr.Dataset, where: Mapping[str, Any]) -> str:

@@ -10,6 +10,7 @@ from scipy.sparse import linalg
 from modesplit.grid.geometry import Geometry
 from modesplit.grid.matrices import surface_laplacian
 from modesplit.settings import FreeSurface
+from modesplit.work import count_work
 
 # A sparse factorisation of more columns than this takes over a gigabyte.
 _LARGEST_FACTORISATION = 500_000
@@ -58,6 +59,7 @@ class _Transforms:
         self.fit = bool(np.abs(miss).max() <= 1e-11 * np.abs(wanted).max())
 
     def __call__(self, factor: float, right: np.ndarray) -> np.ndarray:
+        count_work("transform")
         return self._backward(self._forward(right) / (1 - factor * self._eigenvalues))
 
     def _forward(self, values: np.ndarray) -> np.ndarray:
@@ -75,7 +77,11 @@ def _factorising(laplacian: sparse.csr_array) -> Solver:
         matrix = sparse.eye_array(laplacian.shape[0]) - factor * laplacian
         return linalg.splu(sparse.csc_array(matrix), permc_spec="MMD_AT_PLUS_A")
 
-    return lambda factor, right: factorised(factor).solve(right.ravel()).reshape(right.shape)
+    def solve(factor: float, right: np.ndarray) -> np.ndarray:
+        count_work("solve")
+        return factorised(factor).solve(right.ravel()).reshape(right.shape)
+
+    return solve
 
 
 def _conjugate_gradient(
@@ -91,7 +97,12 @@ def _conjugate_gradient(
     matrix = sparse.diags_array(area) @ (sparse.eye_array(len(area)) - factor * laplacian)
     weighted, inverse = area * right.ravel(), sparse.diags_array(1 / matrix.diagonal())
     solution, unfinished = linalg.cg(
-        matrix, weighted, rtol=settings.tolerance, maxiter=settings.max_iterations, M=inverse
+        matrix,
+        weighted,
+        rtol=settings.tolerance,
+        maxiter=settings.max_iterations,
+        M=inverse,
+        callback=lambda _: count_work("iteration"),
     )
     if unfinished:
         residual = np.linalg.norm(matrix @ solution - weighted) / np.linalg.norm(weighted)

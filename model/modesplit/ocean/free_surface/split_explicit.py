@@ -29,6 +29,7 @@ from modesplit.ocean.limits import SurfaceWaves
 from modesplit.ocean.state import OceanMove
 from modesplit.ocean.workspace import Workspace
 from modesplit.stepping.clock import count_steps
+from modesplit.work import count_work
 
 
 class Substepper(Protocol):
@@ -93,6 +94,7 @@ class SplitExplicit:
             (self._front, cycle, self._substepper.levels, weights, substep),
             weights.shape[1],
         )
+        count_work("substep", count)
         if overlap is None:
             take_substeps(*arguments, 0, count)
             return self._results

@@ -72,7 +72,10 @@ def mark_along(axes: Axes, layout: Layout, labelled: bool = True) -> None:
         axes.set_xticks(shown, texts, rotation=35 * slanted, ha="right" if slanted else "center")
         axes.set_xlim(-0.5, values.size - 0.5)
     if labelled:
-        canvas.set_label(axes.xaxis, "step taken" if name == layout.step_setting else name, units)
+        text = "step taken" if name == layout.step_setting else name
+        if others := [other for other in layout.settings_on(along) if other != name]:
+            text = f"with {', '.join(others)}: {text}"
+        canvas.set_label(axes.xaxis, text, units)
 
 
 def mark_values(axes: Axes, values: np.ndarray, units: str) -> str:

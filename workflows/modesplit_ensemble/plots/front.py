@@ -20,7 +20,6 @@ RECOMMENDED = {
     "zorder": 5,
 }
 _COSTS = {"cost": "counted work", "stepping_seconds": "wall time of the stepping"}
-_MOST_VECTOR_POINTS = 2000
 _MOST_NAMED = 6
 
 
@@ -44,7 +43,6 @@ def cost(layout: Layout) -> canvas.Chart | None:
             axes.plot(
                 layout.values(name, point).ravel(),
                 layout.values(advice.measure, point).ravel(),
-                rasterized=costs.size > _MOST_VECTOR_POINTS,
                 **canvas.style(layout, roles, point) | {"linestyle": "", "markersize": 6},
             )
         entries = canvas.key(layout, roles, linestyle="")
@@ -56,7 +54,7 @@ def cost(layout: Layout) -> canvas.Chart | None:
                     _name(axes, layout.label({n: point[n] for n in layout.varied}), place)
         level = axes.axhline(advice.tolerance, color=canvas.INK, linestyle=":", linewidth=1.2)
         entries.append((level, f"tolerance, {advice.tolerance:.3g}"))
-        axes.margins(0.08, 0.12)
+        axes.margins(0.12, 0.14)
         if layout.best is not None:
             entries.append((axes.plot(*places([layout.best]), **RECOMMENDED)[0], "recommended"))
         canvas.make_logarithmic(axes.xaxis)
@@ -76,7 +74,7 @@ def cost(layout: Layout) -> canvas.Chart | None:
 
 def _name(axes: Axes, text: str, place: Sequence[float]) -> None:
     axes.annotate(
-        canvas.literal(text, 28),
+        canvas.literal(text, 36),
         (place[0], place[1]),
         (0, -19),
         textcoords="offset points",

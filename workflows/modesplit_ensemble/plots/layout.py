@@ -16,6 +16,7 @@ from modesplit_ensemble.results.advice import Advice, recommend
 from modesplit_ensemble.sweep import REPLICA, STEP_KEY, as_text
 
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+SPACE = ("x", "y", "z")
 _STAGGERING_KEY = "grid.staggering"
 _SCHEME_KEYS = ("time.filter", "time.stepper")
 _MOST_SHAPES = 3
@@ -62,6 +63,10 @@ class Layout:
     def has(self, name: str) -> bool:
         """Whether a variable holds any number."""
         return name in self.data and bool(np.isfinite(self.data.variables[name].to_numpy()).any())
+
+    @property
+    def has_grid(self) -> bool:
+        return any(name in self.data.coords for name in SPACE)
 
     def units(self, name: str) -> str:
         return str(self.data.variables[name].attrs.get("units", ""))

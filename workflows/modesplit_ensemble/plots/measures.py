@@ -10,7 +10,7 @@ from modesplit_ensemble.plots import canvas, curves
 from modesplit_ensemble.plots.layout import Layout
 from modesplit_ensemble.results.wording import listing
 
-_DRIFT = "_drift"
+DRIFT = "_drift"
 _FLOOR = 1e-16
 _ROUND_OFF = 1e-13
 
@@ -26,9 +26,9 @@ class Measure(NamedTuple):
 
 def conservation(layout: Layout) -> canvas.Chart | None:
     drifts = {
-        name.removesuffix(_DRIFT): layout.values(name)
+        name.removesuffix(DRIFT): layout.values(name)
         for name in map(str, layout.data.data_vars)
-        if name.endswith(_DRIFT) and layout.has(name)
+        if name.endswith(DRIFT) and layout.has(name)
     }
     if not drifts and layout.has("amplitude_ratio"):
         drifts["amplitude"] = layout.values("amplitude_ratio") - 1
@@ -63,7 +63,7 @@ def computational_mode(layout: Layout) -> canvas.Chart | None:
     }
     shown, sentences = [], []
     for name, ((title, label, ideal), sentence) in kinds.items():
-        if layout.has(name):
+        if layout.has(name) and (layout.has_grid or name != "grid_noise"):
             measure = Measure(title, label, layout.values(name), ideal)
             for kept in [measure] if ideal else _of_finished(layout, [measure]):
                 shown.append(kept)

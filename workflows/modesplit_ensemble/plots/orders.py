@@ -25,7 +25,7 @@ def convergence(layout: Layout) -> canvas.Chart | None:
         return None
     roles = layout.roles(layout.along, panels=True)
     columns = layout.points([roles.panel])
-    fitted = _fitted_measure(layout, names)
+    fitted = _fitted_measures(layout, names)
 
     def draw(figure: FigureBase) -> None:
         if roles.panel:
@@ -34,7 +34,7 @@ def convergence(layout: Layout) -> canvas.Chart | None:
             grid = canvas.panels(figure, 1, len(names)).T
         for row, name in zip(grid, names, strict=True):
             for axes, panel in zip(row, columns, strict=True):
-                _draw_panel(axes, layout, roles, name, panel, name == fitted)
+                _draw_panel(axes, layout, roles, name, panel, name in fitted)
                 if name == names[0]:
                     canvas.set_title(axes, layout.describe(panel))
             canvas.make_logarithmic(row[0].yaxis)
@@ -51,8 +51,11 @@ def convergence(layout: Layout) -> canvas.Chart | None:
 
 
 def fitted_order(spacings: np.ndarray, errors: np.ndarray) -> float:
-    """The least-squares slope of log error on log spacing, over the finest few above round-off."""
-    usable = (errors > _ROUND_OFF) & np.isfinite(errors) & (spacings > 0)
+    """The least-squares slope of log error on log spacing, over the finest few.
+
+    Errors at round-off have no order, nor have those as large as the solution.
+    """
+    usable = (errors > _ROUND_OFF) & (errors < 1) & (spacings > 0)
     finest, first = np.unique(spacings[usable], return_index=True)
     if finest.size < 2:
         return np.nan
@@ -93,31 +96,32 @@ def _draw_panel(
         ).set_in_layout(False)
 
 
-def _fitted_measure(layout: Layout, names: list[str]) -> str | None:
-    """The error that has an order along the axis: the step's own, or the whole as cells shrink."""
-    if layout.along == layout.step_dimension:
-        return names[0]
-    refined = layout.along and layout.key(layout.along) in _GRID_SIZES
-    return "error" if refined and "error" in names else None
+def _fitted_measures(layout: Layout, names: list[str]) -> list[str]:
+    """The errors that have an order: the step's own, and the whole as the cells shrink."""
+    settings = layout.settings_on(layout.along) if layout.along else []
+    fitted = names[:1] if layout.along == layout.step_dimension else []
+    if "error" in names and any(layout.key(name) in _GRID_SIZES for name in settings):
+        fitted.append("error")
+    return fitted
 
 
 def _reference(layout: Layout, name: str) -> str:
     return str(layout.data[name].attrs.get("reference", "its reference"))
 
 
-def _reading(layout: Layout, names: list[str], fitted: str | None) -> str:
+def _reading(layout: Layout, names: list[str], fitted: list[str]) -> str:
     sentences = ["Lower is better; a curve stops where its runs were not ok."]
     if "time_error" in names:
         sentences.append("time_error is what the step and the time scheme cost alone.")
-    if "error" in names:
+    if "error" in names and layout.has_grid:
         sentences.append(
-            "error adds the cost of the grid, so it levels off once the step is short enough, "
+            "error adds the cost of the grid, so it levels off once the grid dominates, "
             "and can dip where the two cancel."
         )
     if fitted:
         spacing = "step" if layout.along == layout.step_dimension else "cell"
         sentences.append(
-            f"The order is the slope of {fitted} over the {_FITTED_POINTS} smallest {spacing}s at "
-            f"most: at order 2, half the {spacing} gives a quarter of the error."
+            f"The order is the slope over the {_FITTED_POINTS} smallest {spacing}s, or 2 if "
+            f"there are no more: at order 2, half the {spacing} gives a quarter of the error."
         )
     return " ".join(sentences)

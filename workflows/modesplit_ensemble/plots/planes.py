@@ -12,7 +12,7 @@ from matplotlib.figure import FigureBase
 from modesplit.errors import InputError, suggestion
 from modesplit.io.history import TIME_AXES
 from modesplit_ensemble.plots import canvas
-from modesplit_ensemble.plots.layout import Layout, readable_units
+from modesplit_ensemble.plots.layout import SPACE, Layout, readable_units
 from modesplit_ensemble.results.alignment import INDEX_SUFFIX
 
 SIGNED = "balance"
@@ -96,7 +96,7 @@ def side_by_side(layout: Layout, name: str) -> canvas.Chart:
 
 def _space(layout: Layout, array: xr.DataArray) -> list[str]:
     own = (str(axis) for axis in array.dims if axis not in layout.sizes)
-    return [axis for axis in own if _plain(axis) in ("x", "y", "z")]
+    return [axis for axis in own if _plain(axis) in SPACE]
 
 
 def _plain(dimension: object) -> str:

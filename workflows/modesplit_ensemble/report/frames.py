@@ -5,13 +5,13 @@ its greatest. Fields stay on their own staggered points, where grid-scale noise 
 """
 
 import base64
-import json
 import math
 import zlib
 from typing import Any
 
 import netCDF4
 import numpy as np
+from jinja2.utils import htmlsafe_json_dumps
 
 from modesplit.io.history import MEAN_BOUNDS, TIME_AXES
 from modesplit_ensemble.folder import ResultsFolder
@@ -20,34 +20,35 @@ from modesplit_ensemble.plots import planes
 from modesplit_ensemble.plots.layout import Layout, Point, readable_units
 from modesplit_ensemble.results.alignment import INDEX_SUFFIX
 
-ROOM_BYTES = 6_000_000
 _MOST_POINTS = 1000
+_LARGEST_SHARE_BYTES = 1_500_000
 _MOST_SAMPLES = 160
+_MOST_FIELDS = 14
 _FEWEST_FRAMES, _MOST_FRAMES = 4, 25
 _LEVELS = 254
 _LARGEST = 1e300
 
 
-def collect_frames(layout: Layout, folder: ResultsFolder) -> dict[str, Any] | None:
-    """What the page's viewer needs. The members nearest the recommended one get the room."""
-    if not any(name in layout.data.coords for name in ("x", "y", "z")):
+def collect_frames(layout: Layout, folder: ResultsFolder, room: int) -> dict[str, Any] | None:
+    """What the page's viewer needs. The members nearest the recommended one get the bytes."""
+    if not layout.has_grid:
         return None
     points = sorted(layout.points(layout.sweep), key=lambda point: _distance(layout, point))
     columns = [layout.values(name) for name in ("member", "status", "reason")]
-    share = ROOM_BYTES // len(set(columns[0].flat))
+    share = room // len(set(columns[0].flat))
     members: dict[str, dict[str, Any]] = {}
     places = {}
-    room = ROOM_BYTES
     for point in points[:_MOST_POINTS]:
         member, status, reason = (str(column[tuple(point.values())]) for column in columns)
-        if status in ("ok", "unstable") and member not in members and room > 0:
+        place = {"member": member, "status": status, "reason": reason}
+        room -= len(htmlsafe_json_dumps(place))
+        if status in ("ok", "unstable") and member not in members:
             with FILE_LOCK, netCDF4.Dataset(folder.history(member)) as file:
-                fields = _fields(file, layout, share)
-            room -= len(json.dumps(fields))
-            if room >= 0:
-                members[member] = fields
-        place = {"member": member, "status": status, "reason": reason[:300]}
+                members[member] = _fields(file, layout, share)
+            room -= len(htmlsafe_json_dumps(members[member]))
         places[",".join(map(str, point.values()))] = place
+        if room < 0:
+            break
     colours = {field["colours"] for fields in members.values() for field in fields.values()}
     if not colours:
         return None
@@ -82,9 +83,10 @@ def _fields(file: netCDF4.Dataset, layout: Layout, share: int) -> dict[str, Any]
         if variable.ndim > 1 and variable.dimensions[0] in TIME_AXES and name != MEAN_BOUNDS
         if variable.shape[0]
     }
+    share = min(share, _LARGEST_SHARE_BYTES)
     return {
         name: _field(file, variable, layout, share // len(variables))
-        for name, variable in variables.items()
+        for name, variable in list(variables.items())[:_MOST_FIELDS]
     }
 
 

@@ -4,6 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 from modesplit_ensemble.plots.layout import Layout, readable_units, value_text
+from modesplit_ensemble.plots.measures import DRIFT
 
 _MOST_ROWS = 2000
 _LONGEST_TEXT = 300
@@ -11,20 +12,17 @@ _MEASURES = (
     "status",
     "error",
     "time_error",
-    "order",
-    "cost",
-    "max_stable_dt",
     "reason",
+    "cost",
+    "order",
+    "grid_error",
+    "max_stable_dt",
+    "searched_max_stable_dt",
     "limiting_process",
     "dt_effective",
     "courant",
     "growth_rate",
     "computational_mode",
-    "energy_drift",
-    "heat_drift",
-    "salt_drift",
-    "volume_drift",
-    "tracer_drift",
     "amplitude_ratio",
     "stepping_seconds",
 )
@@ -60,6 +58,7 @@ def tabulate(layout: Layout) -> Table:
     """The recommended point leads, and the others follow in the sweep's order."""
     settings = [name for dimension in layout.sweep for name in layout.settings_on(dimension)]
     found = [name for name in _MEASURES if name in layout.data.data_vars]
+    found += [name for name in map(str, layout.data.data_vars) if name.endswith(DRIFT)]
     values = {name: layout.values(name).ravel().tolist() for name in (*settings, *found)}
     cells = {
         name: [_cell(value, name in settings) for value in column]

@@ -87,7 +87,7 @@ function remark(point, frame, time) {
     if (frame.time !== time) words.push(`Shown at ${duration(frame.time)}.`);
   } else if (point && data.members[point.member]) {
     words.push(`It has no ${chosen.name} at this time.`);
-  } else if (!point || ["ok", "unstable"].includes(point.status)) {
+  } else if (!point) {
     words.push("The page has no room for this member; open_ensemble reads it.");
   }
   return words.join(" — ");

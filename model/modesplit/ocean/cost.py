@@ -1,6 +1,29 @@
+"""The weights of an ocean run's counted work, from timings that docs/advice.md describes."""
+
+from modesplit.settings import Settings
+from modesplit.work import Operation
+
+# What each scheme adds to a field's share of a move, which is 1/3 in a linear run.
+_ADVECTION = {"centered2": 0.12, "upwind1": 0.15, "upwind3": 0.3, "superbee": 0.3, "weno5": 1.4}
+_PER_FIELD_AND_CELL: dict[Operation, float] = {"term": 0.04, "level": 0.025}
+_STIFF_PER_CELL = 0.12
+_SUBSTEP_PER_COLUMN = 0.35
+_SOLVES_PER_COLUMN: dict[Operation, float] = {"transform": 5.5, "solve": 9, "iteration": 1.2}
+_SINGLE_PRECISION = 0.55
 
 
-def work_weights(settings, tracers):
-    return dict.fromkeys(
-        ["move", "term", "level", "stiff", "substep", "solve", "iteration", "transform"], 1
-    )
+def work_weights(settings: Settings, tracers: int) -> dict[Operation, float]:
+    """A linear move of u, v and temperature costs 1 a cell. Solves are in double precision."""
+    fields, schemes, grid = 2 + tracers, settings.advection, settings.grid
+    move = fields / 3
+    if not settings.physics.linear:
+        move += 2 * _ADVECTION[schemes.momentum] + tracers * _ADVECTION[schemes.tracer]
+    per_column: dict[Operation, float] = {
+        "move": grid.nz * move,
+        "stiff": grid.nz * _STIFF_PER_CELL,
+        "substep": _SUBSTEP_PER_COLUMN,
+        **{name: grid.nz * fields * weight for name, weight in _PER_FIELD_AND_CELL.items()},
+    }
+    scale = _SINGLE_PRECISION if settings.precision == "float32" else 1.0
+    per_column = {name: scale * weight for name, weight in per_column.items()} | _SOLVES_PER_COLUMN
+    return {name: grid.nx * grid.ny * weight for name, weight in per_column.items()}

@@ -10,7 +10,7 @@ from modesplit.settings import Settings
 from modesplit.work import Operation
 
 ROUNDING = 1e-12
-_WEIGHTS: dict[Operation, float] = {"move": 1, "term": 0.2, "level": 0.3, "stiff": 0.5}
+_WEIGHTS: dict[Operation, float] = {"move": 1, "term": 0.1, "level": 0.2, "stiff": 0.3}
 
 
 class OscillatorProblem(Problem):

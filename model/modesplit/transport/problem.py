@@ -20,10 +20,10 @@ _COPIES = 20
 _ROUNDING = 1e-12
 _WEIGHTS: dict[Operation, float] = {
     "move": 1,
-    "term": 0.5,
-    "level": 0.3,
-    "stiff": 2,
-    "transform": 20,
+    "term": 0.2,
+    "level": 0.2,
+    "stiff": 1.2,
+    "transform": 18,
 }
 _MOST_EXPLICIT_DIFFUSION_TIMES = 2e4
 

@@ -17,6 +17,7 @@ _METHOD_KEYS = ("time.", "grid.", "free_surface.", "advection.", "output.", "che
 _METHOD_KEYS_ELSEWHERE = ("precision", "physics.pressure_gradient", "parameters.fixed_value_order")
 _MOST_LISTED = 8
 _DOMINATES = 2.0
+_CLEARLY_MORE = 1.05
 _UNDAMPED = 1 - 1e-6
 # Growth is worth a word if it would double the amplitude within this many lengths of the run.
 _LONG_RUN = 100
@@ -52,6 +53,7 @@ class Explanation:
         if best:
             yield from self._alternatives(best)
         yield from self._stability(chosen)
+        yield from self._checkerboard(chosen)
         yield from self._passed_over(best)
         yield from self._problems()
         yield from self._footing(chosen)
@@ -89,8 +91,10 @@ class Explanation:
             return f"{value}, but only because the run is short: {choice.doubt}"
         if choice.doubt:
             return f"{value}, and {choice.doubt}"
-        if choice.error <= self.tolerance or choice.judged_error > 1.05 * choice.error:
+        if choice.error <= self.tolerance:
             return f"{value}, but only because {_parts(choice)} partly cancel"
+        if _cancels(choice):
+            return f"{value}, even though {_parts(choice)} partly cancel"
         if choice["grid_error"] > self.tolerance:
             return f"{value}, with {choice['grid_error']:.3g} from the grid alone"
         return value
@@ -98,6 +102,7 @@ class Explanation:
     def _dominance(self, choice: Choice) -> Iterator[str]:
         step, grid = choice["time_error"], choice["grid_error"]
         sizes = f"the grid alone gives {grid:.3g} and the step alone {step:.3g}"
+        sizes += ", which partly cancel" * _cancels(choice)
         if "grid_error" not in self.comparison and "x" not in self.comparison.coords:
             yield "There is no grid, so all of the error is the step's."
         elif math.isnan(grid):
@@ -161,6 +166,14 @@ class Explanation:
             )
             yield f"Nothing damps its computational mode, which a nonlinear run may feed.{remedy}"
 
+    def _checkerboard(self, choice: Choice) -> Iterator[str]:
+        point = self.comparison["status"].sel(choice.where)
+        if "staggering" in point.coords and point["staggering"] == "A":
+            yield (
+                "The A grid cannot disperse a checkerboard, which coasts or rough forcing may "
+                f"excite; here that scale holds {choice['grid_noise']:.1g} of the variance."
+            )
+
     def _passed_over(self, best: Choice | None) -> Iterator[str]:
         """The members that the error alone would have ranked higher."""
         cheaper = (c for c in self.ranked if best is None or c.cost < best.cost)
@@ -205,6 +218,10 @@ class Explanation:
             yield f"Each figure is the mean of {count}, all of which must be ok."
         if "cost" not in self.comparison:
             yield "These results have no counted cost, so the number of steps stands in for it."
+
+
+def _cancels(choice: Choice) -> bool:
+    return choice.judged_error > _CLEARLY_MORE * choice.error
 
 
 def _parts(choice: Choice) -> str:

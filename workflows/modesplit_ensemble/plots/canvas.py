@@ -2,6 +2,7 @@
 
 import io
 import math
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -25,6 +26,7 @@ _MARKERS = "os^Dv<>p"
 _DASHES = ("-", (0, (4, 2)), (0, (1, 1.5)))
 _WIDTH = 10.4
 _MOST_LABELS = 10
+_LARGEST_AMPLIFICATION = 1.2
 _LONGEST_LABEL = 44
 
 Entries = list[tuple[Artist, str]]
@@ -42,6 +44,12 @@ class Chart:
 
 class _Sheet(Figure):
     """A figure that a notebook shows even though pyplot does not know it."""
+
+    def draw(self, renderer: Any) -> None:
+        # A file's name may have letters that Matplotlib's font lacks. A browser finds its own.
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing from font")
+            super().draw(renderer)
 
     def _repr_png_(self) -> bytes:
         buffer = io.BytesIO()
@@ -103,6 +111,13 @@ def make_logarithmic(axis: Axis) -> None:
     axis.set_major_formatter(FuncFormatter(number))
 
 
+def crop_growth(axes: Axes) -> None:
+    """An amplification far above 1 would flatten all the curves near it."""
+    low, high = axes.dataLim.intervaly
+    if low < _LARGEST_AMPLIFICATION < high:
+        axes.set_ylim(low - 0.02, _LARGEST_AMPLIFICATION)
+
+
 def number(value: float, _position: object = None) -> str:
     if value == 0 or 1e-3 <= abs(value) < 1e5:
         return f"{value:.10g}".replace("-", "−")
@@ -115,7 +130,7 @@ def style(layout: Layout, roles: Roles, point: Mapping[str, int]) -> dict[str, A
     """A curve differs from the others in its marker as well as its colour."""
     colour: Any = COLOURS[0]
     marker = _MARKERS[0]
-    if roles.colour in point:
+    if roles.colour and roles.colour in point:
         position, count = point[roles.colour], layout.sizes[roles.colour]
         many = count > len(COLOURS)
         colour = colormaps["viridis"](0.9 * position / count) if many else COLOURS[position]

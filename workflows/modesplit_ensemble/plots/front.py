@@ -1,6 +1,7 @@
 """Error against cost, for every member at once."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
@@ -10,7 +11,7 @@ from modesplit_ensemble.plots.layout import Layout, Point
 from modesplit_ensemble.plots.orders import error_units
 from modesplit_ensemble.sweep import REPLICA
 
-RECOMMENDED = {
+RECOMMENDED: dict[str, Any] = {
     "marker": "o",
     "markersize": 15,
     "markerfacecolor": "none",

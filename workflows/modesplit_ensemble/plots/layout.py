@@ -122,7 +122,7 @@ class Layout:
     @cached_property
     def focus(self) -> Point:
         """The recommended point, or else the most accurate, or else the first that has run."""
-        rank = np.zeros(tuple(self.sizes.values()))
+        rank: np.ndarray = np.zeros(tuple(self.sizes.values()))
         if self.has("error"):
             rank = np.nan_to_num(self.values("error"), nan=np.inf)
         elif "status" in self.data:

@@ -120,7 +120,7 @@ def _analysed(layout: Layout, name: str, place: Point) -> np.ndarray:
     """A result of the analysis, from the point of a row that has the row's limit."""
     limits = layout.values("max_stable_dt", place)
     position = np.argmin(np.where(np.isnan(limits), np.inf, np.minimum(limits, 1e300)))
-    return layout.values(name, place)[(*np.unravel_index(position, limits.shape), ...)]
+    return np.asarray(layout.values(name, place)[np.unravel_index(position, limits.shape)])
 
 
 def _span(layout: Layout, places: list[Point]) -> tuple[float, float] | None:

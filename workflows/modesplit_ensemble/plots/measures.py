@@ -85,7 +85,9 @@ def row_of(layout: Layout, measures: Sequence[Measure], reading: str) -> canvas.
                 axes.axhline(measure.ideal, color=canvas.GREY, linewidth=1)
             for curve in curves.curves(layout, roles, values, {}):
                 curves.draw(axes, layout, roles, curve)
-            if measure.ideal is None and np.nanmax(values) <= _ROUND_OFF:
+            if measure.ideal is not None:
+                canvas.crop_growth(axes)
+            elif np.nanmax(values) <= _ROUND_OFF:
                 axes.set_ylim(_FLOOR / 2, 10 * _ROUND_OFF)
             if measure.ideal is None and np.isfinite(axes.dataLim.intervaly).all():
                 canvas.make_logarithmic(axes.yaxis)

@@ -1,5 +1,7 @@
 """Dispersion: what the discrete step does to each wave, beside what the equations do."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
@@ -13,7 +15,7 @@ _COLUMNS = {
     "group_velocity": ("group velocity", "exact_group_velocity"),
     "amplification": ("|A| per step", "exact_amplification"),
 }
-_EXACT = {"color": "#BCC3CB", "linewidth": 5, "zorder": 1}
+_EXACT: dict[str, Any] = {"color": "#BCC3CB", "linewidth": 5, "zorder": 1}
 _ROUND_OFF_DIGITS = 9
 
 
@@ -42,7 +44,7 @@ def dispersion(layout: Layout) -> canvas.Chart | None:
         for axes in grid[-1]:
             axes.set_xticks(np.linspace(0, np.pi, 5), ["0", "π/4", "π/2", "3π/4", "π"])
             canvas.set_label(axes.xaxis, "wavenumber k Δx", "rad")
-        exact = (Line2D([], [], **_EXACT), "exact")  # type: ignore[arg-type]
+        exact = (Line2D([], [], **_EXACT), "exact")
         canvas.add_legend(figure, [*canvas.key(layout, roles, marker=""), exact])
 
     reading = (
@@ -73,7 +75,9 @@ def _draw_panel(
             exact = _of_wave(layout, exact_name, wave, place | point)
             if exact.tobytes() not in drawn:
                 drawn.add(exact.tobytes())
-                axes.plot(x, exact, **_EXACT)  # type: ignore[arg-type]
+                axes.plot(x, exact, **_EXACT)
+    if name == "amplification":
+        canvas.crop_growth(axes)
 
 
 def _without_a_grid(layout: Layout, waves: dict[int, str]) -> canvas.Chart | None:
@@ -81,6 +85,8 @@ def _without_a_grid(layout: Layout, waves: dict[int, str]) -> canvas.Chart | Non
     shown = []
     for position, wave in waves.items():
         for name, words in (("wave_frequency", "frequency"), ("amplification", "|A| per step")):
+            if not layout.has(name):
+                continue
             own, exact = (
                 _of_wave(layout, n, position, {})[..., 0] for n in (name, _COLUMNS[name][1])
             )

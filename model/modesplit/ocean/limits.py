@@ -8,6 +8,7 @@ import numpy as np
 from modesplit.grid.geometry import Geometry
 from modesplit.grid.matrices import largest_row_sum
 from modesplit.grid.mesh import quotient
+from modesplit.ocean.free_surface.averaging import fewest_averaged
 from modesplit.settings import Settings
 from modesplit.stepping.clock import count_steps
 
@@ -46,7 +47,8 @@ class SurfaceWaves:
         if self._settings.substeps != "auto":
             return self._settings.substeps
         limit = _SAFETY * _SUBSTEP_LIMITS[self._settings.substepper]
-        return count_steps(dt * max(self.frequency / limit, self.rotation / _LARGEST_TURN), 1.0)
+        needed = dt * max(self.frequency / limit, self.rotation / _LARGEST_TURN)
+        return max(count_steps(needed, 1.0), fewest_averaged(self._settings))
 
 
 def internal_wave_speed(geometry: Geometry, buoyancy: np.ndarray) -> float:

@@ -12,6 +12,8 @@ from numpy.polynomial import Polynomial
 
 from modesplit.settings import FreeSurface
 
+_HANDFUL = 8
+
 
 class Weights(NamedTuple):
     """`state[m]` weighs the state after m substeps, and `transport[m]` the flux that led to it."""
@@ -46,6 +48,16 @@ def weights_for(settings: FreeSurface, substeps: int) -> Weights:
             state = window
     state = np.trim_zeros(state, "b")
     return Weights(state, np.cumsum(state[::-1])[::-1] / substeps)
+
+
+@lru_cache(maxsize=64)
+def fewest_averaged(settings: FreeSurface) -> int:
+    """The fewest substeps that hold the window, or 1 if a handful do not.
+
+    Without a window, short surface waves resonate with the slow modes in narrow bands of Δt.
+    """
+    counts = range(1, _HANDFUL + 1)
+    return next((n for n in counts if np.count_nonzero(weights_for(settings, n).state) > 1), 1)
 
 
 def _power_law(settings: FreeSurface, times: np.ndarray) -> _Shape:

@@ -20,6 +20,7 @@ from modesplit_ensemble.sweep import Index, Sweep, as_text, expand
 
 REFERENCE_STEPS_PER_STEP = 4
 _LONGEST_LABEL = 96
+_PRODUCT_SOURCES = ("results/*.py", "plots/*.py", "report/*.py", "report/assets/*")
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,9 @@ class Ensemble:
     def fingerprint(self) -> str:
         """Changes whenever the comparison would, even if no member does."""
         points = [(point.member_ids, point.skip_reason) for point in self.points.values()]
-        sources = sorted(Path(__file__).with_name("results").glob("*.py"))
+        sources = sorted(
+            path for own in _PRODUCT_SOURCES for path in Path(__file__).parent.glob(own)
+        )
         return _digest(repr((self.name, self.sweep.axes, points, [*map(Path.read_bytes, sources)])))
 
     def describe(self) -> Iterator[str]:
@@ -83,7 +86,7 @@ class Ensemble:
         yield from idle_settings([settings for group in sharing.values() for settings in group])
         yield from same_runs(
             ((self.members[member].plan, group) for member, group in sharing.items()),
-            [axis.key for axis in self.sweep.axes],
+            self.sweep.keys,
         )
         skipped = Counter(point.skip_reason for point in self.points.values() if not point.member)
         for reason, count in skipped.items():
@@ -98,16 +101,20 @@ def build_ensemble(request: Request) -> Ensemble:
     first = next(iter(sweep.settings.values()))
     folder = ResultsFolder(_directory(first, request.file) / first.name)
     roster = _Roster(sweep, folder)
-    reasons = {index: planning.skip_reason(settings) for index, settings in sweep.settings.items()}
+    reasons = {
+        index: sweep.excluded.get(index) or planning.skip_reason(sweep.settings[index])
+        for index in sweep.indices
+    }
     own = roster.add_all({i: s for i, s in sweep.settings.items() if not reasons[i]}, request.file)
     # An adaptive member's dt is only a ceiling, which a fixed reference step might not survive.
     targets = [m.settings.time.courant for m in own.values() if m.settings.time.courant]
     courant = min(targets) / REFERENCE_STEPS_PER_STEP if targets else None
     points = {}
-    for index, settings in sweep.settings.items():
-        if reason := reasons[index]:
+    for index, reason in reasons.items():
+        if reason:
             points[index] = Point(skip_reason=reason)
             continue
+        settings = sweep.settings[index]
         smallest = min(own[i].plan.dt_effective for i in sweep.step_series(index) if i in own)
         dt = smallest / REFERENCE_STEPS_PER_STEP
         reference = planning.reference_settings(settings, dt, courant)
@@ -139,7 +146,7 @@ class _Roster:
 
     def __init__(self, sweep: Sweep, folder: ResultsFolder) -> None:
         self.by_digest: dict[str, Member] = {}
-        self._axes = sweep.axes
+        self._axes = [part for axis in sweep.axes for part in axis.parts]
         self._run_key = cache(identity.run_key)
         self._code_hash = identity.code_hash()
         self._finished = {found[-DIGEST_LENGTH:]: found for found in sorted(folder.finished_ids())}

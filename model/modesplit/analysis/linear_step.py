@@ -16,7 +16,7 @@ from modesplit.stepping.stepper import Stepper
 from modesplit.stepping.steppers import make_stepper
 
 # Enough for any stepper to be past its start.
-_STARTING_STEPS = 6
+STARTING_STEPS = 6
 # Upwinding leaves an error in proportion to the nudge, and rounding one in inverse proportion.
 _NONLINEAR_NUDGE = 1e-5
 _NEGLIGIBLE_TIME = 1e-9
@@ -113,7 +113,7 @@ class LinearStep:
 def started(model: Model, time: Time, dt: float, base: Sequence[np.ndarray] = ()) -> Stepper:
     """A stepper that is past its start. With a `base`, each step begins from those arrays."""
     stepper = make_stepper(model.equations, model.start(), time)
-    for _ in range(_STARTING_STEPS):
+    for _ in range(STARTING_STEPS):
         for array, values in zip(stepper.arrays(), base, strict=False):
             np.copyto(array, values)
         stepper.step(dt)

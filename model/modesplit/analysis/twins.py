@@ -5,6 +5,7 @@ import math
 import numpy as np
 from scipy.special import logsumexp
 
+from modesplit.analysis.linear_step import STARTING_STEPS
 from modesplit.driver.simulation import Simulation
 from modesplit.settings import Settings
 from modesplit.stepping.clock import count_steps
@@ -13,8 +14,6 @@ Gap = list[np.ndarray]  # The difference in all that a stepper remembers.
 
 # Of the start's largest value: far from both rounding and nonlinearity.
 _DISTANCE, _LARGEST_DRIFT = 1e-7, 10.0
-# Enough for any stepper to be past its start.
-_STARTING_STEPS = 6
 _SHORTEST_LAP, _STEPS_BETWEEN_INSPECTIONS = 16, 8
 
 
@@ -30,7 +29,7 @@ class Twins:
     ) -> None:
         self._base, self._twin = runs = Simulation(settings, 1), Simulation(settings, 1)
         self._dt, self._linear = dt, linear
-        self._within_run = count_steps(settings.time.end, dt) - _STARTING_STEPS
+        self._within_run = count_steps(settings.time.end, dt) - STARTING_STEPS
         self.lap = 1 if linear else max(self._within_run, _SHORTEST_LAP)
         fields = self._base.fields(self._base.problem.compared)
         largest = max(np.nanmax(np.abs(field)) for field in fields.values())
@@ -41,7 +40,7 @@ class Twins:
         self._measured = np.flatnonzero(
             runs[0].stepper.state.values != runs[1].stepper.state.values
         )
-        for run in runs * _STARTING_STEPS:
+        for run in runs * STARTING_STEPS:
             run.stepper.step(dt)
         self._beginning = [array.copy() for array in self._base.stepper.arrays()]
         self._times = self._base.stepper.snapshot()

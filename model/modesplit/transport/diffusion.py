@@ -7,14 +7,15 @@ import numpy as np
 
 from modesplit.grid.mesh import Mesh
 from modesplit.kernels import Tiling
-from modesplit.stepping.stiff import StiffTerm, decay_factor
+from modesplit.stepping.stiff import decay_factor
 from modesplit.transport.directions import Direction
 from modesplit.transport.modes import modes_of
-from modesplit.transport.stencil import Ghosts, Stencil, add_stencil, fill_ghosts
+from modesplit.transport.stencil import Ghosts, Stencil
+from modesplit.transport.stiff_stencil import StiffStencil
 from modesplit.work import count_work
 
 
-class Diffusion(StiffTerm):
+class Diffusion(StiffStencil):
     """L(u) = A(u − steady), where the steady state is what the fixed values sustain.
 
     A is a sum of one operator along x and one along y, so their modes make it diagonal.
@@ -28,18 +29,13 @@ class Diffusion(StiffTerm):
         ghosts: Ghosts,
         tiling: Tiling,
     ) -> None:
-        self._mesh, self._ghosts, self._tiling = mesh, ghosts, tiling
         along_x, along_y = (each.mixing_rate(diffusivity) for each in directions)
-        self._stencil = Stencil(along_x, along_x, along_y, along_y, mesh.stride)
+        stencil = Stencil(along_x, along_x, along_y, along_y, mesh.stride)
+        super().__init__(stencil, mesh, ghosts, tiling)
         self._x, self._y = modes_of(directions[0], axis=1), modes_of(directions[1], axis=0)
         self._decay: Callable[[float], np.ndarray] = lru_cache(maxsize=4)(
             lambda span: decay_factor(self._rates, span)
         )
-
-    def add_rate(self, factor: float, values: np.ndarray, result: np.ndarray) -> None:
-        # Substeps change the interior between calls.
-        fill_ghosts(self._mesh, self._ghosts, values)
-        add_stencil(self._tiling, self._stencil, float(factor), values, result)
 
     def solve(self, factor: float, values: np.ndarray) -> None:
         self._shrink(values, self._steady, 1 / (1 + factor * self._rates))
@@ -57,9 +53,7 @@ class Diffusion(StiffTerm):
     def _steady(self) -> np.ndarray | float:
         if not self._ghosts.offsets.any():
             return 0.0
-        inflow = self._mesh.zeros()
-        self.add_rate(1.0, self._mesh.zeros(), inflow)
-        return self._scale_modes(self._mesh.interior(inflow)[0], 1 / self._rates)
+        return self._scale_modes(self._mesh.interior(self.inflow())[0], 1 / self._rates)
 
     def _shrink(self, values: np.ndarray, towards: np.ndarray | float, gains: np.ndarray) -> None:
         interior = self._mesh.interior(values)[0]

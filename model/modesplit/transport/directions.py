@@ -84,6 +84,12 @@ def directions_of(settings: Settings) -> tuple[Direction, Direction]:
     return _direction(settings, "x"), _direction(settings, "y")
 
 
+def advection_is_stiff(settings: Settings) -> bool:
+    """Whether advection leaves the stepper's tendency for the stiff term."""
+    moving = any(each.crossing_rate for each in directions_of(settings))
+    return moving and parameters_of(settings).stiff_advection and settings.time.stiff != "explicit"
+
+
 def check_sides(settings: Settings) -> Iterator[str]:
     """A line for each periodic side whose opposite is not."""
     for direction in directions_of(settings):

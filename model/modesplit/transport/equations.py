@@ -10,10 +10,12 @@ from modesplit.settings import Settings
 from modesplit.stepping.equations import Move
 from modesplit.stepping.plain import PlainEquations
 from modesplit.stepping.state import State
+from modesplit.stepping.stiff import StiffTerm
 from modesplit.transport import stencil
 from modesplit.transport.diffusion import Diffusion
-from modesplit.transport.directions import Direction, directions_of
+from modesplit.transport.directions import Direction, advection_is_stiff, directions_of
 from modesplit.transport.stencil import Operator, Stencil
+from modesplit.transport.whole_operator import WholeOperator
 
 
 class TransportEquations(PlainEquations):
@@ -23,15 +25,18 @@ class TransportEquations(PlainEquations):
         directions, diffusivity = directions_of(settings), settings.physics.horizontal_diffusivity
         self._mesh, self._ghosts = mesh, stencil.make_ghosts(mesh, directions)
         self._cells = make_tiling(mesh.first, mesh.last, threads)
-        diffusion = None
-        if diffusivity and settings.time.stiff != "explicit":
-            diffusion = Diffusion(diffusivity, directions, mesh, self._ghosts, self._cells)
         upwind = settings.advection.tracer == "upwind1"
-        self._operator = Operator(
-            _stencil(directions, upwind, 0.0 if diffusion else diffusivity, mesh.stride),
-            _stencil(directions, False, 0.0, mesh.stride),
-        )
-        super().__init__(settings.time, (1, mesh.size), diffusion, threads=threads)
+        whole = _stencil(directions, upwind, diffusivity, mesh.stride)
+        centred = _stencil(directions, False, 0.0, mesh.stride)
+        stiff: StiffTerm | None = None
+        if advection_is_stiff(settings):
+            stiff = WholeOperator(whole, mesh, self._ghosts, self._cells)
+            whole = centred = Stencil(0.0, 0.0, 0.0, 0.0, mesh.stride)
+        elif diffusivity and settings.time.stiff != "explicit":
+            stiff = Diffusion(diffusivity, directions, mesh, self._ghosts, self._cells)
+            whole = _stencil(directions, upwind, 0.0, mesh.stride)
+        self._operator = Operator(whole, centred)
+        super().__init__(settings.time, (1, mesh.size), stiff, threads=threads)
 
     def set_rate(self, centre: State, lagged: State, rate: np.ndarray) -> None:
         stencil.set_rate(self._cells, self._operator, *_levels(centre, lagged), rate)

@@ -3,7 +3,7 @@
 import math
 
 from modesplit.settings import Settings
-from modesplit.transport.directions import directions_of
+from modesplit.transport.directions import advection_is_stiff, directions_of
 
 
 def limiting_rate(settings: Settings) -> float:
@@ -11,7 +11,7 @@ def limiting_rate(settings: Settings) -> float:
     crossing, mixing = _rates(settings)
     time = settings.time
     share = {"explicit": 1.0, "substeps": 1 / time.stiff_substeps}.get(time.stiff, 0.0)
-    return sum(crossing) + 2 * share * sum(mixing)
+    return 0.0 if advection_is_stiff(settings) else sum(crossing) + 2 * share * sum(mixing)
 
 
 def describe_limits(settings: Settings, dt: float) -> dict[str, str]:
@@ -34,6 +34,8 @@ def describe_limits(settings: Settings, dt: float) -> dict[str, str]:
 def _conditions(settings: Settings, crossing: list[float], mixing: list[float]) -> dict[str, float]:
     """Numbers, per second of step, that keep forward Euler stable while none passes 1."""
     time, upwind = settings.time, settings.advection.tracer == "upwind1"
+    if advection_is_stiff(settings):
+        return {}
     if upwind and (time.stiff == "explicit" or not any(mixing)):
         return {"Cx + Cy + 2(mux + muy)": sum(crossing) + 2 * sum(mixing)}
     conditions = {}

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, StrictBool
 
 from modesplit.settings import Section
 from modesplit.settings.units import Length, Number
@@ -11,7 +11,7 @@ Condition = Literal["auto", "periodic", "zero_flux", "fixed_value"]
 
 
 class TransportParameters(Section):
-    """The start and the boundaries."""
+    """The start, the boundaries and the stiff term."""
 
     amplitude: Number = Field(default=1.0, description="Peak of the starting Gaussian.")
     width: Annotated[Length, Field(gt=0)] | None = Field(
@@ -29,4 +29,7 @@ class TransportParameters(Section):
     north_value: Number = Field(default=0.0, description="Value on a fixed northern side.")
     fixed_value_order: Literal["second", "first"] = Field(
         default="second", description="Ghost cell of a fixed side: 2 value - inside, or the value."
+    )
+    stiff_advection: StrictBool = Field(
+        default=False, description="Apply time.stiff to advection as well as to diffusion."
     )

@@ -12,7 +12,7 @@ from modesplit.problem import Fields, Model, Part, Problem
 from modesplit.ranks import Block, Team
 from modesplit.settings import Settings
 from modesplit.transport import gaussian, relevance
-from modesplit.transport.directions import directions_of
+from modesplit.transport.directions import advection_is_stiff, directions_of
 from modesplit.transport.limits import describe_limits
 from modesplit.work import Operation
 
@@ -53,9 +53,10 @@ class TransportProblem(Problem):
     @staticmethod
     def indivisible_reason(settings: Settings) -> str | None:
         stiff = settings.time.stiff
-        if settings.physics.horizontal_diffusivity and stiff not in ("explicit", "substeps"):
+        has_term = settings.physics.horizontal_diffusivity or advection_is_stiff(settings)
+        if has_term and stiff not in ("explicit", "substeps"):
             return (
-                f"time.stiff: {stiff} diffuses the whole field at once; explicit and substeps "
+                f"time.stiff: {stiff} treats the whole field at once; explicit and substeps "
                 "can be shared"
             )
         return None
@@ -71,7 +72,10 @@ class TransportProblem(Problem):
         explicit = mixing * settings.time.end <= _MOST_EXPLICIT_DIFFUSION_TIMES
         stiff = "explicit" if explicit else "integrating_factor"
         courant = min(settings.time.courant or 1.0, 1.0)
-        return {"time": {"stepper": "rk4", "stiff": stiff, "courant": courant}}
+        return {
+            "time": {"stepper": "rk4", "stiff": stiff, "courant": courant},
+            "parameters": {"stiff_advection": False},
+        }
 
     def start(self) -> np.ndarray:
         """The tracer at time zero, from the file if there is one."""

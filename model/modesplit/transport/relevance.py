@@ -1,7 +1,7 @@
 """Which settings matter to a transport run, and which it cannot follow."""
 
 from modesplit.settings import Section, Settings, fields_of
-from modesplit.transport.directions import directions_of, parameters_of
+from modesplit.transport.directions import advection_is_stiff, directions_of, parameters_of
 
 _SCHEMES = ("upwind1", "centered2")
 # In these sections, a key has no effect unless it is named below.
@@ -12,14 +12,17 @@ def keys_without_effect(settings: Settings) -> set[str]:
     """The keys that this run ignores."""
     directions, parameters = directions_of(settings), parameters_of(settings)
     diffuses, gaussian = settings.physics.horizontal_diffusivity > 0, not settings.initial.file
+    moving = any(each.crossing_rate for each in directions)
+    has_stiff_term = diffuses or (moving and parameters.stiff_advection)
     effective = {
         "physics.horizontal_diffusivity": True,
-        "advection.tracer": any(each.crossing_rate for each in directions),
+        "advection.tracer": moving,
+        "parameters.stiff_advection": moving and settings.time.stiff != "explicit",
         "parameters.amplitude": gaussian,
         "parameters.width": gaussian,
         "parameters.fixed_value_order": any(each.fixed for each in directions),
-        "time.stiff": diffuses,
-        "time.stiff_substeps": diffuses,
+        "time.stiff": has_stiff_term,
+        "time.stiff_substeps": has_stiff_term,
     }
     for direction in directions:
         axis, sides = direction.name, [side.name for side in direction.sides]
@@ -57,4 +60,9 @@ def skip_reason(settings: Settings) -> str | None:
         return f"advection.tracer: the transport case has only {' and '.join(_SCHEMES)}"
     if settings.grid.coordinates != "cartesian":
         return "grid.coordinates: the transport case runs only on a plane"
+    if advection_is_stiff(settings) and settings.time.stiff in ("integrating_factor", "substeps"):
+        return (
+            f"parameters.stiff_advection: {settings.time.stiff} cannot take advection; set "
+            "time.stiff to crank_nicolson or backward_euler"
+        )
     return None

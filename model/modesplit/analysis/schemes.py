@@ -1,0 +1,158 @@
+"""What the real steppers and filters do to y′ = λy."""
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+from pydantic import Field, ValidationError
+from scipy.optimize import brentq
+
+from modesplit.analysis.linear_step import STARTING_STEPS
+from modesplit.driver.relevance import skip_reason
+from modesplit.errors import InputError, suggestion
+from modesplit.experiment import resolve
+from modesplit.settings import Section, Time
+from modesplit.settings.problems import describe
+from modesplit.settings.units import Duration, Number
+from modesplit.stepping.plain import PlainEquations
+from modesplit.stepping.state import State
+from modesplit.stepping.steppers import make_stepper
+
+_SCHEME_KEYS = ("stepper", "chi", "filter", "gamma", "alpha", "beta")
+_GAMMAS = np.linspace(0, 0.99, 100)
+
+
+class _Damping(Section):
+    damping: Number = Field(gt=0, lt=1)
+    omega_dt: Number
+
+
+class _Wave(Section):
+    dt: Duration = Field(gt=0)
+    period: Duration = Field(gt=0)
+    duration: Duration = Field(gt=0)
+
+
+def stability_region(
+    real: ArrayLike | None = None,
+    imaginary: ArrayLike | None = None,
+    *,
+    lagged: bool = True,
+    **scheme: Any,
+) -> xr.DataArray:
+    """The largest |A| of a scheme over the plane of λΔt. It is stable where that is at most 1.
+
+    `scheme` takes the keys of `time` that choose one, such as `stepper="ab3"` or `gamma=0.2`. A
+    leap takes the real part at its old level, as a run does with friction. With `lagged=False` it
+    takes all of λ at the centre level, as textbooks do.
+    """
+    axes = {"imaginary": _axis("imaginary", imaginary, 3.0), "real": _axis("real", real, 0.5)}
+    rates = axes["real"] + 1j * axes["imaginary"][:, None]
+    largest = np.abs(_amplifications(_time(scheme), rates.ravel(), lagged)).max(axis=1)
+    coordinates = [
+        (name, values, {"long_name": f"{name} part of λΔt"}) for name, values in axes.items()
+    ]
+    attributes = {"long_name": "largest |A| per step", "units": "1"}
+    return xr.DataArray(
+        largest.reshape(rates.shape), coordinates, name="amplification", attrs=attributes
+    )
+
+
+def smallest_gamma(damping: float, omega_dt: float = 0.0, **scheme: Any) -> float:
+    """The weakest RA or RAW filter under which the second mode loses this share in each step.
+
+    The mode is that of a wave with frequency × step = `omega_dt`.
+    """
+    wanted, time = _checked(_Damping, damping=damping, omega_dt=omega_dt), _time(scheme)
+    if time.filter not in ("ra", "raw") or "gamma" in scheme:
+        raise InputError("filter: choose ra or raw, and leave its gamma to be found")
+
+    def excess(gamma: float) -> float:
+        _, second = _modes(time.model_copy(update={"gamma": gamma}), wanted.omega_dt)
+        return float(abs(second)) - (1 - wanted.damping)
+
+    enough = next((gamma for gamma in _GAMMAS[1:] if excess(gamma) <= 0), None)
+    if enough is None or abs(wanted.omega_dt) >= 1:
+        raise InputError(f"damping: no gamma reaches {damping} at omega_dt = {omega_dt}")
+    return float(brentq(excess, enough - _GAMMAS[1], enough))
+
+
+def phase_error(
+    dt: float | str, period: float | str = "5 days", duration: float | str = "5 days", **scheme: Any
+) -> float:
+    """The angle in degrees by which a wave leads the true one after a time; a lag is negative.
+
+    It is the time scheme's share alone. The default is one period of the 5-day Rossby wave.
+    """
+    wave = _checked(_Wave, dt=dt, period=period, duration=duration)
+    if wave.dt >= wave.period / 2:
+        raise InputError("dt: must be under half of the period")
+    turn = math.tau * wave.dt / wave.period
+    physical, *_ = _modes(_time(scheme), turn)
+    return math.degrees(np.angle(physical) - turn) * wave.duration / wave.dt
+
+
+class _ManyRates(PlainEquations):
+    """y′ = λy with another λ at each point. The rows are y's real and imaginary parts."""
+
+    def __init__(self, time: Time, rates: np.ndarray, lagged: bool) -> None:
+        super().__init__(time, (2, len(rates)))
+        self._rates, self._lagged = rates, lagged
+
+    def set_rate(self, centre: State, lagged: State, rate: np.ndarray) -> None:
+        rate[:] = self._rates.real * (lagged if self._lagged else centre).values
+        rate[0] -= self._rates.imag * centre.values[1]
+        rate[1] += self._rates.imag * centre.values[0]
+
+
+def _amplifications(time: Time, rates: np.ndarray, lagged: bool = True) -> np.ndarray:
+    """[rate, mode] for a step of 1, from the response to each thing that the stepper remembers."""
+    equations = _ManyRates(time, rates, lagged)
+    stepper = make_stepper(equations, equations.new_state(), time)
+    for _ in range(STARTING_STEPS):
+        stepper.step(1.0)
+    columns = []
+    for chosen in range(len(stepper.arrays())):
+        for index, array in enumerate(stepper.arrays()):
+            array[0], array[1] = index == chosen, 0.0
+        stepper.step(1.0)
+        columns.append([array[0] + 1j * array[1] for array in stepper.arrays()])
+    return np.linalg.eigvals(np.transpose(columns))
+
+
+def _modes(time: Time, turn: float) -> np.ndarray:
+    """An oscillation's amplifications, from the nearest to the true one."""
+    (factors,) = _amplifications(time, np.array([1j * turn]))
+    return factors[np.argsort(np.abs(factors - np.exp(1j * turn)))]
+
+
+def _time(scheme: Mapping[str, Any]) -> Time:
+    for key in scheme:
+        if key not in _SCHEME_KEYS:
+            raise InputError(f"{key}: does not choose a scheme; {suggestion(key, _SCHEME_KEYS)}")
+    settings = resolve({"case": "oscillation", "time": scheme})
+    if reason := skip_reason(settings):
+        raise InputError(reason)
+    return settings.time
+
+
+def _checked(kind: type[Section], **arguments: Any) -> Any:
+    try:
+        return kind.model_validate(arguments)
+    except ValidationError as error:
+        raise InputError.listing(None, describe(error, list(arguments))) from None
+
+
+def _axis(name: str, given: ArrayLike | None, highest: float) -> np.ndarray:
+    """By default from −3, in steps of 0.02."""
+    if given is None:
+        return np.arange(-150, 50 * highest + 1) / 50
+    values = np.atleast_1d(given)
+    if values.dtype.kind not in "iuf" or values.ndim > 1 or not np.isfinite(values).all():
+        raise InputError(f"{name}: expected a finite real number, or a list of them")
+    if not values.size:
+        raise InputError(f"{name}: is empty")
+    return values.astype(float)

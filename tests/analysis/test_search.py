@@ -7,6 +7,7 @@ import pytest
 import modesplit
 from modesplit.analysis.prediction import predict
 from modesplit.analysis.search import search
+from modesplit.driver.simulation import Simulation
 from modesplit.experiment import load
 from modesplit.settings.analysis import Analysis
 
@@ -114,3 +115,33 @@ def test_chaos_is_not_taken_for_instability():
         return modesplit.run(chaotic | {"time": {"end": 30, "dt": dt}}).attrs["status"]
 
     assert (status(0.9 * limit), status(1.5 * limit)) == ("ok", "unstable")
+
+
+@pytest.mark.verify
+def test_a_plain_run_grows_inside_a_predicted_band_and_on_neither_side(record_property):
+    settings = load(
+        {
+            "case": "internal_wave",
+            "grid": {"nx": 8, "nz": 3},
+            "domain": {"lx": 40e3},
+            "perturbation": {"amplitude": 0.1, "waves": 4, "fields": ["eta"]},
+            "time": {"filter": "none"},
+            "free_surface": {"averaging": "none", "substeps": 40},
+        }
+    )
+    found, _ = predict(settings, [], OPTIONS)
+    start, end = found["resonance_start"][0], found["resonance_end"][0]
+    assert end - start < 1e-3 * start
+
+    def growth(dt):
+        run, sizes = Simulation(settings, 1), []
+        for _ in range(2):
+            for _ in range(20_000):
+                run.stepper.step(dt)
+            sizes.append(run.model.amplitude(run.stepper.state))
+        return math.log(sizes[1] / sizes[0]) / 20_000
+
+    below, inside, above = map(growth, (2 * start - end, (start + end) / 2, 2 * end - start))
+    record_property("growth", (below, inside, above))
+    assert inside == pytest.approx(found["resonance_growth"][0], rel=0.05)
+    assert max(below, above) < 0.1 * inside

@@ -12,6 +12,8 @@ from modesplit.settings import Settings
 
 # Its waves include those of two and of four cells, which are the C and the A grid's fastest.
 _SQUARE = 8
+# Advection with damping may grow first at any wavenumber, and one field is cheap to probe.
+_SQUARE_OF_ONE_FIELD = 32
 # Beyond this many cells, any grid has a wave within 1% of the frequency of either.
 _ALL_WAVES_UP_TO = 22
 _WAVES_ON_A_STRIP = 16
@@ -73,7 +75,8 @@ def _samples(equilibrium: Equilibrium) -> list[Sample]:
     """At rest, a mirror image of a wave grows as the wave does."""
     ny, nx = equilibrium.cells
     turnable = ny == nx and np.isclose(*equilibrium.spacing) and not equilibrium.moving
-    rows, columns = square = _side(ny), _side(nx)
+    most = _SQUARE_OF_ONE_FIELD if len(equilibrium.compared) == 1 else _SQUARE
+    rows, columns = square = _side(ny, most), _side(nx, most)
     lowest = -((rows - 1) // 2) if equilibrium.moving else 0
     waves = [
         (square, j, i)
@@ -89,10 +92,10 @@ def _samples(equilibrium: Equilibrium) -> list[Sample]:
     ]
 
 
-def _side(cells: int) -> int:
+def _side(cells: int, most: int) -> int:
     """A grid that lacks the square's fastest waves by much stands for itself."""
     lacking = cells % 4 and cells <= _ALL_WAVES_UP_TO
-    return cells if cells <= _SQUARE or lacking else _SQUARE
+    return cells if cells <= most or lacking else most
 
 
 def _along_strip(cells: int) -> list[int]:

@@ -16,6 +16,7 @@ _TINY = """\
 case: geostrophic_adjustment
 grid: {{nx: 8, ny: 8, nz: 2}}
 time: {{end: 1 h}}
+analysis: {{predict: false}}
 sweep: {{time.dt: {steps}, time.gamma: {gammas}}}
 """
 

@@ -47,7 +47,7 @@ def _overrides(name: str, each: int, cores: int) -> list[str]:
     """For every core, some members of equal cost and the reference run that they share."""
     gammas = [round(0.02 + 0.005 * number, 3) for number in range(each)]
     sweep = [f"sweep.time.gamma={gammas}", f"sweep.parameters.warm_anomaly={[1.0, 0.9][:cores]}"]
-    return [f"name={name}", "sweep=", "time.dt=600", *sweep]
+    return [f"name={name}", "sweep=", "time.dt=600", "analysis.predict=false", *sweep]
 
 
 def _ensemble(name: str, each: int, cores: int) -> list[str]:

@@ -6,16 +6,18 @@ from typing import TYPE_CHECKING, Any
 from modesplit.errors import InputError
 
 if TYPE_CHECKING:
+    from modesplit.analysis.single import analyze
     from modesplit.driver.actions import Action
     from modesplit.settings import Settings
     from modesplit.simulation import run
 
-__all__ = ["Action", "InputError", "Settings", "run"]
+__all__ = ["Action", "InputError", "Settings", "analyze", "run"]
 
 # Imported on first use, so that the command line starts quickly.
 _HOMES = {
     "Action": "modesplit.driver.actions",
     "Settings": "modesplit.settings",
+    "analyze": "modesplit.analysis.single",
     "run": "modesplit.simulation",
 }
 

@@ -14,7 +14,7 @@ from modesplit.settings import Section, Settings, fields_of
 from modesplit.settings.problems import describe
 from modesplit.settings.reading import read_document
 
-ENSEMBLE_KEYS = ("sweep", "reference")
+ENSEMBLE_KEYS = ("sweep", "reference", "analysis")
 _FILE_KEYS = ("domain.bathymetry", "initial.file", "forcing.file")
 _BLANK = Settings()
 

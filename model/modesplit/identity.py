@@ -39,6 +39,12 @@ def checkpoint_key(settings: Settings) -> str:
     return _hash({**effective_values(settings), "time.end": None, "code": code_hash()})
 
 
+def scheme_key(settings: Settings) -> str:
+    """Equal for runs that differ only in their step and their output."""
+    values, ignored = effective_values(settings), ("time.dt", "output.")
+    return _hash({key: value for key, value in values.items() if not key.startswith(ignored)})
+
+
 def _hash(values: dict[str, Any]) -> str:
     plain = {
         key: _file_hash(value, key) if isinstance(value, Path) else value

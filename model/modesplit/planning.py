@@ -18,6 +18,7 @@ from modesplit.settings import FreeSurface, Output, Settings, Time
 
 __all__ = [
     "Plan",
+    "as_analysed",
     "compile_kernels",
     "kernel_key",
     "plan",
@@ -108,6 +109,13 @@ def refined_settings(settings: Settings, factor: int) -> Settings:
     if settings.grid.thicknesses and "nz" in grid:
         grid["thicknesses"] = tuple(np.repeat(settings.grid.thicknesses, factor).tolist())
     return settings.changed(grid=grid, time={"dt": settings.time.dt / factor})
+
+
+def as_analysed(settings: Settings) -> Settings:
+    """In double precision, and without what acts at the start or between the steps."""
+    fixed = {"mass_fixer": False, "courant": None, "physics_interval": None}
+    plain = settings.changed(time=fixed, perturbation={"amplitude": 0.0})
+    return plain.model_copy(update={"precision": "float64"})
 
 
 def kernel_key(settings: Settings) -> Hashable:

@@ -20,6 +20,8 @@ from modesplit_ensemble.member import run_member
 from modesplit_ensemble.request import Request
 from modesplit_ensemble.results.collection import write_results
 from modesplit_ensemble.results.reading import read_points
+from modesplit_ensemble.studies import studies_of
+from modesplit_ensemble.study_runner import StudyRunner
 
 SCRIPTS = Path(sysconfig.get_path("scripts"))
 SNAKEFILE = Path(__file__).parents[2] / "Snakefile"
@@ -29,6 +31,7 @@ TINY = {
     "grid": {"nx": 8, "ny": 8, "nz": 2},
     "time": {"dt": "20 min", "end": "4 h"},
     "output": {"interval": "2 h"},
+    "analysis": {"predict": False},
 }
 
 
@@ -161,7 +164,8 @@ class Workspace:
         for member in ensemble.members.values():
             if run and not ensemble.folder.history(member.id).exists():
                 run_member(member.id, member.settings, ensemble.folder, threads=1)
-        write_results(ensemble, read_points(ensemble))
+        findings = StudyRunner(studies_of(ensemble), ensemble.folder, keep=True).run(None)
+        write_results(ensemble, read_points(ensemble), findings)
         return self.comparison()
 
     def comparison(self):

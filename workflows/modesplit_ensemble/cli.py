@@ -38,6 +38,10 @@ Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a setting, as in time.dt=60."),
 ]
+Output = Annotated[
+    Path, typer.Option("--output", "-o", metavar="OUT.nc", help="The NetCDF file to write.")
+]
+Cores = Annotated[int | None, _count("Cores to use here; by default all.")]
 Threads = Annotated[int | None, _count("Threads for each run.")]
 Memory = Annotated[str | None, _text("SIZE", "Memory of each node, such as 64G.")]
 Launcher = Annotated[
@@ -90,7 +94,7 @@ def options(
 def ensemble(
     file: File,
     overrides: Overrides = None,
-    cores: Annotated[int | None, _count("Cores to use here; by default all.")] = None,
+    cores: Cores = None,
     threads: Threads = None,
     memory: Memory = None,
     mpi: Annotated[
@@ -189,9 +193,7 @@ def submit(
 @app.command()
 def run(
     file: File,
-    output: Annotated[
-        Path, typer.Option("--output", "-o", metavar="OUT.nc", help="The NetCDF file to write.")
-    ],
+    output: Output,
     overrides: Overrides = None,
     threads: Threads = None,
     profile: Annotated[
@@ -206,11 +208,26 @@ def run(
 
 
 @app.command()
-def check(file: File, overrides: Overrides = None) -> None:
+def check(
+    file: File,
+    overrides: Overrides = None,
+    predict: Annotated[
+        bool, typer.Option(help="Predict the largest stable steps, in a few seconds each.")
+    ] = True,
+) -> None:
     """Validate an experiment; list its members, limits, memory and disk."""
     from modesplit_ensemble.commands.check import print_check
 
-    print_check(_request(file, overrides))
+    print_check(_request(file, overrides), predict)
+
+
+@app.command()
+def analyze(file: File, output: Output, overrides: Overrides = None, cores: Cores = None) -> None:
+    """Predict stability and dispersion from the real step, without running the case."""
+    from modesplit_ensemble.commands.analyze import write_analysis
+
+    if not write_analysis(_request(file, overrides), output, cores):
+        raise typer.Exit(EXIT_ERROR)
 
 
 @app.command()

@@ -21,10 +21,13 @@ from modesplit_ensemble.ensemble import Member, build_ensemble, kernel_needs
 from modesplit_ensemble.member import MemberFailedError, compile_kernels, record_failure
 from modesplit_ensemble.request import REQUEST_VARIABLE, Request
 from modesplit_ensemble.rules import PROFILE
+from modesplit_ensemble.studies import studies_of
+from modesplit_ensemble.study_runner import StudyRunner
 from modesplit_ensemble.tenancy import Tenancy
 from modesplit_ensemble.terminal import console, error_console
 
 if TYPE_CHECKING:
+    from modesplit_ensemble.cluster.pool import WorkerPool
     from modesplit_ensemble.dispatch import Dispatcher
 
 # How long remote jobs get for their checkpoints before they are cancelled.
@@ -234,19 +237,37 @@ class Driver:
         if self._dispatcher:
             self._dispatcher.progress.stop()
         stocktaking.discard_damaged_members(self.ensemble)
-        readings = read_points(self.ensemble, self._dispatcher.pool if self._dispatcher else None)
+        studies = StudyRunner(studies_of(self.ensemble), self.folder, keep=True)
+        pool = self._dispatcher.pool if self._dispatcher else self._workers_for(studies)
+        findings, readings = studies.run(pool), read_points(self.ensemble, pool)
         # Workers take seconds to leave, which the comparison need not wait for.
         with ThreadPoolExecutor(1) as background:
             closing = background.submit(self._cluster.close)
             from modesplit_ensemble.results.collection import write_results
 
-            write_results(self.ensemble, readings)
+            write_results(self.ensemble, readings, findings)
         closing.result()
         if missing := self._members.keys() - self.folder.finished_ids():
             console.print(f"Failed: {len(missing)}. The same command retries only those members.")
             raise ReportedError
+        if any(study.is_search for study in studies.due):
+            console.print("The same command retries the searches that failed.")
+            raise ReportedError
         with explaining_failure(self.stamp):
             self.stamp.touch()
+
+    def _workers_for(self, studies: StudyRunner) -> "WorkerPool | None":
+        """No member was due, or each was a job of its own."""
+        from modesplit_ensemble.cluster.pool import ClusterError
+
+        if not (self._engine.is_main and self._engine.jobs_are_threads):
+            return None
+        cores = min(self._engine.cores, available_cores())
+        try:
+            return self._cluster.enter_context(studies.workers(self._request, cores))
+        except ClusterError as error:
+            error_console.print(f"The cluster did not start: {error}")
+            raise ReportedError from None
 
 
 def _request(workflow: Any, default: str | None) -> Request:

@@ -9,10 +9,14 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from pydantic import ValidationError
+
 from modesplit import identity, planning
 from modesplit.comparison import has_exact_solution
 from modesplit.errors import InputError, suggestion
 from modesplit.settings import Settings
+from modesplit.settings.analysis import Analysis
+from modesplit.settings.problems import describe
 from modesplit_ensemble.folder import DIGEST_LENGTH, ResultsFolder
 from modesplit_ensemble.notices import counted, idle_settings, same_runs
 from modesplit_ensemble.request import Request
@@ -59,6 +63,7 @@ class Ensemble:
     sweep: Sweep
     points: dict[Index, Point]
     members: dict[str, Member]
+    analysis: Analysis
 
     @property
     def fingerprint(self) -> str:
@@ -67,7 +72,8 @@ class Ensemble:
         sources = sorted(
             path for own in _PRODUCT_SOURCES for path in Path(__file__).parent.glob(own)
         )
-        return _digest(repr((self.name, self.sweep.axes, points, [*map(Path.read_bytes, sources)])))
+        described = self.name, self.sweep.axes, self.analysis, points
+        return digest_of(repr((*described, [*map(Path.read_bytes, sources)])))
 
     def describe(self) -> Iterator[str]:
         """The ensemble's size, and whatever makes it differ from the product of the lists."""
@@ -97,6 +103,7 @@ def build_ensemble(request: Request) -> Ensemble:
     """Validate and plan every run of an experiment. Nothing is written, compiled or started."""
     document = request.document()
     refine = _read_refinement(document.get("reference") or {}, request.file)
+    analysis = _read_analysis(document.get("analysis") or {}, request.file)
     sweep = expand(document, request.file)
     first = next(iter(sweep.settings.values()))
     folder = ResultsFolder(_directory(first, request.file) / first.name)
@@ -127,7 +134,7 @@ def build_ensemble(request: Request) -> Ensemble:
             has_exact_solution=exact,
         )
     members = {member.id: member for member in roster.by_digest.values()}
-    return Ensemble(first.name, folder, sweep, points, members)
+    return Ensemble(first.name, folder, sweep, points, members, analysis)
 
 
 def kernel_needs(members: Iterable[Member]) -> list[Settings]:
@@ -152,7 +159,7 @@ class _Roster:
         self._finished = {found[-DIGEST_LENGTH:]: found for found in sorted(folder.finished_ids())}
 
     def add(self, settings: Settings, role: str = "") -> Member:
-        digest = _digest(self._run_key(settings) + self._code_hash)
+        digest = digest_of(self._run_key(settings) + self._code_hash)
         if digest not in self.by_digest:
             member_id = self._finished.get(digest) or f"{self._label(settings, role)}_{digest}"
             self.by_digest[digest] = Member(member_id, settings, planning.plan(settings))
@@ -190,6 +197,14 @@ def _read_refinement(reference: Any, source: Path) -> int | None:
     return refine
 
 
+def _read_analysis(given: Any, source: Path) -> Analysis:
+    try:
+        return Analysis.model_validate(given)
+    except ValidationError as error:
+        keys = [f"analysis.{name}" for name in Analysis.model_fields]
+        raise InputError.listing(source, describe(error, keys, "analysis")) from None
+
+
 def _directory(settings: Settings, source: Path) -> Path:
     directory = settings.output.directory.expanduser()
     if re.search("[{}]", str(directory)):
@@ -202,5 +217,5 @@ def _directory(settings: Settings, source: Path) -> Path:
     return directory
 
 
-def _digest(text: str) -> str:
+def digest_of(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()[:DIGEST_LENGTH]

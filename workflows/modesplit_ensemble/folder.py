@@ -4,11 +4,12 @@ import os
 import re
 import shutil
 import tempfile
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from modesplit.errors import InputError
 from modesplit.io.checkpoints import Found, find_checkpoints
 from modesplit.io.failures import explaining_failure
 
@@ -16,12 +17,13 @@ DIGEST_LENGTH = 12
 _MEMBER_ID = re.compile(rf"[A-Za-z0-9][\w.+-]*_[0-9a-f]{{{DIGEST_LENGTH}}}")
 _STAMP_PREFIX = ".collected-"
 _PERMIT_PREFIX = ".running-"
-_MEMBER_FILES = {"members": ".nc", "logs": ".log", "checksums": ".json"}
+_MEMBER_FILES = {"members": ".nc", "logs": ".log", "checksums": ".json", "stability": ".json"}
 _HALF_WRITTEN_MEMBERS = "members/.*.partial"
 _LEFTOVERS = (
     _HALF_WRITTEN_MEMBERS,
     "members/*.checkpoint/*.partial",
     "checksums/.*.partial.*",
+    "stability/.*.partial.*",
     ".*.partial.*",
     ".cluster-*",
     ".shared-*",
@@ -67,6 +69,9 @@ class ResultsFolder:
     def history(self, member_id: str) -> Path:
         return self.path / "members" / f"{member_id}.nc"
 
+    def study(self, study_id: str) -> Path:
+        return self.path / "stability" / f"{study_id}.json"
+
     def log(self, member_id: str) -> Path:
         return self.path / "logs" / f"{member_id}.log"
 
@@ -87,7 +92,7 @@ class ResultsFolder:
         return {path.stem for path in self._member_files("members")}
 
     def files_not_of(self, member_ids: Collection[str]) -> list[Path]:
-        """The histories, logs and checksums of other members."""
+        """The histories, logs and checksums of other members, and the findings of other studies."""
         files = (path for name in _MEMBER_FILES for path in self._member_files(name))
         return [path for path in files if path.stem not in member_ids]
 
@@ -118,6 +123,12 @@ def check_writable(folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
         with tempfile.TemporaryFile(dir=folder, buffering=0) as probe:
             probe.write(b"probe")
+
+
+def refuse_as_output(output: Path, inputs: Iterable[Path]) -> None:
+    """A folder cannot be written, and an input must not be."""
+    if output.is_dir() or output.resolve() in {path.resolve() for path in inputs}:
+        raise InputError(f"{output}: cannot be the output; name a NetCDF file, such as out.nc")
 
 
 def remove(path: Path) -> None:

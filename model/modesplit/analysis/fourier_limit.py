@@ -76,7 +76,6 @@ def _scan_upwards(
 ) -> None:
     """It goes a little past the first growth, which may be that of a band."""
     unstable, last = 0, min(max(longest, 16 * typical), _LAST_SHARE * typical)
-    last = longest if typical == longest else last
     while dt < last and unstable < _UNSTABLE_POINTS:
         dt = min(dt * (_RATIO if dt < 4 * typical else _FAR_RATIO), last)
         if (found := growth(dt)) > max(_BLOW_UP, tolerance):

@@ -33,7 +33,8 @@ class Linearisation:
         self.build, self.time, self.linear = build, time, equilibrium.linear
         model, random = build(), np.random.default_rng(0)
         rate = model.limiting_rate(model.start())
-        self.typical_step = 1 / rate if rate else time.end
+        # With nothing explicit to resolve, the run itself must suggest a scale.
+        self.typical_step = 1 / rate if rate else min(time.end / 16, 64 * time.dt)
         instant = _NEGLIGIBLE_TIME * self.typical_step
         self._points = model.own_points()
         calm = started(model, time, instant)

@@ -12,6 +12,7 @@ from modesplit.analysis.eigenvalues import WholeGrid
 from modesplit.analysis.fourier_limit import Limit, fourier_limit
 from modesplit.analysis.sampling import FourierModes
 from modesplit.equilibrium import Equilibrium
+from modesplit.planning import as_analysed
 from modesplit.problems import problem_of
 from modesplit.settings import Settings
 from modesplit.settings.analysis import Analysis
@@ -21,12 +22,6 @@ Findings = dict[str, Any]
 
 FOURIER, LOCAL, EIGENVALUES = "Fourier modes", "local Fourier modes", "eigenvalues"
 _EIGENVALUES_UP_TO_CELLS = 10_000
-
-
-def as_analysed(settings: Settings) -> Settings:
-    """In double precision, and without what acts between the steps."""
-    fixed = {"mass_fixer": False, "courant": None, "physics_interval": None}
-    return settings.changed(time=fixed).model_copy(update={"precision": "float64"})
 
 
 class Prediction:

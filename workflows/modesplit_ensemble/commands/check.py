@@ -7,12 +7,17 @@ from rich.filesize import decimal
 from modesplit.resources import available_cores, available_memory
 from modesplit_ensemble.ensemble import Ensemble, build_ensemble
 from modesplit_ensemble.integrity import find_damage
+from modesplit_ensemble.limits import describe_limits
 from modesplit_ensemble.notices import describe_steps
 from modesplit_ensemble.request import Request
+from modesplit_ensemble.studies import predictions
+from modesplit_ensemble.study_runner import StudyRunner
 from modesplit_ensemble.terminal import console
 
+_MOST_SCHEMES = 8
 
-def print_check(request: Request) -> None:
+
+def print_check(request: Request, predict: bool) -> None:
     ensemble = build_ensemble(request)
     finished = ensemble.folder.finished_ids() & ensemble.members.keys()
     damaged = find_damage(ensemble.folder, sorted(finished), remember=False)
@@ -30,6 +35,20 @@ def print_check(request: Request) -> None:
     for member_id, damage in damaged.items():
         console.print(f"{ensemble.folder.history(member_id)}: damaged, since {damage}", style="red")
     _print_needs(ensemble, finished)
+    if predict and ensemble.analysis.predict:
+        _print_limits(ensemble)
+
+
+def _print_limits(ensemble: Ensemble) -> None:
+    """What an earlier run has found is not worked out again."""
+    whole, brief = predictions(ensemble), predictions(ensemble, at_each_step=False)
+    due = {study.id for study in StudyRunner(whole, ensemble.folder, keep=False).due}
+    chosen = [own if full.id in due else full for full, own in zip(whole, brief, strict=True)]
+    findings = StudyRunner(chosen[:_MOST_SCHEMES], ensemble.folder, keep=False).run(None)
+    for line in describe_limits(ensemble.sweep, findings):
+        console.print(line)
+    if len(chosen) > _MOST_SCHEMES:
+        console.print(f"  `modesplit analyze` gives the other {len(chosen) - _MOST_SCHEMES} too.")
 
 
 def _print_needs(ensemble: Ensemble, finished: set[str]) -> None:

@@ -15,6 +15,7 @@ from modesplit_ensemble.folder import ResultsFolder, remove
 from modesplit_ensemble.integrity import refuse_newer_format
 from modesplit_ensemble.lock import FolderLock
 from modesplit_ensemble.request import Request
+from modesplit_ensemble.studies import studies_of
 from modesplit_ensemble.terminal import console
 
 
@@ -22,7 +23,8 @@ def remove_old_members(request: Request, dry_run: bool) -> None:
     ensemble = build_ensemble(request)
     folder = ensemble.folder
     with _holding(folder) if folder.path.is_dir() and not dry_run else nullcontext():
-        old = folder.files_not_of({*ensemble.members, *_of_a_later_release(ensemble)})
+        studies = (study.id for study in studies_of(ensemble))
+        old = folder.files_not_of({*ensemble.members, *studies, *_of_a_later_release(ensemble)})
         # Without the lock, what looks left over may belong to a live run.
         leftovers = [] if dry_run and folder.lock.exists() else folder.leftovers()
         paths = [*leftovers, *old, *_old_checkpoints(ensemble)]

@@ -48,7 +48,8 @@ def _run(request: Request, output: Path, threads: int | None, team: Team) -> boo
     from modesplit.io.history import remove_abandoned
     from modesplit.simulation import run_to_file
     from modesplit_ensemble.forms import swept_keys
-    from modesplit_ensemble.notices import describe_steps
+    from modesplit_ensemble.folder import refuse_as_output
+from modesplit_ensemble.notices import describe_steps
 
     document = request.document()
     settings = resolve(document, request.file)
@@ -58,8 +59,7 @@ def _run(request: Request, output: Path, threads: int | None, team: Team) -> boo
         plan = planning.plan(settings, team)
     except InputError as error:
         raise InputError.listing(request.file, str(error).splitlines()) from error
-    if output.is_dir() or output.resolve() == request.file.resolve():
-        raise InputError(f"{output}: cannot be the output; name a NetCDF file, such as run.nc")
+    refuse_as_output(output, [request.file])
     if swept := swept_keys(document["sweep"]):
         console.print(
             "Running the base settings only; `modesplit ensemble` runs the sweep over "

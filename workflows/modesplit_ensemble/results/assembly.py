@@ -5,8 +5,11 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import xarray as xr
 
+from modesplit.analysis.quantities import DIMENSIONS, QUANTITIES
+from modesplit.analysis.tables import tabulate
 from modesplit.io.conventions import provenance
 from modesplit.io.history import BOUNDS_DIMENSION, FORMAT_VERSION, SERIES_AXIS, TIME_AXES
+from modesplit.io.variables import VARIABLES
 from modesplit_ensemble.ensemble import Ensemble
 from modesplit_ensemble.results import alignment
 from modesplit_ensemble.results.digest import Digest, Quantity
@@ -19,6 +22,7 @@ from modesplit_ensemble.results.errors import (
 )
 from modesplit_ensemble.results.replicas import replica_statistics
 from modesplit_ensemble.results.times import time_coordinates
+from modesplit_ensemble.studies import Findings
 from modesplit_ensemble.sweep import Index
 
 _TEXTS = {
@@ -28,13 +32,25 @@ _TEXTS = {
     "time_reference": "member that time_error is measured against",
     "error_reference": "what error is measured against",
 }
+_ALWAYS_TAKEN = (
+    *_TEXTS,
+    "order",
+    "error_order",
+    *TIME_AXES,
+    BOUNDS_DIMENSION,
+    *QUANTITIES,
+    *DIMENSIONS,
+)
 
 
 def assemble(
-    ensemble: Ensemble, digests: Mapping[Index, Digest], errors: Mapping[Index, Errors]
+    ensemble: Ensemble,
+    digests: Mapping[Index, Digest],
+    errors: Mapping[Index, Errors],
+    findings: Mapping[Index, Findings],
 ) -> xr.Dataset:
     sweep = ensemble.sweep
-    taken = {*_TEXTS, *error_names(errors), "order", "error_order", *TIME_AXES, BOUNDS_DIMENSION}
+    taken = {*_ALWAYS_TAKEN, *error_names(errors)}
     for digest in digests.values():
         taken.update(digest.measures, digest.series, digest.fields, digest.coordinates)
     names = alignment.dimension_names(sweep.axes, taken)
@@ -65,14 +81,43 @@ def assemble(
         table = alignment.stack_padded(rows, sweep.shape, time.shape[-1])
         variables[name] = xr.Variable((*names, time.dims[-1]), table, _attributes(found))
     variables |= replica_statistics(variables, names)
+    return _with_findings(ensemble, variables, coordinates, findings, sizes)
 
+
+def assemble_analysis(ensemble: Ensemble, findings: Mapping[Index, Findings]) -> xr.Dataset:
+    """The findings alone, with the step that each point would take, or why it is skipped."""
+    sweep, points = ensemble.sweep, ensemble.points.values()
+    taken = {*_ALWAYS_TAKEN, *VARIABLES}
+    names = alignment.dimension_names(sweep.axes, taken)
+    steps = [point.member.plan.dt_effective if point.member else np.nan for point in points]
+    reasons = np.reshape([point.skip_reason for point in points], sweep.shape)
+    variables = {
+        "dt_effective": xr.Variable(
+            names, np.reshape(steps, sweep.shape), VARIABLES["dt_effective"].attributes()
+        ),
+        "reason": xr.Variable(names, reasons, {"long_name": "why the point is skipped"}),
+    }
+    coordinates = alignment.sweep_coordinates(sweep.axes, taken)
+    sizes = dict(zip(names, sweep.shape, strict=True))
+    return _with_findings(ensemble, variables, coordinates, findings, sizes)
+
+
+def _with_findings(
+    ensemble: Ensemble,
+    variables: Mapping[str, xr.Variable],
+    coordinates: Mapping[str, xr.Variable],
+    findings: Mapping[Index, Findings],
+    sizes: Mapping[str, int],
+) -> xr.Dataset:
+    stability = tabulate(findings, sizes, ensemble.analysis.tolerance)
     attributes = {
         "title": ensemble.name,
         **provenance(),
         "format_version": FORMAT_VERSION,
-        "sweep": " ".join(names),
+        "sweep": " ".join(sizes),
+        **stability.attrs,
     }
-    return xr.Dataset(variables, coordinates, attributes)
+    return xr.Dataset({**variables, **stability.variables}, coordinates, attributes)
 
 
 def _space(digests: Mapping[Index, Digest], sizes: Mapping[str, int]) -> dict[str, xr.Variable]:

@@ -11,15 +11,18 @@ from modesplit_ensemble.results.fields import append_final_fields
 from modesplit_ensemble.results.reading import Reading
 from modesplit_ensemble.results.storage import write_dataset
 from modesplit_ensemble.results.summary import print_summary, write_summary
+from modesplit_ensemble.studies import Findings
 from modesplit_ensemble.sweep import Index
 from modesplit_ensemble.terminal import console
 
 
-def write_results(ensemble: Ensemble, readings: Mapping[Index, Reading]) -> None:
+def write_results(
+    ensemble: Ensemble, readings: Mapping[Index, Reading], findings: Mapping[Index, Findings]
+) -> None:
     folder = ensemble.folder
     digests = {index: digest for index, (digest, _) in readings.items()}
     errors = {index: own for index, (_, own) in readings.items()}
-    comparison = assemble(ensemble, digests, errors)
+    comparison = assemble(ensemble, digests, errors, findings)
     # Nested, so that no product is replaced until all are written.
     with replacing(folder.overview) as figure:
         plots.overview(comparison).savefig(figure, dpi=130)

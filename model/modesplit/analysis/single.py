@@ -1,0 +1,41 @@
+"""The analysis of one run, as a dataset."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import xarray as xr
+from pydantic import ValidationError
+
+from modesplit.analysis.prediction import predict
+from modesplit.analysis.tables import tabulate
+from modesplit.errors import InputError
+from modesplit.experiment import load
+from modesplit.planning import plan, skip_reason
+from modesplit.settings import Settings
+from modesplit.settings.analysis import Analysis
+from modesplit.settings.problems import describe
+
+
+def analyze(
+    settings: str | os.PathLike[str] | Mapping[str, Any] | Settings,
+    *,
+    tolerance: float = Analysis().tolerance,
+    method: str = Analysis().method,
+) -> xr.Dataset:
+    """The stability and dispersion of an experiment file, dictionary or `Settings`, unswept.
+
+    `max_stable_dt` is the first step at which a mode grows by more than `tolerance` a step. The
+    other variables hold at the run's own step. `method` is as in an experiment's `analysis`.
+    """
+    resolved = load(settings)
+    try:
+        options = Analysis.model_validate({"tolerance": tolerance, "method": method})
+    except ValidationError as error:
+        raise InputError.listing(None, describe(error, [])) from None
+    if reason := skip_reason(resolved):
+        raise InputError(reason)
+    limit, (at_step,) = predict(resolved, [plan(resolved).dt_effective], options)
+    if not limit:
+        raise InputError(f"case: {resolved.case} has no steady state to linearise about")
+    return tabulate({(): limit | at_step}, {}, options.tolerance)

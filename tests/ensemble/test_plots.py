@@ -85,7 +85,7 @@ def test_dispersion_is_that_of_the_selection():
     "axes",
     [
         {"physics.linear": [True, False], "initial.file": ["$^$", "_<b>\x01" + "long" * 40]},
-        {"time.gamma": np.arange(500) / 1000},
+        pytest.param({"time.gamma": np.arange(500) / 1000}, marks=pytest.mark.verify),
         USUAL | {"time.gamma": [0.0, 0.1, 0.2, 0.3], "grid.nx": [8, 16, 32, 64, 128]},
     ],
     ids=["no_step", "one_long_axis", "five_dimensions"],

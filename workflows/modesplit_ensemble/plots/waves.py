@@ -66,11 +66,8 @@ def _draw_panel(
             y = y.round(_ROUND_OFF_DIGITS)
         # Later curves are thinner, so that those which coincide can all be seen.
         later = point[roles.colour] / layout.sizes[roles.colour] if roles.colour else 0.5
-        axes.plot(
-            x,
-            y,
-            **canvas.style(layout, roles, point) | {"marker": "", "linewidth": 3 - 2.5 * later},
-        )
+        thinning: dict[str, Any] = {"marker": "", "linewidth": 3 - 2.5 * later}
+        axes.plot(x, y, **canvas.style(layout, roles, point) | thinning)
         if exact_name in layout.data:
             exact = _of_wave(layout, exact_name, wave, place | point)
             if exact.tobytes() not in drawn:

@@ -12,7 +12,9 @@ def made_up(axes):
     coordinates = {}
     for key, values in axes.items():
         name, units = key.rpartition(".")[2], {"units": "s"} if key == "time.dt" else {}
-        coordinates[name] = (name, np.array(values), {"long_name": key, **units})
+        # Text is read back from a file as objects.
+        typed = np.array(values, object if isinstance(values[0], str) else None)
+        coordinates[name] = (name, typed, {"long_name": key, **units})
     attributes = {"title": "made up", "source": "a test", "sweep": " ".join(coordinates)}
     data = xr.Dataset(coords=coordinates, attrs=attributes)
     ones = xr.DataArray(np.ones(tuple(data.sizes.values())), dims=tuple(coordinates))

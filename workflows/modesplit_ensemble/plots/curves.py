@@ -67,7 +67,7 @@ def mark_along(axes: Axes, layout: Layout, labelled: bool = True) -> None:
         units = mark_values(axes, ticks, layout.units(name))
     else:
         shown = canvas.thinned(range(values.size), 2 * _MOST_TICKS)
-        texts = [canvas.literal(value_text(values[n].item()), 20) for n in shown]
+        texts = [canvas.literal(value_text(values.item(n)), 20) for n in shown]
         slanted = sum(map(len, texts)) > 24
         axes.set_xticks(shown, texts, rotation=35 * slanted, ha="right" if slanted else "center")
         axes.set_xlim(-0.5, values.size - 0.5)

@@ -58,7 +58,7 @@ def computational_mode(layout: Layout) -> canvas.Chart | None:
         ),
         "grid_noise": (
             ("cell-to-cell noise", "share of variance", None),
-            "Cell-to-cell noise is its counterpart in space, the chequerboard.",
+            "Cell-to-cell noise is its counterpart in space, the checkerboard.",
         ),
     }
     shown, sentences = [], []

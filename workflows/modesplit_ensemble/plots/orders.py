@@ -9,7 +9,7 @@ from modesplit_ensemble.plots.layout import Layout, Point, Roles
 
 _FITTED_POINTS = 3
 _ROUND_OFF = 1e-13
-_MOST_ORDERS = 9
+_MOST_ORDERS = 10
 _GRID_SIZES = ("grid.nx", "grid.ny", "grid.nz")
 
 

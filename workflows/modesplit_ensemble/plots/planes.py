@@ -14,6 +14,7 @@ from modesplit.io.history import TIME_AXES
 from modesplit_ensemble.plots import canvas
 from modesplit_ensemble.plots.layout import SPACE, Layout, readable_units
 from modesplit_ensemble.results.alignment import INDEX_SUFFIX
+from modesplit_ensemble.results.wording import duration
 
 SIGNED = "balance"
 _COLOUR_MAPS = {"degC": "thermal", "g kg-1": "haline", "1": "matter"}
@@ -91,7 +92,9 @@ def side_by_side(layout: Layout, name: str) -> canvas.Chart:
             canvas.set_label(figure.colorbar(meshes[0], ax=row).ax.yaxis, label, units)
 
     held = {n: layout.focus[n] for n in layout.varied if n != layout.pair}
-    return canvas.Chart(draw, 4.3, "The panels share one scale.", layout.describe(held))
+    times = [float(planes[0][axis]) for axis in TIME_AXES if axis in planes[0].coords]
+    words = [layout.describe(held), *(f"time = {duration(time)}" for time in times[:1])]
+    return canvas.Chart(draw, 4.3, "The panels share one scale.", ", ".join(filter(None, words)))
 
 
 def _space(layout: Layout, array: xr.DataArray) -> list[str]:

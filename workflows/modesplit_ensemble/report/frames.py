@@ -96,7 +96,7 @@ def _field(
     clock, *space = variable.dimensions
     # By the number of cells, so that every field and staggering is cut in the same plane.
     cut, where = planes.choose_plane({axis: len(file.dimensions[axis[0]]) for axis in space})
-    # An odd stride keeps a chequerboard in sight.
+    # An odd stride keeps a checkerboard in sight.
     strides = {
         axis: math.ceil(len(file.dimensions[axis[0]]) / _MOST_SAMPLES) | 1
         for axis in space

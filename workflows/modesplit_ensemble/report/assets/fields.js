@@ -82,15 +82,15 @@ function sharedScale(frames) {
 
 function remark(point, frame, time) {
   const words = [];
-  if (point && point.status !== "ok") words.push(`${point.status}: ${point.reason}`);
   if (frame) {
-    if (frame.time !== time) words.push(`Shown at ${duration(frame.time)}.`);
+    if (frame.time !== time) words.push(`Shown at ${duration(frame.time)}, its latest record.`);
   } else if (point && data.members[point.member]) {
     words.push(`It has no ${chosen.name} at this time.`);
   } else if (!point) {
     words.push("The page has no room for this member; open_ensemble reads it.");
   }
-  return words.join(" — ");
+  if (point && point.status !== "ok") words.push(`Status ${point.status}: ${point.reason}`);
+  return words.join(" ");
 }
 
 async function show() {

@@ -38,4 +38,5 @@ def test_the_ocean_pays_for_layers_by_the_cell_and_for_substeps_by_the_column():
         "free_surface": {"substeps": 7, "averaging": "none"},
     }
     cost = cost_of_more_steps(ocean, 600, filter="none")
-    assert cost == pytest.approx(8 * 6 * 2 + 0.35 * 8 * 6 * 2 * 7)  # A leap spans two steps.
+    # A leap spans two steps, and its substeps begin and end with a half one.
+    assert cost == pytest.approx(8 * 6 * 2 + 0.35 * 8 * 6 * (2 * 7 + 1))

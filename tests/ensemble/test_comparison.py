@@ -95,8 +95,8 @@ def test_axes_keep_their_types_and_names_that_clash_are_spelt_out(workspace):
         "nz": "i",
         "bump_height": "f",
         "linear": "b",
-        "free_surface_method": "U",
-        "free_surface_substeps": "U",
+        "free_surface_method": "O",
+        "free_surface_substeps": "O",
     }
     assert (comparison.substeps.sel(free_surface_substeps="30") == 30).all()
     assert comparison.error.reference == "exact solution"

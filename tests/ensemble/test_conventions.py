@@ -9,7 +9,14 @@ from compliance_checker.suite import CheckSuite
 from modesplit_ensemble import open_ensemble
 
 SCHEDULES = {"interval": "2 h", "mean_interval": "2 h", "series_interval": "1 h"}
+MANY_VARIABLES = ("plane", "sphere")  # The checker takes long over these.
 EXPERIMENTS = {
+    "ocean": {
+        "case": "geostrophic_adjustment",
+        "grid": {"nx": 8, "ny": 8, "nz": 2},
+        "time": {"end": 1200},
+        "output": {"variables": ["u", "temperature"]},
+    },
     "plane": {
         "case": "geostrophic_adjustment",
         "grid": {"nx": 8, "ny": 8, "nz": 2},
@@ -49,7 +56,10 @@ def findings(path):
     return [f"{result.name}: {result.msgs}" for result in missed] + list(crashes)
 
 
-@pytest.mark.parametrize("name", EXPERIMENTS)
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(n, marks=[pytest.mark.verify] * (n in MANY_VARIABLES)) for n in EXPERIMENTS],
+)
 def test_the_checker_finds_nothing(workspace, name):
     workspace.write_oscillation(**EXPERIMENTS[name]).collect()
     member = min(workspace.results.glob("members/*.nc"))

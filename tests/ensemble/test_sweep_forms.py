@@ -135,7 +135,8 @@ def test_replicas_have_their_own_references_and_a_mean_and_spread(workspace):
 def test_snakemake_reads_every_form(workspace):
     shipped = Path(__file__).parents[2] / "configs" / "refinement.yaml"
     output = workspace.snakemake("--dry-run", "--quiet", "--configfile", shipped)
-    assert f"refinement: {3 * 2 * 3 * 3} points; {3 * 5 * 3} members and {2 * 3 * 3} ref" in output
+    # A grid's finer run is the next grid's reference, so each replica needs four.
+    assert f"refinement: {3 * 2 * 3 * 3} points; {3 * 5 * 3} members and {4 * 3} ref" in output
 
 
 @pytest.mark.parametrize(

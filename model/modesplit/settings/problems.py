@@ -15,6 +15,7 @@ _EXPECTED = {
     "string_type": "text (put a number or a date in quotes)",
     "path_type": "a path",
 }
+_NO_PARAMETERS = "this case has no parameters"
 _BOUNDS = {
     "greater_than": "above",
     "greater_than_equal": "at least",
@@ -66,5 +67,6 @@ def _advice(path: list[str], keys: Sequence[str]) -> str:
     elsewhere = {name: parent + dot + name for parent, dot, name in places if parent != section}
     match = word if word in elsewhere else nearest(word, siblings) or nearest(word, elsewhere)
     if match in elsewhere and match not in siblings:
-        return f"did you mean '{elsewhere[match]}'?"
-    return suggestion(word, siblings) if siblings else "this case has no parameters"
+        hint = f"did you mean '{elsewhere[match]}'?"
+        return hint if siblings else f"{_NO_PARAMETERS}; {hint}"
+    return suggestion(word, siblings) if siblings else _NO_PARAMETERS

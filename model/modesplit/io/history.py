@@ -233,10 +233,6 @@ def open_member(path: str | os.PathLike[str], **options: Any) -> "xr.Dataset":
     except InputError:
         dataset.close()
         raise
-    for axis in dataset.variables.keys() & TIME_AXES:
-        attributes = dataset.variables[axis].attrs
-        undated = {key: attributes[key] for key in attributes if key not in DATED_TIME}
-        dataset.variables[axis].attrs = undated | {"units": "s"}
     return dataset
 
 

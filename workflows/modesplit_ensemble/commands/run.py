@@ -47,9 +47,9 @@ def _run(request: Request, output: Path, threads: int | None, team: Team) -> boo
     from modesplit.experiment import resolve
     from modesplit.io.history import remove_abandoned
     from modesplit.simulation import run_to_file
-    from modesplit_ensemble.forms import swept_keys
     from modesplit_ensemble.folder import refuse_as_output
-from modesplit_ensemble.notices import describe_steps
+    from modesplit_ensemble.forms import swept_keys
+    from modesplit_ensemble.notices import describe_steps
 
     document = request.document()
     settings = resolve(document, request.file)

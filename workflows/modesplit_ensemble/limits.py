@@ -12,7 +12,7 @@ _METHODS = {"local Fourier modes": ", estimated from one column", "eigenvalues":
 
 def describe_limits(sweep: Sweep, findings: Mapping[Index, Findings]) -> Iterator[str]:
     """A line for each scheme."""
-    lines = {}
+    lines: dict[str, None] = {}
     for index, found in findings.items():
         values = (
             f"{part.name} {as_text(part.values[position])}"
@@ -38,7 +38,7 @@ def _describe(found: Findings) -> str:
         below = [
             pair for pair in zip(found["scan_dt"], found["scan_growth"], strict=True) if pair[1] > 0
         ]
-        dt, growth = min(below, key=lambda pair: abs(pair[0] - limit / 2))
+        dt, growth = min(below, key=lambda pair: abs(pair[0] - found["max_stable_dt"] / 2))
         words.append(f"it grows at any step, as at {_step(dt)} by {math.log1p(growth) / dt:.2g} /s")
     if starts := found.get("resonance_start"):
         bands = zip(starts, found["resonance_end"], strict=True)

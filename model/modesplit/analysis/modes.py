@@ -12,7 +12,7 @@ from modesplit.equilibrium import Cells, Equilibrium
 from modesplit.settings import Settings
 
 # One plain step of forward Euler is 1 + Δt × the operator in space, whatever its length.
-_FORWARD = {
+_FORWARD: dict[str, dict[str, object]] = {
     "time": {"stepper": "euler", "filter": "none", "staggered": False, "stiff": "explicit"},
     "free_surface": {"method": "explicit"},
 }

@@ -32,7 +32,8 @@ def tabulate(
             place: list[Any] = [*map(slice, values.shape)]
             if by_wave:
                 place[0] = [*map(waves.index, findings[index]["wave"])]
-            table[(*index, ...)][tuple(place)] = values
+            own: Any = (*index, ...)
+            table[own][tuple(place)] = values
         variables[name] = xr.Variable((*sizes, *quantity.dimensions), table, quantity.attributes())
     names = {"wave": ("wave", waves, {"long_name": "kind of wave"})} if waves else {}
     return xr.Dataset(variables, names, {"tolerance": tolerance} if variables else {})

@@ -150,10 +150,12 @@ def _sorted(
     wet = volume > 0
     heights = np.broadcast_to(geometry.resting_heights("temperature"), wet.shape)[wet]
     places, parcels = np.argsort(heights), np.argsort(interior(buoyancy)[wet])
-    below = [np.cumsum(volume[wet][order]) - volume[wet][order] / 2 for order in (places, parcels)]
+    wanted, held = [
+        np.cumsum(volume[wet][order]) - volume[wet][order] / 2 for order in (places, parcels)
+    ]
     for name in list(start)[3:]:
         values, field = np.empty(len(places)), np.zeros_like(start[name])
-        values[places] = np.interp(*below, interior(start[name])[wet][parcels])
+        values[places] = np.interp(wanted, held, interior(start[name])[wet][parcels])
         interior(field)[wet] = values
         tracers[name] = geometry.mesh.padded(mean_profile(geometry, field), len(field))
     return tracers

@@ -32,12 +32,12 @@ class TransportEquilibrium(Equilibrium):
 
     def patch(self, schemes: Settings, cells: Cells) -> TransportModel:
         (ny, nx), (dy, dx) = cells, self.spacing
-        changes = {
-            "grid": {"nx": nx, "ny": ny},
-            "domain": {"lx": nx * dx, "ly": ny * dy},
-            "parameters": dict.fromkeys(("west", "east", "south", "north"), "periodic"),
-        }
-        return self.whole(schemes.changed(**changes))
+        periodic = schemes.changed(
+            grid={"nx": nx, "ny": ny},
+            domain={"lx": nx * dx, "ly": ny * dy},
+            parameters=dict.fromkeys(("west", "east", "south", "north"), "periodic"),
+        )
+        return self.whole(periodic)
 
     def waves(self, wavenumbers: np.ndarray) -> dict[str, Wave]:
         speed = np.full(wavenumbers.shape, self._directions[0].velocity)

@@ -9,9 +9,9 @@ import math
 import numpy as np
 
 from modesplit.analysis.bisection import bisect
-from modesplit.analysis.prediction import as_analysed
 from modesplit.analysis.twins import Gap, Twins
 from modesplit.driver.simulation import Simulation
+from modesplit.planning import as_analysed
 from modesplit.problems import problem_of
 from modesplit.settings import Settings
 from modesplit.settings.analysis import Analysis
@@ -35,7 +35,7 @@ def search(settings: Settings, options: Analysis, guess: float | None) -> float:
 
     It is infinite if nothing grows. Narrow unstable bands below that step are passed over.
     """
-    settings = as_analysed(settings)
+    settings = as_analysed(settings).model_copy(update={"perturbation": settings.perturbation})
     with np.errstate(all="ignore"):
         trials, end = _Trials(settings, options), settings.time.end
         rate = Simulation(settings, 1).limiting_rate()

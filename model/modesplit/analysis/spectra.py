@@ -8,10 +8,10 @@ import numpy as np
 import xarray as xr
 
 from modesplit.analysis.eigenvalues import WholeGrid
-from modesplit.analysis.prediction import as_analysed
 from modesplit.driver.relevance import skip_reason
 from modesplit.errors import InputError
 from modesplit.experiment import load
+from modesplit.planning import as_analysed
 from modesplit.problems import problem_of
 from modesplit.settings import Settings
 

@@ -37,9 +37,10 @@ class Twins:
         for name, field in fields.items():
             noise = self._distance * random.normal(size=field.shape)
             self._twin.model.add_to_field(self._twin.stepper.state, name, noise)
-        self._measured = np.flatnonzero(
-            runs[0].stepper.state.values != runs[1].stepper.state.values
-        )
+        # Counting the halo too would let waves of different lengths beat with each other.
+        differs = self._twin.stepper.state.values != self._base.stepper.state.values
+        own = np.isin(np.arange(differs.shape[1]), self._base.model.own_points())
+        self._measured = np.flatnonzero(differs & own)
         for run in runs * STARTING_STEPS:
             run.stepper.step(dt)
         self._beginning = [array.copy() for array in self._base.stepper.arrays()]

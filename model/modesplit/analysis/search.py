@@ -44,7 +44,7 @@ def search(settings: Settings, options: Analysis, guess: float | None) -> float:
         first = max(typical, guess) if guess and math.isfinite(guess) else typical
         first, longest = min(first, longest), longest if rate else end
         if not trials.linear:
-            trials.allow_for_the_flow(min(first, end), _SHORTEST * typical)
+            first = trials.allow_for_the_flow(min(first, end), _SHORTEST * typical)
         unstable = _rise(trials, first, longest)
         return _descend(trials, unstable, _SHORTEST * typical) if unstable else math.inf
 
@@ -61,8 +61,11 @@ class _Trials:
         self._carried: Gap | None = None
         self._own_rate, self._clearly_unstable = 0.0, math.inf
 
-    def allow_for_the_flow(self, dt: float, shortest: float) -> None:
-        """Measure the flow's own divergence with RK4, at half of a step that survives the run."""
+    def allow_for_the_flow(self, dt: float, shortest: float) -> float:
+        """Measure the flow's own divergence with RK4, at half of a step that survives the run.
+
+        Returns that step.
+        """
         accurate = self._settings.changed(time=_ACCURATE)
         while dt > shortest:
             twins = Twins(accurate, dt, False, self._random)
@@ -70,8 +73,9 @@ class _Trials:
                 twins = Twins(accurate, dt / 2, False, self._random)
                 if twins.advance(max(2 * twins.lap, self._most_steps // 8), math.inf):
                     self._own_rate = _OWN_DIVERGENCE_MARGIN * max(twins.growth(), 0) / (dt / 2)
-                    return
+                    break
             dt /= 2
+        return dt
 
     def growth(self, dt: float, thorough: bool = False) -> float:
         """|A| − 1, beyond the flow's own divergence. A thorough trial ends only on clear growth."""

@@ -1,5 +1,6 @@
 # What single precision costs and saves. `time_error` is against a double-precision reference: it
-# falls with the step until rounding takes over, which adds up with the number of steps.
+# falls with the step until rounding takes over, which adds up with the number of steps. In
+# single precision it is least near 3 min, at 2e-4.
 case: geostrophic_adjustment
 grid: {nx: 32, ny: 32, nz: 8}
 time: {end: 1 day, stepper: ab3}

@@ -82,7 +82,7 @@ def panels(figure: FigureBase, rows: int, columns: int, **options: Any) -> np.nd
         axes.grid(color="#E4E7EB", linewidth=0.7)
         axes.set_axisbelow(True)
         for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+            axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], min_n_ticks=3))
             axis.set_major_formatter(FuncFormatter(number))
     return grid
 
@@ -103,7 +103,7 @@ def make_logarithmic(axis: Axis) -> None:
     getattr(axes, f"set_{name}scale")("log", nonpositive="mask")
     low, high = axis.get_view_interval()
     if high < 5 * low:
-        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], min_n_ticks=3))
     else:
         within = (1, 2, 5) if high < 100 * low else (1, 3) if high < 1000 * low else (1,)
         axis.set_major_locator(LogLocator(subs=within, numticks=7))

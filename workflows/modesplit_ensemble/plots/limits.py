@@ -12,6 +12,7 @@ from matplotlib.patches import Patch
 from modesplit_ensemble.plots import canvas, curves
 from modesplit_ensemble.plots.front import RECOMMENDED
 from modesplit_ensemble.plots.layout import Layout, Point
+from modesplit_ensemble.results.choices import GROWTH_TOLERANCE
 from modesplit_ensemble.results.wording import rough_duration
 
 _MOST_ROWS = 40
@@ -61,6 +62,8 @@ def stability(layout: Layout) -> canvas.Chart | None:
         axes.grid(not predicted, axis="y")
         if predicted:
             entries += _draw_bands(axes, layout, places, span)
+            if any(_verdict(layout, places[n]).endswith("*") for n in shown):
+                entries.append((Patch(visible=False), "* grows slowly at any step"))
             for n in shown:
                 axes.annotate(
                     canvas.literal(_verdict(layout, places[n])),
@@ -80,10 +83,12 @@ def stability(layout: Layout) -> canvas.Chart | None:
         "Each row is a combination of settings, and each mark the outcome of a run at its step."
     )
     if predicted:
+        allowed = layout.data.attrs.get("tolerance", GROWTH_TOLERANCE)
         reading += (
             " The bar behind is predicted from the linearised step, and the process that sets the "
-            "limit is named on the right. Choose a step in the blue: a run beyond it may end ok "
-            "only because it is too short for the growth to show."
+            "limit is named on the right. Choose a step in the blue, where no mode grows by more "
+            f"than {canvas.number(allowed)} a step: a run beyond "
+            "it may end ok only because it is too short for the growth to show."
         )
     height = 1.1 + 0.25 * predicted + 0.27 * max(2, min(len(rows), _MOST_ROWS))
     return canvas.Chart(draw, height, reading, layout.describe(held))
@@ -203,5 +208,4 @@ def _verdict(layout: Layout, place: Point) -> str:
         for name in ("limiting_process", "grows_at_any_dt", "stability_method")
     )
     about = "about " if str(method).startswith("local") else ""
-    cause = "grows at any step" if always else process
-    return f"{about}{rough_duration(limit)}: {cause}".removesuffix(": ")
+    return f"{about}{rough_duration(limit)}: {process}".removesuffix(": ") + "*" * bool(always)

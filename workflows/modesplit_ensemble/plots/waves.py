@@ -50,7 +50,8 @@ def dispersion(layout: Layout) -> canvas.Chart | None:
     reading = (
         "Long waves are on the left, and the two-cell wave is at π. The closer to the grey curve, "
         "the better. A group velocity of the wrong sign carries energy backwards. |A| below 1 "
-        "damps the wave each step, and above 1 makes it grow."
+        "damps the wave each step, and above 1 makes it grow. Where it is far below 1, the wave "
+        "is gone in a few steps and its speed means little."
     )
     return canvas.Chart(draw, 0.9 + 2.4 * len(waves), reading, layout.describe(held))
 

@@ -188,8 +188,8 @@ def _bands(layout: Layout, place: Point) -> list[tuple[tuple[str, str], float, f
     limit = _least(layout, "max_stable_dt", place)
     bands = [(_STABLE, 0.0, limit), (_GROWS, limit, np.inf)]
     if "scan_growth" in layout.data:
-        steps, growth = (_analysed(layout, name, place) for name in ("scan_dt", "scan_growth"))
-        fast = growth[np.isfinite(steps)] > _FAST_GROWTH
+        steps, growth = _growth(layout, place)
+        fast = growth > _FAST_GROWTH
         edges = np.flatnonzero(np.diff(fast, prepend=False, append=False)).reshape(-1, 2)
         for first, last in edges:
             bands.append((_FAST, steps[first], np.inf if last == fast.size else steps[last - 1]))
@@ -197,6 +197,17 @@ def _bands(layout: Layout, place: Point) -> list[tuple[tuple[str, str], float, f
         ends = (_analysed(layout, f"resonance_{end}", place) for end in ("start", "end"))
         bands += [(_RESONANCE, start, end) for start, end in zip(*ends, strict=True)]
     return bands
+
+
+def _growth(layout: Layout, place: Point) -> tuple[np.ndarray, np.ndarray]:
+    """Ascending steps and the growth at each: the scan's, and the members' own beyond its end."""
+    steps, growth = (_analysed(layout, name, place) for name in ("scan_dt", "scan_growth"))
+    if "predicted_growth" in layout.data:
+        steps = np.append(steps, _steps(layout, place))
+        growth = np.append(growth, layout.values("predicted_growth", place))
+    known = np.flatnonzero(np.isfinite(steps) & ~np.isnan(growth))
+    known = known[np.argsort(steps[known])]
+    return steps[known], growth[known]
 
 
 def _verdict(layout: Layout, place: Point) -> str:

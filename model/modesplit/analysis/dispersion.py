@@ -14,8 +14,8 @@ _ANGLES = np.pi * np.array([1, 2, 4, *range(8, 128, 8), 127]) / 128
 _SHORTEST_STRIP, _LONGEST_STRIP = 256, 4096
 # Leapfrog's sub-cycle covers two steps and its averaging window, to either side.
 _STEPS_OF_REACH = 8
-# A wave that loses more than this in one step has no frequency to speak of.
-_EXTINCT = 0.1
+# A wave that keeps less than this in one step has no frequency to speak of.
+_EXTINCT = 0.5
 
 
 def dispersion(equilibrium: Equilibrium, settings: Settings, dt: float) -> dict[str, np.ndarray]:

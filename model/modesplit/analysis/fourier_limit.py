@@ -2,18 +2,20 @@
 
 import math
 from functools import cache, partial
+from itertools import pairwise
 from typing import NamedTuple
 
 from modesplit.analysis.bisection import Growth, bisect
+from modesplit.analysis.quantities import FAST_GROWTH
 from modesplit.analysis.resonance import Band, Resonances
 from modesplit.analysis.sampling import FourierModes, Sample
 
 RESONANCE = "splitting resonance"
-_PRECISION = 5e-4
+_PRECISION, _ROUGH_PRECISION = 5e-4, 1.2e-2
 # The scan starts at this share of the step that the fastest explicit process suggests.
 _FIRST_SHARE, _LAST_SHARE, _RATIO, _FAR_RATIO = 1 / 8, 1e4, math.sqrt(2), 4.0
 _SHORTEST_SHARE = 1e-12
-_BLOW_UP, _UNSTABLE_POINTS = 0.05, 4
+_BLOW_UP, _UNSTABLE_POINTS = 0.05, 6
 # Growth that sets in at no particular step falls as a power of it, such as RK2's fourth.
 _HIGHEST_POWER = 5
 # What rounding may add to the growth of a nonlinear step's modes.
@@ -50,7 +52,7 @@ def fourier_limit(fourier: FourierModes, tolerance: float, longest: float) -> Li
     floor = stable
     while math.isfinite(first):
         # Only the wave that grows most is followed. Then all are tried, in case another is first.
-        suspect = max(growths(first), key=growths(first).__getitem__)
+        suspect = _leader(growths(first))
         if floor:
             own = partial(_growth_of, fourier, suspect)
             stable, first = bisect(own, floor, first, tolerance, _PRECISION)
@@ -58,6 +60,10 @@ def fourier_limit(fourier: FourierModes, tolerance: float, longest: float) -> Li
         if not floor or growth(stable) <= tolerance:
             break
         first = stable
+    for slow, fast in pairwise(steps):
+        if scan[slow] <= FAST_GROWTH < scan[fast]:
+            own = partial(_growth_of, fourier, _leader(growths(fast)))
+            growth(bisect(own, slow, fast, FAST_GROWTH, _ROUGH_PRECISION)[1])
     limit = stable if math.isfinite(first) else math.inf
     bands = Resonances(fourier, tolerance).below(max([*calm, stable]))
     if bands and bands[0].start < limit * (1 + _PRECISION):
@@ -81,6 +87,10 @@ def _scan_upwards(
         if (found := growth(dt)) > max(_BLOW_UP, tolerance):
             return
         unstable = unstable + 1 if found > tolerance else 0
+
+
+def _leader(growths: dict[Sample, float]) -> Sample:
+    return max(growths, key=growths.__getitem__)
 
 
 def _growth_of(fourier: FourierModes, sample: Sample, dt: float) -> float:

@@ -14,6 +14,8 @@ class Quantity(NamedTuple):
         return {"long_name": self.long_name, **({"units": self.units} if self.units else {})}
 
 
+# The scan holds a step just past that at which the growth reaches this.
+FAST_GROWTH = 0.01
 _BY_WAVE = ("wave", "mode")
 
 QUANTITIES = {

@@ -9,6 +9,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import FigureBase
 from matplotlib.patches import Patch
 
+from modesplit.analysis.quantities import FAST_GROWTH
 from modesplit_ensemble.plots import canvas, curves
 from modesplit_ensemble.plots.front import RECOMMENDED
 from modesplit_ensemble.plots.layout import Layout, Point
@@ -16,7 +17,6 @@ from modesplit_ensemble.results.choices import GROWTH_TOLERANCE
 from modesplit_ensemble.results.wording import rough_duration
 
 _MOST_ROWS = 40
-_FAST_GROWTH = 0.01
 _HALF_BAR = 0.36
 _MARGIN = 1.5
 # A limit further than this from every step is written beside its row, but not brought into view.
@@ -24,7 +24,7 @@ _REACH = 30
 _STABLE, _GROWS, _FAST, _RESONANCE = _BANDS = (
     ("predicted stable", "#D3E8F5"),
     ("predicted to grow", "#FBE6CF"),
-    (f"by over {_FAST_GROWTH:.0%} a step", "#F0B48A"),
+    (f"by over {FAST_GROWTH:.0%} a step", "#F0B48A"),
     ("resonance", "#CC79A7"),
 )
 _MARKS: dict[str, dict[str, Any]] = {
@@ -189,7 +189,7 @@ def _bands(layout: Layout, place: Point) -> list[tuple[tuple[str, str], float, f
     bands = [(_STABLE, 0.0, limit), (_GROWS, limit, np.inf)]
     if "scan_growth" in layout.data:
         steps, growth = _growth(layout, place)
-        fast = growth > _FAST_GROWTH
+        fast = growth > FAST_GROWTH
         edges = np.flatnonzero(np.diff(fast, prepend=False, append=False)).reshape(-1, 2)
         for first, last in edges:
             bands.append((_FAST, steps[first], np.inf if last == fast.size else steps[last - 1]))

@@ -11,6 +11,7 @@ from modesplit.errors import InputError, suggestion
 from modesplit_ensemble.results.choices import Choice, read_choices, scalar_measures
 from modesplit_ensemble.results.explanation import Explanation
 
+_LOOSEST_TOLERANCE = 0.5  # A larger relative error is no solution at all.
 _USUAL_TOLERANCE = 0.01
 # Where no member meets that, the tolerance lies this far above the smallest error.
 _ABOVE_THE_SMALLEST = 1.25
@@ -89,6 +90,8 @@ def _sensible_tolerance(front: list[Choice]) -> tuple[float, str]:
         return _USUAL_TOLERANCE, ""
     if (smallest := front[-1].judged_error) <= _USUAL_TOLERANCE:
         return _USUAL_TOLERANCE, f"No tolerance was given, so it is {_USUAL_TOLERANCE:g}."
+    if _ABOVE_THE_SMALLEST * smallest > _LOOSEST_TOLERANCE:
+        return _LOOSEST_TOLERANCE, f"No tolerance was given, so it is {_LOOSEST_TOLERANCE:g}."
     return float(f"{_ABOVE_THE_SMALLEST * smallest:.2g}"), (
         f"No tolerance was given and no member reaches {_USUAL_TOLERANCE:g}, so it lies a quarter "
         f"above the best that the sweep can be relied on for, {smallest:.3g}."

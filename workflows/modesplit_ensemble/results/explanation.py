@@ -169,9 +169,11 @@ class Explanation:
     def _checkerboard(self, choice: Choice) -> Iterator[str]:
         point = self.comparison["status"].sel(choice.where)
         if "staggering" in point.coords and point["staggering"] == "A":
+            noise = choice["grid_noise"]
+            here = f"; here that scale holds {noise:.1g} of the variance" if noise >= 0 else ""
             yield (
                 "The A grid cannot disperse a checkerboard, which coasts or rough forcing may "
-                f"excite; here that scale holds {choice['grid_noise']:.1g} of the variance."
+                f"excite{here}."
             )
 
     def _passed_over(self, best: Choice | None) -> Iterator[str]:

@@ -9,13 +9,14 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import FigureBase
 from matplotlib.patches import Patch
 
+from modesplit.analysis.quantities import FAST_GROWTH
 from modesplit_ensemble.plots import canvas, curves
 from modesplit_ensemble.plots.front import RECOMMENDED
 from modesplit_ensemble.plots.layout import Layout, Point
+from modesplit_ensemble.results.choices import GROWTH_TOLERANCE
 from modesplit_ensemble.results.wording import rough_duration
 
 _MOST_ROWS = 40
-_FAST_GROWTH = 0.01
 _HALF_BAR = 0.36
 _MARGIN = 1.5
 # A limit further than this from every step is written beside its row, but not brought into view.
@@ -23,7 +24,7 @@ _REACH = 30
 _STABLE, _GROWS, _FAST, _RESONANCE = _BANDS = (
     ("predicted stable", "#D3E8F5"),
     ("predicted to grow", "#FBE6CF"),
-    (f"by over {_FAST_GROWTH:.0%} a step", "#F0B48A"),
+    (f"by over {FAST_GROWTH:.0%} a step", "#F0B48A"),
     ("resonance", "#CC79A7"),
 )
 _MARKS: dict[str, dict[str, Any]] = {
@@ -61,6 +62,8 @@ def stability(layout: Layout) -> canvas.Chart | None:
         axes.grid(not predicted, axis="y")
         if predicted:
             entries += _draw_bands(axes, layout, places, span)
+            if any(_verdict(layout, places[n]).endswith("*") for n in shown):
+                entries.append((Patch(visible=False), "* grows slowly at any step"))
             for n in shown:
                 axes.annotate(
                     canvas.literal(_verdict(layout, places[n])),
@@ -80,10 +83,12 @@ def stability(layout: Layout) -> canvas.Chart | None:
         "Each row is a combination of settings, and each mark the outcome of a run at its step."
     )
     if predicted:
+        allowed = layout.data.attrs.get("tolerance", GROWTH_TOLERANCE)
         reading += (
             " The bar behind is predicted from the linearised step, and the process that sets the "
-            "limit is named on the right. Choose a step in the blue: a run beyond it may end ok "
-            "only because it is too short for the growth to show."
+            "limit is named on the right. Choose a step in the blue, where no mode grows by more "
+            f"than {canvas.number(allowed)} a step: a run beyond "
+            "it may end ok only because it is too short for the growth to show."
         )
     height = 1.1 + 0.25 * predicted + 0.27 * max(2, min(len(rows), _MOST_ROWS))
     return canvas.Chart(draw, height, reading, layout.describe(held))
@@ -183,8 +188,8 @@ def _bands(layout: Layout, place: Point) -> list[tuple[tuple[str, str], float, f
     limit = _least(layout, "max_stable_dt", place)
     bands = [(_STABLE, 0.0, limit), (_GROWS, limit, np.inf)]
     if "scan_growth" in layout.data:
-        steps, growth = (_analysed(layout, name, place) for name in ("scan_dt", "scan_growth"))
-        fast = growth[np.isfinite(steps)] > _FAST_GROWTH
+        steps, growth = _growth(layout, place)
+        fast = growth > FAST_GROWTH
         edges = np.flatnonzero(np.diff(fast, prepend=False, append=False)).reshape(-1, 2)
         for first, last in edges:
             bands.append((_FAST, steps[first], np.inf if last == fast.size else steps[last - 1]))
@@ -192,6 +197,17 @@ def _bands(layout: Layout, place: Point) -> list[tuple[tuple[str, str], float, f
         ends = (_analysed(layout, f"resonance_{end}", place) for end in ("start", "end"))
         bands += [(_RESONANCE, start, end) for start, end in zip(*ends, strict=True)]
     return bands
+
+
+def _growth(layout: Layout, place: Point) -> tuple[np.ndarray, np.ndarray]:
+    """Ascending steps and the growth at each: the scan's, and the members' own beyond its end."""
+    steps, growth = (_analysed(layout, name, place) for name in ("scan_dt", "scan_growth"))
+    if "predicted_growth" in layout.data:
+        steps = np.append(steps, _steps(layout, place))
+        growth = np.append(growth, layout.values("predicted_growth", place))
+    known = np.flatnonzero(np.isfinite(steps) & ~np.isnan(growth))
+    known = known[np.argsort(steps[known])]
+    return steps[known], growth[known]
 
 
 def _verdict(layout: Layout, place: Point) -> str:
@@ -203,5 +219,4 @@ def _verdict(layout: Layout, place: Point) -> str:
         for name in ("limiting_process", "grows_at_any_dt", "stability_method")
     )
     about = "about " if str(method).startswith("local") else ""
-    cause = "grows at any step" if always else process
-    return f"{about}{rough_duration(limit)}: {cause}".removesuffix(": ")
+    return f"{about}{rough_duration(limit)}: {process}".removesuffix(": ") + "*" * bool(always)

@@ -46,7 +46,7 @@ def resolve(document: Mapping[str, Any], source: Path | None = None) -> Settings
         given.pop("parameters", None)
 
     name = Path(source).stem if source else case.name
-    merged = _merge({"name": name, "case": case.name, **case.defaults}, given)
+    merged = _merge({"name": name, "case": case.name, **_defaults(case, given)}, given)
     try:
         parameters = case.Parameters.model_validate(merged.get("parameters", {}))
     except ValidationError as error:
@@ -58,10 +58,31 @@ def resolve(document: Mapping[str, Any], source: Path | None = None) -> Settings
         problems += describe(error, _valid_keys(case))
     if not problems:
         settings = _with_absolute_paths(settings, Path(source).parent if source else Path())
-        problems += [*case.check(settings), *_foreign_variables(case, settings)]
+        problems += _jump_of_f(case, settings) or [*case.check(settings)]
+        problems += _foreign_variables(case, settings)
     if problems:
         raise InputError.listing(source, problems)
     return settings
+
+
+def _defaults(case: Case, given: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A case's filter and first step are chosen for leapfrog, and would spoil another stepper."""
+    time = given.get("time")
+    if not isinstance(time, Mapping) or time.get("stepper", "leapfrog") == "leapfrog":
+        return case.defaults
+    own = case.defaults.get("time", {})
+    kept = {key: value for key, value in own.items() if key not in ("filter", "startup")}
+    return {**case.defaults, "time": kept}
+
+
+def _jump_of_f(case: Case, settings: Settings) -> list[str]:
+    periodic = settings.domain.y_boundary == "periodic"
+    if not (settings.physics.beta and periodic) or case.periodic_beta_plane:
+        return []
+    return [
+        "physics.beta: f would jump at the periodic edge; "
+        "set domain.y_boundary to wall, or physics.beta to 0"
+    ]
 
 
 def _foreign_variables(case: Case, settings: Settings) -> list[str]:

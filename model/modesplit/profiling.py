@@ -20,6 +20,7 @@ _WHOLE = {
     "modesplit.driver.simulation.Simulation.__init__": _SET_UP,
     "modesplit.driver.simulation.Simulation.inspect": "looking for a blow-up",
     "modesplit.driver.simulation.Simulation.limiting_rate": "adapting the step",
+    "modesplit.qg_waves.model.QgModel.amplitude": "output and diagnostics",
     "modesplit.ocean.blow_up": "looking for a blow-up",
 }
 # Of these, the innermost one counts.
@@ -34,6 +35,13 @@ _PARTS = {
     "modesplit.ocean.forcing": "forcing",
     "modesplit.ocean.mass_fixer": "mass fixer",
     "modesplit.ocean.model.OceanModel.amplitude": "output and diagnostics",
+    "scipy.fft": "Fourier transforms",
+    "modesplit.qg_waves.transforms": "derivatives and dealiasing",
+    "modesplit.qg_waves.pencils": "transposes",
+    "modesplit.qg_waves.products": "products",
+    "modesplit.qg_waves.inversion": "inversions",
+    "modesplit.qg_waves.dissipation": "stiff terms",
+    "modesplit.qg_waves.equations": "tendencies",
     "modesplit.transport.stencil.fill_ghosts": "halos",
     "modesplit.transport.diffusion": "stiff terms",
     "modesplit.transport.equations": "tendencies",

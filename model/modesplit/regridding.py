@@ -3,6 +3,8 @@
 import numpy as np
 import xarray as xr
 
+from modesplit.io.variables import WAVENUMBER_AXIS
+
 _AXES = ("z", "y", "x")
 
 
@@ -26,8 +28,10 @@ def coarsen_to(dataset: xr.Dataset, target: xr.Dataset) -> xr.Dataset:
     """The fields at the centres of a coarser grid over the same domain.
 
     Each is the mean of the cells that it overlaps, so the sizes need not divide each other.
+    A spectrum keeps the shells that the coarser grid has.
     """
-    dataset = at_centres(dataset)
+    shells = {WAVENUMBER_AXIS: slice(target.sizes.get(WAVENUMBER_AXIS))}
+    dataset = at_centres(dataset).isel(shells, missing_dims="ignore")
     for axis in _AXES:
         if axis not in dataset.dims or dataset.sizes[axis] == target.sizes[axis]:
             continue

@@ -3,6 +3,7 @@
 from modesplit.cases.baroclinic_channel import BaroclinicChannel
 from modesplit.cases.base import Case
 from modesplit.cases.channel_waves import KelvinWave, RossbyWave
+from modesplit.cases.eady import Eady
 from modesplit.cases.geostrophic_adjustment import GeostrophicAdjustment
 from modesplit.cases.gravity_currents import LockExchange, Overflow
 from modesplit.cases.inertia_gravity_wave import InertiaGravityWave
@@ -17,8 +18,11 @@ from modesplit.cases.oscillators import (
     OscillationCase,
     RelaxationCase,
 )
+from modesplit.cases.qg_plane_wave import QgPlaneWave
+from modesplit.cases.qg_waves import QgWaves
 from modesplit.cases.seamount import Seamount
 from modesplit.cases.transport import Transport
+from modesplit.cases.wave_dipole import WaveDipole
 
 CASES: dict[str, Case] = {
     case.name: case
@@ -36,6 +40,10 @@ CASES: dict[str, Case] = {
         Overflow(),
         BaroclinicChannel(),
         Seamount(),
+        QgWaves(),
+        QgPlaneWave(),
+        Eady(),
+        WaveDipole(),
         Transport(),
         OscillationCase(),
         RelaxationCase(),

@@ -22,6 +22,7 @@ class Case(ABC):
     defaults: ClassVar[Mapping[str, Any]] = {}
     Parameters: ClassVar[type[Section]] = Section
     fields: ClassVar[tuple[str, ...]]  # What `output.variables` can name.
+    periodic_beta_plane: ClassVar[bool] = False  # Whether the equations hold β, but never βy.
 
     @abstractmethod
     def kind(self) -> type[Problem]:

@@ -29,7 +29,7 @@ def has_effect(settings: Settings, key: str) -> bool:
 
 def idle_keys(settings: Settings) -> list[str]:
     """The keys that were changed from the case's defaults, and that the run ignores."""
-    ignored, defaults = _without_effect(settings), _defaults(settings.case)
+    ignored, defaults = _without_effect(settings), _defaults(settings.case, settings.time.stepper)
     changed = (key for key, value in _values(settings) if value != defaults[key])
     return [key for key in changed if _is_among(key, ignored)]
 
@@ -87,5 +87,5 @@ def _values(section: Section, prefix: str = "") -> Iterator[tuple[str, Any]]:
 
 
 @cache
-def _defaults(case: str) -> dict[str, Any]:
-    return dict(_values(resolve({"case": case})))
+def _defaults(case: str, stepper: str) -> dict[str, Any]:
+    return dict(_values(resolve({"case": case, "time": {"stepper": stepper}})))

@@ -37,10 +37,15 @@ class Layers:
         return Layers(1, self.interfaces[[0, -1]], self.total(self.thickness), faces)
 
 
+def full_thicknesses(grid: Grid, deepest: float) -> np.ndarray:
+    """The layers from the top down, where no bottom cuts them."""
+    shares = np.array(grid.thicknesses or grid.stretching ** (np.arange(grid.nz) / grid.nz))
+    return np.asarray(shares * (deepest / shares.sum()))
+
+
 def make_layers(grid: Grid, mesh: Mesh, depth: np.ndarray, deepest: float) -> Layers:
     """Layers over a bottom, given as a field with its halo. Their interfaces reach `deepest`."""
-    shares = np.array(grid.thicknesses or grid.stretching ** (np.arange(grid.nz) / grid.nz))
-    full = (shares * (deepest / shares.sum()))[:, None]
+    full = full_thicknesses(grid, deepest)[:, None]
     interfaces = np.append(0.0, -np.cumsum(full))
     interfaces[-1] = -deepest
     if grid.vertical == "sigma" or mesh.team.all(np.isin(depth, (0, deepest)).all()):

@@ -17,6 +17,7 @@ class Variable(NamedTuple):
         return {key: value for key, value in self._asdict().items() if value} | scale
 
 
+WAVENUMBER_AXIS = "k"
 VARIABLES = {
     "time": Variable("s", "time since the start"),
     "time_mean": Variable("s", "middle of the span of a time mean"),
@@ -27,6 +28,7 @@ VARIABLES = {
     "y_f": Variable("m", "northward distance of the faces", "projection_y_coordinate"),
     "z": Variable("m", "resting height of the layers' centres"),
     "z_f": Variable("m", "resting height of the interfaces"),
+    WAVENUMBER_AXIS: Variable("m-1", "horizontal wavenumber in the middle of the shell"),
     # Fields
     "eta": Variable("m", "surface height", "sea_surface_height_above_geoid"),
     "temperature": Variable("degC", "temperature", "sea_water_conservative_temperature"),
@@ -39,6 +41,14 @@ VARIABLES = {
     "stream_function": Variable(
         "m3 s-1", "barotropic stream function", "ocean_barotropic_streamfunction"
     ),
+    "q": Variable("s-1", "quasi-geostrophic potential vorticity"),
+    "psi": Variable("m2 s-1", "geostrophic stream function"),
+    "vorticity": Variable("s-1", "relative vorticity"),
+    "wave_real": Variable("m s-1", "real part of the near-inertial waves' envelope B"),
+    "wave_imaginary": Variable("m s-1", "imaginary part of the near-inertial waves' envelope B"),
+    "wave_amplitude": Variable("m s-1", "amplitude of the near-inertial waves"),
+    "energy_spectrum": Variable("J", "energy of the eddies in each shell of wavenumber"),
+    "wave_spectrum": Variable("J", "kinetic energy of the waves in each shell of wavenumber"),
     "tracer": Variable("1", "concentration of the tracer"),
     "real_part": Variable("1", "real part of the oscillating value"),
     "imaginary_part": Variable("1", "imaginary part of the oscillating value"),
@@ -70,6 +80,9 @@ VARIABLES = {
     "heat_fixed": Variable("J", "heat that the mass fixer has added"),
     "energy": Variable("J", "kinetic plus available potential energy"),
     "kinetic_energy": Variable("J", "kinetic energy"),
+    "potential_energy": Variable("J", "available potential energy of the eddies"),
+    "wave_potential_energy": Variable("J", "energy of the waves beyond that of their action"),
+    "wave_action": Variable("J s", "action of the near-inertial waves"),
     "reference_potential_energy": Variable("J", "potential energy of the fluid sorted by density"),
     "enstrophy": Variable("m3 s-2", "volume integral of half the squared relative vorticity"),
     "salt_content": Variable("kg", "mass of salt"),
@@ -88,6 +101,8 @@ VARIABLES = {
     "volume_drift": Variable("1", "relative change of volume, net of sources"),
     "heat_drift": Variable("1", "relative change of heat content, net of sources"),
     "energy_drift": Variable("1", "relative change of energy, net of the wind's work"),
+    "enstrophy_drift": Variable("1", "relative change of potential enstrophy"),
+    "action_drift": Variable("1", "relative change of wave action"),
     "tracer_drift": Variable("1", "relative change of the tracer's total, inflow included"),
     "combined_courant": Variable("1", "Cx + Cy + 2(mux + muy), as far as diffusion is explicit"),
     "amplitude_ratio": Variable("1", "amplitude at the end over that at the start"),
@@ -114,7 +129,9 @@ def describe_tracers(names: Sequence[str]) -> dict[str, Variable]:
 
 def axis_attributes(name: str) -> dict[str, str | float]:
     """A coordinate's attributes, with those by which xgcm finds the staggering."""
-    attributes: dict[str, str | float] = {**VARIABLES[name].attributes(), "axis": name[0].upper()}
+    attributes: dict[str, str | float] = {**VARIABLES[name].attributes()}
+    if name != WAVENUMBER_AXIS:
+        attributes["axis"] = name[0].upper()
     if name.endswith("_f"):
         attributes["c_grid_axis_shift"] = -0.5
     if name.startswith("z"):

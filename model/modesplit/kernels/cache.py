@@ -8,7 +8,7 @@ from pathlib import Path
 from modesplit.errors import InputError
 from modesplit.sources import hash_of_sources
 
-_PACKAGES_WITH_KERNELS = ("grid", "kernels", "ocean", "stepping", "transport")
+_PACKAGES_WITH_KERNELS = ("grid", "kernels", "ocean", "qg_waves", "stepping", "transport")
 
 
 @cache

@@ -21,7 +21,7 @@ _SLAB_POINTS = 2**19
 
 @dataclass(frozen=True)
 class Piece:
-    """A rank's part of an array. With no named axes, every rank has all of it."""
+    """A rank's part of an array. With fewer than two named axes, every rank has all of it."""
 
     values: np.ndarray
     axes: tuple[str, ...] = ()
@@ -80,7 +80,7 @@ class Block:
 
     def whole_shape(self, piece: Piece) -> tuple[int, ...]:
         """The shape of the array that the piece is part of."""
-        if not piece.axes:
+        if len(piece.axes) < 2:
             return piece.values.shape
         return (*piece.values.shape[:-2], *map(self.length, piece.axes[-2:]))
 
@@ -89,7 +89,7 @@ class Block:
 
         The others get nothing, but must iterate too.
         """
-        if not piece.axes or self.team.size == 1:
+        if len(piece.axes) < 2 or self.team.size == 1:
             if self.team.leads:
                 yield 0, piece.values
             return
@@ -109,7 +109,7 @@ class Block:
         self, read: Callable[[int], np.ndarray], shape: Sequence[int], axes: Sequence[str]
     ) -> np.ndarray:
         """This rank's part of an array that the leader reads, so many values at a time."""
-        if not axes:
+        if len(axes) < 2:
             return self.team.from_leader(lambda: read(math.prod(shape)).reshape(shape))
         axes, own = axes[-2:], np.empty(0)
         for first, count in self._slabs(shape):

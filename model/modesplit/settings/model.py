@@ -60,14 +60,9 @@ class Settings(Section):
         return name
 
     @model_validator(mode="after")
-    def _require_walls_where_f_varies(self) -> Self:
+    def _require_walls_on_a_sphere(self) -> Self:
         if self.grid.coordinates == "spherical" and self.domain.y_boundary == "periodic":
             raise ValueError("domain.y_boundary: latitude is not periodic; set it to wall")
-        if self.physics.beta != 0 and self.domain.y_boundary == "periodic":
-            raise ValueError(
-                "physics.beta: f would jump at the periodic edge; "
-                "set domain.y_boundary to wall, or physics.beta to 0"
-            )
         return self
 
     def changed(self, **sections: Mapping[str, Any]) -> Self:

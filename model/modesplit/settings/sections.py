@@ -28,7 +28,9 @@ class Physics(Section):
     """The constants and processes of the equations."""
 
     f0: Frequency = Field(default=0.0, description="Coriolis parameter at the southern edge.")
-    beta: FrequencyGradient = Field(default=0.0, description="f = f0 + beta y. Needs walls in y.")
+    beta: FrequencyGradient = Field(
+        default=0.0, description="f = f0 + beta y. Needs walls in y, unless quasi-geostrophic."
+    )
     rotation_rate: Frequency = Field(
         default=7.292115e-5, description="On a sphere, f = 2 x this x sin(latitude)."
     )

@@ -9,7 +9,7 @@ from modesplit.analysis.quantities import DIMENSIONS, QUANTITIES
 from modesplit.analysis.tables import tabulate
 from modesplit.io.conventions import provenance
 from modesplit.io.history import BOUNDS_DIMENSION, FORMAT_VERSION, SERIES_AXIS, TIME_AXES
-from modesplit.io.variables import VARIABLES
+from modesplit.io.variables import VARIABLES, WAVENUMBER_AXIS
 from modesplit_ensemble.ensemble import Ensemble
 from modesplit_ensemble.results import alignment
 from modesplit_ensemble.results.digest import Digest, Quantity
@@ -123,7 +123,8 @@ def _with_findings(
 def _space(digests: Mapping[Index, Digest], sizes: Mapping[str, int]) -> dict[str, xr.Variable]:
     coordinates = {}
     for name, found in _by_name({i: digest.coordinates for i, digest in digests.items()}):
-        centres = alignment.coarsest({index: own.data for index, own in found.items()})
+        kept = min(own.data.size for own in found.values()) if name == WAVENUMBER_AXIS else None
+        centres = alignment.coarsest({index: own.data[:kept] for index, own in found.items()})
         coordinates[name] = alignment.shared_coordinate(name, centres, sizes, _attributes(found))
     return coordinates
 

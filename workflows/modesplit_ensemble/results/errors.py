@@ -21,6 +21,7 @@ _LONG_NAMES = {
     "time_error": "error due to the time step",
     "grid_error": "error due to the grid: that of the run that time_error is measured against",
     "barotropic_error": "error of the surface and the depth-mean flow",
+    "wave_error": "error of the near-inertial waves",
 }
 
 

@@ -1,0 +1,143 @@
+"""A quasi-geostrophic run: its equations, and what is measured of its states."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+
+from modesplit.problem import Fields, Health, Model
+from modesplit.qg_waves import limits
+from modesplit.qg_waves.budgets import Budgets
+from modesplit.qg_waves.column import Column
+from modesplit.qg_waves.equations import QgEquations
+from modesplit.qg_waves.modes import MODE_AXES, Modes
+from modesplit.ranks import Piece
+from modesplit.settings import Settings
+from modesplit.stepping.state import State
+
+_ENERGY_FACTOR = 100
+_LARGEST_EXPONENT = 500.0
+
+
+class QgModel(Model):
+    """The true energy stays within a few times the start's, but for what the shear supplies."""
+
+    equations: QgEquations
+
+    def __init__(
+        self, settings: Settings, modes: Modes, column: Column, start: Fields, threads: int
+    ) -> None:
+        self._modes, self._column, self._team = modes, column, modes.block.team
+        self.equations = equations = QgEquations(settings, modes, column, threads)
+        self._terms, self._transforms = equations.terms, equations.transforms
+        self._budgets = Budgets(settings, modes, column, equations)
+        self._wave_frequency = max(limits.wave_frequencies(settings, modes).values())
+        damping = limits.damping_rate(settings, modes, column)
+        self._explicit_damping = limits.explicit_share(settings) * damping
+        self._start = equations.new_state()
+        self._set_start(start)
+        self._supplied = np.array([sum(self._budgets.rough_energies(self._start.values))])
+
+    def start(self) -> State:
+        return self._start
+
+    def looks_sound(self, state: State) -> bool:
+        return True  # The periodic inspections are enough.
+
+    def inspect(self, state: State) -> Health:
+        eddies, waves = self._budgets.rough_energies(state.values)
+        amplitude = math.sqrt(eddies + waves)
+        if eddies + waves <= _ENERGY_FACTOR * self._supplied[0] * self._allowed_growth(state):
+            return Health(amplitude)
+        # Each mode spans a whole level, so only the level can be named.
+        peaks = np.max(self._team.everyone(np.abs(state.values).max(axis=1)), axis=0)
+        peaks, names = peaks.reshape(-1, self._modes.levels), self._terms.stepped
+        if broken := np.argwhere(~np.isfinite(peaks)).tolist():
+            field, level = broken[0]
+            cause = f"{names[field]} is not finite"
+        else:
+            field = 1 + int(peaks[1:].max(axis=1).argmax()) if waves > eddies else 0
+            level = peaks[field].argmax()
+            cause = (
+                f"energy passed {_ENERGY_FACTOR} times what the start and the shear can supply; "
+                f"{names[field]} is largest"
+            )
+        return Health(amplitude, f"{cause} at z = {self._column.heights[level]:.6g} m")
+
+    def amplitude(self, state: State) -> float:
+        return math.sqrt(sum(self._budgets.rough_energies(state.values)))
+
+    def field(self, state: State, name: str) -> np.ndarray:
+        if name in self._terms.stepped:
+            return self._transforms.to_cells((1.0, self._amplitudes(state, name)))
+        if name == "wave_amplitude":
+            return np.hypot(self.field(state, "wave_real"), self.field(state, "wave_imaginary"))
+        if name in ("energy_spectrum", "wave_spectrum"):
+            return self._budgets.spectrum(state.values, of_waves=name == "wave_spectrum")
+        factor = 1.0 if name == "psi" else self.equations.of_stream[name]
+        return self._transforms.to_cells((factor, self._stream_function(state)))
+
+    def series(self, state: State) -> dict[str, float]:
+        return self._budgets.series(state.values)
+
+    def crossing_rate(self, state: State) -> float:
+        """A bound on the frequency: that of the waves, shifted by advection and refraction."""
+        modes, current = self._modes, self._column.current[:, None, None]
+        shift = modes.largest_x * np.abs(current)
+        if self._terms.nonlinear:
+            stream, factors = self._stream_function(state), self.equations.of_stream.values()
+            u, v, vorticity = (self._transforms.to_cells((each, stream)) for each in factors)
+            shift = modes.largest_x * np.abs(u + current) + modes.largest_y * np.abs(v)
+            shift += self._terms.waves * np.abs(vorticity) / 2
+        return self._wave_frequency + self._team.largest(shift)
+
+    def limiting_rate(self, state: State) -> float:
+        return self.crossing_rate(state) + self._explicit_damping
+
+    def add_to_field(self, state: State, name: str, increment: np.ndarray) -> None:
+        self._amplitudes(state, name)[...] += self._transforms.from_cells(increment)
+        energy = sum(self._budgets.rough_energies(state.values)) / self._allowed_growth(state)
+        if math.isfinite(energy):
+            self._supplied[0] = max(self._supplied[0], energy)
+
+    def own_points(self) -> np.ndarray:
+        return np.arange(2 * self._modes.squared.size).reshape(*self._modes.squared.shape, 2)
+
+    def piece(self, rows: np.ndarray) -> Piece:
+        return Piece(self._modes.spectra(rows), MODE_AXES)
+
+    def memory(self) -> dict[str, np.ndarray]:
+        return {"supplied": self._supplied}
+
+    def measures(
+        self, first: Mapping[str, float], last: Mapping[str, float], dt: float
+    ) -> dict[str, float]:
+        def drift(*names: str) -> float:
+            before, after = (sum(series[name] for name in names) for series in (first, last))
+            return (after - before) / (before or 1.0)
+
+        exchanged = ("wave_potential_energy",) * self._terms.feedback
+        found = {"energy_drift": drift("energy", *exchanged), "enstrophy_drift": drift("enstrophy")}
+        return found | ({"action_drift": drift("wave_action")} if self._terms.waves else {})
+
+    def _set_start(self, fields: Fields) -> None:
+        """Without a q, it is the one that gives the fields' ψ."""
+        for name in self._terms.stepped:
+            if name in fields:
+                self._amplitudes(self._start, name)[...] = self._transforms.from_cells(fields[name])
+        if "q" in fields or "psi" not in fields:
+            return
+        stream = self._transforms.from_cells(fields["psi"]) * (self._modes.squared > 0)
+        q = self._amplitudes(self._start, "q")
+        q[...] = self._column.stretching.of(stream) - self._modes.squared * stream
+        if self._terms.feedback:
+            q += self._modes.spectra(self.equations.inversion.wave_vorticity(self._start.values))[0]
+
+    def _amplitudes(self, state: State, name: str) -> np.ndarray:
+        return self._modes.spectra(state.values)[self._terms.stepped.index(name)]
+
+    def _stream_function(self, state: State) -> np.ndarray:
+        return self.equations.inversion.stream_function(state.values, self._terms.feedback)
+
+    def _allowed_growth(self, state: State) -> float:
+        return math.exp(min(self._column.fastest_growth * state.time, _LARGEST_EXPONENT))

@@ -44,6 +44,7 @@ class Study(ABC):
 
     case: ClassVar[str]
     figure_height: ClassVar[float] = 3.0  # Inches.
+    staggerings: ClassVar[tuple[str, ...]] = STAGGERINGS
 
     @abstractmethod
     def runs(self) -> dict[str, Changes]:
@@ -63,6 +64,12 @@ class Study(ABC):
             label: configure(self.case, {**changes, "grid.staggering": staggering})
             for label, changes in self.runs().items()
         }
+
+
+class SpectralStudy(Study):
+    """Its fields all lie at cell centres, so its findings stand under the A grid."""
+
+    staggerings = ("A",)
 
 
 def configure(case: str, changes: Changes) -> Settings:

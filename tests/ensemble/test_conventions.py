@@ -9,7 +9,7 @@ from compliance_checker.suite import CheckSuite
 from modesplit_ensemble import open_ensemble
 
 SCHEDULES = {"interval": "2 h", "mean_interval": "2 h", "series_interval": "1 h"}
-MANY_VARIABLES = ("plane", "sphere")  # The checker takes long over these.
+MANY_VARIABLES = ("plane", "sphere", "qg_waves")  # The checker takes long over these.
 EXPERIMENTS = {
     "ocean": {
         "case": "geostrophic_adjustment",
@@ -38,6 +38,13 @@ EXPERIMENTS = {
         "sweep": {"output.interval": [600, 1200]},
     },
     "transport": {"case": "transport", "grid": {"nx": 8, "ny": 8}, "time": {"end": 1200}},
+    "qg_waves": {
+        "case": "wave_dipole",
+        "grid": {"ny": 8, "nz": 2},
+        "time": {"end": "4 h"},
+        "output": SCHEDULES,
+        "sweep": {"grid.nx": [8, 16], "parameters.waves": [True, False]},
+    },
     "oscillator": {
         "output": {"mean_interval": 0.5},
         "sweep": {"time.stepper": ["rk4", "ab3"], "time.dt": [0.1, 0.025, 0.05]},

@@ -117,8 +117,12 @@ def test_resolving_plain_numbers_imports_nothing_heavy():
 def test_every_key_is_described_and_documented(case):
     settings = resolve({"case": case})
     reference = (DOCS / "settings.md").read_text("utf-8")
-    own_page = (DOCS / "cases.md").read_text("utf-8").partition(f"## `{case}`")[2].split("\n## ")[0]
-    assert own_page
+    # A case that builds on another has that one's parameters too.
+    cases = (DOCS / "cases.md").read_text("utf-8")
+    names = [name for name, other in CASES.items() if isinstance(CASES[case], type(other))]
+    pages = [cases.partition(f"## `{name}`")[2].split("\n## ")[0] for name in names]
+    assert all(pages)
+    own_page = "\n".join(pages)
     for key, field in fields_of(settings):
         assert field.description, key
         if not isinstance(settings.value(key), Section):

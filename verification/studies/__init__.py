@@ -5,6 +5,8 @@ from verification.studies.baroclinic_channel import BaroclinicChannel
 from verification.studies.gravity_currents import LockExchange, Overflow
 from verification.studies.inertial_oscillation import InertialOscillation
 from verification.studies.munk_gyre import MunkGyre
+from verification.studies.qg_linear import Eady, PlaneWave
+from verification.studies.qg_nonlinear import Invariants, WaveDipole
 from verification.studies.seamount import Seamount
 from verification.studies.surface_waves import InertiaGravityWave, KelvinWave, Manufactured
 from verification.studies.wave_speeds import InternalWave, RossbyWave
@@ -25,5 +27,9 @@ STUDIES: dict[str, Study] = {
         Overflow(),
         BaroclinicChannel(),
         Seamount(),
+        Eady(),
+        PlaneWave(),
+        Invariants(),
+        WaveDipole(),
     )
 }

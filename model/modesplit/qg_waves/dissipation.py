@@ -41,9 +41,10 @@ class Dissipation(StiffTerm):
         if not span:
             return
         count_work("stiff")
-        values[self._rows] *= self._decay(span)
+        own = values[self._rows]
+        np.multiply(own, self._decay(span), out=own)
         if self._mixes:
-            vertical.mix_levels(self._tiling, self._mixing(span), values[self._rows])
+            vertical.mix_levels(self._tiling, self._mixing(span), own)
 
     @cached_property
     def _vertical_modes(self) -> tuple[np.ndarray, np.ndarray]:

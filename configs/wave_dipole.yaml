@@ -5,9 +5,9 @@
 # 0.72 against 0.90, so it is the first to blow up. RK4 takes four tendencies a step, and is stable
 # at every step here.
 case: wave_dipole
-grid: {nx: 32, ny: 32, nz: 12}
-time: {end: 10 days}
-output: {interval: 1 day, variables: [wave_amplitude, vorticity, q, energy_spectrum, wave_spectrum]}
+grid: {nx: 24, ny: 24, nz: 10}
+time: {end: 3 days}
+output: {interval: 12 h, variables: [wave_amplitude, vorticity, q, energy_spectrum, wave_spectrum]}
 sweep:
-  time.dt: [20 min, 40 min, 1 h, 80 min, 2 h]
+  time.dt: [10 min, 15 min, 30 min, 1 h, 2 h]
   time.stepper: [leapfrog, ab3, rk4]

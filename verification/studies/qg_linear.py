@@ -74,8 +74,8 @@ class PlaneWave(SpectralStudy):
             | {"domain.lx": 2 * _DEFORMATION_RADIUS / math.sqrt(number), "output.interval": HOUR}
             for number in self.burger_numbers
         }
-        rossby = {
-            "parameters": {"waves": False, "flow_speed": 0.1, "mode_x": 1},
+        rossby = {  # Slower than its phase: a steep Rossby wave is unstable.
+            "parameters": {"waves": False, "flow_speed": 1e-3, "mode_x": 1},
             "physics.beta": 2e-11,
             "time": {"dt": "12 h", "end": "400 days"},
             "output.interval": "10 days",

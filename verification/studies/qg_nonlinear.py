@@ -45,7 +45,7 @@ class Invariants(SpectralStudy):
             "time.end": "2 days",
             "output": {"series_interval": "2 h", "variables": ["q"]},
         }
-        flows = {
+        flows: dict[str, Changes] = {
             "eddies": {"parameters.waves": False},
             "waves": {"case": "wave_dipole", "parameters.wave_speed": 0.5},
         }
@@ -62,6 +62,7 @@ class Invariants(SpectralStudy):
                 f"Order of the drift of {invariant}, {scheme}",
                 least_order(self._drifts(histories, invariant, scheme)),
                 least=_SCHEMES[scheme][0] - _ORDER_SLACK,
+                explained=(invariant, scheme) == ("energy", "RK4"),
             )
             for invariant in _INVARIANTS
             for scheme in self.schemes

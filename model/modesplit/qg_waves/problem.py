@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from modesplit.allocator import return_large_arrays
 from modesplit.grid.mesh import Mesh
 from modesplit.grid.noise import variances
 from modesplit.io.variables import WAVENUMBER_AXIS, Variable
@@ -104,6 +105,9 @@ class QgProblem(Problem):
     def build(self, threads: int) -> Model:
         from modesplit.qg_waves.model import QgModel
 
+        # It also keeps the room of small arrays. Under Dask's own setting, every transform's result
+        # would be fetched from the system anew, which makes a step half as long again.
+        return_large_arrays()
         return QgModel(self.settings, self._modes, self._column, self.start(), threads)
 
     def limits(self, dt: float) -> dict[str, str]:

@@ -1,4 +1,4 @@
-"""Kernels that work down the columns of modes. Their arrays hold whole fields, one after another."""
+"""Kernels that work down the columns of modes. An array may hold several whole fields."""
 
 import numpy as np
 

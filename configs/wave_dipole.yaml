@@ -2,8 +2,8 @@
 #
 # The default of such models, leapfrog with RA, is first order, and its filter drains the waves'
 # action. AB3 costs about as much a step and is third order, but its limit on frequency x dt is
-# 0.72 against 0.90, so it is the first to blow up. RK4 takes four tendencies a step, and is stable
-# at every step here.
+# 0.72 against 0.90, and at 1 h its error has begun to grow. RK4 takes four tendencies a step, and
+# is stable at every step here.
 case: wave_dipole
 grid: {nx: 24, ny: 24, nz: 10}
 time: {end: 3 days}

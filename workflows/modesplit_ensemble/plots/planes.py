@@ -17,8 +17,8 @@ from modesplit_ensemble.results.alignment import INDEX_SUFFIX
 from modesplit_ensemble.results.wording import duration
 
 SIGNED = "balance"
-_COLOUR_MAPS = {"degC": "thermal", "g kg-1": "haline", "1": "matter"}
-_OF_LAYERS = ("thickness", "height")
+_COLOUR_MAPS = {"degC": "thermal", "g kg-1": "haline", "1": "matter", "J": "matter"}
+_BY_NAME = {"thickness": "deep", "height": "deep", "wave_amplitude": "amp"}
 _MOST_PANELS = 4
 _KILOMETRES_FROM = 5000
 
@@ -34,7 +34,7 @@ def choose_plane(sizes: Mapping[str, int]) -> tuple[dict[str, int], str]:
 
 def colour_map_name(name: str, units: str) -> str:
     """One of cmocean's. `SIGNED` is to be centred on zero."""
-    return "deep" if name.removesuffix("_mean") in _OF_LAYERS else _COLOUR_MAPS.get(units, SIGNED)
+    return _BY_NAME.get(name.removesuffix("_mean"), _COLOUR_MAPS.get(units, SIGNED))
 
 
 def colour_map(name: str) -> Colormap:

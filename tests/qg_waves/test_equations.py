@@ -14,7 +14,7 @@ RK4 = {"stepper": "rk4"}
     "study",
     [
         studies.Eady(scales=()),
-        studies.PlaneWave((0.4, 6.4)),
+        studies.PlaneWave((0.4, 6.4), days=50),
         studies.Invariants(("AB3",), (1200, 600)),
         studies.WaveDipole({"grid": {"nx": 16, "ny": 16, "nz": 8}, "time.dt": "40 min"}),
         pytest.param(studies.Invariants(("RK4",), (600, 300)), marks=pytest.mark.verify),

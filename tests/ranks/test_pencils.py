@@ -29,14 +29,14 @@ def assert_matches_serial(path, settings):
 
 
 @pytest.mark.parametrize(
-    "ranks", [pytest.param(n, marks=[pytest.mark.verify] * (n != 4)) for n in (2, 4, 6)]
+    "ranks", [pytest.param(n, marks=[pytest.mark.verify] * (n > 2)) for n in (2, 4, 6)]
 )
 def test_pencils_match_the_serial_run(run_on, tmp_path, ranks):
     experiments = {
         "uneven": eddies(),
         "one_level": eddies(nz=1, time={"stepper": "ab3", "end": 7200, "courant": 0.2}),
     }
-    if ranks != 4:
+    if ranks > 2:
         experiments["wide"] = eddies(40, 7)
         experiments["slabs"] = eddies(128, 120, 11, time={"dt": 100, "end": 300})
         experiments["blow_up"] = eddies(time={"dt": 3e4, "end": 3e6}, output={})

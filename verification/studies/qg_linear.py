@@ -66,6 +66,7 @@ class PlaneWave(SpectralStudy):
     case = "qg_plane_wave"
     figure_height = 2.6
     burger_numbers: tuple[float, ...] = (0.1, 0.4, 1.6, 6.4, 25.6)
+    days: int = 400
 
     def runs(self) -> dict[str, Changes]:
         line = {"grid": {"nx": 4, "ny": 1}, "parameters.mode_x": 1, "parameters.mode_y": 0}
@@ -77,7 +78,7 @@ class PlaneWave(SpectralStudy):
         rossby = {  # Slower than its phase: a steep Rossby wave is unstable.
             "parameters": {"waves": False, "flow_speed": 1e-3, "mode_x": 1},
             "physics.beta": 2e-11,
-            "time": {"dt": "12 h", "end": "400 days"},
+            "time": {"dt": "12 h", "end": self.days * DAY},
             "output.interval": "10 days",
         }
         return inertial | {f"rossby_{n}": rossby | {"parameters.mode_z": n} for n in (0, 1)}

@@ -49,7 +49,9 @@ def test_the_cheapest_scheme_depends_on_the_tolerance_as_theory_says(workspace):
 def test_a_run_that_was_too_short_to_blow_up_is_passed_over(workspace):
     """Euler grows by (ωΔt)²/2 = 0.005 a step, and is only 5% off after ten."""
     workspace.write_oscillation(
-        parameters={"frequency": 1}, sweep={"time.stepper": ["euler", "rk3"]}
+        parameters={"frequency": 1},
+        sweep={"time.stepper": ["euler", "rk3"]},
+        analysis={"predict": False},
     ).collect()
     advice = recommend(workspace.results, 0.1)
     assert advice.qualifying == [{"stepper": "rk3"}]

@@ -93,6 +93,7 @@ print(json.dumps([
 """
 
 
+@pytest.mark.verify
 def test_two_processes_share_one_compilation_whose_loops_are_vectorised(rough, tmp_path):
     settings, cache = json.dumps(rough(time={"end": 300})), str(tmp_path / "cache")
     processes = [python(LIST_COMPILED, settings, MODESPLIT_CACHE=cache) for _ in range(2)]

@@ -85,7 +85,7 @@ def assert_same(path, settings):
     return serial
 
 
-@pytest.mark.parametrize("ranks", [2, 3, 4])
+@pytest.mark.parametrize("ranks", [2, pytest.param(3, marks=pytest.mark.verify), 4])
 @pytest.mark.parametrize(
     "choose", [quick_experiments, pytest.param(long_experiments, marks=pytest.mark.verify)]
 )
@@ -97,6 +97,7 @@ def test_fields_are_those_of_the_serial_run(run_on, coast, tmp_path, ranks, choo
         assert serial.status == ("unstable" if "blow_up" in name else "ok"), name
 
 
+@pytest.mark.verify
 def test_a_checkpoint_goes_on_with_another_number_of_ranks(run_on, coast, tmp_path):
     means = {"interval": 200, "mean_interval": 500}
     experiments = {

@@ -7,5 +7,5 @@ time: {dt: 2 min, end: 8 h, filter: none}
 output: {variables: [temperature]}
 analysis: {search: true, search_steps: 500}
 sweep:
-  time.stepper: [ab3, lf_am3, rk3]
+  time.stepper: [ab3, rk3]
   grid.staggering: [A, C]

@@ -145,3 +145,14 @@ def test_a_plain_run_grows_inside_a_predicted_band_and_on_neither_side(record_pr
     record_property("growth", (below, inside, above))
     assert inside == pytest.approx(found["resonance_growth"][0], rel=0.05)
     assert max(below, above) < 0.1 * inside
+
+
+@pytest.mark.verify
+@pytest.mark.parametrize("staggering", "AC")
+def test_a_lock_exchanges_own_divergence_is_not_taken_for_instability(staggering):
+    """The front moves at 0.5 m/s, so upwinding decays at up to 2U/Δx; AB3 allows 6/11 a step."""
+    grid, time = {"nx": 32, "nz": 6, "staggering": staggering}, {"end": "8 h", "stepper": "ab3"}
+    document = {"case": "lock_exchange", "grid": grid, "time": time}
+    limit = search(load(document), Analysis(search_steps=500), None)
+    assert 0.5 < limit / (6 / 11 * 2000 / (2 * 0.5)) < 2
+    assert modesplit.run(document | {"time": time | {"dt": limit}}).attrs["status"] == "ok"

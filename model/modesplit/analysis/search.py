@@ -5,6 +5,7 @@ down from a step that is clearly unstable, and hands the disturbance that grew t
 """
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -27,6 +28,7 @@ _SETTLED = 0.3
 _LITTLE_NOISE, _MUCH_NOISE = 1e-3, 0.1
 # Nearby paths of a chaotic flow diverge at different rates.
 _OWN_DIVERGENCE_MARGIN = 2.0
+_HALVINGS = range(1, 6)
 _ACCURATE = {"stepper": "rk4", "filter": "none", "staggered": False}
 
 
@@ -62,19 +64,25 @@ class _Trials:
         self._own_rate, self._clearly_unstable = 0.0, math.inf
 
     def allow_for_the_flow(self, dt: float, shortest: float) -> float:
-        """Measure the flow's own divergence with RK4, at half of a step that survives the run.
+        """Measure the flow's own divergence with RK4, halving the step until the rate settles.
 
-        Returns that step.
+        Returns the step that it began from, with which RK4 survives the run.
         """
-        accurate = self._settings.changed(time=_ACCURATE)
-        while dt > shortest:
-            twins = Twins(accurate, dt, False, self._random)
-            if twins.advance(twins.lap, math.inf):
-                twins = Twins(accurate, dt / 2, False, self._random)
-                if twins.advance(max(2 * twins.lap, self._most_steps // 8), math.inf):
-                    self._own_rate = _OWN_DIVERGENCE_MARGIN * max(twins.growth(), 0) / (dt / 2)
-                    break
+        pair = partial(Twins, self._settings.changed(time=_ACCURATE), random=self._random)
+        while dt > shortest and not (twins := pair(dt, False)).advance(twins.lap, math.inf):
             dt /= 2
+        rates: list[float] = []
+        gap: Gap | None = None
+        for step in (dt / 2**count for count in _HALVINGS if dt > shortest):
+            twins = pair(step, False)
+            if gap:
+                twins.take_over(gap, _LITTLE_NOISE)
+            if twins.advance(max(2 * twins.lap, self._most_steps // 8), math.inf):
+                rates, gap = [*rates[-1:], max(twins.growth(), 0) / step], twins.gap()
+                slack = max(_SETTLED * max(rates), self.tolerance / dt)
+                if len(rates) == 2 and np.ptp(rates) < slack:
+                    break
+        self._own_rate = _OWN_DIVERGENCE_MARGIN * max(rates, default=0.0)
         return dt
 
     def growth(self, dt: float, thorough: bool = False) -> float:

@@ -31,6 +31,7 @@ class Equilibrium(ABC):
     uniform: bool  # Whether the grid is periodic and every column alike, as on a patch.
     linear: bool  # Whether the step is linear already.
     moving: bool = False
+    reach: float = 0.0  # The cells along x across which a pressure is felt at once.
 
     @abstractmethod
     def whole(self, schemes: Settings) -> Model:

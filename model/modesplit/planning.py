@@ -82,15 +82,16 @@ def reference_settings(settings: Settings, dt: float, courant: float | None = No
     """The same problem with its reference scheme, and records only at the start and the end.
 
     Nothing of the run's own schemes is kept, so runs that differ only in those share a reference.
-    It keeps the checkpoints, since it is the longest run of all.
+    It keeps the checkpoints, since it is the longest run of all, and a rigid lid.
     """
+    is_rigid = settings.free_surface.is_rigid
     plain = settings.model_copy(
         update={
             "time": Time.model_validate(
                 {"dt": dt, "end": settings.time.end, "filter": "none", "courant": courant}
             ),
             "precision": "float64",
-            "free_surface": FreeSurface(),
+            "free_surface": FreeSurface(method="rigid_lid") if is_rigid else FreeSurface(),
             "output": Output(directory=settings.output.directory),
         }
     )

@@ -9,7 +9,18 @@ from collections.abc import Mapping
 from contextvars import ContextVar
 from typing import Literal
 
-Operation = Literal["move", "term", "level", "stiff", "substep", "transform", "solve", "iteration"]
+Operation = Literal[
+    "move",
+    "term",
+    "level",
+    "stiff",
+    "substep",
+    "transform",
+    "solve",
+    "iteration",
+    "pressure",
+    "pressure_iteration",
+]
 
 # The tally of the run that is taking a step in this thread, if one is.
 TALLY: ContextVar[Counter[Operation] | None] = ContextVar("tally", default=None)

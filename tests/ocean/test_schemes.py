@@ -7,7 +7,8 @@ import modesplit
 from modesplit.comparison import distances
 from modesplit.experiment import load
 from modesplit.ocean.basin import make_geometry
-from modesplit.ocean.free_surface.helmholtz import ConvergenceError, _Transforms, helmholtz_solver
+from modesplit.ocean.conjugate_gradient import ConvergenceError
+from modesplit.ocean.free_surface.helmholtz import _Transforms, helmholtz_solver
 from modesplit.simulation import Simulation
 
 # At p = 0.2: the amplitude and the phase ratio of one step. Then the largest stable p.

@@ -77,7 +77,7 @@ def test_parameters_are_typed_and_dumped():
         ({"grid": {"nx": True}}, "grid.nx: expected a number"),
         ({"physics": {"linear": "no"}}, "physics.linear: expected true or false"),
         ({"physics": {"beta": 1e-11}}, "physics.beta: f would jump"),
-        ({"physics": {"hydrostatic": False}}, "physics.hydrostatic: only true"),
+        ({"physics": {"hydrostatic": "no"}}, "physics.hydrostatic: "),
         ({"free_surface": {"substeps": 0}}, "free_surface.substeps: expected 'auto' or"),
         ({"output": {"interval": "0 h"}}, "output.interval: must be above 0"),
         ({"output": {"variables": ["temp"]}}, "did you mean 'temperature'?"),

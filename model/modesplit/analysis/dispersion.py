@@ -19,13 +19,15 @@ _EXTINCT = 0.1
 
 
 def dispersion(equilibrium: Equilibrium, settings: Settings, dt: float) -> dict[str, np.ndarray]:
-    """Values by [mode] or by [wave, mode], and the names of the waves."""
+    """Values by [mode] or by [wave, mode], and the names of the waves, if there are any."""
     dx, has_grid = equilibrium.spacing[1], math.isfinite(equilibrium.spacing[1])
     angles = _ANGLES if has_grid else np.zeros(1)
     wavenumbers = angles / dx
-    exact = equilibrium.waves(wavenumbers)
+    if not (exact := equilibrium.waves(wavenumbers)):
+        return {}
     true = np.moveaxis(np.array(list(exact.values())), 1, 0)
-    cells = (1, _strip_length(np.abs(true[1]).max() * dt / dx) if has_grid else 1)
+    reach = _STEPS_OF_REACH * np.abs(true[1]).max() * dt / dx + 2 * equilibrium.reach
+    cells = (1, _strip_length(reach) if has_grid else 1)
     pairs = np.column_stack([0 * angles, angles])
     matrices, slopes = matrices_with_slopes(on_patch(equilibrium, settings, cells).at(dt), pairs)
     found = np.full((4, len(exact), len(angles)), np.nan)
@@ -53,8 +55,8 @@ def dispersion(equilibrium: Equilibrium, settings: Settings, dt: float) -> dict[
     }
 
 
-def _strip_length(cells_a_step: float) -> int:
-    needed = max(_STEPS_OF_REACH * cells_a_step, _SHORTEST_STRIP)
+def _strip_length(reach: float) -> int:
+    needed = max(reach, _SHORTEST_STRIP)
     return int(min(2 ** math.ceil(math.log2(needed)), _LONGEST_STRIP))
 
 

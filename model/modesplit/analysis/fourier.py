@@ -16,11 +16,14 @@ def amplification_matrices(step: LinearStep, angles: np.ndarray) -> np.ndarray:
 def matrices_with_slopes(step: LinearStep, angles: np.ndarray) -> list[np.ndarray]:
     """Those, and their derivatives by the angle in x.
 
-    The derivatives hold while one step carries an impulse less than halfway round the grid.
+    The derivatives hold while one step carries an impulse less than halfway round the grid. What
+    a lid spreads evenly over the whole grid belongs to no wave; the farthest cell shows how much.
     """
     phases, (ny, nx) = _phases(step, angles), step.unknowns.free.shape[1:]
     distances = np.tile(np.fft.fftfreq(nx, 1 / nx), ny)[:, None]
-    return np.split(_transformed(step, np.hstack([phases, -1j * distances * phases])), 2)
+    slopes = -1j * distances * phases
+    slopes[nx // 2] -= slopes.sum(axis=0)
+    return np.split(_transformed(step, np.hstack([phases, slopes])), 2)
 
 
 def _phases(step: LinearStep, angles: np.ndarray) -> np.ndarray:

@@ -12,10 +12,9 @@ from modesplit.equilibrium import Cells, Equilibrium
 from modesplit.settings import Settings
 
 # One plain step of forward Euler is 1 + Δt × the operator in space, whatever its length.
-_FORWARD: dict[str, dict[str, object]] = {
-    "time": {"stepper": "euler", "filter": "none", "staggered": False, "stiff": "explicit"},
-    "free_surface": {"method": "explicit"},
-}
+_FORWARD = {"stepper": "euler", "filter": "none", "staggered": False, "stiff": "explicit"}
+# A step leaves less than this of a disturbance that a constraint, such as a lid, forbids.
+_FORBIDDEN = 1e-4
 # Outweighs any squared distance within the unit circle, unless two waves are nearly alike.
 _LOYALTY = 10
 
@@ -54,10 +53,11 @@ def grid_waves(
     equilibrium: Equilibrium, settings: Settings, cells: Cells, angles: np.ndarray
 ) -> list[GridWaves]:
     """At each wavenumber."""
-    unknowns = on_patch(equilibrium, settings.changed(**_FORWARD), cells)
+    surface = {} if settings.free_surface.is_rigid else {"method": "explicit"}
+    unknowns = on_patch(equilibrium, settings.changed(time=_FORWARD, free_surface=surface), cells)
     matrices = amplification_matrices(unknowns.at(dt := unknowns.typical_step), angles)
     rates, shapes = np.linalg.eig((matrices - np.eye(unknowns.physical)) / dt)
-    orders = np.argsort(rates.imag)
+    orders = np.argsort(np.where(np.abs(1 + rates * dt) < _FORBIDDEN, np.inf, rates.imag))
     return [GridWaves(r[o], s[:, o]) for r, s, o in zip(rates, shapes, orders, strict=True)]
 
 

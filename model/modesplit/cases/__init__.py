@@ -3,11 +3,12 @@
 from modesplit.cases.baroclinic_channel import BaroclinicChannel
 from modesplit.cases.base import Case
 from modesplit.cases.channel_waves import KelvinWave, RossbyWave
+from modesplit.cases.convection import Convection
 from modesplit.cases.geostrophic_adjustment import GeostrophicAdjustment
-from modesplit.cases.gravity_currents import LockExchange, Overflow
+from modesplit.cases.gravity_currents import Billows, LockExchange, Overflow
 from modesplit.cases.inertia_gravity_wave import InertiaGravityWave
 from modesplit.cases.inertial_oscillation import InertialOscillation
-from modesplit.cases.internal_wave import InternalWave
+from modesplit.cases.internal_wave import InternalWave, ShortInternalWave
 from modesplit.cases.manufactured import Manufactured
 from modesplit.cases.munk_gyre import MunkGyre
 from modesplit.cases.ocean import Ocean
@@ -18,6 +19,7 @@ from modesplit.cases.oscillators import (
     RelaxationCase,
 )
 from modesplit.cases.seamount import Seamount
+from modesplit.cases.taylor_green import TaylorGreen
 from modesplit.cases.transport import Transport
 
 CASES: dict[str, Case] = {
@@ -36,6 +38,10 @@ CASES: dict[str, Case] = {
         Overflow(),
         BaroclinicChannel(),
         Seamount(),
+        ShortInternalWave(),
+        TaylorGreen(),
+        Convection(),
+        Billows(),
         Transport(),
         OscillationCase(),
         RelaxationCase(),

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from modesplit.ocean.relevance import keys_idle_in_case
+from modesplit.ocean.relevance import keys_idle_in_case, reason_over_bottom
 from modesplit.ocean.setup import Field, OceanSetup
 from modesplit.problem import Problem
 from modesplit.ranks import Team
@@ -39,6 +39,10 @@ class Case(ABC):
         """The keys, or whole sections, that a run of this case ignores."""
         return self.kind().keys_without_effect(settings)
 
+    def skip_reason(self, settings: Settings) -> str | None:
+        """Why the case cannot be run with these schemes, if it cannot."""
+        return self.kind().skip_reason(settings)
+
     def check(self, settings: Settings) -> Iterator[str]:
         """A line, "key: cause", for each setting that the case cannot start from."""
         yield from ()
@@ -49,6 +53,8 @@ class OceanCase(Case):
 
     fields = ("eta", "u", "v", "temperature", "w", "thickness", "stream_function")
     steady_forcing: ClassVar[bool] = True
+    needs_free_surface: ClassVar[bool] = False
+    solved_under_lid: ClassVar[bool] = False  # Whether `is_solved` speaks for a rigid lid too.
 
     def kind(self) -> "type[OceanProblem]":
         from modesplit.ocean.problem import OceanProblem  # Reading settings should stay quick.
@@ -64,6 +70,7 @@ class OceanCase(Case):
                 self.background(settings),
                 lambda time: self.forcing(settings, time),
                 self.steady_forcing,
+                self.restoring(settings),
             ),
             lambda time: self.exact(settings, time),
             team,
@@ -78,12 +85,22 @@ class OceanCase(Case):
         )
         return super().keys_without_effect(settings) | idle
 
+    def skip_reason(self, settings: Settings) -> str | None:
+        if self.needs_free_surface and settings.free_surface.is_rigid:
+            return f"free_surface.method: {self.name} is a surface wave, which rigid_lid removes"
+        uneven = self.depth(settings) is not None
+        return super().skip_reason(settings) or reason_over_bottom(settings, uneven)
+
     def depth(self, settings: Settings) -> Field | None:
         """The depth at rest, 0 on land and at most domain.depth; None for a flat bottom."""
         return None
 
     def forcing(self, settings: Settings, time: float) -> dict[str, Field]:
         """The surface fluxes and body forces at a time; see `OceanSetup`."""
+        return {}
+
+    def restoring(self, settings: Settings) -> dict[str, Field]:
+        """A rate and the targets towards which it restores; see `OceanSetup`."""
         return {}
 
     def initial(self, settings: Settings) -> dict[str, Field]:
@@ -96,6 +113,8 @@ class OceanCase(Case):
 
     def exact(self, settings: Settings, time: float) -> dict[str, Field] | None:
         """Eta, u, v and temperature at a time, or None if no formula holds for these settings."""
+        if settings.free_surface.is_rigid and not self.solved_under_lid:
+            return None
         if is_unaltered(settings) and self.is_solved(settings):
             return self.solution(settings, time)
         return None

@@ -56,6 +56,7 @@ class KelvinWave(ChannelWave):
     """p = exp(−∫f dy / c) cos k(x − ct), u = p/c and v = 0: it runs east along one wall."""
 
     name = "kelvin_wave"
+    needs_free_surface = True
     summary = "A Kelvin wave runs along the wall of a channel."
     defaults: ClassVar = {
         "grid": {"nx": 50, "ny": 50, "nz": 1},

@@ -38,6 +38,14 @@ class OverflowParameters(LockParameters):
     )
 
 
+class TankParameters(LockParameters):
+    """The two waters of a laboratory tank."""
+
+    gate: Length = pydantic.Field(default=0.4, gt=0, description=_GATE)
+    cold_temperature: Temperature = pydantic.Field(default=10.0, description=_COLD)
+    warm_temperature: Temperature = pydantic.Field(default=15.0, description=_WARM)
+
+
 class LockExchange(OceanCase):
     """Each front runs at about half of √(g′H). With no diffusion, all mixing is the scheme's."""
 
@@ -60,6 +68,22 @@ class LockExchange(OceanCase):
         parameters = cast(LockParameters, settings.parameters)
         cold, warm = parameters.cold_temperature, parameters.warm_temperature
         return {"temperature": lambda at: np.where(at.x < parameters.gate, cold, warm)}
+
+
+class Billows(LockExchange):
+    """In a tank whose cells are as wide as they are tall, the shear rolls the interface up."""
+
+    name = "billows"
+    summary = "A lock exchange in a tank, whose interface rolls up into Kelvin-Helmholtz billows."
+    Parameters = TankParameters
+    defaults: ClassVar = {
+        "grid": {"nx": 384, "ny": 1, "nz": 48},
+        "domain": {"lx": 0.8, "ly": 0.1, "depth": 0.1, "x_boundary": "wall"},
+        "physics": {"hydrostatic": False, "horizontal_viscosity": 1e-6, "vertical_viscosity": 1e-6},
+        "advection": {"tracer": "superbee", "momentum": "upwind3"},
+        "time": {"dt": 0.0125, "end": 20, "stepper": "ab2"},
+        "free_surface": {"method": "rigid_lid"},
+    }
 
 
 class Overflow(LockExchange):

@@ -29,6 +29,7 @@ class InertiaGravityWave(OceanCase):
     """The flow is the same at all depths, so only the free surface's scheme is at work."""
 
     name = "inertia_gravity_wave"
+    needs_free_surface = True
     summary = "A plane surface wave crosses a homogeneous, periodic f-plane."
     Parameters = SurfaceWaveParameters
     defaults: ClassVar = {

@@ -29,6 +29,7 @@ class InertialOscillation(OceanCase):
     """
 
     name = "inertial_oscillation"
+    solved_under_lid = True
     summary = "A uniform sheared flow turns on an f-plane: the time scheme's errors alone."
     Parameters = OscillationParameters
     defaults: ClassVar = {

@@ -1,5 +1,6 @@
 """A small internal wave travels east through a uniform stratification."""
 
+import math
 from collections.abc import Iterator
 from typing import ClassVar, cast
 
@@ -33,8 +34,9 @@ class InternalWave(OceanCase):
     """A plane wave in the first internal mode, whose speed is close to NH/π."""
 
     name = "internal_wave"
+    solved_under_lid = True
     summary = "A first-mode internal wave travels along a periodic section."
-    Parameters = InternalWaveParameters
+    Parameters: ClassVar[type[Section]] = InternalWaveParameters
     defaults: ClassVar = {
         "grid": {"nx": 50, "ny": 1, "nz": 20},
         "domain": {"lx": 250e3, "ly": 5e3, "depth": 500},
@@ -50,6 +52,9 @@ class InternalWave(OceanCase):
             yield "parameters.surface_temperature: the wave needs it to differ from the bottom's"
         if settings.physics.thermal_expansion == 0:
             yield "physics.thermal_expansion: the wave needs it to differ from 0"
+        squared, physics = _column(settings).squared_frequency, settings.physics
+        if not physics.hydrostatic and 0 < squared <= physics.f0**2:
+            yield "physics.f0: a non-hydrostatic wave needs it below the buoyancy frequency"
 
     def background(self, settings: Settings) -> dict[str, Field]:
         return {"temperature": _column(settings).temperature}
@@ -59,9 +64,27 @@ class InternalWave(OceanCase):
 
     def solution(self, settings: Settings, time: float) -> dict[str, Field]:
         parameters, column = _parameters(settings), _column(settings)
-        mode = column.internal_mode(parameters.amplitude)
+        if settings.free_surface.is_rigid:
+            wavenumber = 2 * math.pi * parameters.waves_x / settings.domain.lx
+            mode = column.mode_under_lid(parameters.amplitude, wavenumber)
+        else:
+            mode = column.internal_mode(parameters.amplitude)
         wave = plane_wave(settings, mode.speed, (parameters.waves_x, 0), time)
         return column.superpose((mode, wave))
+
+
+class ShortInternalWave(InternalWave):
+    """As long as twice the depth, so that k = m and ω² = (N² + f²)/2, not N² + f²."""
+
+    name = "short_internal_wave"
+    summary = "An internal wave so short that its vertical acceleration slows it."
+    defaults: ClassVar = {
+        "grid": {"nx": 64, "ny": 1, "nz": 32},
+        "domain": {"lx": 1000, "ly": 100, "depth": 500},
+        "physics": {"linear": True, "hydrostatic": False, "f0": 1e-4},
+        "time": {"dt": 10, "end": 3600, "stepper": "ab2"},
+        "free_surface": {"method": "rigid_lid"},
+    }
 
 
 def _parameters(settings: Settings) -> InternalWaveParameters:

@@ -30,6 +30,7 @@ class Manufactured(OceanCase):
     """
 
     name = "manufactured"
+    needs_free_surface = True
     summary = "A forced wave that solves the nonlinear equations exactly."
     Parameters = ManufacturedParameters
     steady_forcing = False

@@ -31,6 +31,7 @@ class Seamount(OceanCase):
     """ρ = ρ0 − Δρ exp(z/d), set through the temperature."""
 
     name = "seamount"
+    solved_under_lid = True
     summary = "A stratified ocean rests around a seamount: the pressure gradient's error."
     Parameters = SeamountParameters
     defaults: ClassVar = {

@@ -74,6 +74,29 @@ class Column:
             warming=lambda s: warming * np.sin(theta * s),
         )
 
+    def mode_under_lid(self, warming: float, wavenumber: float) -> Mode:
+        """The same under a rigid lid, for a wave with ω² = f² + c²k². With m = π/H, c is N/m.
+
+        If it is not hydrostatic, c² = (N² − f²)/(k² + m²), and ∂w/∂t takes the share ω²/N² of the
+        buoyancy from the pressure.
+        """
+        physics, vertical = self.settings.physics, math.pi / self._depth
+        inertia = not physics.hydrostatic
+        squared = self.squared_frequency - inertia * physics.f0**2
+        squared /= vertical**2 + inertia * wavenumber**2
+        bottom_pressure = -warming * self._depth / self._contrast * squared * vertical
+        return Mode(
+            speed=math.sqrt(squared),
+            eta=0.0,
+            pressure=lambda s: bottom_pressure * np.cos(np.pi * s),
+            warming=lambda s: warming * np.sin(np.pi * s),
+        )
+
+    @property
+    def squared_frequency(self) -> float:
+        """N²."""
+        return self._buoyancy_contrast / self._depth
+
     def superpose(self, *parts: tuple[Mode, Pattern]) -> dict[str, Field]:
         """The fields of the resting column plus modes, each with its horizontal pattern."""
         height = self._height

@@ -6,7 +6,6 @@ from typing import Any
 
 from modesplit.cases import CASES
 from modesplit.experiment import resolve
-from modesplit.problems import kind_of
 from modesplit.settings import Section, Settings
 
 # These say where a run is kept, and change nothing in it.
@@ -55,7 +54,7 @@ def skip_reason(settings: Settings) -> str | None:
         )
     if output.mean_interval is not None and output.variables == ():
         return "output.mean_interval: output.variables is empty, so there is no field to average"
-    return kind_of(settings).skip_reason(settings)
+    return CASES[settings.case].skip_reason(settings)
 
 
 def _without_effect(settings: Settings) -> set[str]:

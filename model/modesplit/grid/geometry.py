@@ -100,6 +100,21 @@ class Geometry:
             cells.append(_cells(mesh, thickness, component.shift, row_shift, own_walls))
         return tuple(cells)
 
+    @cached_property
+    def interface_cells(self) -> Cells:
+        """The control volumes of w, about each cell's upper face. The lid's is never used."""
+        thickness, wall = self.layers.thickness, 2.0 * self._no_slip
+        above = np.concatenate([thickness[:1], thickness[:-1]])
+        return _cells(self.mesh, (above + thickness) / 2 * (thickness > 0), 0, 0.0, (wall, wall))
+
+    @property
+    def box_cells(self) -> Cells:
+        """The tracers' control volumes if the nominal levels were full everywhere."""
+        if self.is_box:
+            return self.tracer_cells
+        full = self.mesh.zeros() - np.diff(self.layers.interfaces)[:, None]
+        return _cells(self.mesh, full, 0, 0.0, (0.0, 0.0))
+
     def horizontal_dimensions(self, name: str) -> tuple[str, str]:
         """The axes on which a variable sits."""
         faces = {"u": ("y", "x_f"), "v": ("y_f", "x")} if self.mesh.staggered else {}
@@ -138,6 +153,12 @@ class Geometry:
         depth = self.mesh.interior(self.depth)
         level = np.allclose(depth[depth > 0], -self.layers.interfaces[-1], rtol=1e-12, atol=0)
         return not self.mesh.team.all(level)
+
+    @cached_property
+    def is_box(self) -> bool:
+        """Whether the basin is a rectangle on a plane, with no land and full levels."""
+        has_land = self.mesh.team.any((self.mesh.interior(self.depth) == 0).any())
+        return not (self.mesh.spherical or has_land or self.is_uneven)
 
     @cached_property
     def curvatures(self) -> tuple[np.ndarray, np.ndarray]:

@@ -31,6 +31,19 @@ def surface_laplacian(geometry: Geometry) -> "sparse.csr_array":
     return matrix
 
 
+def anchors(laplacian: "sparse.csr_array") -> np.ndarray:
+    """1 at the first cell of each separate basin, and on land; elsewhere 0.
+
+    The C grid's operator leaves a constant free in each, which holding that cell at zero fixes.
+    """
+    from scipy.sparse.csgraph import connected_components
+
+    _, basins = connected_components(laplacian, directed=False)
+    anchored = np.zeros(len(basins))
+    anchored[np.unique(basins, return_index=True)[1]] = 1.0
+    return anchored
+
+
 def largest_row_sum(geometry: Geometry) -> float:
     """The largest sum of magnitudes along a row of `surface_laplacian`, on any rank."""
     mesh, block = geometry.mesh, geometry.mesh.block

@@ -1,1 +1,1 @@
-"""The hydrostatic Boussinesq primitive equations with a free surface."""
+"""The Boussinesq equations: hydrostatic with a free surface or a lid, or non-hydrostatic."""

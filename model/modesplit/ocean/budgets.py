@@ -8,6 +8,7 @@ import numpy as np
 from modesplit.grid.slabs import levels_of, wet_range
 from modesplit.ocean.density import set_buoyancy
 from modesplit.ocean.energy import set_available_energy, set_kinetic_energy
+from modesplit.ocean.nonhydrostatic.vertical_velocity import add_upward_energy
 from modesplit.ocean.sorting import Hypsometry
 from modesplit.ocean.state import OceanState
 from modesplit.ocean.surface_sums import SurfaceSummer
@@ -101,6 +102,8 @@ class Budgets:
         set_kinetic_energy(
             work.inside, *self._velocity_points, stretch, state.layered, levels, self._columns
         )
+        if not work.shape.hydrostatic:
+            add_upward_energy(work.inside, work.basin, state.frozen, self._columns)
         return self._rough_integral(self._columns, self._inside)
 
     def glance(self, state: OceanState) -> Glance:

@@ -9,15 +9,19 @@ _PER_FIELD_AND_CELL: dict[Operation, float] = {"term": 0.04, "level": 0.025}
 _STIFF_PER_CELL = 0.12
 _SUBSTEP_PER_COLUMN = 0.35
 _SOLVES_PER_COLUMN: dict[Operation, float] = {"transform": 5.5, "solve": 9, "iteration": 1.2}
+_PRESSURE_PER_CELL: dict[Operation, float] = {"pressure": 0.8, "pressure_iteration": 0.6}
+# What the step of w and the projection add to a linear move.
+_PROJECTION = 0.6
 _SINGLE_PRECISION = 0.55
 
 
 def work_weights(settings: Settings, tracers: int) -> dict[Operation, float]:
     """A linear move of u, v and temperature costs 1 a cell. Solves are in double precision."""
     fields, schemes, grid = 2 + tracers, settings.advection, settings.grid
-    move = fields / 3
+    velocities = 2 if settings.physics.hydrostatic else 3
+    move = fields / 3 + _PROJECTION * (not settings.physics.hydrostatic)
     if not settings.physics.linear:
-        move += 2 * _ADVECTION[schemes.momentum] + tracers * _ADVECTION[schemes.tracer]
+        move += velocities * _ADVECTION[schemes.momentum] + tracers * _ADVECTION[schemes.tracer]
     per_column: dict[Operation, float] = {
         "move": grid.nz * move,
         "stiff": grid.nz * _STIFF_PER_CELL,
@@ -26,4 +30,5 @@ def work_weights(settings: Settings, tracers: int) -> dict[Operation, float]:
     }
     scale = _SINGLE_PRECISION if settings.precision == "float32" else 1.0
     per_column = {name: scale * weight for name, weight in per_column.items()} | _SOLVES_PER_COLUMN
+    per_column |= {name: grid.nz * weight for name, weight in _PRESSURE_PER_CELL.items()}
     return {name: grid.nx * grid.ny * weight for name, weight in per_column.items()}

@@ -7,9 +7,11 @@ import numpy as np
 from modesplit.kernels import Frozen, Tile, freeze, packs, row, tiled
 from modesplit.ocean.forcing import Forcing
 from modesplit.ocean.free_surface.methods import METHODS, SurfaceMethod
+from modesplit.ocean.free_surface.rigid_lid import RigidLid
 from modesplit.ocean.layout import MOST_TERMS, Stage
 from modesplit.ocean.limits import SurfaceWaves
 from modesplit.ocean.momentum import Momentum
+from modesplit.ocean.nonhydrostatic.projection import Projection
 from modesplit.ocean.state import OceanMove, OceanState, OceanTendency
 from modesplit.ocean.tracers import Tracers
 from modesplit.ocean.updates import replace_depth_mean, set_depth_mean, step_surface
@@ -36,6 +38,9 @@ class OceanEquations:
         self._momentum = Momentum(work, forcing, list(resting))
         self._tracers = Tracers(work, forcing, resting)
         self._surface: SurfaceMethod = METHODS[work.settings.free_surface.method](work, waves)
+        self._lid = self._surface if isinstance(self._surface, RigidLid) else None
+        hydrostatic = work.shape.hydrostatic
+        self._projection = None if hydrostatic else Projection(work, self._momentum.viscosity)
         self._carrying = self.new_state() if work.settings.time.staggered else None
         self._stages: dict[Hashable, Frozen[Stage]] = {}
 
@@ -51,11 +56,19 @@ class OceanEquations:
         state = self.new_state()
         for target, values in zip([state.eta, *state.fields], fields.values(), strict=True):
             target[:] = values
-        self.complete(state)
+        self.admit(state)
         return state
+
+    def admit(self, state: OceanState) -> None:
+        """Complete a state whose fields were set from outside, and fit its flow under a lid."""
+        self.complete(state)
+        if self._lid:
+            self._lid.confine(state)
 
     def complete(self, state: OceanState) -> None:
         """Derive the stretch, the depth mean and the halos from the fields."""
+        if self._lid:
+            state.eta.fill(0.0)
         np.multiply(state.eta, self._work.geometry.inverse_depth, out=state.stretch)
         state.stretch += 1
         set_depth_mean(self._work.inside, self._work.basin, state.frozen, state.mean_flow)
@@ -63,8 +76,12 @@ class OceanEquations:
 
     def add_source(self, state: OceanState, span: float, rates: np.ndarray) -> None:
         assert self._forcing
+        if self._projection:
+            self._projection.vertical.hold(state)
         self._forcing.add_at_once(state, span, rates)
-        self.complete(state)
+        if self._projection:
+            self._projection.project(state, state.mean_flow)
+        self.admit(state)
 
     def advance(self, move: OceanMove) -> None:
         work, result, stage = self._work, move.result, self._stage_of(move)
@@ -72,13 +89,20 @@ class OceanEquations:
             self._forcing.prepare(move)
         self._momentum.predict(move, stage)
         predicted = self._momentum.depth_mean
+        if self._projection:
+            self._projection.vertical.predict(move, stage)
+            self._projection.project(result, predicted)
         mean_flow, transport = self._surface.advance(move, stage, predicted)
         replace_depth_mean(work.inside, work.basin, predicted, mean_flow, result.frozen)
         work.fill_halo(transport)
         step_surface(work.inside, work.basin, stage, transport, work.inflow, result.surface)
-        _assign_transport(work.everywhere, stage, transport)
+        carrying = move.centre
         if self._carrying and move.staggered:
-            self._blend(move, self._carrying)
+            self._blend(move, carrying := self._carrying)
+        if self._lid:  # Any state's own flux leaves the surface where it is.
+            work.set_transport(carrying, move.tendency.transport)
+        else:
+            _assign_transport(work.everywhere, stage, transport)
         self._tracers.advance(move, stage)
         if self._forcing:
             self._forcing.count(move)

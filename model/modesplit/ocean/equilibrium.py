@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from modesplit.equilibrium import Cells, Equilibrium, Wave
 from modesplit.grid.geometry import Geometry
@@ -14,13 +15,15 @@ from modesplit.ocean.model import OceanModel
 from modesplit.ocean.relevance import is_unmixed
 from modesplit.ocean.setup import OceanSetup, Points
 from modesplit.ocean.start import background_fields, mean_profile, starting_fields
-from modesplit.ocean.wave_speeds import gravest_speeds
+from modesplit.ocean.wave_speeds import gravest_speeds, speeds_under_lid
 from modesplit.problem import Fields
 from modesplit.settings import Settings
 
 _NO_FLUXES = dict.fromkeys(("tau_x", "tau_y", "heat_flux", "freshwater_flux"), 0.0)
 # Rotation names a wave that is no more than this much faster than it.
 _NEAR_INERTIAL = 1.5
+# The non-hydrostatic pressure falls off as exp(−πx/H).
+_DEPTHS_OF_REACH = 4
 
 
 class OceanEquilibrium(Equilibrium):
@@ -66,9 +69,11 @@ class OceanEquilibrium(Equilibrium):
         layers = mesh.interior(geometry.layers.every_level(geometry.layers.thickness))[:, j, i]
         self._layers = layers[layers > 0]
         self._column = {name: field[layers > 0, j, i] for name, field in self._resting.items()}
-        self._speeds = gravest_speeds(
-            self._layers, np.ravel(buoyancy(self._as_fields())), settings.physics.gravity
-        )
+        self._buoyancy = np.ravel(buoyancy(self._as_fields()))
+        self._speeds = gravest_speeds(self._layers, self._buoyancy, settings.physics.gravity)
+        self._restoring = setup.restoring
+        if not settings.physics.hydrostatic:
+            self.reach = _DEPTHS_OF_REACH * self._layers.sum() / dx
 
     def whole(self, schemes: Settings) -> OceanModel:
         settings = self._without_start(schemes).changed(forcing=_NO_FLUXES)
@@ -92,11 +97,22 @@ class OceanEquilibrium(Equilibrium):
         waves, flow = {}, self._flow[1]
         undamped = is_unmixed(self._settings) and self._settings.forcing.restoring_time is None
         decay = np.full(wavenumbers.shape, 0.0 if undamped else np.nan)
-        for name, speed in zip(("surface", "internal"), self._speeds, strict=False):
+        for name, (speed, slope) in self._modes(wavenumbers).items():
             own = np.hypot(self._surface.rotation, speed * wavenumbers)
-            group = np.divide(speed**2 * wavenumbers, own, np.full(own.shape, speed), where=own > 0)
+            group = np.divide(slope * wavenumbers, own, np.full(own.shape, speed), where=own > 0)
             waves[name] = Wave(own + flow * wavenumbers, group + flow, decay)
         return waves
+
+    def _modes(self, wavenumbers: np.ndarray) -> dict[str, tuple[ArrayLike, ArrayLike]]:
+        """Each wave's c, which may depend on k, and d(c²k²)/d(k²)."""
+        if not self._settings.free_surface.is_rigid:
+            named = zip(("surface", "internal"), self._speeds, strict=False)
+            return {name: (speed, speed**2) for name, speed in named}
+        inertia = not self._settings.physics.hydrostatic
+        speeds, slopes = speeds_under_lid(
+            self._layers, self._buoyancy, inertia * self._surface.rotation, inertia * wavenumbers
+        )
+        return {"internal": (speeds, slopes)} if speeds.all() else {}
 
     def process(self, rate: complex, angles: np.ndarray) -> str:
         if abs(rate.real) > abs(rate.imag):
@@ -109,6 +125,8 @@ class OceanEquilibrium(Equilibrium):
             return "advection"
         if own < _NEAR_INERTIAL * rotation:
             return "rotation"
+        if self._settings.free_surface.is_rigid:
+            return "internal waves"
         surface, internal = [*self._speeds, 0.0][:2]
         is_surface = own > np.hypot(rotation, np.hypot(*felt) * (surface + internal) / 2)
         split = self._settings.free_surface.method == "split_explicit"
@@ -125,7 +143,8 @@ class OceanEquilibrium(Equilibrium):
         (v, u), rotation = self._flow, self._surface.rotation
         forces = {"force_x": -rotation * v, "force_y": rotation * u}
         holding = {name: partial(_everywhere, force) for name, force in forces.items() if force}
-        return OceanSetup({**tracers, "u": u, "v": v}, tracers, lambda _time: holding)
+        start = {**tracers, "u": u, "v": v}
+        return OceanSetup(start, tracers, lambda _time: holding, restoring=self._restoring)
 
 
 def _everywhere(value: float, _at: Points) -> float:

@@ -23,6 +23,9 @@ _WORKING_FIELDS = 11
 # The coefficients of the cells and faces, once levels differ, and what it takes to derive them.
 _FIELDS_OF_UNEQUAL_LEVELS = 36
 _FIELDS_OF_AN_UNEVEN_BOTTOM = 4
+# w at two time levels, the stretching and the pressure; and what conjugate gradients add to them.
+_FIELDS_OF_A_PROJECTION, _FIELDS_OF_ITERATIONS = 5, 20
+_FIELDS_OF_UNEQUAL_INTERFACES = 8
 # In single levels: the sub-cycle, the columns' coefficients, the forcing and slabs of temporaries.
 _PLANES = 200
 _PLANES_OF_A_MATRIX = 100
@@ -34,25 +37,27 @@ _SCRATCH_BYTES = 16 * 2**20
 _SHELVES = 3
 
 
-def memory_bytes(settings: Settings, geometry: Geometry, fields: int) -> int:
-    """For a state with so many layered fields. All count as float64."""
+def memory_bytes(settings: Settings, geometry: Geometry, fields: int, restored: bool) -> int:
+    """For so many layered fields, which the case may have `restored`. All count as float64."""
     time, levels, plane = settings.time, geometry.layers.count, 8 * geometry.mesh.size
     copies = _COPIES_OF_THE_STATE[time.stepper]
     if time.stepper == "leapfrog" and time.filter == "hora":
         copies += _COPIES_FOR_A_THIRD_ORDER_FILTER
-    layered = copies * fields + _WORKING_FIELDS + _fields_of_options(settings, fields)
+    layered = copies * fields + _WORKING_FIELDS + _fields_of_options(settings, fields, restored)
     layered += _FIELDS_OF_UNEQUAL_LEVELS * (len(geometry.layers.thickness) > 1)
     layered += _FIELDS_OF_AN_UNEVEN_BOTTOM * geometry.is_uneven
+    if not settings.physics.hydrostatic:
+        layered += _fields_of_projection(settings, geometry) + copies // 2
     planes = _PLANES + copies * (fields + 8)
-    if settings.free_surface.method == "semi_implicit":
+    if settings.free_surface.method in ("semi_implicit", "rigid_lid"):
         planes += _planes_of_a_solver(settings.free_surface.solver, geometry)
     shelved = _SHELVES * fields * min(levels * plane, LARGEST_IN_MEMORY_BYTES)
     return (layered * levels + planes) * plane + shelved + _SCRATCH_BYTES + _input_bytes(settings)
 
 
-def _fields_of_options(settings: Settings, fields: int) -> int:
+def _fields_of_options(settings: Settings, fields: int, restored: bool) -> int:
     physics, forcing = settings.physics, settings.forcing
-    restored = bool(forcing.sponge_width or forcing.restoring_time or forcing.file)
+    restored = bool(restored or forcing.sponge_width or forcing.restoring_time or forcing.file)
     return (
         (fields - 2) * physics.linear
         + bool(physics.smagorinsky)
@@ -63,10 +68,20 @@ def _fields_of_options(settings: Settings, fields: int) -> int:
     )
 
 
+def _fields_of_projection(settings: Settings, geometry: Geometry) -> int:
+    physics = settings.physics
+    return (
+        _FIELDS_OF_A_PROJECTION
+        + _FIELDS_OF_ITERATIONS * (not geometry.is_box)
+        + _FIELDS_OF_UNEQUAL_INTERFACES * (len(geometry.layers.thickness) > 1)
+        + bool(physics.smagorinsky or physics.biharmonic_viscosity)
+        + 2 * (settings.time.stiff != "backward_euler")
+    )
+
+
 def _planes_of_a_solver(solver: str, geometry: Geometry) -> int:
     mesh = geometry.mesh
-    is_box = not mesh.spherical and (mesh.interior(geometry.depth) == geometry.deepest).all()
-    transforms_fit = is_box and (mesh.staggered or all(mesh.block.periodic))
+    transforms_fit = geometry.is_box and (mesh.staggered or all(mesh.block.periodic))
     chosen = solver == "auto" and not transforms_fit and mesh.nx * mesh.ny <= _LARGEST_FACTORISATION
     factors = math.ceil(_PLANES_OF_FACTORS_PER_DOUBLING * math.log2(mesh.size))
     return _PLANES_OF_A_MATRIX + factors * (chosen or solver == "factorisation")

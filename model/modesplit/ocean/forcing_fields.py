@@ -32,7 +32,10 @@ class ForcingFields:
     def __init__(self, settings: Settings, geometry: Geometry, setup: OceanSetup) -> None:
         self._geometry, self._setup, forcing = geometry, setup, settings.forcing
         self._times, found = _read(settings, geometry)
-        self.restoring = {name: self._layered(found[name]) for name in _RESTORING if name in found}
+        self.restoring = {
+            name: evaluate(geometry, "temperature", field)
+            for name, field in setup.restoring.items()
+        } | {name: self._layered(found[name]) for name in _RESTORING if name in found}
         self._records = {name: self._stacked(name, found[name]) for name in FLUXES if name in found}
         self._uniform = {
             name: evaluate(geometry, FLUXES[name], getattr(forcing, name), surface=True)

@@ -28,7 +28,7 @@ class Viscosity:
 
     def add(self, move: OceanMove, rates: np.ndarray) -> None:
         """Add to the rates of u and v."""
-        work, physics, laplacian = self._work, self._physics, self._laplacian
+        work, physics = self._work, self._physics
         stretch, velocities = work.stretch_of(move.centre), move.lagged.velocity
         if self._eddy.size:
             flow = work.geometry.components, tuple(velocities)
@@ -37,16 +37,35 @@ class Viscosity:
         for cells, velocity, rate in zip(
             work.basin[0].velocity_cells, velocities, rates, strict=True
         ):
-            if self._eddy.size:
-                _add_mixing(work.inside, cells, 0.0, self._eddy, stretch, velocity, rate)
-            if laplacian.size:
-                laplacian.fill(0.0)
-                _add_mixing(
-                    work.inside, cells, 1.0, work.nothing, work.unstretched, velocity, laplacian
-                )
-                work.fill_halo(laplacian)
-                viscosity = -float(physics.biharmonic_viscosity)
-                _add_mixing(work.inside, cells, viscosity, work.nothing, stretch, laplacian, rate)
+            self._add_to(cells, self._eddy, stretch, velocity, rate)
+
+    def add_at_interfaces(self, cells: Frozen[Cells], w: np.ndarray, rate: np.ndarray) -> None:
+        """Add to the rate of w. It follows `add`, whose ν it moves to the cells' upper faces."""
+        eddy = self._eddy
+        for level in range(len(eddy) - 1, 0, -1):
+            eddy[level] += eddy[level - 1]
+            eddy[level] /= 2
+        self._add_to(cells, eddy, self._work.unstretched, w, rate)
+
+    def _add_to(
+        self,
+        cells: Frozen[Cells],
+        eddy: np.ndarray,
+        stretch: np.ndarray,
+        velocity: np.ndarray,
+        rate: np.ndarray,
+    ) -> None:
+        work, laplacian = self._work, self._laplacian
+        if eddy.size:
+            _add_mixing(work.inside, cells, 0.0, eddy, stretch, velocity, rate)
+        if laplacian.size:
+            laplacian.fill(0.0)
+            _add_mixing(
+                work.inside, cells, 1.0, work.nothing, work.unstretched, velocity, laplacian
+            )
+            work.fill_halo(laplacian)
+            viscosity = -float(self._physics.biharmonic_viscosity)
+            _add_mixing(work.inside, cells, viscosity, work.nothing, stretch, laplacian, rate)
 
 
 @tiled

@@ -39,6 +39,8 @@ class SurfaceWaves:
         squared = gravity * largest_row_sum(geometry)
         self.frequency = math.sqrt(squared + self.rotation**2)
         self.crossing_rate = largest(np.sqrt(gravity * geometry.depth) * inverse_spacing(geometry))
+        if settings.free_surface.is_rigid:
+            self.crossing_rate = 0.0
 
     def substeps(self, dt: float) -> int:
         """How many substeps span one step."""
@@ -77,6 +79,22 @@ def internal_wave_speed(geometry: Geometry, buoyancy: np.ndarray) -> float:
         return 0.0
     green = np.minimum.outer(above, above) * np.minimum.outer(below, below)
     return math.sqrt(np.linalg.eigvalsh(green * np.outer(np.sqrt(steps), np.sqrt(steps)))[-1])
+
+
+def limiting_wave_speed(settings: Settings, geometry: Geometry, buoyancy: np.ndarray) -> float:
+    """A bound on the speed of the grid's shortest internal waves, whose wavenumber is K.
+
+    Vertical inertia slows them: 1/ω² ≥ 1/(cK)² + 1/N², for the largest N.
+    """
+    speed, mesh = internal_wave_speed(geometry, buoyancy), geometry.mesh
+    if settings.physics.hydrostatic or not speed:
+        return speed
+    gaps = geometry.layers.every_level(geometry.tracer_cells.inverse_gap)
+    squared = max(
+        mesh.interior(((buoyancy[level] - buoyancy[level + 1]) * gaps[level])[None]).max()
+        for level in range(len(buoyancy) - 1)
+    )
+    return speed / math.sqrt(1 + (2 * speed * inverse_spacing(geometry).max()) ** 2 / squared)
 
 
 def _steps(buoyancy: np.ndarray, thickness: np.ndarray) -> np.ndarray:

@@ -15,8 +15,8 @@ from modesplit.ocean.forcing_fields import ForcingFields
 from modesplit.ocean.limits import (
     SurfaceWaves,
     explicit_rates,
-    internal_wave_speed,
     inverse_spacing,
+    limiting_wave_speed,
 )
 from modesplit.ocean.mass_fixer import MassFixer
 from modesplit.ocean.restoring import fastest_restoring, restoring_terms
@@ -161,7 +161,7 @@ class OceanModel(Model):
         amplitude, contents = self.amplitude(state), self._budgets.contents(state)
         field = self._prognostic(state, name)
         field += evaluate(self._geometry, name, increment)
-        self.equations.complete(state)
+        self.equations.admit(state)
         if state is self._newest:  # Every level gets the increment, which counts once.
             if math.isfinite(gain := self.amplitude(state) - amplitude):
                 self._watch.stirring += max(gain, 0.0)
@@ -182,6 +182,8 @@ class OceanModel(Model):
             part.supplied.fill(0.0)
             self.equations.complete(part)
         else:
+            if self._work.settings.free_surface.is_rigid:  # No later move reads it.
+                part.transport.fill(0.0)
             self._work.fill_halo(part.values)
 
     def piece(self, rows: np.ndarray) -> Piece:
@@ -195,7 +197,8 @@ class OceanModel(Model):
         return [state.eta, *state.fields][self._names.index(name)]
 
     def _speed(self, state: OceanState) -> float:
-        return internal_wave_speed(self._geometry, self._budgets.buoyancy(state.tracers))
+        buoyancy = self._budgets.buoyancy(state.tracers)
+        return limiting_wave_speed(self._work.settings, self._geometry, buoyancy)
 
     def _advection_rate(self, state: OceanState) -> float:
         return 0.0 if self._work.linear else derived.flushing_rate(self._work, state)

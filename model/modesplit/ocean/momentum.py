@@ -31,7 +31,7 @@ class Momentum:
     ) -> None:
         self._work, self._forcing, physics = work, forcing, work.settings.physics
         geometry, levels = work.geometry, work.shape.levels
-        self._viscosity, self._drag = Viscosity(work), BottomDrag(work)
+        self.viscosity, self._drag = Viscosity(work), BottomDrag(work)
         self._tiling, self.depth_mean = work.sweep(momentum_rows(levels)), work.zeros(2)
         self._curved = geometry.mesh.spherical and not work.linear
         self._stretch = work.zeros()
@@ -44,7 +44,7 @@ class Momentum:
         is_stiff = physics.vertical_viscosity or self._drag.active
         self._method = work.stiff.method if is_stiff else None
         self._mixings = [VerticalMixing(self._tiling, mixing) for mixing in mixings]
-        deep = self._curved or self._viscosity.active or self._method == "explicit"
+        deep = self._curved or self.viscosity.active or self._method == "explicit"
         self._given = work.stack(
             2, levels if deep else forcing.levels_of_velocity if forcing else 0
         )
@@ -85,7 +85,7 @@ class Momentum:
     def _sum_given(self, move: OceanMove) -> None:
         work, geometry, velocity = self._work, self._work.geometry, move.centre.velocity
         self._given.fill(0.0)
-        self._viscosity.add(move, self._given)
+        self.viscosity.add(move, self._given)
         for direction, rate in enumerate(self._given):
             if self._curved:
                 layers, other = geometry.components, 1 - direction

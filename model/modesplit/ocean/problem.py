@@ -14,7 +14,7 @@ from modesplit.ocean.basin import make_geometry
 from modesplit.ocean.cost import work_weights
 from modesplit.ocean.footprint import memory_bytes
 from modesplit.ocean.forcing_fields import ForcingFields
-from modesplit.ocean.limits import SurfaceWaves, explicit_rates, internal_wave_speed
+from modesplit.ocean.limits import SurfaceWaves, explicit_rates, limiting_wave_speed
 from modesplit.ocean.norms import Norms
 from modesplit.ocean.relevance import keys_without_effect, skip_reason
 from modesplit.ocean.restoring import fastest_restoring, restoring_terms
@@ -57,7 +57,9 @@ class OceanProblem(Problem):
         self.variables = describe_tracers(settings.physics.passive_tracers)
         self.variables |= SPHERICAL_AXES if geometry.mesh.spherical else {}
         self.cells = geometry.layers.count * math.prod(self.block.cells)
-        self.memory_bytes = memory_bytes(settings, geometry, len(self.compared) - 1)
+        self.memory_bytes = memory_bytes(
+            settings, geometry, len(self.compared) - 1, bool(setup.restoring)
+        )
         water = equation_of_state(settings.physics, "salinity" in self.compared)
         self._norms = Norms(settings, geometry, water)
 
@@ -71,9 +73,9 @@ class OceanProblem(Problem):
 
     @staticmethod
     def indivisible_reason(settings: Settings) -> str | None:
-        if settings.free_surface.method == "semi_implicit":
+        if (method := settings.free_surface.method) in ("semi_implicit", "rigid_lid"):
             return (
-                "free_surface.method: semi_implicit solves for the whole surface at once; "
+                f"free_surface.method: {method} solves for the whole surface at once; "
                 "split_explicit and explicit can be shared"
             )
         return None
@@ -105,17 +107,22 @@ class OceanProblem(Problem):
         geometry, physics = self.geometry, self.settings.physics
         start = starting_fields(self.settings, geometry, self.setup)
         waves = SurfaceWaves(self.settings, geometry, start["eta"])
-        speed = internal_wave_speed(geometry, self._norms.buoyancy(start))
+        speed = limiting_wave_speed(self.settings, geometry, self._norms.buoyancy(start))
         fluxes = ForcingFields(self.settings, geometry, self.setup)
         restoring = restoring_terms(self.settings, geometry, start, fluxes.restoring)
         rates = explicit_rates(
             self.settings, geometry, waves, speed, fastest_restoring(restoring, self.block.team)
         )
         substeps = waves.substeps(dt)
+        surface = (
+            f"{math.sqrt(physics.gravity * geometry.deepest):.4g} m/s; "
+            f"frequency x step up to {waves.frequency * dt / substeps:.3g} in {substeps} substeps"
+        )
+        if self.settings.free_surface.is_rigid:
+            surface = "none; the lid removes the start's eta and its depth-mean divergence"
         return {
-            "surface waves": f"{math.sqrt(physics.gravity * geometry.deepest):.4g} m/s; "
-            f"frequency x step up to {waves.frequency * dt / substeps:.3g} in {substeps} substeps",
-            "internal waves": f"{speed:.3g} m/s",
+            "surface waves": surface,
+            "internal waves": f"{speed:.3g} m/s" + " at the grid scale" * (not physics.hydrostatic),
             "rotation": f"f x dt up to {waves.rotation * dt:.3g}",
             "waves in the long step": f"frequency x dt up to {rates.waves * dt:.3g}",
             "explicit mixing": f"decay rate x dt up to {rates.mixing * dt:.3g}",

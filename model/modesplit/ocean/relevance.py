@@ -12,6 +12,8 @@ def keys_without_effect(settings: Settings) -> set[str]:
 def _surface(settings: Settings) -> dict[str, bool]:
     surface = settings.free_surface
     split, solved = surface.method == "split_explicit", surface.method == "semi_implicit"
+    iterated = (solved or surface.is_rigid) and surface.solver != "factorisation"
+    iterated = iterated or not settings.physics.hydrostatic
     return {
         "free_surface.substeps": split,
         "free_surface.substepper": split,
@@ -19,9 +21,9 @@ def _surface(settings: Settings) -> dict[str, bool]:
         "free_surface.power_law_r": split and surface.averaging == "power_law",
         "free_surface.boxcar_width": split and surface.averaging == "boxcar",
         "free_surface.theta": solved,
-        "free_surface.solver": solved,
-        "free_surface.tolerance": solved and surface.solver != "factorisation",
-        "free_surface.max_iterations": solved and surface.solver != "factorisation",
+        "free_surface.solver": solved or surface.is_rigid,
+        "free_surface.tolerance": iterated,
+        "free_surface.max_iterations": iterated,
     }
 
 
@@ -89,6 +91,35 @@ def skip_reason(settings: Settings) -> str | None:
             "time.stiff: vertical mixing and drag on moving layers have no integrating factor; "
             "choose backward_euler or crank_nicolson"
         )
+    if settings.free_surface.is_rigid:
+        return _reason_against_lid(settings)
+    if not settings.physics.hydrostatic:
+        return (
+            "physics.hydrostatic: false needs free_surface.method: rigid_lid, "
+            f"not {settings.free_surface.method}"
+        )
+    return None
+
+
+def _reason_against_lid(settings: Settings) -> str | None:
+    from modesplit.ocean.start import file_holds  # Reading settings should stay quick.
+
+    if settings.grid.staggering == "A":
+        return "grid.staggering: the A grid leaves a lid's pressure free to checkerboard; choose C"
+    if settings.perturbation.amplitude and "eta" in (settings.perturbation.fields or ()):
+        return "perturbation.fields: a rigid lid holds eta at zero"
+    if settings.forcing.freshwater_flux:
+        return "forcing.freshwater_flux: no water can be added under a rigid lid"
+    if file_holds(settings, "forcing.file", "freshwater_flux"):
+        return "forcing.file: it has a freshwater_flux, but no water can be added under a rigid lid"
+    return None
+
+
+def reason_over_bottom(settings: Settings, uneven: bool) -> str | None:
+    """Why the ocean cannot be run over the case's or a file's bottom, if it cannot."""
+    sloping = settings.grid.vertical == "sigma" and (uneven or settings.domain.bathymetry)
+    if sloping and not settings.physics.hydrostatic:
+        return "grid.vertical: the non-hydrostatic pressure needs level layers; choose zstar"
     return None
 
 

@@ -28,10 +28,12 @@ class OceanSetup:
     """The parts of a run that are fields rather than settings.
 
     `forcing` gives, for a time, any of tau_x, tau_y, heat_flux, freshwater_flux, and the
-    depth-uniform accelerations force_x and force_y.
+    depth-uniform accelerations force_x and force_y. `restoring` holds a forcing file's
+    restoring_rate and targets, which a file replaces.
     """
 
     initial: Mapping[str, Field | ArrayLike] = field(default_factory=dict)
     background: Mapping[str, Field | ArrayLike] = field(default_factory=dict)
     forcing: Callable[[float], Mapping[str, Field]] = lambda _time: {}
     steady_forcing: bool = True
+    restoring: Mapping[str, Field] = field(default_factory=dict)

@@ -36,12 +36,13 @@ def _carries_salinity(settings: Settings, setup: OceanSetup) -> bool:
         return settings.physics.salinity
     if "salinity" in setup.initial or settings.physics.equation_of_state == "teos10":
         return True
-    return _holds(settings, "initial.file", "salinity") or _holds(
+    return file_holds(settings, "initial.file", "salinity") or file_holds(
         settings, "forcing.file", "target_salinity"
     )
 
 
-def _holds(settings: Settings, key: str, name: str) -> bool:
+def file_holds(settings: Settings, key: str, name: str) -> bool:
+    """Whether the input file at a key is given, and has a variable."""
     if (path := settings.value(key)) is None:
         return False
     from modesplit.io.inputs import open_input
@@ -95,6 +96,8 @@ def starting_fields(
         else evaluate(geometry, name, setup.initial.get(name, rest))
         for name, rest in resting.items()
     }
+    if settings.free_surface.is_rigid:
+        fields["eta"].fill(0.0)
     dry = geometry.mesh.interior((fields["eta"] + geometry.depth <= 0) & (geometry.depth > 0))
     if geometry.mesh.team.any(dry.any()) and not settings.physics.linear:
         place = geometry.describe_largest("eta", dry)

@@ -24,6 +24,7 @@ class Shape(NamedTuple):
     tracers: int
     forced: bool
     precision: str
+    hydrostatic: bool
 
     def split(self, surface_rows: list[int], fields: int) -> tuple[np.ndarray, list[np.ndarray]]:
         """A new array, and its parts: groups of single rows, the supplies, and the layered rest."""
@@ -58,11 +59,12 @@ class OceanTendency(Tendency):
 
     `transport` is the volume flux that carried the tracers. `eta` and `bottom_speed` are those of
     the state where the tendency was evaluated, and `split_off` is what the free surface's method
-    must remember of it. The layers' rates are only stored if the tendency is lasting.
+    must remember of it. The layers' rates are only stored if the tendency is lasting. In a
+    non-hydrostatic run, that of ∂w/∂z comes last.
     """
 
     def __init__(self, shape: Shape, lasting: bool) -> None:
-        fields = (2 + shape.tracers) * lasting
+        fields = (2 + shape.tracers + (not shape.hydrostatic)) * lasting
         values, parts = shape.split([2, 2, 1, 2], fields)
         super().__init__(values)
         self.transport, self.split_off, self.eta, self.bottom_speed, self.supplying, layered = parts

@@ -47,7 +47,9 @@ class Workspace:
         self.stiff = StiffTreatment(settings.time, (levels, mesh.size), self.precision)
         self.flat, self.unstretched, self.nothing = self.zeros(), self.zeros(), self.zeros(0)
         self.unstretched += 1
-        self.shape = Shape(mesh, levels, len(tracers), forced, self.precision)
+        self.shape = Shape(
+            mesh, levels, len(tracers), forced, self.precision, settings.physics.hydrostatic
+        )
         self.inflow = self.zeros() if forced else self.flat
         self.water = equation_of_state(settings.physics, "salinity" in tracers)
         self.fixed_salinity = self.nothing

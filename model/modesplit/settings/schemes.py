@@ -75,9 +75,9 @@ class Time(Section):
 class FreeSurface(Section):
     """The stepping of the surface and the depth-mean flow."""
 
-    method: Literal["split_explicit", "explicit", "semi_implicit"] = Field(
+    method: Literal["split_explicit", "explicit", "semi_implicit", "rigid_lid"] = Field(
         default="split_explicit",
-        description="Sub-cycle the surface, step it with the rest, or solve for it.",
+        description="Sub-cycle the surface, step it with the rest, solve for it, or hold it.",
     )
     substeps: Literal["auto"] | int = Field(
         default="auto",
@@ -106,7 +106,7 @@ class FreeSurface(Section):
     )
     solver: Literal["auto", "factorisation", "conjugate_gradient"] = Field(
         default="auto",
-        description="Helmholtz solver; auto uses transforms where the geometry allows.",
+        description="The surface's solver; auto uses transforms where the geometry allows.",
     )
     tolerance: Number = Field(
         default=1e-10,
@@ -117,6 +117,11 @@ class FreeSurface(Section):
     max_iterations: Integer = Field(
         default=5000, gt=0, description="Iterations of conjugate gradients before the run fails."
     )
+
+    @property
+    def is_rigid(self) -> bool:
+        """Whether there is a lid, which is a change of the equations and not just of a scheme."""
+        return self.method == "rigid_lid"
 
     @field_validator("substeps", mode="before")
     @classmethod

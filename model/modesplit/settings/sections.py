@@ -62,7 +62,9 @@ class Physics(Section):
     linear: StrictBool = Field(
         default=False, description="Linearise about the resting stratification."
     )
-    hydrostatic: StrictBool = Field(default=True, description="Hydrostatic pressure. Must be true.")
+    hydrostatic: StrictBool = Field(
+        default=True, description="Leave out the vertical acceleration; false needs a rigid lid."
+    )
     pressure_gradient: Literal["trapezoidal", "cubic"] = Field(
         default="trapezoidal", description="Integration rule of the density Jacobian over slopes."
     )
@@ -88,13 +90,6 @@ class Physics(Section):
     linear_drag: Speed = Field(default=0.0, ge=0, description="Bottom stress per rho0 x velocity.")
     velocity_x: Speed = Field(default=0.0, description="Eastward velocity of the transport case.")
     velocity_y: Speed = Field(default=0.0, description="Northward velocity of the transport case.")
-
-    @field_validator("hydrostatic")
-    @classmethod
-    def _require_hydrostatic(cls, hydrostatic: bool) -> bool:
-        if not hydrostatic:
-            raise ValueError("only true is supported")
-        return hydrostatic
 
     @field_validator("salinity", mode="before")
     @classmethod

@@ -8,7 +8,8 @@ from scipy import fft, sparse
 from scipy.sparse import linalg
 
 from modesplit.grid.geometry import Geometry
-from modesplit.grid.matrices import surface_laplacian
+from modesplit.grid.matrices import anchors, surface_laplacian
+from modesplit.ocean.conjugate_gradient import Purpose, conjugate_gradient
 from modesplit.settings import FreeSurface
 from modesplit.work import count_work
 
@@ -16,27 +17,44 @@ from modesplit.work import count_work
 _LARGEST_FACTORISATION = 500_000
 # One for each different span of a step, and for the starting steps.
 _FACTORISATIONS_KEPT = 6
+_PURPOSE = Purpose("Helmholtz", "iteration", "set free_surface.solver to factorisation")
 
 Solver = Callable[[float, np.ndarray], np.ndarray]
 
 
-class ConvergenceError(RuntimeError):
-    """An iterative solve that did not reach its tolerance."""
-
-
 def helmholtz_solver(settings: FreeSurface, geometry: Geometry, steps_vary: bool) -> Solver:
     """A function of c and of the right-hand side [j, i]."""
-    mesh = geometry.mesh
-    points = mesh.interior(np.arange(mesh.size)[None]).ravel()
+    return _solver(settings, geometry, surface_laplacian(geometry), steps_vary, anchored=False)
+
+
+def poisson_solver(settings: FreeSurface, geometry: Geometry) -> Callable[[np.ndarray], np.ndarray]:
+    """Solves div H grad p = right-hand side, which must add up to zero over each basin."""
     laplacian = surface_laplacian(geometry)
+    solve = _solver(settings, geometry, laplacian, steps_vary=False, anchored=True)
+    factor = 1 / (np.abs(laplacian.diagonal()).max() or 1.0)  # As large as the anchors.
+    return lambda right: solve(factor, -factor * right)
+
+
+def _solver(
+    settings: FreeSurface,
+    geometry: Geometry,
+    laplacian: sparse.csr_array,
+    steps_vary: bool,
+    anchored: bool,
+) -> Solver:
+    """If `anchored`, the equation's 1 is kept for just one cell or mode in each basin."""
+    mesh = geometry.mesh
+    shape, periodic = (mesh.ny, mesh.nx), (mesh.periodic_y, mesh.periodic_x)
     if settings.solver == "auto":
-        transforms = _Transforms(laplacian, (mesh.ny, mesh.nx), (mesh.periodic_y, mesh.periodic_x))
+        transforms = _Transforms(laplacian, shape, periodic, anchored)
         if transforms.fit:
             return transforms
-    one_matrix_serves = not steps_vary and len(points) <= _LARGEST_FACTORISATION
+    area = mesh.interior(geometry.area).ravel()
+    diagonal = sparse.diags_array(anchors(laplacian) if anchored else np.ones(len(area)))
+    one_matrix_serves = not steps_vary and len(area) <= _LARGEST_FACTORISATION
     if settings.solver == "factorisation" or (settings.solver == "auto" and one_matrix_serves):
-        return _factorising(laplacian)
-    return partial(_conjugate_gradient, settings, laplacian, geometry.area[0, points])
+        return _factorising(laplacian, diagonal)
+    return partial(_conjugate_gradient, settings, laplacian, diagonal, area)
 
 
 class _Transforms:
@@ -46,7 +64,11 @@ class _Transforms:
     """
 
     def __init__(
-        self, laplacian: sparse.csr_array, shape: tuple[int, int], periodic: tuple[bool, bool]
+        self,
+        laplacian: sparse.csr_array,
+        shape: tuple[int, int],
+        periodic: tuple[bool, bool],
+        anchored: bool,
     ) -> None:
         self._waves = [axis for axis in range(2) if periodic[axis]]
         self._cosines = [axis for axis in range(2) if not periodic[axis]]
@@ -57,10 +79,13 @@ class _Transforms:
         wanted = laplacian @ probe.ravel()
         miss = self._backward(self._eigenvalues * self._forward(probe)).ravel() - wanted
         self.fit = bool(np.abs(miss).max() <= 1e-11 * np.abs(wanted).max())
+        # A mode that nothing restores, like the mean, anchors itself.
+        sizes = np.abs(self._eigenvalues)
+        self._diagonal = 1.0 * (sizes <= 1e-13 * sizes.max()) if anchored else 1.0
 
     def __call__(self, factor: float, right: np.ndarray) -> np.ndarray:
         count_work("transform")
-        return self._backward(self._forward(right) / (1 - factor * self._eigenvalues))
+        return self._backward(self._forward(right) / (self._diagonal - factor * self._eigenvalues))
 
     def _forward(self, values: np.ndarray) -> np.ndarray:
         values = fft.dctn(values, axes=self._cosines) if self._cosines else values
@@ -71,10 +96,10 @@ class _Transforms:
         return fft.idctn(modes, axes=self._cosines) if self._cosines else modes
 
 
-def _factorising(laplacian: sparse.csr_array) -> Solver:
+def _factorising(laplacian: sparse.csr_array, diagonal: sparse.dia_array) -> Solver:
     @lru_cache(maxsize=_FACTORISATIONS_KEPT)
     def factorised(factor: float) -> linalg.SuperLU:
-        matrix = sparse.eye_array(laplacian.shape[0]) - factor * laplacian
+        matrix = diagonal - factor * laplacian
         return linalg.splu(sparse.csc_array(matrix), permc_spec="MMD_AT_PLUS_A")
 
     def solve(factor: float, right: np.ndarray) -> np.ndarray:
@@ -87,28 +112,12 @@ def _factorising(laplacian: sparse.csr_array) -> Solver:
 def _conjugate_gradient(
     settings: FreeSurface,
     laplacian: sparse.csr_array,
+    diagonal: sparse.dia_array,
     area: np.ndarray,
     factor: float,
     right: np.ndarray,
 ) -> np.ndarray:
     """Weighted by area the matrix is symmetric. Its diagonal is the preconditioner."""
-    if not np.isfinite(right).all():  # The run has blown up, and will say so.
-        return right
-    matrix = sparse.diags_array(area) @ (sparse.eye_array(len(area)) - factor * laplacian)
+    matrix = sparse.diags_array(area) @ (diagonal - factor * laplacian)
     weighted, inverse = area * right.ravel(), sparse.diags_array(1 / matrix.diagonal())
-    solution, unfinished = linalg.cg(
-        matrix,
-        weighted,
-        rtol=settings.tolerance,
-        maxiter=settings.max_iterations,
-        M=inverse,
-        callback=lambda _: count_work("iteration"),
-    )
-    if unfinished:
-        residual = np.linalg.norm(matrix @ solution - weighted) / np.linalg.norm(weighted)
-        raise ConvergenceError(
-            f"free_surface.max_iterations: the Helmholtz solve did not converge in "
-            f"{settings.max_iterations} iterations (residual {residual:.2g}, tolerance "
-            f"{settings.tolerance:g}); raise it, or set free_surface.solver to factorisation"
-        )
-    return solution.reshape(right.shape)
+    return conjugate_gradient(settings, _PURPOSE, matrix, inverse, weighted).reshape(right.shape)

@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from modesplit.kernels import Frozen
+from modesplit.ocean.free_surface.rigid_lid import RigidLid
 from modesplit.ocean.free_surface.semi_implicit import SemiImplicit
 from modesplit.ocean.free_surface.split_explicit import SplitExplicit
 from modesplit.ocean.layout import Stage
@@ -44,4 +45,5 @@ METHODS: dict[str, Callable[[Workspace, SurfaceWaves], SurfaceMethod]] = {
     "split_explicit": SplitExplicit,
     "explicit": Explicit,
     "semi_implicit": SemiImplicit,
+    "rigid_lid": RigidLid,
 }

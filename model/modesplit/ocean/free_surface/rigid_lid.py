@@ -1,0 +1,53 @@
+"""The rigid lid. η stays zero, and a pressure p on the lid keeps each column's volume:
+
+div(H ∇p) = div(H ū*),     ū⁺ = ū* − ∇p.
+"""
+
+import numpy as np
+
+from modesplit.grid.mesh import neighbour
+from modesplit.kernels import Frozen
+from modesplit.ocean.continuity import column_transport
+from modesplit.ocean.forces import add_slope
+from modesplit.ocean.free_surface.helmholtz import poisson_solver
+from modesplit.ocean.layout import Stage
+from modesplit.ocean.limits import SurfaceWaves
+from modesplit.ocean.state import OceanMove, OceanState
+from modesplit.ocean.updates import replace_depth_mean
+from modesplit.ocean.workspace import Workspace
+
+
+class RigidLid:
+    """One Poisson solve a move."""
+
+    def __init__(self, work: Workspace, _waves: SurfaceWaves) -> None:
+        self._work, self._solve = work, poisson_solver(work.settings.free_surface, work.geometry)
+        self._flow, self._flux, self._no_flux = work.zeros(2), work.zeros(2), work.zeros(2)
+        self._pressure = work.zeros()
+
+    def advance(
+        self, move: OceanMove, stage: Frozen[Stage], predicted: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """No flux moves the surface."""
+        return self._without_divergence(predicted), self._no_flux
+
+    def confine(self, state: OceanState) -> None:
+        """Take the divergence out of a state's depth-mean flow."""
+        work, old = self._work, state.mean_flow.copy()
+        replace_depth_mean(
+            work.inside, work.basin, old, self._without_divergence(old), state.frozen
+        )
+        work.fill_halo(state.values)
+
+    def _without_divergence(self, given: np.ndarray) -> np.ndarray:
+        work, flow, mesh = self._work, self._flow, self._work.geometry.mesh
+        np.copyto(flow, given)
+        work.fill_halo(flow)
+        column_transport(work.around, work.basin, work.flat, flow, self._flux)
+        x, y = self._flux
+        outflow = (neighbour(x, 1) - x) + (neighbour(y, mesh.stride) - y)
+        divergence = mesh.interior(outflow / work.geometry.area)[0]
+        mesh.interior(self._pressure)[0] = self._solve(divergence)
+        work.fill_halo(self._pressure)
+        add_slope(work.inside, work.basin, 1 / work.settings.physics.gravity, self._pressure, flow)
+        return flow

@@ -1,0 +1,1 @@
+"""The vertical momentum equation, and the pressure that keeps the flow free of divergence."""

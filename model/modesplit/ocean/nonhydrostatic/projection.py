@@ -1,0 +1,74 @@
+"""The fractional step (Chorin 1968). From the flow v* that the other terms predict:
+
+∇²p = ∇·v*,     v⁺ = v* − ∇p,
+
+where p is the non-hydrostatic pressure times the span. The new w follows from the new u and v.
+"""
+
+import numpy as np
+
+from modesplit.grid.operators import gradient_at_point
+from modesplit.kernels import Frozen, Tile, packs, row, spare, tiled
+from modesplit.ocean.friction import Viscosity
+from modesplit.ocean.layout import Basin, Level
+from modesplit.ocean.nonhydrostatic.poisson import pressure_solver
+from modesplit.ocean.nonhydrostatic.vertical_momentum import VerticalMomentum
+from modesplit.ocean.nonhydrostatic.vertical_velocity import set_spreading
+from modesplit.ocean.state import OceanState
+from modesplit.ocean.updates import average_column
+from modesplit.ocean.workspace import Workspace
+
+
+class Projection:
+    """Joins a state's predicted u and v with the predicted w of `vertical`."""
+
+    def __init__(self, work: Workspace, viscosity: Viscosity) -> None:
+        self._work, self.vertical = work, VerticalMomentum(work, viscosity)
+        self._solve = pressure_solver(work.settings.free_surface, work.geometry, work.inside.lanes)
+        self._pressure = work.geometry.mesh.zeros(work.shape.levels)
+        self._tiling = work.sweep(1)
+
+    def project(self, state: OceanState, depth_mean: np.ndarray) -> None:
+        """Correct the state's u and v, and set their depth mean."""
+        work, pressure = self._work, self._pressure
+        for velocity in state.velocity:
+            work.fill_halo(velocity)
+        _set_divergence(work.inside, work.basin, state.frozen, self.vertical.stretching, pressure)
+        self._solve(pressure)
+        work.fill_halo(pressure)
+        _subtract_gradient(self._tiling, work.basin, pressure, state.frozen, depth_mean)
+
+
+@tiled
+def _set_divergence(
+    tile: Tile,
+    basin: Frozen[Basin],
+    state: Frozen[Level],
+    stretching: np.ndarray,
+    divergence: np.ndarray,
+) -> None:
+    spreading = spare(tile, 0)
+    for level in range(len(divergence)):
+        set_spreading(tile, basin, state, level, spreading)
+        inverse = row(basin[0].tracer_cells[0].inverse_thickness, level, tile)
+        vertical, total = row(stretching, level, tile), row(divergence, level, tile)
+        for i in packs(0, tile.points):
+            total[i] = spreading[i] * inverse[i] + vertical[i]
+
+
+@tiled
+def _subtract_gradient(
+    tile: Tile,
+    basin: Frozen[Basin],
+    pressure: np.ndarray,
+    state: Frozen[Level],
+    depth_mean: np.ndarray,
+) -> None:
+    for direction in range(2):
+        component, velocity = basin[0].components[direction][0], state[0].fields[direction]
+        for level in range(len(pressure)):
+            lower, upper = row(component.lower, level, tile), row(component.upper, level, tile)
+            values, centres = row(velocity, level, tile), row(pressure, level, tile)
+            for i in packs(0, tile.points):
+                values[i] -= gradient_at_point(lower, upper, centres, i, component)
+        average_column(tile, basin, direction, velocity, row(depth_mean, direction, tile))

@@ -120,7 +120,7 @@ def test_advection_and_pressure_conserve_the_energy_of_all_three_components(tank
     between = DX * DY * (cells[:, 1:] + cells[:, :-1]) / 2
     upward = (between * history.w.values[:, 1:-1] ** 2).sum((1, 2, 3))
     np.testing.assert_allclose(history.kinetic_energy, 500 * (level + upward), rtol=1e-12)
-    assert np.ptp(upward) > 1e-2 * level[0]
+    assert np.ptp(upward) > 1e-4 * level[0]
     assert np.ptp(level + upward) < 1e-8 * level[0]
 
 

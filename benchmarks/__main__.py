@@ -12,6 +12,7 @@ from benchmarks.rows import ensemble, memory, parallel, scale, speed, starting, 
 USUAL_ROWS = {
     "speed": speed.against_veros,
     "sizes": speed.sizes,
+    "lid": speed.nonhydrostatic,
     "threads": parallel.threads,
     "ranks": parallel.ranks,
     "workers": parallel.workers,

@@ -14,7 +14,7 @@ from modesplit.identity import code_hash, run_key
 from modesplit.io.history import open_member
 from modesplit.settings import Settings
 from verification.studies import STUDIES
-from verification.study import STAGGERINGS, require_finished
+from verification.study import require_finished
 
 _WIDTH_INCHES, _DOTS_PER_INCH = 10, 100
 _STYLE: Any = {
@@ -37,12 +37,13 @@ def assess(case: str, paths: Mapping[str, Mapping[str, str]], findings: str, pic
     study, found = STUDIES[case], {}
     matplotlib.rcParams.update(_STYLE)
     figure = Figure((_WIDTH_INCHES, study.figure_height), _DOTS_PER_INCH, layout="constrained")
-    halves = figure.subfigures(1, 2, squeeze=False, wspace=0.04)[0]
-    for staggering, half in zip(STAGGERINGS, halves, strict=True):
+    halves = figure.subfigures(1, len(study.staggerings), squeeze=False, wspace=0.04)[0]
+    for staggering, half in zip(study.staggerings, halves, strict=True):
         histories = {label: open_member(path) for label, path in paths[staggering].items()}
         require_finished(histories)
         found[staggering] = study.measure(histories)
-        half.suptitle(f"{staggering} grid", fontweight="bold")
+        if len(halves) > 1:
+            half.suptitle(f"{staggering} grid", fontweight="bold")
         study.draw(half, histories)
         for history in histories.values():
             history.close()

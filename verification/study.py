@@ -44,6 +44,7 @@ class Study(ABC):
 
     case: ClassVar[str]
     figure_height: ClassVar[float] = 3.0  # Inches.
+    staggerings: ClassVar[tuple[str, ...]] = STAGGERINGS
 
     @abstractmethod
     def runs(self) -> dict[str, Changes]:

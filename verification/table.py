@@ -15,14 +15,20 @@ def write_table(paths: Mapping[str, str], page: Path) -> list[str]:
     """Replace the page's table with each case's findings, and return the thresholds missed."""
     rows, missed = [], []
     for case, pair in _findings(paths):
-        thresholds = dict.fromkeys(_threshold(finding) for finding in pair)
-        cells = [f"`{case}`", pair[0].quantity, " on A, ".join(thresholds), *map(_value, pair)]
+        thresholds = dict.fromkeys(_threshold(finding) for finding in pair.values())
+        values = (_value(pair[grid]) if grid in pair else "–" for grid in STAGGERINGS)
+        cells = [
+            f"`{case}`",
+            next(iter(pair.values())).quantity,
+            " on A, ".join(thresholds),
+            *values,
+        ]
         cells[2] += " on C" * (len(thresholds) > 1)
         rows.append(f"| {' | '.join(cells)} |\n")
         missed += [
             f"{case} on {staggering}: {finding.quantity}: {finding.value:.4g}, "
             f"which should be {_threshold(finding)}"
-            for staggering, finding in zip(STAGGERINGS, pair, strict=True)
+            for staggering, finding in pair.items()
             if not (finding.met or finding.explained)
         ]
     before, after = re.split(rf"{re.escape(_HEADER)}(?:\|.*\n)*", page.read_text("utf-8"))
@@ -30,11 +36,11 @@ def write_table(paths: Mapping[str, str], page: Path) -> list[str]:
     return missed
 
 
-def _findings(paths: Mapping[str, str]) -> Iterator[tuple[str, list[Finding]]]:
+def _findings(paths: Mapping[str, str]) -> Iterator[tuple[str, dict[str, Finding]]]:
     for case, path in paths.items():
         found = json.loads(Path(path).read_text("utf-8"))
-        for pair in zip(*(found[staggering] for staggering in STAGGERINGS), strict=True):
-            yield case, [Finding(*values) for values in pair]
+        for pair in zip(*found.values(), strict=True):
+            yield case, {grid: Finding(*values) for grid, values in zip(found, pair, strict=True)}
 
 
 def _threshold(finding: Finding) -> str:

@@ -13,6 +13,8 @@ _SIZES = [(64, 64, 16), MATCHED_SIZE, (256, 256, 32), (512, 512, 32)]
 _SIZES_FOR_VEROS = 2  # The larger ones would take minutes, and tens of gigabytes.
 # The least that a step can do is to read and write two time levels of four fields.
 _BYTES_HELD, _BYTES_MOVED = 64, 128
+# The step is within quasi-AB2's limit for the hydrostatic waves too.
+_LID = {"free_surface": {"method": "rigid_lid"}, "time.stepper": "ab2", "time.dt": 200}
 
 
 def against_veros(bench: Bench) -> None:
@@ -50,6 +52,16 @@ def sizes(bench: Bench) -> None:
     path = (bench.folder if bench.small else ROOT / "docs") / "performance.png"
     draw({**curves, "Veros on JAX": veros, "Memory-bandwidth floor": floor}, path)
     print(f"  drew {path}")
+
+
+def nonhydrostatic(bench: Bench) -> None:
+    """The matched set-up under a rigid lid, with quasi-AB2."""
+    size = bench.size(MATCHED_SIZE)
+    show(f"hydrostatic, {label(size)}", per_cell(bench.step_seconds(size, _LID), size), "ns")
+    seconds = bench.step_seconds(size, {**_LID, "physics.hydrostatic": False})
+    at_most(
+        f"non-hydrostatic, {label(size)}, per cell and step", per_cell(seconds, size), "ns", 100
+    )
 
 
 def tiny_step(bench: Bench) -> None:

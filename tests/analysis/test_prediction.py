@@ -198,3 +198,47 @@ def test_an_implicit_decay_has_no_limit_and_a_chaotic_system_no_analysis():
     assert found.max_stable_dt == math.inf
     with pytest.raises(modesplit.InputError, match="lorenz63 has no steady state"):
         modesplit.analyze({"case": "lorenz63"})
+
+
+@pytest.mark.parametrize("hydrostatic", [True, False])
+def test_internal_waves_under_a_lid(hydrostatic):
+    """The C grid's relation, from its second differences and its means across a cell."""
+    nx, nz, f, squared = 8, 4, 2e-3, 9.81 * 2e-4 * 10 / 500
+    dx, dz, m = 1000 / nx, 500 / nz, np.pi / 500
+    found = modesplit.analyze(
+        {
+            "case": "short_internal_wave",
+            "grid": {"nx": nx, "nz": nz},
+            "physics": {"hydrostatic": hydrostatic, "f0": f},
+            "time": {"stepper": "rk4", "dt": 2},
+        }
+    )
+
+    def exact(k):
+        return np.sqrt((squared * k**2 + f**2 * m**2) / (m**2 + k**2 * (not hydrostatic)))
+
+    def discrete(k):
+        along, up = 2 / dx * np.sin(k * dx / 2), 2 / dz * np.sin(m * dz / 2)
+        restoring = squared * (along * np.cos(m * dz / 2)) ** 2 + (f * up * np.cos(k * dx / 2)) ** 2
+        return np.sqrt(restoring / (up**2 + along**2 * (not hydrostatic)))
+
+    assert list(found.wave) == ["internal"]
+    wave, k = found.sel(wave="internal"), found.wavenumber.values
+    for relation, frequency, group in (
+        (exact, wave.exact_frequency, wave.exact_group_velocity),
+        (discrete, wave.wave_frequency, wave.group_velocity),
+    ):
+        np.testing.assert_allclose(frequency, relation(k), rtol=1e-5)
+        np.testing.assert_allclose(
+            group, (relation(k + 1e-8) - relation(k - 1e-8)) / 2e-8, atol=1e-5
+        )
+    assert found.max_stable_dt == pytest.approx(math.sqrt(8) / discrete(np.pi / dx), rel=2e-3)
+    assert found.limiting_process == "internal waves"
+
+
+def test_a_lid_over_uniform_water_leaves_no_wave():
+    lid = {"free_surface": {"method": "rigid_lid"}, "physics": {"linear": True, "f0": 1e-4}}
+    found = modesplit.analyze(surface_waves("C", **lid))
+    assert "wave_frequency" not in found
+    assert found.max_stable_dt == pytest.approx(1e4, rel=2e-3)
+    assert found.limiting_process == "rotation"

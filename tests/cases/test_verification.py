@@ -113,3 +113,17 @@ def test_table_is_replaced_and_misses_are_named(tmp_path):
     assert miss.startswith("wave on A: Order")
     row = "| `wave` | Order | ≥ 1.8 | **nan, missed** | 2 |\n"
     assert page.read_text("utf-8") == f"Before\n{header}{row}\nAfter\n"
+
+
+@pytest.mark.parametrize(
+    "study",
+    [
+        studies.ShortInternalWave((2,), {"grid": {"nx": 32, "nz": 16}}),
+        studies.TaylorGreen((8, 16)),
+        studies.Convection((640, 680), {"grid": {"nx": 24, "nz": 12}, "time.dt": 1}),
+        pytest.param(studies.Billows(), marks=pytest.mark.verify),
+    ],
+    ids=lambda study: study.case,
+)
+def test_thresholds_are_met_under_a_lid(study):
+    assert missed(study, "C") == []

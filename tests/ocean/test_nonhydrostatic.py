@@ -167,7 +167,7 @@ def test_a_restart_is_bit_for_bit(tank, time):
             resumed.restore(whole.snapshot())
         for run in (whole, resumed)[: 1 + (step >= 3)]:
             run.step(1.0)
-    np.testing.assert_array_equal(whole.stepper.state.values, resumed.stepper.state.values)
+    np.testing.assert_equal(*(run.fields(("u", "v", "temperature")) for run in (whole, resumed)))
 
 
 def test_a_pressure_that_does_not_converge_says_so(tank):

@@ -5,6 +5,7 @@ from verification.studies.baroclinic_channel import BaroclinicChannel
 from verification.studies.gravity_currents import LockExchange, Overflow
 from verification.studies.inertial_oscillation import InertialOscillation
 from verification.studies.munk_gyre import MunkGyre
+from verification.studies.nonhydrostatic import Billows, Convection, ShortInternalWave, TaylorGreen
 from verification.studies.seamount import Seamount
 from verification.studies.surface_waves import InertiaGravityWave, KelvinWave, Manufactured
 from verification.studies.wave_speeds import InternalWave, RossbyWave
@@ -25,5 +26,9 @@ STUDIES: dict[str, Study] = {
         Overflow(),
         BaroclinicChannel(),
         Seamount(),
+        ShortInternalWave(),
+        TaylorGreen(),
+        Convection(),
+        Billows(),
     )
 }

@@ -61,19 +61,19 @@ class LockExchange(GravityCurrent):
 
     def measure(self, histories: Histories) -> list[Finding]:
         history = histories["10"]
-        gate, theory = _gate_and_theory(history)
+        gate, theory = gate_and_theory(history)
         overshoot = np.max([_overshoot(each) for each in histories.values()])
         return [
-            Finding("Front at ν = 10, km", _front(history), gate + 0.9 * (theory - gate), theory),
+            Finding("Front at ν = 10, km", front(history), gate + 0.9 * (theory - gate), theory),
             Finding("Temperature beyond its starting range, K", overshoot, most=_OVERSHOOT),
             _ordering(histories, self.viscosities),
             *super().measure(histories),
         ]
 
     def annotate(self, axes: Axes, history: xr.Dataset) -> None:
-        gate, theory = _gate_and_theory(history)
-        for front in (theory, 2 * gate - theory):
-            axes.axvline(front, **EXPECTED)
+        gate, theory = gate_and_theory(history)
+        for place in (theory, 2 * gate - theory):
+            axes.axvline(place, **EXPECTED)
 
 
 @dataclass
@@ -117,7 +117,7 @@ def _overshoot(history: xr.Dataset) -> float:
     return float(np.maximum(cold - temperature, temperature - warm).max())
 
 
-def _gate_and_theory(history: xr.Dataset) -> tuple[float, float]:
+def gate_and_theory(history: xr.Dataset) -> tuple[float, float]:
     """Where in km the front starts, and where it would end at the lossless speed √(g′H)/2."""
     settings, (cold, warm) = settings_of(history), _waters(history)
     reduced_gravity = settings.physics.gravity * settings.physics.thermal_expansion * (warm - cold)
@@ -126,7 +126,7 @@ def _gate_and_theory(history: xr.Dataset) -> tuple[float, float]:
     return gate / KILOMETRE, (gate + travel) / KILOMETRE
 
 
-def _front(history: xr.Dataset) -> float:
+def front(history: xr.Dataset) -> float:
     """The easternmost place, in km, where the bottom water is halfway between the two."""
     bottom, middle = history.temperature.values[-1, -1, 0], np.mean(_waters(history))
     last = np.flatnonzero(bottom < middle)[-1]

@@ -77,11 +77,11 @@ class Billows(LockExchange):
     summary = "A lock exchange in a tank, whose interface rolls up into Kelvin-Helmholtz billows."
     Parameters = TankParameters
     defaults: ClassVar = {
-        "grid": {"nx": 384, "ny": 1, "nz": 48},
+        "grid": {"nx": 256, "ny": 1, "nz": 32},
         "domain": {"lx": 0.8, "ly": 0.1, "depth": 0.1, "x_boundary": "wall"},
         "physics": {"hydrostatic": False, "horizontal_viscosity": 1e-6, "vertical_viscosity": 1e-6},
         "advection": {"tracer": "superbee", "momentum": "upwind3"},
-        "time": {"dt": 0.0125, "end": 20, "stepper": "ab2"},
+        "time": {"dt": 0.025, "end": 20, "stepper": "ab2"},
         "free_surface": {"method": "rigid_lid"},
     }
 

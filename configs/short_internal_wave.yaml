@@ -5,6 +5,6 @@ grid: {nx: 64, nz: 16}
 time: {end: 32 min}
 output: {interval: 4 min, variables: [temperature, w]}
 sweep:
-  time.dt: [1 s, 2 s, 4 s, 15 s, 60 s]
+  time.dt: [4 s, 15 s, 60 s]
   time.stepper: [ab2, ab3, rk3]
   physics.hydrostatic: [true, false]

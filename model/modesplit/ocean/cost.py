@@ -9,7 +9,7 @@ _PER_FIELD_AND_CELL: dict[Operation, float] = {"term": 0.04, "level": 0.025}
 _STIFF_PER_CELL = 0.12
 _SUBSTEP_PER_COLUMN = 0.35
 _SOLVES_PER_COLUMN: dict[Operation, float] = {"transform": 5.5, "solve": 9, "iteration": 1.2}
-_PRESSURE_PER_CELL: dict[Operation, float] = {"pressure": 1.1, "pressure_iteration": 0.6}
+_PRESSURE_PER_CELL: dict[Operation, float] = {"pressure": 1.1, "pressure_iteration": 1.6}
 # What the step of w and the projection add to a linear move.
 _PROJECTION = 0.7
 _SINGLE_PRECISION = 0.55

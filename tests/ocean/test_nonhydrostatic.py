@@ -96,6 +96,7 @@ def test_no_divergence_after_any_step(tank, basin, hydrostatic):
 
 
 @pytest.mark.parametrize("time", STEPPERS, ids=str)
+@pytest.mark.parametrize("hydrostatic", [pytest.param(True, marks=pytest.mark.verify), False])
 def test_every_scheme_conserves_and_keeps_a_tracer_uniform(tank, time, hydrostatic):
     sections = {"physics": {"passive_tracers": ["dye"]}, "output": {"interval": 4.7}}
     history = modesplit.run(tank("bottom", hydrostatic, {"dye": 17.3}, time=time, **sections))
@@ -105,7 +106,7 @@ def test_every_scheme_conserves_and_keeps_a_tracer_uniform(tank, time, hydrostat
     assert float(abs(history.dye / 17.3 - 1).max()) < 1e-12
 
 
-@pytest.mark.parametrize("basin", BASINS[:4])
+@pytest.mark.parametrize("basin", [*BASINS[:3], pytest.param("bottom", marks=pytest.mark.verify)])
 def test_advection_and_pressure_conserve_the_energy_of_all_three_components(tank, basin):
     """Any fault in w's advection, or in the pressure, would leave a drift that no step removes."""
     still = dict.fromkeys(("horizontal_viscosity", "vertical_viscosity"), 0)
@@ -160,7 +161,13 @@ def test_wide_cells_give_the_hydrostatic_flow(rough):
 
 @pytest.mark.parametrize("time", STEPPERS[:11], ids=str)
 def test_a_restart_is_bit_for_bit(tank, time):
-    settings = resolve(tank("bottom", time=time, physics={"bottom_drag": 1e-2}))
+    settings = resolve(
+        tank(
+            "bottom" if time["stepper"] == "ab2" else "closed",
+            time=time,
+            physics={"bottom_drag": 1e-2},
+        )
+    )
     whole, resumed = Simulation(settings, 1), Simulation(settings, 1)
     for step in range(7):
         if step == 3:

@@ -186,7 +186,10 @@ class Explanation:
                 yield f"Passed over: {self._name(group[0])} {self._shortfall(group[0])}.{more}"
 
     def _is_method(self, dimension: str) -> bool:
-        keys = (array.attrs["long_name"] for array in settings_along(self.comparison, dimension))
+        arrays = list(settings_along(self.comparison, dimension))
+        if any("rigid_lid" in array.to_numpy().tolist() for array in arrays):
+            return False  # A lid changes the equations.
+        keys = (array.attrs["long_name"] for array in arrays)
         return all(
             (key.startswith(_METHOD_KEYS) and key != "time.end") or key in _METHOD_KEYS_ELSEWHERE
             for key in keys

@@ -66,6 +66,12 @@ class Study(ABC):
         }
 
 
+class SpectralStudy(Study):
+    """Its fields all lie at cell centres, so its findings stand under the A grid."""
+
+    staggerings = ("A",)
+
+
 def configure(case: str, changes: Changes) -> Settings:
     """A case's defaults, with some changed."""
     document: dict[str, Any] = {"case": case}

@@ -4,6 +4,7 @@ from modesplit.cases.baroclinic_channel import BaroclinicChannel
 from modesplit.cases.base import Case
 from modesplit.cases.channel_waves import KelvinWave, RossbyWave
 from modesplit.cases.convection import Convection
+from modesplit.cases.eady import Eady
 from modesplit.cases.geostrophic_adjustment import GeostrophicAdjustment
 from modesplit.cases.gravity_currents import Billows, LockExchange, Overflow
 from modesplit.cases.inertia_gravity_wave import InertiaGravityWave
@@ -18,9 +19,12 @@ from modesplit.cases.oscillators import (
     OscillationCase,
     RelaxationCase,
 )
+from modesplit.cases.qg_plane_wave import QgPlaneWave
+from modesplit.cases.qg_waves import QgWaves
 from modesplit.cases.seamount import Seamount
 from modesplit.cases.taylor_green import TaylorGreen
 from modesplit.cases.transport import Transport
+from modesplit.cases.wave_dipole import WaveDipole
 
 CASES: dict[str, Case] = {
     case.name: case
@@ -42,6 +46,10 @@ CASES: dict[str, Case] = {
         TaylorGreen(),
         Convection(),
         Billows(),
+        QgWaves(),
+        QgPlaneWave(),
+        Eady(),
+        WaveDipole(),
         Transport(),
         OscillationCase(),
         RelaxationCase(),

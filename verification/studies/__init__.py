@@ -5,6 +5,7 @@ from verification.studies.baroclinic_channel import BaroclinicChannel
 from verification.studies.gravity_currents import LockExchange, Overflow
 from verification.studies.inertial_oscillation import InertialOscillation
 from verification.studies.munk_gyre import MunkGyre
+from verification.studies.nonhydrostatic import Billows, Convection, ShortInternalWave, TaylorGreen
 from verification.studies.qg_linear import Eady, PlaneWave
 from verification.studies.qg_nonlinear import Invariants, WaveDipole
 from verification.studies.seamount import Seamount
@@ -27,6 +28,10 @@ STUDIES: dict[str, Study] = {
         Overflow(),
         BaroclinicChannel(),
         Seamount(),
+        ShortInternalWave(),
+        TaylorGreen(),
+        Convection(),
+        Billows(),
         Eady(),
         PlaneWave(),
         Invariants(),

@@ -3,12 +3,13 @@
 from modesplit.cases.baroclinic_channel import BaroclinicChannel
 from modesplit.cases.base import Case
 from modesplit.cases.channel_waves import KelvinWave, RossbyWave
+from modesplit.cases.convection import Convection
 from modesplit.cases.eady import Eady
 from modesplit.cases.geostrophic_adjustment import GeostrophicAdjustment
-from modesplit.cases.gravity_currents import LockExchange, Overflow
+from modesplit.cases.gravity_currents import Billows, LockExchange, Overflow
 from modesplit.cases.inertia_gravity_wave import InertiaGravityWave
 from modesplit.cases.inertial_oscillation import InertialOscillation
-from modesplit.cases.internal_wave import InternalWave
+from modesplit.cases.internal_wave import InternalWave, ShortInternalWave
 from modesplit.cases.manufactured import Manufactured
 from modesplit.cases.munk_gyre import MunkGyre
 from modesplit.cases.ocean import Ocean
@@ -21,6 +22,7 @@ from modesplit.cases.oscillators import (
 from modesplit.cases.qg_plane_wave import QgPlaneWave
 from modesplit.cases.qg_waves import QgWaves
 from modesplit.cases.seamount import Seamount
+from modesplit.cases.taylor_green import TaylorGreen
 from modesplit.cases.transport import Transport
 from modesplit.cases.wave_dipole import WaveDipole
 
@@ -40,6 +42,10 @@ CASES: dict[str, Case] = {
         Overflow(),
         BaroclinicChannel(),
         Seamount(),
+        ShortInternalWave(),
+        TaylorGreen(),
+        Convection(),
+        Billows(),
         QgWaves(),
         QgPlaneWave(),
         Eady(),

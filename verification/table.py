@@ -19,7 +19,7 @@ def write_table(paths: Mapping[str, str], page: Path) -> list[str]:
         values = (_value(pair[grid]) if grid in pair else "–" for grid in STAGGERINGS)
         cells = [
             f"`{case}`",
-            next(iter(pair.values())).quantity,
+            next(iter(pair.values())).quantity.replace("|", r"\|"),
             " on A, ".join(thresholds),
             *values,
         ]

@@ -8,10 +8,11 @@ from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from modesplit_ensemble.folder import ResultsFolder, replacing
+from modesplit_ensemble.notices import counted
 from modesplit_ensemble.request import Request
 from modesplit_ensemble.studies import Findings, Study
 from modesplit_ensemble.sweep import Index
-from modesplit_ensemble.terminal import error_console, progress_bar
+from modesplit_ensemble.terminal import console, error_console, progress_bar
 
 if TYPE_CHECKING:
     from modesplit_ensemble.cluster.pool import WorkerPool
@@ -56,6 +57,8 @@ class StudyRunner:
             if self._keep:
                 self._store(study, found)
 
+        if searches := sum(study.is_search for study in self.due):
+            console.print(f"Searching for the limit of {counted(searches, 'scheme')}.")
         if due := self.due:
             with progress_bar() as bar, ThreadPoolExecutor(pool.size if pool else 1) as threads:
                 list(bar.track(threads.map(run, due), len(due), description="Analysing"))

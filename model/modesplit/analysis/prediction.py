@@ -21,7 +21,8 @@ from modesplit.settings.analysis import Analysis
 Findings = dict[str, Any]
 
 FOURIER, LOCAL, EIGENVALUES = "Fourier modes", "local Fourier modes", "eigenvalues"
-_EIGENVALUES_UP_TO_CELLS = 10_000
+# In cells. Each product with a nonlinear step costs two steps, and converges more slowly.
+_SMALL, _SMALL_IF_LINEAR = 2_000, 10_000
 
 
 class Prediction:
@@ -33,7 +34,7 @@ class Prediction:
         self._growth: Callable[[float], float] = lambda dt: max(fourier.growths(dt).values())
         self._method = FOURIER if equilibrium.uniform else LOCAL
         self._limit: Limit = fourier_limit(fourier, options.tolerance, settings.time.end)
-        small = problem_of(settings).cells <= _EIGENVALUES_UP_TO_CELLS
+        small = problem_of(settings).cells <= (_SMALL_IF_LINEAR if equilibrium.linear else _SMALL)
         whole = small if options.method == "auto" else options.method == "eigenvalues"
         # Bands of resonance are too narrow for the bisection of the whole grid to meet.
         if whole and not equilibrium.uniform and not self._limit.bands:

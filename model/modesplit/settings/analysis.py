@@ -20,11 +20,11 @@ class Analysis(Section):
     method: Literal["auto", "eigenvalues", "local"] = Field(
         default="auto",
         description="Over walls and topography, use the whole grid's eigenvalues or one column's "
-        "Fourier modes; auto takes eigenvalues up to 10,000 cells.",
+        "Fourier modes; auto takes eigenvalues on small grids.",
     )
     search: StrictBool = Field(
         default=False, description="Also find the largest stable step by running the case."
     )
     search_steps: Integer = Field(
-        default=4000, ge=100, description="Steps in each of the search's trials, at least."
+        default=4000, ge=100, description="Steps in a trial that does not end early, at least."
     )

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from modesplit_ensemble import plots
 from modesplit_ensemble.ensemble import Ensemble
 from modesplit_ensemble.folder import replacing
+from modesplit_ensemble.limits import describe_limits
 from modesplit_ensemble.report.page import write_report
 from modesplit_ensemble.results.assembly import assemble
 from modesplit_ensemble.results.fields import append_final_fields
@@ -34,4 +35,6 @@ def write_results(
                 with replacing(folder.report) as page:
                     write_report(comparison, folder, page)
     print_summary(comparison)
+    for line in describe_limits(ensemble.sweep, findings):
+        console.print(line)
     console.print("", *map(str, folder.products), sep="\n")

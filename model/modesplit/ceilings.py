@@ -1,0 +1,48 @@
+"""The limits on what an experiment may ask for. The environment raises them; a file cannot."""
+
+import os
+from typing import NamedTuple
+
+from modesplit.errors import InputError
+
+MEMORY_VARIABLE, DISK_VARIABLE = "MODESPLIT_MAX_MEMORY_BYTES", "MODESPLIT_MAX_DISK_BYTES"
+
+
+class Ceiling(NamedTuple):
+    """The most of something that is allowed, unless the variable gives another number."""
+
+    variable: str
+    usual: int
+    counted: str
+
+    @property
+    def value(self) -> int:
+        return chosen(self.variable) or self.usual
+
+    def refusal(self, subject: str) -> str:
+        """The cause, and the way to raise the limit."""
+        return (
+            f"{subject} more than {self.value:,} {self.counted}; to allow more, set the "
+            f"environment variable {self.variable}"
+        )
+
+
+FILE_BYTES = Ceiling("MODESPLIT_MAX_FILE_BYTES", 500_000, "bytes")
+NESTING = Ceiling("MODESPLIT_MAX_NESTING", 32, "levels of nesting")
+EXPANDED_BYTES = Ceiling("MODESPLIT_MAX_EXPANDED_BYTES", 2_000_000, "bytes")
+MEMBERS = Ceiling("MODESPLIT_MAX_MEMBERS", 50_000, "members")
+RECORDS = Ceiling("MODESPLIT_MAX_RECORDS", 10**6, "times")
+STEPS = Ceiling("MODESPLIT_MAX_STEPS", 10**10, "steps")
+
+
+def chosen(variable: str) -> int | None:
+    """The number that the user has put in an environment variable, if any."""
+    if not (text := os.environ.get(variable, "").strip()):
+        return None
+    try:
+        number = int(float(text))
+    except (ValueError, OverflowError):
+        number = 0
+    if not 0 < number < 2**62:
+        raise InputError(f"{variable}: expected a number above 0, such as 64e9, got {text!r}")
+    return number

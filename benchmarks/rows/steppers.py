@@ -1,11 +1,9 @@
 """Time to solution: each scheme at its own largest stable step."""
 
-from typing import get_args
-
 from benchmarks.bench import Bench
 from benchmarks.experiments import MATCHED_SIZE, label
 from benchmarks.report import show
-from modesplit.settings import Time
+from modesplit.settings.schemes import STEPPER_NAMES
 
 _STAGGERED = ("leapfrog", "euler", "rk2")
 _SHORTEST_STEP, _LONGEST_STEP = 60, 3600
@@ -16,7 +14,7 @@ def time_to_solution(bench: Bench) -> None:
     """Simulated days per second, on one core, at each stepper's largest stable step."""
     size, days = bench.size(MATCHED_SIZE), 1 if bench.small else _TRIAL_DAYS
     print(f"  {label(size)}; stable if random currents do not double in {days * 24} h")
-    schemes = [(stepper, False) for stepper in get_args(Time.model_fields["stepper"].annotation)]
+    schemes = [(stepper, False) for stepper in STEPPER_NAMES]
     plain_steps = {}
     for stepper, staggered in schemes + [(stepper, True) for stepper in _STAGGERED]:
         name = f"{stepper}, staggered" if staggered else stepper

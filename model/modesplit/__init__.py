@@ -8,17 +8,34 @@ from modesplit.errors import InputError
 if TYPE_CHECKING:
     from modesplit.analysis.single import analyze
     from modesplit.driver.actions import Action
+    from modesplit.plugins import load_plugin
+    from modesplit.plugins.cases import Case
+    from modesplit.plugins.schemes import stepper, time_filter
     from modesplit.settings import Settings
     from modesplit.simulation import run
 
-__all__ = ["Action", "InputError", "Settings", "analyze", "run"]
+__all__ = [
+    "Action",
+    "Case",
+    "InputError",
+    "Settings",
+    "analyze",
+    "load_plugin",
+    "run",
+    "stepper",
+    "time_filter",
+]
 
 # Imported on first use, so that the command line starts quickly.
 _HOMES = {
     "Action": "modesplit.driver.actions",
+    "Case": "modesplit.plugins.cases",
     "Settings": "modesplit.settings",
     "analyze": "modesplit.analysis.single",
+    "load_plugin": "modesplit.plugins",
     "run": "modesplit.simulation",
+    "stepper": "modesplit.plugins.schemes",
+    "time_filter": "modesplit.plugins.schemes",
 }
 
 

@@ -1,6 +1,8 @@
 """The errors that users are told of, and the spelling help that goes into their messages."""
 
-from collections.abc import Iterable
+import reprlib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -14,6 +16,25 @@ class InputError(ValueError):
         return cls("\n".join(prefix + problem for problem in problems))
 
 
+class Problems:
+    """Gathers the problems of separate checks, so that the user hears of them all at once."""
+
+    def __init__(self) -> None:
+        self.lines: dict[str, None] = {}
+
+    @contextmanager
+    def noting(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.lines.update(dict.fromkeys(str(error).splitlines()))
+
+    def refuse(self) -> None:
+        """Raise them, if there are any."""
+        if self.lines:
+            raise InputError.listing(None, self.lines)
+
+
 class OutputError(OSError):
     """A result or a checkpoint could not be written. The message names the file and the cause."""
 
@@ -22,10 +43,17 @@ class StoppedError(Exception):
     """A run was asked to stop, and did so after saving a checkpoint."""
 
 
+def shown(value: object) -> str:
+    """A value for a message: on one line, and cut short if it is long."""
+    brief = reprlib.Repr()
+    brief.maxstring = brief.maxother = 80
+    return "nothing" if value is None else brief.repr(value)
+
+
 def nearest(word: object, choices: Iterable[str]) -> str | None:
     """The choice that `word` most resembles, ignoring case, or None if none is close."""
     by_lower_case = {choice.lower(): choice for choice in choices}
-    typed = str(word).lower()
+    typed = str(word).lower()[:200]
     matches = get_close_matches(typed, by_lower_case, n=1)
     matches = matches or [choice for choice in by_lower_case if choice.startswith(typed)]
     return by_lower_case[matches[0]] if matches else None

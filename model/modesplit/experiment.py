@@ -1,18 +1,21 @@
 """From an experiment file or dictionary to the validated settings of one run."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
+from modesplit import plugins
 from modesplit.cases import CASES
 from modesplit.cases.base import Case
-from modesplit.errors import InputError, suggestion
+from modesplit.errors import InputError, shown, suggestion
 from modesplit.settings import Section, Settings, fields_of
 from modesplit.settings.problems import describe
-from modesplit.settings.reading import read_document
+from modesplit.settings.reading import reading
+from modesplit.settings.schemes import leaves_leapfrog
+from modesplit.settings.spelling import spelt
 
 ENSEMBLE_KEYS = ("sweep", "reference", "analysis")
 _FILE_KEYS = ("domain.bathymetry", "initial.file", "forcing.file")
@@ -26,8 +29,8 @@ def load(settings: str | os.PathLike[str] | Mapping[str, Any] | Settings) -> Set
         return resolve(settings.model_dump())
     if isinstance(settings, Mapping):
         return resolve(settings)
-    path = Path(settings)
-    return resolve(read_document(path), path)
+    with reading(Path(settings)) as document:
+        return resolve(document, Path(settings))
 
 
 def resolve(document: Mapping[str, Any], source: Path | None = None) -> Settings:
@@ -35,13 +38,17 @@ def resolve(document: Mapping[str, Any], source: Path | None = None) -> Settings
 
     `source` is the file that it came from: it names the run, and anchors relative input paths.
     """
-    given = {key: value for key, value in document.items() if key not in ENSEMBLE_KEYS}
-    problems = []
-    case_name = given.pop("case", _BLANK.case)
+    given = {
+        key: value for key, value in document.items() if key not in (*ENSEMBLE_KEYS, "$schema")
+    }
+    problems = plugins.look_for(given)
+    case_name = spelt(given.pop("case", _BLANK.case), CASES)
     if isinstance(case_name, str) and case_name in CASES:
         case = CASES[case_name]
     else:
-        problems.append(f"case: {case_name!r} is not a known case; {suggestion(case_name, CASES)}")
+        problems.append(
+            f"case: {shown(case_name)} is not a known case; {suggestion(case_name, CASES)}"
+        )
         case = CASES[_BLANK.case]
         given.pop("parameters", None)
 
@@ -60,6 +67,7 @@ def resolve(document: Mapping[str, Any], source: Path | None = None) -> Settings
         settings = _with_absolute_paths(settings, Path(source).parent if source else Path())
         problems += _jump_of_f(case, settings) or [*case.check(settings)]
         problems += _foreign_variables(case, settings)
+        problems += _faulty_formulas(settings)
     if problems:
         raise InputError.listing(source, problems)
     return settings
@@ -67,8 +75,7 @@ def resolve(document: Mapping[str, Any], source: Path | None = None) -> Settings
 
 def _defaults(case: Case, given: Mapping[str, Any]) -> Mapping[str, Any]:
     """A case's filter and first step are chosen for leapfrog, and would spoil another stepper."""
-    time = given.get("time")
-    if not isinstance(time, Mapping) or time.get("stepper", "leapfrog") == "leapfrog":
+    if not leaves_leapfrog(given.get("time")):
         return case.defaults
     own = case.defaults.get("time", {})
     kept = {key: value for key, value in own.items() if key not in ("filter", "startup")}
@@ -92,6 +99,14 @@ def _foreign_variables(case: Case, settings: Settings) -> list[str]:
         for name in settings.output.variables or ()
         if name not in fields
     ]
+
+
+def _faulty_formulas(settings: Settings) -> Iterator[str]:
+    for scheme in plugins.schemes_of(settings.time):
+        try:
+            scheme.read(settings.time)
+        except InputError as error:
+            yield f"time.{scheme.kind}: {error}"
 
 
 def _merge(defaults: Mapping[str, Any], given: Mapping[str, Any]) -> dict[str, Any]:

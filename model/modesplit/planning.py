@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Hashable
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from modesplit.io.shelf import LARGEST_IN_MEMORY_BYTES
 from modesplit.perturbation import perturbed_fields
 from modesplit.problems import kind_of, problem_of
 from modesplit.ranks import ALONE, Team
+from modesplit.room import require_disk, require_memory, require_room_to_plan
 from modesplit.settings import FreeSurface, Output, Settings, Time
 
 __all__ = [
@@ -22,6 +24,7 @@ __all__ = [
     "compile_kernels",
     "kernel_key",
     "plan",
+    "plan_here",
     "reference_settings",
     "refined_settings",
     "skip_reason",
@@ -54,8 +57,9 @@ class Plan(NamedTuple):
     series_times: list[float]
 
 
-def plan(settings: Settings, team: Team = ALONE) -> Plan:
+def plan(settings: Settings, team: Team = ALONE, promised_memory: int | None = None) -> Plan:
     """Size up a run, and refuse its input files if they do not fit."""
+    require_room_to_plan(settings, team, promised_memory)
     timeline, problem = foretell(settings), problem_of(settings, team)
     perturbed_fields(problem)
     times, edges, series = (timeline.times.get(key, []) for key in (RECORDS, MEANS, SERIES))
@@ -76,6 +80,17 @@ def plan(settings: Settings, team: Team = ALONE) -> Plan:
     dt = timeline.longest_step
     limits = problem.limits(dt)
     return Plan(problem.cells, timeline.steps, dt, times, memory, disk, limits, edges, series)
+
+
+def plan_here(settings: Settings, folder: Path, team: Team = ALONE) -> Plan:
+    """Plan a run that is about to write in a folder, and refuse it unless it can."""
+    if reason := skip_reason(settings):
+        raise InputError(reason)
+    planned = plan(settings, team)
+    with team.refusing_together():
+        require_memory(planned.memory_bytes)
+        require_disk(planned.disk_bytes, folder)
+    return planned
 
 
 def reference_settings(settings: Settings, dt: float, courant: float | None = None) -> Settings:

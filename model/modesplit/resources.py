@@ -1,11 +1,14 @@
-"""How many cores and how much memory this process may really use."""
+"""How many cores, and how much memory and disk, this process may really use."""
 
 import math
 import os
+import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
 import psutil
+
+from modesplit.ceilings import DISK_VARIABLE, MEMORY_VARIABLE, chosen
 
 CGROUP_ROOT = Path("/sys/fs/cgroup")
 CGROUP_MEMBERSHIP = Path("/proc/self/cgroup")
@@ -21,8 +24,17 @@ def available_memory(reusable: int = 0) -> int:
 
     `reusable` bytes are in use already, but by the processes that the answer is for.
     """
+    if allowed := chosen(MEMORY_VARIABLE):
+        return allowed
     free = min([psutil.virtual_memory().available, *_cgroup_headroom()])
     return max(0, min([free + reusable, *_slurm_memory()]))
+
+
+def available_disk(path: Path) -> int:
+    """The bytes that are free where this path is, or would be."""
+    absolute = path.absolute()
+    existing = next(place for place in (absolute, *absolute.parents) if os.path.isdir(place))  # noqa: PTH112
+    return chosen(DISK_VARIABLE) or shutil.disk_usage(existing).free
 
 
 def _affinity() -> int:

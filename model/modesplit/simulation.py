@@ -21,6 +21,7 @@ from modesplit.experiment import input_files, load
 from modesplit.identity import checkpoint_key
 from modesplit.io.checkpoints import Checkpoints
 from modesplit.io.history import History, open_member, writing
+from modesplit.planning import plan_here
 from modesplit.ranks import ALONE, Team
 from modesplit.resources import available_cores
 from modesplit.settings import Settings
@@ -47,6 +48,7 @@ def run(
     `actions` are your own functions, called between steps. Nothing is left on disk.
     """
     resolved = load(settings)
+    plan_here(resolved, Path(tempfile.gettempdir()))
     if idle := idle_keys(resolved):
         warnings.warn(idle_notice(idle), stacklevel=2)
     with tempfile.TemporaryDirectory(prefix="modesplit-") as folder:

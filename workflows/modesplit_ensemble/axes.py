@@ -47,7 +47,7 @@ def make_axis(
     Repeats count once. Numbers that neither rise nor fall are sorted, as CF asks of a coordinate.
     """
     rows = list(zip(*values.values(), strict=True))
-    kept = [n for n, row in enumerate(rows) if rows.index(row) == n]
+    kept = sorted({row: n for n, row in reversed([*enumerate(rows)])}.values())
 
     def axis_of(key: str) -> Axis:
         shown = _coordinates([values[key][n] for n in kept], [typed[key][n] for n in kept])

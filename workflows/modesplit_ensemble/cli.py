@@ -2,11 +2,29 @@
 
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from modesplit.errors import InputError
+from modesplit_ensemble.commands.options import (
+    EXPERIMENT,
+    Cores,
+    DryRun,
+    File,
+    Interface,
+    Launcher,
+    Memory,
+    Nanny,
+    Output,
+    Overrides,
+    Plugins,
+    StartTimeout,
+    Threads,
+    count,
+    key_file,
+    text,
+)
 
 if TYPE_CHECKING:
     from modesplit_ensemble.request import Request
@@ -19,47 +37,6 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-
-
-def _count(meaning: str) -> Any:
-    return typer.Option(min=1, metavar="N", help=meaning)
-
-
-def _text(placeholder: str, meaning: str) -> Any:
-    return typer.Option(metavar=placeholder, help=meaning)
-
-
-def _key_file(meaning: str) -> Any:
-    return typer.Option(exists=True, dir_okay=False, metavar="FILE", help=meaning)
-
-
-File = Annotated[Path, typer.Argument(metavar="FILE", help="The experiment, a YAML file.")]
-Overrides = Annotated[
-    list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Change a setting, as in time.dt=60."),
-]
-Output = Annotated[
-    Path, typer.Option("--output", "-o", metavar="OUT.nc", help="The NetCDF file to write.")
-]
-Cores = Annotated[int | None, _count("Cores to use here; by default all.")]
-Threads = Annotated[int | None, _count("Threads for each run.")]
-Memory = Annotated[str | None, _text("SIZE", "Memory of each node, such as 64G.")]
-Launcher = Annotated[
-    str | None, _text("COMMAND", "What starts the ranks; by default srun in Slurm, else mpiexec.")
-]
-Interface = Annotated[
-    str | None, _text("NAME", "Network between the ranks; by default the fastest that works.")
-]
-Nanny = Annotated[
-    bool | None,
-    typer.Option(
-        "--nanny/--no-nanny", help="Restart ranks' workers that die. Some MPI builds forbid it."
-    ),
-]
-StartTimeout = Annotated[
-    str | None, _text("T", "How long the ranks may take to start; by default 5 min.")
-]
-DryRun = Annotated[bool, typer.Option("--dry-run", "-n", help="Only list what would be done.")]
 
 
 def main() -> None:
@@ -91,15 +68,26 @@ def options(
 
 
 @app.command()
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="It is made if it is missing.")],
+) -> None:
+    """Set up a folder of your own, with an experiment and a Snakefile."""
+    from modesplit_ensemble.commands.init import set_up
+
+    set_up(folder)
+
+
+@app.command()
 def ensemble(
-    file: File,
+    file: File = EXPERIMENT,
     overrides: Overrides = None,
+    plugins: Plugins = None,
     cores: Cores = None,
     threads: Threads = None,
     memory: Memory = None,
     mpi: Annotated[
         str | None,
-        _text("N", "Start N dask-mpi ranks, or 'all' that the job holds; one is the scheduler."),
+        text("N", "Start N dask-mpi ranks, or 'all' that the job holds; one is the scheduler."),
     ] = None,
     inclusive: Annotated[
         bool, typer.Option("--inclusive-workers", help="The scheduler's rank runs a worker too.")
@@ -109,11 +97,11 @@ def ensemble(
     nanny: Nanny = None,
     start_timeout: StartTimeout = None,
     scheduler: Annotated[
-        str | None, _text("ADDRESS|FILE", "Use a Dask scheduler that already runs.")
+        str | None, text("ADDRESS|FILE", "Use a Dask scheduler that already runs.")
     ] = None,
-    tls_ca_file: Annotated[Path | None, _key_file("That cluster's certificate authority.")] = None,
-    tls_cert: Annotated[Path | None, _key_file("This client's certificate.")] = None,
-    tls_key: Annotated[Path | None, _key_file("This client's private key.")] = None,
+    tls_ca_file: Annotated[Path | None, key_file("That cluster's certificate authority.")] = None,
+    tls_cert: Annotated[Path | None, key_file("This client's certificate.")] = None,
+    tls_key: Annotated[Path | None, key_file("This client's private key.")] = None,
     dry_run: DryRun = False,
 ) -> None:
     """Run every member of the sweep that is not done yet, and compare them."""
@@ -130,40 +118,41 @@ def ensemble(
     }
     from modesplit_ensemble.commands.ensemble import launch
 
-    launch(_request(file, overrides).model_copy(update=machine), cores, threads, dry_run)
+    launch(_request(file, overrides, plugins).model_copy(update=machine), cores, threads, dry_run)
 
 
 @app.command()
 def submit(
     context: typer.Context,
-    file: File,
+    file: File = EXPERIMENT,
     overrides: Overrides = None,
+    plugins: Plugins = None,
     site: Annotated[
         Path | None,
         typer.Option(
             metavar="FILE", envvar="MODESPLIT_SITE", help="A YAML file of the options below."
         ),
     ] = None,
-    nodes: Annotated[int | None, _count("Nodes to ask for.")] = None,
+    nodes: Annotated[int | None, count("Nodes to ask for.")] = None,
     time: Annotated[
-        str | None, _text("T", "The time limit, as 02:30:00, 1-12:00:00 or '90 min'.")
+        str | None, text("T", "The time limit, as 02:30:00, 1-12:00:00 or '90 min'.")
     ] = None,
-    account: Annotated[str | None, _text("NAME", "The account to charge.")] = None,
+    account: Annotated[str | None, text("NAME", "The account to charge.")] = None,
     partition: Annotated[
         str | None,
         typer.Option("--partition", "--queue", metavar="NAME", help="The partition or queue."),
     ] = None,
     tasks_per_node: Annotated[
-        int | None, _count("Workers on each node; by default Slurm's nodes are filled.")
+        int | None, count("Workers on each node; by default Slurm's nodes are filled.")
     ] = None,
     threads: Threads = None,
     memory: Memory = None,
-    job_name: Annotated[str | None, _text("NAME", "By default the experiment's name.")] = None,
+    job_name: Annotated[str | None, text("NAME", "By default the experiment's name.")] = None,
     warning: Annotated[
-        str | None, _text("T", "Save checkpoints this long before the limit; by default 5 min.")
+        str | None, text("T", "Save checkpoints this long before the limit; by default 5 min.")
     ] = None,
     setup: Annotated[
-        list[str] | None, _text("LINE", "A shell line to run first, such as 'module load mpich'.")
+        list[str] | None, text("LINE", "A shell line to run first, such as 'module load mpich'.")
     ] = None,
     directives: Annotated[
         list[str] | None,
@@ -174,7 +163,7 @@ def submit(
     nanny: Nanny = None,
     start_timeout: StartTimeout = None,
     batch_system: Annotated[
-        str | None, _text("slurm|pbs", "By default the one that is installed.")
+        str | None, text("slurm|pbs", "By default the one that is installed.")
     ] = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", "-n", help="Only print the script.")
@@ -187,14 +176,15 @@ def submit(
     # An option that can be repeated is empty when it is not given.
     given = {key: context.params[key] for key in Job.model_fields}
     job = read_job(site, {key: value for key, value in given.items() if value not in ((), [])})
-    submit_job(_request(file, overrides), job, dry_run)
+    submit_job(_request(file, overrides, plugins), job, dry_run)
 
 
 @app.command()
 def run(
-    file: File,
     output: Output,
+    file: File = EXPERIMENT,
     overrides: Overrides = None,
+    plugins: Plugins = None,
     threads: Threads = None,
     profile: Annotated[
         bool, typer.Option("--profile", help="Print the time by component.")
@@ -203,14 +193,15 @@ def run(
     """Run the file's settings once, without its sweep."""
     from modesplit_ensemble.commands.run import run_once
 
-    if not run_once(_request(file, overrides), output, threads, profile):
+    if not run_once(_request(file, overrides, plugins), output, threads, profile):
         raise typer.Exit(EXIT_UNSTABLE)
 
 
 @app.command()
 def check(
-    file: File,
+    file: File = EXPERIMENT,
     overrides: Overrides = None,
+    plugins: Plugins = None,
     predict: Annotated[
         bool, typer.Option(help="Predict the largest stable steps, in a few seconds each.")
     ] = True,
@@ -218,15 +209,21 @@ def check(
     """Validate an experiment; list its members, limits, memory and disk."""
     from modesplit_ensemble.commands.check import print_check
 
-    print_check(_request(file, overrides), predict)
+    print_check(_request(file, overrides, plugins), predict)
 
 
 @app.command()
-def analyze(file: File, output: Output, overrides: Overrides = None, cores: Cores = None) -> None:
+def analyze(
+    output: Output,
+    file: File = EXPERIMENT,
+    overrides: Overrides = None,
+    plugins: Plugins = None,
+    cores: Cores = None,
+) -> None:
     """Predict stability and dispersion from the real step, without running the case."""
     from modesplit_ensemble.commands.analyze import write_analysis
 
-    if not write_analysis(_request(file, overrides), output, cores):
+    if not write_analysis(_request(file, overrides, plugins), output, cores):
         raise typer.Exit(EXIT_ERROR)
 
 
@@ -236,9 +233,9 @@ def recommend(
         Path, typer.Argument(metavar="RESULTS", help="An ensemble's folder, or its comparison.nc.")
     ],
     tolerance: Annotated[
-        float | None, _text("X", "The largest error to accept; by default one is chosen.")
+        float | None, text("X", "The largest error to accept; by default one is chosen.")
     ] = None,
-    measure: Annotated[str, _text("NAME", "What the tolerance applies to.")] = "error",
+    measure: Annotated[str, text("NAME", "What the tolerance applies to.")] = "error",
 ) -> None:
     """Name the cheapest members that meet a tolerance, and say why."""
     from modesplit_ensemble.commands.recommend import print_advice
@@ -249,22 +246,28 @@ def recommend(
 @app.command()
 def cases(
     name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Only this case.")] = None,
+    plugins: Plugins = None,
 ) -> None:
     """List the cases, with their defaults and parameters."""
     from modesplit_ensemble.commands.cases import print_cases
 
-    print_cases(name)
+    print_cases(name, plugins or ())
 
 
 @app.command()
-def clean(file: File, overrides: Overrides = None, dry_run: DryRun = False) -> None:
+def clean(
+    file: File = EXPERIMENT,
+    overrides: Overrides = None,
+    plugins: Plugins = None,
+    dry_run: DryRun = False,
+) -> None:
     """Remove the members that the sweep no longer has."""
     from modesplit_ensemble.commands.clean import remove_old_members
 
-    remove_old_members(_request(file, overrides), dry_run)
+    remove_old_members(_request(file, overrides, plugins), dry_run)
 
 
-def _request(file: Path, overrides: list[str] | None) -> "Request":
+def _request(file: Path, overrides: list[str] | None, plugins: list[Path] | None) -> "Request":
     from modesplit_ensemble.request import Request
 
-    return Request(file=file, overrides=tuple(overrides or ()))
+    return Request(file=file, overrides=tuple(overrides or ()), plugins=tuple(plugins or ()))

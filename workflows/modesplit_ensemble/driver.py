@@ -12,9 +12,12 @@ from typing import TYPE_CHECKING, Any
 
 from snakemake_interface_common.exceptions import WorkflowError
 
+from modesplit.caches import give_matplotlib_a_cache
 from modesplit.errors import InputError, OutputError, StoppedError
 from modesplit.io.failures import explaining_failure
 from modesplit.resources import available_cores, available_memory
+from modesplit.room import require_disk, require_memory
+from modesplit.settings.reading import parse_value
 from modesplit_ensemble import separate_jobs, signals, stocktaking
 from modesplit_ensemble.engine import Engine, Execution, ReportedError
 from modesplit_ensemble.ensemble import Member, build_ensemble, kernel_needs
@@ -46,6 +49,7 @@ class Driver:
         self._dispatcher: Dispatcher | None = None
         self._cluster = ExitStack()
         self._compared = False
+        give_matplotlib_a_cache()
         if engine.is_main:
             self._tenancy = Tenancy()
         # Searching all that is loaded for cycles would only delay the exit.
@@ -86,6 +90,7 @@ class Driver:
         due = [self._members[member] for member in self._engine.due_members()]
         if self._execution.touch or not due:
             return
+        self._require_room(due)
         self.folder.prepare()
         self.folder.remove_stamps()
         self._engine.keep_file_times()
@@ -162,6 +167,16 @@ class Driver:
             error_console.print(str(error))
             raise SystemExit(1) from None
 
+    def _require_room(self, due: list[Member]) -> None:
+        """Other machines' memory is known only once their workers have started."""
+        request, largest = self._request, max(due, key=lambda member: member.plan.memory_bytes)
+        try:
+            require_disk(sum(member.plan.disk_bytes for member in due), self.folder.path)
+            if self._engine.is_local and not (request.mpi or request.attach):
+                require_memory(largest.plan.memory_bytes, f"grid: {largest.id} needs about")
+        except InputError as error:
+            raise InputError(f"{request.file}: {error}") from None
+
     def _start_cluster(self, due: list[Member]) -> None:
         from modesplit_ensemble.cluster.pool import ClusterError
         from modesplit_ensemble.dispatch import dispatching
@@ -188,7 +203,7 @@ class Driver:
                 "This will be slow: without the default profile, every member starts a "
                 f"Snakemake of its own. Add --workflow-profile {PROFILE}"
             )
-            memory_mb = separate_jobs.check_memory(due, available_memory())
+            memory_mb = max(available_memory() // 10**6, *map(separate_jobs.memory_mb, due))
         compile_kernels(kernel_needs(due), engine.chosen_threads or 1)
         engine.guard_separate_jobs(self._may_start, memory_mb)
 
@@ -276,4 +291,12 @@ def _request(workflow: Any, default: str | None) -> Request:
     files = given.configfiles or ([default] if default else [])
     if len(files) != 1:
         raise InputError("give one --configfile; to change some of its settings, add --config")
-    return Request(file=Path(files[0]), overrides=tuple(given.config_args or ()))
+    plugins, overrides = [], []
+    for argument in given.config_args or ():
+        key, _, text = argument.partition("=")
+        if key == "plugin":
+            plugins += parse_value(text) if text.startswith("[") else [text]
+        else:
+            overrides.append(argument)
+    paths = tuple(Path(str(plugin)) for plugin in plugins)
+    return Request(file=Path(files[0]), overrides=tuple(overrides), plugins=paths)

@@ -7,20 +7,23 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
 from modesplit import identity, planning
 from modesplit.comparison import has_exact_solution
-from modesplit.errors import InputError, suggestion
-from modesplit.settings import Settings
+from modesplit.errors import InputError, Problems
+from modesplit.settings import Section, Settings
 from modesplit.settings.analysis import Analysis
 from modesplit.settings.problems import describe
 from modesplit_ensemble.folder import DIGEST_LENGTH, ResultsFolder
 from modesplit_ensemble.notices import counted, idle_settings, same_runs
+from modesplit_ensemble.reference import Reference
 from modesplit_ensemble.request import Request
 from modesplit_ensemble.sweep import Index, Sweep, as_text, expand
+
+AnySection = TypeVar("AnySection", bound=Section)
 
 REFERENCE_STEPS_PER_STEP = 4
 _LONGEST_LABEL = 96
@@ -101,18 +104,27 @@ class Ensemble:
 
 def build_ensemble(request: Request) -> Ensemble:
     """Validate and plan every run of an experiment. Nothing is written, compiled or started."""
-    document = request.document()
-    refine = _read_refinement(document.get("reference") or {}, request.file)
-    analysis = _read_analysis(document.get("analysis") or {}, request.file)
-    sweep = expand(document, request.file)
+    with request.reading() as document:
+        problems = Problems()
+        with problems.noting():
+            refine = _read_section(Reference, "reference", document).refine
+        with problems.noting():
+            analysis = _read_section(Analysis, "analysis", document)
+        with problems.noting():
+            sweep = expand(document, request.file)
+        problems.refuse()
+        return _planned(sweep, refine, analysis, request.memory_per_node)
+
+
+def _planned(sweep: Sweep, refine: int | None, analysis: Analysis, memory: int | None) -> Ensemble:
     first = next(iter(sweep.settings.values()))
-    folder = ResultsFolder(_directory(first, request.file) / first.name)
-    roster = _Roster(sweep, folder)
+    folder = ResultsFolder(_directory(first) / first.name)
+    roster = _Roster(sweep, folder, memory)
     reasons = {
         index: sweep.excluded.get(index) or planning.skip_reason(sweep.settings[index])
         for index in sweep.indices
     }
-    own = roster.add_all({i: s for i, s in sweep.settings.items() if not reasons[i]}, request.file)
+    own = roster.add_all({i: s for i, s in sweep.settings.items() if not reasons[i]})
     # An adaptive member's dt is only a ceiling, which a fixed reference step might not survive.
     targets = [m.settings.time.courant for m in own.values() if m.settings.time.courant]
     courant = min(targets) / REFERENCE_STEPS_PER_STEP if targets else None
@@ -151,7 +163,8 @@ class _Roster:
     reordering an axis, which changes the labels of new members, reruns nothing.
     """
 
-    def __init__(self, sweep: Sweep, folder: ResultsFolder) -> None:
+    def __init__(self, sweep: Sweep, folder: ResultsFolder, memory: int | None) -> None:
+        self._memory = memory
         self.by_digest: dict[str, Member] = {}
         self._axes = [part for axis in sweep.axes for part in axis.parts]
         self._run_key = cache(identity.run_key)
@@ -162,20 +175,18 @@ class _Roster:
         digest = digest_of(self._run_key(settings) + self._code_hash)
         if digest not in self.by_digest:
             member_id = self._finished.get(digest) or f"{self._label(settings, role)}_{digest}"
-            self.by_digest[digest] = Member(member_id, settings, planning.plan(settings))
+            self.by_digest[digest] = Member(
+                member_id, settings, planning.plan(settings, promised_memory=self._memory)
+            )
         return self.by_digest[digest]
 
-    def add_all(self, points: Mapping[Index, Settings], source: Path) -> dict[Index, Member]:
+    def add_all(self, points: Mapping[Index, Settings]) -> dict[Index, Member]:
         """A member for each point, or one error with the problems of them all."""
-        members = {}
-        problems: dict[str, None] = {}
+        members, problems = {}, Problems()
         for index, settings in points.items():
-            try:
+            with problems.noting():
                 members[index] = self.add(settings)
-            except InputError as error:
-                problems.update(dict.fromkeys(str(error).splitlines()))
-        if problems:
-            raise InputError.listing(source, problems)
+        problems.refuse()
         return members
 
     def _label(self, settings: Settings, role: str) -> str:
@@ -184,36 +195,26 @@ class _Roster:
         return re.sub(r"[^A-Za-z0-9_.+-]+", "-", label)[:_LONGEST_LABEL]
 
 
-def _read_refinement(reference: Any, source: Path) -> int | None:
-    if not isinstance(reference, Mapping):
-        raise InputError(f"{source}: reference: expected keys with values, such as 'refine: 2'")
-    for key in reference.keys() - {"refine"}:
-        raise InputError(f"{source}: reference.{key}: unknown key; {suggestion(key, ['refine'])}")
-    refine = reference.get("refine")
-    if refine is not None and not (isinstance(refine, int) and refine >= 2):
-        raise InputError(
-            f"{source}: reference.refine: expected a whole number of at least 2, got {refine!r}"
-        )
-    return refine
-
-
-def _read_analysis(given: Any, source: Path) -> Analysis:
+def _read_section(section: type[AnySection], name: str, document: Mapping[str, Any]) -> AnySection:
     try:
-        return Analysis.model_validate(given)
+        return section.model_validate(document.get(name) or {})
     except ValidationError as error:
-        keys = [f"analysis.{name}" for name in Analysis.model_fields]
-        raise InputError.listing(source, describe(error, keys, "analysis")) from None
+        keys = [f"{name}.{key}" for key in section.model_fields]
+        raise InputError.listing(None, describe(error, keys, name)) from None
 
 
-def _directory(settings: Settings, source: Path) -> Path:
-    directory = settings.output.directory.expanduser()
+def _directory(settings: Settings) -> Path:
+    try:
+        directory = settings.output.directory.expanduser()
+        places = (directory / settings.name / "members").parents
+        nearest = next(path for path in places if path.exists())
+    except (OSError, RuntimeError) as error:
+        cause = getattr(error, "strerror", "its home folder is not known")
+        raise InputError(f"output.directory: cannot be used: {cause}") from None
     if re.search("[{}]", str(directory)):
-        raise InputError(f"{source}: output.directory: Snakemake cannot use a path with braces")
-    nearest = next(
-        path for path in (directory / settings.name / "members").parents if path.exists()
-    )
+        raise InputError("output.directory: Snakemake cannot use a path with braces")
     if not nearest.is_dir():
-        raise InputError(f"{source}: output.directory: {nearest} is a file, not a folder")
+        raise InputError(f"output.directory: {nearest} is a file, not a folder")
     return directory
 
 

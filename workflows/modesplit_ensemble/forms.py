@@ -2,30 +2,32 @@
 
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
+from modesplit import plugins
 from modesplit.cases import CASES
-from modesplit.errors import InputError
+from modesplit.ceilings import MEMBERS
+from modesplit.errors import InputError, Problems
 from modesplit.experiment import ENSEMBLE_KEYS
 from modesplit.settings import Settings, number_type_of, units_of
+from modesplit.settings.spelling import spelt
 from modesplit.settings.units import read_integer
 from modesplit_ensemble.ranges import RANGE_KEYS, range_values
 
 TOGETHER, EXCLUDE, REPLICAS = "together", "exclude", "replicas"
 SEED_KEY = "perturbation.seed"
-_SHARED_KEYS = ("name", "output.directory", *ENSEMBLE_KEYS)
+SHARED_KEYS = ("name", "output.directory", *ENSEMBLE_KEYS)
 
 # The settings that vary along one dimension, each with its values as they were typed.
 Dimension = dict[str, list[Any]]
 
 
 @contextmanager
-def naming_the_sweep(source: Path) -> Iterator[None]:
+def naming_the_sweep() -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError.listing(f"{source}: sweep", str(error).splitlines()) from error
+        raise InputError.listing("sweep", str(error).splitlines()) from error
 
 
 def leaves(
@@ -88,19 +90,26 @@ def without(sweep: Mapping[str, Any], key: str) -> dict[str, Any]:
     return kept
 
 
-def dimensions_of(document: Mapping[str, Any]) -> list[Dimension]:
-    """In the order in which they are written."""
-    dimensions = []
+def dimensions_of(document: Mapping[str, Any], problems: Problems) -> list[Dimension]:
+    """In the order in which they are written. Those with problems are left out."""
+    dimensions, points = [], 1
     for group in _groups(document["sweep"]):
-        if list(group) == [REPLICAS]:
-            dimensions.append({SEED_KEY: _seeds(group[REPLICAS], document)})
-            continue
-        dimension = {key: _listed(key, given, document) for key, given in group.items()}
-        if len(set(map(len, dimension.values()))) > 1:
-            counts = " and ".join(f"{key} has {len(values)}" for key, values in dimension.items())
-            raise InputError(f"{TOGETHER}: each setting needs as many values, but {counts}")
-        dimensions.append(dimension)
+        with problems.noting(), naming_the_sweep():
+            dimensions.append(_dimension(group, document))
+            points *= len(next(iter(dimensions[-1].values())))
+        if points > MEMBERS.value:
+            raise InputError(f"sweep: {MEMBERS.refusal('its lists combine into')}")
     return dimensions
+
+
+def _dimension(group: Mapping[str, Any], document: Mapping[str, Any]) -> Dimension:
+    if list(group) == [REPLICAS]:
+        return {SEED_KEY: _seeds(group[REPLICAS], document)}
+    dimension = {key: _listed(key, given, document) for key, given in group.items()}
+    if len(set(map(len, dimension.values()))) > 1:
+        counts = " and ".join(f"{key} has {len(values)}" for key, values in dimension.items())
+        raise InputError(f"{TOGETHER}: each setting needs as many values, but {counts}")
+    return dimension
 
 
 def _groups(sweep: Mapping[str, Any]) -> Iterator[Mapping[str, Any]]:
@@ -121,7 +130,7 @@ def _once(pairs: Iterator[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _listed(key: str, given: Any, document: Mapping[str, Any]) -> list[Any]:
-    if key in _SHARED_KEYS or key.partition(".")[0] in _SHARED_KEYS:
+    if key in SHARED_KEYS or key.partition(".")[0] in SHARED_KEYS:
         raise InputError(f"{key} is the same for the whole ensemble")
     if given == []:
         raise InputError(f"{key} has no values; list at least one")
@@ -143,6 +152,8 @@ def _blank_with(key: str, document: Mapping[str, Any]) -> Settings:
     name = given[0] if isinstance(given, list) and given else given
     if not key.startswith("parameters."):
         return Settings()
+    plugins.look_for({"case": name})
+    name = spelt(name, CASES)
     if not (isinstance(name, str) and name in CASES):
         raise InputError(f"{key}: its case, {name!r}, is not known")
     return Settings(parameters=CASES[name].Parameters())

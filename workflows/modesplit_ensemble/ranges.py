@@ -5,12 +5,12 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
+from modesplit.ceilings import MEMBERS
 from modesplit.errors import suggestion
 from modesplit.settings.units import Units, read_integer
 
 RANGE_KEYS = ("from", "to", "count", "spacing", "step", "factor")
 _SPACINGS = ("linear", "log")
-_MOST_VALUES = 10_000
 # Rounding to these makes 60 x 64^(1/6) the same member as 120.
 _DIGITS = 12
 
@@ -92,10 +92,10 @@ def _log_ratio(first: float, last: float) -> float:
 
 def _count(strides: float) -> int:
     """The last end is included if a stride lands on it, but for rounding."""
-    return _within_reason(math.floor(min(strides, _MOST_VALUES) + 1e-9) + 1)
+    return _within_reason(math.floor(min(strides, MEMBERS.value) + 1e-9) + 1)
 
 
 def _within_reason(count: int) -> int:
-    if count > _MOST_VALUES:
-        raise ValueError(f"the range has more than {_MOST_VALUES} values; is a unit missing?")
+    if count > MEMBERS.value:
+        raise ValueError(f"is a unit missing? {MEMBERS.refusal('The range makes')}")
     return count

@@ -1,12 +1,15 @@
 """What the user asked for: an experiment file, changes to it, and the machine to run it on."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel
 
 from modesplit.errors import InputError
-from modesplit.settings.reading import parse_value, read_document, with_value
+from modesplit.plugins import load_plugin
+from modesplit.settings.reading import parse_value, reading, with_value
 from modesplit_ensemble import forms
 
 # `modesplit ensemble` hands its request to the Snakefile in this environment variable.
@@ -40,19 +43,28 @@ class AttachOptions(BaseModel, frozen=True):
 class Request(BaseModel, frozen=True):
     file: Path
     overrides: tuple[str, ...] = ()
+    plugins: tuple[Path, ...] = ()
     mpi: MpiOptions | None = None
     attach: AttachOptions | None = None
     # The bytes that the workers of one node may use together; None if the user did not say.
     memory_per_node: int | None = None
 
-    def document(self) -> dict[str, Any]:
-        """The file with each KEY=VALUE applied. A setting given this way is no longer swept."""
-        document = read_document(self.file)
-        with forms.naming_the_sweep(self.file):
+    @contextmanager
+    def reading(self) -> Iterator[dict[str, Any]]:
+        """The file with each KEY=VALUE applied, for the block to validate."""
+        for plugin in self.plugins:
+            load_plugin(plugin)
+        changes = _parse_overrides(self.overrides)
+        with reading(self.file, changes) as document:
+            yield self._changed(document, changes)
+
+    def _changed(self, document: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
+        """A setting given on the command line is no longer swept."""
+        with forms.naming_the_sweep():
             sweep = forms.flattened(document.pop("sweep", None) or {})
-        for key, value in forms.leaves(dict(map(_parse_override, self.overrides))):
+        for key, value in changes.items():
             if key.startswith("sweep."):
-                with forms.naming_the_sweep(self.file):
+                with forms.naming_the_sweep():
                     sweep = forms.with_swept(sweep, key.removeprefix("sweep."), value)
             elif key == "sweep" and not value:
                 sweep = {}
@@ -64,8 +76,12 @@ class Request(BaseModel, frozen=True):
         return {**document, "sweep": sweep}
 
 
-def _parse_override(text: str) -> tuple[str, Any]:
-    key, equals, value = text.partition("=")
-    if not (equals and key.strip()):
-        raise InputError(f"{text!r}: expected KEY=VALUE, such as time.dt=60")
-    return key.strip(), parse_value(value)
+def _parse_overrides(texts: tuple[str, ...]) -> dict[str, Any]:
+    """Several values for one section add up."""
+    changes = {}
+    for text in texts:
+        key, equals, value = text.partition("=")
+        if not (equals and key.strip()):
+            raise InputError(f"{text!r}: expected KEY=VALUE, such as time.dt=60")
+        changes.update(forms.leaves({key.strip(): parse_value(value)}))
+    return changes

@@ -4,12 +4,10 @@ import math
 import os
 import signal
 import sys
-from collections.abc import Sequence
 from typing import NoReturn
 
-from modesplit.errors import InputError, OutputError, StoppedError
+from modesplit.errors import OutputError, StoppedError
 from modesplit_ensemble import signals
-from modesplit_ensemble.cluster.placement import lack_of_memory
 from modesplit_ensemble.ensemble import Member
 from modesplit_ensemble.folder import ResultsFolder
 from modesplit_ensemble.member import MemberFailedError, record_failure, run_member
@@ -36,14 +34,6 @@ def runtime_minutes(member: Member) -> int:
     seconds = _SECONDS_A_CELL_STEP * member.work + _SECONDS_A_STEP * member.plan.steps
     margin = _ADAPTIVE_MARGIN if member.settings.time.courant else 1
     return _START_MINUTES + math.ceil(margin * seconds / 60)
-
-
-def check_memory(members: Sequence[Member], available_bytes: int) -> int:
-    """The MB that jobs on this machine may share. Refuses a member that cannot fit even alone."""
-    largest = max(members, key=memory_mb)
-    if (needed := largest.plan.memory_bytes) > available_bytes:
-        raise InputError(f"{largest.id}: {lack_of_memory(needed, available_bytes)}")
-    return max(available_bytes // 10**6, memory_mb(largest))
 
 
 class SeparateJob:

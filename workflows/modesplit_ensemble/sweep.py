@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from modesplit.errors import InputError
+from modesplit.errors import InputError, Problems
 from modesplit.experiment import resolve
 from modesplit.settings import Section, Settings, units_of
 from modesplit.settings.reading import with_value
@@ -85,15 +85,17 @@ class Sweep:
 
 def expand(document: Mapping[str, Any], source: Path) -> Sweep:
     """Resolve every point of the document's sweep, and report all their problems at once."""
-    with naming_the_sweep(source):
-        dimensions = dimensions_of(document)
-    product = _Product(document, dimensions, source)
-    values = [product.values_along(number) for number in range(len(dimensions))]
-    with naming_the_sweep(source):
-        excluded, notes = _exclude(product, values, source)
-    product.refuse([index for index in product.problems if index not in excluded])
-    with naming_the_sweep(source):
-        _check_points(product, excluded, REPLICAS in document["sweep"])
+    problems = Problems()
+    with problems.noting():
+        dimensions = dimensions_of(document, problems)
+        product = _Product(document, dimensions, source)
+        values = [product.values_along(number) for number in range(len(dimensions))]
+        with naming_the_sweep():
+            excluded, notes = _exclude(product, values, source)
+        product.refuse([index for index in product.problems if index not in excluded])
+        with naming_the_sweep():
+            _check_points(product, excluded, REPLICAS in document["sweep"])
+    problems.refuse()
     axes, kept = [], []
     first = next(iter(product.settings.values()))
     for typed, own in zip(dimensions, values, strict=True):

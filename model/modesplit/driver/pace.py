@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from modesplit.driver.timeline import MOST_STEPS
+from modesplit.ceilings import STEPS
 from modesplit.settings import Time
 from modesplit.stepping.clock import count_steps, to_seconds
 
@@ -61,7 +61,7 @@ class AdaptivePace(Pace):
 
     def __init__(self, time: Time, courant: float) -> None:
         super().__init__(time)
-        self._courant, self._largest, self._shortest = courant, time.dt, time.end / MOST_STEPS
+        self._courant, self._largest, self._shortest = courant, time.dt, time.end / STEPS.value
         self.review_in, self._wait = 0, 0
 
     def ask_for_review(self) -> None:

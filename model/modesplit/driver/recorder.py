@@ -4,10 +4,12 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from functools import partial
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from modesplit import plugins
 from modesplit.driver.means import Means
 from modesplit.driver.simulation import Simulation
 from modesplit.identity import code_hash
@@ -137,6 +139,11 @@ class Recorder:
             "settings": settings.model_dump_json(),
             "dt_effective": longest,
         }
+        if used := plugins.used_by(settings):
+            attributes["plugins"] = "; ".join(
+                f"{name} from {Path(plugin.origin).name}, SHA-256 {plugin.digest}"
+                for name, plugin in used.items()
+            )
         self.history.describe(measures, {**attributes, **outcome._asdict()})
         return outcome
 

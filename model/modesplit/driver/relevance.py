@@ -4,7 +4,9 @@ from collections.abc import Iterator
 from functools import cache
 from typing import Any
 
+from modesplit import plugins
 from modesplit.cases import CASES
+from modesplit.cases.base import Case
 from modesplit.experiment import resolve
 from modesplit.settings import Section, Settings
 
@@ -16,9 +18,10 @@ _MULTISTEP = ("leapfrog", "ab2", "ab3", "lf_am3")
 
 
 def effective_values(settings: Settings) -> dict[str, Any]:
-    """The value of every key that can change the run's result."""
+    """The value of every key that can change the run's result, and each plug-in's digest."""
     ignored = BOOKKEEPING | _without_effect(settings)
-    return {key: value for key, value in _values(settings) if not _is_among(key, ignored)}
+    values = {key: value for key, value in _values(settings) if not _is_among(key, ignored)}
+    return values | {name: plugin.digest for name, plugin in plugins.used_by(settings).items()}
 
 
 def has_effect(settings: Settings, key: str) -> bool:
@@ -28,7 +31,8 @@ def has_effect(settings: Settings, key: str) -> bool:
 
 def idle_keys(settings: Settings) -> list[str]:
     """The keys that were changed from the case's defaults, and that the run ignores."""
-    ignored, defaults = _without_effect(settings), _defaults(settings.case, settings.time.stepper)
+    ignored = _without_effect(settings)
+    defaults = _defaults(CASES[settings.case], settings.time.stepper == "leapfrog")
     changed = (key for key, value in _values(settings) if value != defaults[key])
     return [key for key in changed if _is_among(key, ignored)]
 
@@ -52,6 +56,8 @@ def skip_reason(settings: Settings) -> str | None:
             f"time.staggered: {time.stepper} would lose its order; it works with "
             f"{', '.join(_STAGGERED)}"
         )
+    if time.courant and any(own.is_multistep(time) for own in plugins.schemes_of(time)):
+        return f"time.courant: the formula of {time.stepper} holds only for equal steps"
     if output.mean_interval is not None and output.variables == ():
         return "output.mean_interval: output.variables is empty, so there is no field to average"
     return CASES[settings.case].skip_reason(settings)
@@ -70,6 +76,9 @@ def _without_effect(settings: Settings) -> set[str]:
         "time.coupling": time.stepper == "leapfrog",
         "time.stiff_substeps": time.stiff == "substeps" and "time.stiff" not in ignored,
     }
+    for own in plugins.schemes_of(time):
+        effective |= {f"time.{name}": True for name in own.coefficients}
+        effective["time.startup"] |= own.is_multistep(time)
     return ignored | {key for key, matters in effective.items() if not matters}
 
 
@@ -86,5 +95,6 @@ def _values(section: Section, prefix: str = "") -> Iterator[tuple[str, Any]]:
 
 
 @cache
-def _defaults(case: str, stepper: str) -> dict[str, Any]:
-    return dict(_values(resolve({"case": case, "time": {"stepper": stepper}})))
+def _defaults(case: Case, leapfrog: bool) -> dict[str, Any]:
+    time = {"stepper": "leapfrog" if leapfrog else "euler"}
+    return dict(_values(resolve({"case": case.name, "time": time})))

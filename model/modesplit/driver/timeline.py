@@ -4,6 +4,7 @@ from collections import Counter
 from functools import lru_cache
 from typing import NamedTuple
 
+from modesplit import ceilings
 from modesplit.driver.relevance import has_effect
 from modesplit.errors import InputError
 from modesplit.settings import Settings
@@ -14,8 +15,6 @@ RECORDS = "output.interval"
 MEANS = "output.mean_interval"
 SERIES = "output.series_interval"
 PHYSICS = "time.physics_interval"
-MOST_EVENTS = 10**6
-MOST_STEPS = 10**10
 _SHORTEST_SECONDS = 1e-15
 
 _Schedules = tuple[tuple[str, float | tuple[float, ...] | None], ...]
@@ -43,12 +42,14 @@ def foretell(settings: Settings) -> Timeline:
     return Timeline(sum(gaps[gap] * counts[gap] for gap in gaps), min(lengths), max(lengths), times)
 
 
-def check_interval(key: str, interval: float, end: float, most: int = MOST_EVENTS) -> None:
+def check_interval(
+    key: str, interval: float, end: float, most: ceilings.Ceiling = ceilings.RECORDS
+) -> None:
     """Refuse an interval that is too short for the run, or for the clock."""
-    if end / interval > most * (1 + 1e-9):
+    if end / interval > most.value * (1 + 1e-9):
         raise InputError(
-            f"{key}: {interval:g} s fits {end / interval:.3g} times into time.end, {end:g} s, and "
-            f"at most {most:,} are allowed; check its unit"
+            f"{key}: {interval:g} s fits {end / interval:.3g} times into time.end, {end:g} s; "
+            f"check its unit. {most.refusal('That is')}"
         )
     if interval < _SHORTEST_SECONDS:
         raise InputError(f"{key}: the clock needs at least {_SHORTEST_SECONDS:g} s")
@@ -63,7 +64,7 @@ def _schedules(settings: Settings) -> _Schedules:
     }
     schedules = ((RECORDS, output.interval), *(s for s in optional.items() if s[1] is not None))
     check_interval("time.end", time.end, time.end)
-    check_interval("time.dt", time.dt, time.end, MOST_STEPS)
+    check_interval("time.dt", time.dt, time.end, ceilings.STEPS)
     for key, schedule in schedules:
         if isinstance(schedule, float):
             check_interval(key, schedule, time.end)

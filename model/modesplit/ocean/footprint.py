@@ -17,6 +17,7 @@ _COPIES_OF_THE_STATE = {
     "rk3": 5,
     "rk4": 6,
 }
+_COPIES_OF_A_PLUGIN = 14
 _COPIES_FOR_A_THIRD_ORDER_FILTER = 3
 # In layered fields: short-lived tendencies, and the largest of the diagnostics, which is the sort.
 _WORKING_FIELDS = 11
@@ -40,8 +41,8 @@ _SHELVES = 3
 def memory_bytes(settings: Settings, geometry: Geometry, fields: int, restored: bool) -> int:
     """For so many layered fields, which the case may have `restored`. All count as float64."""
     time, levels, plane = settings.time, geometry.layers.count, 8 * geometry.mesh.size
-    copies = _COPIES_OF_THE_STATE[time.stepper]
-    if time.stepper == "leapfrog" and time.filter == "hora":
+    copies = _COPIES_OF_THE_STATE.get(time.stepper, _COPIES_OF_A_PLUGIN)
+    if time.stepper == "leapfrog" and time.filter not in ("none", "ra", "raw"):
         copies += _COPIES_FOR_A_THIRD_ORDER_FILTER
     layered = copies * fields + _WORKING_FIELDS + _fields_of_options(settings, fields, restored)
     layered += _FIELDS_OF_UNEQUAL_LEVELS * (len(geometry.layers.thickness) > 1)

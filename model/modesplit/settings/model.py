@@ -3,8 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from functools import reduce
-from types import UnionType
-from typing import Annotated, Any, Literal, Self, Union, get_args, get_origin
+from typing import Any, Literal, Self, get_args
 
 from pydantic import Field, SerializeAsAny, field_validator, model_validator
 from pydantic.fields import FieldInfo
@@ -17,9 +16,10 @@ from modesplit.settings.perturbation import Perturbation
 from modesplit.settings.schemes import FreeSurface, Time
 from modesplit.settings.section import Section
 from modesplit.settings.sections import Advection, Initial, Physics
+from modesplit.settings.spelling import alternatives
 from modesplit.settings.units import Units
 
-_UNSAFE_NAME = re.compile(r'[\x00-\x1f/\\:*?"<>|{}]|^[.\s]|\s$|^$')
+_UNSAFE_NAME = re.compile(r'[\x00-\x1f/\\:*?"<>|{}]|^[.~\s]|\s$|^$')
 _LONGEST_NAME_BYTES = 255
 
 
@@ -95,16 +95,8 @@ def units_of(settings: Settings, key: str) -> str | None:
 
 def number_type_of(settings: Settings, key: str) -> type | None:
     """Float or int, if a setting can be such a number."""
-    kinds = [*_alternatives(_field(settings, key).annotation)]
+    kinds = [*alternatives(_field(settings, key).annotation)]
     return next((kind for kind in (float, int) if kind in kinds), None)
-
-
-def _alternatives(annotation: Any) -> Iterator[Any]:
-    if get_origin(annotation) in (Annotated, Union, UnionType):
-        for part in get_args(annotation):
-            yield from _alternatives(part)
-    else:
-        yield annotation
 
 
 def _field(settings: Settings, key: str) -> FieldInfo:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from modesplit.errors import nearest, suggestion
+from modesplit.errors import nearest, shown, suggestion
 
 _EXPECTED = {
     "model_type": "keys with values",
@@ -14,6 +14,12 @@ _EXPECTED = {
     "bool_type": "true or false",
     "string_type": "text (put a number or a date in quotes)",
     "path_type": "a path",
+}
+_ADVICE = {
+    **dict.fromkeys(
+        ("plugin", "plugins"), "an experiment loads no code; give --plugin FILE on the command line"
+    ),
+    "__use_yte__": "Snakemake's templates run code, which an experiment may not",
 }
 _NO_PARAMETERS = "this case has no parameters"
 _BOUNDS = {
@@ -31,7 +37,7 @@ def describe(error: ValidationError, keys: Sequence[str], section: str | None = 
 
 def _describe(details: ErrorDetails, keys: Sequence[str], outer: list[str]) -> str:
     if details["type"] in ("extra_forbidden", "invalid_key"):
-        path = [*outer, *map(str, details["loc"])]
+        path = [*outer, *(" ".join(str(part).split()) for part in details["loc"])]
         return f"{'.'.join(path)}: unknown key; {_advice(path, keys)}"
     key = ".".join([*outer, *(part for part in details["loc"] if isinstance(part, str))])
     return f"{key}: {_cause(details)}" if key else _cause(details)
@@ -39,18 +45,18 @@ def _describe(details: ErrorDetails, keys: Sequence[str], outer: list[str]) -> s
 
 def _cause(details: ErrorDetails) -> str:
     kind, given, context = details["type"], details["input"], details.get("ctx", {})
-    shown = "nothing" if given is None else repr(given)
+    got = shown(given)
     if kind == "value_error":
         return str(context["error"])
     if kind == "literal_error":
         choices = re.findall(r"'([^']*)'", context["expected"])
-        return f"{shown} is not a valid choice; {suggestion(given, choices)}"
+        return f"{got} is not a valid choice; {suggestion(given, choices)}"
     if kind in _BOUNDS:
         (bound,) = context.values()
-        return f"must be {_BOUNDS[kind]} {bound:g}, got {shown}"
+        return f"must be {_BOUNDS[kind]} {bound:g}, got {got}"
     if kind in _EXPECTED:
-        return f"expected {_EXPECTED[kind]}, got {shown}"
-    return f"{details['msg']}, got {shown}"
+        return f"expected {_EXPECTED[kind]}, got {got}"
+    return f"{details['msg']}, got {got}"
 
 
 def _advice(path: list[str], keys: Sequence[str]) -> str:
@@ -58,10 +64,12 @@ def _advice(path: list[str], keys: Sequence[str]) -> str:
     section, word = ".".join(path[:-1]), path[-1]
     if word[:1].isdigit():
         return "a comma ends a value, so write numbers with a decimal point"
+    if word in _ADVICE:
+        return _ADVICE[word]
     if ":" in word:
         return "put a space after the colon"
     if "." in word and word in keys:
-        return "outside the sweep, write it as {}: {{{}: ...}}".format(*word.split("."))
+        return "outside the sweep, write it as {}: {{{}: ...}}".format(*word.split(".", 1))
     places = [key.rpartition(".") for key in keys]
     siblings = [name for parent, _, name in places if parent == section]
     elsewhere = {name: parent + dot + name for parent, dot, name in places if parent != section}

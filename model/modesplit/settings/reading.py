@@ -1,36 +1,59 @@
-"""Experiment files as plain dictionaries, read as YAML 1.2."""
+"""Experiment files as plain dictionaries, and their problems with the line of each."""
 
-import codecs
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from ruamel.yaml import YAML
-from ruamel.yaml.constructor import DuplicateKeyError
-from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from modesplit.ceilings import FILE_BYTES
+from modesplit.errors import InputError, shown
+from modesplit.io.text import read_text
+from modesplit.settings.parsing import parse
 
-from modesplit.errors import InputError, nearest
+_MOST_PROBLEMS = 100
+_SWEPT = ("sweep.together.", "sweep.")
 
-# UTF-32's little-endian mark begins with UTF-16's, so it comes first.
-_MARKED_ENCODINGS = {
-    (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE): "utf-32",
-    (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE): "utf-16",
-}
+
+@contextmanager
+def reading(path: Path, overridden: Collection[str] = ()) -> Iterator[dict[str, Any]]:
+    """A file's keys and values, for the block to validate.
+
+    One error then holds the problems of the text and the block's, each with its line.
+    `overridden` keys took their values from the command line.
+    """
+    text = read_text(path, FILE_BYTES)
+    try:
+        document, lines, problems = parse(text)
+    except InputError as error:
+        raise _in_order(path, str(error).splitlines()) from None
+    if not isinstance(document, dict):
+        found = shown(document)
+        raise InputError(f"{path}: expected keys with values, such as 'case: ocean', found {found}")
+    try:
+        yield document
+    except InputError as error:
+        own = (line.removeprefix(f"{path}: ") for line in str(error).splitlines())
+        problems += [_place(problem, lines, overridden) + problem for problem in own]
+    if problems:
+        raise _in_order(path, problems)
 
 
 def read_document(path: str | Path) -> dict[str, Any]:
     """The keys and values of an experiment file, not yet validated."""
-    path = Path(path)
-    document = _parse(_read_text(path), str(path))
-    if not isinstance(document, dict):
-        found = "nothing" if document is None else repr(document)[:60]
-        raise InputError(f"{path}: expected keys with values, such as 'case: ocean', found {found}")
-    return document
+    with reading(Path(path)) as document:
+        return document
 
 
 def parse_value(text: str) -> Any:
     """A value typed on the command line, read as it would be in a file."""
-    return _parse(text, repr(text))
+    try:
+        value, _, problems = parse(text.strip())
+    except InputError as error:
+        problems = str(error).splitlines()
+    if problems:
+        raise InputError.listing(repr(text), (line.removeprefix("line 1: ") for line in problems))
+    return value
 
 
 def with_value(document: Mapping[str, Any], dotted_key: str, value: Any) -> dict[str, Any]:
@@ -41,48 +64,31 @@ def with_value(document: Mapping[str, Any], dotted_key: str, value: Any) -> dict
     section = document.get(key)
     if not isinstance(section, Mapping | None):
         raise InputError(
-            f"{dotted_key}: cannot be set, because {key} is {section!r}, not a section"
+            f"{dotted_key}: cannot be set, because {key} is {shown(section)}, not a section"
         )
     return {**document, key: with_value(section or {}, rest, value)}
 
 
-def _read_text(path: Path) -> str:
-    try:
-        content = path.read_bytes()
-    except FileNotFoundError as error:
-        match = nearest(path.name, (other.name for other in path.parent.glob("*.y*ml")))
-        hint = f"; did you mean '{path.with_name(match)}'?" if match else ""
-        raise InputError(f"{path}: no such file{hint}") from error
-    except OSError as error:
-        raise InputError(f"{path}: cannot be read: {error.strerror}") from error
-    marked = (name for marks, name in _MARKED_ENCODINGS.items() if content.startswith(marks))
-    encoding = next(marked, "utf-8-sig")
-    try:
-        # Text pasted from a web page has no-break spaces, which YAML takes for letters.
-        return content.decode(encoding).replace("\N{NO-BREAK SPACE}", " ")
-    except UnicodeDecodeError as error:
-        line = content.count(b"\n", 0, error.start) + 1
-        raise InputError(
-            f"{path}: line {line}: byte {error.object[error.start]:#x} is not valid text; "
-            "save the file as UTF-8"
-        ) from error
+def _place(problem: str, lines: Mapping[str, int], overridden: Collection[str]) -> str:
+    """A problem starts with its key, or with a data file and then its key in brackets."""
+    in_brackets = re.findall(r" \((\w+\.[\w.]+)\): ", problem)
+    for start in (problem.replace(": ", ".", 3), *in_brackets):
+        keys = [start[: end.start()] for end in re.finditer(r"[. ]|$", start[:200])]
+        for key in reversed(keys):
+            if key in overridden or f"sweep.{key}" in overridden:
+                return "command line: "
+            # A swept value takes the place of the one in its section.
+            for written in (*(prefix + key for prefix in _SWEPT if "." in key), key):
+                if written in lines:
+                    return f"line {lines[written]}: "
+    return ""
 
 
-def _parse(text: str, source: str) -> Any:
-    try:
-        return YAML(typ="safe", pure=True).load(text)
-    except MarkedYAMLError as error:
-        raise InputError(f"{source}: {_describe(error)}") from error
-    except (YAMLError, ValueError, TypeError, RecursionError) as error:
-        raise InputError(f"{source}: not valid YAML: {str(error).splitlines()[0]}") from error
+def _in_order(path: Path, problems: list[str]) -> InputError:
+    def line_of(problem: str) -> float:
+        return float(match[1] if (match := re.match(r"line (\d+)", problem)) else "inf")
 
-
-def _describe(error: MarkedYAMLError) -> str:
-    problem = str(error.problem)
-    if isinstance(error, DuplicateKeyError):
-        problem = f"{problem.partition(' with value')[0]}; keep only one"
-    elif "'\\t'" in problem:
-        problem = "found a tab; use spaces"
-    elif error.context and error.context_mark:
-        problem += f" ({error.context} from line {error.context_mark.line + 1})"
-    return f"line {error.problem_mark.line + 1}: {problem}"
+    ordered = sorted(dict.fromkeys(problems), key=line_of)
+    if len(ordered) > _MOST_PROBLEMS:
+        ordered[_MOST_PROBLEMS:] = [f"and {len(ordered) - _MOST_PROBLEMS} more problems"]
+    return InputError.listing(path, ordered)

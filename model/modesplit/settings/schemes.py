@@ -6,7 +6,17 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, StrictBool, field_validator, model_validator
 
 from modesplit.settings.section import Section
+from modesplit.settings.spelling import OpenChoice, spelt
 from modesplit.settings.units import Duration, Integer, Number, read_integer
+
+STEPPER_NAMES = OpenChoice(("euler", "leapfrog", "ab2", "ab3", "lf_am3", "rk2", "rk3", "rk4"))
+FILTER_NAMES = OpenChoice(("none", "ra", "raw", "hora"))
+
+
+def leaves_leapfrog(time: Any) -> bool:
+    """Whether a time section, as it was typed, chooses another stepper."""
+    typed = time.get("stepper", "leapfrog") if isinstance(time, Mapping) else "leapfrog"
+    return bool(spelt(typed, STEPPER_NAMES) != "leapfrog")
 
 
 class Time(Section):
@@ -14,9 +24,7 @@ class Time(Section):
 
     dt: Duration = Field(default=600.0, gt=0, description="Longest time step.")
     end: Duration = Field(default=86400.0, gt=0, description="Length of the run.")
-    stepper: Literal["euler", "leapfrog", "ab2", "ab3", "lf_am3", "rk2", "rk3", "rk4"] = Field(
-        default="leapfrog", description="Time stepper."
-    )
+    stepper: Annotated[str, STEPPER_NAMES] = Field(default="leapfrog", description="Time stepper.")
     chi: Number = Field(
         default=0.1, ge=-0.5, description="Off-centring of quasi-AB2; -0.5 is Euler."
     )
@@ -24,7 +32,7 @@ class Time(Section):
         default="runge_kutta",
         description="First steps of a multistep scheme; euler goes on with AB2.",
     )
-    filter: Literal["none", "ra", "raw", "hora"] = Field(
+    filter: Annotated[str, FILTER_NAMES] = Field(
         default="raw",
         description="Leapfrog's time filter. With another stepper the default is none.",
     )
@@ -67,9 +75,7 @@ class Time(Section):
     @model_validator(mode="before")
     @classmethod
     def _filter_leapfrog_alone(cls, given: Any) -> Any:
-        if isinstance(given, Mapping) and given.get("stepper", "leapfrog") != "leapfrog":
-            return {"filter": "none", **given}
-        return given
+        return {"filter": "none", **given} if leaves_leapfrog(given) else given
 
 
 class FreeSurface(Section):

@@ -11,6 +11,8 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator, GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
+from modesplit.errors import shown
+
 # Pint's full registry takes longer to load than a small run takes to step.
 _DEFINITIONS = """
 milli- = 1e-3 = m-
@@ -40,6 +42,13 @@ COMMON_MULTIPLES = {
 }
 _NUMBER_AND_UNIT = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d{1,3})?)\s*(.*)", re.DOTALL)
 _DECIMAL_COMMA = re.compile(r"\d,\d")
+_FORTRAN_EXPONENT = re.compile(r"^([-+]?[\d.]{1,40})[dD]([-+]?\d+)(?!\S)")
+_TYPESET = str.maketrans("−⁻⁰¹²³⁴⁵⁶⁷⁸⁹·^", "--0123456789*^")
+# In other units, such as K, N and mW, the case has a meaning.
+_ANY_CASE = re.compile(r"(sec|second|min|minute|hr|hour|day|week|year)s?|h|km", re.IGNORECASE)
+# Pint would work out any power, however long that took.
+_HARMLESS_UNIT = re.compile(r"(?:\*\*\(?-?\d(?![\d.]|[ )]*\*\*)|\*(?!\*)|[^*]){,60}")
+_MOST_POWERS = 4
 
 
 @cache
@@ -51,11 +60,14 @@ def _registry() -> Any:
 
 def _parse_units(text: str) -> Any:
     """Read pint's spelling ("m^2/s"), CF's ("m2 s-1") or a leading slash ("/s")."""
-    expression = re.sub(r"(?<=[A-Za-z])(-?\d+)", r"**\1", re.sub(r"^/", "1/", text))
+    expression = re.sub(r"^/", "1/", text.translate(_TYPESET)).replace("°C", "degC")
+    expression = re.sub(r"(?<=[A-Za-z])(-?\d+)", r"**\1", expression.replace("^", "**"))
     try:
+        if not _HARMLESS_UNIT.fullmatch(expression) or expression.count("**") > _MOST_POWERS:
+            raise ValueError(expression)
         return _registry().parse_units(expression)
     except Exception as error:  # Pint's parser raises errors of many unrelated types.
-        raise ValueError(f"'{text}' is not a known unit") from error
+        raise ValueError(f"{shown(text)} is not a known unit") from error
 
 
 @cache
@@ -66,28 +78,38 @@ def convert(number: Fraction, given: str, wanted: str) -> float:
     if factor := COMMON_MULTIPLES.get(wanted, {}).get(given):
         return float(number * factor)
     quantity = _registry().Quantity(number, _parse_units(given))
-    if wanted == "K":  # Kelvin holds only differences, so "2 degC" is 2 K.
-        quantity = quantity - _registry().Quantity(0, quantity.units)
     try:
+        if wanted == "K":  # Kelvin holds only differences, so "2 degC" is 2 K.
+            quantity = quantity - _registry().Quantity(0, quantity.units)
         return float(quantity.to(_parse_units(wanted)).magnitude)
     except TypeError as error:
         raise ValueError(f"'{given}' cannot be converted to {wanted}") from error
 
 
 def _read_text(text: str, units: str | None) -> float:
-    if _DECIMAL_COMMA.search(text):
-        raise ValueError(f"'{text}' has a comma; write a decimal point and no thousands separator")
-    match = _NUMBER_AND_UNIT.fullmatch(text.strip())
+    plain = " ".join(text.replace("\N{MINUS SIGN}", "-").split())
+    if _DECIMAL_COMMA.search(plain):
+        raise ValueError(
+            f"{shown(text)} has a comma; write a decimal point and no thousands separator, and in "
+            "a list put a space after each comma"
+        )
+    if units == "s-1" and re.fullmatch(r"\S*\dd-1", plain):
+        raise ValueError(
+            f"{shown(text)} could be a power of ten or a rate a day; write e-1 or /day"
+        )
+    match = _NUMBER_AND_UNIT.fullmatch(_FORTRAN_EXPONENT.sub(r"\1e\2", plain))
     if match is None or (match[2] and units is None):
         expected = "a number" if units is None else f"a number in {units}, or with its unit"
-        raise ValueError(f"expected {expected}, got '{text}'")
+        raise ValueError(f"expected {expected}, got {shown(text)}")
     number, given = match.groups()
     if not given:
         return float(number)
+    given = given.lower() if _ANY_CASE.fullmatch(given) else given
     try:
         return convert(Fraction(number), given, units)
     except ValueError as error:
-        raise ValueError(f"cannot read '{text}': {error}") from error
+        hint = "; m is metres, and min is minutes" * ((given, units) == ("m", "s"))
+        raise ValueError(f"cannot read {shown(text)}: {error}{hint}") from error
 
 
 @dataclass(frozen=True)
@@ -99,13 +121,13 @@ class Units:
     def read(self, value: object) -> float:
         """The finite float that a number or a text stands for."""
         if isinstance(value, bool) or not isinstance(value, str | Real):
-            raise ValueError(f"expected a number, got {'nothing' if value is None else value}")
+            raise ValueError(f"expected a number, got {shown(value)}")
         try:
             number = _read_text(value, self.symbol) if isinstance(value, str) else float(value)
         except OverflowError:
             number = math.inf
         if not math.isfinite(number):
-            raise ValueError(f"expected a finite number, got {value}")
+            raise ValueError(f"expected a finite number, got {shown(value)}")
         return number + 0.0  # Turns -0.0 into 0.0, so that equal settings print alike.
 
     def __get_pydantic_core_schema__(

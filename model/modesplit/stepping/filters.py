@@ -20,10 +20,15 @@ class Smoothing(NamedTuple):
 
 
 class Filter(Protocol):
-    """`past_levels` is how many filtered levels it reads, and `order` the most it can reach."""
+    """Gives the smoothing of each step."""
 
-    past_levels: ClassVar[int]
-    order: ClassVar[int]
+    @property
+    def past_levels(self) -> int:
+        """How many filtered levels it reads."""
+
+    @property
+    def order(self) -> int:
+        """The most that it can reach."""
 
     def __call__(self, steps: Sequence[float], errors: Sequence[float]) -> Smoothing:
         """`steps` separate the levels. The two newest are off by `errors` × y‴."""

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 
 from rich.filesize import decimal
 
+from modesplit.ceilings import MEMORY_VARIABLE
+
 
 @dataclass(eq=False)
 class Node:
@@ -128,7 +130,7 @@ class Placement:
 def lack_of_memory(needed: int, available: int) -> str:
     return (
         f"it needs about {decimal(needed)} of memory, and no node has more than "
-        f"{decimal(available)} to give"
+        f"{decimal(available)} to give; see --memory and {MEMORY_VARIABLE}"
     )
 
 

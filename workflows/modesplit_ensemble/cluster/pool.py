@@ -13,6 +13,7 @@ from distributed.comm import CommClosedError
 from distributed.scheduler import NoValidWorkerError, NoWorkerError
 
 from modesplit_ensemble.cluster import progress
+from modesplit_ensemble.cluster.carrying import with_plugins
 from modesplit_ensemble.cluster.configuration import DRIVER_SIGNALS
 from modesplit_ensemble.cluster.nodes import survey
 from modesplit_ensemble.cluster.placement import Claim, Node, Placement
@@ -160,7 +161,9 @@ class WorkerPool:
     def _submit(self, function: Callable[..., Any], arguments: Any, address: str) -> Future:
         if self._client.status != "running":
             raise CommClosedError
-        return self._client.submit(function, *arguments, workers=[address], pure=False)
+        return self._client.submit(
+            *with_plugins(function, arguments), workers=[address], pure=False
+        )
 
     def _fetch(self, future: Future, name: Hashable, address: str) -> Any:
         """A worker may die even after its work is done, and take the result with it."""

@@ -1,10 +1,8 @@
 """`modesplit check`: what an experiment would run, and what that needs."""
 
-import shutil
-
 from rich.filesize import decimal
 
-from modesplit.resources import available_cores, available_memory
+from modesplit.resources import available_cores, available_disk, available_memory
 from modesplit_ensemble.ensemble import Ensemble, build_ensemble
 from modesplit_ensemble.integrity import find_damage
 from modesplit_ensemble.limits import describe_limits
@@ -54,12 +52,11 @@ def _print_limits(ensemble: Ensemble) -> None:
 def _print_needs(ensemble: Ensemble, finished: set[str]) -> None:
     due = [member.plan for member in ensemble.members.values() if member.id not in finished]
     at_once = sorted((plan.memory_bytes for plan in due), reverse=True)[: available_cores()]
-    existing = next(path for path in ensemble.folder.comparison.parents if path.exists())
     needs = {
         f"Memory, with {len(at_once)} at once": (sum(at_once), available_memory()),
         "Disk for the members still to run": (
             sum(plan.disk_bytes for plan in due),
-            shutil.disk_usage(existing).free,
+            available_disk(ensemble.folder.path),
         ),
     }
     for name, (needed, free) in needs.items():

@@ -51,14 +51,9 @@ def _run(request: Request, output: Path, threads: int | None, team: Team) -> boo
     from modesplit_ensemble.forms import swept_keys
     from modesplit_ensemble.notices import describe_steps
 
-    document = request.document()
-    settings = resolve(document, request.file)
-    if reason := planning.skip_reason(settings):
-        raise InputError(f"{request.file}: {reason}")
-    try:
-        plan = planning.plan(settings, team)
-    except InputError as error:
-        raise InputError.listing(request.file, str(error).splitlines()) from error
+    with request.reading() as document:
+        settings = resolve(document, request.file)
+        plan = planning.plan_here(settings, output.parent, team)
     refuse_as_output(output, [request.file])
     if swept := swept_keys(document["sweep"]):
         console.print(

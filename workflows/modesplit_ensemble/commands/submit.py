@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from rich.filesize import decimal
 
 from modesplit.errors import InputError
+from modesplit.room import require_disk
 from modesplit_ensemble.batch.job import Job
 from modesplit_ensemble.batch.script import batch_script, default_job_name
 from modesplit_ensemble.batch.submission import SYSTEMS
@@ -26,10 +27,12 @@ def submit_job(request: Request, job: Job, dry_run: bool) -> None:
     if not dry_run:
         system.check_installed()
     require_dask_mpi()
-    ensemble = build_ensemble(request)
+    ensemble = build_ensemble(request.model_copy(update={"memory_per_node": job.memory}))
     finished = ensemble.folder.finished_ids()
     due = [member for member in ensemble.members.values() if member.id not in finished]
     _check_memory(job, due, request)
+    if not dry_run:
+        require_disk(sum(member.plan.disk_bytes for member in due), ensemble.folder.path)
     error_console.print(*ensemble.describe(), *_idle_notes(job, due), sep="\n")
     name = job.job_name or default_job_name(ensemble.name)
     text = batch_script(job, request, name).encode(errors="surrogateescape")

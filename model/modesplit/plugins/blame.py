@@ -1,0 +1,25 @@
+"""Errors in a plug-in, told as the user's own."""
+
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from modesplit.errors import InputError
+from modesplit.stepping.formulas import FormulaError
+
+
+@contextmanager
+def blaming(file: str, subject: str = "") -> Iterator[None]:
+    """Whatever the block raises becomes one line, with the last place that it reached in the file."""
+    try:
+        yield
+    except (Exception, SystemExit) as error:
+        frames = traceback.extract_tb(error.__traceback__)
+        numbers = [frame.lineno for frame in frames if frame.filename == file]
+        cause = str(error)
+        if isinstance(error, SyntaxError) and error.filename == file:
+            numbers, cause = [error.lineno], error.msg
+        if not isinstance(error, FormulaError | InputError):
+            cause = f"{type(error).__name__}: {cause}"
+        parts = file, f"line {numbers[-1]}" if numbers else "", subject, " ".join(cause.split())
+        raise InputError(": ".join(filter(None, parts))) from error

@@ -1,0 +1,128 @@
+"""Set-ups of the ocean that users write as classes."""
+
+import inspect
+import sys
+from collections.abc import Collection, Iterator, Mapping
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+from pydantic import Field as Setting
+from pydantic import StrictBool, create_model
+
+from modesplit.cases.base import OceanCase, is_unaltered
+from modesplit.errors import InputError, shown, suggestion
+from modesplit.ocean.setup import Field, Points
+from modesplit.plugins.blame import blaming
+from modesplit.settings import Section, Settings
+from modesplit.settings.units import Integer, Number, Units
+
+_STATE = ("eta", "u", "v", "temperature")
+_FLUXES = ("tau_x", "tau_y", "heat_flux", "freshwater_flux")
+_PLAIN_TYPES = {bool: StrictBool, int: Integer, float: Number, str: str}
+
+
+class Case:
+    """In a plug-in, a subclass with a `name` is a choice of `case`: a set-up of the ocean.
+
+    `defaults` has the shape of an experiment. `parameters` gives the default of each key under
+    `parameters`, as a plain value or as (number, "unit"). A subclass may define:
+
+    - `initial(settings)`: fields by name, of eta, u, v, temperature, salinity and passive tracers
+    - `depth(settings)`: one field, 0 on land
+    - `forcing(settings)` or `forcing(settings, time)`: tau_x, tau_y, heat_flux, freshwater_flux
+    - `exact(settings, time)`: eta, u, v and temperature, or None where no formula holds
+
+    A field is a number, or a function of points that have the arrays x, y and z.
+    """
+
+    name: ClassVar[str]
+    defaults: ClassVar[Mapping[str, Any]] = {}
+    parameters: ClassVar[Mapping[str, Any]] = {}
+
+
+def adapted(own: type[Case], file: str) -> OceanCase:
+    """The case as the rest of the model knows cases."""
+    if not all(isinstance(part, Mapping) for part in (own.defaults, own.parameters)):
+        raise InputError(f"{own.name}: defaults and parameters must be dictionaries")
+    forcing = getattr(own(), "forcing", None)
+    attributes = {
+        "name": own.name,
+        "summary": inspect.cleandoc(own.__doc__ or f"From {file}.").partition("\n")[0],
+        "defaults": own.defaults,
+        "Parameters": _parameters(own),
+        "steady_forcing": not forcing or len(inspect.signature(forcing).parameters) == 1,
+    }
+    return type(own.__name__, (_Adapter,), attributes)(own(), file)
+
+
+class _Adapter(OceanCase):
+    def __init__(self, own: Case, file: str) -> None:
+        self._own, self._file = own, file
+
+    def check(self, settings: Settings) -> Iterator[str]:
+        try:
+            self.depth(settings), self.initial(settings), self.forcing(settings, 0.0)
+        except InputError as error:
+            yield f"case: {error}"
+
+    def depth(self, settings: Settings) -> Field | None:
+        given = self._call("depth", settings)
+        return None if given is None else self._field("depth", given)
+
+    def initial(self, settings: Settings) -> dict[str, Field]:
+        known = (*_STATE, "salinity", *settings.physics.passive_tracers)
+        return self._fields("initial", known, settings) or {}
+
+    def forcing(self, settings: Settings, time: float) -> dict[str, Field]:
+        return self._fields("forcing", _FLUXES, settings, *[time] * (not self.steady_forcing)) or {}
+
+    def exact(self, settings: Settings, time: float) -> dict[str, Field] | None:
+        known = (*_STATE, "salinity", *settings.physics.passive_tracers)
+        return self._fields("exact", known, settings, time) if is_unaltered(settings) else None
+
+    def _call(self, method: str, *arguments: Any) -> Any:
+        with blaming(self._file, f"{self.name}.{method}"):
+            return getattr(self._own, method, lambda *_: None)(*arguments)
+
+    def _fields(
+        self, method: str, known: Collection[str], *arguments: Any
+    ) -> dict[str, Field] | None:
+        if (given := self._call(method, *arguments)) is None:
+            return None
+        with blaming(self._file, f"{self.name}.{method}"):
+            if not isinstance(given, Mapping):
+                raise InputError(f"expected a dictionary of fields, got {shown(given)}")
+            for name in given.keys() - known:
+                raise InputError(f"{name} is not a field; {suggestion(name, known)}")
+        return {name: self._field(name, field) for name, field in given.items()}
+
+    def _field(self, name: str, given: Any) -> Field:
+        def evaluated(at: Points) -> np.ndarray:
+            with blaming(self._file, f"{self.name}: {name}"):
+                values = np.asarray(given(at) if callable(given) else given, dtype=float)
+                np.broadcast_to(values, np.broadcast_shapes(*(axis.shape for axis in at)))
+                if not np.isfinite(values).all():
+                    raise InputError("is not finite everywhere")
+            return values
+
+        return evaluated
+
+
+def _parameters(own: type[Case]) -> type[Section]:
+    """It is put in the plug-in's module, where a worker that unpickles settings looks for it."""
+    fields: dict[str, Any] = {}
+    for key, given in own.parameters.items():
+        if isinstance(given, tuple) and len(given) == 2:
+            fields[key] = Annotated[float, Units(given[1])], Setting(default=given[0])
+        elif type(given) in _PLAIN_TYPES:
+            fields[key] = _PLAIN_TYPES[type(given)], Setting(default=given)
+        else:
+            raise InputError(
+                f"{own.name}: parameters: {key}: expected a number, text or (number, 'unit'), "
+                f"got {shown(given)}"
+            )
+    name = f"_{own.name}_parameters"
+    section = create_model(name, __base__=Section, __module__=own.__module__, **fields)
+    section()
+    setattr(sys.modules[own.__module__], name, section)
+    return section

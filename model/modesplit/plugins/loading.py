@@ -1,0 +1,131 @@
+"""Running a plug-in's file or entry point, and finding what it defines."""
+
+import hashlib
+import os
+import sys
+from collections.abc import Iterable, Mapping
+from importlib import import_module, metadata
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from modesplit.errors import InputError
+from modesplit.plugins import registry
+from modesplit.plugins.blame import blaming
+from modesplit.plugins.cases import Case, adapted
+from modesplit.plugins.registry import CHOICES, Plugin
+from modesplit.plugins.schemes import Scheme
+from modesplit.settings.spelling import spelt
+
+ENTRY_POINT_GROUP = "modesplit.plugins"
+
+# By module: a package's digest is taken once, when it is imported, since an edit does not reload it.
+_DIGESTS: dict[str, str] = {}
+_FAILURES: list[str] = []
+_searched = False
+
+
+def load_plugin(file: str | os.PathLike[str]) -> None:
+    """Run a Python file, and add its cases, steppers and filters to the choices.
+
+    Loading it again after an edit replaces them.
+    """
+    try:
+        source = Path(file).read_bytes()
+    except OSError as error:
+        raise InputError(f"{file}: the plug-in cannot be read: {error.strerror}") from error
+    _load_source(Plugin(str(Path(file).resolve()), hashlib.sha256(source).hexdigest(), source))
+
+
+def load_installed() -> list[str]:
+    """Load every entry point, once. One that fails costs only itself; returns why each did."""
+    global _searched  # noqa: PLW0603
+    if not _searched:
+        _searched = True
+        for point in metadata.entry_points(group=ENTRY_POINT_GROUP):
+            try:
+                _load_module(point.module)
+            except InputError as error:
+                _FAILURES.append(f"the installed plug-in {point.name} did not load: {error}")
+    return _FAILURES
+
+
+def look_for(document: Mapping[str, Any]) -> list[str]:
+    """Installed plug-ins are imported only if the document names something that is not known.
+
+    Returns the failures that may be why it is still not.
+    """
+    time = document.get("time")
+    given = {"case": document.get("case"), **(time if isinstance(time, Mapping) else {})}
+
+    def unknown() -> list[str]:
+        names = {kind: given[kind] for kind in CHOICES if isinstance(given.get(kind), str)}
+        return [k for k, name in names.items() if spelt(name, CHOICES[k]) not in tuple(CHOICES[k])]
+
+    failures = load_installed() if unknown() else []
+    keys = [kind if kind == "case" else f"time.{kind}" for kind in unknown()] if failures else []
+    return [f"{key}: {failure}" for key in keys for failure in failures]
+
+
+def adopt(plugins: list[Plugin]) -> None:
+    """Have exactly the plug-ins of another process. A file's source comes with it."""
+    for plugin in set(registry.loaded()) - set(plugins):
+        registry.remove(plugin.origin)
+    for plugin in plugins:
+        if plugin.source is not None:
+            _load_source(plugin)
+        elif plugin not in registry.loaded() and _load_module(plugin.origin) != plugin:
+            raise InputError(
+                f"{plugin.origin}: a worker has another version of this plug-in; "
+                "start the cluster again"
+            )
+
+
+def _load_source(plugin: Plugin) -> None:
+    if plugin in registry.loaded():
+        return
+    module = ModuleType(f"modesplit_plugin_{plugin.digest[:16]}")
+    module.__file__, sys.modules[module.__name__] = plugin.origin, module
+    with blaming(plugin.origin):
+        exec(compile(plugin.source or b"", plugin.origin, "exec"), vars(module))
+        registry.add(plugin, _contents(module))
+
+
+def _load_module(name: str) -> Plugin:
+    with blaming(name):
+        module = import_module(name)
+        if name not in _DIGESTS:
+            _DIGESTS[name] = _digest(sys.modules[name.partition(".")[0]])
+        plugin = Plugin(name, _DIGESTS[name])
+        if plugin not in registry.loaded():
+            registry.add(plugin, _contents(module))
+    return plugin
+
+
+def _digest(package: ModuleType) -> str:
+    """Of all its Python files, since a formula may call any of them."""
+    folders: Iterable[str] = getattr(package, "__path__", ())
+    files = sorted(file for folder in folders for file in Path(folder).rglob("*.py"))
+    content = b"\0".join(file.read_bytes() for file in files or [Path(str(package.__file__))])
+    return hashlib.sha256(content).hexdigest()
+
+
+def _contents(module: ModuleType) -> list[Any]:
+    """What it imports from another package is that package's, and is not covered by its digest."""
+    package = module.__name__.partition(".")[0]
+    found: list[Any] = []
+    for each in {id(value): value for value in vars(module).values()}.values():
+        if isinstance(each, Scheme) and each.module.partition(".")[0] == package:
+            found.append(each)
+        elif _is_case(each) and each.__module__.partition(".")[0] == package:
+            found.append(adapted(each, str(sys.modules[each.__module__].__file__)))
+    if not found:
+        raise InputError(
+            "it defines nothing: mark a function with @modesplit.stepper or "
+            "@modesplit.time_filter, or give a subclass of modesplit.Case a name"
+        )
+    return found
+
+
+def _is_case(value: object) -> bool:
+    return isinstance(value, type) and issubclass(value, Case) and "name" in vars(value)

@@ -1,0 +1,89 @@
+"""The plug-ins that this process has loaded, and the choices that they add."""
+
+import re
+from typing import Any, NamedTuple
+
+from modesplit.cases import CASES
+from modesplit.cases.base import Case
+from modesplit.errors import InputError
+from modesplit.plugins.schemes import Scheme
+from modesplit.settings import Settings, Time
+from modesplit.settings.schemes import FILTER_NAMES, STEPPER_NAMES
+from modesplit.settings.spelling import spelt
+
+# Each holds the names that a kind of thing may take.
+CHOICES: dict[str, Any] = {"case": CASES, "stepper": STEPPER_NAMES, "filter": FILTER_NAMES}
+
+
+class Plugin(NamedTuple):
+    """A file with its `source`, or an installed entry point, which has none here."""
+
+    origin: str
+    digest: str
+    source: bytes | None = None
+
+
+_CONTENTS: dict[tuple[str, str], tuple[Plugin, Scheme | Case]] = {}
+
+
+def loaded() -> list[Plugin]:
+    return [*dict.fromkeys(plugin for plugin, _ in _CONTENTS.values())]
+
+
+def used_by(settings: Settings) -> dict[str, Plugin]:
+    """The plug-ins that a run needs, by the name of what each supplies."""
+    keys = ("case", settings.case), *_scheme_keys(settings.time)
+    return {" ".join(key): _CONTENTS[key][0] for key in keys if key in _CONTENTS}
+
+
+def schemes_of(time: Time) -> list[Scheme]:
+    """The stepper and the filter, as far as they are users' own."""
+    found = (_CONTENTS[key][1] for key in _scheme_keys(time) if key in _CONTENTS)
+    return [each for each in found if isinstance(each, Scheme)]
+
+
+def add(plugin: Plugin, contents: list[Scheme | Case]) -> None:
+    """All of them or none, in place of what an earlier version of the plug-in added."""
+    remove(plugin.origin)
+    try:
+        for each in contents:
+            _add(plugin, each)
+    except InputError:
+        remove(plugin.origin)
+        raise
+
+
+def remove(origin: str) -> None:
+    for kind, name in [key for key, (plugin, _) in _CONTENTS.items() if plugin.origin == origin]:
+        del _CONTENTS[kind, name]
+        if kind == "case":
+            del CASES[name]
+        else:
+            CHOICES[kind].added.remove(name)
+            del _makers(kind)[name]
+
+
+def _add(plugin: Plugin, each: Scheme | Case) -> None:
+    kind, name = each.kind if isinstance(each, Scheme) else "case", each.name
+    if not (isinstance(name, str) and re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name)):
+        raise InputError(f"{name!r}: a name is up to 40 letters, digits and '_', led by a letter")
+    if (taken := spelt(name, CHOICES[kind])) in tuple(CHOICES[kind]):
+        owner = _CONTENTS[kind, taken][0].origin if (kind, taken) in _CONTENTS else "modesplit"
+        raise InputError(f"{name}: {owner} has a {kind} named {taken} already; choose another name")
+    _CONTENTS[kind, name] = plugin, each
+    if isinstance(each, Scheme):
+        CHOICES[kind].added.append(name)
+        _makers(kind)[name] = each.make_stepper if kind == "stepper" else each.make_filter
+    else:
+        CASES[name] = each
+
+
+def _makers(kind: str) -> dict[str, Any]:
+    from modesplit.stepping.filters import FILTERS  # Reading settings should stay quick.
+    from modesplit.stepping.steppers import STEPPERS
+
+    return STEPPERS if kind == "stepper" else FILTERS
+
+
+def _scheme_keys(time: Time) -> list[tuple[str, str]]:
+    return [("stepper", time.stepper), ("filter", time.filter)]

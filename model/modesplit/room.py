@@ -1,0 +1,50 @@
+"""Refusing work for which the memory or the disk is too small, before it starts."""
+
+import math
+from pathlib import Path
+
+from modesplit.ceilings import DISK_VARIABLE, MEMORY_VARIABLE
+from modesplit.driver.relevance import has_effect
+from modesplit.errors import InputError
+from modesplit.ranks import ALONE, Team
+from modesplit.resources import available_disk, available_memory
+from modesplit.settings import Settings
+
+# No equation set takes less. Below the second figure, it is not worth asking what is free.
+_LEAST_BYTES_A_CELL, _NEGLIGIBLE_BYTES = 64, 10**7
+
+
+def require_room_to_plan(
+    settings: Settings, team: Team = ALONE, promised: int | None = None
+) -> None:
+    """Planning builds the grid, so it needs a bound first. A job may be `promised` memory."""
+    keys = (key for key in ("grid.nx", "grid.ny", "grid.nz") if has_effect(settings, key))
+    counts = [settings.value(key) for key in keys]
+    least = _LEAST_BYTES_A_CELL * math.prod(counts) // team.size
+    if least > max(promised or 0, _NEGLIGIBLE_BYTES):
+        cells = " x ".join(f"{count:.12g}" for count in counts)
+        with team.refusing_together():
+            require_memory(least, f"grid: {cells} cells need at least")
+
+
+def require_memory(needed: int, subject: str = "grid: the run needs about") -> None:
+    if needed > (free := available_memory()):
+        raise InputError(
+            f"{subject} {_size(needed)} of memory, and {_size(free)} is free; use fewer cells, or "
+            f"to try anyway, set the environment variable {MEMORY_VARIABLE}"
+        )
+
+
+def require_disk(needed: int, folder: Path) -> None:
+    if needed > (free := available_disk(folder)):
+        raise InputError(
+            f"output: the results need about {_size(needed)} of disk, and {_size(free)} is free in "
+            f"{folder}; lengthen output.interval or shorten output.variables, or to try anyway, "
+            f"set the environment variable {DISK_VARIABLE}"
+        )
+
+
+def _size(count: int) -> str:
+    from rich.filesize import decimal
+
+    return decimal(min(count, 10**26))

@@ -1,0 +1,117 @@
+"""Choices, switches and lists as people type them."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from functools import cache
+from types import NoneType, UnionType
+from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
+
+from pydantic import GetCoreSchemaHandler
+from pydantic.fields import FieldInfo
+from pydantic_core import CoreSchema, core_schema
+
+from modesplit.errors import shown, suggestion
+
+# Case, spaces and punctuation never matter, so these are only the names that differ by more.
+OTHER_NAMES = {
+    "ra": ("Robert-Asselin", "Asselin"),
+    "raw": ("Robert-Asselin-Williams", "Williams"),
+    "hora": ("higher-order Robert-Asselin",),
+    "none": ("off",),
+    "euler": ("forward Euler",),
+    **{f"ab{order}": (f"Adams-Bashforth {order}",) for order in (2, 3)},
+    **{f"rk{order}": (f"Runge-Kutta {order}",) for order in (2, 3, 4)},
+    **{grid: (f"{grid}-grid", f"Arakawa {grid}") for grid in "AC"},
+    "zstar": ("z*",),
+    "centered2": ("centred2",),
+    "factorisation": ("factorization",),
+    "free": ("free slip",),
+    "wall": ("walls", "closed"),
+    "float32": ("single",),
+    "float64": ("double",),
+}
+_SWITCHES = dict.fromkeys(("true", "yes", "on"), True) | dict.fromkeys(
+    ("false", "no", "off"), False
+)
+
+
+def spelt(value: Any, choices: Iterable[str]) -> Any:
+    """The choice that a value stands for, or else the value itself."""
+    choices = tuple(choices)
+    if not isinstance(value, str) or value in choices:
+        return value
+    return _by_letters(choices).get(letters(value), value)
+
+
+def letters(word: str) -> str:
+    """What is left of a name without case and punctuation."""
+    return re.sub(r"[^\w*]|_", "", word.lower())
+
+
+@cache
+def _by_letters(choices: tuple[str, ...]) -> dict[str, str]:
+    others = {letters(name): own for own in choices for name in OTHER_NAMES.get(own, ())}
+    return others | {letters(choice): choice for choice in choices}
+
+
+@dataclass(frozen=True, eq=False)
+class OpenChoice:
+    """Marks a setting as one of some names, to which plug-ins may add."""
+
+    built_in: tuple[str, ...]
+    added: list[str] = field(default_factory=list)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter((*self.built_in, *self.added))
+
+    def _read(self, value: object) -> str:
+        if (name := spelt(value, self)) not in tuple(self):
+            raise ValueError(f"{shown(value)} is not a valid choice; {suggestion(value, self)}")
+        return str(name)
+
+    def __get_pydantic_core_schema__(
+        self, source: Any, handler: GetCoreSchemaHandler
+    ) -> CoreSchema:
+        return core_schema.no_info_before_validator_function(self._read, handler(source))
+
+
+class Form(NamedTuple):
+    """What a setting takes, as far as that decides how a typed value is understood."""
+
+    choices: tuple[str, ...]
+    is_switch: bool
+    is_list: bool
+
+    @classmethod
+    def of(cls, setting: FieldInfo) -> "Form":
+        kinds = [kind for kind in alternatives(setting.annotation) if kind is not NoneType]
+        is_list = all(get_origin(kind) is tuple for kind in kinds)
+        if is_list:
+            kinds = [item for kind in kinds for item in alternatives(get_args(kind)[0])]
+        words = (word for kind in kinds if get_origin(kind) is Literal for word in get_args(kind))
+        return cls(tuple(words), bool in kinds, is_list)
+
+    def tidied(self, value: Any) -> Any:
+        """What cannot be understood is left as it is, for validation to refuse."""
+        if not self.is_list:
+            return self._word(value)
+        if isinstance(value, str | int | float):
+            value = [value]
+        return [*map(self._word, value)] if isinstance(value, list) else value
+
+    def _word(self, value: Any) -> Any:
+        if self.is_switch and isinstance(value, str) and letters(value) in _SWITCHES:
+            return _SWITCHES[letters(value)]
+        return spelt(value, self.choices)
+
+
+def alternatives(annotation: Any) -> Iterator[Any]:
+    """The plain types that an annotation allows."""
+    if get_origin(annotation) is Annotated:
+        yield from alternatives(get_args(annotation)[0])
+    elif get_origin(annotation) in (Union, UnionType):
+        for part in get_args(annotation):
+            yield from alternatives(part)
+    else:
+        yield annotation

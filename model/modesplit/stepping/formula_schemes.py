@@ -1,0 +1,123 @@
+"""The stepper and the filter that carry out a formula."""
+
+import math
+from collections.abc import Sequence
+from itertools import accumulate
+
+import numpy as np
+
+from modesplit.settings import Time
+from modesplit.stepping.equations import Equations, Move, Tendency, make
+from modesplit.stepping.filters import Smoothing
+from modesplit.stepping.formulas import Expression, FilterFormula, StepFormula
+from modesplit.stepping.runge_kutta import starter
+from modesplit.stepping.state import State, displace
+from modesplit.stepping.stepper import Stepper
+
+
+class FormulaStepper(Stepper):
+    """Each stage is one move. A multistep formula holds for equal steps, so a change restarts it."""
+
+    def __init__(
+        self, equations: Equations, start: State, time: Time, formula: StepFormula
+    ) -> None:
+        super().__init__(equations, start, time)
+        self._formula, self._memory = formula, max(formula.past_levels, formula.past_rates)
+        self.past = [equations.new_state() for _ in range(formula.past_levels)]
+        self.history = [equations.new_tendency(lasting=True) for _ in range(formula.past_rates)]
+        self._stages = [equations.new_state() for _ in formula.stages[1:]]
+        self._rates = [equations.new_tendency(lasting=True) for _ in formula.stages]
+        self._next, self._spare = equations.new_state(), equations.new_state()
+        self._evaluated: set[int] = set()
+        if self._memory:
+            self._starter = starter(equations, time, order=3, keep_first=True)
+
+    def step(self, dt: float) -> None:
+        if self.steps and not math.isclose(dt, self.steps[0], rel_tol=1e-9):
+            self.steps = []
+        if len(self.steps) < self._memory:
+            self._starter.take(self.state, dt, self._next, self._spare)
+            np.copyto(self._rates[0].values, self._starter.tendencies[0].values)
+            self._rates[0].time = self.state.time
+        else:
+            self._evaluated = set()
+            if self.history and not any(0 in each.rates for each in self._expressions):
+                self._evaluate(0, dt)
+            for expression, target in zip(
+                self._expressions, [*self._stages, self._next], strict=True
+            ):
+                self._fill(target, expression, dt)
+        *self.history, self._rates[0] = self._rates[0], *self.history
+        self.state, *self.past, self._next = self._next, self.state, *self.past
+        self.steps = [dt, *self.steps][: self._memory]
+
+    @property
+    def _expressions(self) -> list[Expression]:
+        return [*self._formula.stages[1:], self._formula.result]
+
+    def _fill(self, target: State, expression: Expression, dt: float) -> None:
+        """A move evaluates exactly one rate. Where it has none of its own, F(y[0]) weighs nothing."""
+        rates, span = dict(expression.rates), sum(expression.rates.values())
+        if not rates:
+            target.copy_from(self._blend(expression))
+            return
+        due = sorted(number for number in rates if number >= 0 and number not in self._evaluated)
+        for number in due[:-1]:
+            self._evaluate(number, dt)
+        fresh = due[-1] if due else max(0, *rates)
+        weight, centre = rates.pop(fresh, 0.0) / span, self._stage(fresh)
+        earlier = [(share / span, self._rate(number)) for number, share in rates.items()]
+        start, tendency = self._blend(expression), self._rates[fresh]
+        move = Move(start, span * dt, dt, centre, centre, tendency, target, weight, earlier)
+        make(self.equations, move)
+        self._evaluated.add(fresh)
+
+    def _evaluate(self, number: int, dt: float) -> None:
+        """By a move whose result is not used."""
+        stage = self._stage(number)
+        make(self.equations, Move(stage, dt, dt, stage, stage, self._rates[number], self._spare))
+        self._evaluated.add(number)
+
+    def _blend(self, expression: Expression) -> State:
+        levels = [self.state, *self.past]
+        terms = [(weight, levels[-offset]) for offset, weight in expression.levels.items()]
+        (weight, first), *others = terms
+        if not others:
+            return first
+        self._spare.copy_from(first)
+        displace([(weight - 1, first), *others], [(1, self._spare)])
+        self._spare.time += sum(share * (level.time - first.time) for share, level in others)
+        return self._spare
+
+    def _stage(self, number: int) -> State:
+        return self._stages[number - 1] if number else self.state
+
+    def _rate(self, number: int) -> Tendency:
+        return self._rates[number] if number >= 0 else self.history[-number - 1]
+
+
+class FormulaFilter:
+    """The difference is split into backward differences, which become divided ones on unequal steps.
+
+    So it still ignores the polynomials that it ignores on equal steps.
+    """
+
+    def __init__(self, formula: FilterFormula) -> None:
+        weights, self._shares = formula.difference, formula.shares
+        self._parts = [
+            (-1) ** degree * sum(math.comb(age, degree) * own for age, own in enumerate(weights))
+            for degree in range(len(weights))
+        ]
+        self.past_levels = len(weights) - 2
+        self.order = 3 if max(map(abs, self._parts[:3])) < 1e-12 and self.past_levels > 1 else 2
+
+    def __call__(self, steps: Sequence[float], errors: Sequence[float]) -> Smoothing:
+        ages, weights = [0.0, *accumulate(steps)], [0.0] * len(self._parts)
+        for degree, part in [*enumerate(self._parts)][1:]:
+            scale, used = (
+                part * math.factorial(degree) * math.prod(steps[:degree]),
+                ages[: degree + 1],
+            )
+            for level, age in enumerate(used):
+                weights[level] += scale / math.prod(other - age for other in used if other != age)
+        return Smoothing(tuple(weights), self._shares)

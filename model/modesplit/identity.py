@@ -2,7 +2,6 @@
 
 import hashlib
 import json
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +9,7 @@ import numpy as np
 
 from modesplit.driver.relevance import effective_values
 from modesplit.driver.timeline import foretell
-from modesplit.errors import InputError
+from modesplit.io.hashing import content_hash
 from modesplit.settings import Settings
 from modesplit.sources import hash_of_sources
 
@@ -47,21 +46,7 @@ def scheme_key(settings: Settings) -> str:
 
 def _hash(values: dict[str, Any]) -> str:
     plain = {
-        key: _file_hash(value, key) if isinstance(value, Path) else value
+        key: content_hash(value, key) if isinstance(value, Path) else value
         for key, value in values.items()
     }
     return hashlib.sha256(json.dumps(plain, sort_keys=True).encode()).hexdigest()
-
-
-def _file_hash(path: Path, key: str) -> str:
-    try:
-        status = path.stat()
-        return _content_hash(path, status.st_size, status.st_mtime_ns, status.st_ctime_ns)
-    except OSError as error:
-        raise InputError(f"{path} ({key}): cannot be read: {error.strerror}") from error
-
-
-@lru_cache(maxsize=256)
-def _content_hash(path: Path, *_stamp: int) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()

@@ -9,7 +9,8 @@ import numpy as np
 import xarray as xr
 
 from modesplit.errors import InputError
-from modesplit.io.inputs import InputField, open_input, read_fields
+from modesplit.io.inputs import InputField, read_fields
+from modesplit.io.opening import open_data
 from modesplit.ranks import Block
 from modesplit.settings.units import convert
 
@@ -26,7 +27,7 @@ def read_forcing(
 ) -> tuple[np.ndarray, dict[str, InputField]]:
     """The records' times in seconds, and the fields. Each may have the one axis that it is wanted
     with, "time" or "z", before y and x. A single record holds for all time."""
-    with open_input(path, _KEY) as dataset:
+    with open_data(path, _KEY) as dataset:
         leading = {
             name: axis
             for name, axis in wanted.items()

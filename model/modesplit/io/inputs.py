@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from modesplit.errors import InputError
+from modesplit.io.opening import open_data
 from modesplit.io.variables import VARIABLES
 from modesplit.ranks import ALONE, Block
 from modesplit.settings.units import convert
@@ -61,7 +62,7 @@ def _read_fields(
 ) -> dict[str, InputField]:
     source, own_axes = f"{path} ({key})", {name: axis[held[name]] for name, axis in axes.items()}
     fields, problems = {}, []
-    with open_input(path, key) as dataset:
+    with open_data(path, key) as dataset:
         present = [str(name) for name in dataset.variables if name not in dataset.dims]
         for name, centres in wanted.items():
             if name not in present:
@@ -77,18 +78,6 @@ def _read_fields(
     if problems:
         raise InputError.listing(source, problems)
     return fields
-
-
-def open_input(path: str | Path, key: str) -> xr.Dataset:
-    """The file that a setting names."""
-    path, source = Path(path), f"{path} ({key})"
-    if not path.exists():
-        raise InputError(f"{source}: no such file")
-    try:
-        return xr.open_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False)
-    except (OSError, ValueError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise InputError(f"{source}: cannot be read as NetCDF: {cause}") from error
 
 
 def _misnamed(name: str, present: list[str]) -> list[str]:

@@ -92,7 +92,7 @@ def _input_bytes(settings: Settings) -> int:
     """The forcing's records are all held, as float64, and are copied twice as they are placed."""
     if settings.forcing.file is None:
         return 0
-    from modesplit.io.inputs import open_input
+    from modesplit.io.opening import open_data
 
-    with open_input(settings.forcing.file, "forcing.file") as dataset:
+    with open_data(settings.forcing.file, "forcing.file") as dataset:
         return 3 * 8 * sum(variable.size for variable in dataset.data_vars.values())

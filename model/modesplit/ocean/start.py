@@ -45,9 +45,9 @@ def file_holds(settings: Settings, key: str, name: str) -> bool:
     """Whether the input file at a key is given, and has a variable."""
     if (path := settings.value(key)) is None:
         return False
-    from modesplit.io.inputs import open_input
+    from modesplit.io.opening import open_data
 
-    with open_input(path, key) as dataset:
+    with open_data(path, key) as dataset:
         return name in dataset
 
 

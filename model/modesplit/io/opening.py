@@ -1,0 +1,90 @@
+"""A user's data file, opened lazily: NetCDF 3 or 4, or a Zarr folder."""
+
+import re
+import stat
+import warnings
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from modesplit.errors import InputError
+
+_ZARR_MARKS = ("zarr.json", ".zgroup")
+_URL = re.compile(r"(?:^|/)(?:https?|ftp|s3|gs|gcs|az|abfs|dap[24]|file):/", re.IGNORECASE)
+_OTHER_FORMATS = {
+    b"PK\x03\x04": "a zip archive; unpack it",
+    b"\x1f\x8b": "compressed with gzip; unpack it",
+    b"BZh": "compressed with bzip2; unpack it",
+    b"II*\x00": "a TIFF image; download or convert it as NetCDF",
+    b"MM\x00*": "a TIFF image; download or convert it as NetCDF",
+    b"GRIB": "a GRIB file; convert it to NetCDF",
+    b"version https://git-lfs": "a Git LFS pointer; fetch the file with 'git lfs pull'",
+    b"<!DOCTYPE": "a web page; download the data again",
+    b"<html": "a web page; download the data again",
+}
+
+
+def open_data(path: str | Path, key: str) -> xr.Dataset:
+    """The local file that the setting `key` names. Only coordinates are read so far.
+
+    Packed values are unpacked, and fill values become NaN. Times stay numbers with their `units`
+    and `calendar`, since climatologies use units that cannot be decoded.
+    """
+    source = f"{path} ({key})"
+    local = Path(path).absolute()  # Both libraries would take a relative "http://..." for a URL.
+    try:
+        engine = _engine(local)
+        options: dict[str, Any] = {"consolidated": False} if engine == "zarr" else {}
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", xr.SerializationWarning)  # As of two fill values.
+            return xr.open_dataset(
+                _zarr_store(local) if engine == "zarr" else local,
+                engine=engine,
+                decode_times=False,
+                decode_timedelta=False,
+                cache=False,
+                **options,
+            )
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+    except (OSError, ValueError, KeyError, TypeError, RuntimeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{source}: cannot be read as NetCDF or Zarr: {cause}") from error
+
+
+def require_local(path: Path) -> None:
+    """Refuse, with the cause alone, a path that is neither a file nor a Zarr folder."""
+    try:
+        mode = path.stat().st_mode
+    except (FileNotFoundError, NotADirectoryError):
+        remote = "; a URL is never fetched, so download it first" * bool(_URL.search(str(path)))
+        raise InputError(f"no such file{remote}") from None
+    if stat.S_ISDIR(mode):
+        if not any((path / mark).is_file() for mark in _ZARR_MARKS):
+            raise InputError(
+                f"is a folder, but no Zarr group: it has no {' or '.join(_ZARR_MARKS)}"
+            )
+    elif not stat.S_ISREG(mode):
+        raise InputError("is not a regular file")
+
+
+def _engine(path: Path) -> str:
+    require_local(path)
+    if path.is_dir():
+        return "zarr"
+    with path.open("rb") as file:
+        start = file.read(64)
+    if not start:
+        raise InputError("is empty")
+    for mark, advice in _OTHER_FORMATS.items():
+        if start.startswith(mark):
+            raise InputError(f"is not NetCDF or Zarr, but {advice}")
+    return "netcdf4"
+
+
+def _zarr_store(path: Path) -> Any:
+    """Given a path as text, Zarr would take '::' in it for a chain of URLs."""
+    from zarr.storage import LocalStore
+
+    return LocalStore(path, read_only=True)

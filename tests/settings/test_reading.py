@@ -9,7 +9,9 @@ TEXT = "# Température\nname: off\nphysics:\n  f0:\N{NO-BREAK SPACE}1e-4\ngrid: 
 
 
 @pytest.mark.parametrize("newline", ["\n", "\r\n"])
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-32"])
+@pytest.mark.parametrize(
+    "encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "latin-1"]
+)
 def test_saved_form_does_not_change_the_document(tmp_path, encoding, newline):
     path = tmp_path / "a.yaml"
     path.write_text(TEXT, encoding, newline=newline)
@@ -19,11 +21,14 @@ def test_saved_form_does_not_change_the_document(tmp_path, encoding, newline):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (b"time:\n  dt: 1\n  dt: 2\n", 'line 3: found duplicate key "dt"'),
+        (b"time:\n  dt: 1\n  dt: 2\n", "line 3: time.dt: is repeated from line 2"),
         (b"time:\n\tdt: 1\n", "line 2: found a tab"),
         (b"case: ocean\ntime: {dt: 1\n", "from line 2"),
-        (b"case: ocean\nname: caf\xe9\n", "line 2: .*UTF-8"),
-        (b"name: !!python/name:os.getcwd\n", "line 1: could not determine a constructor"),
+        (b"\x89HDF\r\n\x1a\n\0\0\0", "is not a text file"),
+        (
+            b"name: !!python/name:os.getcwd\n",
+            "line 1: name: the tag !!python/name:os.getcwd is not",
+        ),
         (b"", "expected keys with values"),
         (b"- case: ocean\n", "expected keys with values"),
     ],

@@ -291,7 +291,8 @@ def _request(workflow: Any, default: str | None) -> Request:
     files = given.configfiles or ([default] if default else [])
     if len(files) != 1:
         raise InputError("give one --configfile; to change some of its settings, add --config")
-    plugins, overrides = [], []
+    plugins: list[object] = []
+    overrides = []
     for argument in given.config_args or ():
         key, _, text = argument.partition("=")
         if key == "plugin":

@@ -78,7 +78,7 @@ class Request(BaseModel, frozen=True):
 
 def _parse_overrides(texts: tuple[str, ...]) -> dict[str, Any]:
     """Several values for one section add up."""
-    changes = {}
+    changes: dict[str, Any] = {}
     for text in texts:
         key, equals, value = text.partition("=")
         if not (equals and key.strip()):

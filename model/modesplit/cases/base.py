@@ -54,6 +54,7 @@ class OceanCase(Case):
 
     fields = ("eta", "u", "v", "temperature", "w", "thickness", "stream_function")
     steady_forcing: ClassVar[bool] = True
+    needs_plane: ClassVar[bool] = True
     needs_free_surface: ClassVar[bool] = False
     solved_under_lid: ClassVar[bool] = False  # Whether `is_solved` speaks for a rigid lid too.
 
@@ -87,6 +88,8 @@ class OceanCase(Case):
         return super().keys_without_effect(settings) | idle
 
     def skip_reason(self, settings: Settings) -> str | None:
+        if self.needs_plane and settings.grid.coordinates == "spherical":
+            return f"grid.coordinates: the case {self.name} is set on a plane; use the case ocean"
         if self.needs_free_surface and settings.free_surface.is_rigid:
             return f"free_surface.method: {self.name} is a surface wave, which rigid_lid removes"
         uneven = self.depth(settings) is not None

@@ -8,3 +8,4 @@ class Ocean(OceanCase):
 
     name = "ocean"
     summary = "The blank case: at rest, with every process off until it is set."
+    needs_plane = False

@@ -84,8 +84,6 @@ def keys_idle_in_case(settings: Settings, uneven: bool, forcing_varies: bool) ->
 
 def skip_reason(settings: Settings) -> str | None:
     """Why the ocean cannot be run with these schemes, if it cannot."""
-    if settings.grid.coordinates == "spherical" and _is_named_case(settings):
-        return f"grid.coordinates: the case {settings.case} is set on a plane; use the case ocean"
     if settings.time.stiff == "integrating_factor" and _has_stiff_term(settings):
         return (
             "time.stiff: vertical mixing and drag on moving layers have no integrating factor; "

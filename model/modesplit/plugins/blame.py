@@ -10,7 +10,7 @@ from modesplit.stepping.formulas import FormulaError
 
 @contextmanager
 def blaming(file: str, subject: str = "") -> Iterator[None]:
-    """Whatever the block raises becomes one line, with the last place that it reached in the file."""
+    """Whatever the block raises becomes one line, with its last place in the file."""
     try:
         yield
     except (Exception, SystemExit) as error:

@@ -56,6 +56,8 @@ def adapted(own: type[Case], file: str) -> OceanCase:
 
 
 class _Adapter(OceanCase):
+    needs_plane = False
+
     def __init__(self, own: Case, file: str) -> None:
         self._own, self._file = own, file
 

@@ -19,7 +19,7 @@ from modesplit.settings.spelling import spelt
 
 ENTRY_POINT_GROUP = "modesplit.plugins"
 
-# By module: a package's digest is taken once, when it is imported, since an edit does not reload it.
+# By module: a package's digest is taken once, when it is imported, as an edit does not reload it.
 _DIGESTS: dict[str, str] = {}
 _FAILURES: list[str] = []
 _searched = False

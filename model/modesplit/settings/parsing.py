@@ -102,7 +102,8 @@ class _Builder:
         if depth > self._deepest:
             raise _refusal(node, key, NESTING.refusal("its aliases make"))
         if node.tag not in _PLAIN:
-            raise _refusal(node, key, f"the tag {node.tag} is not allowed; write a plain value")
+            tag = str(node.tag).replace(_TAG, "!!")
+            raise _refusal(node, key, f"the tag {tag} is not allowed; write a plain value")
         if isinstance(node, MappingNode):
             return self._mapping(node, key, depth + 1)
         if isinstance(node, SequenceNode):

@@ -16,7 +16,7 @@ from modesplit.stepping.stepper import Stepper
 
 
 class FormulaStepper(Stepper):
-    """Each stage is one move. A multistep formula holds for equal steps, so a change restarts it."""
+    """Each stage is one move. A multistep formula needs equal steps: a change restarts it."""
 
     def __init__(
         self, equations: Equations, start: State, time: Time, formula: StepFormula
@@ -56,7 +56,7 @@ class FormulaStepper(Stepper):
         return [*self._formula.stages[1:], self._formula.result]
 
     def _fill(self, target: State, expression: Expression, dt: float) -> None:
-        """A move evaluates exactly one rate. Where it has none of its own, F(y[0]) weighs nothing."""
+        """A move evaluates exactly one rate. If it has none of its own, F(y[0]) has weight 0."""
         rates, span = dict(expression.rates), sum(expression.rates.values())
         if not rates:
             target.copy_from(self._blend(expression))
@@ -97,7 +97,7 @@ class FormulaStepper(Stepper):
 
 
 class FormulaFilter:
-    """The difference is split into backward differences, which become divided ones on unequal steps.
+    """The difference is split into backward differences, which are divided ones on unequal steps.
 
     So it still ignores the polynomials that it ignores on equal steps.
     """

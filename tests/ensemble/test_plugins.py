@@ -28,7 +28,7 @@ def test_manuals_filter_is_swept_and_analysed_and_an_edit_reruns_it_alone(worksp
     before, times = workspace.comparison(), workspace.member_times()
     own = before.sel(filter="horaw")
     assert (own.status == "ok").all()
-    assert abs(own.order - 2).max() < 0.2
+    assert abs(own.order - 2.5).max() < 0.5  # Second order, and third at α = (2 + 2β)/7β.
     assert (own.predicted_max_dt > 0.2).all()
 
     edit(workspace.path / "mine.py")

@@ -33,7 +33,7 @@ def build(tmp_path):
         ("perturbation: {amplitude: 1}\nsweep: {replicas: 1e12}", "MEMBERS"),
         ("sweep: {time.dt: {from: 1, to: 1e12, step: 1}}", "MEMBERS"),
         ("output: {interval: 1e-3}", "RECORDS"),
-        ("checkpoint: {interval: 1e-9}", "RECORDS"),
+        ("output: {series_interval: 1e-9}", "RECORDS"),
         ("time: {dt: 1e-9}", "STEPS"),
         ("grid: {nx: 1e6, ny: 1e6}", "MEMORY_BYTES"),
         ("case: wave_dipole\ngrid: {nz: 1e12}", "MEMORY_BYTES"),

@@ -12,6 +12,7 @@ from modesplit.errors import InputError
 from modesplit.experiment import load, resolve
 from modesplit.settings import Section, Settings, fields_of
 from modesplit.settings.parsing import parse
+from modesplit_ensemble.forms import flattened
 from modesplit_ensemble.sweep import expand
 
 DEFAULT = (Path(__file__).parents[2] / "configs" / "default.yaml").read_bytes()
@@ -88,4 +89,4 @@ def test_any_value_is_taken_or_its_key_is_named(key, value):
 @given(st.sampled_from([*KEYS, "together", "exclude"]), ANYTHING)
 def test_any_sweep_is_expanded_or_refused(key, value):
     with suppress(InputError):
-        assert expand({"sweep": {key: value}}, Path("a.yaml")).indices
+        assert expand({"sweep": flattened({key: value})}, Path("a.yaml")).indices

@@ -96,7 +96,7 @@ def test_anchors_and_merges_are_written_out(saved):
         ("time:\n  gamma: 0,1", "line 2: time.gamma", "decimal point"),
         ("time: {gamma: 0,1}", "line 1: time.gamma", "decimal point"),
         ("time:\n  dt: 1,5 h", "line 2: time.dt", "decimal point"),
-        ("sweep:\n  time.gamma: [0,1, 0,2]", "line 2: ", "decimal point"),
+        ("sweep:\n  time.gamma: [0,1, 0.2]", "line 2: ", "decimal point"),
         ("time:\n  dt: 10 m", "line 2: time.dt", "min is minutes"),
         ("time:\n  dt: 10:30", "line 2: time.dt", "cannot read"),
         ("sweep:\n  time.dt: [5 min, 10 m]", "line 2: ", "min is minutes"),

@@ -69,7 +69,7 @@ class _Adapter(OceanCase):
 
     def depth(self, settings: Settings) -> Field | None:
         given = self._call("depth", settings)
-        return None if given is None else self._field("depth", given)
+        return None if given is None else self._field("depth", given, settings.domain.depth)
 
     def initial(self, settings: Settings) -> dict[str, Field]:
         known = (*_STATE, "salinity", *settings.physics.passive_tracers)
@@ -98,13 +98,15 @@ class _Adapter(OceanCase):
                 raise InputError(f"{name} is not a field; {suggestion(name, known)}")
         return {name: self._field(name, field) for name, field in given.items()}
 
-    def _field(self, name: str, given: Any) -> Field:
+    def _field(self, name: str, given: Any, deepest: float | None = None) -> Field:
         def evaluated(at: Points) -> np.ndarray:
             with blaming(self._file, f"{self.name}: {name}"):
                 values = np.asarray(given(at) if callable(given) else given, dtype=float)
                 np.broadcast_to(values, np.broadcast_shapes(*(axis.shape for axis in at)))
                 if not np.isfinite(values).all():
                     raise InputError("is not finite everywhere")
+                if deepest and not 0 <= values.min() <= values.max() <= deepest * (1 + 1e-9):
+                    raise InputError(f"must lie between 0 and domain.depth, {deepest:g} m")
             return values
 
         return evaluated

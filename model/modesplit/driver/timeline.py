@@ -4,6 +4,8 @@ from collections import Counter
 from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
+
 from modesplit import ceilings
 from modesplit.driver.relevance import has_effect
 from modesplit.errors import InputError
@@ -40,6 +42,21 @@ def foretell(settings: Settings) -> Timeline:
     counts = {gap: count_steps(to_seconds(gap), settings.time.dt) for gap in gaps}
     lengths = [to_seconds(gap, count) for gap, count in counts.items()]
     return Timeline(sum(gaps[gap] * counts[gap] for gap in gaps), min(lengths), max(lengths), times)
+
+
+def step_times(settings: Settings) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """A fixed-step run's time levels, the steps between them, and which of those end on events."""
+    scheduler = Scheduler(processes_of(settings), to_ticks(settings.time.end))
+    times, lengths = [np.zeros(1)], []
+    while not scheduler.finished:
+        start, stop = scheduler.now, scheduler.upcoming
+        count = count_steps(to_seconds(stop - start), settings.time.dt)
+        times.append(np.linspace(to_seconds(start), to_seconds(stop), count + 1)[1:])
+        lengths.append(np.full(count, to_seconds(stop - start, count)))
+        list(scheduler.arrive())
+    events = np.zeros(sum(map(len, lengths)), bool)
+    events[np.cumsum([*map(len, lengths)]) - 1] = True
+    return np.concatenate(times), np.concatenate(lengths), events
 
 
 def check_interval(

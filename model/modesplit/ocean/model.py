@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from modesplit.ocean.limits import (
     limiting_wave_speed,
 )
 from modesplit.ocean.mass_fixer import MassFixer
-from modesplit.ocean.restoring import fastest_restoring, restoring_terms
+from modesplit.ocean.restoring import Restoring, fastest_restoring, restoring_terms
 from modesplit.ocean.setup import OceanSetup
 from modesplit.ocean.start import background_fields, evaluate, starting_fields
 from modesplit.ocean.state import FIRST_CONTENT, VOLUME, WORK, OceanState, OceanTendency
@@ -27,6 +28,15 @@ from modesplit.ocean.workspace import Workspace
 from modesplit.problem import Health, Model
 from modesplit.ranks import Piece
 from modesplit.settings import Settings
+
+
+class Ingredients(NamedTuple):
+    """What the equations were built from. `restoring` has the terms of u, v and each tracer."""
+
+    work: Workspace
+    waves: SurfaceWaves
+    fluxes: set[str]
+    restoring: list[list[Restoring]]
 
 
 class OceanModel(Model):
@@ -59,6 +69,7 @@ class OceanModel(Model):
         carried = background if work.linear else [work.flat] * len(background)
         forcing = Forcing(work, fluxes, list(restoring.values()), carried) if forced else None
         self.equations = OceanEquations(work, self._waves, forcing, carried)
+        self.ingredients = Ingredients(work, self._waves, fluxes.active, list(restoring.values()))
         self._start = self._newest = start = self.equations.state_from(fields)
         del fields, resting  # The sort that follows needs their room.
         self._budgets = budgets = Budgets(work, background)

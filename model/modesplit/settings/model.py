@@ -9,6 +9,7 @@ from pydantic import Field, SerializeAsAny, field_validator, model_validator
 from pydantic.fields import FieldInfo
 
 from modesplit.errors import InputError, suggestion
+from modesplit.settings.assimilation import Assimilation
 from modesplit.settings.basin import Domain, Grid
 from modesplit.settings.forcing import Forcing
 from modesplit.settings.output import Checkpoint, Output
@@ -43,6 +44,7 @@ class Settings(Section):
     forcing: Forcing = Field(default=Forcing(), description=Forcing.__doc__)
     time: Time = Field(default=Time(), description=Time.__doc__)
     free_surface: FreeSurface = Field(default=FreeSurface(), description=FreeSurface.__doc__)
+    assimilation: Assimilation = Field(default=Assimilation(), description=Assimilation.__doc__)
     parameters: SerializeAsAny[Section] = Field(
         default=Section(), description="The case's own settings."
     )

@@ -1,7 +1,5 @@
 """Adams-Bashforth steppers, with weights for steps of any length."""
 
-import numpy as np
-
 from modesplit.settings import Time
 from modesplit.stepping.equations import Equations, Move, make
 from modesplit.stepping.runge_kutta import starter
@@ -38,8 +36,7 @@ class AdamsBashforth(Stepper):
             make(self.equations, move)
         else:
             self._starter.take(now, dt, self._next, self._spare)
-            np.copyto(self._newest.values, self._starter.tendencies[0].values)
-            self._newest.time = now.time
+            self._newest.copy_from(self._starter.tendencies[0])
         *self.history, self._newest = self._newest, *self.history
         self.state, self._next = self._next, now
         self.steps = [dt, *self.steps][: len(self.history)]

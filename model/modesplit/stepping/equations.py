@@ -18,6 +18,11 @@ class Tendency:
         self.time = 0.0
         self.values = values
 
+    def copy_from(self, other: "Tendency") -> None:
+        """Take another tendency's time and values."""
+        self.time = other.time
+        np.copyto(self.values, other.values)
+
 
 AnyState = TypeVar("AnyState", bound=State)
 AnyTendency = TypeVar("AnyTendency", bound=Tendency)

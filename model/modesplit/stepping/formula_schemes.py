@@ -4,8 +4,6 @@ import math
 from collections.abc import Sequence
 from itertools import accumulate
 
-import numpy as np
-
 from modesplit.settings import Time
 from modesplit.stepping.equations import Equations, Move, Tendency, make
 from modesplit.stepping.filters import Smoothing
@@ -37,8 +35,7 @@ class FormulaStepper(Stepper):
             self.steps = []
         if len(self.steps) < self._memory:
             self._starter.take(self.state, dt, self._next, self._spare)
-            np.copyto(self._rates[0].values, self._starter.tendencies[0].values)
-            self._rates[0].time = self.state.time
+            self._rates[0].copy_from(self._starter.tendencies[0])
         else:
             self._evaluated = set()
             if self.history and not any(0 in each.rates for each in self._expressions):

@@ -24,7 +24,7 @@ class PlainEquations(ABC):
         sources: Sources | None = None,
         threads: int = 1,
     ) -> None:
-        self.sources, self._shape, self._stiff = sources, shape, stiff
+        self.sources, self._shape, self.stiff = sources, shape, stiff
         self._treatment, self._spare = StiffTreatment(time, shape), np.zeros(shape)
         self._tiling = make_tiling(0, shape[1], threads, spare_rows=SPARE_ROWS)
 
@@ -46,7 +46,7 @@ class PlainEquations(ABC):
         self.finish(state)
 
     def advance(self, move: Move[Any, Any]) -> None:
-        rate, result, stiff = move.tendency.values, move.result.values, self._stiff
+        rate, result, stiff = move.tendency.values, move.result.values, self.stiff
         self.set_rate(move.centre, move.lagged, rate)
         if move.source is not None:
             rate += move.source

@@ -35,6 +35,15 @@ class State:
         self.time = other.time
         np.copyto(self.values, other.values)
 
+    def combine(self, terms: "Terms", targets: "Terms", as_content: bool) -> None:
+        """`displace`, among levels of this one's kind."""
+        coefficients = {state: float(coefficient) for coefficient, state in terms}
+        written = tuple((coefficients.pop(s, 0.0), float(share), s.values) for share, s in targets)
+        read = tuple((coefficient, 0.0, s.values) for s, coefficient in coefficients.items())
+        content = self.content if as_content else Content(len(self.values), 0)
+        count_work("level", 2 * len(written) + len(read))
+        _displace(self.tiling, written, read, content)
+
 
 Terms = Sequence[tuple[float, State]]
 _Term = tuple[float, float, np.ndarray]
@@ -45,13 +54,7 @@ def displace(terms: Terms, targets: Terms, as_content: bool = True) -> None:
 
     Targets may be among the terms. Combining concentrations `as_content` conserves it.
     """
-    coefficients = {state: float(coefficient) for coefficient, state in terms}
-    written = tuple((coefficients.pop(s, 0.0), float(factor), s.values) for factor, s in targets)
-    read = tuple((coefficient, 0.0, state.values) for state, coefficient in coefficients.items())
-    state = terms[0][1]
-    content = state.content if as_content else Content(len(state.values), 0)
-    count_work("level", 2 * len(written) + len(read))
-    _displace(state.tiling, written, read, content)
+    terms[0][1].combine(terms, targets, as_content)
 
 
 @tiled

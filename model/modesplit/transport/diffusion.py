@@ -46,7 +46,7 @@ class Diffusion(StiffStencil):
 
     @cached_property
     def _rates(self) -> np.ndarray:
-        along_x, along_y = self._stencil.west, self._stencil.south
+        along_x, along_y = self.stencil.west, self.stencil.south
         return along_x * self._x.eigenvalues + along_y * self._y.eigenvalues[:, None]
 
     @cached_property

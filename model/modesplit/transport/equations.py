@@ -23,35 +23,35 @@ class TransportEquations(PlainEquations):
 
     def __init__(self, settings: Settings, mesh: Mesh, threads: int) -> None:
         directions, diffusivity = directions_of(settings), settings.physics.horizontal_diffusivity
-        self._mesh, self._ghosts = mesh, stencil.make_ghosts(mesh, directions)
-        self._cells = make_tiling(mesh.first, mesh.last, threads)
+        self._mesh, self.ghosts = mesh, stencil.make_ghosts(mesh, directions)
+        self.cells = make_tiling(mesh.first, mesh.last, threads)
         upwind = settings.advection.tracer == "upwind1"
         whole = _stencil(directions, upwind, diffusivity, mesh.stride)
         centred = _stencil(directions, False, 0.0, mesh.stride)
         stiff: StiffTerm | None = None
         if advection_is_stiff(settings):
-            stiff = WholeOperator(whole, mesh, self._ghosts, self._cells)
+            stiff = WholeOperator(whole, mesh, self.ghosts, self.cells)
             whole = centred = Stencil(0.0, 0.0, 0.0, 0.0, mesh.stride)
         elif diffusivity and settings.time.stiff != "explicit":
-            stiff = Diffusion(diffusivity, directions, mesh, self._ghosts, self._cells)
+            stiff = Diffusion(diffusivity, directions, mesh, self.ghosts, self.cells)
             whole = _stencil(directions, upwind, 0.0, mesh.stride)
-        self._operator = Operator(whole, centred)
+        self.operator = Operator(whole, centred)
         super().__init__(settings.time, (1, mesh.size), stiff, threads=threads)
 
     def set_rate(self, centre: State, lagged: State, rate: np.ndarray) -> None:
-        stencil.set_rate(self._cells, self._operator, *_levels(centre, lagged), rate)
+        stencil.set_rate(self.cells, self.operator, *_levels(centre, lagged), rate)
 
     def finish(self, state: State) -> None:
-        stencil.fill_ghosts(self._mesh, self._ghosts, state.values)
+        stencil.fill_ghosts(self._mesh, self.ghosts, state.values)
 
     def advance(self, move: Move[Any, Any]) -> None:
-        if self._stiff:
+        if self.stiff:
             super().advance(move)
             return
         result = move.result.values
         stencil.advance(
-            self._cells,
-            self._operator,
+            self.cells,
+            self.operator,
             *_levels(move.centre, move.lagged),
             move.tendency.values,
             move.start.values,
@@ -59,7 +59,7 @@ class TransportEquations(PlainEquations):
             result,
         )
         for weight, tendency in move.earlier:
-            stencil.add_scaled(self._cells, float(weight * move.span), tendency.values, result)
+            stencil.add_scaled(self.cells, float(weight * move.span), tendency.values, result)
         self.finish(move.result)
 
 

@@ -12,12 +12,12 @@ class StiffStencil(StiffTerm):
     """L is a five-point stencil, with the run's sides."""
 
     def __init__(self, stencil: Stencil, mesh: Mesh, ghosts: Ghosts, tiling: Tiling) -> None:
-        self._stencil, self._mesh, self._ghosts, self._tiling = stencil, mesh, ghosts, tiling
+        self.stencil, self._mesh, self._ghosts, self._tiling = stencil, mesh, ghosts, tiling
 
     def add_rate(self, factor: float, values: np.ndarray, result: np.ndarray) -> None:
         # Substeps change the interior between calls.
         fill_ghosts(self._mesh, self._ghosts, values)
-        add_stencil(self._tiling, self._stencil, float(factor), values, result)
+        add_stencil(self._tiling, self.stencil, float(factor), values, result)
 
     def inflow(self) -> np.ndarray:
         """L(0): what the fixed values supply."""

@@ -19,22 +19,22 @@ class WholeOperator(StiffStencil):
 
     def __init__(self, stencil: Stencil, mesh: Mesh, ghosts: Ghosts, tiling: Tiling) -> None:
         super().__init__(stencil, mesh, ghosts, tiling)
-        self._points = mesh.own_points().ravel()
-        self._supplied = self.inflow()[0, self._points]
+        self.points = mesh.own_points().ravel()
+        self._supplied = self.inflow()[0, self.points]
         matrix = self._matrix()
-        identity = sparse.eye_array(len(self._points))
-        self._factorised: Callable[[float], SuperLU] = lru_cache(maxsize=4)(
+        identity = sparse.eye_array(len(self.points))
+        self.factorised: Callable[[float], SuperLU] = lru_cache(maxsize=4)(
             lambda factor: splu((identity - factor * matrix).tocsc())
         )
 
     def solve(self, factor: float, values: np.ndarray) -> None:
         count_work("transform")
-        known = values[0, self._points] + factor * self._supplied
-        values[0, self._points] = self._factorised(factor).solve(known)
+        known = values[0, self.points] + factor * self._supplied
+        values[0, self.points] = self.factorised(factor).solve(known)
 
     def _matrix(self) -> sparse.csr_array:
         """The stencil, times the map that fills the ghost cells."""
-        *weights, stride = self._stencil
+        *weights, stride = self.stencil
         ghosts, shape = self._ghosts, (self._mesh.size, self._mesh.size)
         sources, factors = np.arange(shape[0]), np.ones(shape[0])
         sources[ghosts.targets], factors[ghosts.targets] = ghosts.sources, ghosts.factors
@@ -42,4 +42,4 @@ class WholeOperator(StiffStencil):
         stencil = sparse.diags_array(
             [*weights, -sum(weights)], offsets=[-1, 1, -stride, stride, 0], shape=shape
         )
-        return (stencil.tocsr() @ filling)[self._points][:, self._points]
+        return (stencil.tocsr() @ filling)[self.points][:, self.points]

@@ -43,7 +43,7 @@ class Rule(NamedTuple):
 # Shchepetkin and McWilliams (2005); stable up to ωΔτ = 1.78.
 AB3_AM4 = Rule((1.781105, -1.06221, 0.281105, 0.0), (0.614, 0.285, 0.088, 0.013), 1, 2)
 LEAPFROG = Rule((1.0, 0.0, 0.0, 0.0), (0.0, 1.0, 0.0, 0.0), 2, 1)
-_OPENING = Rule((1.5, -0.5, 0.0, 0.0), (0.5, 0.5, 0.0, 0.0), 1, 0)
+OPENING = Rule((1.5, -0.5, 0.0, 0.0), (0.5, 0.5, 0.0, 0.0), 1, 0)
 
 
 class Levels(NamedTuple):
@@ -91,7 +91,7 @@ def take_pass(
     substep: float,
 ) -> None:
     """Substep 0 fills the levels with the start, and steps η back to level −1."""
-    rule = _OPENING if count <= levels.rule.opening else levels.rule
+    rule = OPENING if count <= levels.rule.opening else levels.rule
     if number == 0:
         _set_carrier(strip, cycle, levels, rule, count, substep)
     elif number == 1:

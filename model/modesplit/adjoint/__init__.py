@@ -1,0 +1,1 @@
+"""The tangent-linear model of a run, and its exact discrete adjoint."""

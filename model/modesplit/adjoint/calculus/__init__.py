@@ -1,0 +1,1 @@
+"""Stencil formulas, differentiated and compiled as a run starts. Knows no physics."""

@@ -1,0 +1,67 @@
+"""The set-ups that have an adjoint. All others are refused by name."""
+
+from typing import TYPE_CHECKING, Any
+
+from modesplit.cases import CASES
+from modesplit.cases.base import OceanCase
+from modesplit.problem import Model, Problem
+from modesplit.settings import Settings
+
+if TYPE_CHECKING:
+    from modesplit.adjoint.linearised import Linearised
+
+_KINDS = ("OceanProblem", "OscillatorProblem", "TransportProblem")
+_SMOOTH_SCHEMES = ("centered2", "upwind1", "upwind3")
+_EVERYWHERE: dict[str, tuple[Any, ...]] = {
+    "precision": ("float64",),
+    "time.courant": (None,),
+    "time.physics_interval": (None,),
+    "time.mass_fixer": (False,),
+}
+_IN_THE_OCEAN: dict[str, tuple[Any, ...]] = {
+    "grid.nz": (1,),
+    "physics.linear": (False,),
+    "free_surface.method": ("split_explicit", "explicit"),
+    "advection.tracer": _SMOOTH_SCHEMES,
+    "advection.momentum": _SMOOTH_SCHEMES,
+    "physics.smagorinsky": (0,),
+    "physics.pressure_gradient": ("trapezoidal",),
+}
+
+
+def reason_against_adjoint(settings: Settings) -> str | None:
+    """Why a run has no adjoint, if it has none."""
+    case = CASES[settings.case]
+    if case.kind().__name__ not in _KINDS:
+        return (
+            f"case: {case.name} has no adjoint, which assimilation needs; the oscillators, "
+            "transport and the one-layer ocean have one"
+        )
+    idle = case.keys_without_effect(settings)
+    allowed = _EVERYWHERE | (_IN_THE_OCEAN if isinstance(case, OceanCase) else {})
+    faults = [
+        f"{key}: {_typed(settings.value(key))} has no adjoint, which assimilation needs; "
+        f"set it to {' or '.join(map(_typed, values))}"
+        for key, values in allowed.items()
+        if settings.value(key) not in values and not {key, key.partition(".")[0]} & idle
+    ]
+    return ". ".join(faults) or None
+
+
+def linearised(problem: Problem, model: Model) -> "Linearised":
+    """The linearised equations of a run that has an adjoint."""
+    from modesplit.adjoint.ocean.linearised import OceanLinearised
+    from modesplit.adjoint.oscillators import OscillatorLinearised
+    from modesplit.adjoint.transport import TransportLinearised
+    from modesplit.ocean.model import OceanModel
+    from modesplit.oscillators.problem import OscillatorProblem
+
+    if isinstance(model, OceanModel):
+        return OceanLinearised(model, problem.compared)
+    if isinstance(problem, OscillatorProblem):
+        return OscillatorLinearised(problem.system, problem.settings.time)
+    return TransportLinearised(problem.settings)
+
+
+def _typed(value: Any) -> str:
+    return "null" if value is None else str(value).lower()

@@ -11,6 +11,7 @@ from modesplit.driver.relevance import effective_values, skip_reason
 from modesplit.driver.timeline import MEANS, RECORDS, SERIES, foretell
 from modesplit.errors import InputError
 from modesplit.experiment import input_files
+from modesplit.io.notes import hearing_notes
 from modesplit.io.shelf import LARGEST_IN_MEMORY_BYTES
 from modesplit.perturbation import perturbed_fields
 from modesplit.problems import kind_of, problem_of
@@ -39,7 +40,7 @@ _COPIES_FOR_MEANS = 4
 
 
 class Plan(NamedTuple):
-    """A run's size and cost. `limits` are for people.
+    """A run's size and cost. `limits`, and `notes` on its data files, are for people.
 
     `times` are those of its records, `mean_edges` those between which means are taken, and
     `series_times` are empty unless the series have their own. An adaptive run takes at least
@@ -55,11 +56,17 @@ class Plan(NamedTuple):
     limits: dict[str, str]
     mean_edges: list[float]
     series_times: list[float]
+    notes: tuple[str, ...] = ()
 
 
 def plan(settings: Settings, team: Team = ALONE, promised_memory: int | None = None) -> Plan:
     """Size up a run, and refuse its input files if they do not fit."""
     require_room_to_plan(settings, team, promised_memory)
+    with hearing_notes() as notes:
+        return _plan(settings, team)._replace(notes=tuple(notes))
+
+
+def _plan(settings: Settings, team: Team) -> Plan:
     timeline, problem = foretell(settings), problem_of(settings, team)
     perturbed_fields(problem)
     times, edges, series = (timeline.times.get(key, []) for key in (RECORDS, MEANS, SERIES))
@@ -117,8 +124,8 @@ def refined_settings(settings: Settings, factor: int) -> Settings:
     """The same run with finer cells and steps. A direction with one cell keeps it."""
     if files := input_files(settings):
         raise InputError(
-            f"reference.refine: a finer run cannot use {next(iter(files))}, which fits only the "
-            "experiment's own grid; remove one of the two"
+            f"reference.refine: a finer run would make other fields of {next(iter(files))} "
+            "than the runs that it is to judge; remove one of the two"
         )
     counts = {name: getattr(settings.grid, name) for name in ("nx", "ny", "nz")}
     grid: dict[str, Any] = {name: count * factor for name, count in counts.items() if count > 1}

@@ -1,5 +1,6 @@
 """One run, from its settings to its member file."""
 
+import logging
 import os
 import tempfile
 import warnings
@@ -21,6 +22,7 @@ from modesplit.experiment import input_files, load
 from modesplit.identity import checkpoint_key
 from modesplit.io.checkpoints import Checkpoints
 from modesplit.io.history import History, open_member, writing
+from modesplit.io.notes import hearing_notes
 from modesplit.planning import plan_here
 from modesplit.ranks import ALONE, Team
 from modesplit.resources import available_cores
@@ -48,7 +50,8 @@ def run(
     `actions` are your own functions, called between steps. Nothing is left on disk.
     """
     resolved = load(settings)
-    plan_here(resolved, Path(tempfile.gettempdir()))
+    for line in plan_here(resolved, Path(tempfile.gettempdir())).notes:
+        logging.getLogger("modesplit").info(line)
     if idle := idle_keys(resolved):
         warnings.warn(idle_notice(idle), stacklevel=2)
     with tempfile.TemporaryDirectory(prefix="modesplit-") as folder:
@@ -114,7 +117,10 @@ def _write(
     with ExitStack() as stack, np.errstate(all="ignore"):
         with team.refusing_together():
             file = stack.enter_context(writing(path)) if team.leads else None
-        simulation = Simulation(settings, threads, team)
+        with hearing_notes() as notes:
+            simulation = Simulation(settings, threads, team)
+        for line in notes:
+            log(line)
         history = History(file, path, simulation.problem)
         return Loop(simulation, history, log, processes, scheduled, checkpoints).run(progress, stop)
 

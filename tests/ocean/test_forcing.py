@@ -176,7 +176,7 @@ def with_value(shape, index, value):
 @pytest.mark.parametrize(
     ("key", "fields", "message"),
     [
-        ("domain.bathymetry", {"depth": np.zeros((7, 9))}, "depth: is 0 everywhere"),
+        ("domain.bathymetry", {"depth": np.zeros((7, 9))}, "depth: is 0 or land everywhere"),
         ("domain.bathymetry", {"depth": np.ones((9, 7))}, "depth: has 9 points along y"),
         (
             "domain.bathymetry",
@@ -185,8 +185,8 @@ def with_value(shape, index, value):
         ),
         (
             "domain.bathymetry",
-            {"depth": with_value((7, 9), (2, 1), np.nan)},
-            "depth: is nan at y = 7500",
+            {"depth": with_value((7, 9), (2, 1), np.inf)},
+            "depth: has infinite values",
         ),
         ("domain.bathymetry", {"bottom": np.ones((7, 9))}, "holds none of depth"),
         (

@@ -88,6 +88,7 @@ class Ensemble:
             f"{len(finished)} already in {self.folder.path}"
         )
         yield from self.sweep.notes
+        yield from dict.fromkeys(line for own in self.members.values() for line in own.plan.notes)
         sharing = defaultdict(list)
         for index, point in self.points.items():
             if point.member:

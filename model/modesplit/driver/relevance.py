@@ -7,7 +7,7 @@ from typing import Any
 from modesplit import plugins
 from modesplit.cases import CASES
 from modesplit.cases.base import Case
-from modesplit.experiment import resolve
+from modesplit.experiment import input_files, resolve
 from modesplit.settings import Section, Settings
 
 # These say where a run is kept, and change nothing in it.
@@ -67,6 +67,7 @@ def _without_effect(settings: Settings) -> set[str]:
     time, ignored = settings.time, CASES[settings.case].keys_without_effect(settings)
     effective = {
         **dict.fromkeys(_PATTERN, settings.perturbation.amplitude > 0),
+        "data": bool(input_files(settings)),
         "time.chi": time.stepper == "ab2",
         "time.startup": time.stepper in _MULTISTEP,
         "time.gamma": time.filter in ("ra", "raw"),

@@ -38,7 +38,7 @@ def open_data(path: str | Path, key: str) -> xr.Dataset:
         options: dict[str, Any] = {"consolidated": False} if engine == "zarr" else {}
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", xr.SerializationWarning)  # As of two fill values.
-            return xr.open_dataset(
+            dataset = xr.open_dataset(
                 _zarr_store(local) if engine == "zarr" else local,
                 engine=engine,
                 decode_times=False,
@@ -46,6 +46,9 @@ def open_data(path: str | Path, key: str) -> xr.Dataset:
                 cache=False,
                 **options,
             )
+        if engine == "netcdf4":
+            _require_whole(dataset, local)
+        return dataset
     except InputError as error:
         raise InputError(f"{source}: {error}") from None
     except (OSError, ValueError, KeyError, TypeError, RuntimeError) as error:
@@ -81,6 +84,18 @@ def _engine(path: Path) -> str:
         if start.startswith(mark):
             raise InputError(f"is not NetCDF or Zarr, but {advice}")
     return "netcdf4"
+
+
+def _require_whole(dataset: xr.Dataset, path: Path) -> None:
+    """The library reads zeros beyond the end of a NetCDF 3 file, without a word."""
+    with path.open("rb") as file:
+        if file.read(3) != b"CDF":
+            return
+    stored = dataset.variables.values()
+    needed = sum(own.size * own.encoding.get("dtype", own.dtype).itemsize for own in stored)
+    if (size := path.stat().st_size) < needed:
+        dataset.close()
+        raise InputError(f"is cut short, at {size} of over {needed} bytes; copy it again")
 
 
 def _zarr_store(path: Path) -> Any:

@@ -16,18 +16,12 @@ def make_geometry(
 ) -> Geometry:
     """The grid over the bottom that the settings describe."""
     mesh, domain = Mesh(settings, block_of(settings, team)), settings.domain
-    source = f"{domain.bathymetry} (domain.bathymetry)" if domain.bathymetry else "parameters"
     if domain.bathymetry:
-        from modesplit.io.inputs import read_fields
+        from modesplit.io.data.bathymetry import read_depth
+        from modesplit.io.data.fields import Target
 
-        found = read_fields(
-            domain.bathymetry,
-            "domain.bathymetry",
-            {"depth": ("y", "x")},
-            mesh.whole_axes,
-            block=mesh.block,
-        )
-        depth, deepest = mesh.padded(found["depth"].values), 0.0
+        depth = mesh.padded(read_depth(settings, Target(mesh.whole_axes, mesh.block)))
+        deepest = 0.0
     else:
         points = Points(
             mesh.axes["x"][None, None], mesh.axes["y"][None, :, None], np.zeros((1, 1, 1))
@@ -39,9 +33,9 @@ def make_geometry(
     if (highest := team.largest(-depth)) > 0:
         place = mesh.describe_largest(("y", "x"), -mesh.interior(depth)[0])
         raise InputError(
-            f"{source}: depth: is {-highest:g} at {place}; it is positive down, and 0 on land"
+            f"parameters: depth: is {-highest:g} at {place}; it is positive down, and 0 on land"
         )
     if not team.any(depth.any()):
-        raise InputError(f"{source}: depth: is 0 everywhere, so the basin holds no water")
+        raise InputError("parameters: depth: is 0 everywhere, so the basin holds no water")
     layers = make_layers(settings.grid, mesh, depth, max(deepest, team.largest(depth)))
     return Geometry(mesh, layers, no_slip=settings.physics.slip == "no_slip")

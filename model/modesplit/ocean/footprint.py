@@ -4,6 +4,7 @@ import math
 
 from modesplit.grid.geometry import Geometry
 from modesplit.io.shelf import LARGEST_IN_MEMORY_BYTES
+from modesplit.ocean.forcing_fields import LEADING_AXES
 from modesplit.settings import Settings
 
 # The time levels, and the tendencies that last, which each stepper may fill, with its start's.
@@ -53,7 +54,12 @@ def memory_bytes(settings: Settings, geometry: Geometry, fields: int, restored: 
     if settings.free_surface.method in ("semi_implicit", "rigid_lid"):
         planes += _planes_of_a_solver(settings.free_surface.solver, geometry)
     shelved = _SHELVES * fields * min(levels * plane, LARGEST_IN_MEMORY_BYTES)
-    return (layered * levels + planes) * plane + shelved + _SCRATCH_BYTES + _input_bytes(settings)
+    return (
+        (layered * levels + planes) * plane
+        + shelved
+        + _SCRATCH_BYTES
+        + _input_bytes(settings, geometry)
+    )
 
 
 def _fields_of_options(settings: Settings, fields: int, restored: bool) -> int:
@@ -88,11 +94,10 @@ def _planes_of_a_solver(solver: str, geometry: Geometry) -> int:
     return _PLANES_OF_A_MATRIX + factors * (chosen or solver == "factorisation")
 
 
-def _input_bytes(settings: Settings) -> int:
+def _input_bytes(settings: Settings, geometry: Geometry) -> int:
     """The forcing's records are all held, as float64, and are copied twice as they are placed."""
     if settings.forcing.file is None:
         return 0
-    from modesplit.io.opening import open_data
+    from modesplit.io.data.forcing import count_planes
 
-    with open_data(settings.forcing.file, "forcing.file") as dataset:
-        return 3 * 8 * sum(variable.size for variable in dataset.data_vars.values())
+    return 3 * 8 * geometry.mesh.size * count_planes(settings, LEADING_AXES)

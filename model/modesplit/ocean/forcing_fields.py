@@ -7,11 +7,11 @@ import numpy as np
 
 from modesplit.grid.geometry import Geometry
 from modesplit.ocean.setup import OceanSetup
-from modesplit.ocean.start import evaluate, placed
+from modesplit.ocean.start import evaluate, placed, target_of
 from modesplit.settings import Settings
 
 if TYPE_CHECKING:
-    from modesplit.io.inputs import InputField
+    from modesplit.io.data.fields import InputField
 
 # The rows of the source rates, and the variable on whose points each lies.
 FLUXES = {
@@ -24,6 +24,8 @@ FLUXES = {
 }
 _IN_FILES = ("tau_x", "tau_y", "heat_flux", "freshwater_flux")
 _RESTORING = ("restoring_rate", "target_temperature", "target_salinity")
+# What a forcing file may hold, and the axis that each may have before y and x.
+LEADING_AXES = dict.fromkeys(_IN_FILES, "time") | dict.fromkeys(_RESTORING, "z")
 
 
 class ForcingFields:
@@ -31,7 +33,8 @@ class ForcingFields:
 
     def __init__(self, settings: Settings, geometry: Geometry, setup: OceanSetup) -> None:
         self._geometry, self._setup, forcing = geometry, setup, settings.forcing
-        self._times, found = _read(settings, geometry)
+        found = _read(settings, geometry)
+        self._times = {name: field.times for name, field in found.items()}
         self.restoring = {
             name: evaluate(geometry, "temperature", field)
             for name, field in setup.restoring.items()
@@ -56,16 +59,17 @@ class ForcingFields:
                 continue
             rate[:] = self._uniform[name][0] if name in self._uniform else 0.0
             if name in self._records:
-                for weight, record in self._bracket(time, self._records[name]):
+                for weight, record in self._bracket(time, name):
                     rate[:] += np.multiply(record, weight, out=self._spare)
             elif name in case:
                 rate[:] += evaluate(self._geometry, variable, case[name], surface=True)[0]
 
-    def _bracket(self, time: float, records: np.ndarray) -> list[tuple[float, np.ndarray]]:
+    def _bracket(self, time: float, name: str) -> list[tuple[float, np.ndarray]]:
+        records, times = self._records[name], self._times[name]
         if len(records) == 1:
             return [(1.0, records[0])]
-        later = min(max(int(self._times.searchsorted(time)), 1), len(records) - 1)
-        first, last = self._times[later - 1], self._times[later]
+        later = min(max(int(times.searchsorted(time)), 1), len(records) - 1)
+        first, last = times[later - 1], times[later]
         share = min(max((time - first) / (last - first), 0.0), 1.0)
         return [(1 - share, records[later - 1]), (share, records[later])]
 
@@ -81,14 +85,9 @@ class ForcingFields:
         return placed(self._geometry, "temperature", values, field.dimensions)
 
 
-def _read(settings: Settings, geometry: Geometry) -> tuple[np.ndarray, Mapping[str, "InputField"]]:
+def _read(settings: Settings, geometry: Geometry) -> Mapping[str, "InputField"]:
     if settings.forcing.file is None:
-        return np.zeros(1), {}
-    from modesplit.io.forcing import read_forcing
+        return {}
+    from modesplit.io.data.forcing import read_forcing
 
-    mesh, layers = geometry.mesh, geometry.layers
-    wet = mesh.with_ring(layers.every_level(layers.thickness > 0))
-    wanted = dict.fromkeys(_IN_FILES, "time") | dict.fromkeys(_RESTORING, "z")
-    return read_forcing(
-        settings.forcing.file, wanted, geometry.axes, wet, settings.time.end, mesh.block
-    )
+    return read_forcing(settings, LEADING_AXES, target_of(geometry))

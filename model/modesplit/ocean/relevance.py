@@ -41,6 +41,9 @@ def _basin(settings: Settings) -> dict[str, bool]:
         "domain.depth": domain.bathymetry is None or _is_named_case(settings),
         "grid.stretching": grid.thicknesses is None and grid.nz > 1,
         "grid.minimum_fraction": grid.vertical == "zstar",
+        "domain.minimum_depth": domain.bathymetry is not None,
+        "domain.fill_lakes": domain.bathymetry is not None,
+        "forcing.start": settings.forcing.file is not None,
         "initial.levels": settings.initial.file is not None,
     }
 

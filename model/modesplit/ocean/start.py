@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +14,9 @@ from modesplit.io.variables import VARIABLES
 from modesplit.ocean.setup import Field, OceanSetup, Points
 from modesplit.ranks.sums import exact_sum
 from modesplit.settings import Settings
+
+if TYPE_CHECKING:
+    from modesplit.io.data.fields import Target
 
 _RESERVED = ("heat", "salt", "bounds", "record", "compared")
 
@@ -42,13 +46,12 @@ def _carries_salinity(settings: Settings, setup: OceanSetup) -> bool:
 
 
 def file_holds(settings: Settings, key: str, name: str) -> bool:
-    """Whether the input file at a key is given, and has a variable."""
-    if (path := settings.value(key)) is None:
+    """Whether the input file at a key is given, and has a field."""
+    if settings.value(key) is None:
         return False
-    from modesplit.io.opening import open_data
+    from modesplit.io.data.source import holds
 
-    with open_data(path, key) as dataset:
-        return name in dataset
+    return holds(settings, key, name)
 
 
 def evaluate(
@@ -143,24 +146,31 @@ def _interpolated(nodes: np.ndarray, values: np.ndarray, heights: np.ndarray) ->
     return above + share * (below - above)
 
 
-def _read(settings: Settings, geometry: Geometry, names: list[str]) -> dict[str, np.ndarray]:
-    from modesplit.io.inputs import read_fields
+def target_of(geometry: Geometry) -> "Target":
+    """What a file's layered fields are brought to."""
+    from modesplit.io.data.fields import Target
 
-    wanted = {name: ("z", "y", "x")[name == "eta" :] for name in names}
     mesh, layers = geometry.mesh, geometry.layers
     wet = mesh.with_ring(layers.every_level(layers.thickness > 0))
-    at_depths = settings.initial.levels == "depths"
-    if at_depths:  # A nominal level is needed wherever it reaches into the water.
-        wet = -layers.interfaces[:-1, None, None] < mesh.with_ring(geometry.depth) * (1 - 1e-9)
-    masks = {name: wet[0] if name == "eta" else wet for name in names}
+    heights = geometry.resting_heights("temperature") if geometry.is_uneven else None
+    return Target(geometry.axes, mesh.block, wet, heights)
+
+
+def _read(settings: Settings, geometry: Geometry, names: list[str]) -> dict[str, np.ndarray]:
+    from modesplit.io.data.fields import read_start
+
+    wanted = {name: ("z", "y", "x")[name == "eta" :] for name in names}
+    target, known = target_of(geometry), None
+    if settings.initial.levels == "depths":  # A level is needed wherever it reaches into the water.
+        tops = -geometry.layers.interfaces[:-1, None, None]
+        known = tops < geometry.mesh.with_ring(geometry.depth) * (1 - 1e-9)
+        target = target._replace(wet=known)
     fields = {}
-    for name, (values, dimensions) in read_fields(
-        str(settings.initial.file), "initial.file", wanted, geometry.axes, masks, mesh.block
-    ).items():
-        levels = values.reshape(-1, *values.shape[-2:])
-        if at_depths and name != "eta":
-            levels = _from_depths(geometry, levels, wet[:, 1:-1, 1:-1])
-        fields[name] = placed(geometry, name, levels, dimensions)
+    for name, field in read_start(settings, wanted, target).items():
+        levels = field.values.reshape(-1, *field.values.shape[-2:])
+        if known is not None and name != "eta" and not field.at_heights:
+            levels = _from_depths(geometry, levels, known[:, 1:-1, 1:-1])
+        fields[name] = placed(geometry, name, levels, field.dimensions)
     return fields
 
 

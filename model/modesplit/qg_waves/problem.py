@@ -88,12 +88,12 @@ class QgProblem(Problem):
     def start(self) -> Fields:
         """The case's fields, or those of the file where it has them. Its ψ replaces a case's q."""
         fields = self._evaluated(0.0)
-        if (file := self.settings.initial.file) is None:
+        if self.settings.initial.file is None:
             return fields
-        from modesplit.io.inputs import read_fields
+        from modesplit.io.data.fields import Target, read_start
 
         wanted = dict.fromkeys((*self.compared, "psi"), _SPACE)
-        found = read_fields(file, "initial.file", wanted, self.axes, block=self.block)
+        found = read_start(self.settings, wanted, Target(self.axes, self.block))
         if "psi" in found:
             fields.pop("q", None)
         return fields | {name: field.values for name, field in found.items()}

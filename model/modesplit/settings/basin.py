@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from modesplit.settings.section import Section
 from modesplit.settings.units import Integer, Length, Number
@@ -64,7 +64,13 @@ class Domain(Section):
     depth: Length = Field(default=1000.0, gt=0, description="Depth at rest.")
     bathymetry: Path | None = Field(
         default=None,
-        description="NetCDF file whose depth(y, x), 0 on land, replaces the depth and the case's.",
+        description="Data file of depths or elevations, which replace the depth and the case's.",
+    )
+    minimum_depth: Length = Field(
+        default=0.0, ge=0, description="Shallower water in the bathymetry is deepened to this."
+    )
+    fill_lakes: StrictBool = Field(
+        default=False, description="Make land of all but the bathymetry's largest body of water."
     )
     x_boundary: Boundary = Field(default="periodic", description="Western and eastern edges.")
     y_boundary: Boundary = Field(default="periodic", description="Southern and northern edges.")
@@ -72,7 +78,10 @@ class Domain(Section):
     @model_validator(mode="after")
     def _require_ordered_edges(self) -> Self:
         if not self.west < self.east <= self.west + 360:
-            raise ValueError("east must lie beyond west, by at most 360 degrees")
+            raise ValueError(
+                "east must lie beyond west, by at most 360 degrees; across the date line, count "
+                "on past 180, as in west: 170, east: 190"
+            )
         if self.south >= self.north:
             raise ValueError("north must lie beyond south")
         return self

@@ -16,8 +16,12 @@ class Forcing(Section):
 
     file: Path | None = Field(
         default=None,
-        description="NetCDF file with any of tau_x, tau_y, heat_flux and freshwater_flux, steady "
+        description="Data file with any of tau_x, tau_y, heat_flux and freshwater_flux, steady "
         "or along time, and of restoring_rate, target_temperature and target_salinity.",
+    )
+    start: str | None = Field(
+        default=None,
+        description="Date in the file's calendar at which the run starts, as 2001-12-30 06:00.",
     )
     tau_x: Stress = Field(
         default=0.0,

@@ -10,6 +10,7 @@ from pydantic.fields import FieldInfo
 
 from modesplit.errors import InputError, suggestion
 from modesplit.settings.basin import Domain, Grid
+from modesplit.settings.data import Data
 from modesplit.settings.forcing import Forcing
 from modesplit.settings.output import Checkpoint, Output
 from modesplit.settings.perturbation import Perturbation
@@ -41,6 +42,7 @@ class Settings(Section):
     initial: Initial = Field(default=Initial(), description=Initial.__doc__)
     perturbation: Perturbation = Field(default=Perturbation(), description=Perturbation.__doc__)
     forcing: Forcing = Field(default=Forcing(), description=Forcing.__doc__)
+    data: Data = Field(default=Data(), description=Data.__doc__)
     time: Time = Field(default=Time(), description=Time.__doc__)
     free_surface: FreeSurface = Field(default=FreeSurface(), description=FreeSurface.__doc__)
     parameters: SerializeAsAny[Section] = Field(
@@ -63,6 +65,11 @@ class Settings(Section):
     def _require_walls_on_a_sphere(self) -> Self:
         if self.grid.coordinates == "spherical" and self.domain.y_boundary == "periodic":
             raise ValueError("domain.y_boundary: latitude is not periodic; set it to wall")
+        return self
+
+    @model_validator(mode="after")
+    def _require_fields_that_are_read(self) -> Self:
+        self.data.require_known(self.physics.passive_tracers)
         return self
 
     def changed(self, **sections: Mapping[str, Any]) -> Self:

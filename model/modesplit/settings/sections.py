@@ -123,11 +123,11 @@ class Initial(Section):
 
     file: Path | None = Field(
         default=None,
-        description="NetCDF file whose eta, u, v or tracers replace the case's. "
+        description="Data file whose eta, u, v or tracers replace the case's. "
         "Relative to the experiment file.",
     )
     levels: Literal["layers", "depths"] = Field(
         default="layers",
-        description="Whether the file's values are the layers' own, or lie at the heights z and "
-        "are interpolated to partial cells and sigma layers.",
+        description="Whether values on the grid's own points are the layers' own, or lie at the "
+        "heights z and are interpolated to partial cells and sigma layers.",
     )

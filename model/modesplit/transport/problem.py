@@ -79,11 +79,11 @@ class TransportProblem(Problem):
 
     def start(self) -> np.ndarray:
         """The tracer at time zero, from the file if there is one."""
-        if (file := self.settings.initial.file) is None:
+        if self.settings.initial.file is None:
             return gaussian.solution(self.settings, 0.0, self.block.held("y"), self.block.held("x"))
-        from modesplit.io.inputs import read_fields
+        from modesplit.io.data.fields import Target, read_start
 
-        found = read_fields(file, "initial.file", self.dimensions, self.axes, block=self.block)
+        found = read_start(self.settings, self.dimensions, Target(self.axes, self.block))
         return found["tracer"].values
 
     def work_weights(self) -> dict[Operation, float]:

@@ -5,7 +5,9 @@ import pytest
 import xarray as xr
 
 from modesplit.errors import InputError
-from modesplit.io.inputs import read_fields
+from modesplit.experiment import load
+from modesplit.io.data.fields import Target, read_start
+from modesplit.ranks import Block
 
 CENTRES = ("z", "y", "x")
 WANTED = {"temperature": CENTRES, "u": CENTRES, "v": CENTRES, "eta": ("y", "x")}
@@ -20,11 +22,16 @@ VALUES = np.arange(24.0).reshape(2, 3, 4)
 START = xr.Dataset({"temperature": (CENTRES, VALUES)}, {name: AXES[name] for name in CENTRES})
 
 
+def read_fields(path, wet=None):
+    settings = load({"domain": {"lx": 4000, "ly": 6000}, "initial": {"file": path}})
+    return read_start(settings, WANTED, Target(AXES, Block((3, 4), (False, True)), wet))
+
+
 @pytest.fixture
 def read(tmp_path):
     def write_and_read(dataset, wet=None):
         dataset.to_netcdf(tmp_path / "start.nc")
-        return read_fields(tmp_path / "start.nc", "initial.file", WANTED, AXES, wet)
+        return read_fields(tmp_path / "start.nc", wet)
 
     return write_and_read
 
@@ -42,6 +49,7 @@ LAYOUTS = {
     "kilometres": START.assign_coords(x=("x", AXES["x"] / 1000, {"units": "km"})),
     "no coordinates": START.drop_vars(CENTRES),
     "history": xr.concat([START + 1, START], "time"),
+    "a common name": START.rename(temperature="TEMP"),
     "integers": START.astype(np.int16),
     "spelt-out units": with_units("degrees_Celsius"),
 }
@@ -68,13 +76,15 @@ def test_faces_are_fitted_to_the_boundaries(read):
     ("dataset", "message"),
     [
         (START.rename(temperature="salt"), "holds none of temperature, u, v, eta; it has: salt"),
-        (START.rename(temperature="temp"), "temp: rename it to 'temperature'"),
-        (START.isel(x=slice(3)), "temperature: has 3 points along x; the grid has 4"),
+        (
+            START.isel(x=slice(3)).drop_vars("x"),
+            "temperature: has 3 points along x; the grid has 4",
+        ),
         (START.isel(z=0), "temperature: has dimensions (y, x); expected (z, y, x)"),
-        (START.rename(x="x_f"), "temperature: has dimensions (z, y, x_f)"),
-        (START.assign_coords(x=START.x * 2), "along x is at 1000, but the grid's is at 500"),
+        (START.drop_vars("x").rename(x="x_f"), "temperature: lies on x_f; expected x"),
+        (START.assign_coords(x=START.x / 2), "covers x from 250 to 1750, but the grid needs 500"),
         (START.expand_dims(time=1).isel(time=slice(0)), "temperature: has no records"),
-        (with_units("K"), "temperature: has units 'K'; expected 'degC'"),
+        (with_units("m"), "temperature: has units 'm', which do not convert to degC"),
         (START.where(START != 13), "temperature: is nan at z = -75, y = 1000, x = 1500"),
     ],
 )
@@ -89,9 +99,9 @@ def test_values_may_be_missing_only_on_land(read):
     wet[..., [0, 4]] = False
     u = np.where([False, True, True, False], VALUES, np.nan)  # The land's two faces, by wrapping.
     dataset = xr.Dataset({"u": (("z", "y", "x_f"), u)})
-    np.testing.assert_array_equal(read(dataset, {"u": wet})["u"].values, np.nan_to_num(u))
+    np.testing.assert_array_equal(read(dataset, wet)["u"].values, np.nan_to_num(u))
     with pytest.raises(InputError, match="u: is nan at z = -25, y = 1000, x = 500"):
-        read(dataset.rename(x_f="x"), {"u": wet})
+        read(dataset.rename(x_f="x"), wet)
 
 
 @pytest.mark.parametrize(("content", "message"), [(None, "no such file"), ("1,2", "as NetCDF")])
@@ -100,7 +110,7 @@ def test_unreadable_file_is_named(tmp_path, content, message):
     if content:
         path.write_text(content)
     with pytest.raises(InputError, match=rf"start\.nc \(initial\.file\).*{message}"):
-        read_fields(path, "initial.file", WANTED, AXES)
+        read_fields(path)
 
 
 @pytest.mark.parametrize("boundary", ["periodic", "wall"])

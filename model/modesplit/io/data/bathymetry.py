@@ -1,0 +1,121 @@
+"""The depth from a file of depths or elevations, with its coast."""
+
+import numpy as np
+from scipy import ndimage, sparse
+from scipy.sparse.csgraph import connected_components
+
+from modesplit.io.data import MisfitError
+from modesplit.io.data.fields import Target, require_dimensions
+from modesplit.io.data.resampling import Footprint
+from modesplit.io.data.source import DataFile, Source
+from modesplit.settings import Settings
+
+_FIRST = np.zeros(1, int)
+_ASKING = "set data.positive.depth to up if it is an elevation, or to down if it is a depth"
+
+
+def read_depth(settings: Settings, target: Target) -> np.ndarray:
+    """The block's depths, 0 on land. The leader reads the whole plane, to find its lakes."""
+    block = target.block
+    with block.team.refusing_together():
+        depth = _whole_plane(settings, target) if block.team.leads else np.empty(0)
+    return block.spread(lambda _count: depth.ravel(), block.cells, ("y", "x"))
+
+
+def _whole_plane(settings: Settings, target: Target) -> np.ndarray:
+    with DataFile(settings, "domain.bathymetry") as file:
+        for field, name in file.find(["depth"], required=True).items():
+            with file.blaming(name):
+                source = Source(file, field, name)
+                require_dimensions(source, ("y", "x"), target)
+                footprint = Footprint(source, target.axes, target.block)
+                depth = _tidied(source, _depth(source, footprint, target), target.block.periodic)
+                if not footprint.is_own:
+                    source.remarks += _summary(settings, depth)
+                file.tell(source)
+    return depth
+
+
+def _depth(source: Source, footprint: Footprint, target: Target) -> np.ndarray:
+    """A cell is water if half of it or more is, and then has the mean depth of that water."""
+    if "time" in source.axes and source.axes["time"].size != 1:
+        raise MisfitError("must be steady, but has a time axis")
+
+    def channels(values: np.ndarray) -> list[np.ndarray]:
+        if np.isinf(values).any():
+            raise MisfitError("has infinite values")
+        missing = source.is_missing(values)
+        values = np.where(missing, 0.0, values)
+        return [values > 0, np.maximum(values, 0), values < 0, np.maximum(-values, 0), missing]
+
+    if footprint.is_own:
+        means = channels(footprint.own_values(_FIRST, _FIRST, whole=True)[0, 0])
+    else:
+        source.remarks.append(footprint.describe())
+        means = list(footprint.keeping("coast", 1, lambda: footprint.means(0, 0, channels)))
+    direction = _direction(source, means[1], means[3], footprint, target)
+    share, total = means[:2] if direction == "down" else means[2:4]
+    wet = share >= 0.5 - 1e-9
+    if not wet.any():
+        raise MisfitError(
+            f"is 0 or land everywhere in the domain, taken as positive {direction}, so the basin "
+            "holds no water; check the domain's edges, and data.positive.depth"
+        )
+    source.remarks += ["positive up"] * (direction == "up")
+    source.remarks += ["missing values are land"] * bool(means[4].any())
+    return source.factor * np.divide(total, share, out=np.zeros(wet.shape), where=wet)
+
+
+def _direction(
+    source: Source, above: np.ndarray, below: np.ndarray, footprint: Footprint, target: Target
+) -> str:
+    """`above` and `below` are the sizes of the positive and the negative values."""
+    if stated := source.stated_direction:
+        return stated
+    implied = source.implied_direction
+    if implied == "down" and below.any():
+        j, i = np.unravel_index(below.argmax(), below.shape)
+        units = "degrees" if source.file.settings.grid.coordinates == "spherical" else "m"
+        place = f"x = {target.axes['x'][i]:g} {units}, y = {target.axes['y'][j]:g} {units}"
+        raise MisfitError(f"is {-below[j, i]:g} at {place}, which no depth is; {_ASKING}")
+    if implied or not above.any():
+        return implied or "up"
+    # A region that was cut from elevations may be all land.
+    if not below.any() and (footprint.is_own or source.name.lower().startswith("bathy")):
+        return "down"
+    raise MisfitError(f"does not say which way it counts; {_ASKING}")
+
+
+def _tidied(source: Source, depth: np.ndarray, periodic: tuple[bool, bool]) -> np.ndarray:
+    domain = source.file.settings.domain
+    bodies = _bodies_of_water(depth > 0, periodic)
+    sizes = np.bincount(bodies[depth > 0])
+    if np.count_nonzero(sizes) > 1:
+        cells = f"cut off from the largest body of water: {sizes.sum() - sizes.max()}"
+        if domain.fill_lakes:
+            depth = np.where(bodies == sizes.argmax(), depth, 0.0)
+            source.remarks.append(f"cells {cells}, now land")
+        else:
+            source.remarks.append(f"cells {cells}, which domain.fill_lakes would make land")
+    if shallow := np.count_nonzero((depth > 0) & (depth < domain.minimum_depth)):
+        source.remarks.append(f"cells deepened to {domain.minimum_depth:g} m: {shallow}")
+    return np.where(depth > 0, np.maximum(depth, domain.minimum_depth), 0.0)
+
+
+def _bodies_of_water(wet: np.ndarray, periodic: tuple[bool, bool]) -> np.ndarray:
+    """A number for each cell, shared by those that water can flow between."""
+    labels, count = ndimage.label(wet)
+    seams = [labels.take((0, -1), axis).swapaxes(0, axis) for axis in (0, 1) if periodic[axis]]
+    pairs = np.concatenate([np.zeros((2, 0), int), *seams], axis=1)
+    pairs = pairs[:, pairs.all(axis=0)]
+    links = sparse.coo_array((np.ones(pairs.shape[1]), tuple(pairs)), shape=(count + 1,) * 2)
+    return np.asarray(connected_components(links, directed=False)[1][labels])
+
+
+def _summary(settings: Settings, depth: np.ndarray) -> list[str]:
+    domain, wet = settings.domain, depth[depth > 0]
+    lines = [f"{wet.size / depth.size:.0%} water, {wet.min():.4g} to {wet.max():.5g} m deep"]
+    regional = settings.grid.coordinates == "spherical" and domain.east - domain.west < 360
+    if regional and domain.x_boundary == "periodic":
+        lines.append("its east joins its west, unless domain.x_boundary is wall")
+    return lines

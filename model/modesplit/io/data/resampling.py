@@ -1,0 +1,155 @@
+"""A variable's planes on the model's grid. Only the region under the grid is read."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from itertools import product
+
+import numpy as np
+from scipy import ndimage, sparse
+
+from modesplit.io.data import MisfitError
+from modesplit.io.data.source import Source
+from modesplit.io.data.weights import GridAxis, Weights, own_indices, weights_along
+from modesplit.io.keeping import kept
+from modesplit.ranks import Block
+from modesplit.settings import Settings
+from modesplit.sources import hash_of_sources
+
+_SLAB_POINTS = 2**21
+_FACE_AXIS = {"u": "x", "v": "y", "tau_x": "x", "tau_y": "y"}
+Channels = Callable[[np.ndarray], Sequence[np.ndarray]]
+
+
+class Footprint:
+    """Where the grid lies in a variable. `dimensions` are the grid's axes that it is brought to."""
+
+    def __init__(self, source: Source, axes: Mapping[str, np.ndarray], block: Block) -> None:
+        self._source = source
+        self._grid, self._weights = zip(
+            *(_fitted(source, role, axes, block) for role in "yx"), strict=True
+        )
+        self.dimensions = tuple(own.name for own in self._grid)
+        self.shape = tuple(len(own.points) for own in self._grid)
+        self.held = tuple(map(block.held, self.dimensions))
+        self.is_own = all(own.matrix is None for own in self._weights)
+
+    def describe(self) -> str:
+        """How the values come to the grid."""
+        rows, columns = (len(own.indices) for own in self._weights)
+        whole = (self._source.axes[role].size if role in self._source.axes else 1 for role in "xy")
+        method = "cell means" if any(own.averages for own in self._weights) else "linear"
+        return (
+            f"interpolated ({method}) to {self._grid[1].cells} x {self._grid[0].cells} cells, "
+            f"reading {columns} x {rows} of its {' x '.join(map(str, whole))} points"
+        )
+
+    def own_values(
+        self, records: np.ndarray, levels: np.ndarray, whole: bool = False
+    ) -> np.ndarray:
+        """The block's part of a variable on the grid's own points. An absent last face is 0."""
+        held = (slice(None),) * 2 if whole else self.held
+        y, x = (own.indices[part] for own, part in zip(self._weights, held, strict=True))
+        sizes = (len(range(size)[part]) for size, part in zip(self.shape, held, strict=True))
+        found = self._source.read({"time": records, "z": levels, "y": y, "x": x})
+        return np.pad(found, [(0, 0), (0, 0), (0, next(sizes) - len(y)), (0, next(sizes) - len(x))])
+
+    def means(self, record: int, level: int, channels: Channels) -> np.ndarray:
+        """Some functions of one plane's values, each interpolated, as [channel, y, x]."""
+        (y, x), across = (own.indices for own in self._weights), []
+        rows, columns = (
+            sparse.eye_array(size, len(own.indices), format="csr")
+            if own.matrix is None
+            else own.matrix
+            for size, own in zip(self.shape, self._weights, strict=True)
+        )
+        plane = {"time": np.array([record]), "z": np.array([level]), "x": x}
+        for slab in np.array_split(y, min(len(y), math.ceil(len(y) * len(x) / _SLAB_POINTS))):
+            values = self._source.read({**plane, "y": slab})[0, 0]
+            across.append(np.stack([(columns @ each.T).T for each in channels(values)]))
+        return np.stack([rows @ each for each in np.concatenate(across, axis=1)])
+
+    def keeping(self, task: object, planes: int, work: Callable[[], np.ndarray]) -> np.ndarray:
+        """The result of some work on so many planes, which other members need not repeat."""
+        grid = [(*own._replace(points=own.points[0]), len(own.points)) for own in self._grid]
+        name = repr((hash_of_sources(), self._source.name, self._source.field, grid, task))
+        points = max(math.prod(len(own.indices) for own in self._weights), math.prod(self.shape))
+        return kept(self._source.file.path, name.encode(), work, 8 * planes * points)
+
+    def filled(self, records: np.ndarray, levels: np.ndarray) -> np.ndarray:
+        """The block's part of some planes, as [time, z, y, x].
+
+        Missing values take no part. Where all are missing, the level's nearest value is taken, or
+        the level above if there is none.
+        """
+
+        def channels(values: np.ndarray) -> list[np.ndarray]:
+            missing = self._source.is_missing(values)
+            return [np.where(missing, 0.0, values), ~missing]
+
+        def work() -> np.ndarray:
+            result = np.empty((len(records), len(levels), *self.shape))
+            for (n, record), (k, level) in product(enumerate(records), enumerate(levels)):
+                total, share = self.means(record, level, channels)
+                if not share.any() and k == 0:
+                    raise MisfitError("has only missing values in the region of the grid")
+                result[n, k] = _nearest(total, share) if share.any() else result[n, k - 1]
+            return result
+
+        task = records.tolist(), levels.tolist()
+        rows, columns = self.held
+        return self.keeping(task, len(records) * len(levels), work)[..., rows, columns].copy()
+
+
+def _fitted(
+    source: Source, role: str, axes: Mapping[str, np.ndarray], block: Block
+) -> tuple[GridAxis, Weights]:
+    """A vector stays on centres or faces that are the grid's, and else goes to its own points."""
+    settings, axis, faces = source.file.settings, source.axes.get(role), f"{role}_f"
+    may_be_on_faces = _FACE_AXIS.get(source.field) == role and faces in axes
+    if axis is None or axis.positions is None or axis.size == 1:
+        name = faces if axis and axis.dimension == faces else role
+        if name == faces and not may_be_on_faces:
+            raise MisfitError(f"lies on {faces}; expected {role}")
+        choices = [name]
+    elif may_be_on_faces:
+        choices = [role, faces] if settings.grid.staggering == "A" else [faces, role]
+    else:
+        choices = [role]
+    grids = [_grid_axis(settings, name, axes, block) for name in choices]
+    for grid in grids:
+        if (indices := own_indices(axis, grid)) is not None:
+            return grid, Weights(indices)
+    return grids[0], weights_along(axis, grids[0])
+
+
+def _grid_axis(
+    settings: Settings, name: str, axes: Mapping[str, np.ndarray], block: Block
+) -> GridAxis:
+    domain, role, spherical = settings.domain, name[0], settings.grid.coordinates == "spherical"
+    if spherical:
+        extent = domain.east - domain.west if role == "x" else domain.north - domain.south
+    else:
+        extent = domain.lx if role == "x" else domain.ly
+    cells = len(axes[role])
+    return GridAxis(name, axes[name], cells, extent / cells, block.periodic[role == "x"], spherical)
+
+
+def _nearest(total: np.ndarray, share: np.ndarray) -> np.ndarray:
+    if share.all():
+        return np.asarray(total / share)
+    place = ndimage.distance_transform_edt(share == 0, return_distances=False, return_indices=True)
+    return np.asarray(total[*place] / share[*place])
+
+
+def at_heights(nodes: np.ndarray, values: np.ndarray, heights: np.ndarray) -> np.ndarray:
+    """[k, j, i] values at falling `nodes`, taken linearly to other heights in each column.
+
+    Beyond the first and the last, those hold.
+    """
+    nodes = np.broadcast_to(nodes, values.shape)
+    result = np.broadcast_to(values[0], (len(heights), *values.shape[1:])).copy()
+    for level in range(1, len(values)):
+        gap = np.maximum(nodes[level - 1] - nodes[level], np.finfo(np.float32).tiny)
+        share = np.clip((nodes[level - 1] - heights) / gap, 0, 1)
+        result += share * (values[level] - values[level - 1])
+    return result

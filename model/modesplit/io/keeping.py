@@ -1,0 +1,87 @@
+"""What is worked out from a data file is kept until the file changes, so members share the work."""
+
+import hashlib
+import os
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, suppress
+from pathlib import Path
+from threading import Lock
+
+import numpy as np
+from filelock import FileLock
+
+from modesplit.caches import user_cache
+
+# Work on this many bytes is shared with other processes, through the user's cache.
+SHARED_FROM_BYTES = 16 * 2**20
+_MOST_BYTES_ON_DISK = 2 * 2**30
+_MOST_BYTES_IN_MEMORY = 32 * 2**20
+# Some file systems count whole seconds, so a second edit so soon could leave the same times.
+_SETTLING_SECONDS = 2.0
+
+_IN_MEMORY: dict[str, np.ndarray] = {}
+_IN_MEMORY_LOCK = Lock()
+
+
+def files_of(path: Path) -> list[Path]:
+    """The file itself, or all that a Zarr folder holds."""
+    if not path.is_dir():
+        return [path]
+    walk = os.walk(path, followlinks=True)
+    files = (Path(folder, name) for folder, _, names in walk for name in names)
+    return sorted(file for file in files if file.is_file())
+
+
+def kept(
+    path: Path, task: bytes, work: Callable[[], np.ndarray], size: int | None = None
+) -> np.ndarray:
+    """The read-only result of `work`, which depends on nothing but the file and the `task`.
+
+    `size` is the bytes that it reads or makes; by default, the file's.
+    """
+    statuses = {str(file.absolute()): file.stat() for file in files_of(path)}
+    stamps = [(n, own.st_size, own.st_mtime_ns, own.st_ctime_ns) for n, own in statuses.items()]
+    name = hashlib.sha256(repr(stamps).encode() + task).hexdigest()
+    if (result := _IN_MEMORY.get(name)) is not None:
+        return result
+    if (size or sum(own.st_size for own in statuses.values())) < SHARED_FROM_BYTES:
+        result = work()
+    else:
+        changed = max(own.st_ctime for own in statuses.values())
+        result = _shared(user_cache("data") / f"{name}.npy", work, changed)
+    result.flags.writeable = False
+    with _IN_MEMORY_LOCK:
+        _IN_MEMORY[name] = result
+        while sum(each.nbytes for each in _IN_MEMORY.values()) > _MOST_BYTES_IN_MEMORY:
+            del _IN_MEMORY[max(_IN_MEMORY, key=lambda other: _IN_MEMORY[other].nbytes)]
+    return result
+
+
+def _shared(file: Path, work: Callable[[], np.ndarray], changed: float) -> np.ndarray:
+    """One process works while the others wait. A cache that fails costs only time."""
+    with ExitStack() as stack:
+        with suppress(OSError, NotImplementedError):
+            stack.enter_context(FileLock(file.with_suffix(".lock")))
+        with suppress(OSError, ValueError, EOFError):
+            return np.asarray(np.load(file, mmap_mode="r"))
+        settled = abs(time.time() - changed) > _SETTLING_SECONDS
+        result = work()
+        if settled:
+            with suppress(OSError):
+                _store(file, result)
+        return result
+
+
+def _store(file: Path, result: np.ndarray) -> None:
+    """The oldest results make room."""
+    room = _MOST_BYTES_ON_DISK - result.nbytes
+    for other in sorted(file.parent.glob("*.npy"), key=lambda each: -each.stat().st_mtime):
+        if (room := room - other.stat().st_size) < 0:
+            other.unlink()
+    partial = file.with_suffix(f".{os.getpid()}.npy")
+    try:
+        np.save(partial, result)
+        partial.replace(file)
+    finally:
+        partial.unlink(missing_ok=True)

@@ -1,0 +1,60 @@
+"""The section that says what a data file does not say of itself."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BeforeValidator, Field
+
+from modesplit.errors import shown, suggestion
+from modesplit.settings.section import Section
+
+SIGNED = ("depth", "tau_x", "tau_y", "heat_flux", "freshwater_flux")
+_FIELDS = (
+    *SIGNED,
+    *("eta", "u", "v", "temperature", "salinity", "tracer", "q", "psi"),
+    *("wave_real", "wave_imaginary", "restoring_rate", "target_temperature", "target_salinity"),
+)
+
+
+class _Table(dict[str, str]):
+    """Hashable, as all settings are."""
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(frozenset(self.items()))
+
+
+def _by_field(example: str) -> BeforeValidator:
+    def read(given: Any) -> dict[str, str]:
+        if not isinstance(given, Mapping | None):
+            raise ValueError(f"expected entries by field, such as {example}, got {shown(given)}")
+        return {str(field): str(text) for field, text in (given or {}).items() if text is not None}
+
+    return BeforeValidator(read)
+
+
+_FROZEN = AfterValidator(lambda table: _Table(sorted(table.items())))
+_Direction = Annotated[Literal["up", "down"], BeforeValidator(lambda word: word.lower())]
+
+
+class Data(Section):
+    """How to read the data files, where they do not say so themselves."""
+
+    names: Annotated[dict[str, str], _by_field("{depth: Band1}"), _FROZEN] = Field(
+        default={}, description="The file's variable for a field, as in {depth: Band1}."
+    )
+    units: Annotated[dict[str, str], _by_field("{temperature: K}"), _FROZEN] = Field(
+        default={}, description="A field's units in its file, as in {temperature: K}."
+    )
+    positive: Annotated[dict[str, _Direction], _by_field("{depth: up}"), _FROZEN] = Field(
+        default={},
+        description="Whether the depth or a surface flux counts up or down in its file, as in "
+        "{depth: up} for elevations. Down is into the ocean.",
+    )
+
+    def require_known(self, tracers: tuple[str, ...]) -> None:
+        """Refuse an entry for a field that no file can give."""
+        for key, table in self:
+            known = SIGNED if key == "positive" else (*_FIELDS, *tracers)
+            if unknown := [field for field in table if field not in known]:
+                advice = suggestion(unknown[0], known)
+                raise ValueError(f"data.{key}: {shown(unknown[0])} is not a field; {advice}")

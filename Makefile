@@ -4,7 +4,7 @@ BIN := $(CURDIR)/.venv/bin
 INSTALLED := .venv/.installed
 export PATH := $(BIN):$(PATH)
 
-.PHONY: run test verify install lint benchmark
+.PHONY: run test verify install lint docs benchmark
 
 run: install
 	"$(BIN)/snakemake" --cores all
@@ -21,6 +21,11 @@ lint: install
 	"$(BIN)/ruff" format --check
 	"$(BIN)/mypy"
 	"$(BIN)/lint-imports"
+
+# Writes the settings reference and the schema, and builds the manual in site/.
+docs: install
+	"$(BIN)/python" -m manual
+	"$(BIN)/mkdocs" build --strict
 
 # `make benchmark ROWS="speed memory"` measures only those; ROWS=--help lists them.
 benchmark: install

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from modesplit.errors import InputError
 
 if TYPE_CHECKING:
+    from modesplit import analysis
     from modesplit.analysis.single import analyze
     from modesplit.driver.actions import Action
     from modesplit.plugins import load_plugin
@@ -19,6 +20,7 @@ __all__ = [
     "Case",
     "InputError",
     "Settings",
+    "analysis",
     "analyze",
     "load_plugin",
     "run",
@@ -40,6 +42,8 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
+    if name == "analysis":
+        return import_module("modesplit.analysis")
     if name not in _HOMES:
         raise AttributeError(f"module 'modesplit' has no attribute {name!r}")
     return getattr(import_module(_HOMES[name]), name)

@@ -13,7 +13,7 @@ from modesplit.cases.oscillators import OscillatorCase
 from modesplit.errors import InputError
 from modesplit.experiment import load, resolve
 from modesplit.problems import problem_of
-from modesplit.settings import Section, fields_of, units_of
+from modesplit.settings import fields_of, units_of
 
 DOCS = Path(__file__).parents[2] / "docs"
 
@@ -115,7 +115,6 @@ def test_resolving_plain_numbers_imports_nothing_heavy():
 @pytest.mark.parametrize("case", CASES)
 def test_every_key_is_described_and_documented(case):
     settings = resolve({"case": case})
-    reference = (DOCS / "settings.md").read_text("utf-8")
     # A case that builds on another has that one's parameters too.
     cases = (DOCS / "cases.md").read_text("utf-8")
     names = [name for name, other in CASES.items() if isinstance(CASES[case], type(other))]
@@ -124,7 +123,6 @@ def test_every_key_is_described_and_documented(case):
     own_page = "\n".join(pages)
     for key, field in fields_of(settings):
         assert field.description, key
-        if not isinstance(settings.value(key), Section):
-            page = own_page if key.startswith("parameters.") else reference
+        if key.startswith("parameters."):
             row = rf"^\| `{key}` \|[^|]+\| *{units_of(settings, key) or ''} *\|"
-            assert re.search(row, page, re.MULTILINE), key
+            assert re.search(row, own_page, re.MULTILINE), key

@@ -18,6 +18,7 @@ from modesplit_ensemble.sweep import expand
 DEFAULT = (Path(__file__).parents[2] / "configs" / "default.yaml").read_bytes()
 BLANK = Settings()
 KEYS = [key for key, _ in fields_of(BLANK) if not isinstance(BLANK.value(key), Section)]
+CHECKED_WITH_OTHERS = ("grid.coordinates", "domain.west", "domain.south")
 TEXT = st.text(st.characters(exclude_categories=["Cs"], exclude_characters="\0"), max_size=12)
 NUMBER_LIKE = st.text("0123456789.,-+edD /*^mshk()", max_size=12)
 
@@ -80,7 +81,7 @@ def test_any_value_is_taken_or_its_key_is_named(key, value):
     try:
         accepted = resolve({section: {name: value} if name else value})
     except InputError as error:
-        assert key in str(error) or key == "grid.coordinates"
+        assert key in str(error) or key in CHECKED_WITH_OTHERS
     else:
         assert resolve(accepted.model_dump(mode="json")) == accepted
 

@@ -1,14 +1,22 @@
 """Many runs of modesplit: the sweep, the cluster, the comparison and the command line."""
 
 import os
-from typing import TYPE_CHECKING
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     import xarray
 
+    from modesplit_ensemble import plots
     from modesplit_ensemble.results.advice import Advice
 
-__all__ = ["open_ensemble", "recommend"]
+__all__ = ["open_ensemble", "plots", "recommend"]
+
+
+def __getattr__(name: str) -> Any:
+    if name != "plots":
+        raise AttributeError(f"module 'modesplit_ensemble' has no attribute {name!r}")
+    return import_module("modesplit_ensemble.plots")  # Matplotlib is slow to load.
 
 
 def open_ensemble(folder: str | os.PathLike[str]) -> "xarray.Dataset":

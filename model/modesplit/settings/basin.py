@@ -43,7 +43,9 @@ class Grid(Section):
     @model_validator(mode="after")
     def _require_a_thickness_for_each_layer(self) -> Self:
         if self.thicknesses is not None and len(self.thicknesses) != self.nz:
-            raise ValueError(f"thicknesses has {len(self.thicknesses)} values, but nz is {self.nz}")
+            raise ValueError(
+                f".thicknesses: has {len(self.thicknesses)} values, but nz is {self.nz}"
+            )
         return self
 
 
@@ -72,7 +74,7 @@ class Domain(Section):
     @model_validator(mode="after")
     def _require_ordered_edges(self) -> Self:
         if not self.west < self.east <= self.west + 360:
-            raise ValueError("east must lie beyond west, by at most 360 degrees")
+            raise ValueError(".east: must lie beyond west, by at most 360 degrees")
         if self.south >= self.north:
-            raise ValueError("north must lie beyond south")
+            raise ValueError(".north: must lie beyond south")
         return self

@@ -40,7 +40,9 @@ def _describe(details: ErrorDetails, keys: Sequence[str], outer: list[str]) -> s
         path = [*outer, *(" ".join(str(part).split()) for part in details["loc"])]
         return f"{'.'.join(path)}: unknown key; {_advice(path, keys)}"
     key = ".".join([*outer, *(part for part in details["loc"] if isinstance(part, str))])
-    return f"{key}: {_cause(details)}" if key else _cause(details)
+    cause = _cause(details)
+    # A section that checks its keys against each other starts with ".key: ".
+    return f"{key}: {cause}" if key and not cause.startswith(".") else key + cause
 
 
 def _cause(details: ErrorDetails) -> str:

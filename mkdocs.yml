@@ -1,0 +1,37 @@
+site_name: modesplit
+theme: {name: readthedocs, highlightjs: false}
+use_directory_urls: false
+validation: {omitted_files: warn, unrecognized_links: warn, anchors: warn}
+nav:
+  - index.md
+  - Using it:
+      - your-data.md
+      - ensembles.md
+      - report.md
+      - advice.md
+      - analysis.md
+      - assimilation.md
+      - plugins.md
+      - cluster.md
+      - large-runs.md
+      - interruptions.md
+  - Reference:
+      - experiments.md
+      - settings.md
+      - cases.md
+      - results.md
+      - python.md
+  - The models:
+      - schemes.md
+      - stability.md
+      - claims.md
+      - scheduling.md
+      - ocean.md
+      - nonhydrostatic.md
+      - qg-waves.md
+      - transport.md
+      - oscillators.md
+  - Evidence and design:
+      - verification.md
+      - performance.md
+      - architecture.md

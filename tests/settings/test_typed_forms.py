@@ -66,13 +66,14 @@ def test_typed_sweep_has_the_members_of_the_clean_one(saved):
     clean = """
         case: oscillation
         time: {end: 2}
-        sweep: {time.dt: [0.1, 0.2], time.filter: [ra, raw], time.gamma: [0.05]}
+        sweep: {time.filter: [ra, raw], time.dt: [0.1, 0.2], time.gamma: [0.05]}
     """
     typed = """
         case: Oscillation
         time: {end: 2.d0}
         sweep:
-          time: {dt: [1.d-1, 200 ms], filter: [Robert-Asselin, RAW]}
+          time: {filter: [Robert-Asselin, RAW]}
+          time.dt: {from: 1.d-1, to: 200 ms, count: 2, spacing: LOG}
           time.gamma: 5e-2
     """
     one, other = (build_ensemble(Request(file=saved(text))) for text in (clean, typed))

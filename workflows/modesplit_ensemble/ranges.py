@@ -7,6 +7,7 @@ from typing import Any
 
 from modesplit.ceilings import MEMBERS
 from modesplit.errors import suggestion
+from modesplit.settings.spelling import spelt
 from modesplit.settings.units import Units, read_integer
 
 RANGE_KEYS = ("from", "to", "count", "spacing", "step", "factor")
@@ -30,7 +31,7 @@ def range_values(given: Mapping[Any, Any], units: str | None, whole: bool) -> li
         count = _within_reason(int(_read(given, "count", None, True)))
         if count < 2:
             raise ValueError(f"count: must be at least 2, got {count}")
-        spread = _logarithmic if given.get("spacing") == "log" else _linear
+        spread = _logarithmic if spelt(given.get("spacing"), _SPACINGS) == "log" else _linear
         values = spread(first, last, count)
     return [math.floor(v + 0.5) if whole else float(f"{v:.{_DIGITS}g}") for v in values]
 
@@ -42,7 +43,7 @@ def _check_keys(given: Mapping[Any, Any]) -> None:
     if not {"from", "to"} <= given.keys() or len({"count", "step", "factor"} & given.keys()) != 1:
         raise ValueError("a range needs 'from', 'to', and one of 'count', 'step' and 'factor'")
     implied = "log" if "factor" in given else "linear"
-    if (spacing := given.get("spacing", implied)) not in _SPACINGS:
+    if (spacing := spelt(given.get("spacing", implied), _SPACINGS)) not in _SPACINGS:
         raise ValueError(f"spacing: {spacing!r} is not valid; {suggestion(spacing, _SPACINGS)}")
     if spacing != implied and "count" not in given:
         raise ValueError("spacing: 'step' makes a linear range, and 'factor' a logarithmic one")

@@ -23,6 +23,7 @@ OTHER_NAMES = {
     **{f"ab{order}": (f"Adams-Bashforth {order}",) for order in (2, 3)},
     **{f"rk{order}": (f"Runge-Kutta {order}",) for order in (2, 3, 4)},
     **{grid: (f"{grid}-grid", f"Arakawa {grid}") for grid in "AC"},
+    "log": ("logarithmic",),
     "zstar": ("z*",),
     "centered2": ("centred2",),
     "factorisation": ("factorization",),

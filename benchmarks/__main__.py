@@ -7,7 +7,17 @@ import time
 from pathlib import Path
 
 from benchmarks.bench import CAN_PIN, Bench, MeasurementError
-from benchmarks.rows import ensemble, memory, parallel, scale, spectral, speed, starting, steppers
+from benchmarks.rows import (
+    adjoint,
+    ensemble,
+    memory,
+    parallel,
+    scale,
+    spectral,
+    speed,
+    starting,
+    steppers,
+)
 
 USUAL_ROWS = {
     "speed": speed.against_veros,
@@ -25,6 +35,7 @@ USUAL_ROWS = {
     "float32": speed.single_precision,
     "steppers": steppers.time_to_solution,
     "qg_waves": spectral.eddies_with_waves,
+    "gradient": adjoint.gradient_cost,
 }
 # These take minutes more, and run only if they are named.
 ROWS = USUAL_ROWS | {"overhead": ensemble.overhead, "scale": scale.growth}

@@ -33,6 +33,8 @@ EXPANDED_BYTES = Ceiling("MODESPLIT_MAX_EXPANDED_BYTES", 2_000_000, "bytes")
 MEMBERS = Ceiling("MODESPLIT_MAX_MEMBERS", 50_000, "members")
 RECORDS = Ceiling("MODESPLIT_MAX_RECORDS", 10**6, "times")
 STEPS = Ceiling("MODESPLIT_MAX_STEPS", 10**10, "steps")
+OBSERVATIONS = Ceiling("MODESPLIT_MAX_OBSERVATIONS", 10**7, "observations")
+TABLE_BYTES = Ceiling("MODESPLIT_MAX_TABLE_BYTES", 200_000_000, "bytes")
 
 
 def chosen(variable: str) -> int | None:

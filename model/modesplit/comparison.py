@@ -21,8 +21,12 @@ Member = str | os.PathLike[str] | xr.Dataset
 
 
 def has_exact_solution(settings: Settings) -> bool:
-    """Whether the case has a formula that holds under these settings. None knows a perturbation."""
-    return not settings.perturbation.amplitude and problem_of(settings).has_exact_solution()
+    """Whether the case has a formula that holds under these settings. None knows another start."""
+    return not _starts_elsewhere(settings) and problem_of(settings).has_exact_solution()
+
+
+def _starts_elsewhere(settings: Settings) -> bool:
+    return bool(settings.perturbation.amplitude) or settings.assimilation.is_on
 
 
 def distances(member: Member, reference: Member | None) -> dict[str, Distance]:
@@ -31,7 +35,7 @@ def distances(member: Member, reference: Member | None) -> dict[str, Distance]:
     centred = False
     if reference is None:
         exact = [problem.exact(moment) for moment in (0.0, time)]
-        if exact[0] is None or exact[1] is None or problem.settings.perturbation.amplitude:
+        if exact[0] is None or exact[1] is None or _starts_elsewhere(problem.settings):
             raise ValueError("these settings have no exact solution")
         theirs = [exact[0], exact[1]]
     else:

@@ -18,7 +18,7 @@ from modesplit.settings.schemes import leaves_leapfrog
 from modesplit.settings.spelling import spelt
 
 ENSEMBLE_KEYS = ("sweep", "reference", "analysis")
-_FILE_KEYS = ("domain.bathymetry", "initial.file", "forcing.file")
+_FILE_KEYS = ("domain.bathymetry", "initial.file", "forcing.file", "assimilation.observations")
 _BLANK = Settings()
 
 

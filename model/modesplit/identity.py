@@ -34,8 +34,12 @@ def run_key(settings: Settings) -> str:
 
 
 def checkpoint_key(settings: Settings) -> str:
-    """Equal for runs of the same code that differ only in where they end."""
-    return _hash({**effective_values(settings), "time.end": None, "code": code_hash()})
+    """Equal for runs of the same code that differ only in where they end.
+
+    Not if they assimilate, since the end then decides the start.
+    """
+    end = settings.time.end if settings.assimilation.is_on else None
+    return _hash({**effective_values(settings), "time.end": end, "code": code_hash()})
 
 
 def scheme_key(settings: Settings) -> str:

@@ -18,6 +18,7 @@ from modesplit.problems import kind_of, problem_of
 from modesplit.ranks import ALONE, Team
 from modesplit.room import require_disk, require_memory, require_room_to_plan
 from modesplit.settings import FreeSurface, Output, Settings, Time
+from modesplit.settings.assimilation import Assimilation
 
 __all__ = [
     "Plan",
@@ -86,6 +87,12 @@ def _plan(settings: Settings, team: Team) -> Plan:
     memory += _COPIES_FOR_MEANS * 8 * written if edges else 0
     dt = timeline.longest_step
     limits = problem.limits(dt)
+    if settings.assimilation.is_on:
+        from modesplit.assimilation.needs import needs_of
+
+        needs = needs_of(problem, timeline.steps, dt)
+        memory, disk = memory + needs.memory_bytes, disk + needs.disk_bytes
+        limits["assimilation"] = needs.description
     return Plan(problem.cells, timeline.steps, dt, times, memory, disk, limits, edges, series)
 
 
@@ -122,9 +129,9 @@ def reference_settings(settings: Settings, dt: float, courant: float | None = No
 
 def refined_settings(settings: Settings, factor: int) -> Settings:
     """The same run with finer cells and steps. A direction with one cell keeps it."""
-    if files := input_files(settings):
+    if files := [key for key in input_files(settings) if not key.startswith("assimilation.")]:
         raise InputError(
-            f"reference.refine: a finer run would make other fields of {next(iter(files))} "
+            f"reference.refine: a finer run would make other fields of {files[0]} "
             "than the runs that it is to judge; remove one of the two"
         )
     counts = {name: getattr(settings.grid, name) for name in ("nx", "ny", "nz")}
@@ -138,7 +145,7 @@ def as_analysed(settings: Settings) -> Settings:
     """In double precision, and without what acts at the start or between the steps."""
     fixed = {"mass_fixer": False, "courant": None, "physics_interval": None}
     plain = settings.changed(time=fixed, perturbation={"amplitude": 0.0})
-    return plain.model_copy(update={"precision": "float64"})
+    return plain.model_copy(update={"precision": "float64", "assimilation": Assimilation()})
 
 
 def kernel_key(settings: Settings) -> Hashable:
@@ -150,7 +157,7 @@ def kernel_key(settings: Settings) -> Hashable:
     kinds = tuple(
         (key, _kind(value))
         for key, value in effective_values(settings).items()
-        if not key.startswith(("output.", "perturbation."))
+        if not key.startswith(("output.", "perturbation.", "assimilation."))
     )
     return kinds, timeline.shortest_step == timeline.longest_step
 

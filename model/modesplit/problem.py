@@ -161,6 +161,10 @@ class Problem(ABC):
         """The fields that a perturbation changes unless it names its own."""
         return self.compared
 
+    def wet(self, name: str) -> np.ndarray:
+        """Which of a compared field's own points are free to change."""
+        return np.ones([len(self.axes[axis]) for axis in self.dimensions[name]], bool)
+
     @abstractmethod
     def work_weights(self) -> dict[Operation, float]:
         """The cost of each operation on the whole grid. The plainest move costs 1 a cell."""

@@ -117,12 +117,23 @@ def _write(
     with ExitStack() as stack, np.errstate(all="ignore"):
         with team.refusing_together():
             file = stack.enter_context(writing(path)) if team.leads else None
+        fit = None
+        if settings.assimilation.is_on:
+            from modesplit.assimilation.fitting import fit_start
+
+            # The run that follows is a small part of the work.
+            fit, progress = fit_start(settings, threads, log, progress, stop), _unheard
         with hearing_notes() as notes:
-            simulation = Simulation(settings, threads, team)
+            simulation = Simulation(settings, threads, team, fit.increments if fit else None)
         for line in notes:
             log(line)
+        simulation.reason = fit.reason if fit else ""
         history = History(file, path, simulation.problem)
-        return Loop(simulation, history, log, processes, scheduled, checkpoints).run(progress, stop)
+        loop = Loop(simulation, history, log, processes, scheduled, checkpoints)
+        outcome = loop.run(progress, stop)
+        if fit:
+            history.add_assimilation(fit.results)
+        return outcome
 
 
 def _unheard(_news: object) -> None:

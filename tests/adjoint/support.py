@@ -56,7 +56,7 @@ class Trial:
             return {
                 name: SIZES.get(name, 1.0) ** power
                 * random.standard_normal(places.shape)
-                * linearised.wet(name)
+                * self.window.problem.wet(name)
                 for name, places in self.places.items()
             }
 

@@ -40,9 +40,5 @@ class Linearised(ABC):
     def places(self, name: str) -> np.ndarray:
         """Where each of a field's own points lies in a state's flattened values."""
 
-    def wet(self, name: str) -> np.ndarray:
-        """Which of those points are free to change."""
-        return np.ones(self.places(name).shape, bool)
-
     def complete(self, change: np.ndarray) -> None:  # noqa: B027
         """Derive the rest of a state's change from its own points."""

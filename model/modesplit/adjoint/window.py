@@ -7,11 +7,16 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from modesplit.adjoint.parts import Entry
-from modesplit.adjoint.supported import linearised
+from modesplit.adjoint.linearised import Linearised
+from modesplit.adjoint.ocean.linearised import OceanLinearised
+from modesplit.adjoint.oscillators import OscillatorLinearised
+from modesplit.adjoint.transport import TransportLinearised
+from modesplit.ocean.model import OceanModel
+from modesplit.oscillators.problem import OscillatorProblem
 from modesplit.adjoint.tape import Tape
 from modesplit.driver.simulation import Simulation
 from modesplit.driver.timeline import step_times
-from modesplit.problem import Fields
+from modesplit.problem import Fields, Model, Problem
 from modesplit.settings import Settings
 from modesplit.stepping.steppers import make_stepper
 
@@ -34,16 +39,16 @@ class Window:
     def __init__(self, settings: Settings, threads: int = 1) -> None:
         simulation = Simulation(settings, threads)
         self.problem, self._model = simulation.problem, simulation.model
-        self.linearised = linearised(self.problem, self._model)
+        self.linearised = _linearised(self.problem, self._model)
         self._tape = Tape(self._model.equations, self.linearised)
         start = self._tape.taped(simulation.stepper.state)
         self._stepper: Any = make_stepper(self._tape, start, settings.time)
-        self.times, self._lengths, self._events = step_times(settings)
-        self.stretch = math.ceil(math.sqrt(len(self._lengths)))
+        self.times, self.lengths, self._events = step_times(settings)
+        self.stretch = math.ceil(math.sqrt(len(self.lengths)))
         self._origin = self._checkpoint(None)
         self._checkpoints: dict[int, _Checkpoint] = {}
         self._points = {
-            name: (self.linearised.places(name), self.linearised.wet(name))
+            name: (self.linearised.places(name), self.problem.wet(name))
             for name in self.problem.compared
         }
 
@@ -51,7 +56,7 @@ class Window:
         """Run from the settings' start plus some increments, and visit every level."""
         stepper = self._begin(increments)
         visit(0, stepper.state.values.reshape(-1))
-        for number in range(len(self._lengths)):
+        for number in range(len(self.lengths)):
             if number % self.stretch == 0:
                 self._checkpoints[number] = self._checkpoint(self._checkpoints.get(number))
             self._step(number)
@@ -64,7 +69,7 @@ class Window:
         self._add(changes, stepper.state.dual)
         self.linearised.complete(stepper.state.dual)
         visit(0, stepper.state.dual.reshape(-1))
-        for number in range(len(self._lengths)):
+        for number in range(len(self.lengths)):
             for entry in self._taped_step(number, transposed=False):
                 entry()
             visit(number + 1, stepper.state.dual.reshape(-1))
@@ -78,7 +83,7 @@ class Window:
         for first in sorted(self._checkpoints, reverse=True):
             self._restore(self._checkpoints[first])
             opening, taped = self._duals(), []
-            for number in range(first, min(first + self.stretch, len(self._lengths))):
+            for number in range(first, min(first + self.stretch, len(self.lengths))):
                 taped.append((number + 1, self._taped_step(number, True), stepper.state.dual))
             # The same arrays serve again, but in other roles.
             self._tape.clear_duals()
@@ -104,7 +109,7 @@ class Window:
             rows.reshape(-1)[places] += values * wet
 
     def _step(self, number: int) -> None:
-        self._stepper.step(self._lengths.item(number))
+        self._stepper.step(self.lengths.item(number))
         if self._events[number]:
             self._stepper.state.time = self.times.item(number + 1)
 
@@ -132,3 +137,11 @@ class Window:
         self._stepper.restore(checkpoint.snapshot)
         for values, kept in zip(self._stepper.arrays(), checkpoint.arrays, strict=True):
             np.copyto(values, kept)
+
+
+def _linearised(problem: Problem, model: Model) -> Linearised:
+    if isinstance(model, OceanModel):
+        return OceanLinearised(model, problem.compared)
+    if isinstance(problem, OscillatorProblem):
+        return OscillatorLinearised(problem.system, problem.settings.time)
+    return TransportLinearised(problem.settings)

@@ -5,6 +5,7 @@ from functools import cache
 from typing import Any
 
 from modesplit import plugins
+from modesplit.adjoint.refusals import reason_against_adjoint
 from modesplit.cases import CASES
 from modesplit.cases.base import Case
 from modesplit.experiment import input_files, resolve
@@ -14,6 +15,7 @@ from modesplit.settings import Section, Settings
 BOOKKEEPING = frozenset({"name", "output.directory", "checkpoint.interval"})
 _STAGGERED = ("euler", "leapfrog", "rk2")
 _PATTERN = ("perturbation.seed", "perturbation.fields", "perturbation.waves")
+_TWIN = ("assimilation.seed", "assimilation.observation_count", "assimilation.observation_interval")
 _MULTISTEP = ("leapfrog", "ab2", "ab3", "lf_am3")
 
 
@@ -60,12 +62,19 @@ def skip_reason(settings: Settings) -> str | None:
         return f"time.courant: the formula of {time.stepper} holds only for equal steps"
     if output.mean_interval is not None and output.variables == ():
         return "output.mean_interval: output.variables is empty, so there is no field to average"
+    if settings.assimilation.is_on and (reason := reason_against_adjoint(settings)):
+        return reason
     return CASES[settings.case].skip_reason(settings)
 
 
 def _without_effect(settings: Settings) -> set[str]:
     time, ignored = settings.time, CASES[settings.case].keys_without_effect(settings)
+    fitting = settings.assimilation
     effective = {
+        "assimilation": fitting.is_on,
+        "assimilation.correlation_length": "grid" not in ignored,
+        "assimilation.start": fitting.observations is not None,
+        **dict.fromkeys(_TWIN, fitting.observations is None),
         **dict.fromkeys(_PATTERN, settings.perturbation.amplitude > 0),
         "data": bool(input_files(settings)),
         "time.chi": time.stepper == "ab2",

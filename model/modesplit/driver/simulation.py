@@ -3,6 +3,7 @@
 import time
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
+from itertools import chain
 from typing import Any
 
 import numba
@@ -24,13 +25,20 @@ _STEPS_BETWEEN_INSPECTIONS = 8
 class Simulation:
     """Takes the steps that it is given. `reason` says why it must stop, once it must."""
 
-    def __init__(self, settings: Settings, threads: int, team: Team = ALONE) -> None:
+    def __init__(
+        self,
+        settings: Settings,
+        threads: int,
+        team: Team = ALONE,
+        added: Mapping[str, np.ndarray] | None = None,
+    ) -> None:
+        """Fields that are `added` to the start come after the settings' own perturbation."""
         if threads > 1:
             numba.set_num_threads(min(threads, numba.config.NUMBA_NUM_THREADS))
         self.settings, self.problem = settings, problem_of(settings, team)
         self.model = self.problem.build(threads)
         start = self.model.start()
-        for name, increment in increments(self.problem):
+        for name, increment in chain(increments(self.problem), (added or {}).items()):
             self.model.add_to_field(start, name, increment)
         self.stepper = make_stepper(self.model.equations, start, settings.time)
         self.work: Counter[Operation] = Counter()

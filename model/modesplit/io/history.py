@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from itertools import chain, product
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import netCDF4
 import numpy as np
@@ -18,7 +18,7 @@ import psutil
 from modesplit.errors import InputError
 from modesplit.io.conventions import DATED_TIME, provenance
 from modesplit.io.failures import explaining_failure
-from modesplit.io.variables import VARIABLES, axis_attributes
+from modesplit.io.variables import VARIABLES, Variable, axis_attributes
 from modesplit.problem import Problem
 from modesplit.ranks import Piece
 
@@ -31,9 +31,18 @@ COMPARED_GROUP = "compared"
 RECORD_AXIS, MEAN_AXIS, SERIES_AXIS = TIME_AXES = ("time", "time_mean", "time_series")
 MEAN_BOUNDS, BOUNDS_DIMENSION = f"{MEAN_AXIS}_bounds", "bounds"
 MEAN_METHOD = f"{MEAN_AXIS}: mean"
+ASSIMILATION_ATTRIBUTE = "assimilation_variables"
 _BLOCK_POINTS = 2**21
 _HOST = re.sub(r"\W", "-", socket.gethostname())
 Place = tuple[int, int]  # A record, and an index along the next axis.
+
+
+class Result(NamedTuple):
+    """A variable that is written whole, and has none of the time axes."""
+
+    dimensions: tuple[str, ...]
+    values: Any
+    described: Variable
 
 
 def time_attributes(axis: str) -> dict[str, Any]:
@@ -128,6 +137,23 @@ class History:
             for name, value in measures.items():
                 self._create(self._file, name, (), "f8")[...] = value
             self._file.setncatts({**header, **attributes, "measures": " ".join(measures)})
+
+    def add_assimilation(self, results: Mapping[str, Result]) -> None:
+        """After `describe`. Scalars join the measures, and an attribute lists the others."""
+        assert self._file is not None
+        file, measures = self._file, [name for name, own in results.items() if not own.dimensions]
+        with explaining_failure(self.path):
+            for name, (dimensions, values, described) in results.items():
+                for axis, size in zip(dimensions, np.shape(values), strict=True):
+                    if axis not in file.dimensions:
+                        file.createDimension(axis, size)
+                fill = None if dimensions == (name,) else np.nan
+                variable = file.createVariable(name, "f8", dimensions, fill_value=fill)
+                variable.setncatts(described.attributes())
+                variable[...] = values
+            others = (name for name in results if name not in measures)
+            listed = {"measures": [file.measures, *measures], ASSIMILATION_ATTRIBUTE: others}
+            file.setncatts({key: " ".join(names) for key, names in listed.items()})
 
     def _add(self, axis: str, record: int, name: str, value: Any) -> None:
         precision = self._precision if np.ndim(value) and name != MEAN_BOUNDS else "f8"

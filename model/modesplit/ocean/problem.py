@@ -90,6 +90,10 @@ class OceanProblem(Problem):
     def perturbed_by_default(self) -> tuple[str, ...]:
         return ("temperature",)
 
+    def wet(self, name: str) -> np.ndarray:
+        own = self.geometry.own_points(name, self.geometry.volume_of(name) > 0)
+        return own[0] if name == "eta" else own
+
     def work_weights(self) -> dict[Operation, float]:
         return work_weights(self.settings, tracers=len(self.compared) - 3)
 

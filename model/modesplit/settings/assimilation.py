@@ -65,13 +65,18 @@ class Assimilation(Section):
         default=None,
         description="Table, NetCDF or Zarr file of observations; null makes a twin experiment.",
     )
+    start: str | None = Field(
+        default=None,
+        description="Date at which the run starts, as 2001-12-30 06:00, for observations with "
+        "dates; null is the date from which the file's times count.",
+    )
     observation_error: Deviations = Field(
         default=None,
         description="Standard deviation of the observations, by field or for all, where the file "
         "gives none. A twin observes these fields; null is a hundredth of background_error there.",
     )
     observation_count: Integer = Field(
-        default=1000, gt=0, le=10**7, description="A twin's observations of each field."
+        default=1000, gt=0, description="A twin's observations of each field."
     )
     observation_interval: Schedule | None = Field(
         default=None,

@@ -13,7 +13,7 @@ from modesplit.ranks import Block, Team
 from modesplit.settings import Settings
 from modesplit.transport import gaussian, relevance
 from modesplit.transport.directions import advection_is_stiff, directions_of
-from modesplit.transport.limits import describe_limits
+from modesplit.transport.limits import describe_limits, limiting_rate
 from modesplit.work import Operation
 
 # Time levels, tendencies, the transforms' temporaries, and the records kept for comparison.
@@ -72,10 +72,12 @@ class TransportProblem(Problem):
         explicit = mixing * settings.time.end <= _MOST_EXPLICIT_DIFFUSION_TIMES
         stiff = "explicit" if explicit else "integrating_factor"
         courant = min(settings.time.courant or 1.0, 1.0)
-        return {
-            "time": {"stepper": "rk4", "stiff": stiff, "courant": courant},
-            "parameters": {"stiff_advection": False},
-        }
+        time, parameters = {"stepper": "rk4", "stiff": stiff}, {"stiff_advection": False}
+        steps: dict[str, float] = {"courant": courant}
+        if settings.assimilation.is_on:  # The adjoint needs fixed steps; the rate never changes.
+            rate = limiting_rate(settings.changed(time=time, parameters=parameters))
+            steps = {"dt": min(settings.time.dt, courant / rate if rate else math.inf)}
+        return {"time": {**time, **steps}, "parameters": parameters}
 
     def start(self) -> np.ndarray:
         """The tracer at time zero, from the file if there is one."""

@@ -58,7 +58,8 @@ def dispersion(comparison: xr.Dataset) -> Figure:
 
 def fields(comparison: xr.Dataset, name: str) -> Figure:
     """A field, side by side for the staggerings. Of a history, it shows the last time."""
-    return render([planes.side_by_side(Layout(comparison), name)])
+    layout = Layout(comparison)
+    return render([planes.side_by_side(layout, name, layout.pair)])
 
 
 def overview(comparison: xr.Dataset) -> Figure:

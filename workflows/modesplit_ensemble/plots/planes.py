@@ -9,10 +9,11 @@ import xarray as xr
 from matplotlib.colors import Colormap, ListedColormap
 from matplotlib.figure import FigureBase
 
+from modesplit.assimilation.quantities import SENSITIVITY_SUFFIX
 from modesplit.errors import InputError, suggestion
 from modesplit.io.history import TIME_AXES
 from modesplit_ensemble.plots import canvas
-from modesplit_ensemble.plots.layout import SPACE, Layout, readable_units
+from modesplit_ensemble.plots.layout import SPACE, Layout, Point, readable_units
 from modesplit_ensemble.results.alignment import INDEX_SUFFIX
 from modesplit_ensemble.results.wording import duration
 
@@ -34,6 +35,8 @@ def choose_plane(sizes: Mapping[str, int]) -> tuple[dict[str, int], str]:
 
 def colour_map_name(name: str, units: str) -> str:
     """One of cmocean's. `SIGNED` is to be centred on zero."""
+    if name.endswith(SENSITIVITY_SUFFIX):
+        return SIGNED
     return _BY_NAME.get(name.removesuffix("_mean"), _COLOUR_MAPS.get(units, SIGNED))
 
 
@@ -50,7 +53,7 @@ def scaled_axis(name: str, values: np.ndarray, units: str) -> tuple[np.ndarray, 
     return values, f"{name[0]} ({readable_units(units)})"
 
 
-def side_by_side(layout: Layout, name: str) -> canvas.Chart:
+def side_by_side(layout: Layout, name: str, across: str | None) -> canvas.Chart:
     names = [str(n) for n, each in layout.data.data_vars.items() if _space(layout, each)]
     if name not in names:
         advice = suggestion(name, names) if names else "it holds none"
@@ -58,7 +61,7 @@ def side_by_side(layout: Layout, name: str) -> canvas.Chart:
     field = layout.data[name]
     cut, where = choose_plane({axis: field.sizes[axis] for axis in _space(layout, field)})
     cut |= {str(axis): -1 for axis in field.dims if _plain(axis) in TIME_AXES}
-    points = canvas.thinned(layout.points([layout.pair]), _MOST_PANELS)
+    points = canvas.thinned(layout.points([across]), _MOST_PANELS)
     planes = [field.isel(layout.focus | point | cut).compute() for point in points]
     units = layout.units(name)
     colours = colour_map_name(name, units)
@@ -74,10 +77,7 @@ def side_by_side(layout: Layout, name: str) -> canvas.Chart:
         for axes, point, plane in zip(row, points, planes, strict=True):
             coordinates = [plane[_plain(axis)] for axis in reversed(plane.dims)]
             scaled = [scaled_axis(str(c.name), c.to_numpy(), c.units) for c in coordinates]
-            status = layout.values("status", layout.focus | point).item()
-            canvas.set_title(
-                axes, layout.describe(point) + ("" if status == "ok" else f" ({status})")
-            )
+            canvas.set_title(axes, panel_title(layout, point))
             for axis, (_, text) in zip((axes.xaxis, axes.yaxis), scaled, strict=False):
                 canvas.set_label(axis, text, None)
             if not np.isfinite(scaled[0][0]).all():
@@ -91,10 +91,16 @@ def side_by_side(layout: Layout, name: str) -> canvas.Chart:
         if meshes := [mesh for axes in row for mesh in axes.collections]:
             canvas.set_label(figure.colorbar(meshes[0], ax=row).ax.yaxis, label, units)
 
-    held = {n: layout.focus[n] for n in layout.varied if n != layout.pair}
+    held = {n: layout.focus[n] for n in layout.varied if n != across}
     times = [float(planes[0][axis]) for axis in TIME_AXES if axis in planes[0].coords]
     words = [layout.describe(held), *(f"time = {duration(time)}" for time in times[:1])]
     return canvas.Chart(draw, 4.3, "The panels share one scale.", ", ".join(filter(None, words)))
+
+
+def panel_title(layout: Layout, point: Point) -> str:
+    """Its settings, and its status unless that is ok."""
+    status = layout.values("status", layout.focus | point).item()
+    return layout.describe(point) + ("" if status == "ok" else f" ({status})")
 
 
 def _space(layout: Layout, array: xr.DataArray) -> list[str]:

@@ -13,7 +13,7 @@ from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 
 from modesplit_ensemble.folder import ResultsFolder
-from modesplit_ensemble.plots import canvas, front, limits, measures, orders, waves
+from modesplit_ensemble.plots import assimilation, canvas, front, limits, measures, orders, waves
 from modesplit_ensemble.plots.layout import Layout
 from modesplit_ensemble.report.frames import collect_frames
 from modesplit_ensemble.report.table import tabulate
@@ -22,6 +22,9 @@ from modesplit_ensemble.report.table import tabulate
 _PAGE_BYTES = 7_000_000
 _LARGEST_VECTOR_BYTES = 300_000
 _CHARTS = {
+    "Assimilation": assimilation.minimisation,
+    "Sensitivity in time": assimilation.sensitivity_in_time,
+    "Sensitivity to the start": assimilation.sensitivity_field,
     "Stability": limits.stability,
     "Convergence": orders.convergence,
     "Error against cost": front.cost,

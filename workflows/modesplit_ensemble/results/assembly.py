@@ -12,6 +12,7 @@ from modesplit.io.history import BOUNDS_DIMENSION, FORMAT_VERSION, SERIES_AXIS, 
 from modesplit.io.variables import VARIABLES, WAVENUMBER_AXIS
 from modesplit_ensemble.ensemble import Ensemble
 from modesplit_ensemble.results import alignment
+from modesplit_ensemble.results.assimilation import with_assimilation
 from modesplit_ensemble.results.digest import Digest, Quantity
 from modesplit_ensemble.results.errors import (
     Errors,
@@ -53,6 +54,7 @@ def assemble(
     taken = {*_ALWAYS_TAKEN, *error_names(errors)}
     for digest in digests.values():
         taken.update(digest.measures, digest.series, digest.fields, digest.coordinates)
+        taken.update(map(str, digest.assimilation.variables if digest.assimilation else ()))
     names = alignment.dimension_names(sweep.axes, taken)
     sizes = dict(zip(names, sweep.shape, strict=True))
     members = {index: point.member for index, point in ensemble.points.items() if point.member}
@@ -81,7 +83,9 @@ def assemble(
         table = alignment.stack_padded(rows, sweep.shape, time.shape[-1])
         variables[name] = xr.Variable((*names, time.dims[-1]), table, _attributes(found))
     variables |= replica_statistics(variables, names)
-    return _with_findings(ensemble, variables, coordinates, findings, sizes)
+    comparison = _with_findings(ensemble, variables, coordinates, findings, sizes)
+    fits = {index: own.assimilation for index, own in digests.items() if own.assimilation}
+    return with_assimilation(comparison, fits, sizes)
 
 
 def assemble_analysis(ensemble: Ensemble, findings: Mapping[Index, Findings]) -> xr.Dataset:

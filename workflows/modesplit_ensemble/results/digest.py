@@ -8,8 +8,9 @@ import numpy as np
 import xarray as xr
 
 from modesplit.comparison import at_centres
-from modesplit.io.history import MEAN_BOUNDS, TIME_AXES
+from modesplit.io.history import ASSIMILATION_ATTRIBUTE, MEAN_BOUNDS, TIME_AXES
 from modesplit_ensemble.ensemble import Member
+from modesplit_ensemble.results.assimilation import compared_part, space_of
 from modesplit_ensemble.results.times import planned_times
 
 # The attribute that holds the cell_methods of a final field which is a time mean.
@@ -47,6 +48,7 @@ class Digest:
     series: dict[str, Quantity] = field(default_factory=dict)
     fields: dict[str, FieldOutline] = field(default_factory=dict)
     coordinates: dict[str, Quantity] = field(default_factory=dict)
+    assimilation: xr.Dataset | None = None
 
     @property
     def ok(self) -> bool:
@@ -66,6 +68,10 @@ def digest_of(history: xr.Dataset, member: Member, room_bytes: int) -> Digest:
         digest.measures[sys.intern(name)] = _quantity(history.variables[name])
     for name, attributes in _MEASURES_IN_ATTRIBUTES.items():
         digest.measures[name] = Quantity((), float(history.attrs[name]), attributes)
+    if names := history.attrs.get(ASSIMILATION_ATTRIBUTE, "").split():
+        digest.assimilation = own = compared_part(history, names)
+        digest.coordinates |= {name: _quantity(own.variables[name]) for name in space_of(own)}
+        history = history.drop_vars(names)
     fields = {}
     for name in map(sys.intern, map(str, history.data_vars)):
         variable = history.variables[name]

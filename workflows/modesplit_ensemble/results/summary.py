@@ -19,6 +19,8 @@ _SHOWN = {
     "error": ("error", ".2e"),
     "time_error": ("time_error", ".2e"),
     "order": ("order", ".2f"),
+    "analysis_error": ("analysis", ".2e"),
+    "sensitivity_noise": ("noise", ".2e"),
     "stepping_seconds": ("seconds", ".2f"),
 }
 _MOST_ROWS = 60

@@ -55,13 +55,7 @@ class OceanLinearised(Linearised):
 
     def places(self, name: str) -> np.ndarray:
         first = self.varied[self._names.index(name)] * self.plane.size
-        return self._own(name, first + np.arange(self.plane.size)[None])
-
-    def wet(self, name: str) -> np.ndarray:
-        return self._own(name, self._geometry.volume_of(name) > 0)
-
-    def _own(self, name: str, field: np.ndarray) -> np.ndarray:
-        own = self._geometry.own_points(name, field)
+        own = self._geometry.own_points(name, first + np.arange(self.plane.size)[None])
         return own[0] if name == "eta" else own
 
     def _linearise_move(
@@ -76,7 +70,9 @@ class OceanLinearised(Linearised):
         """`roles` say which of the states are the start, the centre, the lagged and the result."""
         states = [Operand(self.varied) for _ in range(max(roles) + 1)]
         new, *earlier = (Operand(self._rate_rows.varied) for _ in weights)
-        terms = Terms(weights[0], new if lasting else None, [*zip(weights[1:], earlier, strict=True)])
+        terms = Terms(
+            weights[0], new if lasting else None, [*zip(weights[1:], earlier, strict=True)]
+        )
         start, centre, lagged = (Level.of(states[role], self._rows) for role in roles[:3])
         calculation, source = Calculation(), Operand(())
         fluxes = surface_fluxes(source, self._fluxes)

@@ -101,7 +101,9 @@ class Moves:
         basin, physics, flow = self.basin, self._settings.physics, stage.lagged.flow
 
         def mean(index: int, own: Expression) -> Expression:
-            return own if self._settings.time.stiff == "explicit" else stage.terms.summed(index, own)
+            return (
+                own if self._settings.time.stiff == "explicit" else stage.terms.summed(index, own)
+            )
 
         stretch, rates = basin.stretch(mean(self._rows.eta, stage.centre.eta)), []
         for direction, volumes in enumerate(basin.velocity_volumes):

@@ -65,9 +65,7 @@ class Basin:
         """−g ∇η."""
         return -self._gravity * self.gradient(direction, eta - eta.at(-self.offsets[direction]))
 
-    def turning(
-        self, direction: int, flow: Pair, rotation: Expression | None = None
-    ) -> Expression:
+    def turning(self, direction: int, flow: Pair, rotation: Expression | None = None) -> Expression:
         """fv or −fu, or the same with another rate in place of f."""
         own = self.components[direction]
         rotation = own.rotation if rotation is None else rotation

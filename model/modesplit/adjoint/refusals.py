@@ -1,14 +1,10 @@
 """The set-ups that have an adjoint. All others are refused by name."""
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from modesplit.cases import CASES
 from modesplit.cases.base import OceanCase
-from modesplit.problem import Model, Problem
 from modesplit.settings import Settings
-
-if TYPE_CHECKING:
-    from modesplit.adjoint.linearised import Linearised
 
 _KINDS = ("OceanProblem", "OscillatorProblem", "TransportProblem")
 _SMOOTH_SCHEMES = ("centered2", "upwind1", "upwind3")
@@ -46,21 +42,6 @@ def reason_against_adjoint(settings: Settings) -> str | None:
         if settings.value(key) not in values and not {key, key.partition(".")[0]} & idle
     ]
     return ". ".join(faults) or None
-
-
-def linearised(problem: Problem, model: Model) -> "Linearised":
-    """The linearised equations of a run that has an adjoint."""
-    from modesplit.adjoint.ocean.linearised import OceanLinearised
-    from modesplit.adjoint.oscillators import OscillatorLinearised
-    from modesplit.adjoint.transport import TransportLinearised
-    from modesplit.ocean.model import OceanModel
-    from modesplit.oscillators.problem import OscillatorProblem
-
-    if isinstance(model, OceanModel):
-        return OceanLinearised(model, problem.compared)
-    if isinstance(problem, OscillatorProblem):
-        return OscillatorLinearised(problem.system, problem.settings.time)
-    return TransportLinearised(problem.settings)
 
 
 def _typed(value: Any) -> str:

@@ -1,0 +1,1 @@
+"""Reading observations from tables, and from NetCDF or Zarr."""

@@ -39,9 +39,9 @@ def measure(document: dict[str, Any]) -> dict[str, float]:
         return _seconds(lambda: [stepper.step(settings.time.dt) for _ in range(steps)])
 
     forward()
-    first = _seconds(gradient)
+    gradient()
     runs, gradients = zip(*((forward(), _seconds(gradient)) for _ in range(_REPEATS)), strict=True)
-    return {"forward": min(runs), "gradient": min(gradients), "compiling": first - min(gradients)}
+    return {"forward": min(runs), "gradient": min(gradients)}
 
 
 if __name__ == "__main__":

@@ -47,7 +47,7 @@ def settings_of(document, **changes):
 class Trial:
     """A random start, a random direction, and a random linear function of every time level."""
 
-    def __init__(self, settings):
+    def __init__(self, settings, current=0.0):
         self.settings, self.window = settings, Window(settings)
         linearised, random = self.window.linearised, np.random.default_rng(1)
         self.places = {name: linearised.places(name) for name in self.window.problem.compared}
@@ -61,6 +61,8 @@ class Trial:
             }
 
         self.start, self.direction = draw(1), draw(1)
+        for name, sign in (("u", 1), ("v", -1)) if current else ():
+            self.start[name] += sign * current * self.window.problem.wet(name)
         self.weights = [draw(-1) for _ in self.window.times]
 
     def tangent(self):
@@ -113,9 +115,9 @@ def vector(levels):
     return np.nan_to_num(np.concatenate([np.ravel(f) for each in levels for f in each.values()]))
 
 
-def assert_exact(settings, linear=False):
+def assert_exact(settings, linear=False, current=0.0):
     """A remainder of second order, over the change of first order, falls with the distance."""
-    trial = Trial(settings)
+    trial = Trial(settings, current)
     assert trial.mismatch() < 1e-12
     far, near = trial.remainders()
     if linear:

@@ -13,6 +13,7 @@ from tests.adjoint.support import (
     label,
     settings_of,
 )
+from tests.plugins.test_formulas import COPIES
 
 from modesplit.adjoint.calculus import derivatives
 from modesplit.adjoint.calculus.expressions import ZERO
@@ -75,8 +76,6 @@ OCEANS = {
     "channel_in_y": {"domain": WALLS | {"y_boundary": "periodic"}, "physics": {"beta": 0}},
     "one_row": {"grid": {"ny": 1}, "domain": {"y_boundary": "periodic"}, "physics": {"beta": 0}},
     "no_slip": {"domain": WALLS, "physics": {"slip": "no_slip", "biharmonic_viscosity": 1e10}},
-    "upwind1": {"advection": {"tracer": "upwind1", "momentum": "upwind1"}},
-    "upwind3": {"advection": {"tracer": "upwind3", "momentum": "upwind3"}},
     "unsplit": {
         "free_surface": {"method": "explicit"},
         "time": {"stepper": "ab3", "dt": 100, "end": 700},
@@ -106,6 +105,23 @@ OCEANS = {
 def test_ocean_options(name, grid):
     changes = OCEANS[name] | {"grid": OCEANS[name].get("grid", {}) | {"staggering": grid}}
     assert_exact(settings_of(OCEAN, **changes))
+
+
+@pytest.mark.verify
+@both_grids
+@pytest.mark.parametrize("scheme", ["upwind1", "upwind3"])
+def test_upwind_schemes(scheme, grid):
+    """They have a corner where a flux turns, so a current keeps all fluxes from turning."""
+    advection, short = {"tracer": scheme, "momentum": scheme}, {"dt": 300, "end": 1500}
+    changes = OCEANS["periodic"] | {"grid": {"staggering": grid}, "time": short}
+    assert_exact(settings_of(OCEAN, advection=advection, **changes), current=2.0)
+
+
+@pytest.mark.parametrize("name", ["milne", "own_ab3", "own_raw"])
+@pytest.mark.parametrize("document", [LORENZ, pytest.param(OCEAN, marks=pytest.mark.verify)])
+def test_users_own_schemes(load_plugin, document, name):
+    load_plugin(COPIES)
+    assert_exact(settings_of(document, time={"filter" if "raw" in name else "stepper": name}))
 
 
 @pytest.mark.verify
@@ -140,7 +156,8 @@ def test_identity_fails_without_one_term_of_the_adjoint(missing, monkeypatch):
     whole, calls = derivatives.transposed_term, iter(range(10**6))
 
     def but_one(*arguments):
-        return ZERO if next(calls) == missing else whole(*arguments)
+        term = whole(*arguments)
+        return ZERO if not term.equals(0) and next(calls) == missing else term
 
     monkeypatch.setattr(derivatives, "transposed_term", but_one)
     assert Trial(settings_of(OCEAN, time={"stepper": "euler"})).mismatch() > 1e-9

@@ -9,6 +9,7 @@ from modesplit_ensemble.plots import canvas, planes
 from modesplit_ensemble.plots.layout import Layout, Point
 
 _MOST_PANELS = 4
+_LEAST_SHARE = 1e-6
 _HOURS_FROM = 3 * 3600
 
 
@@ -38,7 +39,7 @@ def minimisation(layout: Layout) -> canvas.Chart | None:
         canvas.add_legend(figure, canvas.key(layout, roles))
 
     reading = (
-        "If the errors are as stated, the cost function ends near half the number of observations."
+        "With errors as stated, the least cost is near half the number of observations."
     )
     if "start_error" in shown:
         reading += " The last point of the start's error is the analysis error."
@@ -66,10 +67,10 @@ def sensitivity_in_time(layout: Layout) -> canvas.Chart | None:
             canvas.set_title(upper, planes.panel_title(layout, point))
             canvas.set_title(lower, f"noise {noise:.2g}" if np.isfinite(noise) else "")
             canvas.set_label(lower.xaxis, "time", unit)
-        largest = grid[1, 0].get_ylim()[1]
-        if any(axes.dataLim.y1 > 0 for axes in grid[1]):
+        if (largest := max(axes.dataLim.y1 for axes in grid[1])) > 0:
+            least = max(min(axes.dataLim.y0 for axes in grid[1]), _LEAST_SHARE * largest)
+            grid[1, 0].set_ylim(least / 1.5, 1.5 * largest)
             canvas.make_logarithmic(grid[1, 0].yaxis)
-            grid[1, 0].set_ylim(1e-5 * largest, 2 * largest)
         canvas.set_label(grid[0, 0].yaxis, "sensitivity at the middle", None)
         canvas.set_label(grid[1, 0].yaxis, "size over the whole state", None)
         entries = [(whole, "the sensitivity"), (flipping, "its part that flips sign each step")]
@@ -92,8 +93,7 @@ def sensitivity_field(layout: Layout) -> canvas.Chart | None:
     chart = planes.side_by_side(layout, name, layout.roles(None).colour)
     reading = (
         "How the first guess's cost changes per standard deviation added at one point of the "
-        "start. The gradient is exact, so it can be smooth even where the adjoint's history is "
-        f"not. {chart.reading}"
+        f"start. Each scheme's is the exact gradient of its own run. {chart.reading}"
     )
     return canvas.Chart(chart.draw, 3.6, reading, chart.held)
 

@@ -20,12 +20,24 @@ from modesplit.adjoint.calculus.expressions import ZERO
 
 every_scheme = pytest.mark.parametrize("scheme", SCHEMES, ids=label)
 both_grids = pytest.mark.parametrize("grid", ["A", "C"])
+LONG = pytest.mark.verify
 STIFF = ("explicit", "backward_euler", "crank_nicolson", "substeps", "integrating_factor")
 LEAPFROG_AND_AB3 = [{"stepper": "leapfrog", "filter": "raw"}, {"stepper": "ab3"}]
 
 
-@both_grids
-@every_scheme
+@pytest.mark.parametrize(
+    ("scheme", "grid"),
+    [
+        pytest.param(
+            scheme,
+            grid,
+            id=f"{label(scheme)}-{grid}",
+            marks=() if (scheme, grid) in zip(LEAPFROG_AND_AB3, "CA", strict=True) else LONG,
+        )
+        for scheme in SCHEMES
+        for grid in "AC"
+    ],
+)
 def test_ocean(scheme, grid):
     assert_exact(settings_of(OCEAN, time=scheme, grid={"staggering": grid}))
 
@@ -99,7 +111,7 @@ OCEANS = {
 }
 
 
-@pytest.mark.verify
+@LONG
 @both_grids
 @pytest.mark.parametrize("name", OCEANS)
 def test_ocean_options(name, grid):
@@ -107,7 +119,7 @@ def test_ocean_options(name, grid):
     assert_exact(settings_of(OCEAN, **changes))
 
 
-@pytest.mark.verify
+@LONG
 @both_grids
 @pytest.mark.parametrize("scheme", ["upwind1", "upwind3"])
 def test_upwind_schemes(scheme, grid):
@@ -118,13 +130,13 @@ def test_upwind_schemes(scheme, grid):
 
 
 @pytest.mark.parametrize("name", ["milne", "own_ab3", "own_raw"])
-@pytest.mark.parametrize("document", [LORENZ, pytest.param(OCEAN, marks=pytest.mark.verify)])
+@pytest.mark.parametrize("document", [LORENZ, pytest.param(OCEAN, marks=LONG)])
 def test_users_own_schemes(load_plugin, document, name):
     load_plugin(COPIES)
     assert_exact(settings_of(document, time={"filter" if "raw" in name else "stepper": name}))
 
 
-@pytest.mark.verify
+@LONG
 @both_grids
 @pytest.mark.parametrize("scheme", LEAPFROG_AND_AB3, ids=label)
 def test_islands_slopes_and_changing_fluxes(scheme, grid, tmp_path):
@@ -151,7 +163,7 @@ def test_islands_slopes_and_changing_fluxes(scheme, grid, tmp_path):
     assert_exact(settings)
 
 
-@pytest.mark.parametrize("missing", [40, 150, 333])
+@pytest.mark.parametrize("missing", [40, *(pytest.param(n, marks=LONG) for n in (150, 333))])
 def test_identity_fails_without_one_term_of_the_adjoint(missing, monkeypatch):
     whole, calls = derivatives.transposed_term, iter(range(10**6))
 
@@ -163,6 +175,7 @@ def test_identity_fails_without_one_term_of_the_adjoint(missing, monkeypatch):
     assert Trial(settings_of(OCEAN, time={"stepper": "euler"})).mismatch() > 1e-9
 
 
+@LONG
 def test_remainder_is_of_first_order_without_one_term_of_both(monkeypatch):
     """The identity cannot see a term that the tangent-linear model lacks too."""
     monkeypatch.setattr("modesplit.adjoint.ocean.rates.Rates._pressure_force", lambda *_: [0, 0])

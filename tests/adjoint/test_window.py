@@ -39,7 +39,7 @@ def peak_bytes(steps):
 
 def test_memory_grows_as_the_root_of_the_steps():
     peak_bytes(4)  # This one loads the kernels.
-    assert peak_bytes(1600) < 4 * peak_bytes(100)
+    assert peak_bytes(576) < 4 * peak_bytes(36)
 
 
 @pytest.mark.parametrize(

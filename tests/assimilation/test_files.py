@@ -25,7 +25,9 @@ TABLES = {
     "title and blank rows": f"Pegel Sønderborg; Mai\n\n{GERMAN}".replace("01\n", "01\n;;;;;\n\n")
     .replace("\n", "\r\n")
     .encode("latin-1"),
-    "title with the same words": f"time, value and place of each\nsep=;\n{GERMAN}".encode("utf-8-sig"),
+    "title with the same words": f"time, value and place of each\nsep=;\n{GERMAN}".encode(
+        "utf-8-sig"
+    ),
     "tabs in UTF-16": GERMAN.replace(";", "\t").encode("utf-16"),
     "spaces and comments": f"# {PLAIN}# the end".replace(",", "   ").encode(),
     "units and other names": (
@@ -58,7 +60,7 @@ def test_dates_count_from_the_start(tmp_path):
     dated = PLAIN.replace("1800", "2020-03-01T00:00Z").replace("3600", "2020-03-01 01:30+01:00")
     (tmp_path / "seen.csv").write_text(dated)
     assert_expected(read(tmp_path / "seen.csv", start="2020-02-29 23:30"))
-    with pytest.raises(InputError, match="holds dates; set assimilation.start"):
+    with pytest.raises(InputError, match=r"holds dates; set assimilation\.start"):
         read(tmp_path / "seen.csv")
 
 
@@ -97,6 +99,7 @@ def test_stations_on_a_sphere_in_kelvin(tmp_path):
     assert set(found.error) == {0.3}
 
 
+@pytest.mark.verify
 def test_runs_own_file_is_fitted_exactly(tmp_path):
     """Its fields lie on their own staggered points, at the ends of steps."""
     settings = settings_of(OCEAN, perturbation={"amplitude": 0.1}, output={"interval": 1400})
@@ -117,13 +120,16 @@ def test_unusable_observations_are_reported_with_their_lines(tmp_path):
     (tmp_path / "seen.csv").write_text(text)
     section = {"background_error": 1, "observation_error": 1, "observations": tmp_path / "seen.csv"}
     settings = settings_of(
-        OCEAN, domain={"bathymetry": tmp_path / "depth.nc"}, assimilation=section | {"iterations": 0}
+        OCEAN,
+        domain={"bathymetry": tmp_path / "depth.nc"},
+        assimilation=section | {"iterations": 0},
     )
     with hearing_notes() as notes:
         read_observations(tmp_path / "seen.csv", problem_of(settings))
     assert [line.partition("observations): ")[2] for line in notes[-2:]] == [
         "2 of 8 observations are used; left out: 1 without a value, in line 7; "
-        "1 without a time or a place, in line 8; 2 outside the window (0 to 4200 s), in lines 3, 4; "
+        "1 without a time or a place, in line 8; "
+        "2 outside the window (0 to 4200 s), in lines 3, 4; "
         "1 outside the domain (x from 0 to 70000 m, y from 0 to 48000 m), in line 5; "
         "1 on land, in line 6",
         "not read: ship",
@@ -157,5 +163,7 @@ def test_unusable_observations_are_reported_with_their_lines(tmp_path):
 )
 def test_bad_table_is_named(text, message, tmp_path):
     (tmp_path / "seen.csv").write_text(text)
-    with pytest.raises(InputError, match=rf"^\S*seen.csv \(assimilation.observations\): .*{message}"):
+    with pytest.raises(
+        InputError, match=rf"^\S*seen.csv \(assimilation.observations\): .*{message}"
+    ):
         read(tmp_path / "seen.csv")

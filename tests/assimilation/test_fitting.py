@@ -32,7 +32,7 @@ FITTED = {"background_error": 0.5}
     [
         settings_of(LORENZ, assimilation=FITTED),
         settings_of(TRANSPORT, assimilation=FITTED | {"correlation_length": 1.5}),
-        settings_of(EDDIES),
+        pytest.param(settings_of(EDDIES), marks=pytest.mark.verify),
         pytest.param(settings_of(EDDIES, grid={"staggering": "A"}), marks=pytest.mark.verify),
     ],
     ids=["lorenz", "transport", "C", "A"],
@@ -67,7 +67,7 @@ def test_linear_fit_is_the_best_linear_unbiased_estimate(tmp_path):
     assert "analysis_error" not in run
 
 
-@pytest.mark.parametrize("boundary", ["periodic", "wall"])
+@pytest.mark.parametrize("boundary", ["periodic", pytest.param("wall", marks=pytest.mark.verify)])
 def test_one_observation_spreads_as_the_gaussian(boundary, tmp_path):
     """With equal errors, half of the departure is taken up. It lies on a u point near an edge."""
     (tmp_path / "seen.csv").write_text("time,x (km),y (km),u\n0,50,275,0.2\n")

@@ -3,10 +3,8 @@
 from typing import Any
 
 from modesplit.cases import CASES
-from modesplit.cases.base import OceanCase
 from modesplit.settings import Settings
 
-_KINDS = ("OceanProblem", "OscillatorProblem", "TransportProblem")
 _SMOOTH_SCHEMES = ("centered2", "upwind1", "upwind3")
 _EVERYWHERE: dict[str, tuple[Any, ...]] = {
     "precision": ("float64",),
@@ -23,18 +21,23 @@ _IN_THE_OCEAN: dict[str, tuple[Any, ...]] = {
     "physics.smagorinsky": (0,),
     "physics.pressure_gradient": ("trapezoidal",),
 }
+# By the equation set's name, which spares loading the others.
+_ALLOWED = {
+    "OceanProblem": _EVERYWHERE | _IN_THE_OCEAN,
+    "OscillatorProblem": _EVERYWHERE,
+    "TransportProblem": _EVERYWHERE,
+}
 
 
 def reason_against_adjoint(settings: Settings) -> str | None:
     """Why a run has no adjoint, if it has none."""
     case = CASES[settings.case]
-    if case.kind().__name__ not in _KINDS:
+    if (allowed := _ALLOWED.get(case.kind().__name__)) is None:
         return (
             f"case: {case.name} has no adjoint, which assimilation needs; the oscillators, "
             "transport and the one-layer ocean have one"
         )
     idle = case.keys_without_effect(settings)
-    allowed = _EVERYWHERE | (_IN_THE_OCEAN if isinstance(case, OceanCase) else {})
     faults = [
         f"{key}: {_typed(settings.value(key))} has no adjoint, which assimilation needs; "
         f"set it to {' or '.join(map(_typed, values))}"

@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from modesplit.adjoint.parts import Entry
 from modesplit.adjoint.linearised import Linearised
 from modesplit.adjoint.ocean.linearised import OceanLinearised
 from modesplit.adjoint.oscillators import OscillatorLinearised
-from modesplit.adjoint.transport import TransportLinearised
-from modesplit.ocean.model import OceanModel
-from modesplit.oscillators.problem import OscillatorProblem
+from modesplit.adjoint.parts import Entry
 from modesplit.adjoint.tape import Tape
+from modesplit.adjoint.transport import TransportLinearised
 from modesplit.driver.simulation import Simulation
 from modesplit.driver.timeline import step_times
+from modesplit.ocean.model import OceanModel
+from modesplit.oscillators.problem import OscillatorProblem
 from modesplit.problem import Fields, Model, Problem
 from modesplit.settings import Settings
 from modesplit.stepping.steppers import make_stepper
@@ -79,7 +79,8 @@ class Window:
 
         `force` adds the function's derivative by each level to its duals, the last level first.
         """
-        stepper, later = self._stepper, []
+        stepper = self._stepper
+        later: list[np.ndarray] = []
         for first in sorted(self._checkpoints, reverse=True):
             self._restore(self._checkpoints[first])
             opening, taped = self._duals(), []

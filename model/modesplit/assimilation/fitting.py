@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from modesplit.adjoint.window import Visit, Window
 from modesplit.assimilation import quantities
@@ -46,7 +47,9 @@ def fit_start(
         return Fit({}, {})
     if fitting.truth is not None and (reason := fitting.observe_truth(fitting.truth)):
         return Fit({}, {}, f"in the twin's true run, {reason}")
-    return fitting.fit()
+    # BLAS's threads would spin through the runs, and their number would change its sums.
+    with threadpool_limits(1, user_api="blas"):
+        return fitting.fit()
 
 
 class _Fitting:

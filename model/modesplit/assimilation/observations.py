@@ -22,7 +22,7 @@ class Observations(NamedTuple):
 
     def chosen(self, which: np.ndarray) -> "Observations":
         """Some of them."""
-        return self._make(column[which] for column in self)
+        return Observations._make(column[which] for column in self)
 
 
 def faults_of(observations: Observations, problem: Problem) -> dict[str, np.ndarray]:

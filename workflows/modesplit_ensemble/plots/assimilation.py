@@ -38,9 +38,7 @@ def minimisation(layout: Layout) -> canvas.Chart | None:
             canvas.set_label(axes.yaxis, label, None)
         canvas.add_legend(figure, canvas.key(layout, roles))
 
-    reading = (
-        "With errors as stated, the least cost is near half the number of observations."
-    )
+    reading = "With errors as stated, the least cost is near half the number of observations."
     if "start_error" in shown:
         reading += " The last point of the start's error is the analysis error."
     if left_out := np.nanmax(layout.values("observations_left_out")):
@@ -53,7 +51,7 @@ def sensitivity_in_time(layout: Layout) -> canvas.Chart | None:
         return None
     points, held = _side_by_side(layout)
     size, unit = (3600, "h") if layout.data[ADJOINT_AXIS].max() >= _HOURS_FROM else (1, "s")
-    whole, flipping = {"color": canvas.GREY}, {"color": canvas.COLOURS[1]}
+    whole, flipping = canvas.GREY, canvas.COLOURS[1]
 
     def draw(figure: FigureBase) -> None:
         grid = canvas.panels(figure, 2, len(points), sharex=True, sharey="row")
@@ -62,8 +60,8 @@ def sensitivity_in_time(layout: Layout) -> canvas.Chart | None:
             times, noise = (layout.values(n, place) for n in (ADJOINT_AXIS, "sensitivity_noise"))
             trace = layout.values("sensitivity_trace", place)
             upper.plot(times / size, trace, color=canvas.COLOURS[0], linewidth=1)
-            lower.plot(times / size, layout.values("sensitivity_size", place), **whole)
-            lower.plot(times / size, layout.values("sensitivity_flipping", place), **flipping)
+            lower.plot(times / size, layout.values("sensitivity_size", place), color=whole)
+            lower.plot(times / size, layout.values("sensitivity_flipping", place), color=flipping)
             canvas.set_title(upper, planes.panel_title(layout, point))
             canvas.set_title(lower, f"noise {noise:.2g}" if np.isfinite(noise) else "")
             canvas.set_label(lower.xaxis, "time", unit)
@@ -74,7 +72,7 @@ def sensitivity_in_time(layout: Layout) -> canvas.Chart | None:
         canvas.set_label(grid[0, 0].yaxis, "sensitivity at the middle", None)
         canvas.set_label(grid[1, 0].yaxis, "size over the whole state", None)
         entries = [(whole, "the sensitivity"), (flipping, "its part that flips sign each step")]
-        canvas.add_legend(figure, [(Line2D([], [], **style), text) for style, text in entries])
+        canvas.add_legend(figure, [(Line2D([], [], color=own), text) for own, text in entries])
 
     reading = (
         "The sensitivity of the first guess's cost to each time level, per standard deviation. "

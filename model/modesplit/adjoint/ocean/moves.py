@@ -46,6 +46,7 @@ class Moves:
         predicted = self._predicted(stage, self._rates.of_velocity(*levels, flux, stage.fluxes))
         fresh = terms.weight * stage.fluxes["freshwater_flux"]
         (inflow,) = store(fresh + total(map(terms.earlier, rows.inflow)))
+        transport: Pair
         if self._settings.free_surface.method == "explicit":
             flow, transport = predicted, store(*map(terms.summed, rows.transport, flux))
         else:

@@ -42,7 +42,7 @@ class Vocabulary:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.fields = problem, problem.compared
-        self._known = {}
+        self._known: dict[str, str] = {}
         for name in self.fields:
             others = " ".join(KNOWN.get(name, ())).split()
             self._known |= dict.fromkeys(map(letters, others), name)

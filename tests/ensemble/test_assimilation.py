@@ -30,6 +30,9 @@ def test_members_of_any_length_and_outcome_are_compared(workspace):
         for name in ("analysis_error", "real_part_sensitivity"):
             assert own[name] == member[name]
     assert headings_in(workspace) == [*HEADINGS[:2]]
+    drawn = plots.minimisation(own).axes[0].lines[0], plots.sensitivity(own).axes[0].lines[0]
+    np.testing.assert_array_equal(drawn[0].get_ydata(), own.cost_function)
+    np.testing.assert_array_equal(drawn[1].get_ydata(), own.sensitivity_trace)
     assert "sensitivity_noise" in (workspace.results / "summary.csv").read_text()
 
 

@@ -10,7 +10,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from modesplit.errors import InputError
-from modesplit_ensemble.plots import front, limits, measures, orders, planes, waves
+from modesplit_ensemble.plots import assimilation, front, limits, measures, orders, planes, waves
 from modesplit_ensemble.plots.canvas import Chart, render
 from modesplit_ensemble.plots.layout import Layout
 
@@ -21,7 +21,9 @@ __all__ = [
     "cost",
     "dispersion",
     "fields",
+    "minimisation",
     "overview",
+    "sensitivity",
     "stability",
 ]
 
@@ -54,6 +56,16 @@ def computational_mode(comparison: xr.Dataset) -> Figure:
 def dispersion(comparison: xr.Dataset) -> Figure:
     """The frequency, group velocity and amplification of each wave, beside the exact ones."""
     return _figure(waves.dispersion, comparison, "no wave_frequency")
+
+
+def minimisation(comparison: xr.Dataset) -> Figure:
+    """An assimilation's cost function, gradient and error, by iteration."""
+    return _figure(assimilation.minimisation, comparison, "no cost_function")
+
+
+def sensitivity(comparison: xr.Dataset) -> Figure:
+    """The adjoint's history and its step-to-step noise, side by side for the schemes."""
+    return _figure(assimilation.sensitivity_in_time, comparison, "no sensitivity_size")
 
 
 def fields(comparison: xr.Dataset, name: str) -> Figure:

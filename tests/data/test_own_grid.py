@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
+import modesplit
 from modesplit.errors import InputError
 from modesplit.experiment import load
 from modesplit.io.data.fields import Target, read_start
@@ -114,14 +115,15 @@ def test_unreadable_file_is_named(tmp_path, content, message):
 
 
 @pytest.mark.parametrize("boundary", ["periodic", "wall"])
-def test_a_run_starts_where_another_ended(run, tmp_path, boundary):
+@pytest.mark.parametrize("staggering", ["A", "C"])
+def test_a_run_starts_where_another_ended(tmp_path, boundary, staggering):
     sections = {
-        "grid": {"nx": 8, "ny": 6, "nz": 3},
+        "grid": {"nx": 8, "ny": 6, "nz": 3, "staggering": staggering},
         "domain": {"x_boundary": boundary, "y_boundary": boundary},
         "time": {"end": "1 h"},
     }
-    first = run("geostrophic_adjustment", **sections)
+    first = modesplit.run({"case": "geostrophic_adjustment", **sections})
     first.to_netcdf(tmp_path / "first.nc")
-    second = run("ocean", initial={"file": tmp_path / "first.nc"}, **sections)
+    second = modesplit.run({"initial": {"file": tmp_path / "first.nc"}, **sections})
     for name in WANTED:
         np.testing.assert_allclose(second[name][0], first[name][-1], rtol=1e-13, atol=1e-18)

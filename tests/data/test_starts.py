@@ -6,6 +6,8 @@ import xarray as xr
 
 import modesplit
 from modesplit.errors import InputError
+from modesplit.experiment import load
+from modesplit.problems import problem_of
 
 X, Y = -9.75 + 0.5 * np.arange(8), 40.25 + 0.5 * np.arange(4)[:, None]
 DEPTHS = 50.0 + 100 * np.arange(4)[:, None, None]
@@ -198,6 +200,27 @@ def test_a_member_on_sigma_layers_starts_a_run_on_levels(sea, save):
     brief = member(save, sigma, fields, domain=domain, output={"variables": ["temperature"]})
     with pytest.raises(InputError, match=r"add height to the output\.variables"):
         sea(**plane({}, domain=domain, initial={"file": brief}))
+
+
+def test_a_member_that_blew_up_is_refused(sea, save):
+    failed = xr.load_dataset(member(save, {}, {"u": sloping})).assign_attrs(status="unstable")
+    with pytest.raises(InputError, match="comes from a run that blew up"):
+        sea(**plane({"nx": 16}, initial={"file": save(failed)}))
+
+
+@pytest.mark.parametrize(("case", "field"), [("transport", "tracer"), ("qg_waves", "q")])
+def test_the_other_equations_interpolate_too(save, case, field):
+    axes = {"z": [0.0, -400], "y": [-1e4, 5e4], "x": [-1e4, 9e4]}
+    z, y, x = np.meshgrid(*axes.values(), indexing="ij")
+    start = xr.Dataset({field: (tuple(axes), sloping(x, y, z))}, axes)
+    file = save(start if field == "q" else start.isel(z=0))
+    sections = {"grid": {"nx": 8, "ny": 8, "nz": 4}, "domain": {"lx": 8e4, "ly": 4e4, "depth": 400}}
+    problem = problem_of(load({"case": case, "initial": {"file": file}, **sections}))
+    x, y = problem.axes["x"], problem.axes["y"][:, None]
+    if field == "q":
+        np.testing.assert_allclose(problem.start()["q"], sloping(x, y, -DEPTHS))
+    else:
+        np.testing.assert_allclose(problem.start(), sloping(x, y, 0))
 
 
 def test_a_periodic_file_is_interpolated_across_its_edge(sea, save):

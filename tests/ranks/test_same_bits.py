@@ -25,6 +25,17 @@ def patch(nx=13, ny=11, **sections):
     } | sections
 
 
+def from_another_grid(coast):
+    settings = coast(domain=WALLS | {"fill_lakes": True})
+    for path in (settings["domain"]["bathymetry"], settings["initial"]["file"]):
+        axes = {"x": 1e3 + 2e3 * np.arange(13), "y": 1.5e3 + 3e3 * np.arange(11)}
+        axes |= {"x_f": axes["x"] - 1e3, "z": [2.0, 9, 16]}
+        xr.load_dataset(path).assign_coords(axes).to_netcdf(f"{path}.placed")
+    settings["domain"]["bathymetry"] += ".placed"
+    settings["initial"]["file"] += ".placed"
+    return settings | {"grid": {"nx": 17, "ny": 9, "nz": 4}, "forcing": {}}
+
+
 def quick_experiments(coast):
     many = {"substeps": 30}  # The wide halo must be renewed on the way.
     return {
@@ -38,6 +49,7 @@ def quick_experiments(coast):
             time={"dt": 20, "end": 80, "filtered": "concentration", "mass_fixer": True},
             output={"variables": ["eta", "w"], "precision": "float32"},
         ),
+        "interpolated": from_another_grid(coast),
         "thin": coast(4, 1, domain={"x_boundary": "wall"}, time={"courant": 0.02}),
         "transport": patch(time={"dt": 0.1, "end": 1, "stepper": "leapfrog", "stiff": "substeps"}),
         "blow_up": patch(time={"dt": 2, "end": 200}, perturbation={"amplitude": 0.01}),

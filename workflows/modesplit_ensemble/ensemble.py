@@ -18,7 +18,7 @@ from modesplit.settings import Section, Settings
 from modesplit.settings.analysis import Analysis
 from modesplit.settings.problems import describe
 from modesplit_ensemble.folder import DIGEST_LENGTH, ResultsFolder
-from modesplit_ensemble.notices import counted, idle_settings, same_runs
+from modesplit_ensemble.notices import counted, data_notes, idle_settings, same_runs
 from modesplit_ensemble.reference import Reference
 from modesplit_ensemble.request import Request
 from modesplit_ensemble.sweep import Index, Sweep, as_text, expand
@@ -88,7 +88,7 @@ class Ensemble:
             f"{len(finished)} already in {self.folder.path}"
         )
         yield from self.sweep.notes
-        yield from dict.fromkeys(line for own in self.members.values() for line in own.plan.notes)
+        yield from data_notes(member.plan for member in self.members.values())
         sharing = defaultdict(list)
         for index, point in self.points.items():
             if point.member:

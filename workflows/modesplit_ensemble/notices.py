@@ -8,6 +8,8 @@ from modesplit.planning import Plan
 from modesplit.settings import Settings
 from modesplit_ensemble.sweep import STEP_KEY, as_text
 
+_MOST_NOTES = 12
+
 
 def counted(number: int, noun: str) -> str:
     return f"{number} {noun}{'' if number == 1 else 's'}"
@@ -17,6 +19,14 @@ def describe_steps(settings: Settings, plan: Plan) -> str:
     if settings.time.courant is None:
         return f"{plan.steps} steps of {plan.dt_effective:.6g} s"
     return f"at least {plan.steps} adaptive steps of at most {plan.dt_effective:.6g} s"
+
+
+def data_notes(plans: Iterable[Plan]) -> Iterator[str]:
+    """What was done to the data files."""
+    lines = list(dict.fromkeys(line for plan in plans for line in plan.notes))
+    yield from lines[:_MOST_NOTES]
+    if more := len(lines[_MOST_NOTES:]):
+        yield f"The members' logs have {counted(more, 'more line')} on their data files."
 
 
 def idle_settings(points: Sequence[Settings]) -> Iterator[str]:

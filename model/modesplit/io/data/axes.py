@@ -15,8 +15,8 @@ ROLES = ("time", "z", "y", "x")
 _NAMES = {
     "time": r"t|time.*|.*_time|month",
     "z": r"n?z|z[_tlcw].*|k|depth.*|.*_depth|lev.*|nav_lev|layer|st_ocean|s_rho",
-    "y": r"n?y|y[_tuhqcgp].*|n?j|n?lat.*|nav_lat|eta_.*",
-    "x": r"n?x|x[_tuhqcgp].*|n?i|n?lon.*|nav_lon|xi_.*",
+    "y": r"n?y|y[_tuhqcgp].*|n?j|(n|nav_|geo)?lat.*|eta_.*",
+    "x": r"n?x|x[_tuhqcgp].*|n?i|(n|nav_|geo)?lon.*|xi_.*",
 }
 _STANDARD_NAMES = {
     "time": ("time",),
@@ -25,7 +25,7 @@ _STANDARD_NAMES = {
     "x": ("longitude", "projection_x_coordinate"),
 }
 _UNITS = {"time": r".* since .*", "y": r"degrees?[_ ]?n(orth)?", "x": r"degrees?[_ ]?e(ast)?"}
-_GEOGRAPHIC = re.compile(r"(nav_|geo)?(lon|lat)", re.IGNORECASE)
+_GEOGRAPHIC = re.compile(r"(nav_|geo)?(lon|lat)(g?itude)?(_.*|.)?$", re.IGNORECASE)
 _LARGEST_SKEW_DEGREES = 1e-4
 
 
@@ -113,13 +113,9 @@ def _coordinate(dataset: xr.Dataset, name: str, role: str, dimension: str) -> xr
         dataset[other]
         for other, variable in dataset.variables.items()
         if other not in (name, dimension)
-        and dimension in variable.dims
-        and set(variable.dims) <= set(dataset[name].dims)
-        and (variable.ndim == 1 or _GEOGRAPHIC.match(str(other)))
-        and role_of(
-            dataset, str(other).lower().removeprefix("geo") if variable.ndim > 1 else str(other)
-        )
-        == role
+        and {dimension} <= set(variable.dims) <= set(dataset[name].dims)
+        and (_GEOGRAPHIC.match(str(other)) or (own is None and variable.ndim == 1))
+        and role_of(dataset, str(other)) == role
     ]
     if not others:
         return own

@@ -66,6 +66,8 @@ def _latest(source: Source) -> np.ndarray:
         return _FIRST
     if time.size == 0:
         raise MisfitError("has no records")
+    if source.file.member and source.file.dataset.attrs.get("status") == "unstable":
+        raise MisfitError("comes from a run that blew up")
     if time.size > 1 and source.file.member is None:
         source.remarks.append(f"the latest of {time.size} records")
     latest_first = 0 if time.positions is None else time.positions[::-1].argmax()

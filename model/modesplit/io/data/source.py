@@ -139,7 +139,7 @@ class DataFile:
             yield
         except MisfitError as error:
             self._problems.append(f"{name}: {error}")
-        except (OSError, RuntimeError, ValueError, EOFError) as error:
+        except (OSError, RuntimeError, ValueError, KeyError, EOFError) as error:
             self._problems.append(f"{name}: cannot be read; is the file damaged? {error}")
 
     def tell(self, source: Source) -> None:

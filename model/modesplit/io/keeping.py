@@ -12,6 +12,7 @@ import numpy as np
 from filelock import FileLock
 
 from modesplit.caches import user_cache
+from modesplit.io.notes import hearing_notes, note
 
 # Work on this many bytes is shared with other processes, through the user's cache.
 SHARED_FROM_BYTES = 16 * 2**20
@@ -20,13 +21,13 @@ _MOST_BYTES_IN_MEMORY = 32 * 2**20
 # Some file systems count whole seconds, so a second edit so soon could leave the same times.
 _SETTLING_SECONDS = 2.0
 
-_IN_MEMORY: dict[str, np.ndarray] = {}
+_IN_MEMORY: dict[str, tuple[np.ndarray, list[str]]] = {}
 _IN_MEMORY_LOCK = Lock()
 
 
 def files_of(path: Path) -> list[Path]:
     """The file itself, or all that a Zarr folder holds."""
-    if not path.is_dir():
+    if path.is_file():
         return [path]
     walk = os.walk(path, followlinks=True)
     files = (Path(folder, name) for folder, _, names in walk for name in names)
@@ -38,24 +39,35 @@ def kept(
 ) -> np.ndarray:
     """The read-only result of `work`, which depends on nothing but the file and the `task`.
 
-    `size` is the bytes that it reads or makes; by default, the file's.
+    `size` is the bytes that it reads or makes; by default, the file's. With 0, the result stays in
+    this process, and the work's notes are repeated with it.
     """
     statuses = {str(file.absolute()): file.stat() for file in files_of(path)}
     stamps = [(n, own.st_size, own.st_mtime_ns, own.st_ctime_ns) for n, own in statuses.items()]
     name = hashlib.sha256(repr(stamps).encode() + task).hexdigest()
-    if (result := _IN_MEMORY.get(name)) is not None:
-        return result
-    if (size or sum(own.st_size for own in statuses.values())) < SHARED_FROM_BYTES:
-        result = work()
-    else:
-        changed = max(own.st_ctime for own in statuses.values())
-        result = _shared(user_cache("data") / f"{name}.npy", work, changed)
-    result.flags.writeable = False
+    size = sum(own.st_size for own in statuses.values()) if size is None else size
+    if (known := _IN_MEMORY.get(name)) is None:
+        with hearing_notes() as notes:
+            if size < SHARED_FROM_BYTES:
+                result = work()
+            else:
+                changed = max(own.st_ctime for own in statuses.values())
+                result = _shared(user_cache("data") / f"{name}.npy", work, changed)
+        result.flags.writeable = False
+        _remember(name, known := (result, notes))
+    for line in known[1]:
+        note(line)
+    return known[0]
+
+
+def _remember(name: str, entry: tuple[np.ndarray, list[str]]) -> None:
+    """The oldest results make room."""
+    if entry[0].nbytes > _MOST_BYTES_IN_MEMORY:
+        return
     with _IN_MEMORY_LOCK:
-        _IN_MEMORY[name] = result
-        while sum(each.nbytes for each in _IN_MEMORY.values()) > _MOST_BYTES_IN_MEMORY:
-            del _IN_MEMORY[max(_IN_MEMORY, key=lambda other: _IN_MEMORY[other].nbytes)]
-    return result
+        _IN_MEMORY[name] = entry
+        while sum(result.nbytes for result, _ in _IN_MEMORY.values()) > _MOST_BYTES_IN_MEMORY:
+            del _IN_MEMORY[next(iter(_IN_MEMORY))]
 
 
 def _shared(file: Path, work: Callable[[], np.ndarray], changed: float) -> np.ndarray:

@@ -8,22 +8,26 @@ from modesplit.io.data import MisfitError
 from modesplit.io.data.fields import Target, require_dimensions
 from modesplit.io.data.resampling import Footprint
 from modesplit.io.data.source import DataFile, Source
+from modesplit.io.keeping import kept
 from modesplit.settings import Settings
 
+_KEY = "domain.bathymetry"
 _FIRST = np.zeros(1, int)
 _ASKING = "set data.positive.depth to up if it is an elevation, or to down if it is a depth"
 
 
 def read_depth(settings: Settings, target: Target) -> np.ndarray:
     """The block's depths, 0 on land. The leader reads the whole plane, to find its lakes."""
-    block = target.block
+    block, path, depth = target.block, settings.value(_KEY), np.empty(0)
+    task = repr((settings.grid, settings.domain, settings.data, settings.physics.passive_tracers))
     with block.team.refusing_together():
-        depth = _whole_plane(settings, target) if block.team.leads else np.empty(0)
+        if block.team.leads:
+            depth = kept(path, task.encode(), lambda: _whole_plane(settings, target), size=0)
     return block.spread(lambda _count: depth.ravel(), block.cells, ("y", "x"))
 
 
 def _whole_plane(settings: Settings, target: Target) -> np.ndarray:
-    with DataFile(settings, "domain.bathymetry") as file:
+    with DataFile(settings, _KEY) as file:
         for field, name in file.find(["depth"], required=True).items():
             with file.blaming(name):
                 source = Source(file, field, name)

@@ -31,7 +31,9 @@ docs: install
 benchmark: install
 	"$(BIN)/python" -m benchmarks $(ROWS)
 
+# Where Python is told to keep no bytecode, every worker would compile the source anew.
 install: $(INSTALLED)
+	@"$(BIN)/python" -m compileall -q model workflows
 
 $(INSTALLED): pyproject.toml constraints.txt
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("modesplit needs Python 3.11 or later; choose one with make PYTHON=...")'

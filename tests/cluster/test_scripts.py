@@ -111,7 +111,7 @@ def test_the_shell_passes_every_value_on_unchanged(
         ("{}", (*JOB, "--launcher", "srun 'a"), "--launcher: no closing quotation"),
         ("{}", (*JOB, "--batch-system", "pbs"), "--tasks-per-node: is needed for PBS"),
         ("{}", (*JOB, *PBS, "--job-name", "a b"), "--job-name: PBS takes"),
-        ("{}", (*JOB, "--set", "time.end=-1"), "tiny.yaml: time.end: must be above 0"),
+        ("{}", (*JOB, "--set", "time.end=-1"), "command line: time.end: must be above 0"),
     ],
 )
 def test_bad_input_is_named_and_nothing_is_written(modesplit, folder, site, arguments, message):

@@ -51,6 +51,7 @@ def test_each_wave_keeps_its_name_where_only_some_points_have_it(workspace):
     np.testing.assert_allclose(speed.sel(wave="surface"), math.sqrt(9.81 * 1000), rtol=0.01)
 
 
+@pytest.mark.verify
 def test_a_search_added_later_runs_on_workers_and_reruns_no_member(workspace):
     sweep = {"time.stepper": ["ab3", "rk4"]}
     workspace.write_oscillation(sweep=sweep).collect()

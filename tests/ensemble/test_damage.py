@@ -160,7 +160,8 @@ def test_a_disk_that_takes_no_more_gives_one_error_and_keeps_the_results(
     before = contents(copy)
     copy.write(sweep={"time.dt": steps})
     command = shlex.join([str(copy.scripts / "modesplit"), "ensemble", "tiny.yaml", "--cores=1"])
-    output = on_own_disk(copy, f"{trouble}; {command}")
+    # As if the disk had filled after the check for room.
+    output = on_own_disk(copy, f"{trouble}; MODESPLIT_MAX_DISK_BYTES=1e9 {command}")
     assert output.count("cannot be written") == 1
     assert re.search(message, output.splitlines()[-1]), output
     assert contents(copy) == before

@@ -1,5 +1,6 @@
 """Plug-ins through the real commands and on real workers."""
 
+import os
 import shlex
 
 import pytest
@@ -29,7 +30,7 @@ def test_manuals_filter_is_swept_and_analysed_and_an_edit_reruns_it_alone(worksp
     own = before.sel(filter="horaw")
     assert (own.status == "ok").all()
     assert abs(own.order - 2.5).max() < 0.5  # Second order, and third at α = (2 + 2β)/7β.
-    assert (own.predicted_max_dt > 0.2).all()
+    assert ((own.max_stable_dt > 0.2) & (own.max_stable_dt < 1)).all()
 
     edit(workspace.path / "mine.py")
     workspace.snakemake("--configfile", "mine.yaml", "--config", "plugin=mine.py")
@@ -40,6 +41,7 @@ def test_manuals_filter_is_swept_and_analysed_and_an_edit_reruns_it_alone(worksp
     assert times.items() <= workspace.member_times().items()
 
 
+@pytest.mark.verify
 def test_installed_package_needs_no_option_and_its_edits_count(workspace):
     site = workspace.path / "site"
     (site / "my_package").mkdir(parents=True)
@@ -48,7 +50,8 @@ def test_installed_package_needs_no_option_and_its_edits_count(workspace):
     (information := site / "my_package-1.dist-info").mkdir()
     (information / "METADATA").write_text("Metadata-Version: 2.1\nName: my-package\nVersion: 1\n")
     (information / "entry_points.txt").write_text(ENTRY_POINTS)
-    options = {"environment": {"PYTHONPATH": str(site)}}
+    path = os.pathsep.join(filter(None, [str(site), os.environ.get("PYTHONPATH")]))
+    options = {"environment": {"PYTHONPATH": path}}
     workspace.modesplit("ensemble", "--set", "analysis.predict=no", **options)
     assert (workspace.comparison().status == "ok").all()
     edit(site / "my_package/schemes.py")

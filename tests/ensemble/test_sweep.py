@@ -90,7 +90,7 @@ def test_a_skipped_point_has_a_reason_and_no_member(workspace, monkeypatch):
         ({"sweep": {"reference.refine": [2, 4]}}, "reference.refine is the same for the whole"),
         ({"sweep": {"initial.file": ["a.nc", "b.nc"]}}, r"(?s)a\.nc.*b\.nc"),
         ({"reference": {"refin": 2}}, "did you mean 'refine'"),
-        ({"reference": {"refine": 1.5}}, "whole number of at least 2"),
+        ({"reference": {"refine": 1.5}}, "reference.refine: expected a whole number"),
         ({"reference": 2}, "reference: expected keys"),
     ],
 )

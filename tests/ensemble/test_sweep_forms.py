@@ -145,7 +145,7 @@ def test_snakemake_reads_every_form(workspace):
         ({"time.dt": {"from": 1, "to": 2}}, "time.dt: a range needs"),
         ({"time.dt": {"from": 1, "to": 2, "cont": 3}}, "did you mean 'count'"),
         ({"time.dt": {"from": "1 km", "to": 2, "count": 3}}, "time.dt: from: .*km"),
-        ({"time.dt": {"from": 1, "to": "9 days", "step": 1}}, "more than 10000 values"),
+        ({"time.dt": {"from": 1, "to": "9 days", "step": 1}}, "is a unit missing"),
         ({"time.dt": {"from": 1, "to": 9, "step": 0}}, "step: must not be 0"),
         ({"time.dt": {"from": 1, "to": 9, "step": 2, "spacing": "log"}}, "'factor' a logarithmic"),
         ({"time.gamma": {"from": 0, "to": 0.1, "factor": 2}}, "cannot reach or cross 0"),

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import nbformat
+import pytest
 from nbclient import NotebookClient
 
 TUTORIAL = Path(__file__).parents[2] / "docs" / "tutorial.ipynb"
@@ -15,6 +16,7 @@ assert abs(sides[0] - sides[1]).max() < 0.01 * abs(sides[1]).max()
 """
 
 
+@pytest.mark.verify
 def test_the_tutorial_runs_and_shows_what_it_says(tmp_path):
     notebook = nbformat.read(TUTORIAL, as_version=4)
     assert not any(cell.get("outputs") for cell in notebook.cells)

@@ -115,6 +115,6 @@ def test_bad_input_in_one_member_is_refused_before_any_starts(workspace):
         workspace.modesplit("ensemble", status=2),
         workspace.snakemake("--configfile", workspace.file, status=1),
     ):
-        assert "tiny.yaml: time.dt: must be above 0" in output
+        assert re.search(r"tiny\.yaml: line \d+: time\.dt: must be above 0", output)
         assert "did you mean 'raw'?" in output
     assert not workspace.results.exists()

@@ -56,6 +56,7 @@ def test_a_step_allocates_no_field(rough):
     simulation = Simulation(load(rough("C", (96, 96, 2), time={"end": 1e6})), 1)
     for _ in range(3):
         simulation.step(100.0)
+    usual = np.setbufsize(64)  # Older NumPy takes a buffer of a fixed size, even for a small sum.
     tracemalloc.start()
     fleeting = []
     for _ in range(10):
@@ -64,6 +65,7 @@ def test_a_step_allocates_no_field(rough):
         kept, peak = tracemalloc.get_traced_memory()
         fleeting.append(peak - kept)
     tracemalloc.stop()
+    np.setbufsize(usual)
     assert max(fleeting) < 96 * 96 * 8 / 10
 
 

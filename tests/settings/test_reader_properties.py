@@ -35,6 +35,13 @@ ANYTHING = nested(
 )
 
 
+def outcome(read, given):
+    try:
+        return read(given)
+    except InputError as error:
+        return str(error)
+
+
 @pytest.fixture(scope="module")
 def file(tmp_path_factory):
     return tmp_path_factory.mktemp("properties") / "a.yaml"
@@ -68,22 +75,19 @@ def test_tenths_of_a_unit_are_exact(tenths, unit):
 )
 def test_damaged_file_is_read_or_named(file, start, length, put):
     file.write_bytes(DEFAULT[:start] + put + DEFAULT[start + length :])
-    try:
-        assert isinstance(load(file), Settings)
-    except InputError as error:
-        assert all(line.startswith(f"{file}: ") for line in str(error).splitlines())
+    found = outcome(load, file)
+    assert isinstance(found, Settings) or all(s.startswith(f"{file}: ") for s in found.splitlines())
 
 
 @settings(max_examples=300)
 @given(st.sampled_from(KEYS), ANYTHING)
 def test_any_value_is_taken_or_its_key_is_named(key, value):
     section, _, name = key.partition(".")
-    try:
-        accepted = resolve({section: {name: value} if name else value})
-    except InputError as error:
-        assert key in str(error) or key in CHECKED_WITH_OTHERS
+    found = outcome(resolve, {section: {name: value} if name else value})
+    if isinstance(found, Settings):
+        assert resolve(found.model_dump(mode="json")) == found
     else:
-        assert resolve(accepted.model_dump(mode="json")) == accepted
+        assert key in found or key in CHECKED_WITH_OTHERS
 
 
 @settings(max_examples=200)

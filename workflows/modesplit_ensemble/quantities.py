@@ -38,6 +38,8 @@ def read_bytes(value: object) -> int:
 
 def read_words(value: object) -> tuple[str, ...]:
     """A command line, split as a shell would split it."""
+    if isinstance(value, list) and all(isinstance(part, str) for part in value):
+        value = " ".join(value)
     if not isinstance(value, str):
         raise ValueError(f"expected text, got {value!r}")
     try:

@@ -94,7 +94,7 @@ def expand(document: Mapping[str, Any], source: Path) -> Sweep:
             excluded, notes = _exclude(product, values, source)
         product.refuse([index for index in product.problems if index not in excluded])
         with naming_the_sweep():
-            _check_points(product, excluded, REPLICAS in document["sweep"])
+            _check_points(product, excluded, REPLICAS in document["sweep"] and not problems.lines)
     problems.refuse()
     axes, kept = [], []
     first = next(iter(product.settings.values()))

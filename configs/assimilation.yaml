@@ -4,6 +4,7 @@
 # mode. Without a filter that mode runs back through the whole window: see the report's
 # "Sensitivity in time", and `sensitivity_noise`. RA and RAW damp it between the kicks. The
 # gradient is exact either way, so every scheme finds the true start: see `analysis_error`.
+# Fifty iterations stop short of the minimum, which blurs `time_error` and `order`.
 case: geostrophic_adjustment
 grid: {nx: 40, ny: 40, nz: 1}
 domain: {lx: 1000 km, ly: 1000 km, depth: 20 m}

@@ -67,7 +67,8 @@ def test_linear_fit_is_the_best_linear_unbiased_estimate(tmp_path):
     assert "analysis_error" not in run
 
 
-@pytest.mark.parametrize("boundary", ["periodic", pytest.param("wall", marks=pytest.mark.verify)])
+@pytest.mark.verify
+@pytest.mark.parametrize("boundary", ["periodic", "wall"])
 def test_one_observation_spreads_as_the_gaussian(boundary, tmp_path):
     """With equal errors, half of the departure is taken up. It lies on a u point near an edge."""
     (tmp_path / "seen.csv").write_text("time,x (km),y (km),u\n0,50,275,0.2\n")
@@ -134,7 +135,7 @@ def test_set_up_without_an_adjoint_is_refused_by_name(document, changes, key):
 @pytest.mark.parametrize(
     ("section", "message"),
     [
-        ({"iterations": 5}, "assimilation.background_error: is needed"),
+        ({"iterations": 5}, "assimilation: background_error is needed"),
         ({"background_error": {"etta": 1}}, "'etta' is not a field.*did you mean 'eta'"),
         ({"background_error": {"eta": 0}}, "assimilation.background_error: 'eta': must be above"),
         ({"background_error": {}}, "at least one field"),

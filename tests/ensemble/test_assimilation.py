@@ -5,6 +5,7 @@ import pytest
 import xarray as xr
 from ruamel.yaml import YAML
 
+from modesplit.errors import InputError
 from modesplit_ensemble import open_ensemble, plots
 
 HEADINGS = ("Assimilation", "Sensitivity in time", "Sensitivity to the start")
@@ -34,6 +35,20 @@ def test_members_of_any_length_and_outcome_are_compared(workspace):
     np.testing.assert_array_equal(drawn[0].get_ydata(), own.cost_function)
     np.testing.assert_array_equal(drawn[1].get_ydata(), own.sensitivity_trace)
     assert "sensitivity_noise" in (workspace.results / "summary.csv").read_text()
+
+
+@pytest.mark.verify
+def test_deviations_by_field_can_be_swept(workspace):
+    sweep = {"assimilation.background_error": [{"real_part": 1}, {"imaginary_part": 2}, None]}
+    comparison = workspace.write_oscillation(sweep=sweep, analysis={"predict": False}).collect()
+    assert comparison.real_part_sensitivity.notnull().values.tolist() == [True, False, False]
+    assert comparison.analysis_error.notnull().values.tolist() == [True, True, False]
+
+
+def test_experiment_in_which_no_point_has_an_adjoint_is_refused(workspace):
+    workspace.write(assimilation=FITTED, precision="float32")
+    with pytest.raises(InputError, match=r"tiny\.yaml: .*precision: float32 has no adjoint"):
+        workspace.ensemble()
 
 
 @pytest.mark.verify

@@ -125,6 +125,8 @@ def _planned(sweep: Sweep, refine: int | None, analysis: Analysis, memory: int |
         index: sweep.excluded.get(index) or planning.skip_reason(sweep.settings[index])
         for index in sweep.indices
     }
+    if first.assimilation.is_on and all(reasons.values()):
+        raise InputError.listing(None, dict.fromkeys(map(str, reasons.values())))
     own = roster.add_all({i: s for i, s in sweep.settings.items() if not reasons[i]})
     # An adaptive member's dt is only a ceiling, which a fixed reference step might not survive.
     targets = [m.settings.time.courant for m in own.values() if m.settings.time.courant]

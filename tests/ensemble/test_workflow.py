@@ -1,6 +1,7 @@
 """The whole workflow, through Snakemake, Dask and mpiexec."""
 
 import csv
+import re
 import shutil
 
 import psutil

@@ -135,7 +135,7 @@ def test_set_up_without_an_adjoint_is_refused_by_name(document, changes, key):
 @pytest.mark.parametrize(
     ("section", "message"),
     [
-        ({"iterations": 5}, "assimilation: background_error is needed"),
+        ({"iterations": 5}, "assimilation.background_error: is needed"),
         ({"background_error": {"etta": 1}}, "'etta' is not a field.*did you mean 'eta'"),
         ({"background_error": {"eta": 0}}, "assimilation.background_error: 'eta': must be above"),
         ({"background_error": {}}, "at least one field"),

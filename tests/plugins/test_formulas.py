@@ -30,6 +30,20 @@ def own_ab3(y, dt, F):
     return y[0] + dt * (23 * F(y[0]) - 16 * F(y[-1]) + 5 * F(y[-2])) / 12
 
 @modesplit.stepper
+def ab4(y, dt, F):
+    return y[0] + dt * (55 * F(y[0]) - 59 * F(y[-1]) + 37 * F(y[-2]) - 9 * F(y[-3])) / 24
+
+@modesplit.stepper
+def butcher(y, dt, F):
+    a = dt * F(y[0])
+    b = dt * F(y[0] + a / 4)
+    c = dt * F(y[0] + (a + b) / 8)
+    d = dt * F(y[0] - b / 2 + c)
+    e = dt * F(y[0] + (3 * a + 9 * d) / 16)
+    f = dt * F(y[0] + (-3 * a + 2 * b + 12 * c - 12 * d + 8 * e) / 7)
+    return y[0] + (7 * a + 32 * c + 12 * d + 32 * e + 7 * f) / 90
+
+@modesplit.stepper
 def milne(y, dt, F):
     guess = y[-1] + 2 * dt * F(y[0])
     return y[-1] + dt * (F(guess) + 4 * F(y[0]) + F(y[-1])) / 3
@@ -65,6 +79,18 @@ def test_formula_of_a_built_in_scheme_gives_its_run(load_plugin, equations, key,
         for each in (f"own_{name}", name)
     )
     xr.testing.assert_allclose(own, built_in, rtol=1e-10, atol=1e-13)
+
+
+@pytest.mark.parametrize(("name", "order"), [("ab4", 4), ("butcher", 5)])
+def test_long_formula_keeps_its_order_in_the_ocean(load_plugin, name, order):
+    load_plugin(COPIES)
+    document = {**OCEAN, "physics": {"linear": False}, "free_surface": {"method": "explicit"}}
+    coarse, middle, fine = (
+        modesplit.run({**document, "time": {"stepper": name, "dt": dt, "end": 1920}}).u[-1]
+        for dt in (40, 20, 10)
+    )
+    slope = np.log2(np.linalg.norm(coarse - middle) / np.linalg.norm(middle - fine))
+    assert slope == pytest.approx(order, abs=0.3)
 
 
 def test_formula_of_raw_follows_it_across_unequal_steps(load_plugin):
@@ -107,6 +133,12 @@ def test_manuals_schemes_amplify_as_their_formulas_say(load_plugin, page, p):
         ("stepper", "y[0] + 2 * dt * F(y[0])", "2 steps after"),
         ("stepper", "2 * y[0] + dt * F(y[0])", "add up to 2"),
         ("stepper", "y[0] + dt * F(y[1])", "line 5: own: y[1] is not among"),
+        ("stepper", "y[0] + dt * F(y[-1])", "needs F of y[0]"),
+        (
+            "stepper",
+            "y[0] + sum(dt * F(y[0] + n * dt * F(y[0])) for n in range(9)) / 9",
+            "at most 8",
+        ),
         ("stepper", "y[0] * y[0]", "only by numbers"),
         ("stepper", "y[0] + dt * G(y[0])", "line 5: own: NameError"),
         ("time_filter", "y[0]", "returns two levels"),

@@ -52,3 +52,8 @@ def test_value_is_replaced_in_a_copy():
     assert document == {"case": "ocean", "time": {"dt": 1, "end": 2}}
     with pytest.raises(InputError, match="not a section"):
         with_value(document, "case.name", 1)
+
+
+def test_values_by_field_replace_one_number():
+    changed = with_value({"assimilation": {"error": 1}}, "assimilation.error.eta", 2)
+    assert changed == {"assimilation": {"error": {"eta": 2}}}

@@ -8,7 +8,7 @@ from modesplit.kernels import Frozen, Tile, freeze, packs, row, tiled
 from modesplit.ocean.forcing import Forcing
 from modesplit.ocean.free_surface.methods import METHODS, SurfaceMethod
 from modesplit.ocean.free_surface.rigid_lid import RigidLid
-from modesplit.ocean.layout import MOST_TERMS, Stage
+from modesplit.ocean.layout import Stage
 from modesplit.ocean.limits import SurfaceWaves
 from modesplit.ocean.momentum import Momentum
 from modesplit.ocean.nonhydrostatic.projection import Projection
@@ -16,6 +16,7 @@ from modesplit.ocean.state import OceanMove, OceanState, OceanTendency
 from modesplit.ocean.tracers import Tracers
 from modesplit.ocean.updates import replace_depth_mean, set_depth_mean, step_surface
 from modesplit.ocean.workspace import Workspace
+from modesplit.stepping.formulas import MOST_TERMS
 
 _STAGES_KEPT = 64
 

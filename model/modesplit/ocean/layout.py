@@ -7,8 +7,6 @@ import numpy as np
 from modesplit.grid.geometry import Cells, Component
 from modesplit.kernels import Frozen
 
-MOST_TERMS = 4
-
 
 class Basin(NamedTuple):
     """The fixed coefficients, in the run's precision. In a linear run the columns have no width,

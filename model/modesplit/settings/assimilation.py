@@ -100,7 +100,7 @@ class Assimilation(Section):
         fields = type(self).model_fields
         if not self.is_on and any(value != fields[name].default for name, value in self):
             raise ValueError(
-                "background_error is needed, to say which fields are fitted and how "
+                ".background_error: is needed, to say which fields are fitted and how "
                 "far they may move, as in {eta: 0.1}"
             )
         return self

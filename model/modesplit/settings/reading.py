@@ -56,17 +56,21 @@ def parse_value(text: str) -> Any:
     return value
 
 
-def with_value(document: Mapping[str, Any], dotted_key: str, value: Any) -> dict[str, Any]:
+def with_value(
+    document: Mapping[str, Any], dotted_key: str, value: Any, nested: bool = False
+) -> dict[str, Any]:
     """A copy of the document with one setting replaced."""
     key, dot, rest = dotted_key.partition(".")
     if not dot:
         return {**document, key: value}
     section = document.get(key)
+    if nested and not isinstance(section, Mapping):
+        section = None  # Some settings take one number, or one for each field.
     if not isinstance(section, Mapping | None):
         raise InputError(
             f"{dotted_key}: cannot be set, because {key} is {shown(section)}, not a section"
         )
-    return {**document, key: with_value(section or {}, rest, value)}
+    return {**document, key: with_value(section or {}, rest, value, nested=True)}
 
 
 def _place(problem: str, lines: Mapping[str, int], overridden: Collection[str]) -> str:

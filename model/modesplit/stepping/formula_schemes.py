@@ -53,7 +53,7 @@ class FormulaStepper(Stepper):
         return [*self._formula.stages[1:], self._formula.result]
 
     def _fill(self, target: State, expression: Expression, dt: float) -> None:
-        """A move evaluates exactly one rate. If it has none of its own, F(y[0]) has weight 0."""
+        """A move evaluates exactly one rate, if need be for a second time."""
         rates, span = dict(expression.rates), sum(expression.rates.values())
         if not rates:
             target.copy_from(self._blend(expression))
@@ -61,8 +61,8 @@ class FormulaStepper(Stepper):
         due = sorted(number for number in rates if number >= 0 and number not in self._evaluated)
         for number in due[:-1]:
             self._evaluate(number, dt)
-        fresh = due[-1] if due else max(0, *rates)
-        weight, centre = rates.pop(fresh, 0.0) / span, self._stage(fresh)
+        fresh = due[-1] if due else max(rates)
+        weight, centre = rates.pop(fresh) / span, self._stage(fresh)
         earlier = [(share / span, self._rate(number)) for number, share in rates.items()]
         start, tendency = self._blend(expression), self._rates[fresh]
         move = Move(start, span * dt, dt, centre, centre, tendency, target, weight, earlier)

@@ -6,6 +6,8 @@ from numbers import Real
 from typing import Any, NamedTuple
 
 OLDEST_LEVEL = -3
+# The ocean's kernels have room for this many tendencies in a move.
+MOST_TERMS = 8
 _ROUNDING = 1e-12
 
 
@@ -100,6 +102,10 @@ def read_step(formula: Callable[[Levels, float, Callable[..., Expression]], Any]
         # Fast and stiff terms are integrated across that span, which cannot run backwards.
         if each.rates and sum(each.rates.values()) < _ROUNDING:
             raise FormulaError("in each stage, the weights of dt * F must add up to more than 0")
+        if each.rates and max(each.rates) < 0:
+            raise FormulaError("each stage needs F of y[0] or of a stage, beside those of the past")
+        if len(each.rates) > MOST_TERMS:
+            raise FormulaError(f"a stage can sum at most {MOST_TERMS} values of F")
     reached = sum(offset * weight for offset, weight in one.result.levels.items())
     if not math.isclose(reached := reached + sum(one.result.rates.values()), 1, abs_tol=_ROUNDING):
         raise FormulaError(f"the result lies {reached:g} steps after y[0], not 1")

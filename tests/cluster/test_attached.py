@@ -71,6 +71,7 @@ def cluster(tmp_path_factory):
         yield SimpleNamespace(client=client, options=options, files=files, worker=worker)
 
 
+@pytest.mark.verify
 def test_an_ensemble_gives_the_local_comparison_and_leaves_the_cluster_running(
     cluster, folder, new_folder
 ):

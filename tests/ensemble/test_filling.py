@@ -19,6 +19,7 @@ SELDOM = {
 }
 
 
+@pytest.mark.verify
 def test_members_that_do_not_fit_together_take_turns_and_one_that_never_fits_fails(workspace):
     """An interpreter alone is planned at 262 MB."""
     workspace.write(sweep={"time.dt": [1200, 600], "grid.nx": [8, 40000]})

@@ -140,13 +140,8 @@ def test_a_second_ctrl_c_ends_a_member_that_does_not_listen(workspace):
     assert not workspace.hidden_files()
 
 
-@pytest.mark.parametrize(
-    "way",
-    [
-        "snakemake",
-        *(pytest.param(way, marks=pytest.mark.verify) for way in ("mpi", "separate_jobs")),
-    ],
-)
+@pytest.mark.verify
+@pytest.mark.parametrize("way", ["snakemake", "mpi", "separate_jobs"])
 def test_a_live_run_keeps_rivals_out_and_a_killed_one_does_not(
     workspace, new_workspace, unbroken, way
 ):

@@ -19,11 +19,8 @@ EXPERIMENT = {
 }
 
 
-@pytest.mark.parametrize(
-    "cluster",
-    [("--cores", 1), pytest.param(("--mpi", 3), marks=pytest.mark.verify)],
-    ids=["local", "mpi"],
-)
+@pytest.mark.verify
+@pytest.mark.parametrize("cluster", [("--cores", 1), ("--mpi", 3)], ids=["local", "mpi"])
 def test_a_member_outlives_its_worker_unless_it_keeps_killing_them(
     workspace, new_workspace, cluster
 ):

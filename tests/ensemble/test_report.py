@@ -162,6 +162,7 @@ def test_a_sweep_with_no_usable_member_says_so(workspace, visit, run, outcome):
     assert all(column(page, "reason"))
 
 
+@pytest.mark.verify
 def test_five_hundred_members_of_noise_fit_and_the_recommended_one_is_kept(tmp_path, visit):
     steps, gammas = [100.0, 200.0, 400.0, 600.0, 800.0], np.arange(50) / 100
     comparison = made_up({"time.dt": steps, "time.gamma": gammas, "grid.staggering": ["A", "C"]})

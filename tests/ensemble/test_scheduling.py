@@ -10,6 +10,7 @@ from modesplit_ensemble.request import Request
 from modesplit_ensemble.results import reading
 
 
+@pytest.mark.verify
 def test_the_user_hears_of_skips_repeats_and_idle_keys(workspace):
     sweep = {
         "time.dt": [0.05, 0.1, 0.11],

@@ -46,6 +46,7 @@ def test_a_second_invocation_does_nothing(finished):
     assert after == before
 
 
+@pytest.mark.verify
 def test_mpi_gives_the_same_bits_and_leaves_no_keys(finished, workspace):
     output = workspace.write(sweep=SWEEP).modesplit("ensemble", "--mpi", 3)
     assert "of 2 dask-mpi workers" in output
@@ -78,6 +79,7 @@ def test_an_edited_sweep_runs_only_new_members_and_rewrites_the_comparison(finis
     assert len(list(workspace.results.glob("logs/*"))) == 6
 
 
+@pytest.mark.verify
 def test_the_ensemble_goes_on_when_its_output_is_no_longer_read(workspace):
     workspace.write_oscillation()
     with workspace.start("modesplit", "ensemble", workspace.file, "--cores", 1) as process:

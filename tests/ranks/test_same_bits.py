@@ -97,7 +97,7 @@ def assert_same(path, settings):
     return serial
 
 
-@pytest.mark.parametrize("ranks", [2, pytest.param(3, marks=pytest.mark.verify), 4])
+@pytest.mark.parametrize("ranks", [*(pytest.param(n, marks=pytest.mark.verify) for n in (2, 3)), 4])
 @pytest.mark.parametrize(
     "choose", [quick_experiments, pytest.param(long_experiments, marks=pytest.mark.verify)]
 )

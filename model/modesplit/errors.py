@@ -64,3 +64,9 @@ def suggestion(word: object, choices: Iterable[str]) -> str:
     choices = list(choices)
     match = nearest(word, choices)
     return f"did you mean '{match}'?" if match else f"choose from: {', '.join(choices)}"
+
+
+def open_suggestion(word: object, choices: Iterable[str]) -> str:
+    """The same where plug-ins add choices, since a forgotten one looks like a wrong word."""
+    advice = suggestion(word, choices)
+    return f"{advice}{'' if advice.endswith('?') else '.'} If it is a plug-in's, give --plugin FILE"

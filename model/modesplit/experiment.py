@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from modesplit import plugins
 from modesplit.cases import CASES
 from modesplit.cases.base import Case
-from modesplit.errors import InputError, shown, suggestion
+from modesplit.errors import InputError, open_suggestion, shown, suggestion
 from modesplit.settings import Section, Settings, fields_of
 from modesplit.settings.problems import describe
 from modesplit.settings.reading import reading
@@ -47,7 +47,7 @@ def resolve(document: Mapping[str, Any], source: Path | None = None) -> Settings
         case = CASES[case_name]
     else:
         problems.append(
-            f"case: {shown(case_name)} is not a known case; {suggestion(case_name, CASES)}"
+            f"case: {shown(case_name)} is not a known case; {open_suggestion(case_name, CASES)}"
         )
         case = CASES[_BLANK.case]
         given.pop("parameters", None)

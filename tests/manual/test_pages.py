@@ -122,5 +122,9 @@ def test_every_example_runs(page, tmp_path):
         examples += [
             shlex.join(["python", "-c", text]) for kind, text in own.blocks if kind == "python"
         ]
-    for example in dict.fromkeys(examples):
-        subprocess.run(example, shell=True, cwd=tmp_path, env=environment, check=True)
+    failed = [
+        example
+        for example in dict.fromkeys(examples)
+        if subprocess.call(example, shell=True, cwd=tmp_path, env=environment)
+    ]
+    assert failed == []

@@ -73,6 +73,8 @@ def test_parameters_are_typed_and_dumped():
             {"time": {"filter": "raww"}},
             "time.filter: 'raww' is not a valid choice; did you mean 'raw'",
         ),
+        ({"time": {"filter": "horaw"}}, "'hora'? If it is a plug-in's, give --plugin FILE"),
+        ({"case": "mine"}, "lorenz63. If it is a plug-in's, give --plugin FILE"),
         ({"grid": {"staggering": "B"}}, "choose from: A, C"),
         ({"grid": {"nx": True}}, "grid.nx: expected a number"),
         ({"physics": {"linear": "maybe"}}, "physics.linear: expected true or false"),

@@ -11,7 +11,7 @@ from pydantic import GetCoreSchemaHandler
 from pydantic.fields import FieldInfo
 from pydantic_core import CoreSchema, core_schema
 
-from modesplit.errors import shown, suggestion
+from modesplit.errors import open_suggestion, shown
 
 # Case, spaces and punctuation never matter, so these are only the names that differ by more.
 OTHER_NAMES = {
@@ -68,7 +68,8 @@ class OpenChoice:
 
     def _read(self, value: object) -> str:
         if (name := spelt(value, self)) not in tuple(self):
-            raise ValueError(f"{shown(value)} is not a valid choice; {suggestion(value, self)}")
+            advice = open_suggestion(value, self)
+            raise ValueError(f"{shown(value)} is not a valid choice; {advice}")
         return str(name)
 
     def __get_pydantic_core_schema__(

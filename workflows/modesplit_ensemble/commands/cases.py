@@ -5,7 +5,7 @@ from pathlib import Path
 
 from modesplit import plugins
 from modesplit.cases import CASES
-from modesplit.errors import InputError, suggestion
+from modesplit.errors import InputError, open_suggestion
 from modesplit.experiment import resolve
 from modesplit.settings import units_of
 from modesplit.settings.spelling import spelt
@@ -20,7 +20,7 @@ def print_cases(only: str | None, plugin_files: Iterable[Path]) -> None:
         error_console.print(failure)
     only = spelt(only, CASES)
     if only is not None and only not in CASES:
-        raise InputError(f"{only!r} is not a known case; {suggestion(only, CASES)}")
+        raise InputError(f"{only!r} is not a known case; {open_suggestion(only, CASES)}")
     for name in [only] if only else CASES:
         case, settings = CASES[name], resolve({"case": name})
         console.print(name, style="bold")

@@ -72,7 +72,7 @@ def test_own_case_and_stepper_run_on_workers(workspace, cluster):
     workspace.modesplit("ensemble", *plugins, *cluster)
     comparison = workspace.comparison()
     assert (comparison.status == "ok").all()
-    assert comparison.predicted_max_dt.notnull().all()
+    assert comparison.max_stable_dt.notnull().all()
     workspace.modesplit(
         "run",
         *plugins,

@@ -64,8 +64,7 @@ def test_dates_count_from_the_start(tmp_path):
         read(tmp_path / "seen.csv")
 
 
-@pytest.mark.filterwarnings("ignore::zarr.errors.ZarrUserWarning")
-@pytest.mark.filterwarnings("ignore::zarr.errors.UnstableSpecificationWarning")
+@pytest.mark.filterwarnings("ignore:.*Zarr (V3|format 3) specification")
 @pytest.mark.parametrize("form", ["NETCDF3_CLASSIC", "NETCDF4", "zarr"])
 def test_list_of_points_gives_the_same_observations(form, tmp_path):
     points = {

@@ -2,16 +2,19 @@
 
 import asyncio
 import http.client
+import socket
 import ssl
 import stat
+from concurrent.futures import ThreadPoolExecutor
 
 import psutil
 import pytest
-from distributed import Security, get_worker
+from distributed import Client, Security, get_worker
 from distributed.comm import CommClosedError, parse_address
 from distributed.comm.core import FatalCommClosedError
 from distributed.comm.registry import get_backend
 
+from modesplit_ensemble.cluster import tls
 from modesplit_ensemble.cluster.choice import open_pool
 from modesplit_ensemble.folder import ResultsFolder
 from modesplit_ensemble.request import MpiOptions, Request
@@ -26,9 +29,9 @@ class Cluster:
         def describe():
             worker = get_worker()
             addresses = [worker.scheduler.address, worker.nanny, worker.address]
-            return addresses, worker.security
+            return addresses, worker.security, type(worker.batched_stream.comm.stream.socket)
 
-        self.addresses, self.keys = pool.call(describe)
+        self.addresses, self.keys, self.socket_class = pool.call(describe)
         self.path = path
         sockets = [each for process in processes for each in process.net_connections()]
         self.listeners = {each.laddr for each in sockets if each.status == psutil.CONN_LISTEN}
@@ -103,3 +106,44 @@ def test_keys_on_disk_are_for_their_owner_alone(cluster):
     keys = list(cluster.path.rglob("key.pem"))
     modes = [stat.S_IMODE(path.stat().st_mode) for key in keys for path in (key.parent, key)]
     assert modes == ([0o700, 0o600] if cluster.kind == "mpi" else [])
+
+
+def test_every_process_isolates_its_connections(cluster):
+    def chosen():
+        return ssl.SSLContext.sslsocket_class
+
+    assert cluster.socket_class is chosen() is tls.IsolatedSocket
+    own = cluster.keys
+    keys = Security(
+        tls_ca_file=own.tls_ca_file,
+        tls_client_cert=own.tls_worker_cert,
+        tls_client_key=own.tls_worker_key,
+    )
+    with Client(cluster.addresses[0], security=keys, set_as_default=False) as client:
+        assert client.run_on_scheduler(chosen) is tls.IsolatedSocket
+        assert list(client.run(chosen, nanny=True).values()) == [tls.IsolatedSocket]
+
+
+def connected(keys):
+    near, far = socket.socketpair()
+    server = keys.get_listen_args("scheduler")["ssl_context"]
+    with ThreadPoolExecutor() as threads:
+        accepted = threads.submit(server.wrap_socket, far, server_side=True)
+        near = keys.get_connection_args("client")["ssl_context"].wrap_socket(near)
+        return near, accepted.result()
+
+
+def test_a_broken_connection_leaves_the_others_open():
+    """Without the isolation, this fails from OpenSSL 3.4 on."""
+    tls.isolate_connections()
+    keys = Security.temporary()
+    (broken, gone), (sender, waiting) = connected(keys), connected(keys)
+    with broken, gone, sender, waiting:
+        gone.close()
+        with pytest.raises((BrokenPipeError, ssl.SSLEOFError)):
+            broken.send(b"lost")
+        waiting.setblocking(False)
+        with pytest.raises(ssl.SSLWantReadError):
+            waiting.recv(4)
+        sender.send(b"kept")
+        assert waiting.recv(4) == b"kept"

@@ -21,6 +21,7 @@ from distributed.comm import get_address_host, parse_address
 from modesplit.errors import InputError
 from modesplit.resources import available_cores
 from modesplit.sources import hash_of_sources, version
+from modesplit_ensemble.cluster import tls
 from modesplit_ensemble.cluster.pool import ClusterError, WorkerPool
 from modesplit_ensemble.cores import WORK_WORTH_THREADS
 from modesplit_ensemble.request import AttachOptions
@@ -72,6 +73,7 @@ def _connect(options: AttachOptions) -> Client:
     if options.tls_cert and "://" not in address:
         address = f"tls://{address}"
     security = _security(options, address)
+    tls.isolate_connections()
     # A lost scheduler is reported as each member's failure, not as the client's tracebacks.
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:

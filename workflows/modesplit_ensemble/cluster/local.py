@@ -12,7 +12,7 @@ import dask
 from distributed import Client, LocalCluster
 
 from modesplit_ensemble import signals
-from modesplit_ensemble.cluster import configuration
+from modesplit_ensemble.cluster import configuration, tls
 from modesplit_ensemble.cluster.pool import WorkerPool
 
 
@@ -22,6 +22,7 @@ def local_pool(workers: int, threads: int) -> Iterator[WorkerPool]:
 
     They are deaf to the stop signals, which would end them before their members had checkpoints.
     """
+    tls.isolate_connections()
     _start_resource_tracker()
     with ExitStack() as stack:
         stack.enter_context(dask.config.set(configuration.DASK_CONFIGURATION))
@@ -36,6 +37,7 @@ def local_pool(workers: int, threads: int) -> Iterator[WorkerPool]:
                 dashboard_address=configuration.HTTP_ADDRESS,
                 scheduler_kwargs={"dashboard": False},
                 silence_logs=logging.CRITICAL,
+                plugins=[tls.IsolatingPlugin()],
                 env=configuration.worker_environment(threads),
             )
         stack.enter_context(cluster)

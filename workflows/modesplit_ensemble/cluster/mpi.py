@@ -18,7 +18,7 @@ import dask
 from distributed import Client, Security
 
 from modesplit.resources import available_cores
-from modesplit_ensemble.cluster import configuration, rank
+from modesplit_ensemble.cluster import configuration, rank, tls
 from modesplit_ensemble.cluster.launcher import launched, launcher_command, wait_for_end
 from modesplit_ensemble.cluster.pool import ClusterError, WorkerPool
 from modesplit_ensemble.request import MpiOptions
@@ -41,6 +41,7 @@ def mpi_cluster(options: MpiOptions, threads: int, log: Path) -> Iterator[tuple[
     """
     # A lost scheduler is reported as each member's failure, not as the client's tracebacks.
     logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
+    tls.isolate_connections()
     security = Security.temporary()
     log.parent.mkdir(parents=True, exist_ok=True)
     # On a network file system, a file that a rank still holds keeps its folder from going.
@@ -135,10 +136,10 @@ def _write_configuration(private: Path, security: Security, options: MpiOptions)
     key.touch(mode=0o600)
     key.write_text(contents["key"])
     identity = {"cert": str(certificate), "key": str(key)}
-    tls = {"ca-file": str(certificate), "scheduler": identity, "worker": identity}
+    keys = {"ca-file": str(certificate), "scheduler": identity, "worker": identity}
     additions = {
         "distributed.comm.require-encryption": True,
-        "distributed.comm.tls": tls,
+        "distributed.comm.tls": keys,
         **rank.scheduler_preload(options),
     }
     nested: dict[str, Any] = {}

@@ -8,6 +8,8 @@ from typing import Any
 import dask
 from distributed import Nanny, Scheduler, SchedulerPlugin, Worker
 
+from modesplit_ensemble.cluster import tls
+
 _WORKER_SECONDS = 5
 _on_this_rank: list[Nanny | Worker] = []
 
@@ -30,6 +32,7 @@ def take_role(
         Path(ready_file).touch()
     if role == "none":
         return nullcontext(_NoWorker())
+    options["plugins"] = [tls.IsolatingPlugin()]
     _on_this_rank.append(Nanny(**options) if role == "nanny" else Worker(**options))
     return _on_this_rank[0]
 

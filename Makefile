@@ -4,13 +4,16 @@ BIN := $(CURDIR)/.venv/bin
 INSTALLED := .venv/.installed
 export PATH := $(BIN):$(PATH)
 
-.PHONY: run test verify install lint docs benchmark
+.PHONY: run test test-slow verify install lint docs benchmark
 
 run: install
 	"$(BIN)/snakemake" --cores all
 
 test: install
 	"$(BIN)/pytest" --numprocesses 2 --dist loadfile
+
+test-slow: install
+	"$(BIN)/pytest" --numprocesses 2 --dist loadfile -m "slow and not verify"
 
 verify: install
 	"$(BIN)/pytest" -m verify

@@ -1,0 +1,41 @@
+"""Which of a sweep's dimensions change the problem, and which only the way of solving it."""
+
+import xarray as xr
+
+from modesplit_ensemble.axes import REPLICA
+from modesplit_ensemble.results.wording import settings_along
+
+STAGGERING_KEY = "grid.staggering"
+_METHOD_SECTIONS = ("time.", "grid.", "free_surface.", "advection.", "output.", "checkpoint.")
+_METHOD_KEYS = ("precision", "physics.pressure_gradient", "parameters.fixed_value_order")
+
+
+def problem_dimensions(comparison: xr.Dataset) -> list[str]:
+    """The dimensions along which the members solve different problems."""
+    return [name for name in _varying(comparison) if _poses_a_problem(comparison, name)]
+
+
+def staggering_of(comparison: xr.Dataset) -> xr.DataArray | None:
+    """The coordinate that holds the staggering, if it was swept. It may be a single value."""
+    named = (array for array in comparison.coords.values() if key_of(array) == STAGGERING_KEY)
+    return next(named, None)
+
+
+def key_of(coordinate: xr.DataArray) -> str:
+    """The setting that a coordinate of the sweep holds."""
+    return str(coordinate.attrs.get("long_name", ""))
+
+
+def _varying(comparison: xr.Dataset) -> list[str]:
+    sizes = comparison["status"].sizes
+    return [str(name) for name, size in sizes.items() if name != REPLICA and size > 1]
+
+
+def _poses_a_problem(comparison: xr.Dataset, dimension: str) -> bool:
+    arrays = settings_along(comparison, dimension)
+    if any("rigid_lid" in array.to_numpy().tolist() for array in arrays):
+        return True  # A lid changes the equations.
+    return not all(
+        (key.startswith(_METHOD_SECTIONS) and key != "time.end") or key in _METHOD_KEYS
+        for key in map(key_of, arrays)
+    )

@@ -22,6 +22,16 @@ from modesplit_ensemble.plots.layout import SUPERSCRIPTS, Layout, Point, Roles, 
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999")
 INK, GREY = "#1F2933", "#7B8794"
 FONT_SIZE = 9.5
+WARNED: dict[str, Any] = {
+    "marker": "^",
+    "markersize": 14,
+    "markerfacecolor": "none",
+    "markeredgewidth": 1.2,
+    "color": "#8F2D00",
+    "linestyle": "",
+    "zorder": 4.5,
+    "label": "has a warning",
+}
 _MARKERS = "os^Dv<>p"
 _DASHES = ("-", (0, (4, 2)), (0, (1, 1.5)))
 _WIDTH = 10.4
@@ -159,8 +169,16 @@ def key(layout: Layout, roles: Roles, **changes: Any) -> Entries:
     ]
 
 
+def mark_warnings(axes: Axes, x: np.ndarray, y: np.ndarray) -> None:
+    """A triangle round each of these places. `add_legend` then explains it."""
+    if (np.isfinite(x) & np.isfinite(y)).any():
+        axes.plot(x, y, **WARNED)
+
+
 def add_legend(figure: FigureBase, entries: Entries) -> None:
     """Below the panels, in as many columns as fit."""
+    if any(line.get_label() == WARNED["label"] for axes in figure.axes for line in axes.lines):
+        entries = [*entries, (Line2D([], [], **WARNED), WARNED["label"])]
     if not entries:
         return
     labels = [literal(text) for _, text in entries]

@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from modesplit_ensemble.plots import canvas
 from modesplit_ensemble.plots.layout import Layout, Point, Roles, value_text
+from modesplit_ensemble.results.units import unit_filled_by
 from modesplit_ensemble.sweep import REPLICA
 
 _MOST_TICKS = 6
@@ -15,11 +17,12 @@ _LOGARITHMIC_RATIO = 4
 
 
 class Curve(NamedTuple):
-    """`y` has a column for each replica."""
+    """`y` has a column for each replica. `warned` is true where any of them has a warning."""
 
     point: Point
     x: np.ndarray
     y: np.ndarray
+    warned: np.ndarray
 
 
 def curves(layout: Layout, roles: Roles, values: np.ndarray, panel: Point) -> Iterator[Curve]:
@@ -33,17 +36,20 @@ def curves(layout: Layout, roles: Roles, values: np.ndarray, panel: Point) -> It
         else:
             x = _positions(layout)
         order = np.argsort(x)
-        yield Curve(point, x[order], y[order])
+        yield Curve(point, x[order], y[order], _rows(layout, layout.warned, place).any(1)[order])
 
 
-def draw(axes: Axes, layout: Layout, roles: Roles, curve: Curve) -> None:
+def draw(axes: Axes, layout: Layout, roles: Roles, curve: Curve) -> Line2D:
     """The mean of the replicas, with a bar across their range."""
     style = canvas.style(layout, roles, curve.point)
     if not is_continuous(layout):
         style["linestyle"] = ""
-    axes.plot(curve.x, curve.y.mean(axis=1), **style)
+    mean = curve.y.mean(axis=1)
+    (line,) = axes.plot(curve.x, mean, **style)
+    canvas.mark_warnings(axes, curve.x[curve.warned], mean[curve.warned])
     if curve.y.shape[1] > 1:
         axes.vlines(curve.x, curve.y.min(axis=1), curve.y.max(axis=1), color=style["color"], lw=1)
+    return line
 
 
 def is_continuous(layout: Layout) -> bool:
@@ -80,9 +86,7 @@ def mark_along(axes: Axes, layout: Layout, labelled: bool = True) -> None:
 
 def mark_values(axes: Axes, values: np.ndarray, units: str) -> str:
     """Ticks at these values, less those that would crowd others. Returns the labels' units."""
-    size = 1
-    if units == "s" and values[0] >= 60:
-        size, units = (3600, "h") if values[0] >= 3600 else (60, "min")
+    units, size = unit_filled_by(values[0]) if units == "s" else (units, 1.0)
     places = axes.xaxis.get_transform().transform(values.astype(float))
     room = np.ptp(places) / (_MOST_TICKS + 1)
     kept = [0]

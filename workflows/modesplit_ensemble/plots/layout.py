@@ -68,6 +68,13 @@ class Layout:
     def has_grid(self) -> bool:
         return any(name in self.data.coords for name in SPACE)
 
+    @cached_property
+    def warned(self) -> np.ndarray:
+        """Whether each point has a warning."""
+        if "warning" not in self.data:
+            return np.zeros(tuple(self.sizes.values()), bool)
+        return np.asarray(self.values("warning") != "")
+
     def units(self, name: str) -> str:
         return str(self.data.variables[name].attrs.get("units", ""))
 

@@ -75,13 +75,13 @@ def _draw_panel(
 ) -> None:
     handles, labels = [], []
     for curve in curves.curves(layout, roles, layout.values(name), panel):
-        curves.draw(axes, layout, roles, curve)
+        line = curves.draw(axes, layout, roles, curve)
         if not fit:
             continue
         spacings = curve.x if layout.along == layout.step_dimension else 1 / curve.x
         if np.isfinite(order := fitted_order(spacings, curve.y.mean(axis=1))):
             words = canvas.literal(layout.label(curve.point), 28)
-            handles.append(axes.get_lines()[-1])
+            handles.append(line)
             labels.append(f"{words}: {order:.2f}".removeprefix(": "))
     if handles:
         axes.legend(

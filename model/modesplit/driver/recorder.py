@@ -13,6 +13,7 @@ from modesplit import plugins
 from modesplit.driver.means import Means
 from modesplit.driver.simulation import Simulation
 from modesplit.identity import code_hash
+from modesplit.io.end_measures import needs_the_end
 from modesplit.io.history import SERIES_AXIS, History
 from modesplit.io.shelf import Shelf
 from modesplit.measures import computational_mode
@@ -21,7 +22,7 @@ from modesplit.ranks import DeferredPiece
 from modesplit.sources import version
 from modesplit.stepping.clock import to_seconds
 from modesplit.stepping.scheduler import Call
-from modesplit.work import cost_of
+from modesplit.work import cost_of, cost_parts
 
 
 class Outcome(NamedTuple):
@@ -131,7 +132,10 @@ class Recorder:
             **model.measures(self._series[0], self._series[-1], longest),
             "dt_effective": longest,
             "cost": cost_of(simulation.work, problem.work_weights()),
+            **cost_parts(simulation.work, problem.work_weights()),
         }
+        if reason:
+            measures |= dict.fromkeys(filter(needs_the_end, measures), math.nan)
         attributes = {
             "title": settings.name,
             "version": version(),

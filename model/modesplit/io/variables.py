@@ -108,6 +108,9 @@ VARIABLES = {
     "amplitude_ratio": Variable("1", "amplitude at the end over that at the start"),
     "dt_effective": Variable("s", "longest step taken"),
     "cost": Variable("1", "counted work, in plain moves of one cell"),
+    "cost_layers": Variable("1", "part of the cost that is spent on stepping the layers"),
+    "cost_sub_cycle": Variable("1", "part of the cost that is spent on the surface's substeps"),
+    "cost_solves": Variable("1", "part of the cost that is spent on solves and transforms"),
     "substeps": Variable("1", "substeps of the surface that span one step"),
 }
 

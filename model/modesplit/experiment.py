@@ -54,6 +54,8 @@ def resolve(document: Mapping[str, Any], source: Path | None = None) -> Settings
 
     name = Path(source).stem if source else case.name
     merged = _merge({"name": name, "case": case.name, **_defaults(case, given)}, given)
+    if isinstance(asked := merged.get("statistics"), Mapping):
+        merged["statistics"] = {"start": 0.0, **asked}
     try:
         parameters = case.Parameters.model_validate(merged.get("parameters", {}))
     except ValidationError as error:

@@ -17,7 +17,7 @@ from modesplit.perturbation import perturbed_fields
 from modesplit.problems import kind_of, problem_of
 from modesplit.ranks import ALONE, Team
 from modesplit.room import require_disk, require_memory, require_room_to_plan
-from modesplit.settings import FreeSurface, Output, Settings, Time
+from modesplit.settings import FreeSurface, Output, Settings, Statistics, Time
 from modesplit.settings.assimilation import Assimilation
 
 __all__ = [
@@ -122,6 +122,7 @@ def reference_settings(settings: Settings, dt: float, courant: float | None = No
             "precision": "float64",
             "free_surface": FreeSurface(method="rigid_lid") if is_rigid else FreeSurface(),
             "output": Output(directory=settings.output.directory),
+            "statistics": Statistics(),
         }
     )
     return plain.changed(**kind_of(plain).reference_scheme(plain))
@@ -138,14 +139,16 @@ def refined_settings(settings: Settings, factor: int) -> Settings:
     grid: dict[str, Any] = {name: count * factor for name, count in counts.items() if count > 1}
     if settings.grid.thicknesses and "nz" in grid:
         grid["thicknesses"] = tuple(np.repeat(settings.grid.thicknesses, factor).tolist())
-    return settings.changed(grid=grid, time={"dt": settings.time.dt / factor})
+    finer = settings.changed(grid=grid, time={"dt": settings.time.dt / factor})
+    return finer.model_copy(update={"statistics": Statistics()})
 
 
 def as_analysed(settings: Settings) -> Settings:
     """In double precision, and without what acts at the start or between the steps."""
     fixed = {"mass_fixer": False, "courant": None, "physics_interval": None}
     plain = settings.changed(time=fixed, perturbation={"amplitude": 0.0})
-    return plain.model_copy(update={"precision": "float64", "assimilation": Assimilation()})
+    off = {"assimilation": Assimilation(), "statistics": Statistics()}
+    return plain.model_copy(update={"precision": "float64", **off})
 
 
 def kernel_key(settings: Settings) -> Hashable:

@@ -11,8 +11,8 @@ from modesplit.cases.base import Case
 from modesplit.experiment import input_files, resolve
 from modesplit.settings import Section, Settings
 
-# These say where a run is kept, and change nothing in it.
-BOOKKEEPING = frozenset({"name", "output.directory", "checkpoint.interval"})
+# These say where a run is kept or how it is judged, and change nothing in it.
+BOOKKEEPING = frozenset({"name", "output.directory", "checkpoint.interval", "statistics.baseline"})
 _STAGGERED = ("euler", "leapfrog", "rk2")
 _PATTERN = ("perturbation.seed", "perturbation.fields", "perturbation.waves")
 _TWIN = ("assimilation.seed", "assimilation.observation_count", "assimilation.observation_interval")
@@ -76,6 +76,7 @@ def _without_effect(settings: Settings) -> set[str]:
         "assimilation.start": fitting.observations is not None,
         **dict.fromkeys(_TWIN, fitting.observations is None),
         **dict.fromkeys(_PATTERN, settings.perturbation.amplitude > 0),
+        "statistics": settings.statistics.is_on,
         "data": bool(input_files(settings)),
         "time.chi": time.stepper == "ab2",
         "time.startup": time.stepper in _MULTISTEP,

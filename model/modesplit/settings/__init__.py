@@ -7,6 +7,7 @@ from modesplit.settings.output import Checkpoint, Output
 from modesplit.settings.schemes import FreeSurface, Time
 from modesplit.settings.section import Section
 from modesplit.settings.sections import Advection, Initial, Physics
+from modesplit.settings.statistics import Statistics
 
 __all__ = [
     "Advection",
@@ -20,6 +21,7 @@ __all__ = [
     "Physics",
     "Section",
     "Settings",
+    "Statistics",
     "Time",
     "fields_of",
     "number_type_of",

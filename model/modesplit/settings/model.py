@@ -19,6 +19,7 @@ from modesplit.settings.schemes import FreeSurface, Time
 from modesplit.settings.section import Section
 from modesplit.settings.sections import Advection, Initial, Physics
 from modesplit.settings.spelling import alternatives
+from modesplit.settings.statistics import Statistics
 from modesplit.settings.units import Units
 
 _UNSAFE_NAME = re.compile(r'[\x00-\x1f/\\:*?"<>|{}]|^[.~\s]|\s$|^$')
@@ -51,6 +52,7 @@ class Settings(Section):
         default=Section(), description="The case's own settings."
     )
     output: Output = Field(default=Output(), description=Output.__doc__)
+    statistics: Statistics = Field(default=Statistics(), description=Statistics.__doc__)
     checkpoint: Checkpoint = Field(default=Checkpoint(), description=Checkpoint.__doc__)
 
     @field_validator("name")
@@ -72,6 +74,16 @@ class Settings(Section):
     @model_validator(mode="after")
     def _require_fields_that_are_read(self) -> Self:
         self.data.require_known(self.physics.passive_tracers)
+        return self
+
+    @model_validator(mode="after")
+    def _require_a_window_for_statistics(self) -> Self:
+        start, end = self.statistics.start, self.time.end
+        if start is not None and start >= end:
+            raise ValueError(
+                f"statistics.start: {start:g} s is not before time.end, {end:g} s, so the window "
+                "is empty; start earlier or run longer"
+            )
         return self
 
     def changed(self, **sections: Mapping[str, Any]) -> Self:

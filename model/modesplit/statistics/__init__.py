@@ -1,0 +1,1 @@
+"""Statistics of a run, gathered over a window while it goes on."""

@@ -1,0 +1,25 @@
+"""The names under which statistics are stored, in member files and in the comparison."""
+
+# A member file's attribute that lists its statistics and their coordinates.
+STATISTICS_ATTRIBUTE = "statistics_variables"
+
+# A scalar statistic's attribute that names its values in equal parts of the window.
+SAMPLES_ATTRIBUTE = "samples"
+SAMPLE_AXIS = "statistics_sample"
+SAMPLE_COUNT = 20
+
+EDDY_ENERGY = "eddy_kinetic_energy"
+SPURIOUS_DIFFUSIVITY = "spurious_diffusivity"
+EFFECTIVE_DIFFUSIVITY = "effective_diffusivity"
+SPECTRUM = "kinetic_energy_spectrum"
+SPECTRUM_AXIS = "spectrum_wavenumber"
+
+
+def samples_name(statistic: str) -> str:
+    """The name of the series whose mean is a scalar statistic."""
+    return f"{statistic}_samples"
+
+
+def moment_names(field: str) -> tuple[str, str]:
+    """The names of a field's mean and variance over the window."""
+    return f"mean_{field}", f"variance_{field}"

@@ -30,8 +30,13 @@ class Equilibrium(ABC):
     compared: tuple[str, ...]
     uniform: bool  # Whether the grid is periodic and every column alike, as on a patch.
     linear: bool  # Whether the step is linear already.
-    moving: bool = False
+    velocity: tuple[float, float] = (0.0, 0.0)  # Of the uniform flow, along y and along x.
     reach: float = 0.0  # The cells along x across which a pressure is felt at once.
+
+    @property
+    def moving(self) -> bool:
+        """Whether the state has a flow."""
+        return any(self.velocity)
 
     @abstractmethod
     def whole(self, schemes: Settings) -> Model:

@@ -1,6 +1,7 @@
 """The predictions and searches that a sweep needs: one of each for all the steps of a scheme."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -10,6 +11,7 @@ from modesplit.settings import Settings
 from modesplit.settings.analysis import Analysis
 from modesplit_ensemble.ensemble import Ensemble, Member, digest_of
 from modesplit_ensemble.sweep import Index
+from modesplit_ensemble.terminal import error_console
 
 Findings = dict[str, Any]
 
@@ -79,6 +81,29 @@ def searches(ensemble: Ensemble) -> list[Study]:
         settings = min((each.settings for each in members.values()), key=lambda own: own.time.dt)
         studies.append(Study(name, settings, options, dict.fromkeys(members), True))
     return studies
+
+
+def with_scheme_faults(
+    ensemble: Ensemble, findings: Mapping[Index, Findings]
+) -> dict[Index, Findings]:
+    """The findings, with the faults of its scheme for each member that has no prediction."""
+    completed = dict(findings)
+    for members in _by_scheme(ensemble, analysed=True).values():
+        if lacking := [i for i in members if "grows_at_any_dt" not in findings.get(i, {})]:
+            faults = _faults_of(members[lacking[0]])
+            completed |= {index: findings.get(index, {}) | faults for index in lacking}
+    return completed
+
+
+def _faults_of(member: Member) -> Findings:
+    """No fault of the analysis may cost the comparison."""
+    from modesplit.analysis.prediction import predict_faults
+
+    try:
+        return predict_faults(member.settings)
+    except Exception as error:
+        error_console.print(f"The scheme of {member.id} could not be analysed: {error}")
+        return {}
 
 
 def _by_scheme(ensemble: Ensemble, analysed: bool) -> dict[str, dict[Index, Member]]:

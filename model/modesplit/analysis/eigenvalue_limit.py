@@ -3,9 +3,10 @@
 import math
 from functools import partial
 
-from modesplit.analysis.bisection import bisect
+from modesplit.analysis.bisection import bisect, bracket
 from modesplit.analysis.eigenvalues import WholeGrid
-from modesplit.analysis.fourier_limit import Limit
+from modesplit.analysis.fourier_limit import NEVER, Limit, Onset
+from modesplit.analysis.quantities import FAST_GROWTH
 
 BOUNDARY = "a mode of the boundaries or the bottom"
 _PRECISION = 4e-3
@@ -18,6 +19,19 @@ _SAME_RATE = 0.01
 
 def eigenvalue_limit(grid: WholeGrid, local: Limit, tolerance: float) -> Limit:
     """`local` is the limit on a patch, whose scan ends where the growth is clear."""
+    limit = _slow_growth(grid, local, tolerance)
+    if tolerance >= FAST_GROWTH:
+        return limit._replace(blow_up=Onset(limit.dt, limit.process))
+    slow, fast = bracket(limit.scan, FAST_GROWTH)
+    if math.isinf(fast):
+        return limit
+    if slow := max(slow, limit.dt):
+        slow, _ = bisect(partial(grid.growth, seek=False), slow, fast, FAST_GROWTH, _PRECISION)
+    alike = slow > _APART * local.blow_up.dt
+    return limit._replace(blow_up=Onset(slow, local.blow_up.process if alike else BOUNDARY))
+
+
+def _slow_growth(grid: WholeGrid, local: Limit, tolerance: float) -> Limit:
     scan: dict[float, float] = {}
 
     def growth(dt: float) -> float:
@@ -32,7 +46,7 @@ def eigenvalue_limit(grid: WholeGrid, local: Limit, tolerance: float) -> Limit:
     if dt not in scan:
         growth(dt)
     if all(found <= tolerance for found in scan.values()):
-        return local._replace(dt=math.inf, process="", scan=dict(sorted(scan.items())), bands=[])
+        return Limit(math.inf, "", False, dict(sorted(scan.items())), [], NEVER)
 
     followed = partial(grid.growth, seek=False)
     unstable, stable = min(dt for dt in scan if scan[dt] > tolerance), 0.0
@@ -46,12 +60,12 @@ def eigenvalue_limit(grid: WholeGrid, local: Limit, tolerance: float) -> Limit:
         elif abs(_rate(scan, unstable) / _rate(scan, lower) - 1) < _SAME_RATE:
             # The mode grows with no error in time, so no step cures it.
             stable = math.log1p(tolerance) / _rate(scan, lower)
-            return Limit(stable, BOUNDARY, True, dict(sorted(scan.items())), [])
+            return Limit(stable, BOUNDARY, True, dict(sorted(scan.items())), [], NEVER)
         unstable = lower
     alike = stable > _APART * local.dt
     always = local.grows_at_any_dt if alike else followed(stable / 4 or unstable) > tolerance / 64
     process = local.process if alike else BOUNDARY
-    return Limit(stable, process, always, dict(sorted(scan.items())), [])
+    return Limit(stable, process, always, dict(sorted(scan.items())), [], NEVER)
 
 
 def _rate(scan: dict[float, float], dt: float) -> float:

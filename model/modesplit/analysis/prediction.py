@@ -9,8 +9,10 @@ import numpy as np
 from modesplit.analysis.dispersion import dispersion
 from modesplit.analysis.eigenvalue_limit import eigenvalue_limit
 from modesplit.analysis.eigenvalues import WholeGrid
-from modesplit.analysis.fourier_limit import Limit, fourier_limit
+from modesplit.analysis.fourier_limit import ROUNDING, Limit, fourier_limit
+from modesplit.analysis.quantities import REST
 from modesplit.analysis.sampling import FourierModes
+from modesplit.analysis.schemes import scheme_faults
 from modesplit.equilibrium import Equilibrium
 from modesplit.planning import as_analysed
 from modesplit.problems import problem_of
@@ -23,6 +25,8 @@ Findings = dict[str, Any]
 FOURIER, LOCAL, EIGENVALUES = "Fourier modes", "local Fourier modes", "eigenvalues"
 # In cells. Each product with a nonlinear step costs two steps, and converges more slowly.
 _SMALL, _SMALL_IF_LINEAR = 2_000, 10_000
+# Growth at any step is looked for at these shares of the limit, or of a guess at it.
+_SHORT_SHARES = (1 / 2, 1 / 4)
 
 
 class Prediction:
@@ -30,7 +34,7 @@ class Prediction:
 
     def __init__(self, settings: Settings, equilibrium: Equilibrium, options: Analysis) -> None:
         self._settings, self._equilibrium = settings, equilibrium
-        fourier = FourierModes(equilibrium, settings)
+        self._fourier = fourier = FourierModes(equilibrium, settings)
         self._growth: Callable[[float], float] = lambda dt: max(fourier.growths(dt).values())
         self._method = FOURIER if equilibrium.uniform else LOCAL
         self._limit: Limit = fourier_limit(fourier, options.tolerance, settings.time.end)
@@ -44,12 +48,19 @@ class Prediction:
 
     def of_limit(self) -> Findings:
         """What does not depend on the run's own step."""
-        limit = self._limit
+        limit, equilibrium = self._limit, self._equilibrium
+        faults = _faults(self._settings, lambda: self._fourier, limit.dt)
+        faults["grows_at_any_dt"] |= bool(limit.grows_at_any_dt)
         return {
             "max_stable_dt": limit.dt,
             "limiting_process": limit.process,
+            "blow_up_dt": limit.blow_up.dt,
+            "blow_up_process": limit.blow_up.process,
+            "linearised_about": _state_of(equilibrium),
+            "linearised_speed": math.hypot(*equilibrium.velocity),
+            "linear_equations": equilibrium.linear,
             "stability_method": self._method,
-            "grows_at_any_dt": bool(limit.grows_at_any_dt),
+            **faults,
             "scan_dt": list(limit.scan),
             "scan_growth": list(limit.scan.values()),
             "resonance_start": [band.start for band in limit.bands],
@@ -78,3 +89,36 @@ def predict(
     with np.errstate(all="ignore"):
         prediction = Prediction(settings, equilibrium, options)
         return prediction.of_limit(), [prediction.of_step(dt) for dt in steps]
+
+
+def predict_faults(settings: Settings) -> Findings:
+    """The faults of a run's scheme alone, which take far less work than its limits."""
+    settings = as_analysed(settings)
+
+    def modes() -> FourierModes | None:
+        equilibrium = problem_of(settings).equilibrium()
+        return FourierModes(equilibrium, settings) if equilibrium else None
+
+    with np.errstate(all="ignore"):
+        return _faults(settings, modes)
+
+
+def _faults(
+    settings: Settings, modes: Callable[[], FourierModes | None], limit: float = math.inf
+) -> Findings:
+    """A scheme that amplifies oscillations is cleared if the case has none that it amplifies.
+
+    Forward Euler is sound for upwind transport, for instance, since the upwinding damps each wave.
+    """
+    undamped, grows = scheme_faults(settings)
+    if grows and (fourier := modes()):
+        longest = limit if 0 < limit < math.inf else fourier.typical_step / 2
+        steps = (share * longest for share in _SHORT_SHARES)
+        grows = all(max(fourier.growths(dt).values()) > ROUNDING for dt in steps)
+    return {"undamped_computational_mode": undamped, "grows_at_any_dt": grows}
+
+
+def _state_of(equilibrium: Equilibrium) -> str:
+    v, u = equilibrium.velocity
+    parts = [f"{name} = {speed:.3g} m/s" for name, speed in (("u", u), ("v", v)) if speed]
+    return f"a uniform flow of {' and '.join(parts)}" if parts else REST

@@ -14,15 +14,25 @@ class Quantity(NamedTuple):
         return {"long_name": self.long_name, **({"units": self.units} if self.units else {})}
 
 
-# The scan holds a step just past that at which the growth reaches this.
+# The growth in one step that counts as blowing up. It doubles an amplitude in 70 steps.
 FAST_GROWTH = 0.01
+REST = "rest"
+_LINEARISED = "predicted about rest or the flow in linearised_about"
 _BY_WAVE = ("wave", "mode")
 
 QUANTITIES = {
-    "max_stable_dt": Quantity((), "first step at which a mode is predicted to grow", "s"),
+    "max_stable_dt": Quantity((), f"first step at which a mode grows slowly, {_LINEARISED}", "s"),
     "limiting_process": Quantity((), "what sets max_stable_dt"),
+    "blow_up_dt": Quantity(
+        (), f"first step at which a mode grows by {FAST_GROWTH:.0%} a step, {_LINEARISED}", "s"
+    ),
+    "blow_up_process": Quantity((), "what sets blow_up_dt"),
+    "linearised_about": Quantity((), "rest, or the flow for which the limits are predicted"),
+    "linearised_speed": Quantity((), "speed of the flow in linearised_about", "m s-1"),
+    "linear_equations": Quantity((), "the predicted limits hold at any amplitude"),
     "stability_method": Quantity((), "how max_stable_dt was found"),
     "grows_at_any_dt": Quantity((), "a mode grows, however slowly, below max_stable_dt too"),
+    "undamped_computational_mode": Quantity((), "the scheme does not damp its computational mode"),
     "searched_max_stable_dt": Quantity((), "first step at which a perturbed run diverged", "s"),
     "predicted_growth": Quantity((), "largest relative growth of a mode in one step", "1"),
     "predicted_growth_rate": Quantity((), "largest exponential rate of a mode", "s-1"),

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -14,7 +14,7 @@ from modesplit.analysis.linear_step import STARTING_STEPS
 from modesplit.driver.relevance import skip_reason
 from modesplit.errors import InputError, suggestion
 from modesplit.experiment import resolve
-from modesplit.settings import Section, Time
+from modesplit.settings import Section, Settings, Time
 from modesplit.settings.problems import describe
 from modesplit.settings.units import Duration, Number
 from modesplit.stepping.plain import PlainEquations
@@ -23,6 +23,27 @@ from modesplit.stepping.steppers import make_stepper
 
 _SCHEME_KEYS = ("stepper", "chi", "filter", "gamma", "alpha", "beta")
 _GAMMAS = np.linspace(0, 0.99, 100)
+# Values of frequency × step, from the shortest step to the longest.
+_TURNS = 2.0 ** np.arange(-12, -1)
+# A modulus that is this close to 1 may differ from it by rounding alone.
+_NEUTRAL = 1e-12
+# Rounding splits a double root by the square root of the machine's precision.
+_UNDAMPED = 1 - 1e-7
+
+
+class SchemeFaults(NamedTuple):
+    """What makes a scheme unfit for long runs, however short its step is.
+
+    Attributes
+    ----------
+    undamped
+        It has a computational mode that nothing damps, as unfiltered leapfrog does.
+    grows
+        It amplifies an undamped oscillation at any step, as forward Euler and RK2 do.
+    """
+
+    undamped: bool
+    grows: bool
 
 
 class _Damping(Section):
@@ -93,6 +114,29 @@ def phase_error(
     turn = math.tau * wave.dt / wave.period
     physical, *_ = _modes(_time(scheme), turn)
     return math.degrees(np.angle(physical) - turn) * wave.duration / wave.dt
+
+
+def scheme_faults(settings: Settings) -> SchemeFaults:
+    """Judge a run's stepper and filter by their amplification factors for y′ = iωy.
+
+    Parameters
+    ----------
+    settings
+        The run. Only its time scheme matters, which may come from a plug-in.
+
+    Returns
+    -------
+    SchemeFaults
+        The computational mode is undamped if a second factor has a modulus of 1 at ωΔt = 0. The
+        scheme grows if its largest modulus departs from 1 upwards as ωΔt rises from 0.
+    """
+    moduli = np.sort(np.abs(_amplifications(settings.time, 1j * np.append(0.0, _TURNS))))
+    growths = moduli[1:, -1] - 1
+    clear = growths[np.abs(growths) > _NEUTRAL]
+    return SchemeFaults(
+        undamped=bool((moduli[0, :-1] > _UNDAMPED).any()),
+        grows=bool(clear.size and clear[0] > 0),
+    )
 
 
 class _ManyRates(PlainEquations):

@@ -60,7 +60,7 @@ class OceanEquilibrium(Equilibrium):
         )
         carried = self.uniform and not self.linear
         self._flow = np.array([_mean(geometry, name, start[name]) * carried for name in "vu"])
-        self.moving = bool(self._flow.any())
+        self.velocity = float(self._flow[0]), float(self._flow[1])
 
         quickness = mesh.interior(np.sqrt(geometry.depth) * inverse_spacing(geometry))[0]
         j, i = np.unravel_index(np.argmax(quickness + 1e-30 * depth), self.cells)

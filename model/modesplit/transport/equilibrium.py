@@ -23,7 +23,7 @@ class TransportEquilibrium(Equilibrium):
         self._diffusivity = settings.physics.horizontal_diffusivity
         self.cells, self.spacing = (y.cells, x.cells), (y.spacing, x.spacing)
         self.uniform = (x.periodic or not x.active) and (y.periodic or not y.active)
-        self.moving = bool(x.crossing_rate or y.crossing_rate)
+        self.velocity = y.velocity * bool(y.crossing_rate), x.velocity * bool(x.crossing_rate)
 
     def whole(self, schemes: Settings) -> TransportModel:
         x, y = directions_of(schemes)

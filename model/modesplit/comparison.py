@@ -15,7 +15,15 @@ from modesplit.regridding import at_centres, coarsen_to
 from modesplit.separation import Distance, separation
 from modesplit.settings import Settings
 
-__all__ = ["Distance", "at_centres", "coarsen_to", "distances", "has_exact_solution", "separation"]
+__all__ = [
+    "Distance",
+    "at_centres",
+    "coarsen_to",
+    "distances",
+    "gaps",
+    "has_exact_solution",
+    "separation",
+]
 
 Member = str | os.PathLike[str] | xr.Dataset
 
@@ -50,6 +58,23 @@ def distances(member: Member, reference: Member | None) -> dict[str, Distance]:
     return separation(
         problem.parts(ours[1], ours[0], centred), problem.parts(theirs[1], theirs[0], centred)
     )
+
+
+def gaps(member: Member, other: Member) -> tuple[float, float]:
+    """How far apart two runs on one grid started and ended, in the norm of `error`.
+
+    Both distances are relative to the size of the other run's final state, so that their ratio is
+    the growth of the difference. They are NaN if that state is at rest.
+    """
+    problem, _, own = _load(member)
+    (our_start, our_end), (start, end) = _records(own), _records(_load(other)[2])
+
+    def from_the_end(fields: Mapping[str, np.ndarray]) -> float:
+        distance = separation(problem.parts(fields, start), problem.parts(end, start))["error"]
+        return np.nan if distance.absolute else distance.value
+
+    displaced = {name: end[name] + (our_start[name] - start[name]) for name in end}
+    return from_the_end(displaced), from_the_end(our_end)
 
 
 def _load(member: Member) -> tuple[Problem, float, xr.Dataset]:

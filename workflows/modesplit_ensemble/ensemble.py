@@ -17,6 +17,7 @@ from modesplit.errors import InputError, Problems
 from modesplit.settings import Section, Settings
 from modesplit.settings.analysis import Analysis
 from modesplit.settings.problems import describe
+from modesplit_ensemble.baseline import check_baseline
 from modesplit_ensemble.folder import DIGEST_LENGTH, ResultsFolder
 from modesplit_ensemble.notices import counted, data_notes, idle_settings, same_runs
 from modesplit_ensemble.reference import Reference
@@ -75,7 +76,8 @@ class Ensemble:
         sources = sorted(
             path for own in _PRODUCT_SOURCES for path in Path(__file__).parent.glob(own)
         )
-        described = self.name, self.sweep.axes, self.analysis, points
+        baseline = {key: sorted(own) for key, own in self.sweep.baseline.items()}
+        described = self.name, self.sweep.axes, self.analysis, points, baseline
         return digest_of(repr((*described, [*map(Path.read_bytes, sources)])))
 
     def describe(self) -> Iterator[str]:
@@ -108,16 +110,18 @@ def build_ensemble(request: Request) -> Ensemble:
     with request.reading() as document:
         problems = Problems()
         with problems.noting():
-            refine = _read_section(Reference, "reference", document).refine
+            references = _read_section(Reference, "reference", document)
         with problems.noting():
             analysis = _read_section(Analysis, "analysis", document)
         with problems.noting():
             sweep = expand(document, request.file)
         problems.refuse()
-        return _planned(sweep, refine, analysis, request.memory_per_node)
+        return _planned(sweep, references, analysis, request.memory_per_node)
 
 
-def _planned(sweep: Sweep, refine: int | None, analysis: Analysis, memory: int | None) -> Ensemble:
+def _planned(
+    sweep: Sweep, references: Reference, analysis: Analysis, memory: int | None
+) -> Ensemble:
     first = next(iter(sweep.settings.values()))
     folder = ResultsFolder(_directory(first) / first.name)
     roster = _Roster(sweep, folder, memory)
@@ -128,6 +132,7 @@ def _planned(sweep: Sweep, refine: int | None, analysis: Analysis, memory: int |
     if first.assimilation.is_on and all(reasons.values()):
         raise InputError.listing(None, dict.fromkeys(map(str, reasons.values())))
     own = roster.add_all({i: s for i, s in sweep.settings.items() if not reasons[i]})
+    check_baseline(sweep, {index: member.id for index, member in own.items()})
     # An adaptive member's dt is only a ceiling, which a fixed reference step might not survive.
     targets = [m.settings.time.courant for m in own.values() if m.settings.time.courant]
     courant = min(targets) / REFERENCE_STEPS_PER_STEP if targets else None
@@ -137,11 +142,15 @@ def _planned(sweep: Sweep, refine: int | None, analysis: Analysis, memory: int |
             points[index] = Point(skip_reason=reason)
             continue
         settings = sweep.settings[index]
+        exact = has_exact_solution(settings)
+        if not references.run:
+            points[index] = Point(member=own[index], has_exact_solution=exact)
+            continue
         smallest = min(own[i].plan.dt_effective for i in sweep.step_series(index) if i in own)
         dt = smallest / REFERENCE_STEPS_PER_STEP
         reference = planning.reference_settings(settings, dt, courant)
-        exact = has_exact_solution(settings)
-        fine = planning.refined_settings(reference, refine) if refine and not exact else None
+        refine = None if exact else references.refine
+        fine = planning.refined_settings(reference, refine) if refine else None
         points[index] = Point(
             member=own[index],
             time_reference=roster.add(reference, "reference"),

@@ -50,7 +50,7 @@ def read_exclusions(given: Any, samples: Iterable[Sample], source: Path) -> list
         if not entry:
             raise InputError(f"{EXCLUDE}: an entry needs at least one setting, as in {_EXAMPLE}")
         try:
-            tests = {key: _test(key, values, samples, source) for key, values in entry.items()}
+            tests = {key: read_test(key, own, samples, source) for key, own in entry.items()}
         except InputError as error:
             raise InputError(f"{EXCLUDE}: {str(error).replace(f'{source}: ', '')}") from error
         description = " with ".join(f"{key} {_spelt(values)}" for key, values in entry.items())
@@ -59,7 +59,8 @@ def read_exclusions(given: Any, samples: Iterable[Sample], source: Path) -> list
     return exclusions
 
 
-def _test(key: str, given: Any, samples: Iterable[Sample], source: Path) -> Test:
+def read_test(key: str, given: Any, samples: Iterable[Sample], source: Path) -> Test:
+    """The test that a setting has the given value, or one of a list, or lies within bounds."""
     if key.count(".") > 1:  # No setting lies so deep: this is a misspelt bound.
         key, _, word = key.rpartition(".")
         given = {word: given}

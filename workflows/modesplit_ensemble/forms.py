@@ -16,7 +16,8 @@ from modesplit_ensemble.ranges import RANGE_KEYS, range_values
 
 TOGETHER, EXCLUDE, REPLICAS = "together", "exclude", "replicas"
 SEED_KEY = "perturbation.seed"
-SHARED_KEYS = ("name", "output.directory", *ENSEMBLE_KEYS)
+BASELINE_KEY = "statistics.baseline"
+SHARED_KEYS = ("name", "output.directory", BASELINE_KEY, *ENSEMBLE_KEYS)
 
 # The settings that vary along one dimension, each with its values as they were typed.
 Dimension = dict[str, list[Any]]
@@ -130,7 +131,7 @@ def _once(pairs: Iterator[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _listed(key: str, given: Any, document: Mapping[str, Any]) -> list[Any]:
-    if key in SHARED_KEYS or key.partition(".")[0] in SHARED_KEYS:
+    if any(f"{key}.".startswith(f"{shared}.") for shared in SHARED_KEYS):
         raise InputError(f"{key} is the same for the whole ensemble")
     if given == []:
         raise InputError(f"{key} has no values; list at least one")

@@ -11,8 +11,15 @@ from modesplit.experiment import resolve
 from modesplit.settings import Section, Settings, units_of
 from modesplit.settings.reading import with_value
 from modesplit_ensemble.axes import REPLICA, Axis, as_text, make_axis
-from modesplit_ensemble.exclusions import read_exclusions
-from modesplit_ensemble.forms import EXCLUDE, REPLICAS, Dimension, dimensions_of, naming_the_sweep
+from modesplit_ensemble.exclusions import Exclusion, read_exclusions, read_test
+from modesplit_ensemble.forms import (
+    BASELINE_KEY,
+    EXCLUDE,
+    REPLICAS,
+    Dimension,
+    dimensions_of,
+    naming_the_sweep,
+)
 
 __all__ = ["REPLICA", "STEP_KEY", "Axis", "Index", "Sweep", "as_text", "expand"]
 
@@ -25,13 +32,15 @@ Index = tuple[int, ...]
 class Sweep:
     """`excluded` gives the reason of each point that is left out.
 
-    Such a point has no `settings` if they are not valid.
+    Such a point has no `settings` if they are not valid. `baseline` holds the points that have each
+    value named in `statistics.baseline`, by key.
     """
 
     axes: tuple[Axis, ...]
     settings: dict[Index, Settings]
     notes: tuple[str, ...]
     excluded: dict[Index, str] = field(default_factory=dict)
+    baseline: dict[str, frozenset[Index]] = field(default_factory=dict)
 
     @property
     def shape(self) -> Index:
@@ -95,6 +104,7 @@ def expand(document: Mapping[str, Any], source: Path) -> Sweep:
         product.refuse([index for index in product.problems if index not in excluded])
         with naming_the_sweep():
             _check_points(product, excluded, REPLICAS in document["sweep"] and not problems.lines)
+        named = _baseline_points(product, values, source)
     problems.refuse()
     axes, kept = [], []
     first = next(iter(product.settings.values()))
@@ -111,6 +121,10 @@ def expand(document: Mapping[str, Any], source: Path) -> Sweep:
         {new: product.settings[old] for new, old in originals.items() if old in product.settings},
         tuple(notes),
         {new: excluded[old] for new, old in originals.items() if old in excluded},
+        {
+            key: frozenset(new for new, old in originals.items() if old in own)
+            for key, own in named.items()
+        },
     )
 
 
@@ -167,20 +181,41 @@ def _exclude(
 ) -> tuple[dict[Index, str], list[str]]:
     """The reason of each point that is left out, and a note on each entry that covers none."""
     excluded: dict[Index, str] = {}
-    notes, first = [], next(iter(product.settings.values()))
+    notes = []
     for exclusion in read_exclusions(product.document["sweep"].get(EXCLUDE), product, source):
-        covered = [
-            index
-            for index in (*product.settings, *product.problems)
-            if exclusion.covers(
-                product.settings.get(index, first),
-                {key: own[key][n] for own, n in zip(values, index, strict=True) for key in own},
-            )
-        ]
+        covered = _covered(exclusion, product, values)
         excluded = dict.fromkeys(covered, exclusion.reason) | excluded
         if not covered:
             notes.append(f"No point has {exclusion.description}, so that excludes nothing.")
     return excluded, notes
+
+
+def _covered(
+    exclusion: Exclusion, product: _Product, values: list[dict[str, list[Any]]]
+) -> list[Index]:
+    first = next(iter(product.settings.values()))
+    return [
+        index
+        for index in (*product.settings, *product.problems)
+        if exclusion.covers(
+            product.settings.get(index, first),
+            {key: own[key][n] for own, n in zip(values, index, strict=True) for key in own},
+        )
+    ]
+
+
+def _baseline_points(
+    product: _Product, values: list[dict[str, list[Any]]], source: Path
+) -> dict[str, set[Index]]:
+    """The points that have each of the baseline's values, which are read as an exclusion's are."""
+    points = {}
+    for key, given in (next(iter(product.settings.values())).statistics.baseline or {}).items():
+        try:
+            test = read_test(key, given, product, source)
+        except InputError as error:
+            raise InputError(f"{BASELINE_KEY}: {str(error).replace(f'{source}: ', '')}") from error
+        points[key] = set(_covered(Exclusion({key: test}, "", ""), product, values))
+    return points
 
 
 def _check_points(product: _Product, excluded: Mapping[Index, str], replicated: bool) -> None:

@@ -11,6 +11,7 @@ from modesplit.comparison import Distance
 from modesplit_ensemble.ensemble import Point
 from modesplit_ensemble.sweep import Index, Sweep
 
+NO_REFERENCE = "none"
 _TIME_REFERENCE = "second-order run on the same grid at a quarter of the smallest step"
 _REFERENCE_GROWTH = {
     "long_name": "growth_rate of the run that time_error is measured against",
@@ -38,6 +39,8 @@ def reference_kind(point: Point) -> str:
     """What `error` is measured against."""
     if point.has_exact_solution:
         return "exact solution"
+    if point.time_reference is None:
+        return NO_REFERENCE
     return "finer run" if point.fine_reference else "time_error"
 
 
@@ -52,7 +55,9 @@ def error_variables(
         values, absolute = np.full(shape, np.nan), np.zeros(shape, bool)
         for index, distance in found.items():
             values[index], absolute[index] = distance.value, distance.absolute
-        references = {_TIME_REFERENCE} if name == "time_error" else set(kinds.values())
+        references = set(kinds.values())
+        if name == "time_error" and NO_REFERENCE not in references:
+            references = {_TIME_REFERENCE}
         attributes = {
             "long_name": _LONG_NAMES.get(name, name),
             "reference": " or ".join(sorted(references)),

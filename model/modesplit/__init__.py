@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from modesplit.driver.actions import Action
     from modesplit.plugins import load_plugin
     from modesplit.plugins.cases import Case
+    from modesplit.plugins.measures import measure
     from modesplit.plugins.schemes import stepper, time_filter
     from modesplit.settings import Settings
     from modesplit.simulation import run
@@ -23,6 +24,7 @@ __all__ = [
     "analysis",
     "analyze",
     "load_plugin",
+    "measure",
     "run",
     "stepper",
     "time_filter",
@@ -35,6 +37,7 @@ _HOMES = {
     "Settings": "modesplit.settings",
     "analyze": "modesplit.analysis.single",
     "load_plugin": "modesplit.plugins",
+    "measure": "modesplit.plugins.measures",
     "run": "modesplit.simulation",
     "stepper": "modesplit.plugins.schemes",
     "time_filter": "modesplit.plugins.schemes",

@@ -1,5 +1,6 @@
 """The errors that users are told of, and the spelling help that goes into their messages."""
 
+import re
 import reprlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -68,5 +69,16 @@ def suggestion(word: object, choices: Iterable[str]) -> str:
 
 def open_suggestion(word: object, choices: Iterable[str]) -> str:
     """The same where plug-ins add choices, since a forgotten one looks like a wrong word."""
-    advice = suggestion(word, choices)
+    choices = list(choices)
+    advice = suggestion(word, choices) if choices else "none is loaded"
     return f"{advice}{'' if advice.endswith('?') else '.'} If it is a plug-in's, give --plugin FILE"
+
+
+@contextmanager
+def loading_plugins_by(advice: str) -> Iterator[None]:
+    """Where there is no option --plugin, the block's messages give this advice in its place."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (re.sub("give --plugin FILE( on the command line)?", advice, str(error)),)
+        raise

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from modesplit import plugins
 from modesplit.cases import CASES
 from modesplit.cases.base import Case
-from modesplit.errors import InputError, open_suggestion, shown, suggestion
+from modesplit.errors import InputError, loading_plugins_by, open_suggestion, shown, suggestion
 from modesplit.settings import Section, Settings, fields_of
 from modesplit.settings.problems import describe
 from modesplit.settings.reading import reading
@@ -22,6 +22,7 @@ _FILE_KEYS = ("domain.bathymetry", "initial.file", "forcing.file", "assimilation
 _BLANK = Settings()
 
 
+@loading_plugins_by("call modesplit.load_plugin(FILE)")
 def load(settings: str | os.PathLike[str] | Mapping[str, Any] | Settings) -> Settings:
     """The settings that a file or a dictionary describes."""
     if isinstance(settings, Settings):
@@ -70,6 +71,7 @@ def resolve(document: Mapping[str, Any], source: Path | None = None) -> Settings
         problems += _jump_of_f(case, settings) or [*case.check(settings)]
         problems += _foreign_variables(case, settings)
         problems += _faulty_formulas(settings)
+        problems += plugins.faulty_measures(settings)
     if problems:
         raise InputError.listing(source, problems)
     return settings

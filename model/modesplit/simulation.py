@@ -48,6 +48,7 @@ def run(
     A run that blows up returns what it reached, with `status` "unstable" and a `reason` among its
     attributes. By default it may use every core; the result does not depend on how many.
     `actions` are your own functions, called between steps. Nothing is left on disk.
+    Each of `measures` becomes a variable; one that fails is NaN, and gives a warning.
     """
     resolved = load(settings)
     for line in plan_here(resolved, Path(tempfile.gettempdir())).notes:
@@ -58,7 +59,12 @@ def run(
         path = Path(folder) / "run.nc"
         _write(resolved, path, threads or available_cores(), _unheard, _unheard, actions=actions)
         with open_member(path) as dataset:
-            return dataset.load()
+            history = dataset.load()
+        if resolved.measures:
+            from modesplit.plugins.single_run import with_listed_measures
+
+            history = with_listed_measures(history, path, resolved)
+        return history
 
 
 def run_to_file(

@@ -24,7 +24,7 @@ def edit(path):
 
 
 def test_manuals_filter_is_swept_and_analysed_and_an_edit_reruns_it_alone(workspace, page):
-    (command,) = page("plugins.md").commands()
+    command = page("plugins.md").commands()[0]
     workspace.command(*shlex.split(command))
     before, times = workspace.comparison(), workspace.member_times()
     own = before.sel(filter="horaw")

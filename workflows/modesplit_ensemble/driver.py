@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from snakemake_interface_common.exceptions import WorkflowError
 
 from modesplit.caches import give_matplotlib_a_cache
-from modesplit.errors import InputError, OutputError, StoppedError
+from modesplit.errors import InputError, OutputError, StoppedError, loading_plugins_by
 from modesplit.io.failures import explaining_failure
 from modesplit.resources import available_cores, available_memory
 from modesplit.room import require_disk, require_memory
@@ -56,7 +56,8 @@ class Driver:
         atexit.register(gc.freeze)
         launched = os.environ.pop(REQUEST_VARIABLE, None)
         self._bad_input_status = 2 if launched else 1
-        with self._reporting():
+        advice = "give --plugin FILE" if launched else "give --config plugin=FILE"
+        with self._reporting(), loading_plugins_by(advice):
             self._request = (
                 Request.model_validate_json(launched) if launched else _request(workflow, default)
             )
@@ -274,12 +275,16 @@ class Driver:
     def _workers_for(self, studies: StudyRunner) -> "WorkerPool | None":
         """No member was due, or each was a job of its own."""
         from modesplit_ensemble.cluster.pool import ClusterError
+        from modesplit_ensemble.results.own_measures import measuring_workers
 
         if not (self._engine.is_main and self._engine.jobs_are_threads):
             return None
         cores = min(self._engine.cores, available_cores())
         try:
-            return self._cluster.enter_context(studies.workers(self._request, cores))
+            pool = self._cluster.enter_context(studies.workers(self._request, cores))
+            return pool or self._cluster.enter_context(
+                measuring_workers(self.ensemble, self._request, cores)
+            )
         except ClusterError as error:
             error_console.print(f"The cluster did not start: {error}")
             raise ReportedError from None

@@ -19,6 +19,7 @@ from modesplit.settings.analysis import Analysis
 from modesplit.settings.problems import describe
 from modesplit_ensemble.baseline import check_baseline
 from modesplit_ensemble.folder import DIGEST_LENGTH, ResultsFolder
+from modesplit_ensemble.listed_measures import describe_measures, refuse_taken_names
 from modesplit_ensemble.notices import counted, data_notes, idle_settings, same_runs
 from modesplit_ensemble.reference import Reference
 from modesplit_ensemble.request import Request
@@ -78,7 +79,8 @@ class Ensemble:
         )
         baseline = {key: sorted(own) for key, own in self.sweep.baseline.items()}
         described = self.name, self.sweep.axes, self.analysis, points, baseline
-        return digest_of(repr((*described, [*map(Path.read_bytes, sources)])))
+        measures = describe_measures(self.sweep)
+        return digest_of(repr((*described, measures, [*map(Path.read_bytes, sources)])))
 
     def describe(self) -> Iterator[str]:
         """The ensemble's size, and whatever makes it differ from the product of the lists."""
@@ -116,6 +118,7 @@ def build_ensemble(request: Request) -> Ensemble:
         with problems.noting():
             sweep = expand(document, request.file)
         problems.refuse()
+        refuse_taken_names(sweep)
         return _planned(sweep, references, analysis, request.memory_per_node)
 
 

@@ -17,7 +17,7 @@ from modesplit_ensemble.ranges import RANGE_KEYS, range_values
 TOGETHER, EXCLUDE, REPLICAS = "together", "exclude", "replicas"
 SEED_KEY = "perturbation.seed"
 BASELINE_KEY = "statistics.baseline"
-SHARED_KEYS = ("name", "output.directory", BASELINE_KEY, *ENSEMBLE_KEYS)
+SHARED_KEYS = ("name", "measures", "output.directory", BASELINE_KEY, *ENSEMBLE_KEYS)
 
 # The settings that vary along one dimension, each with its values as they were typed.
 Dimension = dict[str, list[Any]]

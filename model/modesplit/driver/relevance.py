@@ -12,7 +12,9 @@ from modesplit.experiment import input_files, resolve
 from modesplit.settings import Section, Settings
 
 # These say where a run is kept or how it is judged, and change nothing in it.
-BOOKKEEPING = frozenset({"name", "output.directory", "checkpoint.interval", "statistics.baseline"})
+BOOKKEEPING = frozenset(
+    {"name", "measures", "output.directory", "checkpoint.interval", "statistics.baseline"}
+)
 _STAGGERED = ("euler", "leapfrog", "rk2")
 _PATTERN = ("perturbation.seed", "perturbation.fields", "perturbation.waves")
 _TWIN = ("assimilation.seed", "assimilation.observation_count", "assimilation.observation_interval")
@@ -23,7 +25,7 @@ def effective_values(settings: Settings) -> dict[str, Any]:
     """The value of every key that can change the run's result, and each plug-in's digest."""
     ignored = BOOKKEEPING | _without_effect(settings)
     values = {key: value for key, value in _values(settings) if not _is_among(key, ignored)}
-    return values | {name: plugin.digest for name, plugin in plugins.used_by(settings).items()}
+    return values | plugins.run_digests(settings)
 
 
 def has_effect(settings: Settings, key: str) -> bool:

@@ -1,6 +1,18 @@
-"""Users' own cases, steppers and filters."""
+"""Users' own cases, steppers, filters and measures."""
 
 from modesplit.plugins.loading import adopt, load_installed, load_plugin, look_for
-from modesplit.plugins.registry import loaded, schemes_of, used_by
+from modesplit.plugins.measure_names import faulty_measures
+from modesplit.plugins.registry import loaded, measures_of, run_digests, schemes_of, used_by
 
-__all__ = ["adopt", "load_installed", "load_plugin", "loaded", "look_for", "schemes_of", "used_by"]
+__all__ = [
+    "adopt",
+    "faulty_measures",
+    "load_installed",
+    "load_plugin",
+    "loaded",
+    "look_for",
+    "measures_of",
+    "run_digests",
+    "schemes_of",
+    "used_by",
+]

@@ -9,13 +9,14 @@ from modesplit.stepping.formulas import FormulaError
 
 
 @contextmanager
-def blaming(file: str, subject: str = "") -> Iterator[None]:
-    """Whatever the block raises becomes one line, with its last place in the file."""
+def blaming(file: str, subject: str = "", line: int | None = None) -> Iterator[None]:
+    """Whatever the block raises becomes one line, with its last place in the file, or `line`."""
     try:
         yield
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)
         numbers = [frame.lineno for frame in frames if frame.filename == file]
+        numbers = numbers or ([line] if line else [])
         cause = str(error)
         if isinstance(error, SyntaxError) and error.filename == file:
             numbers, cause = [error.lineno], error.msg

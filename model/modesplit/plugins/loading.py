@@ -13,20 +13,22 @@ from modesplit.errors import InputError
 from modesplit.plugins import registry
 from modesplit.plugins.blame import blaming
 from modesplit.plugins.cases import Case, adapted
-from modesplit.plugins.registry import CHOICES, Plugin
+from modesplit.plugins.measures import Measure
+from modesplit.plugins.registry import CHOICES, MEASURES, Plugin
+from modesplit.plugins.run_code import run_code_of_file, run_code_of_package
 from modesplit.plugins.schemes import Scheme
 from modesplit.settings.spelling import spelt
 
 ENTRY_POINT_GROUP = "modesplit.plugins"
 
-# By module: a package's digest is taken once, when it is imported, as an edit does not reload it.
-_DIGESTS: dict[str, str] = {}
+# By module: a package's files are read once, when it is imported, as an edit does not reload it.
+_SOURCES: dict[str, dict[str, bytes]] = {}
 _FAILURES: list[str] = []
 _searched = False
 
 
 def load_plugin(file: str | os.PathLike[str]) -> None:
-    """Run a Python file, and add its cases, steppers and filters to the choices.
+    """Run a Python file, and add its cases, steppers, filters and measures to the choices.
 
     Loading it again after an edit replaces them.
     """
@@ -34,7 +36,7 @@ def load_plugin(file: str | os.PathLike[str]) -> None:
         source = Path(file).read_bytes()
     except OSError as error:
         raise InputError(f"{file}: the plug-in cannot be read: {error.strerror}") from error
-    _load_source(Plugin(str(Path(file).resolve()), hashlib.sha256(source).hexdigest(), source))
+    _load_source(Plugin(str(Path(file).resolve()), _digest(source), source))
 
 
 def load_installed() -> list[str]:
@@ -57,13 +59,17 @@ def look_for(document: Mapping[str, Any]) -> list[str]:
     """
     time = document.get("time")
     given = {"case": document.get("case"), **(time if isinstance(time, Mapping) else {})}
+    listed = document.get("measures") or ()
+    measures = listed if isinstance(listed, list | tuple) else [listed]
 
     def unknown() -> list[str]:
         names = {kind: given[kind] for kind in CHOICES if isinstance(given.get(kind), str)}
-        return [k for k, name in names.items() if spelt(name, CHOICES[k]) not in tuple(CHOICES[k])]
+        kinds = [k for k, name in names.items() if spelt(name, CHOICES[k]) not in tuple(CHOICES[k])]
+        keys = [kind if kind == "case" else f"time.{kind}" for kind in kinds]
+        return keys + ["measures"] * any(str(name) not in MEASURES for name in measures)
 
     failures = load_installed() if unknown() else []
-    keys = [kind if kind == "case" else f"time.{kind}" for kind in unknown()] if failures else []
+    keys = unknown() if failures else []
     return [f"{key}: {failure}" for key in keys for failure in failures]
 
 
@@ -88,26 +94,39 @@ def _load_source(plugin: Plugin) -> None:
     module.__file__, sys.modules[module.__name__] = plugin.origin, module
     with blaming(plugin.origin):
         exec(compile(plugin.source or b"", plugin.origin, "exec"), vars(module))
-        registry.add(plugin, _contents(module))
+        code = run_code_of_file(plugin.source or b"", vars(module), _names_for_runs(module))
+        registry.add(plugin, _contents(module), _digest(code.encode()))
 
 
 def _load_module(name: str) -> Plugin:
     with blaming(name):
         module = import_module(name)
-        if name not in _DIGESTS:
-            _DIGESTS[name] = _digest(sys.modules[name.partition(".")[0]])
-        plugin = Plugin(name, _DIGESTS[name])
+        if name not in _SOURCES:
+            _SOURCES[name] = _sources(sys.modules[name.partition(".")[0]])
+        plugin = Plugin(name, _digest(b"\0".join(_SOURCES[name].values())))
         if plugin not in registry.loaded():
-            registry.add(plugin, _contents(module))
+            code = run_code_of_package(_SOURCES[name], _names_for_runs(module))
+            registry.add(plugin, _contents(module), _digest(code.encode()))
     return plugin
 
 
-def _digest(package: ModuleType) -> str:
-    """Of all its Python files, since a formula may call any of them."""
+def _sources(package: ModuleType) -> dict[str, bytes]:
+    """All its Python files, since a formula may call any of them, by their place in it."""
     folders: Iterable[str] = getattr(package, "__path__", ())
-    files = sorted(file for folder in folders for file in Path(folder).rglob("*.py"))
-    content = b"\0".join(file.read_bytes() for file in files or [Path(str(package.__file__))])
+    files = {
+        f"{number}/{file.relative_to(folder).as_posix()}": file
+        for number, folder in enumerate(folders)
+        for file in sorted(Path(folder).rglob("*.py"))
+    } or {package.__name__: Path(str(package.__file__))}
+    return {name: file.read_bytes() for name, file in files.items()}
+
+
+def _digest(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()
+
+
+def _names_for_runs(module: ModuleType) -> list[str]:
+    return [name for name, own in vars(module).items() if isinstance(own, Scheme) or _is_case(own)]
 
 
 def _contents(module: ModuleType) -> list[Any]:
@@ -115,14 +134,14 @@ def _contents(module: ModuleType) -> list[Any]:
     package = module.__name__.partition(".")[0]
     found: list[Any] = []
     for each in {id(value): value for value in vars(module).values()}.values():
-        if isinstance(each, Scheme) and each.module.partition(".")[0] == package:
+        if isinstance(each, Scheme | Measure) and each.module.partition(".")[0] == package:
             found.append(each)
         elif _is_case(each) and each.__module__.partition(".")[0] == package:
             found.append(adapted(each, str(sys.modules[each.__module__].__file__)))
     if not found:
         raise InputError(
-            "it defines nothing: mark a function with @modesplit.stepper or "
-            "@modesplit.time_filter, or give a subclass of modesplit.Case a name"
+            "it defines nothing: mark a function with @modesplit.stepper, @modesplit.time_filter "
+            "or @modesplit.measure, or give a subclass of modesplit.Case a name"
         )
     return found
 

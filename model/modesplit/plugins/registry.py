@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from modesplit.cases import CASES
 from modesplit.cases.base import Case
 from modesplit.errors import InputError
+from modesplit.plugins.measures import Measure
 from modesplit.plugins.schemes import Scheme
 from modesplit.settings import Settings, Time
 from modesplit.settings.schemes import FILTER_NAMES, STEPPER_NAMES
@@ -13,6 +14,9 @@ from modesplit.settings.spelling import spelt
 
 # Each holds the names that a kind of thing may take.
 CHOICES: dict[str, Any] = {"case": CASES, "stepper": STEPPER_NAMES, "filter": FILTER_NAMES}
+MEASURES: dict[str, Measure] = {}
+
+Content = Scheme | Case | Measure
 
 
 class Plugin(NamedTuple):
@@ -23,7 +27,9 @@ class Plugin(NamedTuple):
     source: bytes | None = None
 
 
-_CONTENTS: dict[tuple[str, str], tuple[Plugin, Scheme | Case]] = {}
+_CONTENTS: dict[tuple[str, str], tuple[Plugin, Content]] = {}
+# By origin: a hash of the code that can change a run, which the plug-in's measures cannot.
+_RUN_DIGESTS: dict[str, str] = {}
 
 
 def loaded() -> list[Plugin]:
@@ -36,15 +42,26 @@ def used_by(settings: Settings) -> dict[str, Plugin]:
     return {" ".join(key): _CONTENTS[key][0] for key in keys if key in _CONTENTS}
 
 
+def run_digests(settings: Settings) -> dict[str, str]:
+    """What stands for each of those plug-ins in the run's id."""
+    return {name: _RUN_DIGESTS[plugin.origin] for name, plugin in used_by(settings).items()}
+
+
+def measures_of(settings: Settings) -> dict[Measure, Plugin]:
+    """The measures that the settings list, each once, with the plug-in that supplies it."""
+    return {MEASURES[name]: _CONTENTS["measure", name][0] for name in settings.measures}
+
+
 def schemes_of(time: Time) -> list[Scheme]:
     """The stepper and the filter, as far as they are users' own."""
     found = (_CONTENTS[key][1] for key in _scheme_keys(time) if key in _CONTENTS)
     return [each for each in found if isinstance(each, Scheme)]
 
 
-def add(plugin: Plugin, contents: list[Scheme | Case]) -> None:
+def add(plugin: Plugin, contents: list[Content], run_digest: str) -> None:
     """All of them or none, in place of what an earlier version of the plug-in added."""
     remove(plugin.origin)
+    _RUN_DIGESTS[plugin.origin] = run_digest
     try:
         for each in contents:
             _add(plugin, each)
@@ -58,22 +75,28 @@ def remove(origin: str) -> None:
         del _CONTENTS[kind, name]
         if kind == "case":
             del CASES[name]
+        elif kind == "measure":
+            del MEASURES[name]
         else:
             CHOICES[kind].added.remove(name)
             del _makers(kind)[name]
 
 
-def _add(plugin: Plugin, each: Scheme | Case) -> None:
-    kind, name = each.kind if isinstance(each, Scheme) else "case", each.name
+def _add(plugin: Plugin, each: Content) -> None:
+    kind, name = each.kind if isinstance(each, Scheme | Measure) else "case", each.name
     if not (isinstance(name, str) and re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name)):
         raise InputError(f"{name!r}: a name is up to 40 letters, digits and '_', led by a letter")
-    if (taken := spelt(name, CHOICES[kind])) in tuple(CHOICES[kind]):
+    # Measures become variables, whose names may differ by no more than their case.
+    names = MEASURES if kind == "measure" else CHOICES[kind]
+    if (taken := name if kind == "measure" else spelt(name, names)) in tuple(names):
         owner = _CONTENTS[kind, taken][0].origin if (kind, taken) in _CONTENTS else "modesplit"
         raise InputError(f"{name}: {owner} has a {kind} named {taken} already; choose another name")
     _CONTENTS[kind, name] = plugin, each
     if isinstance(each, Scheme):
         CHOICES[kind].added.append(name)
         _makers(kind)[name] = each.make_stepper if kind == "stepper" else each.make_filter
+    elif isinstance(each, Measure):
+        MEASURES[name] = each
     else:
         CASES[name] = each
 

@@ -51,9 +51,17 @@ class Settings(Section):
     parameters: SerializeAsAny[Section] = Field(
         default=Section(), description="The case's own settings."
     )
+    measures: tuple[str, ...] = Field(
+        default=(), description="Your own measures, by their names in a plug-in."
+    )
     output: Output = Field(default=Output(), description=Output.__doc__)
     statistics: Statistics = Field(default=Statistics(), description=Statistics.__doc__)
     checkpoint: Checkpoint = Field(default=Checkpoint(), description=Checkpoint.__doc__)
+
+    @field_validator("measures", mode="before")
+    @classmethod
+    def _allow_an_empty_heading(cls, given: object) -> object:
+        return () if given is None else given
 
     @field_validator("name")
     @classmethod

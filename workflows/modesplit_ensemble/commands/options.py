@@ -28,7 +28,7 @@ Overrides = Annotated[
 ]
 Plugins = Annotated[
     list[Path] | None,
-    typer.Option("--plugin", metavar="FILE.py", help="Your own cases, steppers and filters."),
+    typer.Option("--plugin", metavar="FILE.py", help="Your own cases, schemes and measures."),
 ]
 Output = Annotated[
     Path, typer.Option("--output", "-o", metavar="OUT.nc", help="The NetCDF file to write.")

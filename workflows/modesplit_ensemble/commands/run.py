@@ -79,6 +79,10 @@ def _run(request: Request, output: Path, threads: int | None, team: Team) -> boo
             stop=stop,
             team=team,
         )
+    if settings.measures and team.leads:
+        from modesplit.plugins.single_run import append_listed_measures
+
+        console.print(*append_listed_measures(output, settings), sep="\n")
     ending = f"{outcome.status}: {outcome.reason}" if outcome.reason else outcome.status
     console.print(f"{ending}\n{outcome.steps} steps in {outcome.stepping_seconds:.3g} s\n{output}")
     return outcome.status == "ok"

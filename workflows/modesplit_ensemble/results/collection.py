@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from modesplit.plugins.measure_tables import measure_warnings
 from modesplit_ensemble import plots
 from modesplit_ensemble.ensemble import Ensemble
 from modesplit_ensemble.folder import replacing
@@ -9,21 +10,25 @@ from modesplit_ensemble.limits import describe_limits
 from modesplit_ensemble.report.page import write_report
 from modesplit_ensemble.results.assembly import assemble
 from modesplit_ensemble.results.fields import append_final_fields
+from modesplit_ensemble.results.flow import far_from_rest
+from modesplit_ensemble.results.own_measures import with_own_measures
 from modesplit_ensemble.results.reading import Reading
 from modesplit_ensemble.results.storage import write_dataset
 from modesplit_ensemble.results.summary import print_summary, write_summary
-from modesplit_ensemble.studies import Findings
+from modesplit_ensemble.studies import Findings, with_scheme_faults
 from modesplit_ensemble.sweep import Index
-from modesplit_ensemble.terminal import console
+from modesplit_ensemble.terminal import console, error_console
 
 
 def write_results(
     ensemble: Ensemble, readings: Mapping[Index, Reading], findings: Mapping[Index, Findings]
 ) -> None:
     folder = ensemble.folder
-    digests = {index: digest for index, (digest, _) in readings.items()}
-    errors = {index: own for index, (_, own) in readings.items()}
+    digests = {index: own.digest for index, own in readings.items()}
+    errors = {index: own.errors for index, own in readings.items()}
+    findings = with_scheme_faults(ensemble, findings)
     comparison = assemble(ensemble, digests, errors, findings)
+    comparison = with_own_measures(comparison, ensemble, readings)
     # Nested, so that no product is replaced until all are written.
     with replacing(folder.overview) as figure:
         plots.overview(comparison).savefig(figure, dpi=130)
@@ -35,6 +40,8 @@ def write_results(
                 with replacing(folder.report) as page:
                     write_report(comparison, folder, page)
     print_summary(comparison)
-    for line in describe_limits(ensemble.sweep, findings):
+    for line in describe_limits(ensemble.sweep, findings, far_from_rest(comparison)):
         console.print(line)
+    for warning in measure_warnings(comparison):
+        error_console.print(warning, style="yellow")
     console.print("", *map(str, folder.products), sep="\n")

@@ -6,12 +6,14 @@ from contextlib import suppress
 from functools import lru_cache
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import xarray as xr
 
+from modesplit import plugins
 from modesplit.comparison import Distance, distances
 from modesplit.io.history import open_member
+from modesplit.plugins.measuring import Measured, apply_measure
 from modesplit.problems import problem_of
 from modesplit_ensemble.ensemble import Ensemble, Member, Point
 from modesplit_ensemble.folder import ResultsFolder
@@ -27,20 +29,27 @@ if TYPE_CHECKING:
 
 # For the final fields of all members together; those that do not fit are read again later.
 FIELD_ROOM_BYTES = 64 * 2**20
+# For each of the user's measures, from all members together: 256 MiB.
+_MEASURE_ROOM_VALUES = 2**25
 _REFERENCES_KEPT = 4
 _BATCHES_PER_WORKER = 4
 _UNMEASURED = Distance(math.nan, absolute=False, fields="")
 
-Reading = tuple[Digest, Errors]
+
+class Reading(NamedTuple):
+    """What one point contributes. Only a member that is ok has the user's own measures."""
+
+    digest: Digest
+    errors: Errors
+    own_measures: dict[str, Measured]
 
 
 def read_points(ensemble: Ensemble, pool: "WorkerPool | None" = None) -> dict[Index, Reading]:
-    """Each point's digest and errors, from the workers if there are any.
+    """Each point's digest, errors and own measures, from the workers if there are any.
 
     A member that has no file counts as failed.
     """
     folder = ResultsFolder(ensemble.folder.path.absolute())
-    room = FIELD_ROOM_BYTES // len(ensemble.points)
     workers = pool.size if pool else 1
     points = list(ensemble.points.values())
     size = math.ceil(len(points) / (_BATCHES_PER_WORKER * workers))
@@ -50,27 +59,44 @@ def read_points(ensemble: Ensemble, pool: "WorkerPool | None" = None) -> dict[In
         if pool:
             # Whatever has happened to the cluster, the comparison must be written.
             with suppress(Exception):
-                return pool.call(_read_batch, batch, folder, room)
+                return pool.call(_read_batch, batch, folder, len(points))
         with FILE_LOCK:
-            return _read_batch(batch, folder, room)
+            return _read_batch(batch, folder, len(points))
 
     with progress_bar() as bar, ThreadPoolExecutor(workers) as threads:
         done = bar.track(threads.map(read, batches), len(batches), description="Comparing")
         return dict(zip(ensemble.points, chain.from_iterable(done), strict=True))
 
 
-def _read_batch(points: list[Point], folder: ResultsFolder, room_bytes: int) -> list[Reading]:
-    return list(map(_Reader(folder, room_bytes).read, points))
+def _read_batch(points: list[Point], folder: ResultsFolder, sweep_size: int) -> list[Reading]:
+    return list(map(_Reader(folder, sweep_size).read, points))
 
 
 class _Reader:
-    def __init__(self, folder: ResultsFolder, room_bytes: int) -> None:
+    def __init__(self, folder: ResultsFolder, sweep_size: int) -> None:
         self._folder = folder
-        self._room = room_bytes
+        self._room = FIELD_ROOM_BYTES // sweep_size
+        self._most_values = _MEASURE_ROOM_VALUES // sweep_size
+        self._own_measures: dict[str, dict[str, Measured]] = {}
         self._load_reference = lru_cache(_REFERENCES_KEPT)(_load)
         self._grid_errors: dict[str, Distance] = {}
 
     def read(self, point: Point) -> Reading:
+        digest, errors = self._built_in(point)
+        return Reading(
+            digest, errors, self._own(point.member) if point.member and digest.ok else {}
+        )
+
+    def _own(self, member: Member) -> dict[str, Measured]:
+        if member.id not in self._own_measures:
+            path = self._folder.history(member.id)
+            self._own_measures[member.id] = {
+                measure.name: apply_measure(measure, path, self._most_values)
+                for measure in plugins.measures_of(member.settings)
+            }
+        return self._own_measures[member.id]
+
+    def _built_in(self, point: Point) -> tuple[Digest, Errors]:
         if point.member is None:
             return Digest("skipped", point.skip_reason), Errors()
         path = self._folder.history(point.member.id)
@@ -99,7 +125,7 @@ class _Reader:
             errors.problem = f"its reference {member.id} is {ending}"
             return {}
 
-        in_time = against(point.time_reference)
+        in_time = against(point.time_reference) if point.time_reference else {}
         has_better = point.has_exact_solution or point.fine_reference
         errors.distances |= against(point.fine_reference) if has_better else in_time
         if not (in_time and point.time_reference):

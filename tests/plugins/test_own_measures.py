@@ -94,7 +94,7 @@ def test_faulty_measure_costs_only_itself(load_plugin, body, cause):
 @pytest.mark.parametrize(
     ("name", "cause"),
     [
-        ("lats", "'lats' is not a known measure; did you mean 'last'? If it is a plug-in's, call"),
+        ("lst", "'lst' is not a known measure; did you mean 'last'? If it is a plug-in's, call"),
         ("amplitude", "amplitude is the name of a built-in variable; rename the function in"),
         ("energy_drift", "energy_drift is a built-in variable, which need not be listed"),
     ],

@@ -8,16 +8,22 @@ from modesplit.errors import InputError
 from modesplit.plugins.measure_names import clash, names_in_a_run
 from modesplit.plugins.measures import Measure
 from modesplit.plugins.registry import Plugin
+from modesplit.statistics.names import samples_name
 from modesplit_ensemble.sweep import REPLICA, Sweep
 
 _ERRORS = ("error", "time_error", "grid_error", "barotropic_error", "wave_error")
 _OF_THE_COMPARISON = (
     *("status", "reason", "warning", "member", "time_reference", "error_reference"),
     *("order", "error_order", "reference_growth_rate", "decorrelated"),
+    *("baseline", "is_baseline", "baseline_note"),
     *_ERRORS,
     *(f"{name}_is_absolute" for name in _ERRORS),
     *QUANTITIES,
     *DIMENSIONS,
+)
+_OF_A_VERDICT = (
+    "_verdict",
+    *(f"_change{own}" for own in ("", "_low", "_high", "_noise", "_scale")),
 )
 _OVER_REPLICAS = ("_mean", "_spread", f"_{REPLICA}_mean", f"_{REPLICA}_spread")
 
@@ -42,7 +48,11 @@ def _clashes(sweep: Sweep, names: list[str]) -> Iterator[str]:
     if not names:
         return
     built_in = set(_OF_THE_COMPARISON).union(*map(names_in_a_run, sweep.settings.values()))
+    statistics = [name for name in built_in if samples_name(name) in built_in]
     owners = dict.fromkeys(built_in, "a built-in variable")
+    for stem in (*statistics, *names):
+        verdict = (stem + suffix for suffix in _OF_A_VERDICT)
+        owners |= dict.fromkeys(verdict, f"the comparison of {stem} with the baseline")
     if any(axis.name == REPLICA for axis in sweep.axes):
         for stem in (*built_in, *names):
             over_replicas = (stem + suffix for suffix in _OVER_REPLICAS)

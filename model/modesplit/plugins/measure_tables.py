@@ -87,7 +87,7 @@ def _layout(value: Value) -> str:
         labels = value.coordinates.get(str(name))
         if labels is not None and labels.dtype.kind == "U":
             return f"{name}: {labels.to_numpy().tolist()}"
-        return f"{name}: {value.data.sizes[name]}{' without a coordinate' * (labels is None)}"
+        return f"{name}: {value.data.sizes[name]}"
 
     shape = ", ".join(sorted(map(along, value.data.dims)))
     units = f" in {value.units}" if value.units else ""
@@ -100,7 +100,7 @@ def _coordinate(
     """It has the sweep's dimensions too if the members do not agree on it."""
     found = {i: own.coordinates[name] for i, own in values.items() if name in own.coordinates}
     first = next(iter(found.values()), None)
-    if first is None or all(first.equals(own) for own in found.values()):
+    if first is None or (len(found) == len(values) and all(map(first.equals, found.values()))):
         return first
     table = np.full((*sizes.values(), first.size), np.nan)
     for index, own in found.items():

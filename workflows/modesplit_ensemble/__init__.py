@@ -5,6 +5,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from collections.abc import Collection
+
     import xarray
 
     from modesplit_ensemble import plots
@@ -33,16 +35,32 @@ def open_ensemble(folder: str | os.PathLike[str]) -> "xarray.Dataset":
 def recommend(
     results: "str | os.PathLike[str] | xarray.Dataset",
     tolerance: float | None = None,
-    measure: str = "error",
+    measure: str | None = None,
+    allow: "str | Collection[str]" = (),
 ) -> "Advice":
-    """The cheapest members whose `measure` is within the tolerance, and why, in plain words.
+    """Find the cheapest sound member within a tolerance, on each staggering, and say why.
 
-    `results` is an ensemble's folder, its comparison.nc, or that dataset or a selection from it.
-    Without a tolerance, one is chosen. The advice has `sentences`, `best`, `qualifying`, `front`,
-    `tolerance` and `measure`; each member is a dictionary that the dataset's `sel` takes.
+    Parameters
+    ----------
+    results
+        An ensemble's folder, its comparison.nc, or that dataset or a selection from it.
+    tolerance
+        The largest error, or relative change of a statistic, to accept. It is 0.1 by default.
+    measure
+        The variable that the tolerance applies to. By default it is `error`, or the chief
+        statistic if the runs are chaotic.
+    allow
+        Schemes to consider although their computational mode is "undamped", or although they are
+        "growing" at any step.
+
+    Returns
+    -------
+    Advice
+        It has `answer`, `details`, `sentences`, `recommended`, `best`, `qualifying`, `front`,
+        `tolerance` and `measure`. Each member is a dictionary that the dataset's `sel` takes.
     """
     from modesplit_ensemble.results import advice, histories
 
     if isinstance(results, str | os.PathLike):
         results = histories.read_measures(results)
-    return advice.recommend(results, tolerance, measure)
+    return advice.recommend(results, tolerance, measure, allow)

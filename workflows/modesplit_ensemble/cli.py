@@ -233,14 +233,25 @@ def recommend(
         Path, typer.Argument(metavar="RESULTS", help="An ensemble's folder, or its comparison.nc.")
     ],
     tolerance: Annotated[
-        float | None, text("X", "The largest error to accept; by default one is chosen.")
+        float | None, text("X", "The largest error or relative change to accept [default: 0.1].")
     ] = None,
-    measure: Annotated[str, text("NAME", "What the tolerance applies to.")] = "error",
+    measure: Annotated[
+        str | None,
+        text("NAME", "What the tolerance applies to [default: error, or a statistic in chaos]."),
+    ] = None,
+    allow: Annotated[
+        list[str] | None,
+        text(
+            "FAULT",
+            "Consider a scheme although its computational mode is 'undamped', or although it is "
+            "'growing' at any step. Give the option twice for both.",
+        ),
+    ] = None,
 ) -> None:
     """Name the cheapest members that meet a tolerance, and say why."""
     from modesplit_ensemble.commands.recommend import print_advice
 
-    print_advice(results, tolerance, measure)
+    print_advice(results, tolerance, measure, allow or ())
 
 
 @app.command()

@@ -1,6 +1,7 @@
 """`modesplit recommend`: the advice, with its members as tables."""
 
 import math
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -8,29 +9,35 @@ from rich import box
 from rich.table import Table
 
 from modesplit_ensemble.results.advice import recommend
-from modesplit_ensemble.results.choices import Choice, read_choices
+from modesplit_ensemble.results.choices import Choice
 from modesplit_ensemble.results.histories import read_measures
-from modesplit_ensemble.results.wording import describe
+from modesplit_ensemble.results.summary import print_sentences
+from modesplit_ensemble.results.wording import Labels
 from modesplit_ensemble.terminal import console
 
 _MOST_ROWS = 10
 
 
-def print_advice(results: Path, tolerance: float | None, measure: str) -> None:
+def print_advice(
+    results: Path, tolerance: float | None, measure: str | None, allow: Collection[str] = ()
+) -> None:
     comparison = read_measures(results)
-    advice = recommend(comparison, tolerance, measure)
-    for sentence in advice.sentences:
-        console.print(sentence, soft_wrap=not console.is_terminal)
-    choices = {tuple(choice.where.values()): choice for choice in read_choices(comparison, measure)}
-    shown = [n for n in dict.fromkeys([measure, "time_error", "grid_error"]) if n in comparison]
+    advice = recommend(comparison, tolerance, measure, allow)
+    print_sentences(advice.answer)
+    console.print()
+    print_sentences(f"- {sentence}" for sentence in advice.details)
+    choices = {tuple(choice.where.values()): choice for choice in advice.choices}
+    shown = [name for name in _columns(advice.choices[0]) if name in comparison]
+    labels = Labels(comparison)
 
     def print_table(title: str, members: list[dict[str, Any]]) -> None:
         table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
         table.add_column("member", overflow="fold")
         for heading in ("cost", *shown):
-            table.add_column(heading, justify="right", no_wrap=True)
+            table.add_column(heading.replace(f"{advice.measure}_", ""), justify="right")
         for where in members:
-            table.add_row(describe(comparison, where), *_cells(choices[*where.values(),], shown))
+            name = labels.of(where) or "the one run"
+            table.add_row(name, *_cells(choices[*where.values(),], shown))
         console.print(f"\n{title}", style="bold")
         console.print(table, soft_wrap=False)
 
@@ -39,7 +46,15 @@ def print_advice(results: Path, tolerance: float | None, measure: str) -> None:
     if len(advice.qualifying) > _MOST_ROWS:
         console.print(f"... and {len(advice.qualifying) - _MOST_ROWS} more.")
     if advice.front:
-        print_table("The front: no cheaper member can be relied on for less error", advice.front)
+        print_table("The front: no cheaper sound member is more accurate", advice.front)
+
+
+def _columns(choice: Choice) -> list[str]:
+    if choice.verdict:
+        return [choice.measure + part for part in ("", "_change", "_change_low", "_change_high")]
+    if choice.measure == "error":
+        return ["error", "time_error", "grid_error"]
+    return [choice.measure]
 
 
 def _cells(choice: Choice, names: list[str]) -> list[str]:

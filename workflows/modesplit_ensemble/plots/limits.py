@@ -13,7 +13,7 @@ from modesplit.analysis.quantities import FAST_GROWTH
 from modesplit_ensemble.plots import canvas, curves
 from modesplit_ensemble.plots.front import RECOMMENDED
 from modesplit_ensemble.plots.layout import Layout, Point
-from modesplit_ensemble.results.choices import GROWTH_TOLERANCE
+from modesplit_ensemble.results.doubts import GROWTH_TOLERANCE
 from modesplit_ensemble.results.wording import rough_duration
 
 _MOST_ROWS = 40

@@ -1,29 +1,49 @@
-"""Which member to use: the cheapest whose error meets a tolerance, and would in a longer run."""
+"""Which member to use: the cheapest sound one that meets a tolerance, on each staggering."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, field
 from numbers import Real
 from typing import Any
 
 import xarray as xr
 
 from modesplit.errors import InputError, suggestion
-from modesplit_ensemble.results.choices import Choice, read_choices, scalar_measures
+from modesplit_ensemble.results.answer import Answer
+from modesplit_ensemble.results.choices import (
+    POINTWISE_MEASURES,
+    SCHEME_FAULTS,
+    Choice,
+    judged_statistics,
+)
 from modesplit_ensemble.results.explanation import Explanation
-
-_LOOSEST_TOLERANCE = 0.5  # A larger relative error is no solution at all.
-_USUAL_TOLERANCE = 0.01
-# Where no member meets that, the tolerance lies this far above the smallest error.
-_ABOVE_THE_SMALLEST = 1.25
+from modesplit_ensemble.results.phrases import Phrases
+from modesplit_ensemble.results.points import scalar_measures
+from modesplit_ensemble.results.ranking import Ranking, front
+from modesplit_ensemble.results.verdicts import DEFAULT_TOLERANCE
 
 
 @dataclass(frozen=True)
 class Advice:
-    """The answer in `sentences`, the recommendation first.
+    """What to use, and why.
 
-    A member is a dictionary from dimension to value, which `comparison.sel` takes. `qualifying`
-    holds those that meet the tolerance, and `front` those that no cheaper one beats in error,
-    both cheapest first.
+    A member is a dictionary from dimension to value, which `comparison.sel` takes.
+
+    Attributes
+    ----------
+    sentences
+        The answer, whose first sentence is the recommendation, and then the details.
+    qualifying
+        The sound members that meet the tolerance, cheapest first.
+    front
+        The sound members that no cheaper one beats in the measure, cheapest first.
+    tolerance, measure
+        Those that were applied.
+    answer
+        Three or four sentences: what to use, what was run, what limits the step, and what the
+        result does not cover.
+    recommended
+        The cheapest qualifying member for each staggering and each problem that has one.
     """
 
     sentences: list[str]
@@ -31,68 +51,69 @@ class Advice:
     front: list[dict[str, Any]]
     tolerance: float
     measure: str
+    answer: list[str] = field(default_factory=list)
+    recommended: list[dict[str, Any]] = field(default_factory=list)
+    choices: list[Choice] = field(default_factory=list, repr=False, compare=False)
 
     @property
     def best(self) -> dict[str, Any] | None:
-        """The recommended member, or None if none qualifies."""
+        """The cheapest of the recommended members, or None if none qualifies."""
         return self.qualifying[0] if self.qualifying else None
+
+    @property
+    def details(self) -> list[str]:
+        """The sentences that follow the answer."""
+        return self.sentences[len(self.answer) :]
 
     def __str__(self) -> str:
         return "\n".join(self.sentences)
 
 
 def recommend(
-    comparison: xr.Dataset, tolerance: float | None = None, measure: str = "error"
+    comparison: xr.Dataset,
+    tolerance: float | None = None,
+    measure: str | None = None,
+    allow: str | Collection[str] = (),
 ) -> Advice:
-    _check(comparison, tolerance, measure)
-    choices = read_choices(comparison, measure)
-    # Of the points that share a run, the first stands for all.
-    runs: dict[tuple[str, ...], Choice] = {}
-    for choice in choices:
-        runs.setdefault(choice.members, choice)
-    measured = (choice for choice in runs.values() if choice.is_measured)
-    ranked = sorted(measured, key=lambda choice: (choice.cost, choice.judged_error))
-    front = _front([choice for choice in ranked if choice.is_sound])
-    origin = ""
+    notes = []
     if tolerance is None:
-        tolerance, origin = _sensible_tolerance(front)
-    qualifying = [choice for choice in ranked if choice.meets(tolerance)]
-    explanation = Explanation(comparison, choices, ranked, tolerance, measure)
-    answer, *reasons = explanation.sentences()
+        tolerance = DEFAULT_TOLERANCE
+        notes.append(f"No tolerance was given, so it is {tolerance:g}, as for every experiment.")
+    elif not (isinstance(tolerance, Real) and 0 < float(tolerance) < math.inf):
+        raise InputError(f"tolerance: expected a number above 0, such as 1e-3, got {tolerance!r}")
+    ranking = ranking_of(comparison, measure, allow)
+    if measure not in (None, ranking.measure):
+        notes.append(
+            f"No member has a meaningful {measure}, so they are judged by {ranking.measure}."
+        )
+    phrases = Phrases(ranking)
+    answer = Answer(phrases, tolerance, f"{tolerance:g}")
+    leading = answer.sentences()
+    winners = (contest.winner(tolerance) for contest in ranking.contests)
     return Advice(
-        [answer, *filter(None, [origin]), *reasons],
-        [choice.where for choice in qualifying],
-        [choice.where for choice in front],
-        float(tolerance),
-        measure,
+        sentences=[*leading, *Explanation(phrases, answer).sentences(), *notes],
+        qualifying=[choice.where for choice in ranking.ranked if choice.meets(tolerance)],
+        front=[choice.where for choice in front(c for c in ranking.ranked if c.is_sound)],
+        tolerance=float(tolerance),
+        measure=ranking.measure,
+        answer=leading,
+        recommended=[choice.where for choice in winners if choice],
+        choices=ranking.choices,
     )
 
 
-def _check(comparison: xr.Dataset, tolerance: object, measure: str) -> None:
-    if tolerance is not None and not (
-        isinstance(tolerance, Real) and 0 < float(tolerance) < math.inf
-    ):
-        raise InputError(f"tolerance: expected a number above 0, such as 1e-3, got {tolerance!r}")
+def ranking_of(
+    comparison: xr.Dataset, measure: str | None = None, allow: str | Collection[str] = ()
+) -> Ranking:
+    """By the measure, or by the chief statistic if that is a pointwise error which none has."""
+    measure = "error" if measure is None else measure
     if measure not in (known := scalar_measures(comparison)):
         raise InputError(f"measure: the results have no {measure!r}; {suggestion(measure, known)}")
-
-
-def _front(cheapest_first: list[Choice]) -> list[Choice]:
-    front: list[Choice] = []
-    for choice in cheapest_first:
-        if not front or choice.judged_error < front[-1].judged_error:
-            front.append(choice)
-    return front
-
-
-def _sensible_tolerance(front: list[Choice]) -> tuple[float, str]:
-    if not front:
-        return _USUAL_TOLERANCE, ""
-    if (smallest := front[-1].judged_error) <= _USUAL_TOLERANCE:
-        return _USUAL_TOLERANCE, f"No tolerance was given, so it is {_USUAL_TOLERANCE:g}."
-    if _ABOVE_THE_SMALLEST * smallest > _LOOSEST_TOLERANCE:
-        return _LOOSEST_TOLERANCE, f"No tolerance was given, so it is {_LOOSEST_TOLERANCE:g}."
-    return float(f"{_ABOVE_THE_SMALLEST * smallest:.2g}"), (
-        f"No tolerance was given and no member reaches {_USUAL_TOLERANCE:g}, so it lies a quarter "
-        f"above the best that the sweep can be relied on for, {smallest:.3g}."
-    )
+    allow = [allow] if isinstance(allow, str) else list(allow)
+    if unknown := [fault for fault in allow if fault not in SCHEME_FAULTS]:
+        raise InputError(f"allow: expected {' or '.join(SCHEME_FAULTS)}, got {unknown[0]!r}")
+    ranking = Ranking(comparison, measure, allow)
+    statistics = judged_statistics(comparison)
+    if measure in POINTWISE_MEASURES and statistics and not ranking.ranked:
+        return Ranking(comparison, statistics[0], allow)
+    return ranking

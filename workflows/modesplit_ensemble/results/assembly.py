@@ -13,7 +13,9 @@ from modesplit.io.variables import VARIABLES, WAVENUMBER_AXIS
 from modesplit_ensemble.ensemble import Ensemble
 from modesplit_ensemble.results import alignment
 from modesplit_ensemble.results.assimilation import with_assimilation
+from modesplit_ensemble.results.decorrelation import decorrelated
 from modesplit_ensemble.results.digest import Digest, Quantity
+from modesplit_ensemble.results.doubts import WARNING, with_warnings
 from modesplit_ensemble.results.errors import (
     Errors,
     error_names,
@@ -21,7 +23,9 @@ from modesplit_ensemble.results.errors import (
     order_variables,
     reference_kind,
 )
+from modesplit_ensemble.results.fixed_settings import SETTINGS_ATTRIBUTE, fixed_settings
 from modesplit_ensemble.results.replicas import replica_statistics
+from modesplit_ensemble.results.scheme_names import SCHEME_VARIABLE, scheme_description
 from modesplit_ensemble.results.times import time_coordinates
 from modesplit_ensemble.studies import Findings
 from modesplit_ensemble.sweep import Index
@@ -32,11 +36,14 @@ _TEXTS = {
     "member": "name of the member's files",
     "time_reference": "member that time_error is measured against",
     "error_reference": "what error is measured against",
+    SCHEME_VARIABLE: "time scheme, spelled out",
 }
 _ALWAYS_TAKEN = (
     *_TEXTS,
     "order",
     "error_order",
+    "decorrelated",
+    WARNING,
     *TIME_AXES,
     BOUNDS_DIMENSION,
     *QUANTITIES,
@@ -84,6 +91,9 @@ def assemble(
         variables[name] = xr.Variable((*names, time.dims[-1]), table, _attributes(found))
     variables |= replica_statistics(variables, names)
     comparison = _with_findings(ensemble, variables, coordinates, findings, sizes)
+    comparison["decorrelated"] = decorrelated(comparison, ensemble, digests)
+    own_warnings = np.reshape([digests[index].warning for index in ensemble.points], sweep.shape)
+    comparison = with_warnings(comparison, xr.Variable(names, own_warnings))
     fits = {index: own.assimilation for index, own in digests.items() if own.assimilation}
     return with_assimilation(comparison, fits, sizes)
 
@@ -119,6 +129,7 @@ def _with_findings(
         **provenance(),
         "format_version": FORMAT_VERSION,
         "sweep": " ".join(sizes),
+        SETTINGS_ATTRIBUTE: fixed_settings(list(ensemble.sweep.settings.values())),
         **stability.attrs,
     }
     return xr.Dataset({**variables, **stability.variables}, coordinates, attributes)
@@ -147,6 +158,7 @@ def _texts(
             point.member.id if point.member else "",
             point.time_reference.id if point.time_reference else "",
             kinds.get(index, ""),
+            scheme_description(ensemble.sweep.settings[index]),
         )
         for index, point in ensemble.points.items()
     ]

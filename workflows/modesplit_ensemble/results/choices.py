@@ -1,35 +1,56 @@
 """The comparison as a list of choices: one for each point, with its replicas taken together."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from modesplit_ensemble.results.wording import rough_duration
-from modesplit_ensemble.sweep import REPLICA
+from modesplit_ensemble.results.doubts import WARNING, with_warnings
+from modesplit_ensemble.results.points import Points
+from modesplit_ensemble.results.problems import problem_dimensions, staggering_of
+from modesplit_ensemble.results.verdicts import Verdict
 
-# The growth a step that counts as unstable, unless the comparison's analysis names its own.
-GROWTH_TOLERANCE = 1e-4
+POINTWISE_MEASURES = ("error", "time_error", "grid_error", "barotropic_error", "wave_error")
+# What a user may allow, and what is then tolerated.
+SCHEME_FAULTS = {
+    "undamped": "nothing damps its computational mode",
+    "growing": "it grows at any step",
+}
+_UNDAMPED = 1 - 1e-6
 
 
 @dataclass(frozen=True)
 class Choice:
-    """`values` are means over the replicas, and `doubt` says why a longer run may blow up."""
+    """`values` are means over the replicas, and `texts` are those of the first.
+
+    `faults` are the keys of `SCHEME_FAULTS` that hold for its scheme and were not allowed.
+    `problem` holds its values along the dimensions that change the problem, and `verdicts`
+    those on the statistics that are judged against a baseline.
+    """
 
     where: dict[str, Any]
     status: str
     reason: str
     members: tuple[str, ...]
     values: Mapping[str, float]
+    texts: Mapping[str, str]
     measure: str
-    doubt: str
-    limiting_process: str
+    warning: str
+    faults: tuple[str, ...]
+    problem: tuple[Any, ...]
+    staggering: str
+    verdicts: Mapping[str, Verdict]
 
     def __getitem__(self, name: str) -> float:
         return self.values.get(name, math.nan)
+
+    @property
+    def verdict(self) -> Verdict | None:
+        """The verdict on the measure, if that is a judged statistic."""
+        return self.verdicts.get(self.measure)
 
     @property
     def cost(self) -> float:
@@ -37,89 +58,107 @@ class Choice:
 
     @property
     def error(self) -> float:
-        return self[self.measure]
+        """The measure's size, or that of a statistic's relative change from the baseline."""
+        return abs(self.verdict.change) if self.verdict else self[self.measure]
 
     @property
     def judged_error(self) -> float:
-        """The error, or the step's or the grid's part of it if that is larger: they cancel."""
+        """The smallest tolerance that it meets.
+
+        The step's and the grid's parts of `error` must each meet it too, since they may cancel.
+        So must the whole of a statistic's confidence interval.
+        """
+        if self.verdict:
+            return self.verdict.bound
         parts = ("time_error", "grid_error") if self.measure == "error" else ()
         return max([self.error, *(self[name] for name in parts if self[name] > self.error)])
 
     @property
+    def has_parted(self) -> bool:
+        """Whether it has parted from its reference, so that the measure means nothing."""
+        return self.measure in POINTWISE_MEASURES and self["decorrelated"] > 0
+
+    @property
     def is_measured(self) -> bool:
-        return self.status == "ok" and math.isfinite(self.error)
+        return self.status == "ok" and math.isfinite(self.error) and not self.has_parted
+
+    @property
+    def objection(self) -> str:
+        """Why it is passed over at any tolerance, if it is."""
+        return self.warning or " and ".join(SCHEME_FAULTS[fault] for fault in self.faults)
 
     @property
     def is_sound(self) -> bool:
-        return self.is_measured and not self.doubt
+        return self.is_measured and not self.objection
 
     def meets(self, tolerance: float) -> bool:
         return self.is_sound and self.judged_error <= tolerance
 
 
-def scalar_measures(comparison: xr.Dataset) -> list[str]:
-    """The variables that have one number for each point."""
-    sweep = set(comparison["status"].dims)
-    return [
-        str(name)
-        for name, array in comparison.data_vars.items()
-        if set(array.dims) == sweep and array.dtype.kind in "fib"
-    ]
+def judged_statistics(comparison: xr.Dataset) -> list[str]:
+    """The measures that the advice judges against a baseline, the chief one first.
+
+    A user's own measure is among them if the flow is chaotic or has statistics. Otherwise it is
+    taken by its size, as an error is.
+    """
+    listed = str(comparison.attrs.get("judged", "")).split()
+    names = [name for name in listed if name in comparison and f"{name}_change" in comparison]
+    has_statistics = any(comparison[name].attrs.get("origin") != "user" for name in names)
+    is_chaotic = "decorrelated" in comparison and bool(comparison["decorrelated"].any())
+    return names if has_statistics or is_chaotic else []
 
 
-def read_choices(comparison: xr.Dataset, measure: str) -> list[Choice]:
-    names = [str(name) for name in comparison["status"].dims if name != REPLICA]
-    shape = [comparison.sizes[name] for name in names]
-
-    def table(name: str) -> np.ndarray:
-        """A row for each choice, and a column for each replica."""
-        return comparison[name].transpose(*names, ...).to_numpy().reshape(math.prod(shape), -1)
-
-    numbers = {name: table(name).astype(float) for name in scalar_measures(comparison)}
-    numbers[measure] = np.abs(numbers[measure])
-    means = {name: values.mean(axis=1).tolist() for name, values in numbers.items()}
-    texts = ("status", "reason", "member", "limiting_process")
-    words = {name: table(name).tolist() for name in texts if name in comparison}
-    coordinates = {name: comparison[name].to_numpy().tolist() for name in names}
-    allowed = float(comparison.attrs.get("tolerance", GROWTH_TOLERANCE))
+def read_choices(comparison: xr.Dataset, measure: str, allow: Collection[str] = ()) -> list[Choice]:
+    points = Points(with_warnings(comparison))
+    numbers = {name: points.table(name).astype(float) for name in points.names("fib")}
+    judged = {
+        name: int(comparison[f"{name}_change"].attrs.get("replicas", 1))
+        for name in judged_statistics(comparison)
+    }
+    if measure not in judged:
+        numbers[measure] = np.abs(numbers[measure])
+    with np.errstate(all="ignore"):
+        means = {name: values.mean(axis=1).tolist() for name, values in numbers.items()}
+    words = {name: points.table(name).tolist() for name in points.names("OUT")}
+    swept = staggering_of(comparison)
+    staggerings = points.table("" if swept is None else str(swept.name), "")[:, 0].tolist()
+    posing = problem_dimensions(comparison)
     choices = []
-    for row, index in enumerate(np.ndindex(*shape)):
+    for row, where in enumerate(points.places):
         statuses = words["status"][row]
         worst = next((n for n, status in enumerate(statuses) if status != "ok"), 0)
         values = {name: column[row] for name, column in means.items()}
-        process = words["limiting_process"][row][0] if "limiting_process" in words else ""
         choices.append(
             Choice(
-                {name: coordinates[name][n] for name, n in zip(names, index, strict=True)},
-                statuses[worst],
-                words["reason"][row][worst],
-                tuple(words["member"][row]),
-                values,
-                measure,
-                _doubt(values, process, allowed),
-                process,
+                where=where,
+                status=statuses[worst],
+                reason=words["reason"][row][worst],
+                members=tuple(words["member"][row]),
+                values=values,
+                texts={name: column[row][0] for name, column in words.items()},
+                measure=measure,
+                warning=next(filter(None, words[WARNING][row]), ""),
+                faults=tuple(fault for fault in _faults(values) if fault not in allow),
+                problem=tuple(where[name] for name in posing),
+                staggering=staggerings[row],
+                verdicts={name: _verdict(values, name, count) for name, count in judged.items()},
             )
         )
     return choices
 
 
-def excess_growth_rate(values: Mapping[str, float]) -> float:
-    """How much faster the amplitude grew than forcing or a physical instability explain."""
-    physical = values.get("reference_growth_rate", math.nan)
-    return values.get("growth_rate", math.nan) - (physical if physical > 0 else 0.0)
-
-
-def _doubt(values: Mapping[str, float], process: str, allowed: float) -> str:
-    dt, limit, predicted = (
-        values.get(name, math.nan) for name in ("dt_effective", "max_stable_dt", "predicted_growth")
+def _verdict(values: Mapping[str, float], name: str, replicas: int) -> Verdict:
+    change, low, high, noise = (
+        values[f"{name}_change{p}"] for p in ("", "_low", "_high", "_noise")
     )
-    if dt > limit:
-        cause = f", set by {process}" if process else ""
-        return f"its step is beyond the predicted limit of {rough_duration(limit)}{cause}"
-    if dt > (found := values.get("searched_max_stable_dt", math.nan)):
-        return f"its step is beyond the limit of {rough_duration(found)} that the search found"
-    if predicted > allowed:
-        return f"a mode is predicted to grow by {predicted:.2g} a step"
-    if (measured := excess_growth_rate(values) * dt) > allowed:
-        return f"its amplitude grew by {measured:.2g} a step"
-    return ""
+    return Verdict(change, low, high, noise, replicas)
+
+
+def _faults(values: Mapping[str, float]) -> list[str]:
+    # Format version 1 has only the amplification.
+    undamped = values.get("computational_amplification", 0.0) >= _UNDAMPED
+    found = {
+        "undamped": values.get("undamped_computational_mode", undamped) > 0,
+        "growing": values.get("grows_at_any_dt", 0.0) > 0,
+    }
+    return [fault for fault, holds in found.items() if holds]

@@ -8,13 +8,15 @@ from modesplit_ensemble.ensemble import Ensemble
 from modesplit_ensemble.folder import replacing
 from modesplit_ensemble.limits import describe_limits
 from modesplit_ensemble.report.page import write_report
+from modesplit_ensemble.results.advice import recommend
 from modesplit_ensemble.results.assembly import assemble
 from modesplit_ensemble.results.fields import append_final_fields
 from modesplit_ensemble.results.flow import far_from_rest
 from modesplit_ensemble.results.own_measures import with_own_measures
 from modesplit_ensemble.results.reading import Reading
 from modesplit_ensemble.results.storage import write_dataset
-from modesplit_ensemble.results.summary import print_summary, write_summary
+from modesplit_ensemble.results.summary import print_sentences, print_summary, write_summary
+from modesplit_ensemble.results.verdicts import with_verdicts
 from modesplit_ensemble.studies import Findings, with_scheme_faults
 from modesplit_ensemble.sweep import Index
 from modesplit_ensemble.terminal import console, error_console
@@ -28,7 +30,7 @@ def write_results(
     errors = {index: own.errors for index, own in readings.items()}
     findings = with_scheme_faults(ensemble, findings)
     comparison = assemble(ensemble, digests, errors, findings)
-    comparison = with_own_measures(comparison, ensemble, readings)
+    comparison = with_verdicts(with_own_measures(comparison, ensemble, readings), ensemble)
     # Nested, so that no product is replaced until all are written.
     with replacing(folder.overview) as figure:
         plots.overview(comparison).savefig(figure, dpi=130)
@@ -44,4 +46,5 @@ def write_results(
         console.print(line)
     for warning in measure_warnings(comparison):
         error_console.print(warning, style="yellow")
+    print_sentences(["", *recommend(comparison).answer])
     console.print("", *map(str, folder.products), sep="\n")

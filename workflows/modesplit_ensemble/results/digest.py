@@ -49,6 +49,7 @@ class Digest:
     fields: dict[str, FieldOutline] = field(default_factory=dict)
     coordinates: dict[str, Quantity] = field(default_factory=dict)
     assimilation: xr.Dataset | None = None
+    warning: str = ""
 
     @property
     def ok(self) -> bool:
@@ -64,6 +65,7 @@ def digest_of(history: xr.Dataset, member: Member, room_bytes: int) -> Digest:
         if not np.array_equal(reached, planned[axis][: reached.size]):
             raise ValueError(f"{member.id}: its records are not at the planned times")
     digest = Digest(history.attrs["status"], history.attrs.get("reason", ""))
+    digest.warning = history.attrs.get("warning", "")
     for name in history.attrs["measures"].split():
         digest.measures[sys.intern(name)] = _quantity(history.variables[name])
     for name, attributes in _MEASURES_IN_ATTRIBUTES.items():

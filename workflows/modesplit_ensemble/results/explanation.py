@@ -1,234 +1,195 @@
-"""The reasons for a recommendation, in plain words."""
+"""The details behind the answer, in plain words."""
 
 import math
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import xarray as xr
-
+from modesplit_ensemble.axes import REPLICA
+from modesplit_ensemble.limits import limit_sentence
 from modesplit_ensemble.notices import counted
-from modesplit_ensemble.results.choices import Choice, excess_growth_rate
-from modesplit_ensemble.results.wording import describe, listing, rough_duration, settings_along
-from modesplit_ensemble.sweep import REPLICA
+from modesplit_ensemble.results.answer import MOST_CONTESTS, Answer
+from modesplit_ensemble.results.choices import SCHEME_FAULTS, Choice
+from modesplit_ensemble.results.grid_contrast import grid_contrast
+from modesplit_ensemble.results.phrases import Phrases, cancels
+from modesplit_ensemble.results.ranking import Contest, grouped
+from modesplit_ensemble.results.scheme_names import SCHEME_VARIABLE
+from modesplit_ensemble.results.wording import listing, rough_duration, sentence
 
-# Any other key changes the problem that is solved, not the way of solving it.
-_METHOD_KEYS = ("time.", "grid.", "free_surface.", "advection.", "output.", "checkpoint.")
-_METHOD_KEYS_ELSEWHERE = ("precision", "physics.pressure_gradient", "parameters.fixed_value_order")
 _MOST_LISTED = 8
 _DOMINATES = 2.0
-_CLEARLY_MORE = 1.05
-_UNDAMPED = 1 - 1e-6
 # Growth is worth a word if it would double the amplitude within this many lengths of the run.
 _LONG_RUN = 100
-_AGAINST = {
-    "exact solution": "the exact solution",
-    "finer run": "a finer run",
-    "time_error": "a small-step run on the same grid",
-}
 
 
 @dataclass(frozen=True)
 class Explanation:
-    """`choices` are all the points, and `ranked` the distinct measured runs, cheapest first."""
-
-    comparison: xr.Dataset
-    choices: list[Choice]
-    ranked: list[Choice]
-    tolerance: float
-    measure: str
+    phrases: Phrases
+    answer: Answer
 
     def sentences(self) -> Iterator[str]:
-        if not self.ranked:
-            counts = Counter(choice.status for choice in self.choices)
+        ranking = self.phrases.ranking
+        yield from self._further_answers()
+        yield from grid_contrast(self.phrases)
+        yield from self._scheme_faults()
+        first_problem = [c for c in ranking.contests if c.problem == ranking.contests[0].problem]
+        for contest in first_problem:
+            if choice := self.answer.chosen(contest):
+                place = self.phrases.place(contest)
+                for clause in self._about(choice, contest):
+                    yield sentence(f"{place}, {clause}" if place else clause)
+        yield from self._passed_over()
+        yield from self._footing()
+
+    def _about(self, choice: Choice, contest: Contest) -> Iterator[str]:
+        if self.phrases.measure == "error":
+            yield from self._dominance(choice)
+        if choice.verdict:
+            yield from self._verdicts(contest)
+        elif choice.meets(self.answer.tolerance):
+            yield from self._alternatives(choice, contest)
+        yield from self._slow_growth(choice)
+        if math.isfinite(choice["searched_max_stable_dt"]) or self.phrases.far_from_rest:
+            found = {**choice.values, **choice.texts}
+            if words := limit_sentence(found, self.phrases.far_from_rest, self.phrases.unit):
+                yield words[0].lower() + words[1:].removesuffix(".")
+
+    def _further_answers(self) -> Iterator[str]:
+        ranking = self.phrases.ranking
+        if ranking.posing and ranking.ranked:
             yield (
-                f"No member can be recommended, since none ended with a value of {self.measure}: "
-                f"{listing(f'{count} {status}' for status, count in counts.items())}."
+                f"Changing {listing(ranking.posing)} changes the problem itself, so each value has "
+                "its own answer."
             )
-            return
-        best = self._cheapest(self.ranked)
-        chosen = best or min(self.ranked, key=lambda c: (not c.is_sound, c.judged_error))
-        yield self._recommendation(chosen) if best else self._refusal(chosen)
-        yield from self._dominance(chosen)
-        if best:
-            yield from self._alternatives(best)
-        yield from self._stability(chosen)
-        yield from self._checkerboard(chosen)
-        yield from self._passed_over(best)
-        yield from self._problems()
-        yield from self._footing(chosen)
+            further = ranking.contests[MOST_CONTESTS:]
+            yield from (sentence(self.answer.advice_for(each)) for each in further[:_MOST_LISTED])
+            if others := len(further[_MOST_LISTED:]):
+                yield f"For the other {others}, select one from the comparison and ask again."
 
-    def _cheapest(self, choices: list[Choice]) -> Choice | None:
-        meeting = (choice for choice in choices if choice.meets(self.tolerance))
-        return min(meeting, key=lambda choice: (choice.cost, choice.judged_error), default=None)
-
-    def _name(self, choice: Choice, *dimensions: str) -> str:
-        return describe(self.comparison, {n: choice.where[n] for n in dimensions or choice.where})
-
-    def _recommendation(self, best: Choice) -> str:
-        count = sum(choice.meets(self.tolerance) for choice in self.ranked)
-        rank = f"the cheapest of {count} members" if count > 1 else "the one member"
-        reference = self.comparison[self.measure].attrs.get("reference")
-        against = f" against {_AGAINST[reference]}" if reference in _AGAINST else ""
-        return (
-            f"Use {self._name(best)}: it is {rank} within the tolerance of {self.tolerance:g}, "
-            f"with {self.measure} {best.error:.3g}{against}."
-        )
-
-    def _refusal(self, nearest: Choice) -> str:
-        return (
-            f"No member meets the tolerance of {self.tolerance:g}. The nearest is "
-            f"{self._name(nearest)}, which {self._shortfall(nearest)}."
-        )
-
-    def _shortfall(self, choice: Choice) -> str:
-        """Why a choice does not qualify."""
-        if not choice.is_measured:
-            unmeasured = f"has no {self.measure}"
-            return {"ok": unmeasured, "failed": "failed"}.get(choice.status, f"is {choice.status}")
-        value = f"has {self.measure} {choice.error:.3g}"
-        if choice.doubt and choice.error <= self.tolerance:
-            return f"{value}, but only because the run is short: {choice.doubt}"
-        if choice.doubt:
-            return f"{value}, and {choice.doubt}"
-        if choice.error <= self.tolerance:
-            return f"{value}, but only because {_parts(choice)} partly cancel"
-        if _cancels(choice):
-            return f"{value}, even though {_parts(choice)} partly cancel"
-        if choice["grid_error"] > self.tolerance:
-            return f"{value}, with {choice['grid_error']:.3g} from the grid alone"
-        return value
+    def _scheme_faults(self) -> Iterator[str]:
+        faulty = (choice for choice in self.phrases.ranking.ranked if choice.faults)
+        for group in grouped(faulty, lambda choice: choice.faults):
+            names = dict.fromkeys(choice.texts.get(SCHEME_VARIABLE, "") for choice in group)
+            schemes = listing(list(names)[:_MOST_LISTED])
+            faults = group[0].faults
+            yield (
+                f"The advice passes over {counted(len(group), 'member')}"
+                f"{f' with {schemes}' if schemes else ' for the scheme'}, because "
+                f"{' and '.join(SCHEME_FAULTS[fault] for fault in faults)}. To consider them, give "
+                f"modesplit recommend {' '.join(f'--allow {fault}' for fault in faults)}."
+            )
 
     def _dominance(self, choice: Choice) -> Iterator[str]:
-        step, grid = choice["time_error"], choice["grid_error"]
+        comparison, step, grid = self.phrases.comparison, choice["time_error"], choice["grid_error"]
         sizes = f"the grid alone gives {grid:.3g} and the step alone {step:.3g}"
-        sizes += ", which partly cancel" * _cancels(choice)
-        if "grid_error" not in self.comparison and "x" not in self.comparison.coords:
-            yield "There is no grid, so all of the error is the step's."
+        sizes += ", which partly cancel" * cancels(choice)
+        if "grid_error" not in comparison and "x" not in comparison.coords:
+            yield "there is no grid, so all of the error is the step's"
         elif math.isnan(grid):
             yield (
-                "Only the step's error is measured, which cannot tell one grid from another. "
-                "Where there is no exact solution, reference.refine measures the grid's."
+                "only the step's error is measured, which cannot tell one grid from another. "
+                "Where there is no exact solution, reference.refine measures the grid's"
             )
         elif grid > _DOMINATES * step:
-            yield f"The grid dominates its error: {sizes}. Only a finer grid would lower it much."
+            yield f"the grid dominates the error: {sizes}. Only a finer grid would lower it much"
         elif step > _DOMINATES * grid:
-            yield f"The step dominates its error: {sizes}. A finer grid would not lower it much."
+            yield f"the step dominates the error: {sizes}. A finer grid would not lower it much"
         elif not math.isnan(step):
-            yield f"Grid and step share its error: {sizes}. Lowering it takes refining both."
+            yield f"grid and step share the error: {sizes}. Lowering it takes refining both"
 
-    def _alternatives(self, best: Choice) -> Iterator[str]:
+    def _alternatives(self, best: Choice, contest: Contest) -> Iterator[str]:
         """What changing one setting at a time would do."""
-        for dimension, own in best.where.items():
-            line = [c for c in self.choices if {**c.where, dimension: own} == best.where]
-            if self.comparison[dimension].dtype.kind in "fi":
+        phrases = self.phrases
+        for dimension in best.where:
+            line = phrases.ranking.along(best, dimension)
+            if phrases.comparison[dimension].dtype.kind in "fi":
                 line.sort(key=lambda choice: choice.where[dimension])
                 line = line[max(line.index(best) - 1, 0) : line.index(best) + 2]
-            others = [choice for choice in line if choice.members != best.members]
-            if others and self._is_method(dimension):
-                verdicts = (
-                    f"{self._name(choice, dimension)} {self._verdict(choice, best)}"
-                    for choice in others[:_MOST_LISTED]
-                )
-                yield f"Why {self._name(best, dimension)}: {'; '.join(verdicts)}."
+            outcomes = [
+                f"{phrases.name(choice, dimension)} {self._outcome(choice, best)}"
+                for choice in line
+                if choice.members != best.members and choice in contest.choices
+            ]
+            if outcomes:
+                own = phrases.name(best, dimension)
+                yield f"in place of {own}, {'; '.join(outcomes[:_MOST_LISTED])}"
 
-    def _verdict(self, choice: Choice, best: Choice) -> str:
-        if not choice.meets(self.tolerance):
-            return self._shortfall(choice)
-        ratio = choice.cost / best.cost
-        price = "the same cost" if ratio == 1 else f"{ratio:.3g} times the cost"
-        return f"also qualifies, with {self.measure} {choice.error:.3g} at {price}"
+    def _outcome(self, choice: Choice, best: Choice) -> str:
+        if not choice.meets(self.answer.tolerance):
+            return self.phrases.shortfall(choice)
+        figure = self.phrases.figure(choice)
+        return f"also qualifies, with {figure}, and {self.phrases.price(choice, best)}"
 
-    def _stability(self, choice: Choice) -> Iterator[str]:
-        dt, limit = choice["dt_effective"], choice["max_stable_dt"]
-        if dt <= limit < math.inf:
-            cause = f", set by {choice.limiting_process}" if choice.limiting_process else ""
+    def _verdicts(self, contest: Contest) -> Iterator[str]:
+        phrases, tolerance = self.phrases, self.answer.tolerance
+        baseline = phrases.ranking.baseline_of(contest)
+        others = [choice for choice in contest.ranked if not choice["is_baseline"] > 0]
+        for choice in others[:_MOST_LISTED]:
+            verdicts = [
+                f"{name}, {verdict.words(tolerance)}"
+                for name, verdict in choice.verdicts.items()
+                if verdict.is_judged
+            ]
+            price = f" {phrases.price(choice, baseline)} and" if baseline else ""
             yield (
-                f"Its step is {dt / limit:.0%} of the predicted limit of "
-                f"{rough_duration(limit)}{cause}."
+                f"against the baseline, {phrases.spelled_out(choice)}{price} shows "
+                f"{phrases.figure(choice)}. Its verdicts are: {'; '.join(verdicts[:_MOST_LISTED])}"
             )
-        rates = choice["predicted_growth_rate"], excess_growth_rate(choice.values)
+        if failures := [choice for choice in contest.choices if choice.status == "unstable"]:
+            yield f"{listing(map(phrases.spelled_out, failures[:_MOST_LISTED]))} blew up"
+
+    def _slow_growth(self, choice: Choice) -> Iterator[str]:
+        physical = max(0.0, choice["reference_growth_rate"])
+        is_known = math.isfinite(choice["reference_growth_rate"]) and not choice["decorrelated"] > 0
+        rates = choice["predicted_growth_rate"], (choice["growth_rate"] - physical) * is_known
         rate = max((rate for rate in rates if rate > 0), default=0.0)
-        if rate * _LONG_RUN * dt * choice["steps"] > math.log(2) and not choice.doubt:
+        length = choice["dt_effective"] * choice["steps"]
+        if rate * _LONG_RUN * length > math.log(2) and not choice.warning:
             yield (
-                "Take care in much longer runs: it grows slowly, at a rate that doubles an "
-                f"amplitude in {rough_duration(math.log(2) / rate)}."
+                "take care in much longer runs: this choice grows slowly, at a rate that doubles "
+                f"an amplitude in {rough_duration(math.log(2) / rate)}"
             )
-        elif choice["grows_at_any_dt"] > 0:
-            yield "Take care in much longer runs: this scheme grows slowly at any step."
-        if choice["computational_amplification"] >= _UNDAMPED:
-            damped = [c for c in self.ranked if not c["computational_amplification"] >= _UNDAMPED]
-            other = self._cheapest(damped)
-            remedy = (
-                f" For such runs use {self._name(other)}, which {self._verdict(other, choice)}."
-                if other
-                else ""
-            )
-            yield f"Nothing damps its computational mode, which a nonlinear run may feed.{remedy}"
 
-    def _checkerboard(self, choice: Choice) -> Iterator[str]:
-        point = self.comparison["status"].sel(choice.where)
-        if "staggering" in point.coords and point["staggering"] == "A":
-            noise = choice["grid_noise"]
-            here = f"; here that scale holds {noise:.1g} of the variance" if noise >= 0 else ""
+    def _passed_over(self) -> Iterator[str]:
+        """The members that the measure alone would have put ahead of a winner."""
+        tolerance, seeming = self.answer.tolerance, []
+        for contest in self.phrases.ranking.contests:
+            best = contest.winner(tolerance)
+            seeming += [
+                choice
+                for choice in contest.ranked
+                if choice.error <= tolerance and (best is None or choice.cost < best.cost)
+            ]
+        warned = [choice for choice in seeming if choice.warning]
+        cancelling = [choice for choice in seeming if choice.is_sound and cancels(choice)]
+        for first, *others in filter(None, (warned, cancelling)):
             yield (
-                "The A grid cannot disperse a checkerboard, which coasts or rough forcing may "
-                f"excite{here}."
+                f"The member with {self.phrases.name(first)} is passed over: it "
+                f"{self.phrases.shortfall(first)}."
+                + f" The same kind of doubt rules out {counted(len(others), 'more member')}."
+                * bool(others)
             )
 
-    def _passed_over(self, best: Choice | None) -> Iterator[str]:
-        """The members that the error alone would have ranked higher."""
-        cheaper = (c for c in self.ranked if best is None or c.cost < best.cost)
-        seeming = [choice for choice in cheaper if choice.error <= self.tolerance]
-        for group in ([c for c in seeming if c.doubt], [c for c in seeming if not c.doubt]):
-            if group:
-                more = f" So too for {counted(len(group) - 1, 'other')}." if group[1:] else ""
-                yield f"Passed over: {self._name(group[0])} {self._shortfall(group[0])}.{more}"
-
-    def _is_method(self, dimension: str) -> bool:
-        arrays = list(settings_along(self.comparison, dimension))
-        if any("rigid_lid" in array.to_numpy().tolist() for array in arrays):
-            return False  # A lid changes the equations.
-        keys = (array.attrs["long_name"] for array in arrays)
-        return all(
-            (key.startswith(_METHOD_KEYS) and key != "time.end") or key in _METHOD_KEYS_ELSEWHERE
-            for key in keys
-        )
-
-    def _problems(self) -> Iterator[str]:
-        """An answer for each problem, where the sweep poses more than one."""
-        sizes = self.comparison.sizes
-        posing = [n for n in self.choices[0].where if sizes[n] > 1 and not self._is_method(n)]
-        if not posing:
-            return
-        problems: dict[tuple[object, ...], list[Choice]] = {}
-        for choice in self.choices:
-            problems.setdefault(tuple(choice.where[name] for name in posing), []).append(choice)
-        yield f"Changing {listing(posing)} changes the problem itself, so each has its own answer."
-        methods = [name for name in self.choices[0].where if name not in posing]
-        for group in list(problems.values())[:_MOST_LISTED]:
-            answer = "no member qualifies"
-            if best := self._cheapest(group):
-                use = f"use {self._name(best, *methods)}" if methods else "the run qualifies"
-                answer = f"{use}, with {self.measure} {best.error:.3g}"
-            yield f"For {self._name(group[0], *posing)}: {answer}."
-        if len(problems) > _MOST_LISTED:
-            yield f"For the other {len(problems) - _MOST_LISTED}, select one and ask again."
-
-    def _footing(self, choice: Choice) -> Iterator[str]:
-        if choice[f"{self.measure}_is_absolute"] > 0:
-            yield f"Its reference is zero, so its {self.measure} is absolute, not relative."
-        if REPLICA in self.comparison["status"].dims:
-            count = counted(self.comparison.sizes[REPLICA], "replica")
-            yield f"Each figure is the mean of {count}, all of which must be ok."
-        if "cost" not in self.comparison:
+    def _footing(self) -> Iterator[str]:
+        comparison, ranking = self.phrases.comparison, self.phrases.ranking
+        measure = self.phrases.measure
+        attributes = comparison[measure].attrs
+        if failure := attributes.get("warning"):
+            yield str(failure)
+        if attributes.get("origin") == "user" and not ranking.choices[0].verdict:
+            yield (
+                f"The measure {measure} is taken by its size, as an error is. To judge it by its "
+                "change from one of the schemes, set statistics.baseline."
+            )
+        notes = (choice.texts.get("baseline_note") for choice in ranking.choices if choice.verdict)
+        yield from (sentence(note.removesuffix(".")) for note in dict.fromkeys(filter(None, notes)))
+        if any(choice[f"{measure}_is_absolute"] > 0 for choice in ranking.ranked):
+            yield f"Where the reference is zero, {measure} is absolute and not relative."
+        if ranking.ranked and (parted := sum(choice.has_parted for choice in ranking.choices)):
+            yield (
+                f"The flow is chaotic in {counted(parted, 'member')}, which no pointwise error "
+                "can rank. Compare those by their statistics."
+            )
+        if (replicas := comparison["status"].sizes.get(REPLICA, 1)) > 1:
+            yield f"Each figure is the mean of {replicas} replicas, all of which must be ok."
+        if "cost" not in comparison:
             yield "These results have no counted cost, so the number of steps stands in for it."
-
-
-def _cancels(choice: Choice) -> bool:
-    return choice.judged_error > _CLEARLY_MORE * choice.error
-
-
-def _parts(choice: Choice) -> str:
-    grid = "" if math.isnan(choice["grid_error"]) else f" of {choice['grid_error']:.3g}"
-    return f"the step's error of {choice['time_error']:.3g} and the grid's{grid}"

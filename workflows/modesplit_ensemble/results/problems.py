@@ -4,6 +4,7 @@ import xarray as xr
 
 from modesplit_ensemble.axes import REPLICA
 from modesplit_ensemble.results.wording import settings_along
+from modesplit_ensemble.sweep import STEP_KEY
 
 STAGGERING_KEY = "grid.staggering"
 _METHOD_SECTIONS = ("time.", "grid.", "free_surface.", "advection.", "output.", "checkpoint.")
@@ -19,6 +20,15 @@ def staggering_of(comparison: xr.Dataset) -> xr.DataArray | None:
     """The coordinate that holds the staggering, if it was swept. It may be a single value."""
     named = (array for array in comparison.coords.values() if key_of(array) == STAGGERING_KEY)
     return next(named, None)
+
+
+def step_dimension(comparison: xr.Dataset) -> str | None:
+    """The dimension along which the step was swept, alone or together with other settings."""
+    for key in (STEP_KEY, "time.courant"):
+        for array in comparison.coords.values():
+            if key_of(array) == key and array.dims:
+                return str(array.dims[0])
+    return None
 
 
 def key_of(coordinate: xr.DataArray) -> str:

@@ -2,6 +2,7 @@
 
 import csv
 import math
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,9 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from modesplit_ensemble.results.wording import settings_along
+from modesplit_ensemble.results.choices import judged_statistics
+from modesplit_ensemble.results.doubts import WARNING
+from modesplit_ensemble.results.wording import Labels, settings_along
 from modesplit_ensemble.sweep import REPLICA, as_text
 from modesplit_ensemble.terminal import STATUS_STYLES, console
 
@@ -23,6 +26,8 @@ _SHOWN = {
     "sensitivity_noise": ("noise", ".2e"),
     "stepping_seconds": ("seconds", ".2f"),
 }
+_POINTWISE = ("error", "time_error", "order")
+_WARNING_STYLE = "yellow"
 _MOST_ROWS = 60
 _MOST_REASONS = 10
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -39,7 +44,7 @@ def write_summary(comparison: xr.Dataset, path: Path) -> None:
 def print_summary(comparison: xr.Dataset) -> None:
     rows = _rows(comparison)
     sweep = _swept(comparison)
-    shown = {name: column for name, column in _SHOWN.items() if name in comparison}
+    shown = _shown(comparison)
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for heading in [*(label(comparison[name]) for name in sweep), "status"]:
         table.add_column(heading, overflow="fold")
@@ -48,7 +53,9 @@ def print_summary(comparison: xr.Dataset) -> None:
     for row in rows[:_MOST_ROWS]:
         table.add_row(
             *(as_text(row[name]) for name in sweep),
-            Text(row["status"], STATUS_STYLES[row["status"]]),
+            Text("ok, warning", _WARNING_STYLE)
+            if row.get(WARNING)
+            else Text(row["status"], STATUS_STYLES[row["status"]]),
             *("" if math.isnan(row[n]) else format(row[n], form) for n, (_, form) in shown.items()),
         )
     console.print(table, soft_wrap=False)
@@ -58,14 +65,51 @@ def print_summary(comparison: xr.Dataset) -> None:
     counts = [
         f"{statuses.count(status)} {status}" for status in STATUS_STYLES if status in statuses
     ]
-    console.print(f"{', '.join(counts)}. Reference of error: {comparison['error'].reference}.")
+    reference = f" Reference of error: {comparison['error'].reference}." * ("error" in shown)
+    console.print(f"{', '.join(counts)}.{reference}")
+    for line in _warnings(rows, comparison):
+        console.print(line, style=_WARNING_STYLE)
     for note in _notes(rows):
         console.print(note, style="red")
+
+
+def print_sentences(sentences: Iterable[str]) -> None:
+    for sentence in sentences:
+        console.print(sentence, soft_wrap=not console.is_terminal)
 
 
 def label(array: xr.DataArray) -> str:
     units = array.attrs.get("units", "1")
     return str(array.name) if units == "1" else f"{array.name} ({units})"
+
+
+def _shown(comparison: xr.Dataset) -> dict[str, tuple[str, str]]:
+    """Where no pointwise error means anything, the statistics take the errors' place."""
+    shown = {name: column for name, column in _SHOWN.items() if name in comparison}
+    pointless = comparison["error"].isnull() | comparison.get("decorrelated", False)
+    statistics = judged_statistics(comparison)
+    if not (pointless.all() and (statistics or comparison["error"].notnull().any())):
+        return shown
+    kept = {name: column for name, column in shown.items() if name not in _POINTWISE}
+    return {name: (name, ".2e") for name in statistics[:2]} | kept
+
+
+def _warnings(rows: list[dict[str, Any]], comparison: xr.Dataset) -> Iterator[str]:
+    """A line for each doubtful scheme, which its replicas share."""
+    labels, dimensions = Labels(comparison), comparison["status"].dims
+    warnings: dict[str, str] = {}
+    for row, index in zip(rows, np.ndindex(comparison["status"].shape), strict=True):
+        if row.get(WARNING):
+            where = {
+                str(name): comparison[name].to_numpy().item(position)
+                for name, position in zip(dimensions, index, strict=True)
+                if name != REPLICA
+            }
+            warnings.setdefault(labels.of(where) or "the one run", row[WARNING])
+    for name, warning in list(warnings.items())[:_MOST_REASONS]:
+        yield f"Warning for {name}: {warning}."
+    if len(warnings) > _MOST_REASONS:
+        yield f"... and {len(warnings) - _MOST_REASONS} more warnings in the summary."
 
 
 def _notes(rows: list[dict[str, Any]]) -> list[str]:

@@ -1,11 +1,13 @@
 """The sweep's dimensions and points, as a sentence names them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from typing import Any
 
 import xarray as xr
 
 from modesplit_ensemble.axes import JOINT, as_text
+from modesplit_ensemble.results.units import step_unit
+from modesplit_ensemble.sweep import STEP_KEY
 
 _TIME_UNITS = {"d": 86400, "h": 3600, "min": 60}
 
@@ -24,9 +26,23 @@ def rough_duration(seconds: float) -> str:
     return f"{float(f'{seconds / length:.3g}'):g} {unit}"
 
 
-def listing(words: Iterable[str]) -> str:
+def listing(words: Iterable[str], conjunction: str = "and") -> str:
     *others, last = words
-    return f"{', '.join(others)} and {last}" if others else last
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
+
+
+def joined(*words: str) -> str:
+    """Those that are not empty, with spaces between them."""
+    return " ".join(filter(None, words))
+
+
+def sentence(clause: str) -> str:
+    return f"{clause[:1].upper()}{clause[1:]}."
+
+
+def percent(share: float) -> str:
+    """Two significant figures, without an exponent."""
+    return f"{float(f'{100 * share:.2g}'):g}%"
 
 
 def settings_along(comparison: xr.Dataset, dimension: str) -> list[xr.DataArray]:
@@ -39,16 +55,42 @@ def settings_along(comparison: xr.Dataset, dimension: str) -> list[xr.DataArray]
 
 def describe(comparison: xr.Dataset, where: Mapping[str, Any]) -> str:
     """Such as "dt = 10 min, filter = raw"."""
-    words = [
-        f"{array.name} = {_with_units(array.sel({dimension: value}).item(), array)}"
-        for dimension, value in where.items()
-        for array in settings_along(comparison, dimension)
-    ]
-    return ", ".join(words) or "the one run"
+    return Labels(comparison).of(where) or "the one run"
 
 
-def _with_units(value: Any, array: xr.DataArray) -> str:
-    units = array.attrs.get("units", "1")
-    if units == "s":
-        return duration(value)
-    return as_text(value) if units == "1" else f"{as_text(value)} {units}"
+class Labels:
+    """The swept settings in words, worked out once for each value along a dimension."""
+
+    def __init__(self, comparison: xr.Dataset) -> None:
+        self._comparison = comparison
+        self._known: dict[str, dict[Any, dict[str, str]]] = {}
+
+    def of(self, where: Mapping[str, Any], without: Collection[str] = ()) -> str:
+        """The settings at a place in the sweep, but for those whose keys are in `without`."""
+        return ", ".join(
+            words
+            for dimension, value in where.items()
+            for key, words in self._along(dimension)[value].items()
+            if key not in without
+        )
+
+    def _along(self, dimension: str) -> dict[Any, dict[str, str]]:
+        if dimension not in self._known:
+            arrays = settings_along(self._comparison, dimension)
+            self._known[dimension] = {
+                value: {
+                    array.attrs.get("long_name", ""): f"{array.name} = {self._text(array, index)}"
+                    for array in arrays
+                }
+                for index, value in enumerate(self._comparison[dimension].to_numpy().tolist())
+            }
+        return self._known[dimension]
+
+    def _text(self, array: xr.DataArray, index: int) -> str:
+        value, units = array.to_numpy().item(index), array.attrs.get("units", "1")
+        if units == "s" and array.attrs.get("long_name") == STEP_KEY:
+            name, length = step_unit(self._comparison)
+            return f"{value / length:.6g} {name}"
+        if units == "s":
+            return duration(value)
+        return as_text(value) if units == "1" else f"{as_text(value)} {units}"

@@ -1,0 +1,209 @@
+"""The answer in three or four sentences: what to use, what was run, and the limits of both.
+
+It depends on the tolerance only through the winners of each contest and through
+`rounded_tolerance`, so that the report can hold it for every tolerance.
+"""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from modesplit_ensemble.notices import counted
+from modesplit_ensemble.results.barriers import barrier_sentence
+from modesplit_ensemble.results.choices import Choice
+from modesplit_ensemble.results.phrases import Phrases
+from modesplit_ensemble.results.ranking import Contest
+from modesplit_ensemble.results.set_up import run_length, set_up_sentence
+from modesplit_ensemble.results.wording import joined, listing, percent, sentence
+
+MOST_CONTESTS = 4
+ROUND_TOLERANCES = tuple(
+    float(f"{digits}e{power}") for power in range(-4, 1) for digits in (1, 1.5, 2, 3, 5, 7)
+)
+_AGAINST = {
+    "exact solution": "the exact solution",
+    "finer run": "a finer run",
+    "time_error": "a small-step run",
+}
+
+
+def rounded_tolerance(tolerance: float) -> float:
+    """The round tolerance at or below this one, for which a number of replicas is quoted."""
+    return max((each for each in ROUND_TOLERANCES if each <= tolerance), default=0.0)
+
+
+@dataclass(frozen=True)
+class Answer:
+    """`shown` is the tolerance as the sentences write it."""
+
+    phrases: Phrases
+    tolerance: float
+    shown: str
+
+    def sentences(self) -> list[str]:
+        found = [self._what_to_use(), set_up_sentence(self.phrases)]
+        if chosen := [(each, own) for each in self._contests if (own := self.chosen(each))]:
+            by_place = {self.phrases.place(contest): choice for contest, choice in chosen}
+            found += [barrier_sentence(self.phrases, by_place), self._scope(chosen)]
+        return found
+
+    def chosen(self, contest: Contest) -> Choice | None:
+        """The choice that the answer speaks of, whether or not it qualifies."""
+        return (
+            contest.winner(self.tolerance)
+            or contest.winner_if_allowed(self.tolerance)
+            or contest.winner_by_step(self.tolerance)
+            or contest.nearest
+        )
+
+    def advice_for(self, contest: Contest) -> str:
+        """What to do in one contest, as a clause."""
+        phrases, place = self.phrases, self.phrases.place(contest)
+        lead = f"{place}, " if place else ""
+        if best := contest.winner(self.tolerance):
+            return f"{lead}use {phrases.spelled_out(best)}, which {self._merit(best, contest)}"
+        lead += "no member meets the tolerance" + f" of {self.shown}" * self._is_alone
+        if best := contest.winner_if_allowed(self.tolerance):
+            options = " ".join(f"--allow {fault}" for fault in best.faults)
+            return (
+                f"{lead} with a sound scheme: {phrases.spelled_out(best)} "
+                f"{phrases.shortfall(best)} (use it if you accept that, with {options})"
+            )
+        if best := contest.winner_by_step(self.tolerance):
+            return (
+                f"{lead}, since the grid alone gives an error of {best['grid_error']:.3g}; the "
+                f"cheapest whose step stays within it is {phrases.spelled_out(best)}, with "
+                f"time_error {best['time_error']:.3g}"
+            )
+        if nearest := contest.nearest:
+            name = phrases.spelled_out(nearest)
+            return f"{lead}; the nearest is {name}, which {phrases.shortfall(nearest)}"
+        return f"{lead}, since none ended with a value of {phrases.measure}"
+
+    @property
+    def _contests(self) -> list[Contest]:
+        return self.phrases.ranking.contests[:MOST_CONTESTS]
+
+    @property
+    def _is_alone(self) -> bool:
+        return len(self.phrases.ranking.contests) == 1
+
+    def _what_to_use(self) -> str:
+        ranking = self.phrases.ranking
+        if not ranking.ranked:
+            return self._nothing_measured()
+        if shared := self._shared_advice():
+            return f"Use {shared}: it is the cheapest sound choice {self._criterion()}."
+        clauses = [self.advice_for(contest) for contest in self._contests]
+        if self._is_alone:
+            return sentence(clauses[0])
+        if (others := len(ranking.contests) - MOST_CONTESTS) > 0:
+            clauses.append(f"the details give {counted(others, 'more answer')}")
+        return f"Here is the cheapest sound choice {self._criterion()}: {'; '.join(clauses)}."
+
+    def _shared_advice(self) -> str:
+        """The one choice that wins every contest, with its figures, if there is such a one."""
+        phrases, contests = self.phrases, self.phrases.ranking.contests
+        winners = [own for each in self._contests if (own := each.winner(self.tolerance))]
+        if len(winners) < len(contests) or len({*map(phrases.spelled_out, winners)}) > 1:
+            return ""
+        merits = (
+            joined(self._merit(best, contest), phrases.place(contest))
+            for best, contest in zip(winners, contests, strict=True)
+        )
+        return f"{phrases.spelled_out(winners[0])}, which {listing(merits)}"
+
+    def _criterion(self) -> str:
+        phrases, some = self.phrases, self.phrases.ranking.ranked[0]
+        if some.verdict:
+            return f"whose {phrases.measure} is the baseline's within a tolerance of {self.shown}"
+        reference = phrases.comparison[phrases.measure].attrs.get("reference")
+        against = f" against {_AGAINST[reference]}" if reference in _AGAINST else ""
+        return f"whose {phrases.measure}{against} is within a tolerance of {self.shown}"
+
+    def _merit(self, best: Choice, contest: Contest) -> str:
+        if not best.verdict:
+            return f"has {self.phrases.figure(best)}"
+        if best["is_baseline"] > 0:
+            return "is the baseline"
+        words = f"shows {self.phrases.figure(best)}"
+        if baseline := self.phrases.ranking.baseline_of(contest):
+            name = self.phrases.spelled_out(baseline)
+            return f"{words} from {name}, and {self.phrases.price(best, baseline)}"
+        return words
+
+    def _nothing_measured(self) -> str:
+        phrases, choices = self.phrases, self.phrases.ranking.choices
+        if any(choice.has_parted and choice.status == "ok" for choice in choices):
+            return (
+                "No member can be recommended yet: the flow is chaotic and the runs have parted, "
+                "so no pointwise error can rank them; add a statistics section to the experiment "
+                "to compare their statistics."
+            )
+        counts = Counter(choice.status for choice in choices)
+        return (
+            f"No member can be recommended, since none ended with a value of {phrases.measure}: "
+            f"{listing(f'{count} {status}' for status, count in counts.items())}."
+        )
+
+    def _scope(self, chosen: list[tuple[Contest, Choice]]) -> str:
+        outside = listing(self._outside([choice for _, choice in chosen]), "or")
+        cautions = [*self._surface(chosen), *self._open_questions(chosen)]
+        return sentence("; ".join([f"the result does not cover {outside}", *cautions]))
+
+    def _outside(self, chosen: list[Choice]) -> Iterator[str]:
+        phrases = self.phrases
+        if phrases.fixed.get("physics.linear"):
+            yield "nonlinear flows"
+        has_grid = "grid_error" in phrases.comparison or "x" in phrases.comparison.coords
+        if chosen[0].verdict:
+            is_chaotic = chosen[0]["decorrelated"] > 0
+            yield "pointwise errors" + " (the runs are chaotic and have parted)" * is_chaotic
+        elif has_grid and phrases.measure == "error" and math.isnan(chosen[0]["grid_error"]):
+            yield "the grid's own error"
+        elif phrases.measure != "error":
+            yield f"measures other than {phrases.measure}"
+        if has_grid:
+            yield "other resolutions"
+        length = run_length(phrases)
+        yield f"runs much longer than {length}" if length else "much longer runs"
+
+    def _surface(self, chosen: list[tuple[Contest, Choice]]) -> Iterator[str]:
+        """The surface is left out of `error` wherever a sheared flow moves."""
+        sizes = [
+            joined(f"{choice['barotropic_error']:.2g}", self.phrases.place(each))
+            for each, choice in chosen
+            if math.isfinite(choice["barotropic_error"])
+            and choice["barotropic_error"] != choice["error"]
+            and not choice["decorrelated"] > 0
+        ]
+        if sizes and self.phrases.measure != "barotropic_error":
+            yield (
+                "the surface and the depth-mean flow are judged apart, and their error "
+                f"(barotropic_error) is {listing(sizes)}"
+            )
+
+    def _open_questions(self, chosen: list[tuple[Contest, Choice]]) -> Iterator[str]:
+        """Cheaper schemes that more replicas could clear, and other statistics that differ."""
+        phrases, within = self.phrases, rounded_tolerance(self.tolerance)
+        for contest, choice in chosen:
+            if not choice.verdict or not within:
+                continue
+            for other in contest.ranked:
+                is_open = other.verdict and other.verdict.kind(within) == "undecided"
+                if other.verdict and is_open and other.is_sound and other.cost < choice.cost:
+                    yield (
+                        f"{phrases.spelled_out(other)} {phrases.price(other, choice)}, but to "
+                        f"judge it within {percent(within)} there are {other.verdict.words(within)}"
+                    )
+                    break
+            differing = [
+                name
+                for name, verdict in choice.verdicts.items()
+                if name != phrases.measure and verdict.kind(within) == "differs"
+            ]
+            if differing:
+                verb = "differs" if len(differing) == 1 else "differ"
+                place = phrases.place(contest)
+                yield joined(f"its {listing(differing)} {verb} from the baseline's", place)

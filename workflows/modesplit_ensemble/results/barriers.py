@@ -1,0 +1,63 @@
+"""What limits the step, in one sentence: what the next longer step did, and what is predicted."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+from modesplit_ensemble.limits import state_of
+from modesplit_ensemble.results.choices import Choice
+from modesplit_ensemble.results.phrases import Phrases
+from modesplit_ensemble.results.wording import joined, listing, sentence
+
+# Slow growth that begins this close to the blow-up is not worth a figure of its own.
+_SAME_STEP = 0.98
+
+
+def barrier_sentence(phrases: Phrases, chosen: Mapping[str, Choice]) -> str:
+    """`chosen` holds a choice for each place, such as "on the C grid"."""
+    causes, untried = [], []
+    for place, choice in chosen.items():
+        if longer := phrases.ranking.next_longer(choice):
+            cause, evidence = _barrier(phrases, choice, longer)
+            causes.append(joined(f"by {cause}", place, f"({evidence})"))
+        else:
+            untried.append(place)
+    clauses = [f"the step is limited {listing(causes)}"] if causes else []
+    if untried:
+        where = listing(untried) if causes else ""
+        clauses.append(joined("no longer step was tried with this scheme", where))
+    return sentence("; ".join([*clauses, *_predicted(phrases, chosen)]))
+
+
+def _barrier(phrases: Phrases, choice: Choice, longer: Choice) -> tuple[str, str]:
+    step = phrases.name(longer, str(phrases.ranking.step_dimension))
+    if longer.status == "unstable":
+        return "stability", f"{step} blew up"
+    if longer.status == "ok" and longer.warning:
+        return "stability", f"{step} finished, but with a warning"
+    if not longer.is_measured:
+        return "what could be measured", f"{step} {phrases.shortfall(longer)}"
+    if longer.cost >= choice.cost:
+        return "cost", f"{step} {phrases.price(longer, choice)}"
+    return "the tolerance" if longer.verdict else "accuracy", f"{step} {phrases.shortfall(longer)}"
+
+
+def _predicted(phrases: Phrases, chosen: Mapping[str, Choice]) -> Iterator[str]:
+    onsets: dict[str, list[str]] = {}
+    causes: dict[str, None] = {}
+    for place, choice in chosen.items():
+        fast, slow = choice["blow_up_dt"], choice["max_stable_dt"]
+        found = {"blows up from": fast}
+        if not slow >= _SAME_STEP * fast:
+            found["grows slowly from" if math.isfinite(fast) else "begins to grow at"] = slow
+        for verb, step in found.items():
+            if math.isfinite(step):
+                onsets.setdefault(verb, []).append(joined(phrases.step(step), place))
+                cause = "blow_up_process" if step is fast else "limiting_process"
+                causes[choice.texts.get(cause, "")] = None
+    if onsets:
+        state = state_of(next(iter(chosen.values())).texts)
+        steps = ", and ".join(f"{verb} {listing(own)}" for verb, own in onsets.items())
+        named = f", because of {listing(own)}" if (own := [*filter(None, causes)]) else ""
+        yield f"linearised about {state}, the scheme {steps}{named}"
+        if phrases.far_from_rest:
+            yield "this flow is far from that state, so it may blow up at a shorter step"

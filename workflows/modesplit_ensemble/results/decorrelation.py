@@ -89,7 +89,8 @@ def decorrelated(
         if lines and _have_parted(lines, ensemble):
             for index in (index for scheme in schemes for index in scheme.points):
                 parted[index] = True
-    return xr.DataArray(parted, dims=comparison["status"].dims, attrs=dict(_ATTRIBUTES))
+    status = comparison["status"]
+    return xr.DataArray(parted, status.coords, status.dims, attrs=dict(_ATTRIBUTES))
 
 
 def _have_parted(lines: list[list[_Runs]], ensemble: Ensemble) -> bool:

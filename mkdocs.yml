@@ -9,6 +9,7 @@ nav:
       - ensembles.md
       - report.md
       - advice.md
+      - chaotic-flows.md
       - analysis.md
       - assimilation.md
       - plugins.md
@@ -20,6 +21,8 @@ nav:
       - settings.md
       - cases.md
       - results.md
+      - statistics.md
+      - cost.md
       - python.md
   - The models:
       - schemes.md

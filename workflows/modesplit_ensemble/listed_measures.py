@@ -14,7 +14,7 @@ from modesplit_ensemble.sweep import REPLICA, Sweep
 _ERRORS = ("error", "time_error", "grid_error", "barotropic_error", "wave_error")
 _OF_THE_COMPARISON = (
     *("status", "reason", "warning", "member", "time_reference", "error_reference"),
-    *("order", "error_order", "reference_growth_rate", "decorrelated"),
+    *("order", "error_order", "reference_growth_rate", "decorrelated", "scheme_description"),
     *("baseline", "is_baseline", "baseline_note"),
     *_ERRORS,
     *(f"{name}_is_absolute" for name in _ERRORS),

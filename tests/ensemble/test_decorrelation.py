@@ -26,7 +26,7 @@ def shared(new_workspace):
     return new_workspace()
 
 
-def compared(shared, way, sweep, **sections):
+def compared(workspace, way, sweep, **sections):
     """The comparison and its flag, without the report."""
     document = {"analysis": {"predict": False}, **way, **sections}
     workspace.write_oscillation(**document | {"sweep": sweep | way.get("sweep", {})})

@@ -62,8 +62,8 @@ def test_the_order_in_space_is_fitted_against_the_cell_size():
 
 
 def test_the_ring_is_round_the_cheapest_member_within_the_tolerance():
-    figure = plots.cost(made_up({"time.dt": STEPS}), tolerance=1e-3)
-    assert drawn(figure, "recommended") == [pytest.approx([2e5 / 300, 0.03**2])]
+    figure = plots.cost(made_up({"time.dt": STEPS, "time.filter": ["ra"]}), tolerance=0.04)
+    assert drawn(figure, "recommended") == [pytest.approx([1e5 / 300, 0.03])]
 
 
 def test_a_curve_is_the_mean_of_its_replicas_and_leaves_out_runs_that_blew_up():

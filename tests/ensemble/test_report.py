@@ -1,59 +1,35 @@
-"""report.html in a real Chromium. Any console message or request for another file is a failure."""
+"""report.html in a real Chromium."""
 
 import csv
-import os
 import re
-import shutil
+from xml.etree import ElementTree
 
 import cmocean
 import numpy as np
 import pytest
 import xarray as xr
-from playwright.sync_api import expect, sync_playwright
+from matplotlib.image import imread
+from playwright.sync_api import expect
+from tests.ensemble import browsing
+from tests.ensemble.browsing import column, panes
 from tests.ensemble.made_up import made_up
 
+from modesplit.io.last_state import open_last_state
 from modesplit_ensemble import open_ensemble, plots
 from modesplit_ensemble.folder import ResultsFolder
 from modesplit_ensemble.report.page import write_report
 from modesplit_ensemble.results.advice import recommend
 
+browser, visit = browsing.browser, browsing.visit
+
+# The 210 mm of an A4 sheet, less the page's margins of 14 mm, at 96 pixels an inch.
+A4_PIXELS = 687
 # The middles of the cells of an 8 × 8 map, in the pixels of its canvas.
 COLUMNS, ROWS = (
     2 * (start + size * (np.arange(8) + 0.5) / 8) for start, size in [(74, 326), (360, -326)]
 )
 PIXELS = """(canvas, [columns, rows]) => rows.map((y) => columns.map((x) =>
     [...canvas.getContext("2d").getImageData(x, y, 1, 1).data.slice(0, 3)]))"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    program = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not program:
-        (pytest.fail if os.environ.get("MODESPLIT_REQUIRE_CHROMIUM") else pytest.skip)(
-            "no Chromium"
-        )
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
-
-
-@pytest.fixture
-def visit(browser):
-    context = browser.new_context(offline=True)
-    troubles = []
-
-    def open_report(folder):
-        page, address = context.new_page(), (folder / "report.html").as_uri()
-        page.on("request", lambda r: r.url in address or r.url[:5] == "data:" or troubles.append(r))
-        page.on("console", lambda message: "readback" in message.text or troubles.append(message))
-        for event in ("pageerror", "dialog"):
-            page.on(event, lambda trouble: troubles.append(repr(trouble)))
-        page.goto(address)
-        assert page.evaluate("[...document.images].every((image) => image.naturalWidth > 0)")
-        return page
-
-    yield open_report
-    context.close()
-    assert not troubles
 
 
 @pytest.fixture(scope="module")
@@ -64,31 +40,23 @@ def ocean(new_workspace):
     xr.Dataset({"eta": (("y", "x"), eta)}).to_netcdf(workspace.path / "start.nc")
     workspace.write(
         initial={"file": "start.nc"},
-        time={"end": "48 h"},
+        time={"end": "48 h", "filter": "ra"},
         output={"interval": "12 h"},
         sweep={"time.dt": ["10 min", "20 min", "6 h"], "grid.staggering": ["A", "C"]},
     ).collect()
     return workspace
 
 
-def panes(page):
-    expect(page.locator("#panes")).to_have_attribute("aria-busy", "false")
-    return page.locator(".pane")
-
-
-def column(page, name):
-    headings = [text.split()[0] for text in page.locator("th").all_text_contents()]
-    return page.locator(f"tr:visible td:nth-child({headings.index(name) + 1})").all_text_contents()
-
-
 def test_the_answer_comes_first(ocean, visit):
     page = visit(ocean.results)
     advice = recommend(ocean.comparison())
-    assert page.locator("#answer .lead, #answer li").all_text_contents() == advice.sentences
+    assert page.locator("#answer .lead span, #answer li").all_text_contents() == advice.sentences
     expect(page.locator(".lead")).to_be_in_viewport()
     headings = page.locator("h2").all_text_contents()
     assert headings[:4] == ["Answer", "Stability", "Convergence", "Error against cost"]
-    assert float(column(page, "dt")[0]) == advice.best["dt"]
+    leading = list(zip(column(page, "dt"), column(page, "staggering"), strict=True))
+    expected = [(f"{own['dt'] / 60:g}", own["staggering"]) for own in advice.recommended]
+    assert leading[: len(expected)] == expected
 
 
 def test_the_chooser_and_the_slider_show_the_members_own_fields(ocean, visit):
@@ -106,8 +74,73 @@ def test_the_chooser_and_the_slider_show_the_members_own_fields(ocean, visit):
         np.testing.assert_allclose(shown, colours.astype(int), atol=8)
         expect(page.locator("#clock")).to_have_text(f"{12 * record} h")
     page.select_option("select[name='side by side']", "dt")
-    panes(page).last.locator("select").select_option("6 h")
+    panes(page).last.locator("select").select_option("360 min")
     expect(panes(page).last.locator("p")).to_contain_text("unstable: ")
+
+
+@pytest.mark.slow
+def test_a_member_that_blew_up_ends_with_its_last_finite_state(ocean, visit):
+    page, comparison = visit(ocean.results), ocean.comparison()
+    member = comparison.member.sel(dt=21600, staggering="C").item()
+    last = open_last_state(ResultsFolder(ocean.results).history(member))
+    page.select_option("select[name=field]", "eta")
+    page.select_option("select[name=dt]", "360 min")
+    pane, hours = panes(page).last, last.time.item() / 3600
+    expect(pane.locator("p")).to_contain_text(f"its last finite state, at {hours:g} h")
+    shown = pane.locator("canvas").evaluate(PIXELS, [list(COLUMNS), list(ROWS)])
+    eta = last.eta.values[0]
+    colours = cmocean.cm.balance(0.5 + eta / (2 * abs(eta).max()), bytes=True)[..., :3]
+    np.testing.assert_allclose(shown, colours.astype(int), atol=8)
+    page.locator("#time").fill("0")
+    expect(panes(page).last.locator("p")).not_to_contain_text("last finite state, at")
+
+
+@pytest.mark.slow
+def test_the_chooser_keeps_the_member_when_the_panes_show_another_setting(ocean, visit):
+    page = visit(ocean.results)
+    page.select_option("select[name='side by side']", "dt")
+    panes(page).last.locator("select").select_option("360 min")
+    page.select_option("select[name=staggering]", "C")
+    page.select_option("select[name=field]", "u")
+    page.select_option("select[name='side by side']", "staggering")
+    expect(page.locator("select[name=dt]")).to_have_value("360 min")
+    expect(panes(page).last.locator("select")).to_have_value("C")
+
+
+@pytest.mark.slow
+def test_each_figure_is_saved_as_a_picture_of_its_own(ocean, visit):
+    page, saved = visit(ocean.results), {}
+    panes(page)
+    for figure in page.locator("figure").all():
+        with page.expect_download() as download:
+            figure.get_by_role("button", name="Save figure").click()
+        saved[download.value.suggested_filename] = download.value.path()
+    assert len(saved) == page.locator("img, svg, canvas").count()
+    assert {"stability.svg", "error-against-cost.svg", "parts-of-the-cost.svg"} < saved.keys()
+    for name, path in saved.items():
+        if name.endswith(".png"):
+            assert imread(path, "png").std() > 0.1
+        else:
+            assert ElementTree.parse(path).find(".//{http://www.w3.org/2000/svg}text") is not None
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("media", "width"), [("screen", 390), ("print", A4_PIXELS)])
+def test_nothing_is_cut_off_on_a_phone_or_on_paper(ocean, visit, media, width):
+    page = visit(ocean.results)
+    browsing.assert_all_in_view(page, media, width)
+    cells = page.locator("td").all_text_contents()
+    assert page.locator("td:visible").all_text_contents() == list(filter(None, cells))
+    assert page.locator("figure:visible").count() == page.locator("figure").count()
+
+
+@pytest.mark.slow
+def test_the_fixed_settings_are_listed(ocean, visit):
+    page = visit(ocean.results)
+    keys, values = (page.locator(tag).all_text_contents() for tag in ("dt", "dd"))
+    listed = dict(zip(keys, values, strict=True))
+    assert (listed["grid.nx"], listed["time.filter"], listed["time.end"]) == ("8", "ra", "172800")
+    assert not {"time.dt", "grid.staggering"} & listed.keys()
 
 
 def test_the_table_sorts_by_value_and_gives_reasons(ocean, visit):
@@ -116,8 +149,8 @@ def test_the_table_sorts_by_value_and_gives_reasons(ocean, visit):
     for expected in (errors, errors[::-1]):
         page.get_by_role("button", name=re.compile("^error")).click()
         assert column(page, "error") == [*expected, "", ""]
-    page.get_by_role("button", name="dt (s)", exact=True).click()
-    assert column(page, "dt") == ["600", "600", "1200", "1200", "21600", "21600"]
+    page.get_by_role("button", name="dt (min)", exact=True).click()
+    assert column(page, "dt") == ["10", "10", "20", "20", "360", "360"]
     page.fill("#search", "unstable")
     assert column(page, "reason") == comparison.reason.sel(dt=21600).values.tolist()
 

@@ -10,21 +10,38 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from modesplit.errors import InputError
-from modesplit_ensemble.plots import assimilation, front, limits, measures, orders, planes, waves
+from modesplit_ensemble.plots import (
+    assimilation,
+    climate,
+    expense,
+    front,
+    limits,
+    measures,
+    orders,
+    own,
+    planes,
+    waves,
+)
 from modesplit_ensemble.plots.canvas import Chart, render
 from modesplit_ensemble.plots.layout import Layout
 
 __all__ = [
+    "changes",
     "computational_mode",
     "conservation",
     "convergence",
     "cost",
+    "cost_parts",
     "dispersion",
     "fields",
     "minimisation",
     "overview",
+    "own_measure",
     "sensitivity",
+    "spectra",
     "stability",
+    "statistics",
+    "surface",
 ]
 
 
@@ -38,9 +55,41 @@ def convergence(comparison: xr.Dataset) -> Figure:
     return _figure(orders.convergence, comparison, "no positive error along a swept setting")
 
 
-def cost(comparison: xr.Dataset, tolerance: float | None = None) -> Figure:
-    """Error against cost, with the front and the cheapest member within the tolerance."""
-    return _figure(front.cost, comparison, "no member with an error and a cost", tolerance)
+def cost(
+    comparison: xr.Dataset, tolerance: float | None = None, measure: str | None = None
+) -> Figure:
+    """Error against cost, with the fronts and the cheapest members within the tolerance."""
+    return _figure(front.cost, comparison, "no member with an error and a cost", tolerance, measure)
+
+
+def cost_parts(comparison: xr.Dataset) -> Figure:
+    """Each member's cost, split into the layers, the sub-cycle and the solves."""
+    return _figure(expense.cost_parts, comparison, "no cost_layers")
+
+
+def surface(comparison: xr.Dataset) -> Figure:
+    """The error of the surface and the depth-mean flow."""
+    return _figure(measures.surface, comparison, "no barotropic_error")
+
+
+def changes(comparison: xr.Dataset) -> Figure:
+    """Each statistic's change from the baseline, with its confidence interval and verdict."""
+    return _figure(climate.changes, comparison, "no statistic that is judged against a baseline")
+
+
+def statistics(comparison: xr.Dataset) -> Figure:
+    """The statistics that are single numbers, such as the eddy kinetic energy."""
+    return _figure(climate.statistics, comparison, "no statistics")
+
+
+def spectra(comparison: xr.Dataset) -> Figure:
+    """The kinetic-energy spectra, and their ratios to the baseline's."""
+    return _figure(climate.spectra, comparison, "no kinetic_energy_spectrum")
+
+
+def own_measure(comparison: xr.Dataset, name: str) -> Figure:
+    """A measure that the user wrote: a number along the sweep, or an array as lines or maps."""
+    return _figure(lambda layout: own.own_measure(layout, name), comparison, f"no value of {name}")
 
 
 def conservation(comparison: xr.Dataset) -> Figure:
@@ -75,9 +124,13 @@ def fields(comparison: xr.Dataset, name: str) -> Figure:
 
 
 def overview(comparison: xr.Dataset) -> Figure:
-    """Convergence above stability, as in overview.png. It is drawn for any comparison."""
+    """Convergence, or the changes from a baseline, above stability, as in overview.png.
+
+    It is drawn for any comparison.
+    """
     layout = Layout(comparison)
-    charts = [chart for draw in (orders.convergence, limits.stability) if (chart := draw(layout))]
+    kinds = (climate.changes, orders.convergence, limits.stability)
+    charts = [chart for draw in kinds if (chart := draw(layout))]
     return render(charts, f"{layout.title}: {layout.outcomes()}")
 
 
@@ -86,8 +139,9 @@ def _figure(
     comparison: xr.Dataset,
     lack: str,
     tolerance: float | None = None,
+    measure: str | None = None,
 ) -> Figure:
-    chart = describe(Layout(comparison, tolerance))
+    chart = describe(Layout(comparison, tolerance, measure))
     if chart is None:
         raise InputError(f"nothing to draw: the dataset holds {lack}")
     return render([chart])

@@ -15,6 +15,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure, FigureBase
 from matplotlib.lines import Line2D
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
+from numpy.typing import ArrayLike
 
 from modesplit_ensemble.plots.layout import SUPERSCRIPTS, Layout, Point, Roles, readable_units
 
@@ -97,13 +98,38 @@ def panels(figure: FigureBase, rows: int, columns: int, **options: Any) -> np.nd
     return grid
 
 
+def grid_shape(count: int, most_columns: int) -> tuple[int, int]:
+    """The rows and columns that hold so many panels, with the rows about equally full."""
+    rows = math.ceil(count / most_columns)
+    return rows, math.ceil(count / rows)
+
+
+def first_panels(grid: np.ndarray, count: int) -> list[Axes]:
+    """So many of the panels. The rest are hidden."""
+    for axes in grid.flat[count:]:
+        axes.set_visible(False)
+    return list(grid.flat[:count])
+
+
+def name_rows(axes: Axes, layout: Layout, rows: list[Point], places: list[Point]) -> None:
+    """Label a row for each point, from the top down. `places` say which member each one is."""
+    labels = [
+        literal(layout.label(row) or layout.title) + " (warning)" * layout.is_warned(place)
+        for row, place in zip(rows, places, strict=True)
+    ]
+    axes.set_yticks(range(len(rows)), labels)
+    axes.set_ylim(len(rows) - 0.5, -0.6)
+    axes.tick_params(axis="y", length=0)
+    axes.grid(False, axis="y")
+
+
 def set_title(axes: Axes, text: str) -> None:
     axes.set_title(literal(text), fontsize=FONT_SIZE + 0.5, color=INK, fontweight="bold", y=1)
 
 
 def set_label(axis: Axis, text: str, units: str | None) -> None:
     """Text, unlike a number, has None for units."""
-    suffix = "" if units is None else f" ({readable_units(units)})"
+    suffix = "" if units is None else f" ({literal(readable_units(units))})"
     axis.set_label_text(text + suffix, fontsize=FONT_SIZE, color=INK)
 
 
@@ -158,18 +184,21 @@ def style(layout: Layout, roles: Roles, point: Mapping[str, int]) -> dict[str, A
     }
 
 
-def key(layout: Layout, roles: Roles, **changes: Any) -> Entries:
-    """A legend's entries for the colours and the dashes."""
-    points: list[Point] = []
-    for dimension in filter(None, (roles.colour, roles.dash)):
-        points += thinned(layout.points([dimension]))
+def key(layout: Layout, roles: Roles, points: list[Point] | None = None, **changes: Any) -> Entries:
+    """A legend's entries for the colours and the dashes, or for some of them."""
     return [
         (Line2D([], [], **style(layout, roles, point) | changes), layout.describe(point))
-        for point in points
+        for point in (keyed_points(layout, roles) if points is None else points)
     ]
 
 
-def mark_warnings(axes: Axes, x: np.ndarray, y: np.ndarray) -> None:
+def keyed_points(layout: Layout, roles: Roles) -> list[Point]:
+    """The values of the swept settings that a legend names."""
+    dimensions = filter(None, (roles.colour, roles.dash))
+    return [point for name in dimensions for point in thinned(layout.points([name]))]
+
+
+def mark_warnings(axes: Axes, x: ArrayLike, y: ArrayLike) -> None:
     """A triangle round each of these places. `add_legend` then explains it."""
     if (np.isfinite(x) & np.isfinite(y)).any():
         axes.plot(x, y, **WARNED)

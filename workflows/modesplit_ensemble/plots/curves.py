@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 
 from modesplit_ensemble.plots import canvas
 from modesplit_ensemble.plots.layout import Layout, Point, Roles, value_text
-from modesplit_ensemble.results.units import unit_filled_by
+from modesplit_ensemble.results.units import unit_for
 from modesplit_ensemble.sweep import REPLICA
 
 _MOST_TICKS = 6
@@ -86,7 +86,7 @@ def mark_along(axes: Axes, layout: Layout, labelled: bool = True) -> None:
 
 def mark_values(axes: Axes, values: np.ndarray, units: str) -> str:
     """Ticks at these values, less those that would crowd others. Returns the labels' units."""
-    units, size = unit_filled_by(values[0]) if units == "s" else (units, 1.0)
+    units, size = unit_for(values) if units == "s" else (units, 1.0)
     places = axes.xaxis.get_transform().transform(values.astype(float))
     room = np.ptp(places) / (_MOST_TICKS + 1)
     kept = [0]

@@ -13,6 +13,8 @@ import xarray as xr
 from modesplit.errors import InputError
 from modesplit_ensemble.results import wording
 from modesplit_ensemble.results.advice import Advice, recommend
+from modesplit_ensemble.results.choices import POINTWISE_MEASURES, judged_statistics
+from modesplit_ensemble.results.doubts import WARNING, with_warnings
 from modesplit_ensemble.sweep import REPLICA, STEP_KEY, as_text
 
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -36,15 +38,22 @@ class Roles:
 
 
 class Layout:
-    def __init__(self, comparison: xr.Dataset, tolerance: float | None = None) -> None:
+    """`comparison` is what the advice reads, and `data` is the part of it that may be drawn."""
+
+    def __init__(
+        self, comparison: xr.Dataset, tolerance: float | None = None, measure: str | None = None
+    ) -> None:
         if not isinstance(comparison, xr.Dataset) or "sweep" not in comparison.attrs:
             raise InputError("expected the dataset of a comparison.nc, or a selection from it")
         self.sweep = [name for name in comparison.attrs["sweep"].split() if name in comparison.dims]
-        self.data = comparison.assign_attrs(sweep=" ".join(self.sweep))
+        self.comparison = comparison.assign_attrs(sweep=" ".join(self.sweep))
+        if "status" in comparison:
+            self.comparison = with_warnings(self.comparison)
+        self.data = _without_parted_errors(self.comparison)
         self.sizes = {name: comparison.sizes[name] for name in self.sweep}
         self.varied = [name for name in self.sweep if self.sizes[name] > 1 and name != REPLICA]
         self.title = str(comparison.attrs.get("title", "ensemble"))
-        self._tolerance = tolerance
+        self._question = tolerance, measure
         self._coordinates = xr.Dataset(
             coords={name: each.variable for name, each in self.data.coords.items()}
         )
@@ -60,6 +69,20 @@ class Layout:
         whole = variable.set_dims({**self.sizes, **own}).to_numpy()
         return whole[(*((point or {}).get(d, slice(None)) for d in self.sweep), ...)]
 
+    def mean(self, name: str, point: Mapping[str, int]) -> np.ndarray:
+        """A variable at a point, averaged over the swept dimensions that the point leaves open."""
+        opened = range(len(self.sizes.keys() - point.keys()))
+        return np.asarray(self.values(name, point).mean(axis=tuple(opened)))
+
+    def with_attribute(self, attribute: str) -> list[str]:
+        """The variables that have an attribute."""
+        return [str(n) for n in self.data.data_vars if attribute in self.data.variables[n].attrs]
+
+    @cached_property
+    def own_measures(self) -> list[str]:
+        """The variables that hold measures which the user wrote."""
+        return [name for name in self.with_attribute("origin") if self.data[name].origin == "user"]
+
     def has(self, name: str) -> bool:
         """Whether a variable holds any number."""
         return name in self.data and bool(np.isfinite(self.data.variables[name].to_numpy()).any())
@@ -71,9 +94,12 @@ class Layout:
     @cached_property
     def warned(self) -> np.ndarray:
         """Whether each point has a warning."""
-        if "warning" not in self.data:
+        if WARNING not in self.data:
             return np.zeros(tuple(self.sizes.values()), bool)
-        return np.asarray(self.values("warning") != "")
+        return np.asarray(self.values(WARNING) != "")
+
+    def is_warned(self, point: Mapping[str, int]) -> bool:
+        return WARNING in self.data and bool((self.values(WARNING, point) != "").any())
 
     def units(self, name: str) -> str:
         return str(self.data.variables[name].attrs.get("units", ""))
@@ -107,7 +133,10 @@ class Layout:
 
     def outcomes(self) -> str:
         statuses = self.values("status").ravel().tolist() if "status" in self.data else []
-        return ", ".join(f"{count} {status}" for status, count in Counter(statuses).most_common())
+        counts = {status: f"{count} {status}" for status, count in Counter(statuses).most_common()}
+        if self.warned.any():
+            counts["ok"] += f" ({self.warned.sum()} with a warning)"
+        return ", ".join(counts.values())
 
     def locate(self, settings: Mapping[str, Any]) -> Point:
         """The position of some swept values."""
@@ -119,12 +148,23 @@ class Layout:
 
     @cached_property
     def advice(self) -> Advice | None:
-        return recommend(self.data, self._tolerance) if "status" in self.data else None
+        return recommend(self.comparison, *self._question) if "status" in self.data else None
 
     @cached_property
     def best(self) -> Point | None:
         advice = self.advice
         return None if advice is None or advice.best is None else self.locate(advice.best)
+
+    @cached_property
+    def recommended(self) -> list[Point]:
+        """The recommended point for each staggering and problem."""
+        return [self.locate(own) for own in self.advice.recommended] if self.advice else []
+
+    def distance(self, point: Point) -> list[int]:
+        """How many settings differ from the focus, and by how far, the side-by-side one apart."""
+        others = {name: n for name, n in point.items() if name != self.pair}
+        gaps = [abs(n - self.focus[name]) for name, n in others.items()]
+        return [sum(map(bool, gaps)), sum(gaps), *others.values()]
 
     @cached_property
     def focus(self) -> Point:
@@ -183,6 +223,18 @@ class Layout:
         dash = few[0] if few else None
         held = {name: self.focus[name] for name in free if name not in (panel, dash)}
         return Roles(colour, dash, panel, held)
+
+
+def _without_parted_errors(comparison: xr.Dataset) -> xr.Dataset:
+    """The pointwise errors of runs that have decorrelated mean nothing, so none is shown.
+
+    Where statistics take their place, those of the other runs are left out too.
+    """
+    if "decorrelated" not in comparison or not (parted := comparison["decorrelated"] > 0).any():
+        return comparison
+    kept = ~parted & (not judged_statistics(comparison))
+    names = (*POINTWISE_MEASURES, "order", "error_order")
+    return comparison.assign({n: comparison[n].where(kept) for n in names if n in comparison})
 
 
 def value_text(value: Any) -> str:

@@ -12,12 +12,14 @@ from matplotlib.figure import FigureBase
 from modesplit.assimilation.quantities import SENSITIVITY_SUFFIX
 from modesplit.errors import InputError, suggestion
 from modesplit.io.history import TIME_AXES
+from modesplit.statistics.names import moment_names
 from modesplit_ensemble.plots import canvas
 from modesplit_ensemble.plots.layout import SPACE, Layout, Point, readable_units
 from modesplit_ensemble.results.alignment import INDEX_SUFFIX
 from modesplit_ensemble.results.wording import duration
 
 SIGNED = "balance"
+MEAN, VARIANCE = moment_names("")
 _COLOUR_MAPS = {"degC": "thermal", "g kg-1": "haline", "1": "matter", "J": "matter"}
 _BY_NAME = {"thickness": "deep", "height": "deep", "wave_amplitude": "amp"}
 _MOST_PANELS = 4
@@ -37,7 +39,10 @@ def colour_map_name(name: str, units: str) -> str:
     """One of cmocean's. `SIGNED` is to be centred on zero."""
     if name.endswith(SENSITIVITY_SUFFIX):
         return SIGNED
-    return _BY_NAME.get(name.removesuffix("_mean"), _COLOUR_MAPS.get(units, SIGNED))
+    if name.startswith(VARIANCE):
+        return "amp"
+    name = name.removeprefix(MEAN).removesuffix("_mean")
+    return _BY_NAME.get(name, _COLOUR_MAPS.get(units, SIGNED))
 
 
 def colour_map(name: str) -> Colormap:
@@ -88,8 +93,7 @@ def side_by_side(layout: Layout, name: str, across: str | None) -> canvas.Chart:
                 continue
             shading: dict[str, Any] = {"cmap": colour_map(colours), "vmin": low, "vmax": high}
             axes.pcolormesh(scaled[0][0], scaled[1][0], plane, rasterized=True, **shading)
-        if meshes := [mesh for axes in row for mesh in axes.collections]:
-            canvas.set_label(figure.colorbar(meshes[0], ax=row).ax.yaxis, label, units)
+        add_colour_bar(figure, row, label, units)
 
     held = {n: layout.focus[n] for n in layout.varied if n != across}
     times = [float(planes[0][axis]) for axis in TIME_AXES if axis in planes[0].coords]
@@ -97,9 +101,16 @@ def side_by_side(layout: Layout, name: str, across: str | None) -> canvas.Chart:
     return canvas.Chart(draw, 4.3, "The panels share one scale.", ", ".join(filter(None, words)))
 
 
+def add_colour_bar(figure: FigureBase, row: np.ndarray, label: str, units: str | None) -> None:
+    """One for a row of maps that share a scale."""
+    if meshes := [mesh for axes in row for mesh in axes.collections]:
+        canvas.set_label(figure.colorbar(meshes[0], ax=row).ax.yaxis, label, units)
+
+
 def panel_title(layout: Layout, point: Point) -> str:
-    """Its settings, and its status unless that is ok."""
-    status = layout.values("status", layout.focus | point).item()
+    """Its settings, and its status unless that is ok with no warning."""
+    place = layout.focus | point
+    status = "warning" if layout.is_warned(place) else layout.values("status", place).item()
     return layout.describe(point) + ("" if status == "ok" else f" ({status})")
 
 

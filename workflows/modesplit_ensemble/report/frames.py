@@ -11,20 +11,24 @@ from typing import Any
 
 import netCDF4
 import numpy as np
+import xarray as xr
 from jinja2.utils import htmlsafe_json_dumps
 
 from modesplit.io.history import MEAN_BOUNDS, TIME_AXES
+from modesplit.io.last_state import open_last_state
 from modesplit_ensemble.folder import ResultsFolder
 from modesplit_ensemble.integrity import FILE_LOCK
 from modesplit_ensemble.plots import planes
-from modesplit_ensemble.plots.layout import Layout, Point, readable_units
+from modesplit_ensemble.plots.layout import SPACE, Layout, readable_units
 from modesplit_ensemble.results.alignment import INDEX_SUFFIX
+from modesplit_ensemble.results.units import unit_of_run
 
 _MOST_POINTS = 1000
 _LARGEST_SHARE_BYTES = 1_500_000
 _MOST_SAMPLES = 160
 _MOST_FIELDS = 14
 _FEWEST_FRAMES, _MOST_FRAMES = 4, 25
+_INDICES = {"x": "i", "y": "j", "z": "k"}
 _LEVELS = 254
 _LARGEST = 1e300
 
@@ -33,7 +37,7 @@ def collect_frames(layout: Layout, folder: ResultsFolder, room: int) -> dict[str
     """What the page's viewer needs. The members nearest the recommended one get the bytes."""
     if not layout.has_grid:
         return None
-    points = sorted(layout.points(layout.sweep), key=lambda point: _distance(layout, point))
+    points = sorted(layout.points(layout.sweep), key=layout.distance)
     columns = [layout.values(name) for name in ("member", "status", "reason")]
     share = room // len(set(columns[0].flat))
     members: dict[str, dict[str, Any]] = {}
@@ -41,10 +45,14 @@ def collect_frames(layout: Layout, folder: ResultsFolder, room: int) -> dict[str
     for point in points[:_MOST_POINTS]:
         member, status, reason = (str(column[tuple(point.values())]) for column in columns)
         place = {"member": member, "status": status, "reason": reason}
+        if layout.is_warned(point):
+            place["warning"] = layout.values("warning", point).item()
         room -= len(htmlsafe_json_dumps(place))
         if status in ("ok", "unstable") and member not in members:
-            with FILE_LOCK, netCDF4.Dataset(folder.history(member)) as file:
-                members[member] = _fields(file, layout, share)
+            path = folder.history(member)
+            last = open_last_state(path) if status == "unstable" else None
+            with FILE_LOCK, netCDF4.Dataset(path) as file:
+                members[member] = _fields(file, last, layout, share)
             room -= len(htmlsafe_json_dumps(members[member]))
         places[",".join(map(str, point.values()))] = place
         if room < 0:
@@ -52,14 +60,18 @@ def collect_frames(layout: Layout, folder: ResultsFolder, room: int) -> dict[str
     colours = {field["colours"] for fields in members.values() for field in fields.values()}
     if not colours:
         return None
+    names = list(dict.fromkeys(name for fields in members.values() for name in fields))
+    times = (t for fields in members.values() for field in fields.values() for t in field["times"])
     return {
+        "clock": unit_of_run(max(times, default=0)),
+        "statistics": any(name.startswith(planes.VARIANCE) for name in names),
         "dimensions": [
             {"name": name, "labels": [layout.label(point) for point in layout.points([name])]}
             for name in layout.sweep
         ],
         "start": list(layout.focus.values()),
         "pair": layout.sweep.index(layout.pair) if layout.pair else None,
-        "names": list(dict.fromkeys(name for fields in members.values() for name in fields)),
+        "names": names,
         "points": places,
         "members": members,
         "colours": {
@@ -69,13 +81,10 @@ def collect_frames(layout: Layout, folder: ResultsFolder, room: int) -> dict[str
     }
 
 
-def _distance(layout: Layout, point: Point) -> list[int]:
-    """How many settings differ from the focus, and by how far, the side-by-side one apart."""
-    gaps = [abs(n - layout.focus[name]) for name, n in point.items() if name != layout.pair]
-    return [sum(map(bool, gaps)), sum(gaps), *(n for d, n in point.items() if d != layout.pair)]
-
-
-def _fields(file: netCDF4.Dataset, layout: Layout, share: int) -> dict[str, Any]:
+def _fields(
+    file: netCDF4.Dataset, last: xr.Dataset | None, layout: Layout, share: int
+) -> dict[str, Any]:
+    """The fields that have records, and then the statistics' means and variances."""
     file.set_auto_maskandscale(False)
     variables = {
         name: variable
@@ -83,19 +92,32 @@ def _fields(file: netCDF4.Dataset, layout: Layout, share: int) -> dict[str, Any]
         if variable.ndim > 1 and variable.dimensions[0] in TIME_AXES and name != MEAN_BOUNDS
         if variable.shape[0]
     }
-    share = min(share, _LARGEST_SHARE_BYTES)
+    moments = [
+        variable
+        for name, variable in file.variables.items()
+        if name.startswith((planes.MEAN, planes.VARIANCE)) and variable.ndim
+        if all(axis[0] in SPACE and axis in file.variables for axis in variable.dimensions)
+    ]
+    # A moment is a single frame, so all of them take about the room of two fields.
+    share = min(share, _LARGEST_SHARE_BYTES) // max(1, len(variables) + 2 * bool(moments))
     return {
-        name: _field(file, variable, layout, share // len(variables))
-        for name, variable in list(variables.items())[:_MOST_FIELDS]
+        variable.name: _field(file, variable, last, layout, share)
+        for variable in (*list(variables.values())[:_MOST_FIELDS], *moments[:_MOST_FIELDS])
     }
 
 
 def _field(
-    file: netCDF4.Dataset, variable: netCDF4.Variable, layout: Layout, share: int
+    file: netCDF4.Dataset,
+    variable: netCDF4.Variable,
+    last: xr.Dataset | None,
+    layout: Layout,
+    share: int,
 ) -> dict[str, Any]:
-    clock, *space = variable.dimensions
+    space = [axis for axis in variable.dimensions if axis not in TIME_AXES]
+    last = last if last is not None and variable.name in last else None
     # By the number of cells, so that every field and staggering is cut in the same plane.
     cut, where = planes.choose_plane({axis: len(file.dimensions[axis[0]]) for axis in space})
+    last_cut, last_where = _plane_of_growth(last, cut) or (cut, where)
     # An odd stride keeps a checkerboard in sight.
     strides = {
         axis: math.ceil(len(file.dimensions[axis[0]]) / _MOST_SAMPLES) | 1
@@ -103,26 +125,61 @@ def _field(
         if axis not in cut
     }
     axes = [_axis(file[axis], stride) for axis, stride in reversed(strides.items())]
-    count = share // math.prod(len(axis["values"]) for axis in axes)
-    planned = layout.data.sizes.get(clock) or layout.data.sizes[clock + INDEX_SUFFIX]
-    stride = math.ceil((planned - 1) / (min(max(count, _FEWEST_FRAMES), _MOST_FRAMES) - 1))
-    records = sorted({*range(0, variable.shape[0], max(1, stride)), variable.shape[0] - 1})
-    plane = [cut.get(axis, slice(None)) for axis in space]
     samples = tuple(slice(None, None, stride) for stride in strides.values())
+    plane = [cut.get(axis, slice(None)) for axis in space]
     variable.set_var_chunk_cache(size=0)
-    frames = [_quantised(variable[(record, *plane)][samples]) for record in records]
+    if (clock := variable.dimensions[0]) in TIME_AXES:
+        count = share // math.prod(len(axis["values"]) for axis in axes)
+        records = _records(layout, clock, variable.shape[0], count)
+        times = file[clock][:][records].tolist()
+        pictures = [variable[(record, *plane)] for record in records]
+    else:
+        times, pictures = [], [variable[tuple(plane)]]
+    if last is not None:
+        end = last["time"].item()
+        pictures = [own for own, time in zip(pictures, times, strict=True) if time < end]
+        times = [*times[: len(pictures)], end]
+        pictures.append(last[variable.name].isel(time=0, **last_cut).to_numpy())
+    frames = [_quantised(picture[samples]) for picture in pictures]
     packed = zlib.compress(b"".join(levels for levels, _ in frames))
     colours = planes.colour_map_name(variable.name, variable.units)
     return {
-        "label": f"{variable.long_name}, {where}".removesuffix(", "),
+        "label": _label(variable, where),
         "units": readable_units(variable.units),
         "colours": colours,
         "signed": colours == planes.SIGNED,
         "axes": axes,
-        "times": file[clock][:][records].tolist(),
+        "times": times,
+        "lastLabel": None if last is None else _label(variable, last_where),
         "ranges": [limits for _, limits in frames],
         "levels": base64.b64encode(packed).decode(),
     }
+
+
+def _records(layout: Layout, clock: str, written: int, count: int) -> list[int]:
+    """About so many of the planned records, evenly spaced, and the last that was written."""
+    planned = layout.data.sizes.get(clock) or layout.data.sizes[clock + INDEX_SUFFIX]
+    stride = math.ceil((planned - 1) / (min(max(count, _FEWEST_FRAMES), _MOST_FRAMES) - 1))
+    return sorted({*range(0, written, max(1, stride)), written - 1})
+
+
+def _plane_of_growth(
+    last: xr.Dataset | None, cut: dict[str, int]
+) -> tuple[dict[str, int], str] | None:
+    """The parallel cut through the cell that grew most, and that place in words."""
+    if last is None:
+        return None
+    axes = [axis for axis in cut if last.sizes[axis] > 1]
+    keys = {axis: f"growth_{_INDICES[axis[0]]}" for axis in axes}
+    if not axes or not all(key in last.attrs for key in keys.values()):
+        return None
+    moved = {axis: min(int(last.attrs[key]), last.sizes[axis] - 1) for axis, key in keys.items()}
+    words = ", ".join(f"{_INDICES[axis[0]]} = {index}" for axis, index in moved.items())
+    return cut | moved, f"{words}, where the growth was largest"
+
+
+def _label(variable: netCDF4.Variable, where: str) -> str:
+    return f"{variable.long_name}, {where}".removesuffix(", ")
 
 
 def _axis(coordinate: netCDF4.Variable, stride: int) -> dict[str, Any]:

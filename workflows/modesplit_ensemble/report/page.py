@@ -1,43 +1,27 @@
 """The page, put together from the advice, the figures, the fields and the table."""
 
-import base64
-import io
-from collections.abc import Iterator
+import json
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
 import jinja2
-import matplotlib
 import xarray as xr
-from matplotlib.backends.backend_svg import FigureCanvasSVG
-from matplotlib.figure import Figure
 
 from modesplit_ensemble.folder import ResultsFolder
-from modesplit_ensemble.plots import assimilation, canvas, front, limits, measures, orders, waves
-from modesplit_ensemble.plots.layout import Layout
+from modesplit_ensemble.plots.layout import Layout, value_text
+from modesplit_ensemble.report.control import describe_control
 from modesplit_ensemble.report.frames import collect_frames
+from modesplit_ensemble.report.sections import draw_sections
 from modesplit_ensemble.report.table import tabulate
+from modesplit_ensemble.results.fixed_settings import read_fixed_settings
+from modesplit_ensemble.results.units import step_unit
+from modesplit_ensemble.sweep import STEP_KEY
 
 # The member whose fields cross this size is still taken whole.
 _PAGE_BYTES = 7_000_000
-_LARGEST_VECTOR_BYTES = 300_000
-_CHARTS = {
-    "Assimilation": assimilation.minimisation,
-    "Sensitivity in time": assimilation.sensitivity_in_time,
-    "Sensitivity to the start": assimilation.sensitivity_field,
-    "Stability": limits.stability,
-    "Convergence": orders.convergence,
-    "Error against cost": front.cost,
-    "Conservation": measures.conservation,
-    "Computational mode": measures.computational_mode,
-    "Dispersion": waves.dispersion,
-}
-
-
-class Section(NamedTuple):
-    heading: str
-    reading: str
-    image: str
+# Each uses what those before it define.
+_SCRIPTS = ("common.js", "figures.js", "table.js", "scatter.js", "advice.js")
+_FIELD_SCRIPTS = ("drawing.js", "fields.js")
 
 
 def write_report(comparison: xr.Dataset, folder: ResultsFolder, path: Path) -> None:
@@ -60,30 +44,32 @@ def write_report(comparison: xr.Dataset, folder: ResultsFolder, path: Path) -> N
             ", ".join(map(layout.key, layout.settings_on(name))): size
             for name, size in layout.sizes.items()
         },
-        "sentences": layout.advice.sentences,
-        "recommends": layout.best is not None,
-        "best": [layout.describe({name: n}) for name, n in (layout.best or {}).items()],
-        "sections": list(_sections(layout)),
-        "table": tabulate(layout),
+        "advice": layout.advice,
+        "recommended": [layout.describe(point) for point in layout.recommended],
+        "control": describe_control(layout, layout.advice),
+        "sections": list(draw_sections(layout)),
+        "table": tabulate(layout, layout.advice),
+        "settings": _fixed_settings(layout),
     }
-    room = _PAGE_BYTES - len(template.render(content, fields=None))
-    page = template.render(content, fields=collect_frames(layout, folder, room))
+    room = _PAGE_BYTES - len(template.render(content, fields=None, scripts=_SCRIPTS))
+    fields = collect_frames(layout, folder, room)
+    page = template.render(content, fields=fields, scripts=_SCRIPTS + _FIELD_SCRIPTS * bool(fields))
     path.write_text(page, encoding="utf-8", errors="replace")
 
 
-def _sections(layout: Layout) -> Iterator[Section]:
-    for heading, describe in _CHARTS.items():
-        if chart := describe(layout):
-            yield Section(heading, chart.reading, _as_address(canvas.render([chart])))
+def _fixed_settings(layout: Layout) -> dict[str, str]:
+    fixed = read_fixed_settings(layout.data)
+    texts = {key: _text(value) for key, value in fixed.items()}
+    if isinstance(step := fixed.get(STEP_KEY), int | float):
+        unit, size = step_unit(layout.data)
+        texts[STEP_KEY] = f"{step / size:g} {unit}"
+    return {key: text for key, text in texts.items() if text}
 
 
-def _as_address(figure: Figure) -> str:
-    """A figure as a data URL: in vectors, unless it has too many marks."""
-    buffer, kind = io.BytesIO(), "svg+xml"
-    # savefig would draw everything twice.
-    with matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "modesplit"}):
-        FigureCanvasSVG(figure).print_svg(buffer, metadata={"Date": None})
-    if buffer.tell() > _LARGEST_VECTOR_BYTES:
-        buffer, kind = io.BytesIO(), "png"
-        figure.savefig(buffer, format=kind, dpi=150)
-    return f"data:image/{kind};base64,{base64.b64encode(buffer.getvalue()).decode()}"
+def _text(value: Any) -> str:
+    """It is empty for a setting that was left unset."""
+    if isinstance(value, list | dict):
+        return json.dumps(value, ensure_ascii=False) if value else ""
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return "" if value is None else value_text(value)

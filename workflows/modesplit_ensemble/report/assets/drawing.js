@@ -1,12 +1,8 @@
 // One frame of a field on a canvas: a map with its colour bar, or a line if it has one axis.
-const WIDTH = 500, HEIGHT = 420, SHARPNESS = 2;
+const WIDTH = 500, HEIGHT = 436, SHARPNESS = 2;
 const BOX = { left: 74, right: 400, top: 34, bottom: 360 };
 const BAR = { left: 412, right: 426 };
-const INK = "#1f2933", MISSING = "#bcc3cb";
-
-function linear([low, high], from, to) {
-  return (value) => from + ((to - from) * (value - low)) / (high - low);
-}
+const MISSING = "#bcc3cb";
 
 // Round values within a range, each with its text.
 function ticks([low, high]) {
@@ -103,14 +99,17 @@ function drawLine(pen, field, values, [low, high]) {
   drawAxes(pen, extent(across.values), across.label, range, field.units);
 }
 
-// Without a frame, this leaves the canvas blank.
-function drawFrame(canvas, frame, scale, colours) {
+// Without a frame, this leaves the canvas blank. The footnote tells a saved picture's member and time.
+function drawFrame(canvas, frame, scale, colours, footnote) {
   Object.assign(canvas, { width: WIDTH * SHARPNESS, height: HEIGHT * SHARPNESS });
   if (!frame) return;
   const pen = canvas.getContext("2d"), { field, values } = frame;
   pen.scale(SHARPNESS, SHARPNESS);
+  pen.fillStyle = "white";
+  pen.fillRect(0, 0, WIDTH, HEIGHT);
   pen.font = "13px system-ui, sans-serif";
   if (field.axes.length === 1) drawLine(pen, field, values, scale);
   else drawMap(pen, field, values, scale, colours[field.colours]);
-  write(pen, `${field.label} (${field.units})`, (BOX.left + BOX.right) / 2, 18, "center");
+  write(pen, `${frame.label} (${field.units})`, WIDTH / 2, 18, "center");
+  write(pen, footnote, WIDTH / 2, HEIGHT - 14, "center");
 }

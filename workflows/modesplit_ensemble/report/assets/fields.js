@@ -1,15 +1,9 @@
 // The member chooser and the time slider. frames.py describes the data.
-const data = JSON.parse(document.getElementById("frames").textContent);
+const data = readData("frames");
 const slider = document.getElementById("time");
 const chosen = { name: data.names[0], point: data.start, pair: data.pair, sides: [], time: Infinity };
 let times = [];
 let latestRequest = 0;
-
-function element(tag, properties, ...children) {
-  const made = Object.assign(document.createElement(tag), properties);
-  made.append(...children);
-  return made;
-}
 
 function menu(name, labels, selected, choose) {
   const select = element("select", { name }, ...labels.map((label) => new Option(label)));
@@ -22,8 +16,7 @@ function menu(name, labels, selected, choose) {
 }
 
 function duration(seconds) {
-  const end = Math.max(...times);
-  const [size, unit] = end > 10 * 86400 ? [86400, "days"] : end >= 7200 ? [3600, "h"] : [1, "s"];
+  const [unit, size] = data.clock;
   return `${Number((seconds / size).toPrecision(5))} ${unit}`;
 }
 
@@ -49,27 +42,32 @@ function layOut() {
   document.getElementById("chooser").replaceChildren(...menus);
 
   const pair = data.dimensions[chosen.pair];
+  // The chosen member is always one of the two. It is the one that the reader picked last.
   chosen.sides = pair ? [0, chosen.point[chosen.pair] || 1] : [0];
   const panes = chosen.sides.map((position, side) => {
-    const heading = pair ? menu(pair.name, pair.labels, position, (n) => (chosen.sides[side] = n)) : "";
+    const choose = (n) => (chosen.sides[side] = chosen.point[chosen.pair] = n);
+    const heading = pair ? menu(pair.name, pair.labels, position, choose) : "";
     const canvas = element("canvas", { role: "img" });
-    return element("div", { className: "pane" }, heading, canvas, element("p"));
+    const save = element("button", { className: "save" }, "Save figure");
+    return element("figure", { className: "pane" }, heading, canvas, element("p"), element("figcaption", {}, save));
   });
   document.getElementById("panes").replaceChildren(...panes);
 }
 
-// The last frame that is not later than the chosen time.
+// The last frame that is not later than the chosen time. A statistic has one frame and no time.
 async function frameOf(field, time) {
-  const record = field.times.findLastIndex((own) => own <= time);
+  const record = field.times.length ? field.times.findLastIndex((own) => own <= time) : 0;
   if (record < 0) return null;
   const packed = Uint8Array.from(atob(field.levels), (letter) => letter.charCodeAt(0));
   const stream = new Blob([packed]).stream().pipeThrough(new DecompressionStream("deflate"));
   const levels = new Uint8Array(await new Response(stream).arrayBuffer());
-  const size = levels.length / field.times.length, [low, high] = field.ranges[record];
+  const size = levels.length / field.ranges.length, [low, high] = field.ranges[record];
   const values = Array.from(levels.subarray(record * size, (record + 1) * size), (level) =>
     level ? low + ((level - 1) / 254) * (high - low) : NaN,
   );
-  return { field, values, low, high, time: field.times[record] };
+  const isLastState = field.lastLabel !== null && record === field.ranges.length - 1;
+  const label = isLastState ? field.lastLabel : field.label;
+  return { field, label, values, low, high, isLastState, time: field.times[record] };
 }
 
 function sharedScale(frames) {
@@ -82,7 +80,9 @@ function sharedScale(frames) {
 
 function remark(point, frame, time) {
   const words = [];
-  if (frame) {
+  if (frame?.isLastState) {
+    words.push(`This is its last finite state, at ${duration(frame.time)}, on a scale of its own.`);
+  } else if (frame) {
     if (frame.time !== time) words.push(`Shown at ${duration(frame.time)}, its latest record.`);
   } else if (point && data.members[point.member]) {
     words.push(`It has no ${chosen.name} at this time.`);
@@ -90,32 +90,36 @@ function remark(point, frame, time) {
     words.push("The page has no room for this member; open_ensemble reads it.");
   }
   if (point && point.status !== "ok") words.push(`Status ${point.status}: ${point.reason}`);
+  if (point?.warning) words.push(`Warning: ${point.warning}`);
   return words.join(" ");
 }
 
 async function show() {
   const request = ++latestRequest, panes = document.getElementById("panes");
   panes.setAttribute("aria-busy", "true");
-  const points = chosen.sides.map(
-    (position) => data.points[chosen.point.map((own, n) => (n === chosen.pair ? position : own))],
-  );
+  const places = chosen.sides.map((position) => chosen.point.map((own, n) => (n === chosen.pair ? position : own)));
+  const points = places.map((place) => data.points[place]);
   const fields = points.map((point) => data.members[point?.member]?.[chosen.name]);
   times = [...new Set(fields.flatMap((field) => field?.times ?? []))].sort((a, b) => a - b);
   const position = Math.max(0, times.findLastIndex((own) => own <= chosen.time));
   const time = times[position];
-  Object.assign(slider, { max: Math.max(0, times.length - 1), value: position });
+  Object.assign(slider, { max: Math.max(0, times.length - 1), value: position, disabled: !times.length });
   const frames = await Promise.all(fields.map((field) => field && frameOf(field, time)));
   if (request !== latestRequest) return;
 
   const sound = frames.filter((frame, side) => frame && points[side].status === "ok");
-  const scaling = sound.length ? sound : frames.filter(Boolean);
+  const scaling = sound.length ? sound : frames.filter((frame) => frame && !frame.isLastState);
   const scale = scaling.length ? sharedScale(scaling) : null;
   document.getElementById("clock").value = times.length ? duration(time) : "";
   [...panes.children].forEach((pane, side) => {
     const canvas = pane.querySelector("canvas"), frame = frames[side];
-    drawFrame(canvas, frame, scale, data.colours);
+    const when = frame?.time === undefined ? [] : [`${frame.isLastState ? "last finite state, " : ""}${duration(frame.time)}`];
+    const footnote = [...places[side].map((position, n) => data.dimensions[n].labels[position]), ...when].join(", ");
+    drawFrame(canvas, frame, frame?.isLastState ? sharedScale([frame]) : scale, data.colours, footnote);
+    pane.dataset.name = `${chosen.name} ${footnote}`.replace(/[^\w.]+/g, "-");
+    pane.querySelector(".save").disabled = !frame;
     const span = frame && [frame.low, frame.high].map((value) => value.toPrecision(4)).join(" to ");
-    canvas.title = frame ? `${frame.field.label}, from ${span} (${frame.field.units})` : "";
+    canvas.title = frame ? `${frame.label}, from ${span} (${frame.field.units})` : "";
     pane.querySelector("p").textContent = remark(points[side], frame, time);
   });
   panes.setAttribute("aria-busy", "false");

@@ -206,7 +206,8 @@ def mark_warnings(axes: Axes, x: ArrayLike, y: ArrayLike) -> None:
 
 def add_legend(figure: FigureBase, entries: Entries) -> None:
     """Below the panels, in as many columns as fit."""
-    if any(line.get_label() == WARNED["label"] for axes in figure.axes for line in axes.lines):
+    lines = (line for axes in figure.get_axes() for line in axes.lines)
+    if any(line.get_label() == WARNED["label"] for line in lines):
         entries = [*entries, (Line2D([], [], **WARNED), WARNED["label"])]
     if not entries:
         return

@@ -36,7 +36,8 @@ def curves(layout: Layout, roles: Roles, values: np.ndarray, panel: Point) -> It
         else:
             x = _positions(layout)
         order = np.argsort(x)
-        yield Curve(point, x[order], y[order], _rows(layout, layout.warned, place).any(1)[order])
+        warned = _rows(layout, layout.warned, place)[order]
+        yield Curve(point, x[order], y[order], np.asarray(warned.any(axis=1)))
 
 
 def draw(axes: Axes, layout: Layout, roles: Roles, curve: Curve) -> Line2D:

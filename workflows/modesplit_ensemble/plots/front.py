@@ -119,7 +119,8 @@ def _draw_members(axes: Axes, layout: Layout, scatter: Scatter) -> canvas.Entrie
     sound = [(choice, layout.locate(choice.where)) for choice in scatter.shown if choice.is_sound]
     for point in layout.points([roles.colour, roles.dash]):
         own = [choice for choice, place in sound if point.items() <= place.items()]
-        style = canvas.style(layout, roles, point) | {"linestyle": "", "markersize": 6}
+        style = canvas.style(layout, roles, point)
+        style.update(linestyle="", markersize=6)
         axes.plot(*scatter.places(own), **style)
     entries = canvas.key(layout, roles, sound_keys(layout), linestyle="")
     if excluded := [choice for choice in scatter.shown if choice.objection]:

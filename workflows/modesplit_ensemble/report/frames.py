@@ -139,7 +139,7 @@ def _field(
         end = last["time"].item()
         pictures = [own for own, time in zip(pictures, times, strict=True) if time < end]
         times = [*times[: len(pictures)], end]
-        pictures.append(last[variable.name].isel(time=0, **last_cut).to_numpy())
+        pictures.append(last[variable.name].isel({"time": 0, **last_cut}).to_numpy())
     frames = [_quantised(picture[samples]) for picture in pictures]
     packed = zlib.compress(b"".join(levels for levels, _ in frames))
     colours = planes.colour_map_name(variable.name, variable.units)

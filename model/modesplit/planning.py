@@ -85,6 +85,12 @@ def _plan(settings: Settings, team: Team) -> Plan:
     disk += _SHELVED_RECORDS * sum(size for size in sizes if size > LARGEST_IN_MEMORY_BYTES)
     memory = _INTERPRETER_BYTES + problem.memory_bytes
     memory += _COPIES_FOR_MEANS * 8 * written if edges else 0
+    if settings.statistics.is_on:
+        from modesplit.statistics import needs as statistics
+
+        added = statistics.needs_of(problem)
+        memory, disk = memory + added.memory, disk + added.result
+        disk += 2 * added.checkpoint * (settings.checkpoint.interval is not None)
     dt = timeline.longest_step
     limits = problem.limits(dt)
     if settings.assimilation.is_on:
@@ -160,7 +166,7 @@ def kernel_key(settings: Settings) -> Hashable:
     kinds = tuple(
         (key, _kind(value))
         for key, value in effective_values(settings).items()
-        if not key.startswith(("output.", "perturbation.", "assimilation."))
+        if not key.startswith(("output.", "perturbation.", "assimilation.", "statistics."))
     )
     return kinds, timeline.shortest_step == timeline.longest_step
 

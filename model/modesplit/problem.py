@@ -16,6 +16,8 @@ from modesplit.work import Operation
 
 if TYPE_CHECKING:
     from modesplit.equilibrium import Equilibrium
+    from modesplit.statistics.flow import Flow
+    from modesplit.statistics.gauges import Gauge
     from modesplit.stepping.equations import Equations
 
 Fields = Mapping[str, np.ndarray]
@@ -172,6 +174,14 @@ class Problem(ABC):
     @abstractmethod
     def build(self, threads: int) -> Model:
         """Allocate the run."""
+
+    def flow(self) -> "Flow | None":
+        """The points of u and v, if the equations have a velocity to take statistics of."""
+        return None
+
+    def gauges(self, model: Any) -> "list[Gauge]":
+        """The statistics that only these equations have, for the model that `build` gave."""
+        return []
 
     def equilibrium(self) -> "Equilibrium | None":
         """The state about which the step is linearised, if the case has one."""

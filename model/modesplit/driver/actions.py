@@ -60,7 +60,12 @@ def schedule(actions: Iterable[Action], end: float) -> dict[Process, Action]:
     return {_process(action, end): action for action in listed}
 
 
-def carry_out(action: Action, call: Call, simulation: "Simulation") -> bool:
+def carry_out(
+    action: Action,
+    call: Call,
+    simulation: "Simulation",
+    before_change: Callable[[], None] = lambda: None,
+) -> bool:
     """Give an action its turn. Returns whether it changed the state."""
     name, problem = call.process.name, simulation.problem
     time, span = to_seconds(call.stop), to_seconds(call.stop - call.start)
@@ -69,6 +74,8 @@ def carry_out(action: Action, call: Call, simulation: "Simulation") -> bool:
         return False
     if not isinstance(increments, Mapping):
         raise InputError(f"{name}: must return None or increments by field, not {increments!r}")
+    if increments:
+        before_change()
     for field, given in increments.items():
         if field not in problem.compared:
             advice = suggestion(field, problem.compared)

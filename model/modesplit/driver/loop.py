@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from modesplit.driver.actions import Action, carry_out
 from modesplit.driver.pace import AdaptivePace, make_pace
@@ -13,8 +13,12 @@ from modesplit.driver.timeline import MEANS, PHYSICS, RECORDS, SERIES
 from modesplit.errors import StoppedError
 from modesplit.io.checkpoints import Checkpoints
 from modesplit.io.history import History
+from modesplit.statistics.names import STATISTICS_ATTRIBUTE
 from modesplit.stepping.clock import horizon, to_seconds, to_ticks
 from modesplit.stepping.scheduler import Call, Process, Scheduler, timetable
+
+if TYPE_CHECKING:
+    from modesplit.statistics.window import Window
 
 
 class Loop:
@@ -36,6 +40,7 @@ class Loop:
         self._simulation, self._log, settings = simulation, log, simulation.settings
         self._actions, self._checkpoints = actions, checkpoints
         self._recorder = recorder = Recorder(simulation, history, log)
+        self._window = _window_of(simulation)
         self._processes = [*actions, *processes]
         self._scheduler = Scheduler(self._processes, to_ticks(settings.time.end))
         self._pace = make_pace(settings.time)
@@ -68,7 +73,11 @@ class Loop:
                 self._arrive()
         if simulation.reason:
             self._log(f"unstable: {simulation.reason}")
-        return self._recorder.finish(self._pace.dt)
+        statistics = self._window.close() if self._window else {}
+        outcome = self._recorder.finish(self._pace.dt)
+        if statistics:
+            self._recorder.history.add_results(statistics, STATISTICS_ATTRIBUTE)
+        return outcome
 
     def _begin(self) -> None:
         """Even a start that is not sound gets its record."""
@@ -84,6 +93,8 @@ class Loop:
         while pace.taken < pace.count:
             if pace.review_in <= 0 and not self._review():
                 return
+            if self._window:
+                self._window.before_step(to_seconds(pace.now), pace.dt)
             simulation.step(pace.dt)
             pace.taken += 1
             pace.review_in -= 1
@@ -111,12 +122,20 @@ class Loop:
         action = self._actions.get(call.process)
         if action is None:
             self._handlers[call.process.name](call)
-        elif not self._simulation.reason and carry_out(action, call, self._simulation):
+        elif not self._simulation.reason and carry_out(
+            action, call, self._simulation, self._sample
+        ):
             if not self._simulation.inspect():
                 self._simulation.reason += f", after {call.process.name}"
             if self._recorder.means:
                 self._recorder.means.refresh()
+            self._sample()
             self._pace.ask_for_review()
+
+    def _sample(self) -> None:
+        """On both sides of an action's change, which is forcing and must not count as mixing."""
+        if self._window:
+            self._window.sample_if_open(to_seconds(self._pace.now))
 
     def _hold_sources(self, call: Call) -> None:
         if not self._scheduler.finished:
@@ -149,6 +168,7 @@ class Loop:
                 "pace": self._pace.snapshot(),
                 "simulation": simulation.snapshot(),
                 "recorder": self._recorder.snapshot(),
+                "statistics": self._window.snapshot() if self._window else None,
             }
             self._checkpoints.save(to_seconds(self._pace.now), snapshot, self._recorder.history)
         self._plan_save()
@@ -173,8 +193,18 @@ class Loop:
         self._scheduler, self._pace = scheduler, pace
         self._simulation.restore(snapshot["simulation"])
         self._recorder.restore(snapshot["recorder"])
+        if self._window:
+            self._window.restore(snapshot["statistics"])
         return True
 
     def _held_until(self, scheduler: Scheduler) -> list[int | None]:
         physics = (p for p in self._processes if p.name == PHYSICS)
         return [scheduler.due_after(process, scheduler.now) for process in physics]
+
+
+def _window_of(simulation: Simulation) -> "Window | None":
+    if not simulation.settings.statistics.is_on:
+        return None
+    from modesplit.statistics.window import Window  # Other runs start sooner without SciPy.
+
+    return Window(simulation)

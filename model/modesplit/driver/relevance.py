@@ -79,6 +79,7 @@ def _without_effect(settings: Settings) -> set[str]:
         **dict.fromkeys(_TWIN, fitting.observations is None),
         **dict.fromkeys(_PATTERN, settings.perturbation.amplitude > 0),
         "statistics": settings.statistics.is_on,
+        "statistics.eddies": "u" in CASES[settings.case].fields,
         "data": bool(input_files(settings)),
         "time.chi": time.stepper == "ab2",
         "time.startup": time.stepper in _MULTISTEP,

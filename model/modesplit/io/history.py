@@ -17,6 +17,7 @@ import psutil
 
 from modesplit.errors import InputError
 from modesplit.io.conventions import DATED_TIME, provenance
+from modesplit.io.end_measures import blank_end_measures
 from modesplit.io.failures import explaining_failure
 from modesplit.io.variables import VARIABLES, Variable, axis_attributes
 from modesplit.problem import Problem
@@ -38,11 +39,15 @@ Place = tuple[int, int]  # A record, and an index along the next axis.
 
 
 class Result(NamedTuple):
-    """A variable that is written whole, and has none of the time axes."""
+    """A variable that is written whole, and has none of the time axes.
+
+    The values are this rank's part of it, or one number for all its points.
+    """
 
     dimensions: tuple[str, ...]
     values: Any
     described: Variable
+    attributes: Mapping[str, str] = {}
 
 
 def time_attributes(axis: str) -> dict[str, Any]:
@@ -138,22 +143,38 @@ class History:
                 self._create(self._file, name, (), "f8")[...] = value
             self._file.setncatts({**header, **attributes, "measures": " ".join(measures)})
 
+    def keep_state(
+        self, name: str, time: float, fields: Mapping[str, np.ndarray], notes: Mapping[str, Any]
+    ) -> None:
+        """Store one record in full precision, in a group with a time and attributes of its own."""
+        with explaining_failure(self.path):
+            if self._file is not None:
+                group = self._file.createGroup(name)
+                _create_axis(group, RECORD_AXIS)
+                group[RECORD_AXIS][0] = time
+                group.setncatts(notes)
+            for field in fields:
+                for level, slab in self._collect(field, np.asarray(fields[field], "f8")):
+                    self._store(group, (RECORD_AXIS,), field, (0, level), slab[None])
+
     def add_assimilation(self, results: Mapping[str, Result]) -> None:
-        """After `describe`. Scalars join the measures, and an attribute lists the others."""
-        assert self._file is not None
+        """Add the results of an assimilation."""
+        self.add_results(results, ASSIMILATION_ATTRIBUTE)
+
+    def add_results(self, results: Mapping[str, Result], attribute: str) -> None:
+        """After `describe`. Scalars join the measures, and the attribute lists the others."""
         file, measures = self._file, [name for name, own in results.items() if not own.dimensions]
         with explaining_failure(self.path):
-            for name, (dimensions, values, described) in results.items():
-                for axis, size in zip(dimensions, np.shape(values), strict=True):
-                    if axis not in file.dimensions:
-                        file.createDimension(axis, size)
-                fill = None if dimensions == (name,) else np.nan
-                variable = file.createVariable(name, "f8", dimensions, fill_value=fill)
-                variable.setncatts(described.attributes())
-                variable[...] = values
-            others = (name for name in results if name not in measures)
-            listed = {"measures": [file.measures, *measures], ASSIMILATION_ATTRIBUTE: others}
-            file.setncatts({key: " ".join(names) for key, names in listed.items()})
+            for name, result in results.items():
+                variable = None if file is None else _create_result(file, name, result)
+                axes = result.dimensions if np.ndim(result.values) else ()
+                for level, slab in self.block.collect(Piece(np.asarray(result.values), axes)):
+                    assert variable is not None
+                    variable[slice(level, level + len(slab)) if axes else ...] = slab
+            if file is not None:
+                others = (name for name in results if name not in measures)
+                listed = {"measures": [file.measures, *measures], attribute: others}
+                file.setncatts({key: " ".join(names) for key, names in listed.items()})
 
     def _add(self, axis: str, record: int, name: str, value: Any) -> None:
         precision = self._precision if np.ndim(value) and name != MEAN_BOUNDS else "f8"
@@ -192,6 +213,16 @@ class History:
             variable.set_auto_maskandscale(False)
             variable.set_var_chunk_cache(size=2**16)  # Records are seldom read back.
         return variable
+
+
+def _create_result(file: netCDF4.Dataset, name: str, result: Result) -> netCDF4.Variable:
+    for axis, size in zip(result.dimensions, np.shape(result.values), strict=False):
+        if axis not in file.dimensions:
+            file.createDimension(axis, size)
+    fill = None if result.dimensions == (name,) else np.nan
+    variable = file.createVariable(name, "f8", result.dimensions, fill_value=fill)
+    variable.setncatts({**result.described.attributes(), **result.attributes})
+    return variable
 
 
 def _window(first: Place, counts: Sequence[int]) -> tuple[slice, ...]:
@@ -259,6 +290,7 @@ def open_member(path: str | os.PathLike[str], **options: Any) -> "xr.Dataset":
     except InputError:
         dataset.close()
         raise
+    blank_end_measures(dataset)
     return dataset
 
 

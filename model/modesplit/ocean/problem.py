@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -24,7 +24,12 @@ from modesplit.ocean.start import evaluate, resting_values, starting_fields
 from modesplit.problem import Fields, Model, Part, Problem
 from modesplit.ranks import Team
 from modesplit.settings import Settings
+from modesplit.statistics.flow import Flow
+from modesplit.statistics.ocean.flow import flow_on
 from modesplit.work import Operation
+
+if TYPE_CHECKING:
+    from modesplit.statistics.gauges import Gauge
 
 
 class OceanProblem(Problem):
@@ -101,6 +106,14 @@ class OceanProblem(Problem):
         from modesplit.ocean.model import OceanModel
 
         return OceanModel(self.settings, self.geometry, self.setup, threads)
+
+    def flow(self) -> Flow:
+        return flow_on(self.geometry, self.dimensions)
+
+    def gauges(self, model: Any) -> "list[Gauge]":
+        from modesplit.statistics.ocean.diffusivity import Diffusivity
+
+        return [Diffusivity(model)]
 
     def equilibrium(self) -> Equilibrium:
         from modesplit.ocean.equilibrium import OceanEquilibrium

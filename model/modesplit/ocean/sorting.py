@@ -45,12 +45,19 @@ class Hypsometry:
 
     def reference_moment(self, density: Reader, stretch: np.ndarray) -> float:
         """∫ density × height dV once the densest water lies deepest (Winters et al. 1995)."""
-        pile, total = self._sorted(lambda levels: -density(levels), stretch), 0.0
+        return -self._moment_of(self._sorted(lambda levels: -density(levels), stretch))
+
+    def sorted_moment(self, buoyancy: np.ndarray, volumes: np.ndarray) -> float:
+        """∫ buoyancy × height dV of any parcels, once sorted. Both arrays are overwritten."""
+        return self._moment_of(Pile(self._team, buoyancy, volumes))
+
+    def _moment_of(self, pile: Pile) -> float:
+        total = 0.0
         for first in range(0, len(pile.keys), _PARCELS_AT_A_TIME):
             last = first + _PARCELS_AT_A_TIME
             moments = self._moment_below(pile.filled[first : last + 1])
             total += (pile.keys[first:last] * np.diff(moments)).sum()
-        return float(-self._team.sum(total))
+        return float(self._team.sum(total))
 
     def rest(self, buoyancy: Reader) -> tuple[Profile, np.ndarray]:
         """The sorted buoyancy: as a profile through each level's mean, and each cell's excess.

@@ -18,6 +18,7 @@ from modesplit.qg_waves.modes import Modes
 from modesplit.qg_waves.parameters import terms_of
 from modesplit.ranks import Team
 from modesplit.settings import Settings
+from modesplit.statistics.flow import Flow
 from modesplit.work import Operation
 
 _SPACE = ("z", "y", "x")
@@ -109,6 +110,13 @@ class QgProblem(Problem):
         # would be fetched from the system anew, which makes a step half as long again.
         return_large_arrays()
         return QgModel(self.settings, self._modes, self._column, self.start(), threads)
+
+    def flow(self) -> Flow:
+        shape = [len(self.axes[axis][self.block.held(axis)]) for axis in _SPACE]
+        shares = self._column.shares[:, None, None] / math.prod(self.block.cells)
+        both = dict.fromkeys(("u", "v"), np.broadcast_to(shares, shape))
+        domain = self.settings.domain
+        return Flow(self.block, self.dimensions, both, (domain.ly, domain.lx))
 
     def limits(self, dt: float) -> dict[str, str]:
         if self.settings.initial.file:

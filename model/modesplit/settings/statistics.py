@@ -19,6 +19,11 @@ class Statistics(Section):
         description="Start of the window, which runs to the end; null gathers no statistics. "
         "It is 0 if the section is given without it.",
     )
+    interval: Duration | None = Field(
+        default=None,
+        gt=0,
+        description="Time between samples; null makes it 1% of the time since the window's start.",
+    )
     eddies: Literal["time", "zonal"] = Field(
         default="time", description="The mean that eddies depart from."
     )
@@ -34,7 +39,7 @@ class Statistics(Section):
         return self.start is not None
 
     def __hash__(self) -> int:
-        return hash((self.start, self.eddies))
+        return hash((self.start, self.interval, self.eddies))
 
     @field_validator("baseline", mode="before")
     @classmethod

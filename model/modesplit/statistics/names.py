@@ -6,13 +6,14 @@ STATISTICS_ATTRIBUTE = "statistics_variables"
 # A scalar statistic's attribute that names its values in equal parts of the window.
 SAMPLES_ATTRIBUTE = "samples"
 SAMPLE_AXIS = "statistics_sample"
-SAMPLE_COUNT = 20
+SAMPLE_COUNT = 32
 
 EDDY_ENERGY = "eddy_kinetic_energy"
 SPURIOUS_DIFFUSIVITY = "spurious_diffusivity"
 EFFECTIVE_DIFFUSIVITY = "effective_diffusivity"
 SPECTRUM = "kinetic_energy_spectrum"
 SPECTRUM_AXIS = "spectrum_wavenumber"
+STATISTICS_AXES = frozenset({SAMPLE_AXIS, SPECTRUM_AXIS})
 
 
 def samples_name(statistic: str) -> str:

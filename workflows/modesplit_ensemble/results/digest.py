@@ -9,6 +9,9 @@ import xarray as xr
 
 from modesplit.comparison import at_centres
 from modesplit.io.history import ASSIMILATION_ATTRIBUTE, MEAN_BOUNDS, TIME_AXES
+from modesplit.io.variables import VARIABLES
+from modesplit.statistics.names import STATISTICS_ATTRIBUTE
+from modesplit.work import COST_PARTS
 from modesplit_ensemble.ensemble import Member
 from modesplit_ensemble.results.assimilation import compared_part, space_of
 from modesplit_ensemble.results.times import planned_times
@@ -32,12 +35,13 @@ class Quantity(NamedTuple):
 
 
 class FieldOutline(NamedTuple):
-    """A field at cell centres. Its dimensions leave out time."""
+    """A field at cell centres. Its dimensions leave out time, which a statistic never had."""
 
     dimensions: tuple[str, ...]
     dtype: np.dtype
     attributes: dict[str, Any]
     last_values: np.ndarray | None
+    is_statistic: bool = False
 
 
 @dataclass
@@ -68,17 +72,30 @@ def digest_of(history: xr.Dataset, member: Member, room_bytes: int) -> Digest:
     digest.warning = history.attrs.get("warning", "")
     for name in history.attrs["measures"].split():
         digest.measures[sys.intern(name)] = _quantity(history.variables[name])
+    for name in COST_PARTS:  # Some stored members have only the total.
+        digest.measures.setdefault(name, Quantity((), np.nan, VARIABLES[name].attributes()))
     for name, attributes in _MEASURES_IN_ATTRIBUTES.items():
         digest.measures[name] = Quantity((), float(history.attrs[name]), attributes)
     if names := history.attrs.get(ASSIMILATION_ATTRIBUTE, "").split():
         digest.assimilation = own = compared_part(history, names)
         digest.coordinates |= {name: _quantity(own.variables[name]) for name in space_of(own)}
         history = history.drop_vars(names)
-    fields = {}
+    _add_series_and_fields(digest, history, room_bytes)
+    return digest
+
+
+def _add_series_and_fields(digest: Digest, history: xr.Dataset, room_bytes: int) -> None:
+    axes = [axis for axis in TIME_AXES if axis in history.variables]
+    fields, statistics = {}, history.attrs.get(STATISTICS_ATTRIBUTE, "").split()
     for name in map(sys.intern, map(str, history.data_vars)):
         variable = history.variables[name]
         if variable.ndim == 1:
             digest.series[name] = _quantity(variable)
+            if name in statistics:
+                axis = str(variable.dims[0])
+                digest.coordinates[axis] = _quantity(history.variables[axis])
+        elif name in statistics:
+            fields[name] = variable
         elif variable.dims and name != MEAN_BOUNDS:
             fields[name] = variable[-1:]
     fits = sum(variable.nbytes for variable in fields.values()) <= room_bytes
@@ -87,13 +104,17 @@ def digest_of(history: xr.Dataset, member: Member, room_bytes: int) -> Digest:
     centred = at_centres(last if fits else last.isel(no_records, missing_dims="ignore"))
     for name in fields:
         variable = centred.variables[name]
-        dimensions = tuple(map(str, variable.dims[1:]))
-        values = variable.to_numpy()[-1] if fits else None
+        dimensions = tuple(str(axis) for axis in variable.dims if axis not in TIME_AXES)
+        values = final_values(variable) if fits else None
         digest.fields[name] = FieldOutline(
-            dimensions, variable.dtype, _shared(variable.attrs), values
+            dimensions, variable.dtype, _shared(variable.attrs), values, name in statistics
         )
         digest.coordinates |= {name: _quantity(centred.variables[name]) for name in dimensions}
-    return digest
+
+
+def final_values(variable: xr.Variable) -> np.ndarray:
+    """A field's last record, or all of a statistic."""
+    return variable.isel(dict.fromkeys(TIME_AXES, -1), missing_dims="ignore").to_numpy()
 
 
 def _quantity(variable: xr.Variable) -> Quantity:

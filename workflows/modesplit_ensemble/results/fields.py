@@ -1,4 +1,4 @@
-"""Adding the final fields to the comparison's file, with one member in memory at a time."""
+"""Adding the final fields, means and variances to the comparison's file, a member at a time."""
 
 import math
 from collections.abc import Mapping
@@ -9,11 +9,20 @@ import numpy as np
 import xarray as xr
 
 from modesplit.io.history import open_member
+from modesplit.statistics.names import STATISTICS_AXES
 from modesplit_ensemble.ensemble import Ensemble
 from modesplit_ensemble.results.alignment import grid_at, on_grid
-from modesplit_ensemble.results.digest import LAST_MEAN_METHOD, LAST_RECORDS, Digest, FieldOutline
+from modesplit_ensemble.results.digest import (
+    LAST_MEAN_METHOD,
+    LAST_RECORDS,
+    Digest,
+    FieldOutline,
+    final_values,
+)
 from modesplit_ensemble.sweep import Index
 
+# The attribute that lists the fields of means and variances.
+STATISTICS_FIELDS = "statistics_fields"
 # HDF5 holds kilobytes of memory for each chunk that it has written.
 _SMALLEST_CHUNK_BYTES = 2**16
 
@@ -25,7 +34,9 @@ def append_final_fields(
     sweep = comparison.attrs["sweep"].split()
     outlines = _outlines(digests)
     with netCDF4.Dataset(path, "a") as file:
-        file.final_fields = " ".join(outlines)
+        file.final_fields = " ".join(name for name, own in outlines.items() if not own.is_statistic)
+        if statistics := [name for name, own in outlines.items() if own.is_statistic]:
+            file.setncattr(STATISTICS_FIELDS, " ".join(statistics))
         for name, outline in outlines.items():
             _declare(file, name, outline, comparison)
         for index, point in ensemble.points.items():
@@ -40,10 +51,10 @@ def append_final_fields(
             }
             if len(finals) < len(digest.fields):
                 place = dict(zip(sweep, index, strict=True))
-                grid = grid_at(comparison, place, digest.coordinates)
+                grid = grid_at(comparison, place, digest.coordinates.keys() - STATISTICS_AXES)
                 with open_member(ensemble.folder.history(point.member.id)) as history:
                     last = on_grid(history.isel(LAST_RECORDS, missing_dims="ignore"), grid)
-                    finals = {name: last[name].to_numpy()[-1] for name in digest.fields}
+                    finals = {name: final_values(last.variables[name]) for name in digest.fields}
             for name, values in finals.items():
                 file[name][index] = values
 

@@ -24,6 +24,7 @@ from modesplit_ensemble.folder import ResultsFolder
 from modesplit_ensemble.integrity import FILE_LOCK, READ_ERRORS, damage_of, size_damage
 from modesplit_ensemble.results.alignment import INDEX_SUFFIX, grid_at, on_grid
 from modesplit_ensemble.results.digest import LAST_MEAN_METHOD
+from modesplit_ensemble.results.fields import STATISTICS_FIELDS
 
 _CHUNK_BYTES = 64 * 2**20
 _HAVE_FILES = ("ok", "unstable")
@@ -42,7 +43,10 @@ def open_histories(path: str | os.PathLike[str]) -> xr.Dataset:
         open_member(folder.comparison) as stored,
     ):
         finals = {name: stored.variables[name] for name in stored.attrs["final_fields"].split()}
-        dataset = stored.drop_vars(finals).load()
+        statistics = stored.attrs.get(STATISTICS_FIELDS, "").split()
+        dataset = stored.drop_vars([*finals, *statistics]).load()
+        for name in statistics:
+            dataset[name] = _deferred(folder.comparison, name, stored.variables[name])
     del dataset.attrs["final_fields"]
     expected = set(dataset["member"].to_numpy()[dataset["status"].isin(_HAVE_FILES)].tolist())
     if missing := sorted(expected - folder.finished_ids()):
@@ -65,7 +69,20 @@ def read_measures(path: str | os.PathLike[str]) -> xr.Dataset:
     with _naming(file, remedy), open_member(file) as stored:
         if not {"status", "reason", "member"} <= stored.keys():
             raise InputError(f"{file}: is not the comparison of an ensemble; {remedy}")
-        return stored.drop_vars(stored.attrs.get("final_fields", "").split()).load()
+        listed = (stored.attrs.get(key, "") for key in ("final_fields", STATISTICS_FIELDS))
+        return stored.drop_vars(" ".join(listed).split()).load()
+
+
+def _deferred(path: Path, name: str, stored: xr.Variable) -> xr.Variable:
+    """A field of the comparison that is read when it is needed, and keeps no file open."""
+    reading = dask.delayed(_read_field)(path, name)
+    data = dask.array.from_delayed(reading, stored.shape, stored.dtype)
+    return xr.Variable(stored.dims, data, stored.attrs)
+
+
+def _read_field(path: Path, name: str) -> np.ndarray:
+    with _naming(path, _REMEDY), FILE_LOCK, open_member(path) as stored:
+        return stored[name].to_numpy()
 
 
 def _history(

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
+from modesplit.statistics.names import SAMPLE_AXIS
 from modesplit_ensemble.sweep import REPLICA
 
 
@@ -14,7 +15,11 @@ def replica_statistics(
     """Each is NaN wherever one replica is. A series' own NAME_mean would be its time mean."""
     statistics = {}
     for name, variable in variables.items():
-        if REPLICA not in variable.dims or variable.dtype.kind != "f":
+        if (
+            REPLICA not in variable.dims
+            or SAMPLE_AXIS in variable.dims
+            or variable.dtype.kind != "f"
+        ):
             continue
         stem = name if variable.dims == sweep else f"{name}_{REPLICA}"
         with np.errstate(all="ignore"):

@@ -1,0 +1,34 @@
+"""The memory and disk that a run's statistics need."""
+
+import math
+from typing import NamedTuple
+
+from modesplit.problem import Problem
+from modesplit.statistics.eddies import KEPT_MEANS
+from modesplit.statistics.gauges import averaged_fields
+
+# A mean, a sum of squares and the last sample are kept, and a new sample joins them.
+_KEPT_COPIES = 3
+# For the sorts, the tracers' rates and the transforms, in fields of the whole grid.
+_WORKING_FIELDS = 24
+
+
+class Needs(NamedTuple):
+    """Upper estimates, in bytes."""
+
+    memory: int
+    result: int
+    checkpoint: int
+
+
+def needs_of(problem: Problem) -> Needs:
+    """What the statistics add to a run."""
+    sizes = {
+        name: 8 * math.prod(len(problem.axes[axis]) for axis in problem.dimensions[name])
+        for name in averaged_fields(problem)
+    }
+    fields = sum(sizes.values())
+    kept = _KEPT_COPIES * fields
+    if problem.settings.statistics.eddies == "time":
+        kept += (KEPT_MEANS + 1) * (sizes.get("u", 0) + sizes.get("v", 0)) // 2
+    return Needs(kept + fields + _WORKING_FIELDS * max(sizes.values()), 2 * fields, kept)

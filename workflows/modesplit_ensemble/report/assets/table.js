@@ -85,7 +85,8 @@ headings.forEach((heading, column) => {
     body.append(...[...body.rows].sort((a, b) => compare(a.cells[column], b.cells[column], sign)));
   });
   // On a phone and on paper each row is a card, whose values need their own labels.
-  for (const row of body.rows) row.cells[column].dataset.label = heading.textContent;
+  const label = heading.textContent.replaceAll("_", "_\u200b"); // It may break at an underscore.
+  for (const row of body.rows) row.cells[column].dataset.label = label;
 });
 // The reasons are in the last columns, so the status and the advice repeat them as a tooltip.
 for (const row of body.rows) {

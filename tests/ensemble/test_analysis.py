@@ -12,7 +12,8 @@ RA_LIMIT, RK4_LIMIT = math.sqrt(0.9 / 1.1), math.sqrt(8)
 
 def test_analyze_writes_the_sweeps_dimensions_and_runs_no_member(workspace):
     output = workspace.write_oscillation(sweep=SWEEP).modesplit("analyze", "-o", "new/out.nc")
-    assert "stepper rk4, filter none: 2.828 s, set by oscillation" in output
+    assert "stepper rk4, filter none: blows up from 2.83 s, set by oscillation" in output
+    assert "Largest stable step, linearised about rest:" in output
     assert not workspace.results.exists()
     found = xr.load_dataset(workspace.path / "new/out.nc")
     assert found.max_stable_dt.dims == ("dt", "stepper", "filter")

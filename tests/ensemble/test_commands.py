@@ -40,7 +40,7 @@ def test_bad_input_exits_with_2_and_writes_nothing(workspace, arguments, message
 
 
 def test_check_lists_members_limits_memory_and_disk(workspace):
-    output = workspace.write(sweep={"time.dt": [600, 1200]}).modesplit("check")
+    output = workspace.write(sweep={"time.dt": [600, 1200]}).modesplit("check", "--members")
     for member in workspace.ensemble().members.values():
         assert member.id in output
         assert all(limit in output for limit in member.plan.limits.values())

@@ -38,6 +38,20 @@ def test_the_map_puts_each_outcome_and_limit_on_its_row():
     assert [path.vertices[:, 0].min() for path in fast] == pytest.approx(np.multiply(limits, 1.2))
 
 
+def test_the_map_shows_both_steps_and_the_state_that_they_hold_for():
+    comparison = made_up({"time.dt": STEPS})
+    comparison["blow_up_dt"] = 1.5 * comparison.max_stable_dt
+    comparison["linearised_about"] = "dt", ["rest"] * len(STEPS)
+    comparison["warning"] = "dt", ["", "", "it grows", "", ""]
+    figure = plots.stability(comparison)
+    assert drawn(figure, "predicted blow-up") == [[1500, 0]]
+    assert figure.axes[0].texts[-1].get_text() == "16.7 min / 25 min: internal waves"
+    assert figure.axes[0].get_title("left") == "The limits are linearised about rest."
+    assert drawn(figure, plots.canvas.WARNED["label"]) == [[600, 0]]
+    comparison["status"][0] = "unstable"
+    assert "may blow up sooner" in plots.stability(comparison).axes[0].get_title("left")
+
+
 def test_marks_stand_at_the_step_that_was_taken():
     comparison = made_up({"time.dt": [600.0, 1100.0]})
     comparison["dt_effective"][1] = 900

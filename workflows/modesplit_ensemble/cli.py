@@ -205,11 +205,14 @@ def check(
     predict: Annotated[
         bool, typer.Option(help="Predict the largest stable steps, in a few seconds each.")
     ] = True,
+    members: Annotated[
+        bool, typer.Option("--members", help="List every member, in place of their summary.")
+    ] = False,
 ) -> None:
-    """Validate an experiment; list its members, limits, memory and disk."""
+    """Validate an experiment, flag steps past their limits, and give its memory and disk."""
     from modesplit_ensemble.commands.check import print_check
 
-    print_check(_request(file, overrides, plugins), predict)
+    print_check(_request(file, overrides, plugins), predict, members)
 
 
 @app.command()

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from modesplit.analysis.quantities import REST
+from modesplit.analysis.quantities import RESONANCE, REST
 from modesplit_ensemble.results.units import unit_filled_by
 from modesplit_ensemble.studies import Findings
 from modesplit_ensemble.sweep import REPLICA, STEP_KEY, Index, Sweep, as_text
@@ -48,14 +48,14 @@ def limit_sentence(
     sentence = f"Linearised about {state_of(found)}, this scheme {_onsets(found, unit)}"
     if far_from_rest:
         own = running or "it may blow up at a shorter step"
-        return f"{sentence}. This flow is far from {_short_state(found)}, and {own}."
+        return f"{sentence}. This flow is far from {short_state(found)}, and {own}."
     return f"{sentence}; {running}." if running else f"{sentence}."
 
 
 def past_limit(found: Mapping[str, Any], dt: float, unit: Unit | None = None) -> str:
     """The limit that a step is past, in words that can follow "is"; empty if there is none."""
     unit = unit or unit_filled_by(dt)
-    predicted = f"predicted about {_short_state(found)}"
+    predicted = f"predicted about {short_state(found)}"
     if dt > (limit := _number(found, "blow_up_dt")):
         return f"past the blow-up at {step_text(limit, unit)}, {predicted}"
     if dt > (limit := _number(found, "max_stable_dt")):
@@ -68,6 +68,11 @@ def past_limit(found: Mapping[str, Any], dt: float, unit: Unit | None = None) ->
 def state_of(found: Mapping[str, Any]) -> str:
     """What the limits were linearised about. Results that do not record it may be of either."""
     return str(found.get("linearised_about") or f"{REST} or the uniform mean flow")
+
+
+def short_state(found: Mapping[str, Any]) -> str:
+    """The same, in a word or three."""
+    return REST if state_of(found).startswith(REST) else "the uniform flow"
 
 
 def step_text(seconds: float, unit: Unit) -> str:
@@ -112,7 +117,7 @@ def describe_limits(
 
 
 def _caution(found: Findings, far_from_rest: bool | None) -> Iterator[str]:
-    state = _short_state(found)
+    state = short_state(found)
     searched = "searched_max_stable_dt" in found
     remedy = "" if searched else " Set analysis.search to true to find its limit by running."
     if far_from_rest:
@@ -155,8 +160,12 @@ def _onsets(found: Mapping[str, Any], unit: Unit) -> str:
     if math.isfinite(fast):
         clauses.append(f"blows up from {step_text(fast, unit)}{_cause(fast_cause)}")
     if math.isfinite(slow) and not slow >= _SAME_STEP * fast:
-        # Without a step for the blow-up, it is not known how fast the growth is.
-        verb = "begins to grow at" if math.isnan(fast) else "grows slowly from"
+        # A band of resonance may grow fast, and so may a limit that has no blow-up beside it.
+        verb = (
+            "begins to grow at"
+            if math.isnan(fast) or slow_cause == RESONANCE
+            else "grows slowly from"
+        )
         onset = f"{step_text(slow, unit)}{_cause(slow_cause) * (slow_cause != fast_cause)}"
         always = _number(found, "grows_at_any_dt") > 0
         clauses.append(
@@ -173,10 +182,6 @@ def _cause(process: object) -> str:
 
 def _limit(seconds: float, unit: Unit) -> str:
     return f"a limit of {step_text(seconds, unit)}" if math.isfinite(seconds) else "no limit"
-
-
-def _short_state(found: Mapping[str, Any]) -> str:
-    return REST if state_of(found).startswith(REST) else "the uniform flow"
 
 
 def _number(found: Mapping[str, Any], name: str) -> float:

@@ -5,11 +5,10 @@ from functools import cache, partial
 from typing import NamedTuple
 
 from modesplit.analysis.bisection import Growth, bisect, bracket
-from modesplit.analysis.quantities import FAST_GROWTH
+from modesplit.analysis.quantities import FAST_GROWTH, RESONANCE
 from modesplit.analysis.resonance import Band, Resonances
 from modesplit.analysis.sampling import FourierModes, Sample
 
-RESONANCE = "splitting resonance"
 _PRECISION = 5e-4
 # The scan starts at this share of the step that the fastest explicit process suggests.
 _FIRST_SHARE, _LAST_SHARE, _RATIO, _FAR_RATIO = 1 / 8, 1e4, math.sqrt(2), 4.0

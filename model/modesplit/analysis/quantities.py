@@ -16,7 +16,7 @@ class Quantity(NamedTuple):
 
 # The growth in one step that counts as blowing up. It doubles an amplitude in 70 steps.
 FAST_GROWTH = 0.01
-REST = "rest"
+REST, RESONANCE = "rest", "splitting resonance"
 _LINEARISED = "predicted about rest or the flow in linearised_about"
 _BY_WAVE = ("wave", "mode")
 

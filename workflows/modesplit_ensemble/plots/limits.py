@@ -8,13 +8,16 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import FigureBase
 from matplotlib.patches import Patch
+from matplotlib.ticker import LogLocator
 
 from modesplit.analysis.quantities import FAST_GROWTH
+from modesplit_ensemble.limits import state_of, step_text
 from modesplit_ensemble.plots import canvas, curves
 from modesplit_ensemble.plots.front import RECOMMENDED
 from modesplit_ensemble.plots.layout import Layout, Point
 from modesplit_ensemble.results.doubts import GROWTH_TOLERANCE
-from modesplit_ensemble.results.wording import rough_duration
+from modesplit_ensemble.results.flow import far_from_rest
+from modesplit_ensemble.results.units import step_unit
 
 _MOST_ROWS = 40
 _HALF_BAR = 0.36
@@ -23,8 +26,8 @@ _MARGIN = 1.5
 _REACH = 30
 _STABLE, _GROWS, _FAST, _RESONANCE = _BANDS = (
     ("predicted stable", "#D3E8F5"),
-    ("predicted to grow", "#FBE6CF"),
-    (f"by over {FAST_GROWTH:.0%} a step", "#F0B48A"),
+    ("grows slowly", "#FBE6CF"),
+    (f"grows by over {FAST_GROWTH:.0%} a step", "#F0B48A"),
     ("resonance", "#CC79A7"),
 )
 _MARKS: dict[str, dict[str, Any]] = {
@@ -35,6 +38,7 @@ _MARKS: dict[str, dict[str, Any]] = {
 }
 _LIMITS: dict[str, tuple[str, dict[str, Any]]] = {
     "max_stable_dt": ("predicted limit", {"marker": "|", "markersize": 14, "markeredgewidth": 2}),
+    "blow_up_dt": ("predicted blow-up", {"marker": "4", "markersize": 13, "markeredgewidth": 1.6}),
     "searched_max_stable_dt": ("limit found by running", {"marker": "d", "fillstyle": "none"}),
 }
 
@@ -48,6 +52,7 @@ def stability(layout: Layout) -> canvas.Chart | None:
     predicted = (
         "max_stable_dt" in layout.data and not np.isnan(layout.values("max_stable_dt")).all()
     )
+    footing = _footing(layout) if predicted else ""
 
     def draw(figure: FigureBase) -> None:
         axes = canvas.panels(figure, 1, 1)[0, 0]
@@ -61,6 +66,7 @@ def stability(layout: Layout) -> canvas.Chart | None:
         axes.tick_params(axis="y", length=0)
         axes.grid(not predicted, axis="y")
         if predicted:
+            axes.set_title(footing, loc="left", fontsize=canvas.FONT_SIZE, color=canvas.INK)
             entries += _draw_bands(axes, layout, places, span)
             if any(_verdict(layout, places[n]).endswith("*") for n in shown):
                 entries.append((Patch(visible=False), "* grows slowly at any step"))
@@ -73,10 +79,7 @@ def stability(layout: Layout) -> canvas.Chart | None:
                     fontsize=canvas.FONT_SIZE - 0.5,
                     color=canvas.INK,
                 )
-        units = "s"
-        if layout.step_dimension and layout.step_setting:
-            units = curves.mark_values(axes, np.unique(layout.data[layout.step_setting]), units)
-        canvas.set_label(axes.xaxis, "step taken", units)
+        canvas.set_label(axes.xaxis, "step taken", _mark_steps(axes, layout, span))
         canvas.add_legend(figure, entries)
 
     reading = (
@@ -85,13 +88,38 @@ def stability(layout: Layout) -> canvas.Chart | None:
     if predicted:
         allowed = layout.data.attrs.get("tolerance", GROWTH_TOLERANCE)
         reading += (
-            " The bar behind is predicted from the linearised step, and the process that sets the "
-            "limit is named on the right. Choose a step in the blue, where no mode grows by more "
-            f"than {canvas.number(allowed)} a step: a run beyond "
-            "it may end ok only because it is too short for the growth to show."
+            " The bar behind is predicted. On the right are the step at which slow growth begins, "
+            "then the step of the blow-up if it is known and differs, and the process that sets "
+            "them. Choose a step in the blue, where no mode grows by more than "
+            f"{canvas.number(allowed)} a step: a run beyond it may end ok only because it is too "
+            f"short for the growth to show. {' '.join(footing.splitlines())}"
         )
     height = 1.1 + 0.25 * predicted + 0.27 * max(2, min(len(rows), _MOST_ROWS))
+    height += 0.2 * len(footing.splitlines())
     return canvas.Chart(draw, height, reading, layout.describe(held))
+
+
+def _footing(layout: Layout) -> str:
+    """The state for which the limits were predicted, and whether the members stayed near it."""
+    known = layout.values("linearised_about").flat if "linearised_about" in layout.data else ()
+    states = sorted({str(state) for state in known if state}) or [state_of({})]
+    state = states[0] if len(states) == 1 else "each row's own state of rest or uniform flow"
+    caution = "\nThis flow is far from that, and may blow up sooner." * far_from_rest(layout.data)
+    return f"The limits are linearised about {state}.{caution}"
+
+
+def _mark_steps(axes: Axes, layout: Layout, span: tuple[float, float]) -> str:
+    """Ticks at the swept steps, or else at round ones. Returns the labels' unit."""
+    if layout.step_dimension and layout.step_setting:
+        return curves.mark_values(axes, np.unique(layout.data[layout.step_setting]), "s")
+    unit, size = step_unit(layout.data)
+    low, high = np.divide(span, size)
+    ticks = np.asarray(
+        LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)).tick_values(low, high)
+    )
+    ticks = ticks[(ticks >= low) & (ticks <= high)]
+    axes.set_xticks(ticks * size, [canvas.number(tick) for tick in ticks])
+    return unit
 
 
 def _rows(layout: Layout) -> tuple[list[Point], Point]:
@@ -109,9 +137,13 @@ def _rows(layout: Layout) -> tuple[list[Point], Point]:
     }
 
 
+def _on_row(layout: Layout, values: np.ndarray, place: Point) -> np.ndarray:
+    return values[(*(place.get(name, slice(None)) for name in layout.sweep), ...)].ravel()
+
+
 def _steps(layout: Layout, place: Point) -> np.ndarray:
     """A member that never ran, in a sweep of other settings, stands at the others' step."""
-    steps = layout.steps[(*(place.get(name, slice(None)) for name in layout.sweep), ...)].ravel()
+    steps = _on_row(layout, layout.steps, place)
     return np.where(np.isnan(steps), np.fmax.reduce(layout.steps, axis=None), steps)
 
 
@@ -149,9 +181,16 @@ def _draw_outcomes(axes: Axes, layout: Layout, places: list[Point]) -> canvas.En
         if rows.size:
             (line,) = axes.plot(steps[rows, columns], rows, linestyle="", zorder=4, **mark)
             entries.append((line, status))
-    if (best := layout.best) is not None:
-        row = next(n for n, place in enumerate(places) if place.items() <= best.items())
-        entries.append((axes.plot(_steps(layout, best)[0], row, **RECOMMENDED)[0], "recommended"))
+    rows, columns = np.nonzero([_on_row(layout, layout.warned, place) for place in places])
+    canvas.mark_warnings(axes, steps[rows, columns], rows)
+    rings = [
+        (_steps(layout, best)[0], row)
+        for best in layout.recommended
+        for row, place in enumerate(places)
+        if place.items() <= best.items()
+    ]
+    if rings:
+        entries.append((axes.plot(*np.transpose(rings), **RECOMMENDED)[0], "recommended"))
     return entries
 
 
@@ -187,7 +226,9 @@ def _draw_bands(
 def _bands(layout: Layout, place: Point) -> list[tuple[tuple[str, str], float, float]]:
     limit = _least(layout, "max_stable_dt", place)
     bands = [(_STABLE, 0.0, limit), (_GROWS, limit, np.inf)]
-    if "scan_growth" in layout.data:
+    if "blow_up_dt" in layout.data:
+        bands.append((_FAST, _least(layout, "blow_up_dt", place), np.inf))
+    elif "scan_growth" in layout.data:
         steps, growth = _growth(layout, place)
         fast = growth > FAST_GROWTH
         edges = np.flatnonzero(np.diff(fast, prepend=False, append=False)).reshape(-1, 2)
@@ -214,9 +255,13 @@ def _verdict(layout: Layout, place: Point) -> str:
     limit = _least(layout, "max_stable_dt", place)
     if not np.isfinite(limit):
         return "no limit" if limit > 0 else ""
-    process, always, method = (
+    process, fast_process, always, method = (
         _analysed(layout, name, place).item() if name in layout.data else ""
-        for name in ("limiting_process", "grows_at_any_dt", "stability_method")
+        for name in ("limiting_process", "blow_up_process", "grows_at_any_dt", "stability_method")
     )
     about = "about " if str(method).startswith("local") else ""
-    return f"{about}{rough_duration(limit)}: {process}".removesuffix(": ") + "*" * bool(always)
+    unit, blow_up = step_unit(layout.data), _least(layout, "blow_up_dt", place)
+    steps = dict.fromkeys(step_text(dt, unit) for dt in (limit, blow_up) if np.isfinite(dt))
+    processes = dict.fromkeys(filter(None, (process, fast_process)))
+    verdict = f"{about}{' / '.join(steps)}: {' / '.join(processes)}"
+    return verdict.removesuffix(": ") + "*" * bool(always)

@@ -41,9 +41,9 @@ def test_a_mode_grows_by_one_percent_at_the_blow_up(time, modulus):
     assert found.linearised_about == "rest"
 
 
-def test_the_blow_up_is_never_below_the_limit_of_a_loose_tolerance():
-    found = modesplit.analyze(oscillation(stepper="euler"), tolerance=0.05)
-    assert found.blow_up_dt == found.max_stable_dt == pytest.approx(math.sqrt(0.1025), rel=1e-3)
+def test_the_blow_up_is_the_limit_at_the_loosest_tolerance():
+    found = modesplit.analyze(oscillation(stepper="euler"), tolerance=0.01)
+    assert found.blow_up_dt == found.max_stable_dt == pytest.approx(math.sqrt(0.0201), rel=1e-3)
 
 
 def test_the_blow_up_between_walls_is_where_the_whole_spectrum_reaches_one_percent():
@@ -72,7 +72,7 @@ def upwind_transport():
     return {
         "case": "transport",
         "grid": {"nx": 8, "ny": 1},
-        "parameters": {"u": 2, "west": "periodic", "east": "periodic"},
+        "physics": {"velocity_x": 2, "velocity_y": 0},
         "advection": {"tracer": "upwind1"},
         "time": {"stepper": "euler"},
     }

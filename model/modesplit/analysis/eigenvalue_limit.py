@@ -20,8 +20,6 @@ _SAME_RATE = 0.01
 def eigenvalue_limit(grid: WholeGrid, local: Limit, tolerance: float) -> Limit:
     """`local` is the limit on a patch, whose scan ends where the growth is clear."""
     limit = _slow_growth(grid, local, tolerance)
-    if tolerance >= FAST_GROWTH:
-        return limit._replace(blow_up=Onset(limit.dt, limit.process))
     slow, fast = bracket(limit.scan, FAST_GROWTH)
     if math.isinf(fast):
         return limit

@@ -75,8 +75,8 @@ def fourier_limit(fourier: FourierModes, tolerance: float, longest: float) -> Li
         dt /= _FAR_RATIO
     _scan_upwards(scan.growth, dt, typical, tolerance, longest)
     calm = [dt for dt, growth in scan.found.items() if growth <= tolerance]
-    limit, process = slow = scan.onset(tolerance, _PRECISION)
-    blow_up = scan.onset(FAST_GROWTH, _PRECISION) if tolerance < FAST_GROWTH else slow
+    limit, process = scan.onset(tolerance, _PRECISION)
+    blow_up = scan.onset(FAST_GROWTH, _PRECISION)
     bands = Resonances(fourier, tolerance).below(max([*calm, limit if limit < math.inf else 0.0]))
     if bands and bands[0].start < limit * (1 + _PRECISION):
         limit, process = min(bands[0].start, limit), RESONANCE

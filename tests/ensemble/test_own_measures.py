@@ -68,6 +68,7 @@ def test_replicas_get_a_mean_and_members_that_blew_up_get_nan(workspace, load_pl
         time={"stepper": "euler", "dt": 4, "end": 400},
         perturbation={"amplitude": 0.01},
         measures=["gain"],
+        statistics={"start": 0},
         sweep={"together": {"time.stepper": ["euler", "rk4"], "time.dt": [4, 1]}, "replicas": 2},
     )
     comparison = workspace.collect()

@@ -9,7 +9,7 @@ import xarray as xr
 import modesplit
 from modesplit.errors import InputError
 from modesplit.experiment import resolve
-from modesplit.plugins.single_run import append_listed_measures
+from modesplit.plugins.single_run import append_listed_measures, with_listed_measures
 from modesplit.simulation import run_to_file
 
 HEAD = "import numpy as np, xarray as xr\nimport modesplit\n"
@@ -116,3 +116,14 @@ def test_name_that_cannot_be_used_is_refused(load_plugin, name, cause):
 def test_misused_decorator_is_named(load_plugin, source, cause):
     with pytest.raises(InputError, match=rf"own\.py: line 3: .*{cause}"):
         load_plugin(HEAD + source)
+
+
+def test_measure_never_replaces_a_variable(load_plugin, tmp_path):
+    load_plugin(own("return 2"))
+    settings, path = resolve({**EULER, "measures": "own"}), tmp_path / "run.nc"
+    run_to_file(settings, path)
+    with pytest.warns(UserWarning, match="stored as own_own"):
+        history = with_listed_measures(
+            xr.Dataset({"own": 1}, attrs={"status": "ok"}), path, settings
+        )
+    assert (history.own, history.own_own) == (1, 2)

@@ -36,9 +36,7 @@ def clash(name: str, owner: str) -> str:
 def names_in_a_run(settings: Settings) -> set[str]:
     """Every name that the member file of this run, or of a run like it, may hold."""
     fields = CASES[settings.case].fields_under(settings)
-    # Lorenz's x is the field lorenz_x, and its moments go by the short name.
-    stems = {*fields, *(field.removeprefix("lorenz_") for field in fields)}
-    statistics = {*_STATISTICS, *(name for stem in stems for name in gathered.moment_names(stem))}
+    statistics = {*_STATISTICS, *(name for own in fields for name in gathered.moment_names(own))}
     return {
         *VARIABLES,
         *statistics,

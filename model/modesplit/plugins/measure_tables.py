@@ -27,7 +27,7 @@ def with_measure(
     Parameters
     ----------
     dataset, measure
-        The variable takes the measure's name, which the dataset must not have yet.
+        The variable takes the measure's name, as `stored_name` gives it.
     results
         By point of the sweep. A member that did not reach its end has none.
     sizes
@@ -37,14 +37,14 @@ def with_measure(
     reserved
         Names that are not in the dataset, and that no new dimension may take.
     """
-    results = _of_one_layout(measure, results)
+    results, stored = _of_one_layout(measure, results), stored_name(dataset, measure)
     values = {index: own for index, own in results.items() if isinstance(own, Value)}
     first = next(iter(values.values()), Value(xr.Variable((), np.nan), {}, measure.units))
     dimensions = []
     for name, size in first.data.sizes.items():
         coordinate = _coordinate(str(name), values, sizes)
         dataset, dimension = _with_dimension(
-            dataset, str(name), size, coordinate, measure.name, {*reserved, measure.name}
+            dataset, str(name), size, coordinate, measure.name, {*reserved, stored}
         )
         dimensions.append(dimension)
     table = np.full((*sizes.values(), *first.data.shape), np.nan)
@@ -56,8 +56,19 @@ def with_measure(
         "origin": "user",
         "warning": _warning(measure, results, members),
     }
+    if stored != measure.name:
+        moved = f"The measure {measure.name} is stored as {stored}, because its name is taken."
+        attributes["warning"] = f"{moved} {attributes['warning']}".strip()
     given = {key: text for key, text in attributes.items() if text}
-    return dataset.assign({measure.name: xr.Variable((*sizes, *dimensions), table, given)})
+    return dataset.assign({stored: xr.Variable((*sizes, *dimensions), table, given)})
+
+
+def stored_name(dataset: xr.Dataset, measure: Measure) -> str:
+    """Its own name. Should the checks before the run have missed a clash, nothing is replaced."""
+    name = measure.name
+    while name in dataset.variables or name in dataset.dims:
+        name = f"own_{name}"
+    return name
 
 
 def measure_warnings(dataset: xr.Dataset) -> list[str]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import xarray as xr
 
-from modesplit.plugins.measure_tables import with_measure
+from modesplit.plugins.measure_tables import stored_name, with_measure
 from modesplit_ensemble.ensemble import Ensemble
 from modesplit_ensemble.listed_measures import listed_measures
 from modesplit_ensemble.request import Request
@@ -33,8 +33,10 @@ def with_own_measures(
     reserved = {name for own in readings.values() for name in own.digest.fields}
     reserved.update(measure.name for measure in measures)
     for measure in measures:
-        name = measure.name
-        results = {i: own.own_measures[name] for i, own in readings.items() if own.own_measures}
+        name = stored_name(comparison, measure)
+        results = {
+            i: own.own_measures[measure.name] for i, own in readings.items() if own.own_measures
+        }
         comparison = with_measure(comparison, measure, results, sizes, members, reserved)
         over_replicas = replica_statistics({name: comparison.variables[name]}, sweep)
         comparison = comparison.assign(over_replicas)

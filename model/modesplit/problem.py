@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 
 from modesplit.io.variables import Variable
+from modesplit.places import Place
 from modesplit.ranks import Block, Piece
 from modesplit.settings import Settings
+from modesplit.tracer_range import Excursion
 from modesplit.work import Operation
 
 if TYPE_CHECKING:
@@ -36,10 +38,21 @@ class Part(NamedTuple):
 
 
 class Health(NamedTuple):
-    """A cheap amplitude of the state, and why the run must stop, if it must."""
+    """A cheap amplitude of the state, and why the run must stop, if it must.
+
+    `place` is where the `cause` shows. In a state that is `wrecked`, as by values that are not
+    finite, that may be far from where the trouble began.
+    """
 
     amplitude: float
-    problem: str = ""
+    cause: str = ""
+    place: Place | None = None
+    wrecked: bool = False
+
+    @property
+    def problem(self) -> str:
+        """The cause with its place."""
+        return f"{self.cause} at {self.place}" if self.place and self.place.index else self.cause
 
 
 class Model(ABC):
@@ -58,6 +71,18 @@ class Model(ABC):
     def looks_sound(self, state: Any) -> bool:
         """A very cheap check after every step. False asks for `inspect` at once."""
         return False
+
+    @abstractmethod
+    def locate_growth(self, earlier: Any, later: Any) -> Place:
+        """The field and the point that changed most between two finite states."""
+
+    def excursions(self, state: Any) -> Iterable[Excursion]:
+        """The tracers of a finite state that lie far outside their range."""
+        return ()
+
+    def locate_extreme(self, state: Any, name: str, lowest: bool) -> Place:
+        """Where a tracer that has an excursion is lowest or highest."""
+        raise NotImplementedError
 
     @abstractmethod
     def amplitude(self, state: Any) -> float:

@@ -12,9 +12,11 @@ import numpy as np
 from modesplit import plugins
 from modesplit.driver.means import Means
 from modesplit.driver.simulation import Simulation
+from modesplit.driver.trail import BlowUp
 from modesplit.identity import code_hash
 from modesplit.io.end_measures import needs_the_end
 from modesplit.io.history import SERIES_AXIS, History
+from modesplit.io.last_state import LAST_STATE_GROUP, growth_attributes
 from modesplit.io.shelf import Shelf
 from modesplit.measures import computational_mode
 from modesplit.problem import Fields
@@ -49,6 +51,7 @@ class Recorder:
         self._fields: list[Shelf] = []
         self._shelves = [Shelf(history.path) for _ in range(2)]
         self._series: list[dict[str, float]] = []
+        self._record_time = 0.0
 
     def write_record(self, call: Call) -> None:
         """Write the fields, and the series unless they have an axis of their own."""
@@ -56,7 +59,7 @@ class Recorder:
         series = simulation.model.series(simulation.stepper.state)
         shelf = self._shelves[bool(self._fields)]
         self.history.append(now, self._record(shelf, {} if self._series_apart else series))
-        self._fields = [self._shelves[0], shelf]
+        self._fields, self._record_time = [self._shelves[0], shelf], now
         self._series = [*(self._series[:1] or [series]), series]
         simulation.sample_courant()
         values = ", ".join(f"{name} {value:.9g}" for name, value in series.items())
@@ -93,7 +96,7 @@ class Recorder:
             }
             for fields in (totals, *self._fields)
         ]
-        return {"span": span, "fields": pieces, "series": self._series}
+        return {"span": span, "fields": pieces, "series": self._series, "time": self._record_time}
 
     def restore(self, snapshot: dict[str, Any]) -> None:
         """Go on from a snapshot, once the simulation has been restored."""
@@ -102,6 +105,7 @@ class Recorder:
             for name, piece in pieces.items():
                 shelf.put(name, piece.values)
         self._fields, self._series = list(self._shelves), snapshot["series"]
+        self._record_time = snapshot.get("time", 0.0)
         if self.means:
             self.means.restore(
                 snapshot["span"], {name: each.values for name, each in totals.items()}
@@ -118,6 +122,10 @@ class Recorder:
         settings, model, reason = simulation.settings, simulation.model, simulation.reason
         if not problem.writes_compared:
             self.history.keep_compared(self._fields)
+        if simulation.blow_up:
+            self._keep_last_state(simulation.blow_up)
+        if warning := "" if reason else simulation.warning:
+            self._log(f"warning: {warning}")
         if not reason:
             state = simulation.stepper.state
             simulation.growth.note(state.time, model.amplitude(state))
@@ -142,6 +150,7 @@ class Recorder:
             "code_hash": code_hash(),
             "settings": settings.model_dump_json(),
             "dt_effective": longest,
+            "warning": warning,
         }
         if used := plugins.used_by(settings):
             attributes["plugins"] = "; ".join(
@@ -150,6 +159,17 @@ class Recorder:
             )
         self.history.describe(measures, {**attributes, **outcome._asdict()})
         return outcome
+
+    def _keep_last_state(self, blow_up: BlowUp) -> None:
+        """The latest record stands in if the stepper holds no finite level that is as new."""
+        simulation, problem, state = self._simulation, self._problem, blow_up.last_finite
+        notes = growth_attributes(blow_up.place) if blow_up.place else {}
+        if state is not None and state.time >= self._record_time:
+            names = dict.fromkeys((*problem.compared, *problem.written))
+            fields = simulation.on_demand(names, state)
+            self.history.keep_state(LAST_STATE_GROUP, state.time, fields, notes)
+        elif simulation.steps:  # Otherwise the only record is of a start that is not finite.
+            self.history.keep_state(LAST_STATE_GROUP, self._record_time, self._fields[-1], notes)
 
     def _computational_mode(self, dt: float) -> float:
         def step() -> Fields:

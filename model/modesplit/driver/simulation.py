@@ -1,5 +1,6 @@
 """A model with its stepper, watched for a blow-up."""
 
+import math
 import time
 from collections import Counter
 from collections.abc import Collection, Iterator, Mapping
@@ -9,14 +10,17 @@ from typing import Any
 import numba
 import numpy as np
 
+from modesplit.driver.trail import BlowUp, Trail
 from modesplit.errors import suggestion
 from modesplit.kernels import seconds_compiling
 from modesplit.measures import Courant, Growth
 from modesplit.perturbation import increments
+from modesplit.problem import Health
 from modesplit.problems import problem_of
 from modesplit.ranks import ALONE, Piece, Team
 from modesplit.settings import Settings
 from modesplit.stepping.steppers import make_stepper
+from modesplit.tracer_range import RUNAWAY
 from modesplit.work import TALLY, Operation
 
 _STEPS_BETWEEN_INSPECTIONS = 8
@@ -46,11 +50,16 @@ class Simulation:
         self.growth, self.courant = Growth(settings.time.end, may_resume), Courant()
         self.steps, self.seconds, self.longest_step = 0, 0.0, 0.0
         self.reason = ""
+        self.blow_up: BlowUp | None = None
+        self._trail = Trail(self.model, self.problem.block.team)
+        # For each tracer that strayed, the severity of its worst excursion and a sentence on it.
+        self._strayed: dict[str, tuple[float, str]] = {}
         self._holding = False
 
     def step(self, dt: float) -> None:
         """Take one step, and look for a blow-up."""
         began = time.perf_counter() - seconds_compiling()
+        self._trail.leave(self.stepper.state, dt)
         counting = TALLY.set(self.work)
         try:
             self.stepper.step(dt)
@@ -61,7 +70,7 @@ class Simulation:
         due = (
             self.steps < _STEPS_BETWEEN_INSPECTIONS or self.steps % _STEPS_BETWEEN_INSPECTIONS == 0
         )
-        if due or not self.model.looks_sound(state):
+        if due or self._may_overflow() or not self.model.looks_sound(state):
             self.inspect()
         self.seconds += time.perf_counter() - seconds_compiling() - began
         self.steps, self.longest_step = self.steps + 1, max(self.longest_step, dt)
@@ -72,23 +81,46 @@ class Simulation:
     def inspect(self) -> bool:
         """Whether the run may go on."""
         state = self.stepper.state
-        amplitude, problem = self.model.inspect(state)
-        if problem:
-            self.stop(problem)
-        self.growth.note_rough(state.time, amplitude)
+        health = self.model.inspect(state)
+        if health.cause:
+            self._end(health)
+        else:
+            self._trail.pass_inspection()
+            self._note_excursions()
+        self.growth.note_rough(state.time, health.amplitude)
         return not self.reason
 
     def stop(self, problem: str) -> None:
         """End the run as unstable."""
-        self.reason = f"{problem}, at t = {self.stepper.state.time:.10g} s"
+        self._end(Health(math.nan, problem))
+
+    @property
+    def warning(self) -> str:
+        """What is doubtful about the tracers of the run so far, if anything is."""
+        return ". ".join(sentence for _, sentence in self._strayed.values())
+
+    def _end(self, health: Health) -> None:
+        self.blow_up = self._trail.trace(self.stepper.state, health)
+        self.reason = f"{self.blow_up.description}, at t = {self.stepper.state.time:.10g} s"
+
+    def _note_excursions(self) -> None:
+        state = self.stepper.state
+        for found in self.model.excursions(state):
+            if found.severity > self._strayed.get(found.tracer, (0.0, ""))[0]:
+                place = self.model.locate_extreme(state, found.tracer, found.falls)
+                self._strayed[found.tracer] = found.severity, found.sentence(place, state.time)
+
+    def _may_overflow(self) -> bool:
+        """Whether a tracer is running away, which the check after each step might not see."""
+        return any(severity > RUNAWAY for severity, _ in self._strayed.values())
 
     def fields(self, names: tuple[str, ...]) -> dict[str, np.ndarray]:
         """Copies of the current fields, all at once."""
         return dict(self.on_demand(names))
 
-    def on_demand(self, names: Collection[str]) -> Mapping[str, np.ndarray]:
-        """Copies of the current fields, each made when it is looked up."""
-        return _CurrentFields(self, names)
+    def on_demand(self, names: Collection[str], level: Any = None) -> Mapping[str, np.ndarray]:
+        """Copies of the current fields, or of another `level`'s, each made when it is looked up."""
+        return _CurrentFields(self, names, level)
 
     def limiting_rate(self) -> float:
         """The model's rate, whose cost is part of the stepping."""
@@ -115,6 +147,7 @@ class Simulation:
             "pieces": self._pieces(),
             "growth": self.growth.snapshot(),
             "courant": vars(self.courant),
+            "strayed": self._strayed,
             "work": dict(self.work),
             "tally": [self.steps, self.seconds, self.longest_step],
         }
@@ -128,6 +161,7 @@ class Simulation:
         for live, saved in zip(self._pieces(), snapshot["pieces"], strict=True):
             live.values[...] = saved.values
         self.growth.restore(snapshot["growth"])
+        self._strayed = dict(snapshot.get("strayed", {}))
         self.courant, self.work = Courant(**snapshot["courant"]), Counter(snapshot["work"])
         self.steps, self.seconds, self.longest_step = snapshot["tally"]
 
@@ -140,7 +174,8 @@ class Simulation:
 class _CurrentFields(Mapping[str, np.ndarray]):
     """Copies a field only if it is asked for, and only while the state is the one it was given."""
 
-    def __init__(self, simulation: Simulation, names: Collection[str]) -> None:
+    def __init__(self, simulation: Simulation, names: Collection[str], level: Any) -> None:
+        self._level = level
         self._simulation, self._steps, self._names = simulation, simulation.steps, names
 
     def __getitem__(self, name: str) -> np.ndarray:
@@ -149,7 +184,7 @@ class _CurrentFields(Mapping[str, np.ndarray]):
             raise KeyError(f"{name!r} is not a field; {suggestion(name, self._names)}")
         if simulation.steps != self._steps:
             raise RuntimeError("the run has moved on; keep dict(fields), not the fields themselves")
-        return simulation.model.field(simulation.stepper.state, name)
+        return simulation.model.field(self._level or simulation.stepper.state, name)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._names)

@@ -19,6 +19,7 @@ import numpy as np
 
 from modesplit.grid.layers import Layers
 from modesplit.grid.mesh import Mesh, neighbour, quotient
+from modesplit.places import Place
 
 
 class Component(NamedTuple):
@@ -131,21 +132,25 @@ class Geometry:
         levels = field if name == "eta" else self.layers.every_level(field)
         return self.mesh.interior(levels, self.horizontal_dimensions(name))
 
-    def describe_largest(self, name: str, values: np.ndarray) -> str:
+    def place_of_largest(self, name: str, values: np.ndarray) -> Place:
         """Where some values on a variable's own points are largest, or are first true."""
-        horizontal = self.horizontal_dimensions(name)
+        mesh, horizontal, depths = self.mesh, self.horizontal_dimensions(name), None
+        if self.is_uneven:
+            depths = mesh.interior(self._at_points(name, self.depth), horizontal)[0]
         if name == "eta":
-            return self.mesh.describe_largest(horizontal, values[0])
-        return self.mesh.describe_largest(("z", *horizontal), values, self.axes["z"])
+            return mesh.place_of_largest(name, values[0], horizontal, depths=depths)
+        return mesh.place_of_largest(name, values, horizontal, self.resting_heights(name), depths)
 
     def resting_heights(self, name: str) -> np.ndarray:
         """The heights of a layered variable's points, as an array that broadcasts to [k, j, i]."""
         if not self.is_uneven:
             return self.axes["z"][:, None, None]
-        heights = self.layers.heights()
-        if name in ("u", "v"):
-            heights = (heights + neighbour(heights, -self.components["uv".index(name)].shift)) / 2
-        return self.own_points(name, heights)
+        return self.own_points(name, self._at_points(name, self.layers.heights()))
+
+    def _at_points(self, name: str, of_cells: np.ndarray) -> np.ndarray:
+        if name not in ("u", "v"):
+            return of_cells
+        return (of_cells + neighbour(of_cells, -self.components["uv".index(name)].shift)) / 2
 
     @cached_property
     def is_uneven(self) -> bool:

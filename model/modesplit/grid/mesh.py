@@ -15,7 +15,7 @@ rank's block, and the halo along a cut repeats another rank's cells. The padding
 on a cache line is part of the halo: the next row's water flows into it, and must not pile up.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -23,6 +23,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from modesplit.memory import aligned, aligned_zeros, whole_lines
+from modesplit.places import Place, place_of_largest
 from modesplit.ranks import ALONE, HALO, PADDED, Block, Piece, Team
 from modesplit.settings import Settings
 
@@ -125,30 +126,19 @@ class Mesh:
     def _y(self, row_shift: float) -> np.ndarray:
         return self._south + (self.indices()[0][None] + 0.5 + row_shift) * self.dy
 
-    def describe_largest(
-        self, dimensions: Sequence[str], values: np.ndarray, vertical: np.ndarray | None = None
-    ) -> str:
-        """Where the ranks' values, on their own points, are largest; the first of equals."""
-        index = tuple(map(int, np.unravel_index(values.argmax(), values.shape)))
-        starts = (self.block.held(name).start or 0 for name in dimensions)
-        own = (
-            -float(np.nan_to_num(values[index], nan=np.inf)),
-            [*map(sum, zip(index, starts, strict=True))],
-        )
-        _, first = min(self.team.everyone(own))
-        return self._describe_place(dimensions, first, vertical)
-
-    def _describe_place(
-        self, dimensions: Sequence[str], index: Iterable[int], vertical: np.ndarray | None
-    ) -> str:
-        axes = {"z": vertical, **self.whole_axes}
-        units = {"x": "degrees east", "y": "degrees north"} if self.spherical else {}
-        points = list(zip(dimensions, index, strict=True))[::-1]
-        positions = (
-            f"{a[0]} = {np.asarray(axes[a])[n]:g} {units.get(a[0], 'm')}" for a, n in points
-        )
-        indices = (f"{letter} = {n}" for letter, (_, n) in zip("ijk", points, strict=False))
-        return f"{', '.join(positions)} ({', '.join(indices)})"
+    def place_of_largest(
+        self,
+        name: str,
+        values: np.ndarray,
+        horizontal: Sequence[str] = ("y", "x"),
+        heights: np.ndarray | None = None,
+        depths: np.ndarray | None = None,
+    ) -> Place:
+        """Where the ranks' values, on their own points, are largest. Levels need `heights`."""
+        axes = {} if heights is None else {"z": np.arange(len(values))}
+        axes |= {axis: self.whole_axes[axis] for axis in horizontal}
+        place = place_of_largest(name, values, axes, self.block, heights, depths)
+        return place._replace(spherical=self.spherical)
 
     def zeros(self, levels: int = 1) -> np.ndarray:
         """A new field."""

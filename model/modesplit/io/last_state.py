@@ -6,11 +6,18 @@ from typing import TYPE_CHECKING
 import netCDF4
 
 from modesplit.io.history import open_member
+from modesplit.places import Place
 
 if TYPE_CHECKING:
     import xarray as xr
 
 LAST_STATE_GROUP = "last_finite"
+
+
+def growth_attributes(place: Place) -> dict[str, str | float]:
+    """The group's attributes, which say where the growth was largest."""
+    parts: dict[str, str | float] = {"field": place.field, **place.position, **place.index}
+    return {f"growth_{name}": value for name, value in parts.items()}
 
 
 def open_last_state(path: str | os.PathLike[str]) -> "xr.Dataset | None":

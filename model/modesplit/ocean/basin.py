@@ -31,7 +31,7 @@ def make_geometry(
             domain.depth,
         )
     if (highest := team.largest(-depth)) > 0:
-        place = mesh.describe_largest(("y", "x"), -mesh.interior(depth)[0])
+        place = mesh.place_of_largest("depth", -mesh.interior(depth)[0])
         raise InputError(
             f"parameters: depth: is {-highest:g} at {place}; it is positive down, and 0 on land"
         )

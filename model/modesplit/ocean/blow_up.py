@@ -8,6 +8,7 @@ import numpy as np
 from modesplit.ocean.budgets import Budgets, Glance
 from modesplit.ocean.state import OceanState
 from modesplit.ocean.workspace import Workspace
+from modesplit.places import Place
 from modesplit.problem import Health
 
 _ENERGY_FACTOR = 100
@@ -38,6 +39,8 @@ class BlowUpWatch:
         """Whether the surface alone gives no cause to stop."""
         glance = self._budgets.glance(state)
         calm = glance.surface_energy <= self._energy_limit(state, glance)
+        if self._work.settings.free_surface.is_rigid:  # Then the surface shows nothing.
+            calm = calm and math.isfinite(state.mean_flow.sum())
         return calm and glance.least_stretch > 0
 
     def inspect(self, state: OceanState) -> Health:
@@ -47,14 +50,35 @@ class BlowUpWatch:
         amplitude = math.sqrt(abs(energy))
         # Dry layers come first, since they spoil the tracers within the step.
         if -math.inf < glance.least_stretch <= 0:
-            place = self._place_of_largest("eta", -state.stretch)
-            return Health(amplitude, f"the layers ran dry: eta reached the bottom at {place}")
-        if not math.isfinite(energy) and (problem := self._not_finite(state)):
-            return Health(amplitude, problem)
+            geometry = self._work.geometry
+            place = geometry.place_of_largest("eta", geometry.own_points("eta", -state.stretch))
+            cause = "the layers ran dry: eta reached the bottom"
+            return Health(amplitude, cause, place, wrecked=True)
+        if not math.isfinite(energy) and (first := self._not_finite(state)):
+            return Health(amplitude, f"{first.field} is not finite", first, wrecked=True)
         if not energy <= self._energy_limit(state, glance):
             cause = f"energy passed {_ENERGY_FACTOR} times what the start and the forcing supply"
-            return Health(amplitude, f"{cause}; {self._fastest(state)}")
+            return Health(amplitude, cause)
         return Health(amplitude)
+
+    def locate_growth(self, earlier: OceanState, later: OceanState, runaway: str | None) -> Place:
+        """Where the flow or the surface changed most, unless a tracer is a `runaway`.
+
+        A change of η counts as the speed that it has in a surface wave, η√(g/H).
+        """
+        geometry = self._work.geometry
+        as_speed = np.sqrt(self._work.settings.physics.gravity * geometry.inverse_depth)
+
+        def change(name: str) -> np.ndarray:
+            before, after = (
+                [each.eta, *each.fields][self._names.index(name)] for each in (earlier, later)
+            )
+            size = np.abs(after - before) * (as_speed if name == "eta" else 1)
+            return geometry.own_points(name, np.where(geometry.volume_of(name) > 0, size, -1))
+
+        largest = geometry.mesh.team.largest
+        name = runaway or max(("eta", "u", "v"), key=lambda each: largest(change(each)))
+        return geometry.place_of_largest(name, change(name))
 
     def _energy_limit(self, state: OceanState, glance: Glance) -> float:
         stirred = self.stirring.item()
@@ -62,26 +86,12 @@ class BlowUpWatch:
         supply += abs(glance.stirring)
         return _ENERGY_FACTOR * supply
 
-    def _not_finite(self, state: OceanState) -> str:
-        """Names the field with the fewest such values, since the others caught it from there."""
-        geometry, found = self._work.geometry, []
+    def _not_finite(self, state: OceanState) -> Place | None:
+        """In the field with the fewest such values, since the others caught them from there."""
+        geometry, found = self._work.geometry, {}
         for name, field in zip(self._names, [state.eta, *state.fields], strict=True):
             bad = ~np.isfinite(geometry.own_points(name, field))
             count, size = geometry.mesh.team.sum((bad.sum(), bad.size))
             if count:
-                found.append((count / size, name, geometry.describe_largest(name, bad)))
-        if not found:
-            return ""
-        _, name, place = min(found)
-        return f"{name} is not finite at {place}"
-
-    def _fastest(self, state: OceanState) -> str:
-        geometry = self._work.geometry
-        as_speed = np.sqrt(self._work.settings.physics.gravity * geometry.inverse_depth)
-        speeds = {"eta": state.eta * as_speed, "u": state.velocity[0], "v": state.velocity[1]}
-        name = max(speeds, key=lambda key: geometry.mesh.team.largest(np.abs(speeds[key])))
-        return f"{name} is largest at {self._place_of_largest(name, np.abs(speeds[name]))}"
-
-    def _place_of_largest(self, name: str, field: np.ndarray) -> str:
-        geometry = self._work.geometry
-        return geometry.describe_largest(name, geometry.own_points(name, field))
+                found[count / size, name] = geometry.place_of_largest(name, bad)
+        return found[min(found)] if found else None

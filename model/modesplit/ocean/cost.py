@@ -1,4 +1,4 @@
-"""The weights of an ocean run's counted work, from timings that docs/advice.md describes."""
+"""The weights of an ocean run's counted work, from timings that docs/cost.md describes."""
 
 from modesplit.settings import Settings
 from modesplit.work import Operation

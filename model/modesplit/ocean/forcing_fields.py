@@ -1,6 +1,6 @@
 """The surface fluxes at any time, from the case, the forcing file and the uniform settings."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -26,6 +26,8 @@ _IN_FILES = ("tau_x", "tau_y", "heat_flux", "freshwater_flux")
 _RESTORING = ("restoring_rate", "target_temperature", "target_salinity")
 # What a forcing file may hold, and the axis that each may have before y and x.
 LEADING_AXES = dict.fromkeys(_IN_FILES, "time") | dict.fromkeys(_RESTORING, "z")
+# A prime number of intervals, so that the samples do not all meet one phase of a cycle.
+_SAMPLED_TIMES = 38
 
 
 class ForcingFields:
@@ -63,6 +65,21 @@ class ForcingFields:
                     rate[:] += np.multiply(record, weight, out=self._spare)
             elif name in case:
                 rate[:] += evaluate(self._geometry, variable, case[name], surface=True)[0]
+
+    def envelope(self, name: str, end: float) -> tuple[np.ndarray, np.ndarray]:
+        """Each column's least and greatest value of one flux, over a run of some length."""
+        uniform = self._uniform[name][0] if name in self._uniform else np.zeros_like(self._spare)
+        samples: Iterable[np.ndarray] = [np.zeros_like(uniform)]
+        if name in self._records:
+            samples = self._records[name]
+        elif name in self._setup.forcing(0.0):
+            times = np.linspace(0, end, 1 if self._setup.steady_forcing else _SAMPLED_TIMES)
+            fields = (self._setup.forcing(time).get(name, 0.0) for time in times.tolist())
+            samples = (evaluate(self._geometry, FLUXES[name], each, True)[0] for each in fields)
+        least, greatest = np.full_like(uniform, np.inf), np.full_like(uniform, -np.inf)
+        for sample in samples:
+            least, greatest = np.minimum(least, sample), np.maximum(greatest, sample)
+        return least + uniform, greatest + uniform
 
     def _bracket(self, time: float, name: str) -> list[tuple[float, np.ndarray]]:
         records, times = self._records[name], self._times[name]

@@ -1,7 +1,7 @@
 """An ocean run: its equations, and what is measured of its states."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -24,10 +24,13 @@ from modesplit.ocean.restoring import Restoring, fastest_restoring, restoring_te
 from modesplit.ocean.setup import OceanSetup
 from modesplit.ocean.start import background_fields, evaluate, starting_fields
 from modesplit.ocean.state import FIRST_CONTENT, VOLUME, WORK, OceanState, OceanTendency
+from modesplit.ocean.tracer_watch import TracerWatch
 from modesplit.ocean.workspace import Workspace
+from modesplit.places import Place
 from modesplit.problem import Health, Model
 from modesplit.ranks import Piece
 from modesplit.settings import Settings
+from modesplit.tracer_range import Excursion
 
 
 class Ingredients(NamedTuple):
@@ -75,6 +78,7 @@ class OceanModel(Model):
         self._budgets = budgets = Budgets(work, background)
         del background
         self._watch = BlowUpWatch(work, budgets, self._names, start)
+        self._tracers = TracerWatch(work, self._names[3:], start, fluxes, restoring)
         self._fixer = MassFixer(work, budgets, start) if settings.time.mass_fixer else None
         self._fineness = geometry.mesh.team.largest(inverse_spacing(geometry))
         # What the series call each tracer's content, and their units per tracer × volume.
@@ -95,6 +99,15 @@ class OceanModel(Model):
 
     def looks_sound(self, state: OceanState) -> bool:
         return self._watch.surface_is_sound(state)
+
+    def locate_growth(self, earlier: OceanState, later: OceanState) -> Place:
+        return self._watch.locate_growth(earlier, later, self._tracers.runaway(later))
+
+    def excursions(self, state: OceanState) -> Iterable[Excursion]:
+        return self._tracers.excursions(state)
+
+    def locate_extreme(self, state: OceanState, name: str, lowest: bool) -> Place:
+        return self._tracers.locate_extreme(state, name, lowest)
 
     def amplitude(self, state: OceanState) -> float:
         return math.sqrt(abs(self._budgets.energy(state)))
@@ -171,7 +184,9 @@ class OceanModel(Model):
     def add_to_field(self, state: OceanState, name: str, increment: np.ndarray) -> None:
         amplitude, contents = self.amplitude(state), self._budgets.contents(state)
         field = self._prognostic(state, name)
-        field += evaluate(self._geometry, name, increment)
+        field += (added := evaluate(self._geometry, name, increment))
+        self._tracers.allow_for(state, name, added)
+        del added
         self.equations.admit(state)
         if state is self._newest:  # Every level gets the increment, which counts once.
             if math.isfinite(gain := self.amplitude(state) - amplitude):
@@ -202,7 +217,7 @@ class OceanModel(Model):
 
     def memory(self) -> dict[str, np.ndarray]:
         fixer = {"fixed": self._fixer.added, "wanted": self._fixer.wanted} if self._fixer else {}
-        return {"stirring": self._watch.stirring, **fixer}
+        return {"stirring": self._watch.stirring, "ranges": self._tracers.ranges, **fixer}
 
     def _prognostic(self, state: OceanState, name: str) -> np.ndarray:
         return [state.eta, *state.fields][self._names.index(name)]

@@ -103,7 +103,7 @@ def starting_fields(
         fields["eta"].fill(0.0)
     dry = geometry.mesh.interior((fields["eta"] + geometry.depth <= 0) & (geometry.depth > 0))
     if geometry.mesh.team.any(dry.any()) and not settings.physics.linear:
-        place = geometry.describe_largest("eta", dry)
+        place = geometry.place_of_largest("eta", dry)
         raise InputError(f"{source}: eta: the surface starts at or below the bottom at {place}")
     return fields
 

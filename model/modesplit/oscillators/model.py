@@ -7,6 +7,7 @@ import numpy as np
 
 from modesplit.oscillators.problem import ROUNDING
 from modesplit.oscillators.system import System
+from modesplit.places import Place
 from modesplit.problem import Health, Model
 from modesplit.settings import Time
 from modesplit.stepping.plain import PlainEquations
@@ -57,7 +58,8 @@ class OscillatorModel(Model):
     def inspect(self, state: State) -> Health:
         system, values, amplitude = self._system, state.values[0], self.amplitude(state)
         if not (finite := np.isfinite(values)).all():
-            return Health(amplitude, f"{system.names[finite.argmin()]} is not finite")
+            name = system.names[finite.argmin()]
+            return Health(amplitude, f"{name} is not finite", Place(name), wrecked=True)
         if amplitude > _AMPLITUDE_FACTOR * system.largest_amplitude(self._supply[0], state.time):
             largest = np.abs(system.departure(values)).argmax()
             return Health(
@@ -66,6 +68,9 @@ class OscillatorModel(Model):
                 f"supply; {system.names[largest]} is {values[largest]:.3g}",
             )
         return Health(amplitude)
+
+    def locate_growth(self, earlier: State, later: State) -> Place:
+        return Place(self._system.names[np.abs(later.values[0] - earlier.values[0]).argmax()])
 
     def amplitude(self, state: State) -> float:
         return math.hypot(*self._system.departure(state.values[0]))

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from modesplit.places import Place, place_of_largest
 from modesplit.problem import Fields, Health, Model
 from modesplit.qg_waves import limits
 from modesplit.qg_waves.budgets import Budgets
@@ -27,6 +28,12 @@ class QgModel(Model):
     def __init__(
         self, settings: Settings, modes: Modes, column: Column, start: Fields, threads: int
     ) -> None:
+        grid, domain = settings.grid, settings.domain
+        self._axes = {
+            "z": column.heights,
+            "y": (np.arange(grid.ny) + 0.5) * domain.ly / grid.ny,
+            "x": (np.arange(grid.nx) + 0.5) * domain.lx / grid.nx,
+        }
         self._modes, self._column, self._team = modes, column, modes.block.team
         self.equations = equations = QgEquations(settings, modes, column, threads)
         self._terms, self._transforms = equations.terms, equations.transforms
@@ -42,27 +49,38 @@ class QgModel(Model):
         return self._start
 
     def looks_sound(self, state: State) -> bool:
-        return True  # The periodic inspections are enough.
+        """The first step that is not finite must be caught, since only the one before is kept."""
+        return self._team.all(math.isfinite(state.values.sum()))
 
     def inspect(self, state: State) -> Health:
         eddies, waves = self._budgets.rough_energies(state.values)
         amplitude = math.sqrt(eddies + waves)
         if eddies + waves <= _ENERGY_FACTOR * self._supplied[0] * self._allowed_growth(state):
             return Health(amplitude)
+        if self._team.all(np.isfinite(state.values).all()):
+            cause = f"energy passed {_ENERGY_FACTOR} times what the start and the shear can supply"
+            return Health(amplitude, cause)
         # Each mode spans a whole level, so only the level can be named.
-        peaks = np.max(self._team.everyone(np.abs(state.values).max(axis=1)), axis=0)
-        peaks, names = peaks.reshape(-1, self._modes.levels), self._terms.stepped
-        if broken := np.argwhere(~np.isfinite(peaks)).tolist():
-            field, level = broken[0]
-            cause = f"{names[field]} is not finite"
-        else:
-            field = 1 + int(peaks[1:].max(axis=1).argmax()) if waves > eddies else 0
-            level = peaks[field].argmax()
-            cause = (
-                f"energy passed {_ENERGY_FACTOR} times what the start and the shear can supply; "
-                f"{names[field]} is largest"
-            )
-        return Health(amplitude, f"{cause} at z = {self._column.heights[level]:.6g} m")
+        broken = np.any(self._team.everyone(~np.isfinite(state.values).all(axis=1)), axis=0)
+        field, level = divmod(int(broken.argmax()), self._modes.levels)
+        name, height = self._terms.stepped[field], float(self._column.heights[level])
+        place = Place(name, {"z": height}, {"k": level})
+        return Health(amplitude, f"{name} is not finite", place, wrecked=True)
+
+    def locate_growth(self, earlier: State, later: State) -> Place:
+        """Among the waves if their change holds more energy than the eddies'."""
+        change = later.values - earlier.values
+        change /= self._team.largest(np.abs(change)) or 1.0  # Its square may overflow.
+        eddies, waves = self._budgets.rough_energies(change)
+        fields = dict(zip(self._terms.stepped, self._modes.spectra(change), strict=True))
+        sizes = {
+            name: np.abs(self._transforms.to_cells((1.0, amplitudes)))
+            for name, amplitudes in fields.items()
+            if (name != "q") == (waves > eddies)
+        }
+        name = max(sizes, key=lambda each: self._team.largest(sizes[each]))
+        place = place_of_largest(name, sizes[name], self._axes, self._modes.block)
+        return place._replace(position={"z": place.position["z"], **place.position})
 
     def amplitude(self, state: State) -> float:
         return math.sqrt(sum(self._budgets.rough_energies(state.values)))

@@ -1,16 +1,18 @@
 """A transport run: its equations, and what is measured of its states."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from modesplit.grid.mesh import Mesh
+from modesplit.places import Place
 from modesplit.problem import Health, Model
 from modesplit.ranks import Piece
 from modesplit.settings import Settings
 from modesplit.stepping.equations import Tendency
 from modesplit.stepping.state import State
+from modesplit.tracer_range import Excursion, Span, excursions, span_of, widened
 from modesplit.transport.directions import directions_of
 from modesplit.transport.equations import TransportEquations
 from modesplit.transport.limits import limiting_rate
@@ -31,6 +33,9 @@ class TransportModel(Model):
         fixed = max(abs(side.value) for each in self._directions for side in each.sides)
         self._peak, self._mean_size = np.array([fixed]), self._mean(np.abs(tracer)) or fixed
         self._start = self.equations.new_state()
+        held = [side.value for each in self._directions for side in each.sides if side.fixed]
+        values = [*self._span(tracer), *held]
+        self._range = np.array([min(values), max(values)])
         self.add_to_field(self._start, "tracer", tracer)
 
     def start(self) -> State:
@@ -43,11 +48,21 @@ class TransportModel(Model):
         tracer = self._tracer(state)
         peak = self._team.largest([tracer.max(), -tracer.min()])
         if not math.isfinite(peak):
-            return Health(peak, f"tracer is not finite at {self._place(~np.isfinite(tracer))}")
+            place = self._place(~np.isfinite(tracer))
+            return Health(peak, "tracer is not finite", place, wrecked=True)
         if peak > _PEAK_FACTOR * self._peak[0]:
             cause = f"tracer passed {_PEAK_FACTOR} times the largest value of the start and sides"
-            return Health(peak, f"{cause} at {self._place(np.abs(tracer))}")
+            return Health(peak, cause, self._place(np.abs(tracer)))
         return Health(peak)
+
+    def locate_growth(self, earlier: State, later: State) -> Place:
+        return self._place(np.abs(self._tracer(later) - self._tracer(earlier)))
+
+    def excursions(self, state: State) -> Iterable[Excursion]:
+        return excursions("tracer", self._span(self._tracer(state)), Span(*self._range))
+
+    def locate_extreme(self, state: State, name: str, lowest: bool) -> Place:
+        return self._place(-self._tracer(state) if lowest else self._tracer(state))
 
     def amplitude(self, state: State) -> float:
         tracer = self._tracer(state)
@@ -78,6 +93,7 @@ class TransportModel(Model):
         tracer += increment
         self.equations.finish(state)
         self._peak[0] = max(self._peak[0], self._team.largest(np.abs(tracer)))
+        self._range[:] = widened(Span(*self._range), self._span(increment), self._span(tracer))
 
     def own_points(self) -> np.ndarray:
         return self._mesh.own_points()[..., None]
@@ -90,7 +106,7 @@ class TransportModel(Model):
         return self._mesh.with_halo(rows)
 
     def memory(self) -> dict[str, np.ndarray]:
-        return {"peak": self._peak}
+        return {"peak": self._peak, "range": self._range}
 
     def measures(
         self, first: Mapping[str, float], last: Mapping[str, float], dt: float
@@ -107,5 +123,8 @@ class TransportModel(Model):
     def _mean(self, values: np.ndarray) -> float:
         return float(self._team.sum(values.sum()) / self._cells)
 
-    def _place(self, largest_of: np.ndarray) -> str:
-        return self._mesh.describe_largest(("y", "x"), largest_of)
+    def _span(self, values: np.ndarray) -> Span:
+        return span_of(self._team, np.asarray(values, np.result_type(values, 0.0)))
+
+    def _place(self, largest_of: np.ndarray) -> Place:
+        return self._mesh.place_of_largest("tracer", largest_of)

@@ -26,14 +26,15 @@ class QgModel(Model):
     equations: QgEquations
 
     def __init__(
-        self, settings: Settings, modes: Modes, column: Column, start: Fields, threads: int
+        self,
+        settings: Settings,
+        modes: Modes,
+        column: Column,
+        axes: Mapping[str, np.ndarray],
+        start: Fields,
+        threads: int,
     ) -> None:
-        grid, domain = settings.grid, settings.domain
-        self._axes = {
-            "z": column.heights,
-            "y": (np.arange(grid.ny) + 0.5) * domain.ly / grid.ny,
-            "x": (np.arange(grid.nx) + 0.5) * domain.lx / grid.nx,
-        }
+        self._axes = {axis: axes[axis] for axis in "zyx"}
         self._modes, self._column, self._team = modes, column, modes.block.team
         self.equations = equations = QgEquations(settings, modes, column, threads)
         self._terms, self._transforms = equations.terms, equations.transforms

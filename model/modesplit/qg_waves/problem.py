@@ -109,7 +109,7 @@ class QgProblem(Problem):
         # It also keeps the room of small arrays. Under Dask's own setting, every transform's result
         # would be fetched from the system anew, which makes a step half as long again.
         return_large_arrays()
-        return QgModel(self.settings, self._modes, self._column, self.start(), threads)
+        return QgModel(self.settings, self._modes, self._column, self.axes, self.start(), threads)
 
     def flow(self) -> Flow:
         shape = [len(self.axes[axis][self.block.held(axis)]) for axis in _SPACE]

@@ -51,28 +51,24 @@ class Trail:
         older = [level for level, time in self._left if level.time == time and level is not state]
         finite = [level for level in (state, *older) if self._is_finite(level)]
         last_finite = finite[0] if finite else None
-        telling = [level for level in finite if not (level is state and health.wrecked)]
-        # What was put in between two steps has not spread yet, so it shows its own place.
-        put_in = self._passed and health.place is not None
-        if put_in or not (place := self._locate_growth(telling)):
+        # What was put in between two steps has not spread yet, so it too shows its own place.
+        seen = health.place and (self._passed or not health.wrecked)
+        before = next((level for level in finite if level is not state), None)
+        if seen or before is None or not (place := self._locate_growth(before, state, health)):
             return BlowUp(health.problem, health.place, last_finite)
-        # Values that are not finite spread far within one step, so their place says nothing.
-        seen = health.problem if health.wrecked and last_finite is state else health.cause
         growth = f"; the growth of {place.field} is largest at {place}" if place.index else ""
-        return BlowUp(seen + growth, place, last_finite)
+        return BlowUp(health.cause + growth, place, last_finite)
 
-    def _locate_growth(self, levels: list[State]) -> Place | None:
-        """Between the two newest levels, or else across a forward step from the only one."""
+    def _locate_growth(self, before: State, state: State, health: Health) -> Place | None:
+        """Across the last step, or across a shorter forward one if the last wrecked the state."""
         model = self._model
-        if len(levels) > 1:
-            return model.locate_growth(levels[1], levels[0])
-        if not (levels and self._dt):
-            return None
+        if not health.wrecked:
+            return model.locate_growth(before, state)
         forward, result = Stages(model.equations, EULER), model.equations.new_state()
         for attempt in range(_ATTEMPTS):
-            forward.take(levels[0], self._dt * _SHORTENING**attempt, result, result)
+            forward.take(before, self._dt * _SHORTENING**attempt, result, result)
             if not model.inspect(result).wrecked:
-                return model.locate_growth(levels[0], result)
+                return model.locate_growth(before, result)
         return None
 
     def _is_finite(self, level: State) -> bool:

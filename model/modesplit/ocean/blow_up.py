@@ -48,21 +48,22 @@ class BlowUpWatch:
         glance = self._budgets.glance(state)
         energy = self._budgets.kinetic_energy(state) + glance.surface_energy
         amplitude = math.sqrt(abs(energy))
+        supplied = energy <= self._energy_limit(state, glance)
         # Dry layers come first, since they spoil the tracers within the step.
         if -math.inf < glance.least_stretch <= 0:
             geometry = self._work.geometry
             place = geometry.place_of_largest("eta", geometry.own_points("eta", -state.stretch))
             cause = "the layers ran dry: eta reached the bottom"
-            return Health(amplitude, cause, place, wrecked=True)
+            return Health(amplitude, cause, place, wrecked=not supplied)
         if not math.isfinite(energy) and (first := self._not_finite(state)):
             return Health(amplitude, f"{first.field} is not finite", first, wrecked=True)
-        if not energy <= self._energy_limit(state, glance):
+        if not supplied:
             cause = f"energy passed {_ENERGY_FACTOR} times what the start and the forcing supply"
             return Health(amplitude, cause)
         return Health(amplitude)
 
     def locate_growth(self, earlier: OceanState, later: OceanState, runaway: str | None) -> Place:
-        """Where the flow or the surface changed most, unless a tracer is a `runaway`.
+        """Where the flow or the surface changed most, unless a `runaway` tracer grew alone.
 
         A change of η counts as the speed that it has in a surface wave, η√(g/H).
         """
@@ -77,7 +78,9 @@ class BlowUpWatch:
             return geometry.own_points(name, np.where(geometry.volume_of(name) > 0, size, -1))
 
         largest = geometry.mesh.team.largest
-        name = runaway or max(("eta", "u", "v"), key=lambda each: largest(change(each)))
+        name = max(("eta", "u", "v"), key=lambda each: largest(change(each)))
+        if runaway and not self.inspect(later).cause:
+            name = runaway
         return geometry.place_of_largest(name, change(name))
 
     def _energy_limit(self, state: OceanState, glance: Glance) -> float:

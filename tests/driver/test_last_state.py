@@ -95,7 +95,7 @@ def test_a_cell_is_named_at_its_true_height(basin):
 @pytest.mark.parametrize(
     "settings",
     [
-        {"case": "lorenz", "time": {"dt": 0.5, "end": 50, "stepper": "rk4"}},
+        {"case": "lorenz63", "time": {"dt": 0.5, "end": 50, "stepper": "rk4"}},
         {"case": "transport", "grid": {"nx": 8, "ny": 8}, "time": {"dt": 1, "end": 200}},
         pytest.param(
             {

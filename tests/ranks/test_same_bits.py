@@ -5,6 +5,9 @@ import pytest
 import xarray as xr
 
 import modesplit
+from modesplit.experiment import load
+from modesplit.io.last_state import open_last_state
+from modesplit.simulation import run_to_file
 from modesplit.stepping.steppers import STEPPERS
 
 WALLS = {"x_boundary": "wall", "y_boundary": "wall"}
@@ -86,7 +89,7 @@ def long_experiments(coast):
 def assert_same(path, settings):
     shared, serial = xr.load_dataset(path), modesplit.run(settings, threads=1)
     assert list(shared.variables) == list(serial.variables)
-    for name in ("status", "reason", "steps"):
+    for name in ("status", "reason", "warning", "steps"):
         assert shared.attrs[name] == serial.attrs[name], path
     for name, expected in serial.variables.items():
         if expected.ndim > 1 or name in serial.coords:
@@ -94,6 +97,9 @@ def assert_same(path, settings):
         else:  # Sums over the ranks, and differences of them.
             tolerance = {"rtol": 1e-9, "atol": 1e-12, "err_msg": f"{path}: {name}"}
             np.testing.assert_allclose(shared[name], expected, **tolerance)
+    if serial.status == "unstable":
+        run_to_file(load(settings), alone := path.with_suffix(".alone"))
+        xr.testing.assert_identical(open_last_state(path), open_last_state(alone))
     return serial
 
 

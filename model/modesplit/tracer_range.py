@@ -11,8 +11,8 @@ import numpy as np
 from modesplit.places import Place
 from modesplit.ranks import Team
 
-# How far a tracer may overshoot, in widths of its range. Centred advection of a sharp front
-# overshoots by a large share of the jump, and is still a scheme that people mean to use.
+# How far a tracer may overshoot, in widths of its range. Sound schemes without a limiter
+# overshoot at a sharp front by a good share of the jump.
 _OVERSHOOT = 1.0
 # A range counts as at least this wide, relative to the size of its values.
 _NARROWEST = 1e-3

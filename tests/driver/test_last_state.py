@@ -96,7 +96,13 @@ def test_a_cell_is_named_at_its_true_height(basin):
     "settings",
     [
         {"case": "lorenz63", "time": {"dt": 0.5, "end": 50, "stepper": "rk4"}},
-        {"case": "transport", "grid": {"nx": 8, "ny": 8}, "time": {"dt": 1, "end": 200}},
+        {
+            "case": "transport",
+            "grid": {"nx": 8, "ny": 8},
+            "domain": {"lx": 8, "ly": 8},
+            "physics": {"velocity_x": 3},
+            "time": {"dt": 1, "end": 200},
+        },
         pytest.param(
             {
                 "case": "qg_waves",

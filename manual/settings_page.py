@@ -28,6 +28,7 @@ _PAGES = {
     "perturbation": "ensembles.md#replicas",
     "reference": "ensembles.md#members",
     "analysis": "analysis.md",
+    "statistics": "statistics.md",
     "assimilation": "assimilation.md",
 }
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}

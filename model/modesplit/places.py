@@ -29,7 +29,8 @@ class Place(NamedTuple):
         )
         index = ", ".join(f"{letter} = {number}" for letter, number in self.index.items())
         depth = f" in water {self.water_depth:.4g} m deep" if self.water_depth else ""
-        return f"{position}{depth} ({index})"
+        # A whole level is named by its height alone.
+        return f"{position}{depth} ({index})" if "i" in self.index else position
 
 
 def place_of_largest(

@@ -105,7 +105,7 @@ def test_a_cell_is_named_at_its_true_height(basin):
         },
         pytest.param(
             {
-                "case": "qg_waves",
+                "case": "wave_dipole",
                 "grid": {"nx": 12, "ny": 12, "nz": 3},
                 "time": {"dt": "20 days", "end": "4000 days", "stepper": "rk4"},
             },
@@ -123,6 +123,28 @@ def test_every_equation_set_keeps_a_state_and_no_measure_of_the_end(blow_up, set
     of_the_end = [name for name in member.measures.split() if re.search("drift|ratio|noise", name)]
     assert len(of_the_end) > 1
     assert all(np.isnan(member[name]) for name in of_the_end)
+
+
+@pytest.mark.slow
+def test_a_tracer_that_overflows_by_itself_is_caught_in_time(blow_up, tmp_path):
+    """Dye moves 50 cells a step in a uniform flow, which itself never changes."""
+    dye, space = np.zeros((1, 1, 8)), ("z", "y", "x")
+    dye[..., 3] = 1
+    xr.Dataset({"dye": (space, dye), "u": (space, 1 + 0 * dye)}).to_netcdf(tmp_path / "dye.nc")
+    member, last = blow_up(
+        {
+            "grid": {"nx": 8, "ny": 1, "nz": 1},
+            "domain": {"lx": 8, "ly": 1, "depth": 0.01},
+            "physics": {"f0": 0, "passive_tracers": ["dye"]},
+            "free_surface": {"method": "rigid_lid"},
+            "initial": {"file": str(tmp_path / "dye.nc")},
+            "time": {"dt": 50, "end": 20000, "stepper": "rk3"},
+            "output": {"interval": 20000},
+        }
+    )
+    assert last.growth_field == "dye"
+    assert last.time.item() == 50 * (member.steps - 1)
+    assert np.isfinite(last.dye).all()
 
 
 def test_a_healthy_run_keeps_no_such_state(basin, tmp_path):

@@ -5,11 +5,11 @@ import json
 import numpy as np
 import pytest
 import xarray as xr
+from tests.ensemble.made_up import made_up
 
 from modesplit.errors import InputError
 from modesplit_ensemble import recommend
 from modesplit_ensemble.results.ladder import TOLERANCE, ladder, offered_measures
-from tests.ensemble.made_up import made_up
 
 
 def table(**columns):

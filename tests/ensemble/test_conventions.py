@@ -16,6 +16,7 @@ EXPERIMENTS = {
         "grid": {"nx": 8, "ny": 8, "nz": 2},
         "time": {"end": 1200},
         "output": {"variables": ["u", "temperature"]},
+        "statistics": {"start": 600},
     },
     "plane": {
         "case": "geostrophic_adjustment",
@@ -47,6 +48,7 @@ EXPERIMENTS = {
     },
     "oscillator": {
         "output": {"mean_interval": 0.5},
+        "statistics": {},
         "sweep": {"time.stepper": ["rk4", "ab3"], "time.dt": [0.1, 0.025, 0.05]},
     },
 }

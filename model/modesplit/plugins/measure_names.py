@@ -8,10 +8,9 @@ from modesplit.errors import open_suggestion, shown
 from modesplit.io.variables import VARIABLES, describe_tracers
 from modesplit.plugins.registry import MEASURES
 from modesplit.settings import Settings
-from modesplit.statistics import names as gathered
+from modesplit.statistics.names import variable_names
 
 _BOOKKEEPING = ("bounds", "time_mean_bounds", "steps", "stepping_seconds")
-_STATISTICS = (gathered.EDDY_ENERGY, gathered.SPURIOUS_DIFFUSIVITY, gathered.EFFECTIVE_DIFFUSIVITY)
 _SUFFIXES = ("_mean", "_time_mean", fitted.SENSITIVITY_SUFFIX, fitted.INCREMENT_SUFFIX)
 
 
@@ -36,12 +35,9 @@ def clash(name: str, owner: str) -> str:
 def names_in_a_run(settings: Settings) -> set[str]:
     """Every name that the member file of this run, or of a run like it, may hold."""
     fields = CASES[settings.case].fields_under(settings)
-    statistics = {*_STATISTICS, *(name for own in fields for name in gathered.moment_names(own))}
     return {
         *VARIABLES,
-        *statistics,
-        *map(gathered.samples_name, statistics),
-        *(gathered.SAMPLE_AXIS, gathered.SPECTRUM, gathered.SPECTRUM_AXIS),
+        *variable_names(fields),
         *_BOOKKEEPING,
         *describe_tracers(settings.physics.passive_tracers),
         *fitted.MEASURES,

@@ -7,10 +7,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from modesplit.errors import InputError
 from modesplit.io.history import Result
 from modesplit.io.variables import VARIABLES, Variable
 from modesplit.problem import Fields, Problem
-from modesplit.statistics.names import SAMPLE_AXIS, SAMPLES_ATTRIBUTE, moment_names, samples_name
+from modesplit.statistics.names import (
+    SAMPLE_AXIS,
+    SAMPLES_ATTRIBUTE,
+    moment_names,
+    samples_name,
+    variable_names,
+)
 from modesplit.statistics.tally import Readings, Tally
 
 
@@ -64,7 +71,12 @@ def sampled(name: str, samples: np.ndarray, described: Variable) -> dict[str, Re
 def averaged_fields(problem: Problem) -> list[str]:
     """The stepped fields, the velocity, and any other field that `output.variables` names."""
     wanted = {*problem.compared, "u", "v", *(problem.settings.output.variables or ())}
-    return [name for name, axes in problem.dimensions.items() if name in wanted and len(axes) != 1]
+    fields = [
+        name for name, axes in problem.dimensions.items() if name in wanted and len(axes) != 1
+    ]
+    if taken := variable_names(fields) & problem.dimensions.keys():
+        raise InputError(f"physics.passive_tracers: {min(taken)} is the name of a statistic")
+    return fields
 
 
 class FieldMoments(Gauge):

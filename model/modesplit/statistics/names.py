@@ -1,5 +1,7 @@
 """The names under which statistics are stored, in member files and in the comparison."""
 
+from collections.abc import Iterable
+
 # A member file's attribute that lists its statistics and their coordinates.
 STATISTICS_ATTRIBUTE = "statistics_variables"
 
@@ -24,3 +26,10 @@ def samples_name(statistic: str) -> str:
 def moment_names(field: str) -> tuple[str, str]:
     """The names of a field's mean and variance over the window."""
     return f"mean_{field}", f"variance_{field}"
+
+
+def variable_names(fields: Iterable[str]) -> set[str]:
+    """Every name that the statistics of a run with these fields may take."""
+    moments = (name for field in fields for name in moment_names(field))
+    statistics = {EDDY_ENERGY, SPURIOUS_DIFFUSIVITY, EFFECTIVE_DIFFUSIVITY, *moments}
+    return {*statistics, *map(samples_name, statistics), SPECTRUM, *STATISTICS_AXES}

@@ -10,6 +10,7 @@ from modesplit.analysis.tables import tabulate
 from modesplit.io.conventions import provenance
 from modesplit.io.history import BOUNDS_DIMENSION, FORMAT_VERSION, SERIES_AXIS, TIME_AXES
 from modesplit.io.variables import VARIABLES, WAVENUMBER_AXIS
+from modesplit.statistics.names import STATISTICS_AXES
 from modesplit_ensemble.ensemble import Ensemble
 from modesplit_ensemble.results import alignment
 from modesplit_ensemble.results.assimilation import with_assimilation
@@ -139,7 +140,8 @@ def _space(digests: Mapping[Index, Digest], sizes: Mapping[str, int]) -> dict[st
     coordinates = {}
     for name, found in _by_name({i: digest.coordinates for i, digest in digests.items()}):
         kept = min(own.data.size for own in found.values()) if name == WAVENUMBER_AXIS else None
-        centres = alignment.coarsest({index: own.data[:kept] for index, own in found.items()})
+        centres = {index: own.data[:kept] for index, own in found.items()}
+        centres = centres if name in STATISTICS_AXES else alignment.coarsest(centres)
         coordinates[name] = alignment.shared_coordinate(name, centres, sizes, _attributes(found))
     return coordinates
 

@@ -11,14 +11,14 @@ _DEGREES = {"x": "degrees east", "y": "degrees north"}
 
 
 class Place(NamedTuple):
-    """`position` has x, y and z, and `index` has i, j and k, as far as the field has those axes.
+    """`position` has x, y and z, and `indices` has i, j and k, as far as the field has those axes.
 
     `water_depth` is that of the whole column at rest, where the bottom is uneven.
     """
 
     field: str
     position: Mapping[str, float] = {}
-    index: Mapping[str, int] = {}
+    indices: Mapping[str, int] = {}
     spherical: bool = False
     water_depth: float | None = None
 
@@ -27,10 +27,10 @@ class Place(NamedTuple):
         position = ", ".join(
             f"{axis} = {value:g} {units.get(axis, 'm')}" for axis, value in self.position.items()
         )
-        index = ", ".join(f"{letter} = {number}" for letter, number in self.index.items())
+        index = ", ".join(f"{letter} = {number}" for letter, number in self.indices.items())
         depth = f" in water {self.water_depth:.4g} m deep" if self.water_depth else ""
         # A whole level is named by its height alone.
-        return f"{position}{depth} ({index})" if "i" in self.index else position
+        return f"{position}{depth} ({index})" if "i" in self.indices else position
 
 
 def place_of_largest(

@@ -52,7 +52,7 @@ class Health(NamedTuple):
     @property
     def problem(self) -> str:
         """The cause with its place."""
-        return f"{self.cause} at {self.place}" if self.place and self.place.index else self.cause
+        return f"{self.cause} at {self.place}" if self.place and self.place.indices else self.cause
 
 
 class Model(ABC):

@@ -56,7 +56,7 @@ class Trail:
         before = next((level for level in finite if level is not state), None)
         if seen or before is None or not (place := self._locate_growth(before, state, health)):
             return BlowUp(health.problem, health.place, last_finite)
-        growth = f"; the growth of {place.field} is largest at {place}" if place.index else ""
+        growth = f"; the growth of {place.field} is largest at {place}" if place.indices else ""
         return BlowUp(health.cause + growth, place, last_finite)
 
     def _locate_growth(self, before: State, state: State, health: Health) -> Place | None:

@@ -16,7 +16,7 @@ LAST_STATE_GROUP = "last_finite"
 
 def growth_attributes(place: Place) -> dict[str, str | float]:
     """The group's attributes, which say where the growth was largest."""
-    parts: dict[str, str | float] = {"field": place.field, **place.position, **place.index}
+    parts: dict[str, str | float] = {"field": place.field, **place.position, **place.indices}
     return {f"growth_{name}": value for name, value in parts.items()}
 
 

@@ -11,6 +11,7 @@ nav:
       - advice.md
       - chaotic-flows.md
       - analysis.md
+      - blow-ups.md
       - assimilation.md
       - plugins.md
       - cluster.md

@@ -1,8 +1,8 @@
 # Which time step, filter and grid? A warm anomaly and a surface bump adjust under rotation.
 #
-# The fastest internal wave limits the step. Without a filter it blows up from 21 min on the C grid
-# and 40 min on the A grid, and with RA a tenth sooner. With RAW or no filter, it grows slowly from
-# less than half of that: `max_stable_dt` says where.
+# The fastest internal wave limits the step, and the C grid holds waves twice as fast as the A grid.
+# `blow_up_dt` says from which step each scheme blows up. With RAW or no filter, slow growth begins
+# well before that, at `max_stable_dt`.
 # The grid sets a floor under `error`. Leapfrog speeds waves up and the grid slows them down, so
 # `error` dips where the two cancel; `time_error` shows the step's share alone.
 name: adjustment

@@ -139,7 +139,8 @@ def test_the_fixed_settings_are_listed(ocean, visit):
     page = visit(ocean.results)
     keys, values = (page.locator(tag).all_text_contents() for tag in ("dt", "dd"))
     listed = dict(zip(keys, values, strict=True))
-    assert (listed["grid.nx"], listed["time.filter"], listed["time.end"]) == ("8", "ra", "172800")
+    assert (listed["grid.nx"], listed["time.filter"], listed["time.end"]) == ("8", "ra", "2 d")
+    assert listed["physics.gravity"] == "9.81 m s⁻²"
     assert not {"time.dt", "grid.staggering"} & listed.keys()
 
 

@@ -89,6 +89,13 @@ def test_spectra_are_means_over_the_replicas_and_ratios_to_the_baseline():
     np.testing.assert_allclose(sorted(line.get_ydata()[1] for line in ratios.lines), [1, 1.1, 1.2])
 
 
+def test_the_baseline_stands_at_zero_and_under_any_tolerance():
+    axes = plots.cost(chaotic(), tolerance=1e-4).axes[0]
+    ((_, height),) = line_with(axes, markersize=15)
+    assert height < 1e-4
+    assert (axes.get_yticks()[0], axes.get_yticklabels()[0].get_text()) == (height, "0")
+
+
 def test_runs_that_have_parted_are_not_ranked_by_their_errors():
     with pytest.raises(ValueError, match="holds no positive error"):
         plots.convergence(chaotic())

@@ -33,7 +33,7 @@ def changes(layout: Layout) -> canvas.Chart | None:
     names = [name for name in judged_statistics(layout.data) if layout.has(f"{name}_change")]
     rows = [
         row
-        for row in _nearest(layout)
+        for row in layout.nearest
         if not _is_baseline(layout, row)
         and any(np.isfinite(layout.mean(f"{name}_change", row)) for name in names)
     ]
@@ -50,7 +50,7 @@ def changes(layout: Layout) -> canvas.Chart | None:
             canvas.name_rows(axes, layout, rows, rows)
         canvas.add_legend(figure, [(Line2D([], [], **s), text) for text, s in _VERDICTS.items()])
 
-    baselines = [layout.describe(row) for row in _nearest(layout) if _is_baseline(layout, row)]
+    baselines = [layout.describe(row) for row in layout.nearest if _is_baseline(layout, row)]
     reading = (
         "Runs of a chaotic flow part from each other whatever the scheme, so their statistics are "
         "compared instead. Each mark is a statistic's change from the baseline, and its bar is the "
@@ -89,7 +89,7 @@ def spectra(layout: Layout) -> canvas.Chart | None:
     """The kinetic-energy spectra, and beside them their ratios to the baseline's."""
     if not layout.has(SPECTRUM):
         return None
-    rows = [row for row in _nearest(layout) if (layout.mean(SPECTRUM, row) > 0).any()]
+    rows = [row for row in layout.nearest if (layout.mean(SPECTRUM, row) > 0).any()]
     rows.sort(key=lambda row: not _is_baseline(layout, row))
     if not (shown := rows[:_MOST_SPECTRA]):
         return None
@@ -103,7 +103,7 @@ def spectra(layout: Layout) -> canvas.Chart | None:
         colours = ("black", *canvas.COLOURS)
         for point, (waves, density), colour in zip(shown, found, colours, strict=False):
             style: dict[str, Any] = {"color": colour, "linestyle": "-"}
-            label = layout.describe(point) + " (baseline)" * _is_baseline(layout, point)
+            label = layout.label(point) + " (baseline)" * _is_baseline(layout, point)
             if layout.is_warned(point):
                 style["linestyle"], label = ":", f"{label} (warning)"
             entries.append((row[0].plot(waves, density, **style)[0], label))
@@ -127,10 +127,6 @@ def spectra(layout: Layout) -> canvas.Chart | None:
     if len(rows) > len(shown):
         reading += f" Of {len(rows)} members, these are the nearest to the recommended one."
     return canvas.Chart(draw, 4.2, reading)
-
-
-def _nearest(layout: Layout) -> list[Point]:
-    return sorted(layout.points(layout.varied), key=layout.distance)
 
 
 def _is_baseline(layout: Layout, point: Point) -> bool:

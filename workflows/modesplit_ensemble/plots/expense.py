@@ -24,6 +24,7 @@ def cost_parts(layout: Layout) -> canvas.Chart | None:
         return None
     places = [layout.focus | row for row in rows]
     parts = np.nan_to_num([[layout.values(name, place) for place in places] for name in names])
+    longest = parts.sum(axis=0).max()
 
     def draw(figure: FigureBase) -> None:
         axes = canvas.panels(figure, 1, 1)[0, 0]
@@ -34,8 +35,10 @@ def cost_parts(layout: Layout) -> canvas.Chart | None:
             entries.append((Patch(color=colour), PARTS[name]))
         for row, own in enumerate(parts.T):
             shares = " + ".join(f"{part / own.sum():.0%}" for part in own) * (len(names) > 1)
-            axes.text(own.sum(), row, f"  {shares}", va="center", fontsize=canvas.FONT_SIZE - 1)
-        axes.set_xlim(0, 1.2 * parts.sum(axis=0).max())
+            axes.text(
+                own.sum() + longest / 100, row, shares, va="center", fontsize=canvas.FONT_SIZE - 1
+            )
+        axes.set_xlim(0, 1.2 * longest)
         canvas.name_rows(axes, layout, rows, places)
         canvas.set_label(axes.xaxis, COST_LABEL, None)
         canvas.add_legend(figure, entries)

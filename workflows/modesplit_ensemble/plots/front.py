@@ -30,12 +30,12 @@ READING = (
     "and problem. The recommended member is the cheapest on its front at or under the dotted "
     "line. The height is the smallest tolerance that the member meets: for error, the largest of "
     "error, time_error and grid_error, since the two parts can cancel; for a statistic, the far "
-    "end of the confidence interval of its change. A height of 0 is drawn below all the others."
+    "end of the confidence interval of its change. The axis is logarithmic but for its tick at 0."
 )
 _EXCLUDED: dict[str, Any] = {"marker": "x", "color": "#9AA5B1", "markersize": 5.5, "linestyle": ""}
 _FRONT: dict[str, Any] = {"color": canvas.GREY, "linewidth": 1, "zorder": 1}
 _MOST_NAMED = 6
-_ZERO_BELOW_THE_REST = 10
+_ZERO_BELOW_THE_REST = 4
 
 
 class Scatter:
@@ -51,11 +51,13 @@ class Scatter:
         )
         self.fronts = [own for own in fronts if own]
         self.label = _label(layout, measure)
-        positive = (choice.judged_error for choice in self.shown if choice.judged_error > 0)
-        self._floor = min(positive, default=1e-15) / _ZERO_BELOW_THE_REST
+        heights = [choice.judged_error for choice in self.shown]
+        tolerance = layout.advice.tolerance if layout.advice else 1.0
+        self.has_zero = 0 in heights
+        self.floor = min([tolerance, *filter(None, heights)]) / _ZERO_BELOW_THE_REST
 
     def height(self, choice: Choice) -> float:
-        return choice.judged_error or self._floor
+        return choice.judged_error or self.floor
 
     def places(self, choices: list[Choice]) -> tuple[list[float], list[float]]:
         return [choice.cost for choice in choices], [self.height(choice) for choice in choices]
@@ -107,6 +109,11 @@ def cost(layout: Layout) -> canvas.Chart | None:
             )
         canvas.make_logarithmic(axes.xaxis)
         canvas.make_logarithmic(axes.yaxis)
+        if scatter.has_zero:
+            ticks = [
+                own for own in axes.get_yticks() if 2 * scatter.floor < own < axes.get_ylim()[1]
+            ]
+            axes.set_yticks([scatter.floor, *ticks], ["0", *map(canvas.number, ticks)])
         canvas.set_label(axes.xaxis, COST_LABEL, None)
         canvas.set_label(axes.yaxis, canvas.literal(scatter.label, 60), None)
         canvas.add_legend(figure, entries)

@@ -125,11 +125,15 @@ class Layout:
         return wording.describe(self._coordinates, where) if where else ""
 
     def label(self, point: Mapping[str, int]) -> str:
-        """The same, without the names of the settings that have a dimension to themselves."""
-        return ", ".join(
-            self.describe({name: n}).removeprefix(f"{name} = " * (self.settings_on(name) == [name]))
-            for name, n in point.items()
-        )
+        """The same, without the names of settings that are text or have their own dimension."""
+        parts = []
+        for dimension, position in point.items():
+            text, names = self.describe({dimension: position}), self.settings_on(dimension)
+            for name in names:
+                if names == [dimension] or self.data.variables[name].dtype.kind in "OUT":
+                    text = text.replace(f"{name} = ", "", 1)
+            parts.append(text)
+        return ", ".join(parts)
 
     def outcomes(self) -> str:
         statuses = self.values("status").ravel().tolist() if "status" in self.data else []
@@ -165,6 +169,11 @@ class Layout:
         others = {name: n for name, n in point.items() if name != self.pair}
         gaps = [abs(n - self.focus[name]) for name, n in others.items()]
         return [sum(map(bool, gaps)), sum(gaps), *others.values()]
+
+    @cached_property
+    def nearest(self) -> list[Point]:
+        """Each combination of the varied settings, from the nearest to the focus."""
+        return sorted(self.points(self.varied), key=self.distance)
 
     @cached_property
     def focus(self) -> Point:

@@ -54,11 +54,10 @@ def _lines(layout: Layout, name: str, along: str) -> canvas.Chart:
 
 
 def _maps(layout: Layout, name: str, own: list[str], kept: list[str]) -> canvas.Chart:
-    across = layout.pair
-    held = {each: layout.focus[each] for each in layout.varied if each != across}
     cut = tuple(slice(None) if axis in kept else 0 for axis in own)
-    points = canvas.thinned(layout.points([across]), _MOST_PANELS)
-    maps = np.ma.masked_invalid([layout.mean(name, held | point)[cut] for point in points])
+    measured = [point for point in layout.nearest if np.isfinite(layout.mean(name, point)).any()]
+    points = (measured or layout.nearest)[:_MOST_PANELS]
+    maps = np.ma.masked_invalid([layout.mean(name, point)[cut] for point in points])
     low, high = (maps.min(), maps.max()) if maps.count() else (0, 1)
     colours = planes.colour_map(planes.SIGNED if low < 0 < high else "matter")
     if low < 0 < high:
@@ -66,10 +65,10 @@ def _maps(layout: Layout, name: str, own: list[str], kept: list[str]) -> canvas.
 
     def draw_map(axes: Axes, point: Point, values: np.ndarray) -> None:
         y, x = (
-            _mark_axis(axis, layout, along, held | point)
+            _mark_axis(axis, layout, along, point)
             for axis, along in zip((axes.yaxis, axes.xaxis), kept, strict=True)
         )
-        canvas.set_title(axes, planes.panel_title(layout, point))
+        canvas.set_title(axes, layout.label(point) + " (warning)" * layout.is_warned(point))
         rows, columns = np.isfinite(y), np.isfinite(x)
         if rows.any() and columns.any():
             known = x[columns], y[rows], values[rows][:, columns]
@@ -82,7 +81,9 @@ def _maps(layout: Layout, name: str, own: list[str], kept: list[str]) -> canvas.
         planes.add_colour_bar(figure, row, canvas.literal(name), layout.units(name) or None)
 
     reading = "Each panel is a member, or the mean of its replicas. The panels share one scale."
-    return canvas.Chart(draw, 3.9, reading, layout.describe(held))
+    if len(measured) > len(points):
+        reading += f" Of {len(measured)} members, these are the nearest to the recommended one."
+    return canvas.Chart(draw, 3.9, reading)
 
 
 def _mark_axis(axis: Axis, layout: Layout, dimension: str, place: Point) -> np.ndarray:
@@ -91,7 +92,7 @@ def _mark_axis(axis: Axis, layout: Layout, dimension: str, place: Point) -> np.n
     positions, units = np.arange(layout.data.sizes[dimension], dtype=float), ""
     if name in layout.data.coords and layout.is_numeric(name):
         positions, units = layout.mean(name, place), layout.units(name)
-        if units == "s":
+        if units == "s" or units.startswith("seconds "):
             units, size = unit_of_run(np.nanmax(layout.values(name)))
             positions = positions / size
         elif units == "m" and name[0] in "xy" and np.isfinite(positions).any():

@@ -63,12 +63,11 @@ def _measure(layout: Layout, name: str, sentences: dict[str, int]) -> dict[str, 
     """Each distinct sentence is added to `sentences`, and a rung holds only its number."""
     scatter = Scatter(layout, name)
     numbers = {_place(choice): number for number, choice in enumerate(scatter.choices)}
-    heights = {_place(choice): scatter.height(choice) for choice in scatter.shown}
     return {
         "name": name,
         "label": scatter.label,
         "errors": [_finite(c.judged_error) if c.is_measured else None for c in scatter.choices],
-        "heights": [heights.get(place) for place in numbers],
+        "shown": [numbers[_place(choice)] for choice in scatter.shown],
         "fronts": [[numbers[_place(choice)] for choice in front] for front in scatter.fronts],
         "rungs": [
             {

@@ -1,20 +1,24 @@
 """The page, put together from the advice, the figures, the fields and the table."""
 
 import json
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import jinja2
 import xarray as xr
 
+from modesplit.errors import InputError
+from modesplit.settings.model import Settings, units_of
 from modesplit_ensemble.folder import ResultsFolder
-from modesplit_ensemble.plots.layout import Layout, value_text
+from modesplit_ensemble.plots.layout import Layout, readable_units, value_text
 from modesplit_ensemble.report.control import describe_control
 from modesplit_ensemble.report.frames import collect_frames
 from modesplit_ensemble.report.sections import draw_sections
 from modesplit_ensemble.report.table import tabulate
 from modesplit_ensemble.results.fixed_settings import read_fixed_settings
 from modesplit_ensemble.results.units import step_unit
+from modesplit_ensemble.results.wording import duration
 from modesplit_ensemble.sweep import STEP_KEY
 
 # The member whose fields cross this size is still taken whole.
@@ -58,12 +62,20 @@ def write_report(comparison: xr.Dataset, folder: ResultsFolder, path: Path) -> N
 
 
 def _fixed_settings(layout: Layout) -> dict[str, str]:
-    fixed = read_fixed_settings(layout.data)
-    texts = {key: _text(value) for key, value in fixed.items()}
-    if isinstance(step := fixed.get(STEP_KEY), int | float):
-        unit, size = step_unit(layout.data)
-        texts[STEP_KEY] = f"{step / size:g} {unit}"
-    return {key: text for key, text in texts.items() if text}
+    defaults, texts = Settings.model_construct(), {}
+    for key, value in read_fixed_settings(layout.data).items():
+        units = None
+        if isinstance(value, int | float) and not isinstance(value, bool):
+            with suppress(InputError):  # A case's parameter is known only to the case.
+                units = units_of(defaults, key)
+        if key == STEP_KEY and units:
+            units, size = step_unit(layout.data)
+            value /= size
+        if units == "s" and key != STEP_KEY:
+            texts[key] = duration(value)
+        elif text := _text(value):
+            texts[key] = f"{text} {readable_units(units)}" if units and units != "1" else text
+    return texts
 
 
 def _text(value: Any) -> str:

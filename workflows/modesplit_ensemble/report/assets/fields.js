@@ -114,7 +114,11 @@ async function show() {
   [...panes.children].forEach((pane, side) => {
     const canvas = pane.querySelector("canvas"), frame = frames[side];
     const when = frame?.time === undefined ? [] : [`${frame.isLastState ? "last finite state, " : ""}${duration(frame.time)}`];
-    const footnote = [...places[side].map((position, n) => data.dimensions[n].labels[position]), ...when].join(", ");
+    const settings = data.dimensions.map(({ name, labels }, n) => {
+      const label = labels[places[side][n]];
+      return Number.isNaN(Number(label)) ? label : `${name} ${label}`;
+    });
+    const footnote = [...settings, ...when].join(", ");
     drawFrame(canvas, frame, frame?.isLastState ? sharedScale([frame]) : scale, data.colours, footnote);
     pane.dataset.name = `${chosen.name} ${footnote}`.replace(/[^\w.]+/g, "-");
     pane.querySelector(".save").disabled = !frame;

@@ -1,6 +1,6 @@
 // Error against cost. The page draws it, so that it follows the controls and fits any screen.
 // plots/front.py decides what it shows.
-const FONT = 13, LETTER = 0.56 * FONT, LEGEND_LINE = 24;
+const FONT = 13, LETTER = 0.56 * FONT, LEGEND_LINE = 24, MOST_NAMED = 12;
 // Matplotlib's markers, as regular polygons: the corners, and the direction of one in degrees.
 const POLYGONS = {
   o: [24, 0], s: [4, 45], "^": [3, -90], D: [4, 0], v: [3, 90], "<": [3, 180], ">": [3, 0], p: [5, -90],
@@ -61,7 +61,7 @@ function logarithmic(values, from, to, most) {
 }
 
 function tickText(value) {
-  if (value >= 1e-3 && value < 1e5) return String(value);
+  if (!value || (value >= 1e-3 && value < 1e5)) return String(value);
   const [factor, power] = value.toExponential().split("e").map(Number);
   const raised = [...String(power)].map((letter) => "⁰¹²³⁴⁵⁶⁷⁸⁹"[letter] ?? "⁻").join("");
   return `${factor === 1 ? "" : `${factor}×`}10${raised}`;
@@ -96,11 +96,14 @@ function drawNames(svg, names, box) {
 function drawScatter(holder, { choices, keys, costLabel }, measure, tolerance, recommended) {
   const width = Math.max(holder.clientWidth, 280);
   const box = { left: 72, right: width - 8, top: 8, bottom: Math.min(0.9 * width, 380) };
-  const shown = [...choices.keys()].filter((n) => measure.heights[n] !== null);
+  const { shown, errors } = measure;
   if (!shown.length) return holder.replaceChildren(`No member has both a cost and ${measure.name}.`);
   const across = logarithmic(shown.map((n) => choices[n].cost), box.left, box.right, width / 90);
-  const up = logarithmic([tolerance, ...shown.map((n) => measure.heights[n])], box.bottom, box.top, 8);
-  const at = (n) => [across.place(choices[n].cost), up.place(measure.heights[n])];
+  // An error of 0, such as the baseline's own, has a tick of its own below all the others.
+  const floor = shown.reduce((least, n) => Math.min(least, errors[n] || Infinity), tolerance) / 4;
+  const up = logarithmic([tolerance, ...shown.map((n) => errors[n] || floor)], box.bottom, box.top, 8);
+  if (shown.some((n) => !errors[n])) up.ticks = [0, ...up.ticks.filter((value) => value > 2 * floor)];
+  const at = (n) => [across.place(choices[n].cost), up.place(errors[n] || floor)];
   const svg = shape("svg", { role: "img", "aria-label": `${measure.name} against cost`, "font-size": FONT, "font-family": "sans-serif" });
   const rule = (d, stroke) => shape("path", { d, stroke, fill: "none" });
 
@@ -110,7 +113,7 @@ function drawScatter(holder, { choices, keys, costLabel }, measure, tolerance, r
     svg.append(rule(`M${x} ${box.top}V${box.bottom}`, "#e4e7eb"), caption(tickText(value), x, box.bottom + 14, anchor));
   }
   for (const value of up.ticks) {
-    const y = up.place(value);
+    const y = up.place(value || floor);
     svg.append(rule(`M${box.left} ${y}H${box.right}`, "#e4e7eb"), caption(tickText(value), box.left - 6, y, "end"));
   }
   const upright = { transform: "rotate(-90)" };
@@ -131,7 +134,7 @@ function drawScatter(holder, { choices, keys, costLabel }, measure, tolerance, r
   for (const n of shown.toSorted((a, b) => !choices[a].objection - !choices[b].objection)) {
     const lines = [
       choices[n].label,
-      `${measure.label}: ${general(measure.errors[n], 3)}`,
+      `${measure.label}: ${general(errors[n], 3)}`,
       choices[n].objection && `Excluded: ${choices[n].objection}`,
     ];
     const symbols = kindsOf(n).map((kind) => SYMBOLS[kind](choices[n].style));
@@ -140,11 +143,11 @@ function drawScatter(holder, { choices, keys, costLabel }, measure, tolerance, r
   }
   const ringed = recommended.filter((n) => shown.includes(n));
   const named = (weight, word) => (n) => ({ text: choices[n][word], x: at(n)[0], y: at(n)[1], weight });
-  const others = measure.fronts.flat().filter((n) => !ringed.includes(n));
+  const others = (shown.length <= MOST_NAMED ? shown : measure.fronts.flat()).filter((n) => !ringed.includes(n));
   drawNames(svg, [...ringed.map(named("bold", "name")), ...others.map(named("normal", "position"))], box);
 
   const kinds = new Set(shown.flatMap(kindsOf));
-  if (measure.fronts.length) kinds.add("front");
+  if (measure.fronts.some((front) => front.length > 1)) kinds.add("front");
   const meanings = { excluded: "excluded", warning: "has a warning", front: "front", recommended: "recommended" };
   const entries = [
     ...keys.map(({ style, label }) => [SYMBOLS.member(style), label]),

@@ -19,12 +19,12 @@ MEASURES = """
 import modesplit
 
 @modesplit.measure
-def height(history):
-    return history.z.mean()
+def altitude(history):
+    return history.lorenz_z.mean()
 
 @modesplit.measure
 def course(history):
-    return history.x
+    return history.lorenz_x
 
 @modesplit.measure
 def broken(history):
@@ -140,7 +140,7 @@ def test_a_chaotic_flow_is_judged_by_its_statistics_and_the_users_measures(works
     (workspace.path / "own.py").write_text(MEASURES)
     workspace.write_oscillation(
         case="lorenz63",
-        measures=["height", "course", "broken"],
+        measures=["altitude", "course", "broken"],
         time={"stepper": "rk3", "end": 60},
         output={"interval": 1},
         perturbation={"amplitude": 0.01},
@@ -152,15 +152,15 @@ def test_a_chaotic_flow_is_judged_by_its_statistics_and_the_users_measures(works
     comparison = workspace.comparison()
     page = visit(workspace.results)
     headings = set(page.locator("h2").all_text_contents())
-    assert {"Against the baseline", "Statistics", "height", "course", "broken"} < headings
+    assert {"Against the baseline", "Statistics", "altitude", "course", "broken"} < headings
     assert "Convergence" not in headings
     expect(page.locator("#measure-broken .warning")).to_contain_text("<b>no shelf</b>")
     offered = page.locator("#answer option").all_text_contents()
-    assert "height" in offered
+    assert "altitude" in offered
     assert "error" not in offered
-    assert "the baseline" in column(page, "height_verdict")
+    assert "the baseline" in column(page, "altitude_verdict")
     for tolerance in (0.003, 0.03, 0.3):
-        ask(page, tolerance, "height")
-        expected = recommend(comparison, tolerance, "height").answer
+        ask(page, tolerance, "altitude")
+        expected = recommend(comparison, tolerance, "altitude").answer
         assert page.locator(".lead span").all_text_contents() == expected
     browsing.assert_all_in_view(page, "screen", 390)

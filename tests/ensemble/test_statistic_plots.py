@@ -25,6 +25,7 @@ def line_with(axes, **properties):
 def chaotic():
     """Each longer step has 10% more energy in all, and a spectrum that is that much higher."""
     comparison = made_up({"time.dt": STEPS, "replica": [0, 1]})
+    comparison = comparison.drop_vars("computational_amplification")
     factor = xr.DataArray([1.0, 1.1, 1.2], dims="dt")
     waves = xr.DataArray([1e-4, 2e-4, 4e-4], dims="spectrum_wavenumber")
     energy = factor * xr.DataArray([0.9, 1.1], dims="replica")

@@ -68,11 +68,9 @@ def _fixed_settings(layout: Layout) -> dict[str, str]:
         if isinstance(value, int | float) and not isinstance(value, bool):
             with suppress(InputError):  # A case's parameter is known only to the case.
                 units = units_of(defaults, key)
-        if key == STEP_KEY and units:
-            units, size = step_unit(layout.data)
-            value /= size
-        if units == "s" and key != STEP_KEY:
-            texts[key] = duration(value)
+        if units == "s":
+            unit, size = step_unit(layout.data)
+            texts[key] = f"{value / size:g} {unit}" if key == STEP_KEY else duration(value)
         elif text := _text(value):
             texts[key] = f"{text} {readable_units(units)}" if units and units != "1" else text
     return texts

@@ -113,8 +113,8 @@ def test_a_real_change_of_the_lorenz_climate_is_found(workspace, sweep):
     }
     planned(workspace, {"parameters.rho": [28, 40]} | sweep, **sections)
     own = workspace.collect().sel(rho=40)
-    assert own.mean_z_verdict == "differs"
-    assert own.mean_z_change == pytest.approx(12 / 23.6, abs=0.05)
+    assert own.mean_lorenz_z_verdict == "differs"
+    assert own.mean_lorenz_z_change == pytest.approx(12 / 23.6, abs=0.05)
 
 
 @pytest.fixture(scope="module")
@@ -123,7 +123,7 @@ def lorenz_samples():
     settings = {"case": "lorenz63", "time": {"dt": 0.025, "end": 75}, "statistics": {"start": 25}}
     starts = ({"perturbation": {"amplitude": 3, "seed": seed}} for seed in range(60))
     runs = [modesplit.run(settings | start) for start in starts]
-    names = [f"{moment}_{axis}" for moment in ("mean", "variance") for axis in "xyz"]
+    names = [f"{moment}_lorenz_{axis}" for moment in ("mean", "variance") for axis in "xyz"]
     return {name: np.array([run[f"{name}_samples"] for run in runs]) for name in names}
 
 

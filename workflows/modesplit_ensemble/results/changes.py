@@ -44,7 +44,7 @@ class _Replicas:
         return bool((self["status"] == "ok").all() and np.isfinite(self[name]).all())
 
     def samples(self, name: str) -> np.ndarray | None:
-        source = self._comparison.variables[name].attrs.get(SAMPLES_ATTRIBUTE)
+        source = self._comparison.variables[name].attrs.get(SAMPLES_ATTRIBUTE, "")
         if source not in self._comparison.variables:
             return None
         table = self[source]

@@ -22,7 +22,7 @@ class Standing(NamedTuple):
 
 def standings(comparison: xr.Dataset, ensemble: Ensemble) -> dict[Scheme, Standing]:
     """Each scheme's baseline. A named one that did not finish is not replaced by another."""
-    found = {}
+    found: dict[Scheme, Standing] = {}
     for group in judged_together(ensemble.sweep):
         found |= dict.fromkeys(group, _standing(comparison, ensemble, group))
     return found

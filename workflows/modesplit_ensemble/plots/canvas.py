@@ -5,7 +5,7 @@ import math
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib import colormaps
@@ -206,7 +206,7 @@ def mark_warnings(axes: Axes, x: ArrayLike, y: ArrayLike) -> None:
 
 def add_legend(figure: FigureBase, entries: Entries) -> None:
     """Below the panels, in as many columns as fit."""
-    lines = (line for axes in figure.get_axes() for line in axes.lines)
+    lines = (line for axes in cast(Figure, figure).axes for line in axes.lines)
     if any(line.get_label() == WARNED["label"] for line in lines):
         entries = [*entries, (Line2D([], [], **WARNED), WARNED["label"])]
     if not entries:

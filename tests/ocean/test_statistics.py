@@ -100,3 +100,16 @@ def test_one_mode_fills_one_shell(write, staggering, walls):
 def test_a_tracer_cannot_take_the_name_of_a_statistic():
     with pytest.raises(InputError, match="passive_tracers: mean_u is the name of a statistic"):
         modesplit.run({"physics": {"passive_tracers": ["mean_u"]}, "statistics": {}})
+
+
+@pytest.mark.parametrize("boundary", ["periodic", "wall"])
+def test_a_slice_has_the_spectrum_of_its_one_direction(write, staggering, boundary):
+    settings = {
+        "grid": {"nx": 8, "ny": 1, "nz": 1, "staggering": staggering},
+        "domain": {"lx": 1e5, "ly": 2e4, "y_boundary": boundary},
+        "initial": {"file": write(u=np.full((1, 1, 8), 0.1))},
+        "time": {"dt": 1, "end": 1},
+        "statistics": {},
+    }
+    spectrum = modesplit.run(settings, threads=1).kinetic_energy_spectrum
+    np.testing.assert_allclose(spectrum * 2 * np.pi / 1e5, [0.1**2 / 2, 0, 0, 0, 0], atol=1e-12)

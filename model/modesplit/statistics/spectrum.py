@@ -49,9 +49,7 @@ class Spectrum(Gauge):
             ]
             y, x = (b.waves * longest / size for b, size in zip(bases, flow.extent, strict=True))
             self._shells[name] = _nearest(np.hypot(y[:, None], x)).ravel()
-        # The corner of the grid's wavenumbers, so that both staggerings have the same shells.
-        highest = (n / 2 * longest / size for n, size in zip(block.cells, flow.extent, strict=True))
-        self._count = int(_nearest(np.hypot(*highest))) + 1
+        self._count = 1 + max(int(shells.max(initial=0)) for shells in self._shells.values())
 
     def read(self, moment: Moment) -> Readings:
         block, energy = self._flow.block, np.zeros(self._count)
@@ -74,7 +72,7 @@ class Spectrum(Gauge):
 
 def _basis(cells: int, periodic: bool, towards_walls: bool, points: int) -> _Basis:
     numbers = np.arange(cells)
-    if periodic:
+    if periodic or points == 1:
         return _Basis(fft.fft, np.minimum(numbers, cells - numbers))
     if not towards_walls:
         return _Basis(fft.dct, numbers / 2)

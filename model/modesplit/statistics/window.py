@@ -64,7 +64,7 @@ class Window:
         if self._simulation.reason or not self._tally.span:
             self._tally.spoil()
         middles = self._start + (np.arange(SAMPLE_COUNT) + 0.5) * (end - self._start) / SAMPLE_COUNT
-        results = {}
+        results: dict[str, Result] = {}
         for gauge in self._gauges:
             results |= gauge.results(self._tally)
         if any(SAMPLE_AXIS in result.dimensions for result in results.values()):

@@ -76,7 +76,7 @@ class Diffusivity(Gauge):
 
     def results(self, tally: Tally) -> dict[str, Result]:
         unit = tally.means[_UNIT] if tally.means[_UNIT] > self._least_rise else math.nan
-        results = {}
+        results: dict[str, Result] = {}
         for name, known in ((SPURIOUS_DIFFUSIVITY, _EXPLAINED), (EFFECTIVE_DIFFUSIVITY, _FORCED)):
             rise = tally.means_in_parts(_ENERGY) - tally.means_in_parts(known)
             results |= sampled(name, rise / unit, Variable("m2 s-1", _DESCRIPTIONS[name]))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from modesplit.analysis.quantities import RESONANCE, REST
-from modesplit_ensemble.results.units import unit_filled_by
+from modesplit_ensemble.results.units import unit_filled_by, unit_for
 from modesplit_ensemble.studies import Findings
 from modesplit_ensemble.sweep import REPLICA, STEP_KEY, Index, Sweep, as_text
 
@@ -82,7 +82,8 @@ def step_text(seconds: float, unit: Unit) -> str:
 
 def sweep_unit(sweep: Sweep) -> Unit:
     """The unit in which this sweep's comparison shows its steps."""
-    return unit_filled_by(min(settings.time.dt for settings in sweep.settings.values()))
+    steps = np.unique([settings.time.dt for settings in sweep.settings.values()])
+    return unit_for(steps) if steps.size > 1 else unit_filled_by(steps[0])
 
 
 def scheme_label(sweep: Sweep, index: Index) -> str:

@@ -2,9 +2,8 @@
 #
 # The flow is chaotic, so the schemes are judged by their statistics; see docs/chaotic-flows.md.
 # The eddy kinetic energy varies by a quarter from one fortnight to the next. Four replicas with a
-# window of 448 days should give its change to about 5%, which can show that it is the same within
-# the default tolerance of 0.1. A tolerance of 0.05 needs about four times as many replicas.
-# The runs take about five minutes on two cores.
+# window of 448 days give its change to about 7%, which can show that it is the same within the
+# default tolerance of 0.1. A tolerance of 0.05 needs about four times as many replicas.
 case: baroclinic_channel
 domain: {lx: 128 km, ly: 128 km}
 grid: {nx: 32, ny: 32, nz: 6}

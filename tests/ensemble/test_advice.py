@@ -219,7 +219,7 @@ def test_runs_that_have_parted_are_ranked_by_no_pointwise_error():
 def test_a_cheaper_scheme_is_not_the_same_until_its_whole_interval_is_within_the_tolerance():
     advice = recommend(chaotic([0, 0.01, 0.0], [0, 0.05, 0.2]))
     assert advice.best == {"dt": 120}
-    assert "too few replicas: about" in advice.answer[-1]
+    assert "too few replicas: about" in advice.answer[2]
     assert recommend(chaotic([0, 0.01, 0.0], [0, 0.05, 0.2]), 0.25).best == {"dt": 240}
 
 

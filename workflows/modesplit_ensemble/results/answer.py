@@ -10,12 +10,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from modesplit_ensemble.notices import counted
-from modesplit_ensemble.results.barriers import barrier_sentence
+from modesplit_ensemble.results.barriers import barriers
 from modesplit_ensemble.results.choices import Choice
 from modesplit_ensemble.results.phrases import Phrases
 from modesplit_ensemble.results.ranking import Contest
 from modesplit_ensemble.results.set_up import run_length, set_up_sentence
-from modesplit_ensemble.results.wording import joined, listing, percent, sentence
+from modesplit_ensemble.results.wording import joined, listing, percent, sentence, signed_percent
 
 MOST_CONTESTS = 4
 ROUND_TOLERANCES = tuple(
@@ -45,7 +45,8 @@ class Answer:
         found = [self._what_to_use(), set_up_sentence(self.phrases)]
         if chosen := [(each, own) for each in self._contests if (own := self.chosen(each))]:
             by_place = {self.phrases.place(contest): choice for contest, choice in chosen}
-            found += [barrier_sentence(self.phrases, by_place), self._scope(chosen)]
+            limits = [*self._rivals(chosen), *barriers(self.phrases, by_place)]
+            found += [sentence("; ".join(limits)), self._scope(chosen)]
         return found
 
     def chosen(self, contest: Contest) -> Choice | None:
@@ -108,10 +109,11 @@ class Answer:
         winners = [own for each in self._contests if (own := each.winner(self.tolerance))]
         if len(winners) < len(contests) or len({*map(phrases.spelled_out, winners)}) > 1:
             return ""
-        merits = (
+        first, *others = (
             joined(self._merit(best, contest), phrases.place(contest))
             for best, contest in zip(winners, contests, strict=True)
         )
+        merits = [first, *(each.removeprefix(f"has {phrases.measure} ") for each in others)]
         return f"{phrases.spelled_out(winners[0])}, which {listing(merits)}"
 
     def _criterion(self) -> str:
@@ -149,7 +151,7 @@ class Answer:
 
     def _scope(self, chosen: list[tuple[Contest, Choice]]) -> str:
         outside = listing(self._outside([choice for _, choice in chosen]), "or")
-        cautions = [*self._surface(chosen), *self._open_questions(chosen)]
+        cautions = [*self._surface(chosen), *self._other_statistics(chosen)]
         return sentence("; ".join([f"the result does not cover {outside}", *cautions]))
 
     def _outside(self, chosen: list[Choice]) -> Iterator[str]:
@@ -184,26 +186,31 @@ class Answer:
                 f"(barotropic_error) is {listing(sizes)}"
             )
 
-    def _open_questions(self, chosen: list[tuple[Contest, Choice]]) -> Iterator[str]:
-        """Cheaper schemes that more replicas could clear, and other statistics that differ."""
+    def _rivals(self, chosen: list[tuple[Contest, Choice]]) -> Iterator[str]:
+        """The verdict on the cheapest scheme that lost, if it is cheaper or the baseline won."""
         phrases, within = self.phrases, rounded_tolerance(self.tolerance)
         for contest, choice in chosen:
-            if not choice.verdict or not within:
+            others = (c for c in contest.ranked if c.is_sound and c is not choice)
+            rival = next((c for c in others if not c["is_baseline"] > 0), None)
+            if not (rival and rival.verdict and within):
                 continue
-            for other in contest.ranked:
-                is_open = other.verdict and other.verdict.kind(within) == "undecided"
-                if other.verdict and is_open and other.is_sound and other.cost < choice.cost:
-                    yield (
-                        f"{phrases.spelled_out(other)} {phrases.price(other, choice)}, but to "
-                        f"judge it within {percent(within)} there are {other.verdict.words(within)}"
-                    )
-                    break
+            if rival.cost < choice.cost or choice["is_baseline"] > 0:
+                yield joined(
+                    phrases.place(contest),
+                    f"{phrases.spelled_out(rival)} {phrases.price(rival, choice)} and shows "
+                    f"{phrases.figure(rival)}, so its verdict at {percent(within)} is "
+                    f'"{rival.verdict.words(within)}"',
+                )
+
+    def _other_statistics(self, chosen: list[tuple[Contest, Choice]]) -> Iterator[str]:
+        """Those that differ from the baseline's, although the measure does not."""
+        within = rounded_tolerance(self.tolerance)
+        for contest, choice in chosen:
             differing = [
-                name
+                f"{name} ({signed_percent(verdict.change)})"
                 for name, verdict in choice.verdicts.items()
-                if name != phrases.measure and verdict.kind(within) == "differs"
+                if choice.verdict and name != choice.measure and verdict.kind(within) == "differs"
             ]
             if differing:
-                verb = "differs" if len(differing) == 1 else "differ"
-                place = phrases.place(contest)
-                yield joined(f"its {listing(differing)} {verb} from the baseline's", place)
+                words = f"this choice differs from the baseline in {listing(differing)}"
+                yield joined(self.phrases.place(contest), words)

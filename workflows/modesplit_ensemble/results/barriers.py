@@ -1,4 +1,4 @@
-"""What limits the step, in one sentence: what the next longer step did, and what is predicted."""
+"""What limits the step: what the next longer step did, and what is predicted."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -6,14 +6,14 @@ from collections.abc import Iterator, Mapping
 from modesplit_ensemble.limits import state_of
 from modesplit_ensemble.results.choices import Choice
 from modesplit_ensemble.results.phrases import Phrases
-from modesplit_ensemble.results.wording import joined, listing, sentence
+from modesplit_ensemble.results.wording import joined, listing
 
 # Slow growth that begins this close to the blow-up is not worth a figure of its own.
 _SAME_STEP = 0.98
 
 
-def barrier_sentence(phrases: Phrases, chosen: Mapping[str, Choice]) -> str:
-    """`chosen` holds a choice for each place, such as "on the C grid"."""
+def barriers(phrases: Phrases, chosen: Mapping[str, Choice]) -> list[str]:
+    """Clauses of one sentence. `chosen` holds a choice for each place, such as "on the C grid"."""
     causes, untried = [], []
     for place, choice in chosen.items():
         if longer := phrases.ranking.next_longer(choice):
@@ -25,7 +25,7 @@ def barrier_sentence(phrases: Phrases, chosen: Mapping[str, Choice]) -> str:
     if untried:
         where = listing(untried) if causes else ""
         clauses.append(joined("no longer step was tried with this scheme", where))
-    return sentence("; ".join([*clauses, *_predicted(phrases, chosen)]))
+    return [*clauses, *_predicted(phrases, chosen)]
 
 
 def _barrier(phrases: Phrases, choice: Choice, longer: Choice) -> tuple[str, str]:
@@ -38,7 +38,9 @@ def _barrier(phrases: Phrases, choice: Choice, longer: Choice) -> tuple[str, str
         return "what could be measured", f"{step} {phrases.shortfall(longer)}"
     if longer.cost >= choice.cost:
         return "cost", f"{step} {phrases.price(longer, choice)}"
-    return "the tolerance" if longer.verdict else "accuracy", f"{step} {phrases.shortfall(longer)}"
+    if longer.verdict:
+        return "the tolerance", f"{step} is not shown to be the same"
+    return "accuracy", f"{step} {phrases.shortfall(longer)}"
 
 
 def _predicted(phrases: Phrases, chosen: Mapping[str, Choice]) -> Iterator[str]:

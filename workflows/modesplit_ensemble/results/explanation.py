@@ -17,6 +17,7 @@ from modesplit_ensemble.results.wording import listing, rough_duration, sentence
 
 _MOST_LISTED = 8
 _DOMINATES = 2.0
+_USUAL_LAYERS = 50
 # Growth is worth a word if it would double the amplitude within this many lengths of the run.
 _LONG_RUN = 100
 
@@ -134,8 +135,21 @@ class Explanation:
                 f"against the baseline, {phrases.spelled_out(choice)}{price} shows "
                 f"{phrases.figure(choice)}. Its verdicts are: {'; '.join(verdicts[:_MOST_LISTED])}"
             )
+        if baseline and others:
+            yield from self._with_more_layers(others[0], baseline)
         if failures := [choice for choice in contest.choices if choice.status == "unstable"]:
             yield f"{listing(map(phrases.spelled_out, failures[:_MOST_LISTED]))} blew up"
+
+    def _with_more_layers(self, choice: Choice, baseline: Choice) -> Iterator[str]:
+        """A long step saves work in the layers, of which an experiment often has few."""
+        phrases, layers = self.phrases, self.phrases.fixed.get("grid.nz", math.inf)
+        is_hydrostatic = phrases.fixed.get("physics.hydrostatic")
+        if is_hydrostatic and layers < _USUAL_LAYERS and math.isfinite(choice["cost_layers"]):
+            price = phrases.price(choice, baseline, more=_USUAL_LAYERS / layers - 1)
+            yield (
+                f"in a model with {_USUAL_LAYERS} layers and not {layers}, at the same steps, "
+                f"{phrases.spelled_out(choice)} {price} by the same count"
+            )
 
     def _slow_growth(self, choice: Choice) -> Iterator[str]:
         physical = max(0.0, choice["reference_growth_rate"])

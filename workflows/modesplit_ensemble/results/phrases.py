@@ -11,7 +11,7 @@ from modesplit_ensemble.results.problems import STAGGERING_KEY
 from modesplit_ensemble.results.ranking import Contest, Ranking
 from modesplit_ensemble.results.scheme_names import DESCRIBED_KEYS, SCHEME_VARIABLE
 from modesplit_ensemble.results.units import step_unit
-from modesplit_ensemble.results.wording import Labels, joined, percent
+from modesplit_ensemble.results.wording import Labels, joined, percent, signed_percent
 
 _CLEARLY_MORE = 1.05
 
@@ -63,10 +63,10 @@ class Phrases:
             return f"{self.measure} {choice.error:.3g}"
         if choice["is_baseline"] > 0:
             return f"the baseline's {self.measure}"
-        change = f"a change of {_signed(verdict.change)} in {self.measure}"
+        change = f"a change of {signed_percent(verdict.change)} in {self.measure}"
         if not math.isfinite(verdict.bound):
             return f"{change}, with too few samples for a confidence interval"
-        interval = f"{_signed(verdict.low)} to {_signed(verdict.high)}"
+        interval = f"{signed_percent(verdict.low)} to {signed_percent(verdict.high)}"
         return f"{change} (95% confidence interval {interval})"
 
     def shortfall(self, choice: Choice) -> str:
@@ -85,9 +85,12 @@ class Phrases:
             return f"{value}, but only because {_parts(choice)} partly cancel"
         return value
 
-    def price(self, choice: Choice, other: Choice) -> str:
-        """One choice's cost beside another's."""
-        ratio = choice.cost / other.cost if other.cost else math.nan
+    def price(self, choice: Choice, other: Choice, more: float = 0.0) -> str:
+        """One choice's cost beside another's, with the layers' part raised by the share `more`."""
+        ours, theirs = (
+            own.cost + own["cost_layers"] * more if more else own.cost for own in (choice, other)
+        )
+        ratio = ours / theirs if theirs else math.nan
         if ratio == 1 or math.isnan(ratio):
             return "costs the same"
         if ratio > 2:
@@ -103,7 +106,3 @@ def cancels(choice: Choice) -> bool:
 def _parts(choice: Choice) -> str:
     grid = "" if math.isnan(choice["grid_error"]) else f" of {choice['grid_error']:.3g}"
     return f"the step's error of {choice['time_error']:.3g} and the grid's{grid}"
-
-
-def _signed(share: float) -> str:
-    return f"{'+' if share >= 0 else '-'}{percent(abs(share))}"

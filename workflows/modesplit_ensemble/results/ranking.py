@@ -10,6 +10,7 @@ import xarray as xr
 
 from modesplit_ensemble.results.choices import Choice, read_choices
 from modesplit_ensemble.results.problems import problem_dimensions, step_dimension
+from modesplit_ensemble.results.scheme_names import SCHEME_VARIABLE
 
 
 @dataclass(frozen=True)
@@ -101,6 +102,7 @@ class Ranking:
             if other.status != "skipped"
             and other.members != choice.members
             and (other.problem, other.staggering) == (choice.problem, choice.staggering)
+            and other.texts.get(SCHEME_VARIABLE) == choice.texts.get(SCHEME_VARIABLE)
             and other["dt_effective"] > choice["dt_effective"]
         ]
         return min(longer, key=lambda other: other["dt_effective"], default=None)

@@ -14,6 +14,8 @@ _TIME_UNITS = {"d": 86400, "h": 3600, "min": 60}
 
 def duration(seconds: float) -> str:
     """A time in the largest unit that gives it exactly in a few digits."""
+    if seconds % 86400 and seconds % 3600 == 0 and seconds < 1000 * 3600:
+        return f"{seconds / 3600:g} h"
     for unit, length in _TIME_UNITS.items():
         if seconds >= length and float(f"{seconds / length:.3g}") * length == seconds:
             return f"{seconds / length:.3g} {unit}"
@@ -38,6 +40,10 @@ def joined(*words: str) -> str:
 
 def sentence(clause: str) -> str:
     return f"{clause[:1].upper()}{clause[1:]}."
+
+
+def signed_percent(share: float) -> str:
+    return f"{'+' if share >= 0 else '-'}{percent(abs(share))}"
 
 
 def percent(share: float) -> str:

@@ -4,7 +4,8 @@ import re
 import reprlib
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from difflib import get_close_matches
+
+from modesplit.near_misses import nearest
 
 
 class InputError(ValueError):
@@ -49,15 +50,6 @@ def shown(value: object) -> str:
     brief = reprlib.Repr()
     brief.maxstring = brief.maxother = 80
     return "nothing" if value is None else brief.repr(value)
-
-
-def nearest(word: object, choices: Iterable[str]) -> str | None:
-    """The choice that `word` most resembles, ignoring case, or None if none is close."""
-    by_lower_case = {choice.lower(): choice for choice in choices}
-    typed = str(word).lower()[:200]
-    matches = get_close_matches(typed, by_lower_case, n=1)
-    matches = matches or [choice for choice in by_lower_case if choice.startswith(typed)]
-    return by_lower_case[matches[0]] if matches else None
 
 
 def suggestion(word: object, choices: Iterable[str]) -> str:

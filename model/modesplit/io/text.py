@@ -5,7 +5,8 @@ import re
 from pathlib import Path
 
 from modesplit.ceilings import Ceiling
-from modesplit.errors import InputError, nearest
+from modesplit.errors import InputError
+from modesplit.near_misses import misspelt
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = {
@@ -43,7 +44,7 @@ def _read_bytes(path: Path, ceiling: Ceiling | None) -> bytes:
         others = (
             other.name for other in path.parent.glob("*") if other.suffix[:2] == path.suffix[:2]
         )
-        match = nearest(path.name, others)
+        match = misspelt(path.name, others)
         hint = f"; did you mean '{path.with_name(match)}'?" if match else ""
         raise InputError(f"{path}: no such file{hint}") from error
     except OSError as error:

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from pydantic import ValidationError
 from pydantic_core import ErrorDetails
 
-from modesplit.errors import nearest, shown, suggestion
+from modesplit.errors import shown, suggestion
+from modesplit.near_misses import misspelt, nearest
 
 _EXPECTED = {
     "model_type": "keys with values",
@@ -75,7 +76,7 @@ def _advice(path: list[str], keys: Sequence[str]) -> str:
     places = [key.rpartition(".") for key in keys]
     siblings = [name for parent, _, name in places if parent == section]
     elsewhere = {name: parent + dot + name for parent, dot, name in places if parent != section}
-    match = word if word in elsewhere else nearest(word, siblings) or nearest(word, elsewhere)
+    match = word if word in elsewhere else nearest(word, siblings) or misspelt(word, elsewhere)
     if match in elsewhere and match not in siblings:
         hint = f"did you mean '{elsewhere[match]}'?"
         return hint if siblings else f"{_NO_PARAMETERS}; {hint}"

@@ -37,6 +37,15 @@ OBSERVATIONS = Ceiling("MODESPLIT_MAX_OBSERVATIONS", 10**7, "observations")
 TABLE_BYTES = Ceiling("MODESPLIT_MAX_TABLE_BYTES", 200_000_000, "bytes")
 
 
+def check_substeps(key: str, count: int, steps: float) -> None:
+    """Substeps count against the limit on steps, since a run has to take each of them."""
+    if count > 1 and count * steps > STEPS.value:
+        raise InputError(
+            f"{key}: {count:.3g} substeps in each of {steps:.3g} steps make {count * steps:.3g}. "
+            f"{STEPS.refusal('That is')}"
+        )
+
+
 def chosen(variable: str) -> int | None:
     """The number that the user has put in an environment variable, if any."""
     if not (text := os.environ.get(variable, "").strip()):

@@ -78,3 +78,20 @@ def test_limits_are_documented_with_their_values(page):
     assert found
     for ceiling in found:
         assert any(f"| {ceiling.usual:,} " in row and ceiling.variable in row for row in rows)
+
+
+@pytest.mark.parametrize(
+    ("document", "key"),
+    [
+        ({"free_surface": {"substeps": 10**12}}, "free_surface.substeps"),
+        ({"free_surface": {"substeps": 10**8}, "time": {"dt": 60}}, "free_surface.substeps"),
+        ({"physics": {"gravity": 1e22}}, "free_surface.substeps"),
+        (
+            {"case": "relaxation", "time": {"stiff": "substeps", "stiff_substeps": 10**12}},
+            "time.stiff_substeps",
+        ),
+    ],
+)
+def test_substeps_count_against_the_limit_on_steps(document, key):
+    with pytest.raises(InputError, match=f"{key}: .* substeps in each of .*MODESPLIT_MAX_STEPS"):
+        run(document)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
+from modesplit.ceilings import check_substeps
 from modesplit.driver.timeline import check_interval
 from modesplit.errors import InputError, suggestion
 from modesplit.settings.output import TIMES
@@ -97,12 +98,15 @@ def carry_out(
 def _process(action: Action, end: float) -> Process:
     name = f"action {getattr(action.callback, '__name__', type(action.callback).__name__)}"
     substeps = int(action.substeps)
+    check_substeps(name, substeps, 1)
     if callable(action.when):
         return Process(name, _asking(action.when, name), substeps=substeps)
     when = TIMES.read(action.when)
     if isinstance(when, tuple):
+        check_substeps(name, substeps, len(when))
         return Process(name, timetable(when), at_start=0 in when, substeps=substeps)
     check_interval(name, when, end)
+    check_substeps(name, substeps, end / when)
     return Process(name, timetable(when), at_end=True, substeps=substeps)
 
 

@@ -82,6 +82,9 @@ def _schedules(settings: Settings) -> _Schedules:
     schedules = ((RECORDS, output.interval), *(s for s in optional.items() if s[1] is not None))
     check_interval("time.end", time.end, time.end)
     check_interval("time.dt", time.dt, time.end, ceilings.STEPS)
+    for key in ("time.stiff_substeps", "free_surface.substeps"):
+        if isinstance(count := settings.value(key), int) and has_effect(settings, key):
+            ceilings.check_substeps(key, count, max(1.0, time.end / time.dt))
     for key, schedule in schedules:
         if isinstance(schedule, float):
             check_interval(key, schedule, time.end)

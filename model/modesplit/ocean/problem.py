@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from modesplit.allocator import LARGE_BYTES, return_large_arrays
+from modesplit.ceilings import check_substeps
 from modesplit.equilibrium import Equilibrium
 from modesplit.errors import InputError
 from modesplit.io.variables import SPHERICAL_AXES, describe_tracers
@@ -131,6 +132,7 @@ class OceanProblem(Problem):
             self.settings, geometry, waves, speed, fastest_restoring(restoring, self.block.team)
         )
         substeps = waves.substeps(dt)
+        check_substeps("free_surface.substeps", substeps, self.settings.time.end / dt)
         surface = (
             f"{math.sqrt(physics.gravity * geometry.deepest):.4g} m/s; "
             f"frequency x step up to {waves.frequency * dt / substeps:.3g} in {substeps} substeps"

@@ -25,6 +25,7 @@ from modesplit_ensemble.commands.options import (
     key_file,
     text,
 )
+from modesplit_ensemble.locales import escape_what_cannot_be_printed, restart_for_file_names
 
 if TYPE_CHECKING:
     from modesplit_ensemble.request import Request
@@ -40,6 +41,8 @@ app = typer.Typer(
 
 
 def main() -> None:
+    restart_for_file_names()
+    escape_what_cannot_be_printed()
     try:
         app()
     except (InputError, OSError) as error:

@@ -20,6 +20,7 @@ from modesplit.settings.problems import describe
 from modesplit_ensemble.baseline import check_baseline
 from modesplit_ensemble.folder import DIGEST_LENGTH, ResultsFolder
 from modesplit_ensemble.listed_measures import describe_measures, refuse_taken_names
+from modesplit_ensemble.locales import require_file_name
 from modesplit_ensemble.notices import counted, data_notes, idle_settings, same_runs
 from modesplit_ensemble.reference import Reference
 from modesplit_ensemble.request import Request
@@ -219,6 +220,8 @@ def _read_section(section: type[AnySection], name: str, document: Mapping[str, A
 
 
 def _directory(settings: Settings) -> Path:
+    require_file_name("name", settings.name)
+    require_file_name("output.directory", str(settings.output.directory))
     try:
         directory = settings.output.directory.expanduser()
         places = (directory / settings.name / "members").parents

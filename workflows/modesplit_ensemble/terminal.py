@@ -8,6 +8,7 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
 from modesplit.resources import available_cores
+from modesplit_ensemble.locales import escape_what_cannot_be_printed
 
 
 class _Console(Console):
@@ -23,6 +24,7 @@ class _Console(Console):
         os.dup2(os.open(os.devnull, os.O_WRONLY), self.file.fileno())
 
 
+escape_what_cannot_be_printed()
 console = _Console()
 error_console = _Console(stderr=True)
 

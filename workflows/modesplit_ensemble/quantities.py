@@ -27,6 +27,17 @@ def read_seconds(value: object) -> int:
     return seconds
 
 
+def slurm_time(text: str) -> str:
+    """One of Slurm's times, as `read_seconds` takes it. 90 and 1:30 both start with minutes."""
+    match = re.fullmatch(r"(?:(\d+)-)?(\d+(?::\d+){0,2})", text.strip())
+    if not match:
+        return text
+    parts = [int(part) for part in match[2].split(":")]
+    units = (3600, 60, 1) if match[1] or len(parts) == 3 else (60, 1)
+    seconds = sum(part * unit for part, unit in zip(parts, units, strict=False))
+    return as_clock(int(match[1] or 0) * 86400 + seconds)
+
+
 def read_bytes(value: object) -> int:
     """A size, rounded up to whole mebibytes. G, GB and GiB are all 2³⁰, as in Slurm and PBS."""
     match = _SIZE.fullmatch(str(value).strip())

@@ -1,19 +1,20 @@
 """What a batch job asks for: a site file's values, overridden by the command line's."""
 
+import os
 import re
-import shutil
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationError
+from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, ValidationError
 
 from modesplit.errors import InputError
 from modesplit.settings.problems import describe
 from modesplit.settings.reading import read_document
 from modesplit.settings.section import Section
 from modesplit.settings.units import Integer
-from modesplit_ensemble.quantities import read_bytes, read_seconds, read_words
+from modesplit_ensemble.batch.detection import installed_system
+from modesplit_ensemble.quantities import read_bytes, read_seconds, read_words, slurm_time
 
 _USUAL_WARNING_SECONDS = 300
 # Slurm may send the warning a minute early, and takes at most 16 bits for it.
@@ -65,6 +66,12 @@ class Job(Section):
     interface: Line | None = None
     nanny: bool = True
     start_timeout: Seconds | None = None
+    _time_from_environment: bool = PrivateAttr(default=False)
+
+    @property
+    def time_from_environment(self) -> bool:
+        """Whether `time` was left out, and so is that of SBATCH_TIMELIMIT."""
+        return self._time_from_environment
 
     @property
     def warning_seconds(self) -> int:
@@ -81,10 +88,17 @@ def read_job(site: Path | None, options: Mapping[str, Any]) -> Job:
     """`options` holds the command line's values by their keys, with None for those not given."""
     written = _read_site(site) if site else {}
     given = {key: value for key, value in options.items() if value is not None}
-    values = {"batch_system": _installed_system(), **written, **given}
+    values = {**written, **given}
+    if "batch_system" not in values:
+        values["batch_system"] = installed_system()
+    limit = os.environ.get("SBATCH_TIMELIMIT", "") if values["batch_system"] == "slurm" else ""
+    if inherited := bool(limit) and "time" not in values:
+        values["time"] = slurm_time(limit)
 
     def located(problem: str) -> str:
         key, _, cause = problem.partition(": ")
+        if key == "time" and inherited:
+            return f"SBATCH_TIMELIMIT: {cause}; or give --time"
         if key in written and key not in given:
             return f"{site}: {problem}"
         return f"--{key.replace('_', '-').replace('directives', 'directive')}: {cause}"
@@ -101,6 +115,7 @@ def read_job(site: Path | None, options: Mapping[str, Any]) -> Job:
         problems += describe(error, list(Job.model_fields))
     if problems:
         raise InputError("\n".join(map(located, problems)))
+    job._time_from_environment = inherited
     return job
 
 
@@ -116,11 +131,6 @@ def _read_site(site: Path) -> dict[str, Any]:
         document["partition"] = document.pop("queue")
     known = Job.model_fields
     return {key: value for key, value in document.items() if value is not None or key not in known}
-
-
-def _installed_system() -> str:
-    # Slurm comes first, because it may bring a qsub of its own.
-    return "pbs" if shutil.which("qsub") and not shutil.which("sbatch") else "slurm"
 
 
 def _conflicts(job: Job) -> list[str]:

@@ -8,6 +8,7 @@ from pathlib import Path
 import jinja2
 
 from modesplit_ensemble.batch.job import PBS_NAME, Job
+from modesplit_ensemble.batch.slurm_logs import slurm_logs
 from modesplit_ensemble.quantities import as_clock, as_size
 from modesplit_ensemble.request import Request
 
@@ -15,7 +16,7 @@ from modesplit_ensemble.request import Request
 def batch_script(job: Job, request: Request, name: str) -> str:
     """A script that runs the request from the current folder, with this Python.
 
-    No path goes in a directive: Slurm expands % and \\ there, and PBS refuses all but ASCII.
+    The script itself changes to that folder, since PBS refuses all but ASCII in a directive.
     """
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__),
@@ -27,6 +28,7 @@ def batch_script(job: Job, request: Request, name: str) -> str:
     return templates.get_template(f"{job.batch_system}.sh.jinja").render(
         job=job,
         name=name,
+        logs=slurm_logs(job) if job.batch_system == "slurm" else None,
         folder=Path.cwd(),
         python=sys.executable,
         # A name that starts with a dash would be read as an option.

@@ -23,7 +23,7 @@ SCRIPT_NAME = "job.sh"
 
 def submit_job(request: Request, job: Job, dry_run: bool) -> None:
     """Refuse now whatever would fail after hours in the queue; then write and submit the script."""
-    system = SYSTEMS[job.batch_system]
+    system = SYSTEMS[job.batch_system](job)
     if not dry_run:
         system.check_installed()
     require_dask_mpi()
@@ -33,9 +33,10 @@ def submit_job(request: Request, job: Job, dry_run: bool) -> None:
     _check_memory(job, due, request)
     if not dry_run:
         require_disk(sum(member.plan.disk_bytes for member in due), ensemble.folder.path)
-    error_console.print(*ensemble.describe(), *_idle_notes(job, due), sep="\n")
     name = job.job_name or default_job_name(ensemble.name)
     text = batch_script(job, request, name).encode(errors="surrogateescape")
+    notes = [*ensemble.describe(), *_idle_notes(job, due), *system.notes(dry_run)]
+    error_console.print(*notes, sep="\n")
     if dry_run:
         sys.stdout.buffer.write(text)
         return
@@ -43,15 +44,9 @@ def submit_job(request: Request, job: Job, dry_run: bool) -> None:
     script.parent.mkdir(parents=True, exist_ok=True)
     with replacing(script) as temporary:
         temporary.write_bytes(text)
-    job_id = system.hand_in(script)
-    console.print(
-        f"Submitted job {job_id}",
-        f"  script  {script}",
-        f"  output  {system.output.format(name=name, number=job_id.partition('.')[0])}",
-        f"  watch   {system.watch} {job_id}",
-        f"  cancel  {system.cancel} {job_id}",
-        sep="\n",
-    )
+    receipt = system.hand_in(script, name)
+    hints = [f"  {label:<8}{hint}" for label, hint in {"script": script, **receipt.hints}.items()]
+    console.print(f"Submitted job {receipt.job}", *hints, sep="\n")
 
 
 def _check_memory(job: Job, due: list[Member], request: Request) -> None:

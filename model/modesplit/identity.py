@@ -1,17 +1,24 @@
-"""What makes two runs the same run."""
+"""What makes two runs the same run.
+
+No key depends on the package's source text or on where its modules lie. With `as_released`, a key
+is the one that the first release gave, for which a plug-in counted with all of its text.
+"""
 
 import hashlib
 import json
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from modesplit.driver.relevance import effective_values
+from modesplit import first_release, plugins
+from modesplit.driver.relevance import default_values, effective_values
 from modesplit.driver.timeline import foretell
 from modesplit.io.hashing import content_hash
-from modesplit.settings import Settings
-from modesplit.sources import hash_of_sources
+from modesplit.io.lineage import Code
+from modesplit.settings import Section, Settings
+from modesplit.sources import hash_of_sources, version
 
 
 def code_hash() -> str:
@@ -19,13 +26,18 @@ def code_hash() -> str:
     return hash_of_sources()
 
 
-def run_key(settings: Settings) -> str:
+def this_code() -> Code:
+    """The code that is running."""
+    return Code(version(), code_hash())
+
+
+def run_key(settings: Settings, as_released: bool = False) -> str:
     """A hash of the settings that have an effect, with input files' content for their names.
 
     Schedules count by the times that they give. A fixed dt counts by the longest step taken, since
     that step, as dt, would cut every gap in the same way.
     """
-    values, timeline = effective_values(settings), foretell(settings)
+    values, timeline = _identifying_values(settings, as_released), foretell(settings)
     for key, times in timeline.times.items():
         values[key] = hashlib.sha256(np.array(times).tobytes()).hexdigest()
     if settings.time.courant is None:
@@ -33,24 +45,54 @@ def run_key(settings: Settings) -> str:
     return _hash(values)
 
 
-def checkpoint_key(settings: Settings) -> str:
-    """Equal for runs of the same code that differ only in where they end.
+def checkpoint_key(settings: Settings, as_released: bool = False) -> str:
+    """Equal for runs that differ only in where they end, whichever code carries them out.
 
     Not if they assimilate, since the end then decides the start.
     """
     end = settings.time.end if settings.assimilation.is_on else None
-    return _hash({**effective_values(settings), "time.end": end, "code": code_hash()})
+    code = {"code": first_release.CODE_HASH} if as_released else {}
+    return _hash({**_identifying_values(settings, as_released), "time.end": end, **code})
 
 
-def scheme_key(settings: Settings) -> str:
+def scheme_key(settings: Settings, as_released: bool = False) -> str:
     """Equal for runs that differ only in their step and their output."""
-    values, ignored = effective_values(settings), ("time.dt", "output.")
+    values, ignored = _identifying_values(settings, as_released), ("time.dt", "output.")
     return _hash({key: value for key, value in values.items() if not key.startswith(ignored)})
 
 
-def _hash(values: dict[str, Any]) -> str:
-    plain = {
-        key: content_hash(value, key) if isinstance(value, Path) else value
-        for key, value in values.items()
+def _identifying_values(settings: Settings, as_released: bool) -> dict[str, Any]:
+    """A key that the first release lacked counts only once it leaves the case's default.
+
+    So a new setting changes no run's key. All the parameters of a plug-in's case count.
+    """
+    defaults, released = default_values(settings), first_release.keys_of(settings.case)
+    used = plugins.used_by(settings)
+    has_own_case = f"case {settings.case}" in used
+    values = {
+        key: value
+        for key, value in effective_values(settings).items()
+        if key in released
+        or (has_own_case and key.startswith("parameters."))
+        or (key, value) not in defaults.items()
     }
+    return values | {name: plugin.digest for name, plugin in used.items() if as_released}
+
+
+def _hash(values: dict[str, Any]) -> str:
+    plain = {key: _plain(value, key) for key, value in values.items()}
     return hashlib.sha256(json.dumps(plain, sort_keys=True).encode()).hexdigest()
+
+
+def _plain(value: Any, key: str) -> Any:
+    """In JSON's types. A list of one file is the same input as that file."""
+    if isinstance(value, Path):
+        return content_hash(value, key)
+    if isinstance(value, Section):
+        return _plain(value.model_dump(exclude_defaults=True), key)
+    if isinstance(value, Mapping):
+        return {name: _plain(own, key) for name, own in value.items()}
+    if isinstance(value, tuple | list):
+        items = [_plain(own, key) for own in value]
+        return items[0] if len(value) == 1 and isinstance(value[0], Path) else items
+    return value

@@ -19,8 +19,8 @@ from modesplit.driver.simulation import Simulation
 from modesplit.driver.timeline import foretell, processes_of
 from modesplit.errors import InputError
 from modesplit.experiment import input_files, load
-from modesplit.identity import checkpoint_key
-from modesplit.io.checkpoints import Checkpoints
+from modesplit.identity import checkpoint_key, this_code
+from modesplit.io.checkpoints import Checkpoints, Owner
 from modesplit.io.history import History, open_member, writing
 from modesplit.io.notes import hearing_notes
 from modesplit.planning import plan_here
@@ -86,7 +86,9 @@ def run_to_file(
         if file == Path(path).resolve():
             raise InputError(f"{path}: is the run's own {key}; write the result elsewhere")
     scheduled = settings.checkpoint.interval is not None
-    checkpoints = Checkpoints(Path(path).absolute(), checkpoint_key(settings), scheduled, team)
+    keys = checkpoint_key(settings), checkpoint_key(settings, as_released=True)
+    owner = Owner(keys, this_code(), settings.time.end)
+    checkpoints = Checkpoints(Path(path).absolute(), owner, scheduled, team)
     listeners = log or _unheard, progress or _unheard
     outcome = _write(settings, Path(path), threads, *listeners, checkpoints, stop=stop, team=team)
     checkpoints.finish()

@@ -9,7 +9,6 @@ import pytest
 import xarray as xr
 
 import modesplit
-from modesplit import identity
 from modesplit.experiment import load
 from modesplit.io import archives, checkpoints
 from modesplit.simulation import run_to_file
@@ -175,14 +174,8 @@ def test_a_foreign_checkpoint_is_named_and_left_alone(run, forced, monkeypatch):
     original = run.checkpoint
     with zipfile.ZipFile(original / "state.zip") as archive:
         assert json.loads(archive.read("header.json"))["format_version"] == 1
-    for change, settings, cause in [
-        ((identity, "code_hash", lambda: "edited"), forced(), "other settings or other code"),
-        ((identity, "code_hash", identity.code_hash), forced(dt=0.05), "other settings"),
-    ]:
-        with monkeypatch.context() as patched:
-            patched.setattr(*change)
-            assert run.go(settings).steps == run.steps
-        assert any(line.startswith(f"{original}: ignored, since {cause}") for line in run.log)
+    assert run.go(forced(dt=0.05)).steps == run.steps
+    assert any(line.startswith(f"{original}: ignored, since other settings") for line in run.log)
     run.interrupt(forced(), 1)
     assert f"resumed at t = 0.5 s from {original}" in run.log
     monkeypatch.setattr(checkpoints, "FORMAT_VERSION", 0)

@@ -174,9 +174,11 @@ class Loop:
         self._plan_save()
 
     def _resume(self) -> bool:
-        if not self._checkpoints:
+        checkpoints, recorder = self._checkpoints, self._recorder
+        if not (checkpoints and checkpoints.resume(self._restore, recorder.history, self._log)):
             return False
-        return self._checkpoints.resume(self._restore, self._recorder.history, self._log)
+        recorder.parts = checkpoints.parts
+        return True
 
     def _restore(self, snapshot: dict[str, Any]) -> bool:
         """Take up a snapshot, if this run would have come to it by the same steps."""
@@ -192,10 +194,19 @@ class Loop:
             return False
         self._scheduler, self._pace = scheduler, pace
         self._simulation.restore(snapshot["simulation"])
-        self._recorder.restore(snapshot["recorder"])
+        # The first release did not store the time of the latest record.
+        self._recorder.restore({"time": self._latest_record(), **snapshot["recorder"]})
         if self._window:
             self._window.restore(snapshot["statistics"])
         return True
+
+    def _latest_record(self) -> float:
+        """Its time, in seconds."""
+        records = next(process for process in self._processes if process.name == RECORDS)
+        latest, scheduler = 0, self._scheduler
+        while (due := scheduler.due_after(records, latest)) and due <= scheduler.now:
+            latest = due
+        return to_seconds(latest)
 
     def _held_until(self, scheduler: Scheduler) -> list[int | None]:
         physics = (p for p in self._processes if p.name == PHYSICS)

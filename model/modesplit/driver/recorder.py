@@ -13,15 +13,15 @@ from modesplit import plugins
 from modesplit.driver.means import Means
 from modesplit.driver.simulation import Simulation
 from modesplit.driver.trail import BlowUp
-from modesplit.identity import code_hash
+from modesplit.identity import this_code
 from modesplit.io.end_measures import needs_the_end
 from modesplit.io.history import SERIES_AXIS, History
 from modesplit.io.last_state import LAST_STATE_GROUP, growth_attributes
+from modesplit.io.lineage import CODE_HISTORY, Part, describe_parts
 from modesplit.io.shelf import Shelf
 from modesplit.measures import computational_mode
 from modesplit.problem import Fields
 from modesplit.ranks import DeferredPiece
-from modesplit.sources import version
 from modesplit.stepping.clock import to_seconds
 from modesplit.stepping.scheduler import Call
 from modesplit.work import cost_of, cost_parts
@@ -52,6 +52,7 @@ class Recorder:
         self._shelves = [Shelf(history.path) for _ in range(2)]
         self._series: list[dict[str, float]] = []
         self._record_time = 0.0
+        self.parts = [Part(0.0, this_code())]
 
     def write_record(self, call: Call) -> None:
         """Write the fields, and the series unless they have an axis of their own."""
@@ -105,7 +106,7 @@ class Recorder:
             for name, piece in pieces.items():
                 shelf.put(name, piece.values)
         self._fields, self._series = list(self._shelves), snapshot["series"]
-        self._record_time = snapshot.get("time", 0.0)
+        self._record_time = snapshot["time"]
         if self.means:
             self.means.restore(
                 snapshot["span"], {name: each.values for name, each in totals.items()}
@@ -146,8 +147,9 @@ class Recorder:
             measures |= dict.fromkeys(filter(needs_the_end, measures), math.nan)
         attributes = {
             "title": settings.name,
-            "version": version(),
-            "code_hash": code_hash(),
+            "version": self.parts[-1].code.version,
+            "code_hash": self.parts[-1].code.hash,
+            CODE_HISTORY: describe_parts(self.parts),
             "settings": settings.model_dump_json(),
             "dt_effective": longest,
             "warning": warning,

@@ -1,6 +1,6 @@
 """Which settings matter to a run, and which cannot go together."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any
 
@@ -28,6 +28,11 @@ def effective_values(settings: Settings) -> dict[str, Any]:
     return values | plugins.run_digests(settings)
 
 
+def default_values(settings: Settings) -> Mapping[str, Any]:
+    """The value that each key has in this run's case unless the experiment gives it."""
+    return _defaults(CASES[settings.case], settings.time.stepper == "leapfrog")
+
+
 def has_effect(settings: Settings, key: str) -> bool:
     """Whether the run heeds a key."""
     return not _is_among(key, _without_effect(settings))
@@ -35,8 +40,7 @@ def has_effect(settings: Settings, key: str) -> bool:
 
 def idle_keys(settings: Settings) -> list[str]:
     """The keys that were changed from the case's defaults, and that the run ignores."""
-    ignored = _without_effect(settings)
-    defaults = _defaults(CASES[settings.case], settings.time.stepper == "leapfrog")
+    ignored, defaults = _without_effect(settings), default_values(settings)
     changed = (key for key, value in _values(settings) if value != defaults[key])
     return [key for key in changed if _is_among(key, ignored)]
 

@@ -10,6 +10,7 @@ from typing import Any
 import numba
 import numpy as np
 
+from modesplit import first_release
 from modesplit.driver.trail import BlowUp, Trail
 from modesplit.errors import suggestion
 from modesplit.kernels import seconds_compiling
@@ -145,6 +146,7 @@ class Simulation:
             "stepper": self.stepper.snapshot(),
             "holding": self._holding,
             "pieces": self._pieces(),
+            "memory": {name: Piece(values) for name, values in self.model.memory().items()},
             "growth": self.growth.snapshot(),
             "courant": vars(self.courant),
             "strayed": self._strayed,
@@ -158,8 +160,7 @@ class Simulation:
         self._holding, sources = snapshot["holding"], self.model.equations.sources
         if sources and self._holding:
             sources.resume_holding()
-        for live, saved in zip(self._pieces(), snapshot["pieces"], strict=True):
-            live.values[...] = saved.values
+        self._fill_arrays(snapshot)
         self.growth.restore(snapshot["growth"])
         self._strayed = dict(snapshot.get("strayed", {}))
         self.courant, self.work = Courant(**snapshot["courant"]), Counter(snapshot["work"])
@@ -168,7 +169,20 @@ class Simulation:
     def _pieces(self) -> list[Piece]:
         sources = self.model.equations.sources
         arrays = [*self.stepper.arrays(), *([sources.rates] if sources and self._holding else [])]
-        return [*map(self.model.piece, arrays), *map(Piece, self.model.memory().values())]
+        return [*map(self.model.piece, arrays)]
+
+    def _fill_arrays(self, snapshot: dict[str, Any]) -> None:
+        """What the snapshot's code did not yet remember stays as it was at the start of the run."""
+        pieces, memory = self._pieces(), self.model.memory()
+        stored, unnamed = snapshot["pieces"][: len(pieces)], snapshot["pieces"][len(pieces) :]
+        for live, saved in zip(pieces, stored, strict=True):
+            live.values[...] = saved.values
+        if (remembered := snapshot.get("memory")) is None:
+            names = [name for name in first_release.MEMORY if name in memory]
+            remembered = dict(zip(names, unnamed, strict=True))
+        for name, values in memory.items():
+            if name in remembered:
+                values[...] = remembered[name].values
 
 
 class _CurrentFields(Mapping[str, np.ndarray]):

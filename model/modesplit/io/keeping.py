@@ -4,15 +4,15 @@ import hashlib
 import os
 import time
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from pathlib import Path
 from threading import Lock
 
 import numpy as np
-from filelock import FileLock
 
-from modesplit.caches import user_cache
+from modesplit.caches import is_intact, report_failure, seal, user_cache
 from modesplit.io.notes import hearing_notes, note
+from modesplit.locks import taking_turns
 
 # Work on this many bytes is shared with other processes, through the user's cache.
 SHARED_FROM_BYTES = 16 * 2**20
@@ -72,28 +72,39 @@ def _remember(name: str, entry: tuple[np.ndarray, list[str]]) -> None:
 
 def _shared(file: Path, work: Callable[[], np.ndarray], changed: float) -> np.ndarray:
     """One process works while the others wait. A cache that fails costs only time."""
-    with ExitStack() as stack:
-        with suppress(OSError, NotImplementedError):
-            stack.enter_context(FileLock(file.with_suffix(".lock")))
-        with suppress(OSError, ValueError, EOFError):
-            return np.asarray(np.load(file, mmap_mode="r"))
+    if (stored := _load(file)) is not None:
+        return stored
+    with taking_turns(file.with_suffix(".lock")):
+        if (stored := _load(file)) is not None:
+            return stored
         settled = abs(time.time() - changed) > _SETTLING_SECONDS
         result = work()
-        if settled:
-            with suppress(OSError):
+        try:
+            if settled:
                 _store(file, result)
+        except OSError as error:
+            report_failure(file.parent, error, "Going on without it")
         return result
+
+
+def _load(file: Path) -> np.ndarray | None:
+    with suppress(OSError, ValueError, EOFError):
+        return np.asarray(np.load(file, mmap_mode="r")) if is_intact(file) else None
+    return None
 
 
 def _store(file: Path, result: np.ndarray) -> None:
     """The oldest results make room."""
     room = _MOST_BYTES_ON_DISK - result.nbytes
-    for other in sorted(file.parent.glob("*.npy"), key=lambda each: -each.stat().st_mtime):
-        if (room := room - other.stat().st_size) < 0:
-            other.unlink()
+    with suppress(FileNotFoundError):  # Another process may be making room too.
+        for other in sorted(file.parent.glob("*.npy"), key=lambda each: -each.stat().st_mtime):
+            if (room := room - other.stat().st_size) < 0:
+                other.unlink()
     partial = file.with_suffix(f".{os.getpid()}.npy")
     try:
-        np.save(partial, result)
+        with partial.open("wb+") as stream:
+            np.save(stream, result)
+            seal(stream)
         partial.replace(file)
     finally:
         partial.unlink(missing_ok=True)

@@ -7,15 +7,13 @@ is off, so a kernel that allocates does not compile.
 
 import time
 from collections.abc import Callable, Mapping
-from functools import cache
 from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
-from filelock import BaseFileLock, FileLock
 from numba.extending import overload, register_jitable
 
-from modesplit.kernels.cache import cache_folder
+from modesplit.kernels.cache import KernelCache
 from modesplit.kernels.linking import HelperCompiler, KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -85,32 +83,20 @@ def _cached(function: Any, name: str, bound: dict[str, Any], parallel: bool) -> 
     twin.__qualname__ = name
     if numba.config.DISABLE_JIT:
         return twin
-    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder())
-    try:
-        dispatcher = numba.njit(
-            twin, cache=True, parallel=parallel, pipeline_class=KernelCompiler, **_OPTIONS
-        )
-    finally:
-        numba.config.CACHE_DIR = users_folder
-    dispatcher.compile = _in_turn(dispatcher.compile)
+    dispatcher: Any = numba.njit(twin, parallel=parallel, pipeline_class=KernelCompiler, **_OPTIONS)
+    dispatcher._cache = cache = KernelCache(twin)
+    dispatcher.compile = _timed(dispatcher.compile, cache)
     return dispatcher
 
 
-def _in_turn(compile_signature: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    """Let one process compile while the others wait and then load its result."""
-
-    def compile_once(signature: Any) -> Any:
+def _timed(compile_signature: Callable[[Any], Any], cache: KernelCache) -> Callable[[Any], Any]:
+    def load_or_compile(signature: Any) -> Any:
         global _seconds_compiling  # noqa: PLW0603
         began = time.perf_counter()
         try:
-            with _lock():
+            with cache.compiling():
                 return compile_signature(signature)
         finally:
             _seconds_compiling += time.perf_counter() - began
 
-    return compile_once
-
-
-@cache
-def _lock() -> BaseFileLock:
-    return FileLock(cache_folder() / "compiling.lock")
+    return load_or_compile

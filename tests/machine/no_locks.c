@@ -1,0 +1,36 @@
+/* Preloaded, this makes every file lock fail with the errno in the variable LOCK_ERRNO. */
+#define _GNU_SOURCE
+#include <dlfcn.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdarg.h>
+#include <stdlib.h>
+#include <sys/types.h>
+
+static int refuse(void) {
+    const char *number = getenv("LOCK_ERRNO");
+    errno = number ? atoi(number) : ENOLCK;
+    return -1;
+}
+
+static int is_lock(int command) {
+    return command == F_GETLK || command == F_SETLK || command == F_SETLKW ||
+           command == F_OFD_GETLK || command == F_OFD_SETLK || command == F_OFD_SETLKW;
+}
+
+int flock(int file, int operation) { return refuse(); }
+int lockf(int file, int command, off_t length) { return refuse(); }
+int lockf64(int file, int command, off64_t length) { return refuse(); }
+
+#define WITHOUT_LOCKS(name)                                                \
+    int name(int file, int command, ...) {                                 \
+        va_list rest;                                                      \
+        va_start(rest, command);                                           \
+        void *argument = va_arg(rest, void *);                             \
+        va_end(rest);                                                      \
+        int (*real)(int, int, ...) = dlsym(RTLD_NEXT, #name);              \
+        return is_lock(command) ? refuse() : real(file, command, argument); \
+    }
+
+WITHOUT_LOCKS(fcntl)
+WITHOUT_LOCKS(fcntl64)

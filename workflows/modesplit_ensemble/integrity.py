@@ -1,4 +1,4 @@
-"""Telling whole member files from damaged ones.
+"""Telling whole results from damaged ones.
 
 Each file has a record of its checksum, and of the size and times that it had when the checksum was
 last confirmed. A file is read again only if those have changed, as after a write or a copy.
@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from modesplit.errors import InputError
+from modesplit.hdf5_locking import turn_off_if_unsupported
 from modesplit_ensemble.folder import ResultsFolder, replacing
 
 # The NetCDF library must not open or close files on two threads at once.
@@ -37,7 +38,11 @@ def record_checksum(folder: ResultsFolder, member_id: str) -> None:
 
 def find_damage(folder: ResultsFolder, member_ids: Iterable[str], remember: bool) -> dict[str, str]:
     """What is wrong with each of these members' files that is not whole."""
-    doubtful = [member_id for member_id in member_ids if not _is_unchanged(folder, member_id)]
+    doubtful = [
+        member_id
+        for member_id in member_ids
+        if not _is_unchanged(folder.history(member_id), folder.checksum(member_id))
+    ]
     with ThreadPoolExecutor(_READERS) as readers:
         found = readers.map(lambda member_id: damage_of(folder, member_id, remember), doubtful)
         return {member: damage for member, damage in zip(doubtful, found, strict=True) if damage}
@@ -48,9 +53,9 @@ def damage_of(folder: ResultsFolder, member_id: str, remember: bool = False) -> 
 
     With `remember`, a file that proves whole is not read again next time.
     """
-    if _is_unchanged(folder, member_id):
-        return None
     path, recorded = folder.history(member_id), _load(folder.checksum(member_id))
+    if _is_unchanged(path, folder.checksum(member_id)):
+        return None
     try:
         found = _measure(path)
     except OSError as error:
@@ -58,7 +63,7 @@ def damage_of(folder: ResultsFolder, member_id: str, remember: bool = False) -> 
         raise InputError(f"{path}: cannot be read: {error.strerror}") from error
     if recorded and found.sha256 != recorded.sha256:
         refuse_newer_format(path)
-        return size_damage(folder, member_id) or "its bytes are not those that were written"
+        return _difference(found.size, recorded)
     # A process that was killed just after its last write leaves no record.
     if not recorded and (problem := _read_through(path)):
         return problem
@@ -72,8 +77,42 @@ def size_damage(folder: ResultsFolder, member_id: str) -> str | None:
     """The damage that shows without reading the file."""
     size, recorded = folder.history(member_id).stat().st_size, _load(folder.checksum(member_id))
     if recorded and size != recorded.size:
-        return f"it has {size} bytes of the {recorded.size} that were written"
+        return _difference(size, recorded)
     return None if size else "it is empty"
+
+
+def record_products(folder: ResultsFolder, products: Iterable[Path]) -> None:
+    """Call this after writing them. One that gets no record is only written once more."""
+    for path in products:
+        with suppress(OSError):
+            folder.checksum(path.name).unlink(missing_ok=True)
+            _save(_measure(path), folder.checksum(path.name))
+
+
+def unsound_products(folder: ResultsFolder, remember: bool) -> dict[Path, str | None]:
+    """The products that are not known to be whole, with the damage of each, if any was found."""
+    unsound: dict[Path, str | None] = {}
+    for path in folder.products:
+        record = folder.checksum(path.name)
+        if _is_unchanged(path, record):
+            continue
+        unsound[path] = None
+        with suppress(OSError):
+            if recorded := _load(record):
+                found = _measure(path)
+                if found.sha256 != recorded.sha256:
+                    unsound[path] = _difference(found.size, recorded)
+                    continue
+                del unsound[path]
+                if remember:
+                    _save(found, record)
+    return unsound
+
+
+def _difference(size: int, recorded: _Record) -> str:
+    if size == recorded.size:
+        return "its bytes are not those that were written"
+    return f"it has {size} bytes of the {recorded.size} that were written"
 
 
 def refuse_newer_format(path: Path) -> None:
@@ -82,6 +121,7 @@ def refuse_newer_format(path: Path) -> None:
     from modesplit.io.history import check_format_version
 
     attributes = {}
+    turn_off_if_unsupported(path)
     with FILE_LOCK, suppress(*READ_ERRORS), netCDF4.Dataset(path) as file:
         attributes = {"format_version": int(file.format_version)}
     check_format_version(attributes, path)
@@ -102,10 +142,10 @@ def _read_through(path: Path) -> str | None:
     return None
 
 
-def _is_unchanged(folder: ResultsFolder, member_id: str) -> bool:
-    recorded = _load(folder.checksum(member_id))
+def _is_unchanged(path: Path, record: Path) -> bool:
+    recorded = _load(record)
     with suppress(OSError):
-        status = folder.history(member_id).stat()
+        status = path.stat()
         return recorded is not None and recorded == _record(recorded.sha256, status)
     return False
 

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from modesplit.io.failures import explaining_failure
 from modesplit_ensemble.ensemble import Ensemble
-from modesplit_ensemble.integrity import find_damage
+from modesplit_ensemble.integrity import find_damage, unsound_products
 from modesplit_ensemble.member import record_failure
 from modesplit_ensemble.terminal import error_console
 
@@ -13,13 +13,13 @@ from modesplit_ensemble.terminal import error_console
 def files_to_redo(ensemble: Ensemble, stamp: Path) -> list[Path]:
     """For a dry run, which changes nothing."""
     damaged = map(ensemble.folder.history, _name_damage(ensemble, remember=False))
-    return [*damaged, *([stamp] if _lacks_a_product(ensemble) else [])]
+    return [*damaged, *([stamp] if _lacks_a_product(ensemble, remember=False) else [])]
 
 
 def discard_what_is_unsound(ensemble: Ensemble, stamp: Path) -> None:
     """Afterwards, the stamp exists only if the products describe the members that are there."""
     discard_damaged_members(ensemble)
-    if _lacks_a_product(ensemble):
+    if _lacks_a_product(ensemble, remember=True):
         with explaining_failure(ensemble.folder.path):
             ensemble.folder.remove_stamps()
     elif stamp.exists():
@@ -47,5 +47,9 @@ def _name_damage(ensemble: Ensemble, remember: bool) -> dict[str, str]:
     return found
 
 
-def _lacks_a_product(ensemble: Ensemble) -> bool:
-    return not all(path.is_file() and path.stat().st_size for path in ensemble.folder.products)
+def _lacks_a_product(ensemble: Ensemble, remember: bool) -> bool:
+    unsound = unsound_products(ensemble.folder, remember)
+    for path, damage in unsound.items():
+        if damage:
+            error_console.print(f"{path}: damaged or edited, since {damage}; it is due again.")
+    return bool(unsound)

@@ -6,6 +6,7 @@ from modesplit.plugins.measure_tables import measure_warnings
 from modesplit_ensemble import plots
 from modesplit_ensemble.ensemble import Ensemble
 from modesplit_ensemble.folder import replacing
+from modesplit_ensemble.integrity import record_products
 from modesplit_ensemble.limits import describe_limits
 from modesplit_ensemble.report.page import write_report
 from modesplit_ensemble.results.advice import recommend
@@ -41,6 +42,7 @@ def write_results(
                 append_final_fields(path, comparison, ensemble, digests)
                 with replacing(folder.report) as page:
                     write_report(comparison, folder, page)
+    record_products(folder, folder.products)
     print_summary(comparison)
     for line in describe_limits(ensemble.sweep, findings, far_from_rest(comparison)):
         console.print(line)

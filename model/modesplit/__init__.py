@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from modesplit import hdf5_locking as _hdf5_locking
 from modesplit.errors import InputError
 
 if TYPE_CHECKING:
@@ -29,6 +30,8 @@ __all__ = [
     "stepper",
     "time_filter",
 ]
+
+_hdf5_locking.turn_off_by_default()
 
 # Imported on first use, so that the command line starts quickly.
 _HOMES = {

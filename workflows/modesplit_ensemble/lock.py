@@ -11,6 +11,7 @@ from contextlib import suppress
 import psutil
 from filelock import OwnerRecord, SoftFileLease, Timeout
 
+from modesplit.hdf5_locking import turn_off_if_unsupported
 from modesplit.io.failures import explaining_failure
 from modesplit_ensemble.folder import ResultsFolder
 from modesplit_ensemble.terminal import error_console
@@ -57,6 +58,7 @@ class FolderLock:
                     f"{self._folder.path}: was in use by {_described(owner)}; going on if that "
                     f"stays silent for {LEASE_SECONDS:g} s."
                 )
+        turn_off_if_unsupported(self._folder.path)
 
     def release(self) -> None:
         with suppress(OSError):

@@ -16,6 +16,7 @@ import numpy as np
 import psutil
 
 from modesplit.errors import InputError
+from modesplit.hdf5_locking import turn_off_if_unsupported
 from modesplit.io.conventions import DATED_TIME, provenance
 from modesplit.io.end_measures import blank_end_measures
 from modesplit.io.failures import explaining_failure
@@ -245,6 +246,7 @@ def writing(path: Path) -> Iterator[netCDF4.Dataset]:
         if path.is_dir():
             raise IsADirectoryError(0, "it is a folder")
         path.parent.mkdir(parents=True, exist_ok=True)
+        turn_off_if_unsupported(path.parent)
         file = netCDF4.Dataset(partial, "w")
     except OSError as error:
         raise InputError(f"{path}: cannot be written: {error.strerror}") from error
@@ -282,6 +284,7 @@ def open_member(path: str | os.PathLike[str], **options: Any) -> "xr.Dataset":
     """A member file, read lazily, with time in seconds."""
     import xarray as xr  # A run that only writes starts sooner without it.
 
+    turn_off_if_unsupported(path)
     dataset = xr.open_dataset(
         path, engine="netcdf4", decode_times=False, decode_timedelta=False, **options
     )

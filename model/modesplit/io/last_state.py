@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import netCDF4
 
+from modesplit.hdf5_locking import turn_off_if_unsupported
 from modesplit.io.history import open_member
 from modesplit.places import Place
 
@@ -37,6 +38,7 @@ def open_last_state(path: str | os.PathLike[str]) -> "xr.Dataset | None":
         indices, as far as the field has those axes. The result is None if the file holds no such
         state, as when the run did not blow up.
     """
+    turn_off_if_unsupported(path)
     with netCDF4.Dataset(path) as file:
         if LAST_STATE_GROUP not in file.groups:
             return None

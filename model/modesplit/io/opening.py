@@ -9,6 +9,7 @@ from typing import Any
 import xarray as xr
 
 from modesplit.errors import InputError
+from modesplit.hdf5_locking import turn_off_if_unsupported
 
 _ZARR_MARKS = ("zarr.json", ".zgroup")
 _URL = re.compile(r"(?:^|/)(?:https?|ftp|s3|gs|gcs|az|abfs|dap[24]|file):/", re.IGNORECASE)
@@ -36,6 +37,8 @@ def open_data(path: str | Path, key: str) -> xr.Dataset:
     try:
         engine = _engine(local)
         options: dict[str, Any] = {"consolidated": False} if engine == "zarr" else {}
+        if engine == "netcdf4":
+            turn_off_if_unsupported(local)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", xr.SerializationWarning)  # As of two fill values.
             dataset = xr.open_dataset(

@@ -2,6 +2,7 @@
 
 import math
 import os
+import resource
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
@@ -20,6 +21,30 @@ def available_cores() -> int:
 
 
 def available_memory(reusable: int = 0) -> int:
+    """What this one process may take, in bytes: the node's memory, within its own limits."""
+    return min([node_memory(reusable), *process_headroom().values()])
+
+
+def process_headroom() -> dict[str, int]:
+    """The bytes that each limit on this process leaves, by the command that sets it.
+
+    These limits count address space, of which the loaded libraries take hundreds of megabytes.
+    """
+    if chosen(MEMORY_VARIABLE):
+        return {}
+    used = psutil.Process().memory_info()
+    limits = {
+        "ulimit -v": (resource.getrlimit(resource.RLIMIT_AS)[0], used.vms),
+        "ulimit -d": (resource.getrlimit(resource.RLIMIT_DATA)[0], getattr(used, "data", 0)),
+    }
+    return {
+        name: max(0, limit - taken)
+        for name, (limit, taken) in limits.items()
+        if limit != resource.RLIM_INFINITY
+    }
+
+
+def node_memory(reusable: int = 0) -> int:
     """The smallest of the free memory, the cgroup's headroom and Slurm's allocation, in bytes.
 
     `reusable` bytes are in use already, but by the processes that the answer is for.

@@ -7,7 +7,7 @@ from modesplit.ceilings import DISK_VARIABLE, MEMORY_VARIABLE
 from modesplit.driver.relevance import has_effect
 from modesplit.errors import InputError
 from modesplit.ranks import ALONE, Team
-from modesplit.resources import available_disk, available_memory
+from modesplit.resources import available_disk, node_memory, process_headroom
 from modesplit.settings import Settings
 
 # No equation set takes less. Below the second figure, it is not worth asking what is free.
@@ -28,7 +28,14 @@ def require_room_to_plan(
 
 
 def require_memory(needed: int, subject: str = "grid: the run needs about") -> None:
-    if needed > (free := available_memory()):
+    for limit, left in process_headroom().items():
+        if needed > left:
+            raise InputError(
+                f"{subject} {_size(needed)} of memory, and `{limit}` leaves each process "
+                f"{_size(left)}; raise that limit or use fewer cells, or to try anyway, set the "
+                f"environment variable {MEMORY_VARIABLE}"
+            )
+    if needed > (free := node_memory()):
         raise InputError(
             f"{subject} {_size(needed)} of memory, and {_size(free)} is free; use fewer cells, or "
             f"to try anyway, set the environment variable {MEMORY_VARIABLE}"

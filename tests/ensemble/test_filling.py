@@ -43,7 +43,7 @@ def test_every_worker_of_a_large_cluster_gets_a_member_at_once(workspace, monkey
         raise RuntimeError("all met")
 
     monkeypatch.setattr(simulation, "run_to_file", meet)
-    monkeypatch.setattr("modesplit_ensemble.cluster.nodes.available_memory", lambda reusable: 2**50)
+    monkeypatch.setattr("modesplit_ensemble.cluster.nodes.node_memory", lambda reusable: 2**50)
     _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
     resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
     gammas = [(n + 1) / 10**4 for n in range(2 * workers - 1)]  # The reference makes up the number.

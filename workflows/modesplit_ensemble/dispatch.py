@@ -9,7 +9,12 @@ from functools import partial
 from modesplit.errors import OutputError, StoppedError
 from modesplit_ensemble.cluster.choice import open_pool
 from modesplit_ensemble.cluster.placement import Claim
-from modesplit_ensemble.cluster.pool import ClusterError, WorkerLostError, WorkerPool
+from modesplit_ensemble.cluster.pool import (
+    MOST_LOST_WORKERS,
+    ClusterError,
+    WorkerLostError,
+    WorkerPool,
+)
 from modesplit_ensemble.cluster.progress import ProgressSender
 from modesplit_ensemble.ensemble import Member, kernel_needs
 from modesplit_ensemble.folder import ResultsFolder
@@ -23,9 +28,6 @@ from modesplit_ensemble.member import (
 from modesplit_ensemble.permit import Permit, StopCheck
 from modesplit_ensemble.request import Request
 from modesplit_ensemble.terminal import EnsembleProgress, console
-
-# A member whose worker has died this often in one run is taken for the cause.
-MOST_LOST_WORKERS = 3
 
 
 class Dispatcher:

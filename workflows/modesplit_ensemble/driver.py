@@ -15,7 +15,7 @@ from snakemake_interface_common.exceptions import WorkflowError
 from modesplit.caches import give_matplotlib_a_cache
 from modesplit.errors import InputError, OutputError, StoppedError, loading_plugins_by
 from modesplit.io.failures import explaining_failure
-from modesplit.resources import available_cores, available_memory
+from modesplit.resources import available_cores, node_memory
 from modesplit.room import require_disk, require_memory
 from modesplit.settings.reading import parse_value
 from modesplit_ensemble import separate_jobs, signals, stocktaking
@@ -204,7 +204,7 @@ class Driver:
                 "This will be slow: without the default profile, every member starts a "
                 f"Snakemake of its own. Add --workflow-profile {PROFILE}"
             )
-            memory_mb = max(available_memory() // 10**6, *map(separate_jobs.memory_mb, due))
+            memory_mb = max(node_memory() // 10**6, *map(separate_jobs.memory_mb, due))
         compile_kernels(kernel_needs(due), engine.chosen_threads or 1)
         engine.guard_separate_jobs(self._may_start, memory_mb)
 

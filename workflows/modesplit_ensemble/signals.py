@@ -11,6 +11,12 @@ import psutil
 from modesplit_ensemble.cluster.configuration import DRIVER_SIGNALS
 
 
+def heeded() -> list[signal.Signals]:
+    """The stop signals, without SIGHUP if `nohup` or the like has set it to be ignored."""
+    detached = signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
+    return [number for number in DRIVER_SIGNALS if not (detached and number == signal.SIGHUP)]
+
+
 def listen(handler: Callable[[signal.Signals], None]) -> None:
     """Call the handler for each stop signal, on a thread of its own.
 
@@ -36,7 +42,7 @@ def listen(handler: Callable[[signal.Signals], None]) -> None:
 def disarm() -> None:
     """Leave the stop signals to the listener alone."""
     if threading.current_thread() is threading.main_thread():
-        for number in DRIVER_SIGNALS:
+        for number in heeded():
             signal.signal(number, lambda *_: None)
 
 

@@ -84,7 +84,7 @@ class StudyRunner:
 def _on_a_worker(study: Study, pool: "WorkerPool") -> Findings | str:
     """If the cluster is lost, a prediction is short enough to make here."""
     try:
-        return pool.call(_attempt, study)
+        return pool.call_again_if_lost(_attempt, study)
     except Exception as error:
         return str(error) if study.is_search else _attempt(study)
 

@@ -1,7 +1,9 @@
 """What the user sees while an ensemble runs."""
 
+import errno
 import os
 import threading
+from contextlib import suppress
 from typing import Self
 
 from rich.console import Console
@@ -9,6 +11,8 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedCo
 
 from modesplit.resources import available_cores
 from modesplit_ensemble.locales import escape_what_cannot_be_printed
+
+_STANDARD_DESCRIPTORS = (1, 2)
 
 
 class _Console(Console):
@@ -21,7 +25,21 @@ class _Console(Console):
     def on_broken_pipe(self) -> None:
         """Carry on unheard. Rich would exit, and Snakemake waits for ever for a job that does."""
         self.quiet = True
-        os.dup2(os.open(os.devnull, os.O_WRONLY), self.file.fileno())
+        lost, nowhere = os.fstat(self.file.fileno()), os.open(os.devnull, os.O_WRONLY)
+        for descriptor in {self.file.fileno(), *_STANDARD_DESCRIPTORS}:
+            with suppress(OSError):
+                if os.path.samestat(os.fstat(descriptor), lost):
+                    os.dup2(nowhere, descriptor)
+        os.close(nowhere)
+
+    def _check_buffer(self) -> None:
+        """A terminal that has been closed is as good as a broken pipe."""
+        try:
+            super()._check_buffer()
+        except OSError as error:
+            if error.errno != errno.EIO:
+                raise
+            self.on_broken_pipe()
 
 
 escape_what_cannot_be_printed()

@@ -8,7 +8,7 @@ LOOPBACK = "127.0.0.1"
 HTTP_ADDRESS = f"{LOOPBACK}:0"
 START_SECONDS = 120
 # These ask for checkpoints and then an end. Only the driver decides when the workers go.
-DRIVER_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1)
+DRIVER_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1, signal.SIGHUP)
 
 DASK_CONFIGURATION: dict[str, Any] = {
     # Otherwise xarray, on a worker, opens a client of its own and locks files across the cluster.
@@ -16,6 +16,11 @@ DASK_CONFIGURATION: dict[str, Any] = {
     # A member that kills its worker would kill the next one too.
     "distributed.scheduler.allowed-failures": 0,
     "distributed.scheduler.no-workers-timeout": f"{START_SECONDS}s",
+    # After 15 s, a local cluster would close the nanny that is still restarting its worker. The
+    # pool decides how long to wait, and takes a worker back whenever it returns.
+    "distributed.deploy.lost-worker-timeout": "365d",
+    # Workers keep nothing in their scratch folders, whose file system may have no locks.
+    "distributed.worker.use-file-locking": False,
     "distributed.scheduler.work-stealing": False,
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],

@@ -26,7 +26,8 @@ def local_pool(workers: int, threads: int) -> Iterator[WorkerPool]:
     _start_resource_tracker()
     with ExitStack() as stack:
         stack.enter_context(dask.config.set(configuration.DASK_CONFIGURATION))
-        with signals.blocked(), _without_main_script():
+        stack.enter_context(_without_main_script())
+        with signals.blocked():
             cluster = LocalCluster(
                 n_workers=workers,
                 threads_per_worker=1,
@@ -48,8 +49,10 @@ def local_pool(workers: int, threads: int) -> Iterator[WorkerPool]:
 
 @contextmanager
 def _without_main_script() -> Iterator[None]:
-    """Each new process would import it, and with it all of Snakemake."""
-    main, sys.modules["__main__"] = sys.modules["__main__"], ModuleType("__main__")
+    """Each new worker would import it, and with it all of Snakemake. So would a restarted one."""
+    main, stand_in = sys.modules["__main__"], ModuleType("__main__")
+    vars(stand_in).update(vars(main), __spec__=None, __file__=None)
+    sys.modules["__main__"] = stand_in
     try:
         yield
     finally:

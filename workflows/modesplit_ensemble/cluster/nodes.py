@@ -3,11 +3,12 @@
 import socket
 from collections import defaultdict
 from collections.abc import Hashable, Mapping
+from importlib import import_module
 
 import psutil
 from distributed import Client
 
-from modesplit.resources import available_memory
+from modesplit.resources import node_memory, process_headroom
 from modesplit_ensemble.cluster.placement import Node
 
 
@@ -25,7 +26,8 @@ def survey(client: Client, addresses: Mapping[Hashable, str], limit: int | None)
     for sizes in hosts.values():
         if answers := [memory[addresses[name]] for name in sizes if addresses[name] in memory]:
             idle = sum(sizes.values()) // len(sizes)
-            nodes.append(Node(min(answers + [limit] * bool(limit)), idle, set(sizes)))
+            shared, own = map(min, zip(*answers, strict=True))
+            nodes.append(Node(min(shared, limit or shared), idle, set(sizes), process_bytes=own))
     return nodes
 
 
@@ -35,5 +37,9 @@ def _host_and_size() -> tuple[str, int]:
     return socket.gethostname(), memory.rss - getattr(memory, "shared", 0)
 
 
-def _memory(taken: Mapping[str, int]) -> int:
-    return available_memory(reusable=taken[socket.gethostname()])
+def _memory(taken: Mapping[str, int]) -> tuple[int, int]:
+    """What the node's workers have together, and what this one may take of that."""
+    shared = node_memory(reusable=taken[socket.gethostname()])
+    if process_headroom():
+        import_module("modesplit.simulation")  # Its libraries count against the limits.
+    return shared, min([shared, *process_headroom().values()])

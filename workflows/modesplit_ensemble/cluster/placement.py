@@ -1,5 +1,6 @@
 """Which waiting piece of work goes to which worker: longest first, within each node's memory."""
 
+import sys
 import threading
 from bisect import insort
 from collections.abc import Callable, Hashable, Iterable
@@ -19,6 +20,11 @@ class Node:
     workers: set[Hashable]
     idle: set[Hashable] = field(default_factory=set)
     running: set["Claim"] = field(default_factory=set)
+    process_bytes: int = sys.maxsize  # What `ulimit` leaves each worker.
+
+    @property
+    def largest_claim(self) -> int:
+        return min(self.memory_bytes, self.process_bytes)
 
 
 @dataclass(eq=False)
@@ -62,7 +68,7 @@ class Placement:
         return any(node.workers for node in self._nodes)
 
     def add(self, claims: Iterable[Claim]) -> None:
-        largest = max((node.memory_bytes for node in self._nodes if node.workers), default=0)
+        largest = max((node.largest_claim for node in self._nodes if node.workers), default=0)
         for claim in claims:
             if claim.memory_bytes > largest:
                 claim.refuse(lack_of_memory(claim.memory_bytes, largest))
@@ -117,7 +123,7 @@ class Placement:
             too_large, position = min(too_large, claim.memory_bytes), position + 1
 
     def _node_to_wait_for(self, claim: Claim) -> Node | None:
-        able = (n for n in self._nodes if n.workers and n.memory_bytes >= claim.memory_bytes)
+        able = (n for n in self._nodes if n.workers and n.largest_claim >= claim.memory_bytes)
         return max(able, key=_room, default=None)
 
     def _place(self, claim: Claim, node: Node) -> None:
@@ -130,7 +136,7 @@ class Placement:
 def lack_of_memory(needed: int, available: int) -> str:
     return (
         f"it needs about {decimal(needed)} of memory, and no node has more than "
-        f"{decimal(available)} to give; see --memory and {MEMORY_VARIABLE}"
+        f"{decimal(available)} to give; see --memory, ulimit and {MEMORY_VARIABLE}"
     )
 
 
@@ -138,12 +144,14 @@ def _fits(claim: Claim, node: Node, passed: Claim | None) -> bool:
     """Whether it fits now, and leaves room for a claim that it passes once longer ones end."""
     if not claim.memory_bytes:
         return True
+    if claim.memory_bytes > node.largest_claim:
+        return False
     if passed:
         shorter = [other for other in node.running if other.priority < passed.priority]
         if _room(node, [*shorter, claim, passed]) < 0:
             return False
     if not node.running:
-        return claim.memory_bytes <= node.memory_bytes
+        return True
     return _room(node, [*node.running, claim]) >= 0
 
 

@@ -6,6 +6,7 @@ import threading
 import time
 from collections.abc import Callable, Hashable, Iterable
 from concurrent.futures import CancelledError
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from distributed import Client, Future, KilledWorker, Worker, WorkerPlugin
@@ -22,6 +23,8 @@ Result = TypeVar("Result")
 
 # How long a nanny may take to bring its worker back.
 RETURN_SECONDS = 45.0
+# Work whose worker has died this often in one run is taken for the cause.
+MOST_LOST_WORKERS = 3
 _POLL_SECONDS = 0.5
 _SCHEDULER_LOST = "the cluster's scheduler was lost"
 
@@ -87,7 +90,7 @@ class WorkerPool:
                 self._note_absence(name)
         if not nodes:
             raise ClusterError("no worker answers; is modesplit installed where they run?")
-        return max(node.memory_bytes for node in nodes)
+        return max(node.largest_claim for node in nodes)
 
     def enqueue(self, claims: Iterable[Claim]) -> None:
         """Each claim must then be given to `run`, unless the pool is interrupted."""
@@ -114,6 +117,13 @@ class WorkerPool:
         claim = Claim(priority=math.inf)
         self.enqueue([claim])
         return self.run(claim, function, *arguments)
+
+    def call_again_if_lost(self, function: Callable[..., Result], *arguments: Any) -> Result:
+        """Like `call`, but the work goes to the next free worker if its own dies."""
+        for _ in range(MOST_LOST_WORKERS - 1):
+            with suppress(WorkerLostError):
+                return self.call(function, *arguments)
+        return self.call(function, *arguments)
 
     def interrupt(self) -> None:
         """Start nothing more. What runs goes on."""

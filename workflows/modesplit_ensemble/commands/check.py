@@ -2,7 +2,7 @@
 
 from rich.filesize import decimal
 
-from modesplit.resources import available_cores, available_disk, available_memory
+from modesplit.resources import available_cores, available_disk, node_memory, process_headroom
 from modesplit_ensemble.ensemble import Ensemble, build_ensemble
 from modesplit_ensemble.integrity import find_damage
 from modesplit_ensemble.limits import describe_limits
@@ -51,8 +51,8 @@ def print_check(request: Request, predict: bool, members: bool = False) -> None:
 def _answer(ensemble: Ensemble, needs: dict[str, tuple[int, int]]) -> str:
     if not ensemble.members:
         return "The experiment is valid, but all its points are skipped."
-    sizes = zip(("memory", "disk"), needs.values(), strict=True)
-    if lacking := [name for name, (needed, free) in sizes if needed > free]:
+    short = (name for name, (needed, free) in needs.items() if needed > free)
+    if lacking := dict.fromkeys("disk" if name.startswith("Disk") else "memory" for name in short):
         return f"The experiment is valid, but it needs more {' and '.join(lacking)} than is free."
     return "The experiment is valid, and fits in the free memory and disk."
 
@@ -81,7 +81,11 @@ def _needs(ensemble: Ensemble, finished: set[str]) -> dict[str, tuple[int, int]]
     due = [member.plan for member in ensemble.members.values() if member.id not in finished]
     at_once = sorted((plan.memory_bytes for plan in due), reverse=True)[: available_cores()]
     return {
-        f"Memory, with {len(at_once)} at once": (sum(at_once), available_memory()),
+        f"Memory, with {len(at_once)} at once": (sum(at_once), node_memory()),
+        **{
+            f"Memory of the largest member, under `{limit}`": (max(at_once, default=0), left)
+            for limit, left in process_headroom().items()
+        },
         "Disk for the members still to run": (
             sum(plan.disk_bytes for plan in due),
             available_disk(ensemble.folder.path),

@@ -15,6 +15,7 @@ from modesplit.errors import InputError, StoppedError
 from modesplit.ranks import Team
 from modesplit.ranks.launch import launched_team
 from modesplit.resources import available_cores
+from modesplit_ensemble import signals
 from modesplit_ensemble.cores import share_cores
 from modesplit_ensemble.request import Request
 from modesplit_ensemble.terminal import console, progress_bar, within_cores
@@ -39,6 +40,12 @@ def run_once(request: Request, output: Path, threads: int | None, profile: bool 
     except StoppedError as error:
         console.print(f"Interrupted: {error}. The same command resumes.")
         raise SystemExit(1) from None
+    except MemoryError as error:
+        detail = f" ({error})" * bool(str(error))
+        raise OSError(
+            f"{request.file}: the run ran out of memory{detail}; use fewer cells, or see whether "
+            "`ulimit -v` or `ulimit -d` sets a limit"
+        ) from None
 
 
 def _run(request: Request, output: Path, threads: int | None, team: Team) -> bool:
@@ -114,7 +121,7 @@ def _collecting_seldom() -> Iterator[None]:
 
 @contextmanager
 def _stop_on_signal() -> Iterator[Callable[[], bool]]:
-    """Ctrl-C or a batch scheduler's signal asks for a checkpoint. A second Ctrl-C does not wait."""
+    """Each of the stop signals asks for a checkpoint. A second Ctrl-C does not wait."""
     asked = threading.Event()
 
     def ask(number: int, _frame: object) -> None:
@@ -122,7 +129,7 @@ def _stop_on_signal() -> Iterator[Callable[[], bool]]:
         if number == signal.SIGINT:
             signal.signal(signal.SIGINT, signal.default_int_handler)
 
-    before = {n: signal.signal(n, ask) for n in (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1)}
+    before = {n: signal.signal(n, ask) for n in signals.heeded()}
     try:
         yield asked.is_set
     finally:

@@ -1,0 +1,29 @@
+"""A killed local worker that is slow to come back."""
+
+import os
+import signal
+
+import dask
+import pytest
+
+from modesplit_ensemble.cluster.local import local_pool
+
+
+@pytest.mark.slow
+def test_dasks_own_patience_does_not_end_the_wait_for_a_worker(tmp_path):
+    """No restart is as quick as the time-out that Dask is given here, in place of its 15 s."""
+    mark = tmp_path / "died"
+
+    def die_once():
+        if not mark.exists():
+            mark.write_text(str(os.getpid()))
+            os.kill(os.getpid(), signal.SIGKILL)
+        return os.getpid(), signal.pthread_sigmask(signal.SIG_BLOCK, [])
+
+    with (
+        dask.config.set({"distributed.deploy.lost-worker-timeout": "10ms"}),
+        local_pool(workers=1, threads=1) as pool,
+    ):
+        process, blocked = pool.call_again_if_lost(die_once)
+    assert process != int(mark.read_text())
+    assert {signal.SIGINT, signal.SIGTERM, signal.SIGHUP} <= blocked

@@ -12,6 +12,7 @@ from modesplit.cases import CASES
 from modesplit.cases.base import Case
 from modesplit.errors import InputError, loading_plugins_by, open_suggestion, shown, suggestion
 from modesplit.settings import Section, Settings, fields_of
+from modesplit.settings.files import FileSet, matches_of, one_or_several, paths_of
 from modesplit.settings.problems import describe
 from modesplit.settings.reading import reading
 from modesplit.settings.schemes import leaves_leapfrog
@@ -19,6 +20,7 @@ from modesplit.settings.spelling import spelt
 
 ENSEMBLE_KEYS = ("sweep", "reference", "analysis")
 _FILE_KEYS = ("domain.bathymetry", "initial.file", "forcing.file", "assimilation.observations")
+_KEYS_OF_SEVERAL_FILES = ("initial.file", "forcing.file")
 _BLANK = Settings()
 
 
@@ -129,15 +131,27 @@ def _valid_keys(case: Case) -> list[str]:
     return [*(key for key, _ in fields_of(settings)), *ENSEMBLE_KEYS]
 
 
-def input_files(settings: Settings) -> dict[str, Path]:
+def input_files(settings: Settings) -> dict[str, Path | FileSet]:
     """The files that a run reads, by key."""
     return {key: file for key in _FILE_KEYS if (file := settings.value(key)) is not None}
 
 
+def input_paths(settings: Settings) -> list[tuple[str, Path]]:
+    """Each single file that a run reads, with its key."""
+    return [(key, path) for key, own in input_files(settings).items() for path in paths_of(own)]
+
+
 def _with_absolute_paths(settings: Settings, folder: Path) -> Settings:
+    """A pattern becomes the files that match it now, so a file that appears later is not read."""
     sections = {}
     for key, given in input_files(settings).items():
-        file = (folder / (given.expanduser() if given.parts[:1] == ("~",) else given)).resolve()
+        paths = [
+            (folder / (path.expanduser() if path.parts[:1] == ("~",) else path)).absolute()
+            for path in paths_of(given)
+        ]
+        if key in _KEYS_OF_SEVERAL_FILES:
+            paths = [match for path in paths for match in matches_of(path)]
+        file = one_or_several([path.resolve() for path in paths])
         section, name = key.split(".")
         sections[section] = settings.value(section).model_copy(update={name: file})
     return settings.model_copy(update=sections)

@@ -18,6 +18,7 @@ from modesplit.driver.timeline import foretell
 from modesplit.io.hashing import content_hash
 from modesplit.io.lineage import Code
 from modesplit.settings import Section, Settings
+from modesplit.settings.files import FileSet
 from modesplit.sources import hash_of_sources, version
 
 
@@ -85,14 +86,13 @@ def _hash(values: dict[str, Any]) -> str:
 
 
 def _plain(value: Any, key: str) -> Any:
-    """In JSON's types. A list of one file is the same input as that file."""
-    if isinstance(value, Path):
+    """In JSON's types. Files count by their content."""
+    if isinstance(value, Path | FileSet):
         return content_hash(value, key)
     if isinstance(value, Section):
         return _plain(value.model_dump(exclude_defaults=True), key)
     if isinstance(value, Mapping):
         return {name: _plain(own, key) for name, own in value.items()}
     if isinstance(value, tuple | list):
-        items = [_plain(own, key) for own in value]
-        return items[0] if len(value) == 1 and isinstance(value[0], Path) else items
+        return [_plain(own, key) for own in value]
     return value

@@ -18,11 +18,12 @@ from modesplit.driver.relevance import idle_keys, idle_notice, skip_reason
 from modesplit.driver.simulation import Simulation
 from modesplit.driver.timeline import foretell, processes_of
 from modesplit.errors import InputError
-from modesplit.experiment import input_files, load
+from modesplit.experiment import input_paths, load
 from modesplit.identity import checkpoint_key, this_code
 from modesplit.io.checkpoints import Checkpoints, Owner
 from modesplit.io.history import History, open_member, writing
 from modesplit.io.notes import hearing_notes
+from modesplit.io.pinning import with_pinned_inputs
 from modesplit.planning import plan_here
 from modesplit.ranks import ALONE, Team
 from modesplit.resources import available_cores
@@ -82,9 +83,11 @@ def run_to_file(
     says so, the run saves a checkpoint and raises `StoppedError`. Every rank of the `team` must
     make this call.
     """
-    for key, file in input_files(settings).items():
+    for key, file in input_paths(settings):
         if file == Path(path).resolve():
             raise InputError(f"{path}: is the run's own {key}; write the result elsewhere")
+    with team.refusing_together():
+        settings = with_pinned_inputs(settings)
     scheduled = settings.checkpoint.interval is not None
     keys = checkpoint_key(settings), checkpoint_key(settings, as_released=True)
     owner = Owner(keys, this_code(), settings.time.end)

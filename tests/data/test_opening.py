@@ -9,7 +9,7 @@ import pytest
 import xarray as xr
 
 from modesplit.errors import InputError
-from modesplit.io import hashing, keeping
+from modesplit.io import keeping
 from modesplit.io.hashing import content_hash
 from modesplit.io.opening import open_data
 
@@ -74,8 +74,8 @@ def test_a_large_file_is_read_once_until_it_is_edited(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     monkeypatch.setattr(keeping, "SHARED_FROM_BYTES", 4)
     monkeypatch.setattr(keeping, "_SETTLING_SECONDS", 0)
-    reads, read = [], hashing._read_through
-    monkeypatch.setattr(hashing, "_read_through", lambda path: reads.append(path) or read(path))
+    reads, read = [], keeping._read_through
+    monkeypatch.setattr(keeping, "_read_through", lambda path: reads.append(path) or read(path))
     for edits, content in enumerate((b"first", b"second"), start=1):
         (tmp_path / "large").write_bytes(content)
         for _process in range(3):

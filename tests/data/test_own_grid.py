@@ -7,7 +7,8 @@ import xarray as xr
 import modesplit
 from modesplit.errors import InputError
 from modesplit.experiment import load
-from modesplit.io.data.fields import Target, read_start
+from modesplit.io.data.fields import Target
+from modesplit.io.data.start import read_start
 from modesplit.ranks import Block
 
 CENTRES = ("z", "y", "x")

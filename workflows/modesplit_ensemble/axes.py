@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from modesplit.settings.files import FileSet
 from modesplit_ensemble.forms import SEED_KEY
 
 REPLICA = "replica"
@@ -83,6 +84,10 @@ def _coordinates(values: list[Any], typed: list[Any]) -> tuple[Any, ...]:
         return tuple(values)
     # Two files may share a name, so paths are shown as they were typed.
     return tuple(
-        str(given) if isinstance(value, Path) else as_text(value)
+        _as_typed(given) if isinstance(value, Path | FileSet) else as_text(value)
         for value, given in zip(values, typed, strict=True)
     )
+
+
+def _as_typed(files: Any) -> str:
+    return " ".join(map(str, files)) if isinstance(files, list | tuple) else str(files)

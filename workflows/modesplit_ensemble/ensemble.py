@@ -14,6 +14,7 @@ from pydantic import ValidationError
 from modesplit import identity, planning
 from modesplit.comparison import has_exact_solution
 from modesplit.errors import InputError, Problems
+from modesplit.io.pinning import with_pinned_inputs
 from modesplit.settings import Section, Settings
 from modesplit.settings.analysis import Analysis
 from modesplit.settings.problems import describe
@@ -181,6 +182,7 @@ class _Roster:
 
     def __init__(self, sweep: Sweep, folder: ResultsFolder, memory: int | None) -> None:
         self._memory = memory
+        self._pinned: dict[Path, Path] = {}
         self.by_digest: dict[str, Member] = {}
         self._axes = [part for axis in sweep.axes for part in axis.parts]
         self._run_key = cache(identity.run_key)
@@ -188,6 +190,7 @@ class _Roster:
         self._finished = {found[-DIGEST_LENGTH:]: found for found in sorted(folder.finished_ids())}
 
     def add(self, settings: Settings, role: str = "") -> Member:
+        settings = with_pinned_inputs(settings, self._pinned)
         digest = digest_of(self._run_key(settings) + self._code_hash)
         if digest not in self.by_digest:
             member_id = self._finished.get(digest) or f"{self._label(settings, role)}_{digest}"

@@ -1,36 +1,31 @@
 """The hash of a data file's content."""
 
 import hashlib
-import os
 from pathlib import Path
 
-import numpy as np
-
 from modesplit.errors import InputError
-from modesplit.io.keeping import files_of, kept
+from modesplit.io.keeping import present_hash
+from modesplit.settings.files import PinnedPath
 
 
-def content_hash(path: Path, key: str) -> str:
-    """Of a file, or of all that a Zarr folder holds. `key` is the setting that names it.
+def content_hash(path: Path | tuple[Path, ...], key: str) -> str:
+    """Of a file, of all that a Zarr folder holds, or of several. `key` is their setting.
 
-    A copy has the same hash. A large file is read once, not once by each process.
+    A copy has the same hash, whatever its name. A large file is read once, not once by each
+    process. A pinned path has the hash that it was pinned to.
     """
     from modesplit.io.opening import require_local  # It loads xarray.
 
+    if isinstance(path, tuple):
+        parts = sorted(content_hash(each, key) for each in path)
+        return hashlib.sha256(" ".join(parts).encode()).hexdigest()
+    if isinstance(path, PinnedPath) and path.digest:
+        return path.digest
     try:
         require_local(path)
-        return str(kept(path, b"sha256", lambda: np.array([_read_through(path)]))[0])
+        return present_hash(path)
     except InputError as error:
-        raise InputError(f"{path} ({key}): {error}") from None
+        cause = str(error).removeprefix(f"{path}: ")
+        raise InputError(f"{path} ({key}): {cause}") from None
     except OSError as error:
         raise InputError(f"{path} ({key}): cannot be read: {error.strerror}") from error
-
-
-def _read_through(path: Path) -> str:
-    if not path.is_dir():
-        with path.open("rb") as file:
-            return hashlib.file_digest(file, "sha256").hexdigest()
-    digest = hashlib.sha256()
-    for part in files_of(path):
-        digest.update(os.fsencode(part.relative_to(path)) + b"\0" + _read_through(part).encode())
-    return digest.hexdigest()

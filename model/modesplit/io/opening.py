@@ -10,6 +10,8 @@ import xarray as xr
 
 from modesplit.errors import InputError
 from modesplit.hdf5_locking import turn_off_if_unsupported
+from modesplit.io.keeping import Watch
+from modesplit.settings.files import is_pattern
 
 _ZARR_MARKS = ("zarr.json", ".zgroup")
 _URL = re.compile(r"(?:^|/)(?:https?|ftp|s3|gs|gcs|az|abfs|dap[24]|file):/", re.IGNORECASE)
@@ -30,8 +32,31 @@ def open_data(path: str | Path, key: str) -> xr.Dataset:
     """The local file that the setting `key` names. Only coordinates are read so far.
 
     Packed values are unpacked, and fill values become NaN. Times stay numbers with their `units`
-    and `calendar`, since climatologies use units that cannot be decoded.
+    and `calendar`, since climatologies use units that cannot be decoded. Closing the
+    dataset raises `InputError` if the file changed while it was open.
     """
+    try:
+        watch = Watch(path if isinstance(path, Path) else Path(path), key)
+    except OSError as error:
+        raise InputError(f"{path} ({key}): cannot be read: {error.strerror}") from error
+    opened = _open(path, key)
+
+    def close() -> None:
+        opened.close()
+        watch.check()
+
+    dataset = opened.copy()
+    dataset.set_close(close)
+    dataset.encoding["watch"] = watch
+    return dataset
+
+
+def watch_of(dataset: xr.Dataset) -> Watch:
+    """The state of the file when `open_data` opened it, which is what the dataset holds."""
+    return dataset.encoding["watch"]
+
+
+def _open(path: str | Path, key: str) -> xr.Dataset:
     source = f"{path} ({key})"
     local = Path(path).absolute()  # Both libraries would take a relative "http://..." for a URL.
     try:
@@ -65,7 +90,8 @@ def require_local(path: Path) -> None:
         mode = path.stat().st_mode
     except (FileNotFoundError, NotADirectoryError):
         remote = "; a URL is never fetched, so download it first" * bool(_URL.search(str(path)))
-        raise InputError(f"no such file{remote}") from None
+        unmatched = ", and none matches it as a pattern" * is_pattern(Path(path.name))
+        raise InputError(f"no such file{remote or unmatched}") from None
     if stat.S_ISDIR(mode):
         if not any((path / mark).is_file() for mark in _ZARR_MARKS):
             raise InputError(

@@ -11,7 +11,7 @@ from modesplit.ocean.start import evaluate, placed, target_of
 from modesplit.settings import Settings
 
 if TYPE_CHECKING:
-    from modesplit.io.data.fields import InputField
+    from modesplit.io.data.forcing import ForcingField
 
 # The rows of the source rates, and the variable on whose points each lies.
 FLUXES = {
@@ -85,24 +85,35 @@ class ForcingFields:
         records, times = self._records[name], self._times[name]
         if len(records) == 1:
             return [(1.0, records[0])]
-        later = min(max(int(times.searchsorted(time)), 1), len(records) - 1)
+        later = min(max(int(times.searchsorted(time)), 1), len(times) - 1)
         first, last = times[later - 1], times[later]
         share = min(max((time - first) / (last - first), 0.0), 1.0)
-        return [(1 - share, records[later - 1]), (share, records[later])]
+        count = len(records)  # Records that repeat are held once.
+        return [(1 - share, records[(later - 1) % count]), (share, records[later % count])]
 
-    def _stacked(self, name: str, field: "InputField") -> np.ndarray:
-        records = field.values.reshape(-1, *field.values.shape[-2:])
-        return placed(self._geometry, FLUXES[name], records, field.dimensions, surface=True)
+    def _stacked(self, name: str, field: "ForcingField") -> np.ndarray:
+        pieces = [
+            placed(
+                self._geometry,
+                FLUXES[name],
+                piece.values.reshape(-1, *piece.values.shape[-2:]),
+                piece.dimensions,
+                surface=True,
+            )
+            for piece in field.pieces
+        ]
+        return pieces[0] if len(pieces) == 1 else np.concatenate(pieces)
 
-    def _layered(self, field: "InputField") -> np.ndarray:
+    def _layered(self, steady: "ForcingField") -> np.ndarray:
         """A field given without z holds for every level."""
+        (field,) = steady.pieces
         values = np.broadcast_to(
             field.values, (self._geometry.layers.count, *field.values.shape[-2:])
         )
         return placed(self._geometry, "temperature", values, field.dimensions)
 
 
-def _read(settings: Settings, geometry: Geometry) -> Mapping[str, "InputField"]:
+def _read(settings: Settings, geometry: Geometry) -> Mapping[str, "ForcingField"]:
     if settings.forcing.file is None:
         return {}
     from modesplit.io.data.forcing import read_forcing

@@ -49,7 +49,7 @@ def file_holds(settings: Settings, key: str, name: str) -> bool:
     """Whether the input file at a key is given, and has a field."""
     if settings.value(key) is None:
         return False
-    from modesplit.io.data.source import holds
+    from modesplit.io.data.file_sets import holds
 
     return holds(settings, key, name)
 
@@ -157,7 +157,7 @@ def target_of(geometry: Geometry) -> "Target":
 
 
 def _read(settings: Settings, geometry: Geometry, names: list[str]) -> dict[str, np.ndarray]:
-    from modesplit.io.data.fields import read_start
+    from modesplit.io.data.start import read_start
 
     wanted = {name: ("z", "y", "x")[name == "eta" :] for name in names}
     target, known = target_of(geometry), None

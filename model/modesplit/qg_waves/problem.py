@@ -91,7 +91,8 @@ class QgProblem(Problem):
         fields = self._evaluated(0.0)
         if self.settings.initial.file is None:
             return fields
-        from modesplit.io.data.fields import Target, read_start
+        from modesplit.io.data.fields import Target
+        from modesplit.io.data.start import read_start
 
         wanted = dict.fromkeys((*self.compared, "psi"), _SPACE)
         found = read_start(self.settings, wanted, Target(self.axes, self.block))

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field
 
 from modesplit.errors import shown, suggestion
+from modesplit.settings.calendars import Calendar, calendar_named
 from modesplit.settings.section import Section
 
 SIGNED = ("depth", "tau_x", "tau_y", "heat_flux", "freshwater_flux")
@@ -36,6 +37,10 @@ _FROZEN = AfterValidator(lambda table: _Table(sorted(table.items())))
 _Direction = Annotated[Literal["up", "down"], BeforeValidator(lambda word: word.lower())]
 
 
+def _as_cf_calendar(given: Any) -> Any:
+    return calendar_named(given) or given
+
+
 class Data(Section):
     """How to read the data files, where they do not say so themselves."""
 
@@ -50,10 +55,20 @@ class Data(Section):
         description="Whether the depth or a surface flux counts up or down in its file, as in "
         "{depth: up} for elevations. Down is into the ocean.",
     )
+    calendar: Annotated[Calendar | None, BeforeValidator(_as_cf_calendar)] = Field(
+        default=None,
+        description="Calendar of the files' dates, in place of their own. If some time axes "
+        "state no calendar that is known, it holds only for those.",
+    )
+    time_origin: str | None = Field(
+        default=None,
+        description="Date from which a time axis counts if its units give none, as 1858-11-17.",
+    )
 
     def require_known(self, tracers: tuple[str, ...]) -> None:
         """Refuse an entry for a field that no file can give."""
-        for key, table in self:
+        for key in ("names", "units", "positive"):
+            table = getattr(self, key)
             known = SIGNED if key == "positive" else (*_FIELDS, *tracers)
             if unknown := [field for field in table if field not in known]:
                 advice = suggestion(unknown[0], known)

@@ -1,10 +1,10 @@
 """The section that says what drives the ocean."""
 
-from pathlib import Path
 from typing import Annotated, Literal
 
 from pydantic import Field
 
+from modesplit.settings.files import Files
 from modesplit.settings.section import Section
 from modesplit.settings.units import Duration, HeatFlux, Length, Speed, Stress
 
@@ -14,14 +14,15 @@ Timescale = Annotated[Duration, Field(gt=0)]
 class Forcing(Section):
     """Surface fluxes and restoring. Uniform fluxes add to the case's or the file's."""
 
-    file: Path | None = Field(
+    file: Files = Field(
         default=None,
         description="Data file with any of tau_x, tau_y, heat_flux and freshwater_flux, steady "
-        "or along time, and of restoring_rate, target_temperature and target_salinity.",
+        "or along time, and of restoring_rate, target_temperature and target_salinity. It may be "
+        "a list of files or a pattern.",
     )
     start: str | None = Field(
         default=None,
-        description="Date in the file's calendar at which the run starts, as 2001-12-30 06:00.",
+        description="Date in the files' calendar at which the run starts, as 2001-12-30 06:00.",
     )
     tau_x: Stress = Field(
         default=0.0,

@@ -1,11 +1,11 @@
 """The sections that describe the fluid and its start. Their defaults are the blank case's."""
 
 import re
-from pathlib import Path
 from typing import Literal
 
 from pydantic import Field, StrictBool, field_validator
 
+from modesplit.settings.files import Files
 from modesplit.settings.section import Section
 from modesplit.settings.units import (
     Acceleration,
@@ -121,10 +121,10 @@ class Advection(Section):
 class Initial(Section):
     """The starting state."""
 
-    file: Path | None = Field(
+    file: Files = Field(
         default=None,
         description="Data file whose eta, u, v or tracers replace the case's. "
-        "Relative to the experiment file.",
+        "Relative to the experiment file. It may be a list of files or a pattern.",
     )
     levels: Literal["layers", "depths"] = Field(
         default="layers",

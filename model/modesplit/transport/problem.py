@@ -83,7 +83,8 @@ class TransportProblem(Problem):
         """The tracer at time zero, from the file if there is one."""
         if self.settings.initial.file is None:
             return gaussian.solution(self.settings, 0.0, self.block.held("y"), self.block.held("x"))
-        from modesplit.io.data.fields import Target, read_start
+        from modesplit.io.data.fields import Target
+        from modesplit.io.data.start import read_start
 
         found = read_start(self.settings, self.dimensions, Target(self.axes, self.block))
         return found["tracer"].values

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from modesplit.errors import InputError, OutputError
-from modesplit.experiment import input_files
+from modesplit.experiment import input_paths
 from modesplit.resources import available_cores
 from modesplit_ensemble.ensemble import Ensemble, build_ensemble
 from modesplit_ensemble.folder import check_writable, refuse_as_output, replacing
@@ -36,9 +36,7 @@ def write_analysis(request: Request, output: Path, cores: int | None) -> bool:
 
 
 def _check_output(ensemble: Ensemble, source: Path, output: Path) -> None:
-    inputs = (
-        file for own in ensemble.sweep.settings.values() for file in input_files(own).values()
-    )
+    inputs = (file for own in ensemble.sweep.settings.values() for _, file in input_paths(own))
     refuse_as_output(output, [source, *inputs])
     try:
         check_writable(output.parent)

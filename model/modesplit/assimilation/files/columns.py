@@ -1,6 +1,5 @@
 """What a file's columns or variables mean, and their values in the run's units."""
 
-import re
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
@@ -10,11 +9,13 @@ from modesplit.assimilation.lines import lines_of, on_sphere
 from modesplit.assimilation.observations import Observations
 from modesplit.errors import shown, suggestion
 from modesplit.io.data import MisfitError
+from modesplit.io.data.calendars import read_date
 from modesplit.io.data.names import KNOWN, text_of
-from modesplit.io.data.times import seconds_of
+from modesplit.io.data.times import calendar_in, clock_of
 from modesplit.io.data.units import conversion
 from modesplit.io.variables import VARIABLES
 from modesplit.problem import Problem
+from modesplit.settings.calendars import calendar_named
 from modesplit.settings.spelling import letters
 
 _ERRORS = "error err sigma std stddev standarddeviation standarderror uncertainty"
@@ -126,13 +127,15 @@ def _seconds(columns: Mapping[str, Column], role: str, problem: Problem) -> np.n
     """The run starts at the section's date, or else at the one from which the times count."""
     if (time := columns.get("time")) is None:
         raise MisfitError(f"{columns[role].name}: has no time")
-    origin = re.split(r"(?i)\s+since\s+", text_of(time.attributes, "units"), maxsplit=1)[1:]
-    start = problem.settings.assimilation.start or next(iter(origin), None)
     seconds, known = np.full(len(time.values), np.nan), np.isfinite(time.values)
-    try:
-        seconds[known] = seconds_of(time.values[known].astype(float), time.attributes, start)[0]
-    except MisfitError as error:
-        raise MisfitError(str(error).replace("forcing.start", "assimilation.start")) from None
+    data, start = problem.settings.data, problem.settings.assimilation.start
+    # A calendar that is named for a data file does not overrule the observations' own.
+    calendar = None if calendar_named(calendar_in(time.attributes)) else data.calendar
+    clock = clock_of(time.values[known], time.attributes, calendar)
+    if start and not clock.origin:
+        raise MisfitError("its times have no date, as in 'days since ...', for assimilation.start")
+    zero = clock.seconds_at(read_date(start, "assimilation.start")) if start else 0.0
+    seconds[known] = clock.seconds - zero
     return seconds
 
 

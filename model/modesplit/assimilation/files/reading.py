@@ -14,6 +14,7 @@ from modesplit.assimilation.observations import Observations, faults_of, usable
 from modesplit.errors import InputError
 from modesplit.io.data import MisfitError
 from modesplit.io.hashing import content_hash
+from modesplit.io.keeping import Watch
 from modesplit.io.notes import note
 from modesplit.problem import Problem
 
@@ -27,10 +28,12 @@ _LAST_READ: dict[object, tuple[Observations, list[str]]] = {}
 def read_observations(path: Path, problem: Problem) -> Observations:
     """All that the file has. Those that the run cannot use are noted, with the reason."""
     source = f"{path} ({_KEY})"
+    watch = Watch(path, _KEY)
     reading = content_hash(path, _KEY), problem.compared, problem.settings.assimilation.start
     key = *reading, problem.settings.grid.coordinates, *lines_of(problem).values()
     try:
         read = _LAST_READ.get(key) or _read(path, Vocabulary(problem))
+        watch.check()
         _LAST_READ.clear()
         _LAST_READ[key] = found, unused = read
         reasons = [_told(found, *each) for each in faults_of(found, problem).items()]

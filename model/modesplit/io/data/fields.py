@@ -8,10 +8,9 @@ import numpy as np
 
 from modesplit.io.data import MisfitError
 from modesplit.io.data.resampling import Footprint, at_heights
-from modesplit.io.data.source import DataFile, Source
+from modesplit.io.data.source import Source
 from modesplit.io.data.weights import TOLERANCE, unplaced
 from modesplit.ranks import Block
-from modesplit.settings import Settings
 
 _FIRST, _STEADY = np.zeros(1, int), np.zeros(1)
 _HOTTEST_WATER = 150.0  # In degC; what is hotter is likelier to be in kelvin.
@@ -42,36 +41,6 @@ class InputField(NamedTuple):
     dimensions: tuple[str, ...]
     at_heights: bool = False
     times: np.ndarray = _STEADY
-
-
-def read_start(
-    settings: Settings, wanted: Mapping[str, tuple[str, ...]], target: Target
-) -> dict[str, InputField]:
-    """Those of the wanted fields that `initial.file` holds, from its latest record.
-
-    `wanted` gives each field's dimensions at cell centres.
-    """
-    fields = {}
-    with target.block.team.refusing_together(), DataFile(settings, "initial.file") as file:
-        for field, name in file.find(wanted, required=True).items():
-            with file.blaming(name):
-                source = Source(file, field, name)
-                fields[field] = fit(source, wanted[field], target, _latest(source))
-                file.tell(source)
-    return fields
-
-
-def _latest(source: Source) -> np.ndarray:
-    if (time := source.axes.get("time")) is None:
-        return _FIRST
-    if time.size == 0:
-        raise MisfitError("has no records")
-    if source.file.member and source.file.dataset.attrs.get("status") == "unstable":
-        raise MisfitError("comes from a run that blew up")
-    if time.size > 1 and source.file.member is None:
-        source.remarks.append(f"the latest of {time.size} records")
-    latest_first = 0 if time.positions is None else time.positions[::-1].argmax()
-    return np.array([time.size - 1 - latest_first])
 
 
 def fit(

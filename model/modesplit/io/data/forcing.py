@@ -1,54 +1,138 @@
-"""A forcing file: fluxes whose records must cover the run, and steady fields for restoring."""
+"""Forcing files: fluxes whose records must cover the run, and steady fields for restoring."""
 
 from collections.abc import Mapping
+from itertools import groupby, pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from modesplit.errors import InputError
 from modesplit.io.data import MisfitError
+from modesplit.io.data.coverage import Needed, choose_start, needed_records, require_same_dates
 from modesplit.io.data.fields import InputField, Target, fit
-from modesplit.io.data.source import DataFile, Source
-from modesplit.io.data.times import seconds_of
+from modesplit.io.data.file_sets import DataFiles
+from modesplit.io.data.series import Clocks, Record, Series, require_order, series_of
+from modesplit.io.data.source import Source
 from modesplit.settings import Settings
 from modesplit.settings.data import SIGNED
 
 _KEY = "forcing.file"
+# Two files' copies of a record may differ by this share of its largest value, as packing does.
+_SAME_RECORD = 1e-3
+
+
+class ForcingField(NamedTuple):
+    """A field's records in order, as one piece for each stretch that comes from one file.
+
+    If there are more `times` than records, the records repeat.
+    """
+
+    pieces: list[InputField]
+    times: np.ndarray
 
 
 def read_forcing(
     settings: Settings, wanted: Mapping[str, str], target: Target
-) -> dict[str, InputField]:
+) -> dict[str, ForcingField]:
     """Each field may have the one axis that it is wanted with, "time" or "z", before y and x."""
     fields, team = {}, target.block.team
-    with team.refusing_together(), DataFile(settings, _KEY) as file:
-        for field, name in file.find(wanted, required=True).items():
-            with file.blaming(name):
-                source = Source(file, field, name)
-                fields[field] = _read(source, wanted[field], target)
-                file.tell(source)
-    if "restoring_rate" in fields and team.largest(-fields["restoring_rate"].values) > 0:
-        raise InputError(f"{file.label}: restoring_rate: must not be negative")
+    with team.refusing_together(), DataFiles(settings, _KEY) as files:
+        for field, needed in _needs(files, wanted, required=True).items():
+            fields[field] = ForcingField(_pieces(needed, wanted[field], target), needed.times)
+    if (rate := fields.get("restoring_rate")) and team.largest(-rate.pieces[0].values) > 0:
+        raise InputError(f"{files.label}: restoring_rate: must not be negative")
     return fields
 
 
 def count_planes(settings: Settings, wanted: Mapping[str, str]) -> int:
     """How many records and levels `read_forcing` gives in all, without reading them."""
-    planes = 0
-    with DataFile(settings, _KEY) as file:
-        for field, name in file.find(wanted).items():
-            with file.blaming(name):
-                source = Source(file, field, name)
-                planes += settings.grid.nz if wanted[field] == "z" else len(_records(source)[0])
-    return planes
+    with DataFiles(settings, _KEY) as files:
+        needs = _needs(files, wanted)
+    return sum(
+        settings.grid.nz if wanted[field] == "z" else len(needed.records)
+        for field, needed in needs.items()
+    )
 
 
-def _read(source: Source, leading: str, target: Target) -> InputField:
+def _needs(
+    files: DataFiles, wanted: Mapping[str, str], required: bool = False
+) -> dict[str, Needed]:
+    """The records of each field that the run needs. A single record holds for all time."""
+    settings, sources = files.settings, files.sources(wanted, required)
+    needs: dict[str, Needed] = {}
+    varying: dict[str, Series] = {}
+    for field, own in sources.items():
+        axis = own[0].axes.get("time")
+        if len(own) == 1 and (axis is None or axis.size == 1):
+            needs[field] = Needed([[Record(own[0], 0)]], np.zeros(1), [])
+    timed = {field: own for field, own in sources.items() if field not in needs}
+    clocks = Clocks([source for own in timed.values() for source in own])
+    for field, own in timed.items():
+        with files.blaming(own):
+            if wanted[field] != "time":
+                cause = "has a time axis" if len(own) == 1 else "is in more than one file"
+                raise MisfitError(f"must be steady, but {cause}")
+            series = series_of(own, clocks)
+            require_order(series)
+            if len(series.records) == 1:
+                needs[field] = Needed(series.records, np.zeros(1), [])
+            else:
+                varying[field] = series
+    dated = {field: series.clock for field, series in varying.items() if series.clock.origin}
+    if not all(one.counts_like(other) for one, other in pairwise(dated.values())):
+        for field, clock in dated.items():
+            with files.blaming(timed[field]):
+                clock.date_at(clock.seconds[0])  # It refuses a date or a calendar that is unknown.
+    if files.has_problems:
+        return needs
+    start = choose_start(settings.forcing.start, varying.values())
+    for field, series in varying.items():
+        with files.blaming(timed[field]):
+            summed = getattr(timed[field][0], "accumulation", 0.0)
+            needs[field] = needed_records(series, start, settings, summed)
+            for other in varying.values():
+                if other is series:
+                    break
+                require_same_dates(series, other, start, settings.time.end)
+    return {field: needs[field] for field in sources if field in needs}
+
+
+def _pieces(needed: Needed, leading: str, target: Target) -> list[InputField]:
+    pieces, place = [], 0
+    for source, group in groupby(needed.records, key=lambda copies: copies[0].source):
+        records = list(group)
+        with source.file.blaming(source.name):
+            numbers = np.array([copies[0].number for copies in records])
+            times = needed.times[place : place + len(records)]
+            pieces.append(piece := _read(source, leading, target, numbers, times))
+            planes = piece.values.reshape(len(records), -1)
+            for plane, time, copies in zip(planes, times, records, strict=True):
+                for copy in copies[1:]:
+                    _require_same(plane, copy, time, target)
+            source.remarks[:] = dict.fromkeys([*source.remarks, *needed.remarks])
+        place += len(records)
+    for source in dict.fromkeys(copies[0].source for copies in needed.records):
+        source.file.tell(source)
+    return pieces
+
+
+def _require_same(plane: np.ndarray, copy: Record, time: float, target: Target) -> None:
+    other = _read(copy.source, "time", target, np.array([copy.number]), np.array([time]))
+    values, size = other.values.ravel(), np.abs(plane).max()
+    if values.shape != plane.shape or np.abs(values - plane).max() > _SAME_RECORD * size:
+        raise MisfitError(
+            f"its record at time = {time:g} s of the run differs from record {copy.number + 1} of "
+            f"{copy.source.file.path.name}, which stands for the same time; remove one of the two"
+        )
+
+
+def _read(
+    source: Source, leading: str, target: Target, records: np.ndarray, times: np.ndarray
+) -> InputField:
     sizes = {role: axis.size for role, axis in source.axes.items()}
-    if leading != "time" and sizes.get("time", 1) != 1:
-        raise MisfitError("must be steady, but has a time axis")
     sign = _sign(source) if source.field in SIGNED else 1
     centres = (leading, "y", "x") if sizes.get(leading, 1) > 1 else ("y", "x")
-    field = fit(source, centres, target, *_records(source))
+    field = fit(source, centres, target, records, times)
     field.values[...] *= sign
     return field
 
@@ -64,30 +148,3 @@ def _sign(source: Source) -> int:
         )
     source.remarks += ["positive up, so its sign is changed"] * (direction == "up")
     return -1 if direction == "up" else 1
-
-
-def _records(source: Source) -> tuple[np.ndarray, np.ndarray]:
-    """The records that the run needs, and their times. A single record holds for all time."""
-    axis, settings = source.axes.get("time"), source.file.settings
-    if axis is None or axis.size == 1:
-        return np.zeros(1, int), np.zeros(1)
-    if axis.positions is None or axis.size == 0:
-        raise MisfitError("the time axis has no values; give it seconds since the start")
-    times, remark = seconds_of(axis.positions, axis.attributes, settings.forcing.start)
-    source.remarks += [remark] * bool(remark)
-    records, end = np.arange(axis.size), settings.time.end
-    if (np.diff(times) < 0).all():
-        records, times = records[::-1], times[::-1]
-    if not (rising := np.diff(times) > 0).all():
-        raise MisfitError(f"time: does not rise at record {np.argmin(rising) + 1}")
-    if times[0] > 0:
-        raise MisfitError(f"begins at time = {times[0]:g} s, after the run does, at 0 s")
-    if times[-1] < end * (1 - 1e-12):
-        raise MisfitError(
-            f"ends at time = {times[-1]:g} s, before the run does (time.end is {end:g} s)"
-        )
-    # A stepper may look beyond either end, and so may fluxes that are held for a while.
-    margin = 2 * settings.time.dt + (settings.time.physics_interval or 0)
-    first, last = np.searchsorted(times, (-margin, end + margin))
-    needed = slice(max(first - 1, 0), last + 1)
-    return records[needed], times[needed]

@@ -11,6 +11,7 @@ from modesplit.io.data import MisfitError
 from modesplit.io.data.source import Source
 from modesplit.io.data.weights import GridAxis, Weights, own_indices, weights_along
 from modesplit.io.keeping import kept
+from modesplit.io.opening import watch_of
 from modesplit.ranks import Block
 from modesplit.settings import Settings
 from modesplit.sources import hash_of_sources
@@ -73,7 +74,7 @@ class Footprint:
         grid = [(*own._replace(points=own.points[0]), len(own.points)) for own in self._grid]
         name = repr((hash_of_sources(), self._source.name, self._source.field, grid, task))
         points = max(math.prod(len(own.indices) for own in self._weights), math.prod(self.shape))
-        return kept(self._source.file.path, name.encode(), work, 8 * planes * points)
+        return kept(watch_of(self._source.file.dataset), name.encode(), work, 8 * planes * points)
 
     def filled(self, records: np.ndarray, levels: np.ndarray) -> np.ndarray:
         """The block's part of some planes, as [time, z, y, x].

@@ -96,8 +96,8 @@ class Source:
 class DataFile:
     """An open file. Its problems are gathered, and raised together when it is closed."""
 
-    def __init__(self, settings: Settings, key: str) -> None:
-        self.settings, self.path = settings, Path(settings.value(key))
+    def __init__(self, settings: Settings, key: str, path: Path | None = None) -> None:
+        self.settings, self.path = settings, path or settings.value(key)
         self.label, self.dataset = f"{self.path} ({key})", open_data(self.path, key)
         self._problems: list[str] = []
 
@@ -108,6 +108,11 @@ class DataFile:
         self.dataset.close()
         if self._problems and kind is None:
             raise InputError.listing(self.label, self._problems)
+
+    @property
+    def has_problems(self) -> bool:
+        """Whether closing it will refuse it."""
+        return bool(self._problems)
 
     @property
     def member(self) -> str | None:
@@ -146,9 +151,3 @@ class DataFile:
         """Put what was done to a variable in the log."""
         if source.remarks:
             note(f"{self.label}: {source.name}: {'; '.join(source.remarks)}.")
-
-
-def holds(settings: Settings, key: str, field: str) -> bool:
-    """Whether the file at a key has a variable for a field."""
-    with DataFile(settings, key) as file:
-        return bool(file.find([field]))

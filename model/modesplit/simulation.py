@@ -22,7 +22,7 @@ from modesplit.experiment import input_paths, load
 from modesplit.identity import checkpoint_key, this_code
 from modesplit.io.checkpoints import Checkpoints, Owner
 from modesplit.io.history import History, open_member, writing
-from modesplit.io.notes import hearing_notes
+from modesplit.io.notes import hearing_notes, is_warning
 from modesplit.io.pinning import with_pinned_inputs
 from modesplit.planning import plan_here
 from modesplit.ranks import ALONE, Team
@@ -53,7 +53,9 @@ def run(
     """
     resolved = load(settings)
     for line in plan_here(resolved, Path(tempfile.gettempdir())).notes:
-        logging.getLogger("modesplit").info(line)
+        logging.getLogger("modesplit").log(
+            logging.WARNING if is_warning(line) else logging.INFO, line
+        )
     if idle := idle_keys(resolved):
         warnings.warn(idle_notice(idle), stacklevel=2)
     with tempfile.TemporaryDirectory(prefix="modesplit-") as folder:

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from modesplit.driver.relevance import has_effect, idle_keys, idle_notice
+from modesplit.io.notes import is_warning
 from modesplit.planning import Plan
 from modesplit.settings import Settings
 from modesplit_ensemble.sweep import STEP_KEY, as_text
@@ -22,10 +23,11 @@ def describe_steps(settings: Settings, plan: Plan) -> str:
 
 
 def data_notes(plans: Iterable[Plan]) -> Iterator[str]:
-    """What was done to the data files."""
+    """What was done to the data files. What was left out or assumed is never cut short."""
     lines = list(dict.fromkeys(line for plan in plans for line in plan.notes))
-    yield from lines[:_MOST_NOTES]
-    if more := len(lines[_MOST_NOTES:]):
+    others = [line for line in lines if not is_warning(line)]
+    yield from (line for line in lines if line not in others[_MOST_NOTES:])
+    if more := len(others[_MOST_NOTES:]):
         yield f"The members' logs have {counted(more, 'more line')} on their data files."
 
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from modesplit.grid.geometry import Geometry
 from modesplit.ocean.setup import OceanSetup
-from modesplit.ocean.start import evaluate, placed, target_of
+from modesplit.ocean.start import evaluate, in_own_quantities, placed, target_of
 from modesplit.settings import Settings
 
 if TYPE_CHECKING:
@@ -41,6 +41,9 @@ class ForcingFields:
             name: evaluate(geometry, "temperature", field)
             for name, field in setup.restoring.items()
         } | {name: self._layered(found[name]) for name in _RESTORING if name in found}
+        if any(name in found for name in _RESTORING[1:]):
+            targets = {name: self.restoring[name] for name in _RESTORING[1:] if name in found}
+            self.restoring |= in_own_quantities(settings, geometry, "forcing.file", targets)
         self._records = {name: self._stacked(name, found[name]) for name in FLUXES if name in found}
         self._uniform = {
             name: evaluate(geometry, FLUXES[name], getattr(forcing, name), surface=True)

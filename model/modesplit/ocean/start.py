@@ -99,6 +99,9 @@ def starting_fields(
         else evaluate(geometry, name, setup.initial.get(name, rest))
         for name, rest in resting.items()
     }
+    if settings.initial.file:
+        tracers = {name: fields[name] for name in resting if name in ("temperature", "salinity")}
+        fields |= in_own_quantities(settings, geometry, "initial.file", tracers)
     if settings.free_surface.is_rigid:
         fields["eta"].fill(0.0)
     dry = geometry.mesh.interior((fields["eta"] + geometry.depth <= 0) & (geometry.depth > 0))
@@ -106,6 +109,29 @@ def starting_fields(
         place = geometry.place_of_largest("eta", dry)
         raise InputError(f"{source}: eta: the surface starts at or below the bottom at {place}")
     return fields
+
+
+def in_own_quantities(
+    settings: Settings, geometry: Geometry, key: str, tracers: Mapping[str, np.ndarray]
+) -> dict[str, np.ndarray]:
+    """Under TEOS-10, Conservative Temperature and Absolute Salinity for what the files gave.
+
+    `tracers` are a temperature and a salinity, or their targets, wherever they came from.
+    """
+    if settings.physics.equation_of_state != "teos10" or not tracers:
+        return {}
+    from modesplit.io.data import teos10
+
+    if not (kinds := teos10.kinds_to_convert(settings, key, list(tracers))):
+        return {}
+    heights, place = evaluate(geometry, "temperature", lambda points: points.z), None
+    if settings.grid.coordinates == "spherical":
+        place = (
+            evaluate(geometry, "temperature", lambda points: points.x, surface=True),
+            evaluate(geometry, "temperature", lambda points: points.y, surface=True),
+        )
+    converted = teos10.converted(settings, kinds, tracers, heights, place)
+    return {name: _on_water(geometry, "temperature", own, False) for name, own in converted.items()}
 
 
 def background_fields(

@@ -3,13 +3,20 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator
 
 from modesplit.errors import shown, suggestion
 from modesplit.settings.calendars import Calendar, calendar_named
 from modesplit.settings.section import Section
+from modesplit.settings.spelling import spelt
+from modesplit.settings.units import Duration
 
 SIGNED = ("depth", "tau_x", "tau_y", "heat_flux", "freshwater_flux")
+# What a file's temperature and salinity can be, with TEOS-10's own first.
+KINDS = {
+    "temperature": ("conservative", "potential", "in_situ"),
+    "salinity": ("absolute", "practical"),
+}
 _FIELDS = (
     *SIGNED,
     *("eta", "u", "v", "temperature", "salinity", "tracer", "q", "psi"),
@@ -45,7 +52,9 @@ class Data(Section):
     """How to read the data files, where they do not say so themselves."""
 
     names: Annotated[dict[str, str], _by_field("{depth: Band1}"), _FROZEN] = Field(
-        default={}, description="The file's variable for a field, as in {depth: Band1}."
+        default={},
+        description="The file's variable for a field, as in {depth: Band1}. It may be a sum, "
+        "as rain - evaporation, or none to leave the field out.",
     )
     units: Annotated[dict[str, str], _by_field("{temperature: K}"), _FROZEN] = Field(
         default={}, description="A field's units in its file, as in {temperature: K}."
@@ -64,6 +73,28 @@ class Data(Section):
         default=None,
         description="Date from which a time axis counts if its units give none, as 1858-11-17.",
     )
+    accumulation_period: Annotated[Duration, Field(gt=0)] | None = Field(
+        default=None,
+        description="Time over which each record of an accumulated flux was summed, as 1 h in "
+        "ERA5's hourly data.",
+    )
+    quantities: Annotated[dict[str, str], _by_field("{temperature: potential}"), _FROZEN] = Field(
+        default={},
+        description="Under TEOS-10, whether a file's temperature is conservative, potential or "
+        "in_situ, and its salinity absolute or practical, as in {temperature: potential}.",
+    )
+
+    @field_validator("quantities")
+    @classmethod
+    def _require_kinds(cls, table: dict[str, str]) -> dict[str, str]:
+        kinds = {}
+        for field, word in table.items():
+            if not (own := KINDS.get(field.removeprefix("target_"))):
+                raise ValueError(f"{shown(field)} is neither a temperature nor a salinity")
+            kinds[field] = spelt(word, own)
+            if kinds[field] not in own:
+                raise ValueError(f"{field} is {' or '.join(own)}, not {shown(word)}")
+        return _Table(kinds)
 
     def require_known(self, tracers: tuple[str, ...]) -> None:
         """Refuse an entry for a field that no file can give."""

@@ -52,36 +52,43 @@ _MOST_POWERS = 4
 
 
 @cache
-def _registry() -> Any:
+def _registry(whole: bool) -> Any:
     import pint
 
+    if whole:
+        return pint.UnitRegistry()
     return pint.UnitRegistry(_DEFINITIONS.splitlines(), non_int_type=Fraction)
 
 
-def _parse_units(text: str) -> Any:
+def _parse_units(text: str, whole: bool) -> Any:
     """Read pint's spelling ("m^2/s"), CF's ("m2 s-1") or a leading slash ("/s")."""
     expression = re.sub(r"^/", "1/", text.translate(_TYPESET)).replace("°C", "degC")
     expression = re.sub(r"(?<=[A-Za-z])(-?\d+)", r"**\1", expression.replace("^", "**"))
     try:
         if not _HARMLESS_UNIT.fullmatch(expression) or expression.count("**") > _MOST_POWERS:
             raise ValueError(expression)
-        return _registry().parse_units(expression)
+        return _registry(whole).parse_units(expression)
     except Exception as error:  # Pint's parser raises errors of many unrelated types.
         raise ValueError(f"{shown(text)} is not a known unit") from error
 
 
 @cache
-def convert(number: Fraction, given: str, wanted: str) -> float:
-    """Change units in rational arithmetic, so that 0.1 h is exactly 360 s."""
+def convert(number: Fraction, given: str, wanted: str, rare: bool = False) -> float:
+    """Change units in rational arithmetic, so that 0.1 h is exactly 360 s.
+
+    With `rare`, every unit that Pint knows is understood, in floating point.
+    """
     if given == wanted:
         return float(number)
     if factor := COMMON_MULTIPLES.get(wanted, {}).get(given):
         return float(number * factor)
-    quantity = _registry().Quantity(number, _parse_units(given))
+    quantity = _registry(rare).Quantity(
+        float(number) if rare else number, _parse_units(given, rare)
+    )
     try:
         if wanted == "K":  # Kelvin holds only differences, so "2 degC" is 2 K.
-            quantity = quantity - _registry().Quantity(0, quantity.units)
-        return float(quantity.to(_parse_units(wanted)).magnitude)
+            quantity = quantity - _registry(rare).Quantity(0, quantity.units)
+        return float(quantity.to(_parse_units(wanted, rare)).magnitude)
     except TypeError as error:
         raise ValueError(f"'{given}' cannot be converted to {wanted}") from error
 

@@ -200,8 +200,9 @@ def _in_own_units(source: Source, values: np.ndarray) -> np.ndarray:
         return values
     extreme = values.flat[np.abs(values).argmax()]
     if min(abs(extreme), abs(extreme - settings.physics.reference_temperature)) > _HOTTEST_WATER:
-        raise MisfitError(
-            f"reaches {extreme - source.offset:g}, which is unlikely in {source.units}; give its "
-            f"units as data.units.{source.field}, K or degC"
-        )
+        given, other = (extreme - source.offset) / source.factor, "degC" if source.offset else "K"
+        advice = f"if it is in {other}, say so with data.units.{source.field}"
+        if abs(given - (0.0 if source.offset else 273.15)) > _HOTTEST_WATER:
+            advice = "if that marks missing values, declare it as the variable's _FillValue"
+        raise MisfitError(f"reaches {given:g}, which is unlikely in {source.units}; {advice}")
     return values

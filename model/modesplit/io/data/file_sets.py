@@ -5,6 +5,7 @@ from contextlib import AbstractContextManager, ExitStack, contextmanager
 
 from modesplit.errors import InputError, Problems
 from modesplit.io.data import MisfitError, names
+from modesplit.io.data.omissions import tell_omissions
 from modesplit.io.data.source import DataFile, Source
 from modesplit.settings import Settings
 from modesplit.settings.files import paths_of
@@ -30,6 +31,8 @@ class DataFiles:
     def __exit__(self, *details: object) -> None:
         self._stack.__exit__(*details)  # type: ignore[arg-type]
         self._problems.refuse()
+        if details[0] is None:
+            tell_omissions(self.label, self.files)
 
     def find(
         self, fields: Iterable[str], required: bool = False
@@ -41,7 +44,7 @@ class DataFiles:
         fields, chosen = list(fields), self.settings.data.names
         found: dict[str, list[tuple[DataFile, str]]] = {}
         named = {
-            field: [file for file in self.files if chosen[field] in file.dataset.variables]
+            field: [file for file in self.files if names.has(file.dataset, chosen[field])]
             for field in fields
             if field in chosen
         }

@@ -12,6 +12,7 @@ from modesplit.io.data.coverage import Needed, choose_start, needed_records, req
 from modesplit.io.data.fields import InputField, Target, fit
 from modesplit.io.data.file_sets import DataFiles
 from modesplit.io.data.series import Clocks, Record, Series, require_order, series_of
+from modesplit.io.data.signs import flux_sign
 from modesplit.io.data.source import Source
 from modesplit.settings import Settings
 from modesplit.settings.data import SIGNED
@@ -88,7 +89,7 @@ def _needs(
     start = choose_start(settings.forcing.start, varying.values())
     for field, series in varying.items():
         with files.blaming(timed[field]):
-            summed = getattr(timed[field][0], "accumulation", 0.0)
+            summed = timed[field][0].accumulation
             needs[field] = needed_records(series, start, settings, summed)
             for other in varying.values():
                 if other is series:
@@ -130,21 +131,8 @@ def _read(
     source: Source, leading: str, target: Target, records: np.ndarray, times: np.ndarray
 ) -> InputField:
     sizes = {role: axis.size for role, axis in source.axes.items()}
-    sign = _sign(source) if source.field in SIGNED else 1
+    sign = flux_sign(source) if source.field in SIGNED else 1
     centres = (leading, "y", "x") if sizes.get(leading, 1) > 1 else ("y", "x")
     field = fit(source, centres, target, records, times)
     field.values[...] *= sign
     return field
-
-
-def _sign(source: Source) -> int:
-    """A stress is the wind's on the water unless the file says otherwise."""
-    is_stress = source.field in ("tau_x", "tau_y")
-    direction = (source.stated_direction or "down") if is_stress else source.implied_direction
-    if direction is None:
-        raise MisfitError(
-            f"does not say which way it counts; set data.positive.{source.field} to down if it "
-            "is positive into the ocean, or else to up"
-        )
-    source.remarks += ["positive up, so its sign is changed"] * (direction == "up")
-    return -1 if direction == "up" else 1

@@ -72,7 +72,7 @@ class Footprint:
     def keeping(self, task: object, planes: int, work: Callable[[], np.ndarray]) -> np.ndarray:
         """The result of some work on so many planes, which other members need not repeat."""
         grid = [(*own._replace(points=own.points[0]), len(own.points)) for own in self._grid]
-        name = repr((hash_of_sources(), self._source.name, self._source.field, grid, task))
+        name = repr((hash_of_sources(), self._source.recipe, self._source.field, grid, task))
         points = max(math.prod(len(own.indices) for own in self._weights), math.prod(self.shape))
         return kept(watch_of(self._source.file.dataset), name.encode(), work, 8 * planes * points)
 

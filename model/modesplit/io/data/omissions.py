@@ -1,0 +1,92 @@
+"""Telling the user what a file did not give, and what was not taken from it."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING
+
+import xarray as xr
+
+from modesplit.io.data import names
+from modesplit.io.data.vocabulary import OTHER_COMPONENT
+from modesplit.io.notes import ASSUMED, FROM_THE_CASE, NOT_READ, note
+from modesplit.settings import Settings
+
+if TYPE_CHECKING:
+    from modesplit.io.data.source import DataFile
+
+_TARGETS = ("target_temperature", "target_salinity")
+
+
+def tell_omissions(label: str, files: Sequence["DataFile"]) -> None:
+    """Note the variables that some files hold in vain, and the fields that none of them holds."""
+    wanted = list(dict.fromkeys(field for file in files for field in file.wanted))
+    if not wanted:
+        return
+    found = {field: name for file in files for field, name in file.found.items()}
+    unread = list(dict.fromkeys(name for file in files for name in _unread(file)))
+    absent = [field for field in wanted if _is_missed(files[0].settings, field, found)]
+    if unread:
+        advice = " If one of them holds a field, name it in data.names." * bool(absent)
+        note(f"{label}: {NOT_READ} {', '.join(unread)}.{advice}")
+    if absent:
+        note(f"{label}: {FROM_THE_CASE} {', '.join(absent)}.{_remarks(absent, found, unread)}")
+    for field, text in found.items():
+        terms = [name for _, name in names.terms(files[0].dataset, text)]
+        if missing := names.missing_terms(field, terms):
+            note(f"{label}: {text} {ASSUMED} the whole {field}, without {_listed(missing)}.")
+
+
+def nothing_found(dataset: xr.Dataset, wanted: Sequence[str]) -> str:
+    """The refusal of a file in which no field was found. Its example names a whole vector."""
+    present = names.variables_of(dataset)
+    first = "temperature" if "temperature" in wanted else wanted[0]
+    example = ", ".join(
+        f"{field}: NAME" for field in wanted if field in (first, OTHER_COMPONENT.get(first))
+    )
+    return (
+        f"holds none of {', '.join(wanted)}; it has: {', '.join(present) or '-'}."
+        f"{_remarks(wanted, {}, present)} Say which is which in data.names, as in {{{example}}}"
+        + ", with an entry for every field that it holds"
+        * (len(wanted) > 1)
+    )
+
+
+def _unread(file: "DataFile") -> list[str]:
+    """Those with the most dimensions come first. What only describes the grid is left out."""
+    dataset = file.dataset
+    read = [name for text in file.found.values() for _, name in names.terms(dataset, text)]
+    read += ["height"] * (file.member is not None)
+    attached = {
+        word
+        for variable in dataset.variables.values()
+        for key in ("bounds", "edges", "climatology", "grid_mapping", "time")
+        for word in names.text_of(variable.attrs, key).split()
+    }
+    unread = [
+        name
+        for name in names.variables_of(dataset)
+        if name not in (*read, *attached, *dataset.coords)
+    ]
+    return sorted(unread, key=lambda name: -dataset[name].ndim)
+
+
+def _is_missed(settings: Settings, field: str, found: Mapping[str, str]) -> bool:
+    if field in found or field in ("psi", "restoring_rate"):
+        return False
+    if field in _TARGETS:
+        forcing = settings.forcing
+        return bool(forcing.restoring_time or forcing.sponge_width or "restoring_rate" in found)
+    return field != "q" or "psi" not in found
+
+
+def _remarks(absent: Sequence[str], found: Mapping[str, str], unread: Sequence[str]) -> str:
+    remarks = []
+    for field in absent:
+        if (other := OTHER_COMPONENT.get(field)) in found:
+            remarks.append(f" Only one component, {other}, comes from the file.")
+        if missing := names.missing_terms(field, unread):
+            remarks.append(f" For {field}, the same file must also hold {_listed(missing)}.")
+    return "".join(remarks)
+
+
+def _listed(terms: Sequence[str]) -> str:
+    return f"ERA5's {' and '.join(terms)}"

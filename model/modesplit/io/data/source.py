@@ -207,7 +207,9 @@ class DataFile:
         fields, found = list(fields), {}
         chosen = self._chosen_names()
         taken = {*fields, *self.settings.physics.passive_tracers}
-        taken |= {name for text in chosen.values() for _, name in names.terms(self.dataset, text)}
+        # One atlas may be both the start and the target of restoring.
+        rivals = [text for field, text in chosen.items() if not field.startswith("target_")]
+        taken |= {name for text in rivals for _, name in names.terms(self.dataset, text)}
         for field in fields:
             with self.blaming(field):
                 if name := names.find(self.dataset, field, chosen.get(field), taken):

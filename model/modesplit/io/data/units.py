@@ -65,6 +65,6 @@ def _spellings(given: str) -> Iterator[str]:
     spelt = re.sub(
         r"(?<![A-Za-z])([CMK]?M|KG|[SGHD]|HR)(?![A-Za-z])", lambda m: m[0].lower(), spelt
     )
-    symbols = {"w": "W", "n": "N", "pa": "Pa", "PA": "Pa"}
+    symbols = {"w": "W", "n": "N", "pa": "Pa", "PA": "Pa", "Kg": "kg"}
     spelt = re.sub(r"[A-Za-z]+", lambda word: symbols.get(word[0], word[0]), spelt)
     yield _RUN_TOGETHER.sub(r"\g<0> ", spelt)

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from modesplit import hdf5_locking as _hdf5_locking
 from modesplit.errors import InputError
+from modesplit.platforms import refuse_windows
 
 if TYPE_CHECKING:
     from modesplit import analysis
@@ -31,6 +32,7 @@ __all__ = [
     "time_filter",
 ]
 
+refuse_windows()
 _hdf5_locking.turn_off_by_default()
 
 # Imported on first use, so that the command line starts quickly.

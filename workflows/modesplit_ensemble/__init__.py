@@ -4,7 +4,8 @@ import os
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-import modesplit as _modesplit  # noqa: F401  It turns off HDF5's locks before netCDF4 is loaded.
+# It refuses Windows, and turns off HDF5's locks before netCDF4 is loaded.
+import modesplit as _modesplit  # noqa: F401
 
 if TYPE_CHECKING:
     from collections.abc import Collection

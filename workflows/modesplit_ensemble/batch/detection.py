@@ -3,12 +3,11 @@
 import os
 import re
 import shutil
-import subprocess
 from pathlib import Path
 
 from modesplit.errors import InputError
+from modesplit_ensemble.programs import answer
 
-_ANSWER_SECONDS = 20
 _SCRIPT_BYTES = 2**16
 _BY_HAND = (
     "and submit writes jobs only for Slurm, OpenPBS and PBS Professional. In a job script of your "
@@ -36,7 +35,7 @@ def refuse_other_qsub() -> None:
             f"{qsub} is Slurm's imitation of qsub, not PBS. Give --batch-system slurm, with "
             "Slurm's sbatch on your PATH"
         )
-    version = _answer(qsub, "--version")
+    version = answer(qsub, "--version")
     if "pbs_version" in version:
         return
     if re.search(r"^version: *\d", version, re.IGNORECASE | re.MULTILINE):
@@ -58,21 +57,5 @@ def _is_grid_engines(qsub: str, version: str) -> bool:
     """Its commands need SGE_ROOT and come with qconf, and their help starts like "SGE 8.1.9"."""
     if "SGE_ROOT" in os.environ or Path(qsub).with_name("qconf").exists():
         return True
-    answers = f"{version}\n{_answer(qsub, '-help')}"
+    answers = f"{version}\n{answer(qsub, '-help')}"
     return bool(re.search(r"^(OGS/GE|[SUA]?GE) \d|SGE_ROOT", answers, re.MULTILINE))
-
-
-def _answer(*command: str) -> str:
-    try:
-        return subprocess.run(
-            command,
-            stdin=subprocess.DEVNULL,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-            errors="replace",
-            timeout=_ANSWER_SECONDS,
-            check=False,
-        ).stdout
-    except (OSError, subprocess.TimeoutExpired):
-        return ""

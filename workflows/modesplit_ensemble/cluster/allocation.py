@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from modesplit.resources import available_cores
+from modesplit_ensemble.cores import physical_cores
 
 
 def in_slurm_job() -> bool:
@@ -20,7 +21,8 @@ def allocated_ranks(threads: int) -> int:
         return max(1, min(asked or room, room))
     if node_file := os.environ.get("PBS_NODEFILE"):
         return len(Path(node_file).read_text().split())
-    return max(1, available_cores() // threads)
+    # Hyperthreads do not count, as in Open MPI, except that one may hold the scheduler's rank.
+    return max(1, min(available_cores() // threads, max(2, physical_cores() // threads)))
 
 
 def _count(variable: str) -> int:

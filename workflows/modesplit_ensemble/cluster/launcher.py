@@ -13,6 +13,7 @@ from pathlib import Path
 
 from modesplit.errors import InputError
 from modesplit_ensemble import signals
+from modesplit_ensemble.cluster import open_mpi
 from modesplit_ensemble.cluster.allocation import in_slurm_job
 from modesplit_ensemble.request import MpiOptions
 
@@ -42,7 +43,7 @@ def launcher_command(options: MpiOptions, threads: int) -> list[str]:
         raise InputError(f"--launcher: there is no program {name!r}")
     if not program:
         raise InputError(f"--mpi needs {name}, or another --launcher. {_ADVICE}")
-    needed = []
+    needed = open_mpi.mpiexec_options(program, chosen)
     if Path(program).name == "srun":
         # Without the first, the other ranks wait for one that could not start.
         needed = ["--kill-on-bad-exit=1", f"--cpus-per-task={threads}", "--export=ALL"]
@@ -53,6 +54,8 @@ def launcher_command(options: MpiOptions, threads: int) -> list[str]:
 
 def _default_launcher() -> tuple[str, ...]:
     has_own_mpich = any(importlib.metadata.distributions(name="mpich"))
+    if (not has_own_mpich or "MPI4PY_LIBMPI" in os.environ) and open_mpi.is_loaded_by_mpi4py():
+        return open_mpi.default_launcher(in_slurm_job())
     if in_slurm_job():
         # A site's MPI goes with the site's default plugin; PyPI's MPICH needs PMI-2.
         return ("srun", "--mpi=pmi2") if has_own_mpich else ("srun",)

@@ -154,7 +154,7 @@ def with_island(name, sign=-1):
 @pytest.mark.parametrize(
     ("dataset", "asked", "data"),
     [
-        (with_island("z"), "z: does not say .* data.positive.depth", {"positive": {"depth": "Up"}}),
+        (with_island("z", 1), "z: does not say .*positive.depth", {"positive": {"depth": "Down"}}),
         (with_island("h", 1), "h: is -2020 at x = -9.75 deg", {"positive": {"depth": "down"}}),
         (relief("z", 1), "z: does not say which way", {"positive": {"depth": "down"}}),
         (relief("Band1"), "it has: Band1. Say .* data.names", {"names": {"depth": "Band1"}}),
@@ -169,6 +169,7 @@ def test_what_cannot_be_told_is_asked_for(basin, dataset, asked, data):
 
 def test_the_title_tells_that_etopo1_is_an_elevation(basin):
     made = basin(with_island("z").assign_attrs(title="ETOPO1_Ice_g_gmt4.grd"))
+    assert "taken as an elevation" not in made.log
     assert made.depth[0, :2] == pytest.approx([0, 2100])
 
 

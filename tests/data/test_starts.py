@@ -148,7 +148,7 @@ def with_levels(values, **attributes):
         (atlas(offset=np.nan), "only missing values in the region"),
         (with_levels(np.arange(8)), "has 8 points along z; the grid has 4"),
         (with_levels(np.arange(8.0) / 8), "its levels end at 0.875 m"),
-        (with_levels(np.arange(8.0), units="dbar"), "is in 'dbar', which is not a length"),
+        (with_levels(np.arange(8.0), units="kg m-3"), "is in 'kg m-3', which is not a length"),
         (with_levels(np.arange(8.0) * 99, positive="up"), "above the surface"),
         (with_levels(-np.arange(8) / 8, standard_name="ocean_s_coordinate"), "follow the bottom"),
         (atlas().expand_dims(member=2), r"has dimensions \(member, time"),

@@ -73,6 +73,16 @@ class Data(Section):
         default=None,
         description="Date from which a time axis counts if its units give none, as 1858-11-17.",
     )
+    coordinates: Annotated[dict[str, str], _by_field("{x: easting}"), _FROZEN] = Field(
+        default={},
+        description="The file's coordinate or dimension for x, y, z or time, as in {z: level}.",
+    )
+    zeros: Annotated[dict[str, Literal["land", "water"]], _by_field("{eta: land}"), _FROZEN] = (
+        Field(
+            default={},
+            description="Whether a field's exact zeros are land or water, as in {salinity: water}.",
+        )
+    )
     accumulation_period: Annotated[Duration, Field(gt=0)] | None = Field(
         default=None,
         description="Time over which each record of an accumulated flux was summed, as 1 h in "
@@ -98,7 +108,9 @@ class Data(Section):
 
     def require_known(self, tracers: tuple[str, ...]) -> None:
         """Refuse an entry for a field that no file can give."""
-        for key in ("names", "units", "positive"):
+        if unknown := [axis for axis in self.coordinates if axis not in ("x", "y", "z", "time")]:
+            raise ValueError(f"data.coordinates: {shown(unknown[0])} is not x, y, z or time")
+        for key in ("names", "units", "positive", "zeros"):
             table = getattr(self, key)
             known = SIGNED if key == "positive" else (*_FIELDS, *tracers)
             if unknown := [field for field in table if field not in known]:

@@ -9,30 +9,28 @@ import xarray as xr
 
 from modesplit.io.data import MisfitError
 from modesplit.io.data.names import text_of
+from modesplit.io.data.roles import GEOGRAPHIC, ROLES, describes_grid, role_of
+from modesplit.io.data.sigma import Sigma, sigma_of
 from modesplit.io.data.units import conversion
 
-ROLES = ("time", "z", "y", "x")
-_NAMES = {
-    "time": r"t|time.*|.*_time|month",
-    "z": r"n?z|z[_tlcw].*|k|depth.*|.*_depth|lev.*|nav_lev|layer|st_ocean|s_rho",
-    "y": r"n?y|y[_tuhqcgp].*|n?j|(n|nav_|geo)?lat.*|eta_.*",
-    "x": r"n?x|x[_tuhqcgp].*|n?i|(n|nav_|geo)?lon.*|xi_.*",
-}
-_STANDARD_NAMES = {
-    "time": ("time",),
-    "z": ("depth", "height", "altitude"),
-    "y": ("latitude", "projection_y_coordinate"),
-    "x": ("longitude", "projection_x_coordinate"),
-}
-_UNITS = {"time": r".* since .*", "y": r"degrees?[_ ]?n(orth)?", "x": r"degrees?[_ ]?e(ast)?"}
-_GEOGRAPHIC = re.compile(r"(nav_|geo)?(lon|lat)(g?itude)?(_.*|.)?$", re.IGNORECASE)
-_LARGEST_SKEW_DEGREES = 1e-4
+__all__ = ["ROLES", "FileAxis", "axes_of", "describes_grid", "require_straight", "role_of"]
+
+_INDEX_NAMES = re.compile(r"[ijk](_.*)?|(xi|eta)_.*", re.IGNORECASE)
+_INDEX_UNITS = re.compile(r"1?|none|nondim.*|index|(model_)?levels?|layers?", re.IGNORECASE)
+_DECIBARS = re.compile(r"dbars?|decibars?", re.IGNORECASE)
+_ROTATED = ("grid_longitude", "grid_latitude")
+_LARGEST_SKEW = 1e-4  # In degrees; for lengths, as a share of the coordinate's range.
+_SAMPLED_ROWS = 33
+_USUAL_LATITUDE = 45.0
 
 
 class FileAxis(NamedTuple):
     """One dimension. `positions` are metres, heights, degrees, or times in the file's own units.
 
-    `in_degrees` is None where the file does not say.
+    `in_degrees` is None where the file does not say. Levels without positions may be `sigma`
+    levels, or be known to run `bottom_up`. `true_positions` are longitudes or latitudes that vary
+    with both dimensions, beside nominal ones. With `any_origin`, the positions are those of a
+    model's own plane, which need not start at the corner.
     """
 
     dimension: str
@@ -40,92 +38,254 @@ class FileAxis(NamedTuple):
     positions: np.ndarray | None = None
     in_degrees: bool | None = None
     attributes: Mapping[Any, Any] = {}
+    sigma: Sigma | None = None
+    bottom_up: bool = False
+    true_positions: xr.DataArray | None = None
+    any_origin: bool = False
+    remark: str = ""
+
+    def from_the_top(self) -> np.ndarray:
+        """The indices of levels, from the surface down."""
+        heights = self.positions if self.sigma is None else self.sigma.fractions
+        if heights is None:
+            return np.arange(self.size)[:: -1 if self.bottom_up else 1]
+        return np.argsort(-heights)
 
 
-def axes_of(dataset: xr.Dataset, name: str) -> dict[str, FileAxis]:
-    """A variable's axes by role. Dimensions that have none, or one that is taken, are left out."""
-    axes: dict[str, FileAxis] = {}
-    for dimension, size in sorted(dataset[name].sizes.items(), key=lambda entry: entry[1] == 1):
-        role = role_of(dataset, str(dimension))
-        if role and role not in axes:
-            axes[role] = _located(dataset, name, role, FileAxis(str(dimension), size))
+def axes_of(
+    dataset: xr.Dataset, name: str, chosen: Mapping[str, str] | None = None
+) -> dict[str, FileAxis]:
+    """A variable's axes by role. Dimensions that have none, or one that is taken, are left out.
+
+    `chosen` names the coordinate or the dimension of a role, for the variables that have it.
+    """
+    sizes, axes = dataset[name].sizes, {}
+    for role, given in (chosen or {}).items():
+        coordinate = dataset[given] if given in dataset.variables else None
+        own = [given] if coordinate is None else _by_variation(coordinate)
+        if own and set(own) <= set(sizes):
+            if any(axis.dimension == own[0] for axis in axes.values()):
+                raise MisfitError(f"data.coordinates gives its dimension {own[0]} to two axes")
+            axis = FileAxis(own[0], sizes[own[0]])
+            axes[role] = _located(dataset, name, role, axis, coordinate)
+    for dimension, size in sorted(sizes.items(), key=lambda entry: entry[1] == 1):
+        axis = FileAxis(str(dimension), size)
+        if any(other.dimension == dimension for other in axes.values()):
+            continue
+        found = role_of(dataset, axis.dimension) or _role_by_coordinate(dataset, name, axis)
+        if found and found not in axes:
+            axes[found] = _located(dataset, name, found, axis)
     return axes
 
 
-def role_of(dataset: xr.Dataset, name: str) -> str | None:
-    """By a coordinate's attributes, or else by its name."""
-    attributes = dataset.variables[name].attrs if name in dataset.variables else {}
-    letter, standard, units = (
-        text_of(attributes, each).lower() for each in ("axis", "standard_name", "units")
-    )
-    for role in ROLES:
-        by_units = role in _UNITS and re.fullmatch(_UNITS[role], units)
-        if letter == role[0] or standard in _STANDARD_NAMES[role] or by_units:
-            return role
-    named = next((role for role in ROLES if re.fullmatch(_NAMES[role], name.lower())), None)
-    return named or ("z" if "positive" in attributes else None)
+def require_straight(axis: FileAxis, window: Mapping[str, np.ndarray]) -> None:
+    """Refuse nominal longitudes or latitudes that are not the true ones, at the points read."""
+    if (true := axis.true_positions) is None or axis.positions is None or axis.size < 2:
+        return
+    rows = {name: np.sort(window[name]) for name in map(str, true.dims) if name in window}
+    sample = {name: own[_spread(len(own))] for name, own in rows.items()}
+    values = true.isel(sample).transpose(..., axis.dimension).to_numpy()
+    away = (values - axis.positions[sample[axis.dimension]] + 180) % 360 - 180
+    if (np.abs(away[np.abs(values) < 1e3]) > np.abs(np.diff(axis.positions)).max() / 4).any():
+        raise _curvilinear(true)
 
 
-def _located(dataset: xr.Dataset, name: str, role: str, axis: FileAxis) -> FileAxis:
-    if (coordinate := _coordinate(dataset, name, role, axis.dimension)) is None:
+def _spread(size: int) -> np.ndarray:
+    return np.unique(np.linspace(0, size - 1, min(size, _SAMPLED_ROWS)).round().astype(int))
+
+
+def _by_variation(coordinate: xr.DataArray) -> list[str]:
+    """Its dimensions, led by the one along which it changes most."""
+    if coordinate.ndim < 2 or coordinate.dtype.kind not in "fiu":
+        return [str(name) for name in coordinate.dims]
+    sample = coordinate.isel({name: _spread(size) for name, size in coordinate.sizes.items()})
+    change = {name: float((sample.max(name) - sample.min(name)).max()) for name in sample.dims}
+    return [str(name) for name in sorted(change, key=lambda name: -change[name])]
+
+
+def _companions(dataset: xr.Dataset, name: str, dimension: str) -> list[tuple[str, xr.DataArray]]:
+    """The coordinates that lie along a dimension of a variable, with their roles."""
+    return [
+        (role, dataset[other])
+        for other, variable in dataset.variables.items()
+        if other not in (name, dimension)
+        and {dimension} <= set(variable.dims) <= set(dataset.variables[name].dims)
+        and variable.dtype.kind in "fiu"
+        and (role := role_of(dataset, str(other)))
+        # T is time as a dimension, and temperature as a variable.
+        and (role != "time" or (variable.ndim == 1 and str(other).lower() != "t"))
+    ]
+
+
+def _role_by_coordinate(dataset: xr.Dataset, name: str, axis: FileAxis) -> str | None:
+    """A list of scattered points has several coordinates along one dimension, and so no role."""
+    roles = {
+        role
+        for role, other in _companions(dataset, name, axis.dimension)
+        if other.ndim == 1 or (role != "z" and _by_variation(other)[0] == axis.dimension)
+    }
+    return roles.pop() if len(roles) == 1 else None
+
+
+def _coordinate(dataset: xr.Dataset, name: str, role: str, dimension: str) -> xr.DataArray | None:
+    """A dimension's own variable, unless it only counts and another gives the positions."""
+    own = dataset[dimension] if dimension in dataset.variables else None
+    others = [other for its, other in _companions(dataset, name, dimension) if its == role]
+    if role == "time":  # ROMS names each field's time in an attribute.
+        named = text_of(dataset.variables[name].attrs, "time")
+        times = others if own is None else [own, *others]
+        times.sort(key=lambda its: (its.name != named, "since" not in text_of(its.attrs, "units")))
+        return next(iter(times), None)
+    if own is not None and not _INDEX_UNITS.fullmatch(text_of(own.attrs, "units")):
+        return own
+    geographic = [other for other in others if _is_in_degrees(other) and role != "z"]
+    if own is not None and not _counts(own):
+        return next(iter(geographic), own)
+    others = [other for other in others if other.ndim <= 2 or role == "z"]
+    return next(iter(geographic or sorted(others, key=lambda other: other.ndim)), own)
+
+
+def _is_in_degrees(coordinate: xr.DataArray) -> bool:
+    units = text_of(coordinate.attrs, "units").lower()
+    return units.startswith("deg") or (not units and bool(GEOGRAPHIC.match(str(coordinate.name))))
+
+
+def _counts(coordinate: xr.DataArray) -> bool:
+    """Whether its values are 0, 1, 2 and so on, or begin so at 1, or at 1.5 as on CROCO's faces."""
+    if coordinate.ndim != 1 or coordinate.dtype.kind not in "fiu" or coordinate.size == 0:
+        return False
+    values = coordinate.to_numpy()
+    return bool(values[0] in (0, 1, 1.5) and (np.diff(values) == 1).all())
+
+
+def _is_index(coordinate: xr.DataArray, role: str) -> bool:
+    units, standard = (text_of(coordinate.attrs, each) for each in ("units", "standard_name"))
+    if "grid_index" in standard or standard == "model_level_number":
+        return True
+    if not (_counts(coordinate) and _INDEX_UNITS.fullmatch(units)):
+        return False
+    name = str(coordinate.name).lower()
+    by_name = _INDEX_NAMES.fullmatch(name) or (role == "z" and re.match("lev|layer", name))
+    return bool(units or by_name or coordinate.dtype.kind != "f")
+
+
+def _located(
+    dataset: xr.Dataset, name: str, role: str, axis: FileAxis, chosen: xr.DataArray | None = None
+) -> FileAxis:
+    coordinate = _coordinate(dataset, name, role, axis.dimension) if chosen is None else chosen
+    if coordinate is not None and coordinate.dtype.kind not in "fiu":
+        coordinate = None
+    if axis.size == 0:
         return axis
-    if coordinate.dtype.kind not in "fiu" or axis.size == 0:
+    if role == "z" and axis.size > 1 and (sigma := sigma_of(dataset, axis.dimension, coordinate)):
+        return axis._replace(sigma=sigma)
+    if coordinate is None:
         return axis
-    values, units = coordinate.to_numpy().astype(np.float64), text_of(coordinate.attrs, "units")
-    if not np.isfinite(values).all():
-        raise MisfitError(f"its coordinate {coordinate.name} has missing values")
+    if role == "z" and coordinate.ndim > 1:
+        return _from_columns(axis, coordinate, is_chosen=chosen is not None)
+    values = _line(dataset, coordinate, axis.dimension)
     if role == "time":
         return axis._replace(positions=values, attributes=coordinate.attrs)
-    if units.lower().startswith("deg") or (not units and _GEOGRAPHIC.match(str(coordinate.name))):
-        return axis._replace(positions=values, in_degrees=True)
-    if role == "z" and text_of(coordinate.attrs, "standard_name").startswith("ocean_s"):
-        raise MisfitError(
-            f"its levels {coordinate.name} follow the bottom; interpolate it to depths first"
-        )
-    counts = coordinate.dtype.kind != "f" and (np.diff(values) == 1).all() and values[0] in (0, 1)
-    if counts and not units:
-        return axis
+    if text_of(coordinate.attrs, "standard_name") in _ROTATED:
+        raise _curvilinear(coordinate, "counts from a rotated pole")
+    if role != "z" and _is_in_degrees(coordinate):
+        beside = [
+            other
+            for its, other in _companions(dataset, name, axis.dimension)
+            if its == role and other.ndim == 2 and coordinate.ndim == 1 and _is_in_degrees(other)
+        ]
+        return axis._replace(positions=values, in_degrees=True, true_positions=[*beside, None][0])
+    if chosen is None and _is_index(coordinate, role):
+        return axis._replace(bottom_up=text_of(coordinate.attrs, "positive").lower() == "up")
+    units = text_of(coordinate.attrs, "units")
+    if role == "z" and _DECIBARS.fullmatch(units):
+        return _from_pressures(dataset, axis._replace(attributes=coordinate.attrs), values)
+    values = _in_metres(coordinate, values)
+    if role == "z":
+        return axis._replace(positions=_heights(coordinate, values), attributes=coordinate.attrs)
+    any_origin = chosen is None and coordinate.ndim > 1
+    return axis._replace(
+        positions=values, in_degrees=False if units else None, any_origin=any_origin
+    )
+
+
+def _in_metres(coordinate: xr.DataArray, values: np.ndarray) -> np.ndarray:
+    units = text_of(coordinate.attrs, "units")
     try:
-        values *= conversion(units or "m", "m")[0]
+        return values * conversion(units or "m", "m")[0]
     except ValueError:
         raise MisfitError(
             f"its coordinate {coordinate.name} is in '{units}', which is not a length"
         ) from None
-    if role == "z":
-        return axis._replace(positions=_heights(coordinate, values))
-    return axis._replace(positions=values, in_degrees=False if units else None)
+
+
+def _line(dataset: xr.Dataset, coordinate: xr.DataArray, dimension: str) -> np.ndarray:
+    """A coordinate's values along one dimension. They must be the same along any other."""
+    rows = _rows(coordinate, dimension)
+    unknown = ~np.isfinite(rows)
+    name = str(coordinate.name)
+    twin = name.replace("lon", "lat") if "lon" in name else name.replace("lat", "lon")
+    if len(rows) > 1 and twin != name and twin in dataset.variables:
+        # Where no processor ran, over land, both coordinates hold one and the same filler.
+        other = _rows(dataset[twin], dimension) if dataset[twin].dims == coordinate.dims else None
+        filler = np.isin(rows, (0, -1)) & (rows == other)
+        unknown |= filler & (filler.sum() > 2)
+    if unknown.all(axis=0).any():
+        raise MisfitError(f"its coordinate {coordinate.name} has missing values")
+    line = rows[unknown.argmin(axis=0), np.arange(rows.shape[1])]
+    skew = _LARGEST_SKEW * (1 if _is_in_degrees(coordinate) else np.ptp(line))
+    if (np.abs(rows - line)[~unknown] > skew).any():
+        raise _curvilinear(coordinate)
+    return np.asarray(line)
+
+
+def _rows(coordinate: xr.DataArray, dimension: str) -> np.ndarray:
+    """Some of the lines along a dimension, spread over the whole coordinate."""
+    others = {name: _spread(size) for name, size in coordinate.sizes.items() if name != dimension}
+    values = coordinate.isel(others).transpose(..., dimension).to_numpy()
+    return values.astype(np.float64).reshape(-1, coordinate.sizes[dimension])
+
+
+def _curvilinear(coordinate: xr.DataArray, how: str = "varies along both axes") -> MisfitError:
+    return MisfitError(
+        f"its grid is curvilinear ({coordinate.name} {how}); interpolate it to longitudes and "
+        "latitudes first, and turn any vectors to point east and north"
+    )
 
 
 def _heights(coordinate: xr.DataArray, values: np.ndarray) -> np.ndarray:
     if values.min() < 0 or not values.any():
         return values if values.mean() < 0 else -values
     if text_of(coordinate.attrs, "positive").lower() == "up":
-        raise MisfitError(f"its levels {coordinate.name} all lie above the surface, which is at 0")
+        raise MisfitError(
+            f"its levels {coordinate.name} all lie above the surface, which is at 0; give them "
+            "as depths below the surface"
+        )
     return -values
 
 
-def _coordinate(dataset: xr.Dataset, name: str, role: str, dimension: str) -> xr.DataArray | None:
-    """A dimension's own variable, unless another gives longitudes or latitudes for it."""
-    own = dataset[dimension] if dimension in dataset.variables else None
-    if own is not None and (role in ("time", "z") or text_of(own.attrs, "units")):
-        return own
-    others = [
-        dataset[other]
-        for other, variable in dataset.variables.items()
-        if other not in (name, dimension)
-        and {dimension} <= set(variable.dims) <= set(dataset[name].dims)
-        and (_GEOGRAPHIC.match(str(other)) or (own is None and variable.ndim == 1))
-        and role_of(dataset, str(other)) == role
-    ]
-    if not others:
-        return own
-    first, last = (
-        others[0].isel({each: end for each in others[0].dims if each != dimension})
-        for end in (0, -1)
-    )
-    if others[0].ndim > 1 and not np.allclose(first, last, rtol=0, atol=_LARGEST_SKEW_DEGREES):
+def _from_columns(axis: FileAxis, coordinate: xr.DataArray, is_chosen: bool) -> FileAxis:
+    """Heights that are given in every column. If the columns differ, they only give the order."""
+    columns = _rows(coordinate, axis.dimension)
+    columns = columns[np.isfinite(columns).all(axis=1) & columns.any(axis=1)]
+    if len(columns) and np.allclose(columns, columns[0]):
+        return axis._replace(positions=_heights(coordinate, _in_metres(coordinate, columns[0])))
+    if is_chosen:
         raise MisfitError(
-            f"its grid is curvilinear ({others[0].name} varies along both axes); interpolate it "
-            "to longitudes and latitudes first"
+            f"its levels {coordinate.name} differ from column to column; interpolate it to depths "
+            "first"
         )
-    return first
+    return axis._replace(bottom_up=np.abs(columns[:, 0]).sum() > np.abs(columns[:, -1]).sum())
+
+
+def _from_pressures(dataset: xr.Dataset, axis: FileAxis, pressures: np.ndarray) -> FileAxis:
+    """Sea pressures, as casts and floats give them, become heights by TEOS-10."""
+    import gsw
+
+    names = (str(name) for name in dataset.variables if role_of(dataset, str(name)) == "y")
+    means = (float(dataset[name].mean()) for name in names if _is_in_degrees(dataset[name]))
+    latitude = next((mean for mean in means if abs(mean) <= 90), _USUAL_LATITUDE)
+    return axis._replace(
+        positions=np.asarray(gsw.z_from_p(pressures, latitude)),
+        remark=f"its pressures are converted to depths at latitude {latitude:.3g}",
+    )

@@ -5,7 +5,7 @@ from scipy import ndimage, sparse
 from scipy.sparse.csgraph import connected_components
 
 from modesplit.io.data import MisfitError
-from modesplit.io.data.fields import Target, require_dimensions
+from modesplit.io.data.fields import Target, describe_axes, require_dimensions
 from modesplit.io.data.resampling import Footprint
 from modesplit.io.data.source import DataFile, Source
 from modesplit.io.keeping import kept
@@ -13,6 +13,8 @@ from modesplit.settings import Settings
 
 _KEY = "domain.bathymetry"
 _FIRST = np.zeros(1, int)
+_TIE = 1e-9
+_NUDGES = {"x": 1e-4, "y": 3e-5}  # In cells; unequal, so that a diagonal coast is decided too.
 _ASKING = "set data.positive.depth to up if it is an elevation, or to down if it is a depth"
 
 
@@ -44,6 +46,9 @@ def _depth(source: Source, footprint: Footprint, target: Target) -> np.ndarray:
     """A cell is water if half of it or more is, and then has the mean depth of that water."""
     if "time" in source.axes and source.axes["time"].size != 1:
         raise MisfitError("must be steady, but has a time axis")
+    if not {"x", "y"} & set(source.axes) and len(target.axes["x"]) * len(target.axes["y"]) > 1:
+        raise MisfitError("has no dimension along x or y; give a flat bottom as domain.depth")
+    source.remarks += describe_axes(source, target)
 
     def channels(values: np.ndarray) -> list[np.ndarray]:
         if np.isinf(values).any():
@@ -57,23 +62,39 @@ def _depth(source: Source, footprint: Footprint, target: Target) -> np.ndarray:
     else:
         source.remarks.append(footprint.describe())
         means = list(footprint.keeping("coast", 1, lambda: footprint.means(0, 0, channels)))
-    direction = _direction(source, means[1], means[3], footprint, target)
-    share, total = means[:2] if direction == "down" else means[2:4]
-    wet = share >= 0.5 - 1e-9
+    direction = _direction(source, means, footprint, target)
+    sea = 0 if direction == "down" else 2
+    share, total = means[sea : sea + 2]
+    wet = share >= 0.5 - _TIE
+    if (ties := np.abs(share - 0.5) <= _TIE).any() and not footprint.averages:
+        wet &= ~ties | (_nudged(source, target).means(0, 0, channels)[sea] >= 0.5 - _TIE)
     if not wet.any():
+        doubt = ", and data.positive.depth" * ("depth" in source.file.settings.data.positive)
         raise MisfitError(
             f"is 0 or land everywhere in the domain, taken as positive {direction}, so the basin "
-            "holds no water; check the domain's edges, and data.positive.depth"
+            f"holds no water; check the domain's edges{doubt}"
         )
     source.remarks += ["positive up"] * (direction == "up")
     source.remarks += ["missing values are land"] * bool(means[4].any())
     return source.factor * np.divide(total, share, out=np.zeros(wet.shape), where=wet)
 
 
+def _nudged(source: Source, target: Target) -> Footprint:
+    """A centre on the edge between two of the file's cells belongs to the one east or north.
+
+    So a coast midway between its points moves neither way, and a strait keeps its width.
+    """
+    axes = dict(target.axes)
+    for role, share in _NUDGES.items():
+        axes[role] = axes[role] + share * np.ptp(axes[role]) / len(axes[role])
+    return Footprint(source, axes, target.block)
+
+
 def _direction(
-    source: Source, above: np.ndarray, below: np.ndarray, footprint: Footprint, target: Target
+    source: Source, means: list[np.ndarray], footprint: Footprint, target: Target
 ) -> str:
-    """`above` and `below` are the sizes of the positive and the negative values."""
+    """`means` are the share and the size of the positive values, and then of the negative ones."""
+    above, below = means[1], means[3]
     if stated := source.stated_direction:
         return stated
     implied = source.implied_direction
@@ -84,8 +105,22 @@ def _direction(
         raise MisfitError(f"is {-below[j, i]:g} at {place}, which no depth is; {_ASKING}")
     if implied or not above.any():
         return implied or "up"
+    # A relief counts upwards, and a domain is chosen for its sea. Where both agree, it is one.
+    if means[2].sum() >= means[0].sum():
+        source.remarks.append(
+            "most of it is negative, so it is taken as an elevation (if it is a depth, set "
+            "data.positive.depth to down)"
+        )
+        return "up"
     # A region that was cut from elevations may be all land.
-    if not below.any() and (footprint.is_own or source.name.lower().startswith("bathy")):
+    is_named = "depth" in source.file.settings.data.names or not source.name.lower().startswith(
+        "band"
+    )
+    if (
+        not below.any()
+        and is_named
+        and (footprint.is_own or source.name.lower().startswith("bathy"))
+    ):
         return "down"
     raise MisfitError(f"does not say which way it counts; {_ASKING}")
 

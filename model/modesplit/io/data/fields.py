@@ -1,21 +1,19 @@
 """Fields from a user's file, in the model's units and on its grid."""
 
-import json
 from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
 
 from modesplit.io.data import MisfitError
-from modesplit.io.data.resampling import Footprint, at_heights
+from modesplit.io.data.land import leave_out_land
+from modesplit.io.data.levels import between_levels, own_levels
+from modesplit.io.data.resampling import Footprint
 from modesplit.io.data.source import Source
-from modesplit.io.data.weights import TOLERANCE, unplaced
 from modesplit.ranks import Block
 
 _FIRST, _STEADY = np.zeros(1, int), np.zeros(1)
 _HOTTEST_WATER = 150.0  # In degC; what is hotter is likelier to be in kelvin.
-# Levels that end above this share of the depth are likelier to be in other units.
-_LEAST_REACH = 0.1
 
 
 class Target(NamedTuple):
@@ -54,106 +52,65 @@ def fit(
     require_dimensions(source, centres, target)
     footprint = Footprint(source, target.axes, target.block)
     dimensions = (*centres[:-2], *footprint.dimensions)
-    levels = _own_levels(source, target) if "z" in centres else _FIRST
-    between_levels = False
-    if footprint.is_own and levels is not None:
+    levels = own_levels(source, target) if "z" in centres else _FIRST
+    has_zeros_on_land = leave_out_land(source, footprint, int(records[0]))
+    source.remarks += describe_axes(source, target)
+    at_heights = False
+    if footprint.is_own and levels is not None and not has_zeros_on_land:
         values = footprint.own_values(records, levels)
         _clear_land(source, values, dimensions, target, times)
     else:
         vertical = source.axes.get("z") if "z" in centres else None
-        between_levels = vertical is not None and vertical.positions is not None
+        has_heights = vertical is not None and vertical.positions is not None
+        at_heights = levels is None or (has_heights and not footprint.is_own)
         source.remarks += [footprint.describe()] * (not footprint.is_own)
-        if levels is None or (between_levels and len(levels) > 1):
-            values = _between_levels(source, footprint, target, records)
+        if levels is None or (at_heights and len(levels) > 1):
+            values = between_levels(source, footprint, target, records)
         else:
             values = footprint.filled(records, levels)
     values = _in_own_units(source, values)
     leading = [
         size for size, role in zip(values.shape, ("time", "z"), strict=False) if role in centres
     ]
-    return InputField(
-        values.reshape(*leading, *values.shape[2:]), dimensions, between_levels, times
-    )
+    return InputField(values.reshape(*leading, *values.shape[2:]), dimensions, at_heights, times)
 
 
 def require_dimensions(source: Source, centres: tuple[str, ...], target: Target) -> None:
-    """Beside time, a dimension may be added or left out only if it has one point."""
+    """A field may leave out time, x and y. Any other dimension must have one point."""
     known = [axis.dimension for role, axis in source.axes.items() if role in (*centres, "time")]
-    extra = [size for name, size in source.variable.sizes.items() if name not in known]
-    absent = [len(target.axes[role]) for role in centres if role not in (*source.axes, "time")]
-    if any(size != 1 for size in (*extra, *absent)):
-        found = ", ".join(map(str, source.variable.dims))
-        raise MisfitError(f"has dimensions ({found}); expected ({', '.join(centres)})")
-
-
-def _own_levels(source: Source, target: Target) -> np.ndarray | None:
-    """The file's levels from the top down, if they are the grid's."""
-    axis, own = source.axes.get("z"), target.axes["z"]
-    if axis is None or axis.positions is None or axis.size == 1:
-        if (size := axis.size if axis else 1) != len(own):
-            raise unplaced(axis, "z", len(own))
-        return np.arange(size)
-    member = source.file.member
-    uneven = target.heights is not None or "height" in source.file.dataset
-    other_layers = member and uneven and _vertical_of(member) != source.file.settings.grid.vertical
-    if axis.size != len(own) or other_layers:
-        return None
-    order = np.argsort(-axis.positions)
-    fits = np.abs(axis.positions[order] - own) <= TOLERANCE * np.abs(np.diff(own)).min()
-    return order if fits.all() else None
-
-
-def _vertical_of(member: str) -> str:
-    return str(json.loads(member)["grid"]["vertical"])
-
-
-def _between_levels(
-    source: Source, footprint: Footprint, target: Target, records: np.ndarray
-) -> np.ndarray:
-    positions, deepest = source.axes["z"].positions, target.axes["z"][-1]
-    assert positions is not None
-    levels = np.argsort(-positions)
-    if positions.min() > _LEAST_REACH * deepest:
-        raise MisfitError(
-            f"its levels end at {-positions.min():g} m, but the grid's go down to {-deepest:g} m; "
-            f"check the units of {source.axes['z'].dimension}"
+    sizes = source.variable.sizes
+    extra = [str(name) for name, size in sizes.items() if name not in known and size != 1]
+    lacks_levels = "z" in centres and "z" not in source.axes and len(target.axes["z"]) != 1
+    if not (extra or lacks_levels):
+        return
+    advice = ""
+    placed = [axis.dimension for axis in source.axes.values()]
+    free = [role for role in centres if role not in source.axes]
+    if extra and free and extra[0] not in placed:
+        advice = (
+            f"; if {extra[0]} is {' or '.join(free)}, name it or its coordinate in "
+            "data.coordinates, and else keep one of its points"
         )
-    nodes = _member_heights(source, target, records, levels)
-    if nodes is None:
-        bottom = target.axes.get("z_f", target.axes["z"])[-1]
-        levels = levels[: 1 + np.searchsorted(-positions[levels], -bottom)]
-        nodes = positions[levels, None, None]
-    values = footprint.filled(records, levels)[0]
-    heights = target.axes["z"][:, None, None] if target.heights is None else target.heights
-    held = f", holding its values below {-positions.min():g} m" * bool(positions.min() > deepest)
-    source.remarks.append(f"interpolated from {len(levels)} levels to {len(heights)}{held}")
-    return at_heights(_to_faces(nodes, values), values, _to_faces(heights, values))[None]
+    elif extra:
+        advice = f"; keep one point of {extra[0]}"
+    found = ", ".join(map(str, sizes))
+    raise MisfitError(f"has dimensions ({found}); expected ({', '.join(centres)}){advice}")
 
 
-def _member_heights(
-    source: Source, target: Target, records: np.ndarray, levels: np.ndarray
-) -> np.ndarray | None:
-    """Over an uneven bottom, a member's cells do not lie at the heights z."""
-    file = source.file
-    if file.member is None:
-        return None
-    if "height" not in file.dataset:
-        own = json.loads(file.member)
-        has_all = own["output"]["variables"] is None
-        if own["grid"]["vertical"] == "sigma" and not has_all:
-            raise MisfitError(
-                "lies on sigma layers whose heights were not written; add height to the "
-                "output.variables of the run that made it"
+def describe_axes(source: Source, target: Target) -> list[str]:
+    """What a user should hear of how a variable's axes were understood."""
+    remarks = [axis.remark for axis in source.axes.values() if axis.remark]
+    single = [role for role in "xy" if role not in source.axes or source.axes[role].size == 1]
+    if uniform := [role for role in single if len(target.axes[role]) > 1]:
+        remarks.append(f"the same all along {' and '.join(uniform)}")
+    dataset = source.file.dataset
+    for role, name in source.file.settings.data.coordinates.items():
+        if role in source.axes and name not in dataset.variables and name not in dataset.dims:
+            remarks.append(
+                f"the file has no {name} (data.coordinates.{role}), so "
+                f"{source.axes[role].dimension} is its {role}"
             )
-        return None
-    heights = Source(file, "height", "height")
-    return Footprint(heights, target.axes, target.block).filled(records, levels)[0]
-
-
-def _to_faces(heights: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """A face has its cell's height."""
-    extra = np.subtract(values.shape[1:], heights.shape[1:]) * (heights[0].size > 1)
-    return np.pad(heights, [(0, 0), *((0, count) for count in extra)], "edge")
+    return remarks
 
 
 def _clear_land(

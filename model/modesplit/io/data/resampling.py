@@ -1,6 +1,7 @@
 """A variable's planes on the model's grid. Only the region under the grid is read."""
 
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from itertools import product
 
@@ -8,6 +9,7 @@ import numpy as np
 from scipy import ndimage, sparse
 
 from modesplit.io.data import MisfitError
+from modesplit.io.data.axes import FileAxis, require_straight
 from modesplit.io.data.source import Source
 from modesplit.io.data.weights import GridAxis, Weights, own_indices, weights_along
 from modesplit.io.keeping import kept
@@ -18,6 +20,9 @@ from modesplit.sources import hash_of_sources
 
 _SLAB_POINTS = 2**21
 _FACE_AXIS = {"u": "x", "v": "y", "tau_x": "x", "tau_y": "y"}
+# MITgcm's western and southern faces, and the faces of ROMS that lie between two of its cells.
+_LOWER_FACES = re.compile(r"[ij]_g|[xy](p1|g)", re.IGNORECASE)
+_INNER_FACES = re.compile(r"xi_(u|psi)|eta_(v|psi)")
 Channels = Callable[[np.ndarray], Sequence[np.ndarray]]
 
 
@@ -33,12 +38,18 @@ class Footprint:
         self.shape = tuple(len(own.points) for own in self._grid)
         self.held = tuple(map(block.held, self.dimensions))
         self.is_own = all(own.matrix is None for own in self._weights)
+        self.averages = any(own.averages for own in self._weights)
+        self.indices = {role: own.indices for role, own in zip("yx", self._weights, strict=True)}
+        along = {role: source.axes[role] for role in "yx" if role in source.axes}
+        window = {axis.dimension: self.indices[role] for role, axis in along.items()}
+        for axis in along.values():
+            require_straight(axis, window)
 
     def describe(self) -> str:
         """How the values come to the grid."""
         rows, columns = (len(own.indices) for own in self._weights)
         whole = (self._source.axes[role].size if role in self._source.axes else 1 for role in "xy")
-        method = "cell means" if any(own.averages for own in self._weights) else "linear"
+        method = "cell means" if self.averages else "linear"
         return (
             f"interpolated ({method}) to {self._grid[1].cells} x {self._grid[0].cells} cells, "
             f"reading {columns} x {rows} of its {' x '.join(map(str, whole))} points"
@@ -73,14 +84,17 @@ class Footprint:
         """The result of some work on so many planes, which other members need not repeat."""
         grid = [(*own._replace(points=own.points[0]), len(own.points)) for own in self._grid]
         name = repr((hash_of_sources(), self._source.recipe, self._source.field, grid, task))
+        name += repr(self._source.file.settings.data)
         points = max(math.prod(len(own.indices) for own in self._weights), math.prod(self.shape))
         return kept(watch_of(self._source.file.dataset), name.encode(), work, 8 * planes * points)
 
-    def filled(self, records: np.ndarray, levels: np.ndarray) -> np.ndarray:
+    def filled(
+        self, records: np.ndarray, levels: np.ndarray, leave_empty: bool = False
+    ) -> np.ndarray:
         """The block's part of some planes, as [time, z, y, x].
 
-        Missing values take no part. Where all are missing, the level's nearest value is taken, or
-        the level above if there is none.
+        Missing values take no part. Where all are missing, the level's nearest value is taken.
+        A level with none takes the level above, or is NaN with `leave_empty`.
         """
 
         def channels(values: np.ndarray) -> list[np.ndarray]:
@@ -91,12 +105,16 @@ class Footprint:
             result = np.empty((len(records), len(levels), *self.shape))
             for (n, record), (k, level) in product(enumerate(records), enumerate(levels)):
                 total, share = self.means(record, level, channels)
-                if not share.any() and k == 0:
-                    raise MisfitError("has only missing values in the region of the grid")
-                result[n, k] = _nearest(total, share) if share.any() else result[n, k - 1]
+                if share.any():
+                    result[n, k] = _nearest(total, share, [own.periodic for own in self._grid])
+                else:
+                    result[n, k] = np.nan if leave_empty or k == 0 else result[n, k - 1]
+            empty = np.isnan(result[..., 0, 0])
+            if (empty.all(axis=1) if leave_empty else empty).any():
+                raise MisfitError("has only missing values in the region of the grid")
             return result
 
-        task = records.tolist(), levels.tolist()
+        task = records.tolist(), levels.tolist(), leave_empty
         rows, columns = self.held
         return self.keeping(task, len(records) * len(levels), work)[..., rows, columns].copy()
 
@@ -107,8 +125,11 @@ def _fitted(
     """A vector stays on centres or faces that are the grid's, and else goes to its own points."""
     settings, axis, faces = source.file.settings, source.axes.get(role), f"{role}_f"
     may_be_on_faces = _FACE_AXIS.get(source.field) == role and faces in axes
+    if axis is not None and _is_whole_plane(axis, len(axes[role])):
+        axis = axis._replace(positions=None)
     if axis is None or axis.positions is None or axis.size == 1:
-        name = faces if axis and axis.dimension == faces else role
+        by_name = axis and may_be_on_faces and _LOWER_FACES.fullmatch(axis.dimension)
+        name = faces if by_name or (axis and axis.dimension == faces) else role
         if name == faces and not may_be_on_faces:
             raise MisfitError(f"lies on {faces}; expected {role}")
         choices = [name]
@@ -123,6 +144,13 @@ def _fitted(
     return grids[0], weights_along(axis, grids[0])
 
 
+def _is_whole_plane(axis: FileAxis, cells: int) -> bool:
+    """A model's own plane with as many cells as the grid is taken cell by cell."""
+    own_cells = axis.size + bool(_INNER_FACES.fullmatch(axis.dimension))
+    rises = axis.positions is not None and axis.positions[-1] > axis.positions[0]
+    return axis.any_origin and own_cells == cells and bool(rises)
+
+
 def _grid_axis(
     settings: Settings, name: str, axes: Mapping[str, np.ndarray], block: Block
 ) -> GridAxis:
@@ -135,10 +163,17 @@ def _grid_axis(
     return GridAxis(name, axes[name], cells, extent / cells, block.periodic[role == "x"], spherical)
 
 
-def _nearest(total: np.ndarray, share: np.ndarray) -> np.ndarray:
+def _nearest(total: np.ndarray, share: np.ndarray, periodic: Sequence[bool]) -> np.ndarray:
+    """The means, and for a cell without any the nearest, which may lie across a periodic edge."""
     if share.all():
         return np.asarray(total / share)
-    place = ndimage.distance_transform_edt(share == 0, return_distances=False, return_indices=True)
+    margins = [size // 2 * wraps for size, wraps in zip(share.shape, periodic, strict=True)]
+    empty = np.pad(share == 0, [(margin, margin) for margin in margins], "wrap")
+    found = ndimage.distance_transform_edt(empty, return_distances=False, return_indices=True)
+    inner = [
+        slice(margin, margin + size) for margin, size in zip(margins, share.shape, strict=True)
+    ]
+    place = [(found[axis][*inner] - margins[axis]) % share.shape[axis] for axis in (0, 1)]
     return np.asarray(total[*place] / share[*place])
 
 

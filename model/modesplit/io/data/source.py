@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from modesplit.errors import InputError
-from modesplit.io.data import MisfitError, names, scaling, signs
+from modesplit.io.data import MisfitError, land, names, scaling, signs
 from modesplit.io.data.axes import ROLES, axes_of
 from modesplit.io.data.omissions import nothing_found, tell_omissions
 from modesplit.io.data.vocabulary import OTHER_COMPONENT
@@ -17,10 +17,6 @@ from modesplit.io.opening import open_data
 from modesplit.io.variables import VARIABLES
 from modesplit.settings import Settings
 
-_UNMARKED_FILL = 1e19  # NetCDF fills what was never written with 9.97e36, and CMIP with 1e20.
-_UNMARKED_DEPTHS = (-(2**31), 1 - 2**31, -99999, -32768, -32767, 32767, 99999)
-_UNMARKED_TRACERS = (-99999, -32768, -32767, -9999, -999.9, -999, -99.9, -99, 9999)
-_LAND_MASK = "mask_rho"  # ROMS gives land a depth, and marks it here.
 _TRUE_UNITS = dict.fromkeys(("tau_x", "tau_y"), "N m-2 s for a sum over time") | {
     "heat_flux": "J m-2 for a sum over time",
     "freshwater_flux": "m for a sum over time, or cm day-1",
@@ -40,7 +36,8 @@ class Source:
         self.variable = variable = file.dataset.variables[name]
         if variable.dtype.kind not in "fiu":
             raise MisfitError(f"holds {variable.dtype}, not real numbers")
-        self.axes = axes_of(file.dataset, name)
+        self.axes = axes_of(file.dataset, name, file.settings.data.coordinates)
+        self.masks = land.masks_of(self)
         self.remarks = [f"read as {field}"] * (text != field)
         self.wanted_units = VARIABLES.get(field, VARIABLES["tracer"]).units
         self._find_scaling()
@@ -144,14 +141,13 @@ class Source:
 
     def is_missing(self, values: np.ndarray) -> np.ndarray:
         """Where the values that were read are fills, whether or not the file declares them."""
-        missing = ~(np.abs(values) < _UNMARKED_FILL)
-        if self.field == "depth":
-            missing |= np.isin(values, _UNMARKED_DEPTHS)
-        elif self.wanted_units in ("degC", "g kg-1"):
-            missing |= np.isin(np.where(missing, 0, values).round(3), _UNMARKED_TRACERS)
-        return missing
+        return land.is_fill(self, values)
 
     def _read(self, variable: xr.Variable, indices: Mapping[str, np.ndarray]) -> np.ndarray:
+        return land.without_land(self, variable, indices)
+
+    def points_of(self, variable: xr.Variable, indices: Mapping[str, np.ndarray]) -> np.ndarray:
+        """Any variable at some of this one's points, as stored. It is repeated along x and y."""
         own = {axis.dimension: indices.get(role, [0]) for role, axis in self.axes.items()}
         window = {
             name: slice(np.min(own[name]), np.max(own[name]) + 1) if name in own else 0
@@ -162,11 +158,8 @@ class Source:
         for number, name in enumerate(order):
             if name in variable.dims and (np.diff(own[name]) != 1).any():
                 values = values.take(own[name] - np.min(own[name]), axis=number)
-        values = values.astype(np.float64)
-        mask = self.file.dataset.variables.get(_LAND_MASK)
-        if mask is not None and mask is not variable and set(mask.dims) <= set(variable.dims):
-            values = np.where(self._read(mask, indices) > 0, values, np.nan)
-        return values
+        plane = [len(indices.get(role, [0])) for role in "yx"]
+        return np.broadcast_to(values, (*values.shape[:2], *plane)).astype(np.float64, order="C")
 
 
 class DataFile:

@@ -10,6 +10,7 @@ from modesplit.io.data.axes import FileAxis
 
 TOLERANCE = 0.01  # In cells; wide enough for coordinates stored in single precision.
 _TURN = 360.0
+_WIDEST_SEAM = 1.5  # Of the widest gap within an axis, if that axis closes on itself.
 # A grid this much coarser than the file takes means, since samples would pass over points.
 _AVERAGED_FROM = 2 - TOLERANCE
 
@@ -47,10 +48,12 @@ class Weights(NamedTuple):
 def own_indices(axis: FileAxis | None, grid: GridAxis) -> np.ndarray | None:
     """The file's points in the grid's order, if they are the grid's."""
     size = axis.size if axis else 1
+    if size == 1:  # One value holds all along the axis.
+        return np.zeros(grid.cells if grid.cells == 1 else len(grid.points), int)
     if size not in (grid.cells, grid.cells + grid.on_faces):
         return None
     count = min(size, len(grid.points))
-    if axis is None or axis.positions is None or size == 1:
+    if axis is None or axis.positions is None:
         return np.arange(count)
     _require_same_kind(axis, grid)
     for order in (np.arange(size)[:count], np.arange(size)[::-1][:count]):
@@ -74,7 +77,11 @@ def unplaced(axis: FileAxis | None, name: str, cells: int) -> MisfitError:
     size = axis.size if axis else 1
     return MisfitError(
         f"has {size} points along {name}; the grid has {cells}"
-        + ", and the file has no coordinate by which to interpolate" * (size > 1)
+        + (
+            ", and the file has no coordinate by which to interpolate; if a variable holds the "
+            f"positions (not the numbers) of those points, name it as data.coordinates.{name[0]}"
+        )
+        * (size > 1)
     )
 
 
@@ -104,19 +111,42 @@ def _ascending(axis: FileAxis, grid: GridAxis) -> tuple[np.ndarray, np.ndarray]:
     positions, order = positions[distinct], order[distinct]
     if len(order) < 2:
         raise MisfitError(f"its coordinate {axis.dimension} has the same value throughout")
-    period = _TURN if grid.is_longitude else grid.cells * grid.spacing
-    gaps = np.diff(positions, append=positions[0] + period)
     if grid.is_longitude:
-        closed = gaps.max() < 1.5 * np.sort(gaps)[-2]
+        period = _TURN
+        gaps = np.diff(positions, append=positions[0] + period)
+        closed = gaps.max() < _WIDEST_SEAM * np.sort(gaps)[-2]
         first = 0 if closed else (gaps.argmax() + 1) % len(order)
         order = np.roll(order, -first)
         positions = np.concatenate([positions[first:], positions[:first] + period])
         away = grid.points.mean() - (positions[0] + positions[-1]) / 2
         positions += period * np.round(away / period)
-    else:
-        closed = grid.periodic and abs(gaps[-1] / gaps[0] - 1) < TOLERANCE
-    if not closed:
+        if closed:
+            return _repeated(order, positions, period)
+    return _wrapped(order, positions, grid) if grid.periodic else (order, positions)
+
+
+def _wrapped(
+    order: np.ndarray, positions: np.ndarray, grid: GridAxis
+) -> tuple[np.ndarray, np.ndarray]:
+    """A file that spans one period of a periodic grid goes on at its other end.
+
+    On a plane, it may begin anywhere. It may repeat its first points at its end.
+    """
+    period, slack = grid.cells * grid.spacing, TOLERANCE * grid.spacing
+    corner = grid.points[0] - grid.spacing / 2 * (not grid.on_faces)
+    widest, seam = np.diff(positions).max(), positions[0] + period - positions[-1]
+    covers = positions[0] <= corner + slack and positions[-1] >= corner + period - slack
+    is_elsewhere = grid.in_degrees and abs(positions[0] - corner) > widest + slack
+    if covers or is_elsewhere or not -widest - slack <= seam <= _WIDEST_SEAM * widest:
         return order, positions
+    once = positions < positions[0] + period - TOLERANCE * np.diff(positions).min()
+    turns = np.round((corner - positions[0]) / period)
+    return _repeated(order[once], positions[once] + turns * period, period)
+
+
+def _repeated(
+    order: np.ndarray, positions: np.ndarray, period: float
+) -> tuple[np.ndarray, np.ndarray]:
     return np.tile(order, 3), np.concatenate([positions - period, positions, positions + period])
 
 
@@ -127,14 +157,7 @@ def _between(order: np.ndarray, positions: np.ndarray, grid: GridAxis, axis: Fil
     # A file need not reach the outermost faces, which are walls or repeat the first.
     slack = TOLERANCE * grid.spacing + grid.on_faces * max(gaps[-1], grid.spacing) / 2
     if points[0] < edges[0] - slack or points[-1] > edges[-1] + slack:
-        assert axis.positions is not None
-        ends = axis.positions[order[[0, -1]]]
-        keys = {"x": "west and east", "y": "south and north"}[grid.name[0]]
-        raise MisfitError(
-            f"covers {axis.dimension} from {ends[0]:g} to {ends[1]:g}, but the grid needs "
-            f"{points[0]:g} to {points[-1]:g}; check domain."
-            f"{keys if grid.in_degrees else 'l' + grid.name[0]}, and the coordinate's units"
-        )
+        raise _uncovered(axis, order, grid)
     lower = np.clip(np.searchsorted(positions, points) - 1, 0, len(gaps) - 1)
     averages = bool(grid.spacing >= _AVERAGED_FROM * np.median(gaps[lower]))
     if averages:
@@ -150,6 +173,26 @@ def _between(order: np.ndarray, positions: np.ndarray, grid: GridAxis, axis: Fil
     shares /= np.bincount(rows, shares)[rows]
     matrix = sparse.csr_array((shares, (rows, columns)), shape=(len(points), len(indices)))
     return Weights(indices, matrix, averages)
+
+
+def _uncovered(axis: FileAxis, order: np.ndarray, grid: GridAxis) -> MisfitError:
+    assert axis.positions is not None
+    first, last = axis.positions[order[[0, -1]]]
+    role = grid.name[0]
+    if grid.in_degrees:
+        advice = f"check domain.{'west and east' if role == 'x' else 'south and north'}"
+    else:
+        advice = f"on a plane, {role} runs from 0 at the south-western corner to domain.l{role}"
+    if axis.in_degrees is None:
+        advice = (
+            f"the coordinate has no units and was taken to be in "
+            f"{'degrees' if grid.in_degrees else 'metres'}, so give it any others; if that is "
+            f"right, {advice}"
+        )
+    return MisfitError(
+        f"covers {axis.dimension} from {first:g} to {last:g}, but the grid needs "
+        f"{grid.points[0]:g} to {grid.points[-1]:g}; {advice}"
+    )
 
 
 def _overlaps(edges: np.ndarray, bounds: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

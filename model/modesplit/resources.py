@@ -10,6 +10,7 @@ from pathlib import Path
 import psutil
 
 from modesplit.ceilings import DISK_VARIABLE, MEMORY_VARIABLE, chosen
+from modesplit.slurm_task import shell_environment
 
 CGROUP_ROOT = Path("/sys/fs/cgroup")
 CGROUP_MEMBERSHIP = Path("/proc/self/cgroup")
@@ -69,8 +70,9 @@ def _affinity() -> int:
 
 
 def _slurm_allocation() -> Iterator[int]:
-    """A batch script may use the job's cores on this node; a task of srun only its own."""
+    """A job's script or shell may use its cores on this node; a task of srun only its own."""
     in_task = "SLURM_STEP_ID" in os.environ and "SLURM_CPUS_PER_TASK" in os.environ
+    in_task = in_task and shell_environment() is None
     count = os.environ.get("SLURM_CPUS_PER_TASK" if in_task else "SLURM_CPUS_ON_NODE", "")
     if count.isdigit():
         yield int(count)

@@ -18,8 +18,8 @@ import dask
 from distributed import Client, Security
 
 from modesplit.resources import available_cores
-from modesplit_ensemble.cluster import configuration, rank, tls
-from modesplit_ensemble.cluster.launcher import launched, launcher_command, wait_for_end
+from modesplit_ensemble.cluster import configuration, login_node, rank, tls
+from modesplit_ensemble.cluster.launcher import is_srun, launched, launcher_command, wait_for_end
 from modesplit_ensemble.cluster.pool import ClusterError, WorkerPool
 from modesplit_ensemble.request import MpiOptions
 from modesplit_ensemble.terminal import console
@@ -50,10 +50,12 @@ def mpi_cluster(options: MpiOptions, threads: int, log: Path) -> Iterator[tuple[
     ) as name:
         private = Path(name).absolute()
         dask_file = _write_configuration(private, security, options)
-        with launched(_command(options, threads, private, dask_file), log) as process:
+        command = _command(options, threads, private, dask_file)
+        with launched(command, log) as process:
             job = _Job(process, options, private, log)
             with job.connect(security) as client:
-                names, threads = _within_cores(client, job.wait_for_workers(client), threads)
+                workers = job.wait_for_workers(client)
+                names, threads = _within_cores(client, workers, threads, is_srun(command[0]))
                 # Or a worker spends seconds collecting Numba's objects as it exits.
                 client.run(atexit.register, gc.freeze, on_error="ignore")
                 pool = WorkerPool(client, names, job.check_alive)
@@ -82,6 +84,7 @@ class _Job:
         # The scheduler writes its address earlier, but answers only once every rank has loaded.
         # Listing the folder makes a network file system forget that a file was not there.
         while self._private / rank.READY_FILE not in self._private.iterdir():
+            login_node.answer_probe(self._private)
             self._pause("its scheduler")
         try:
             address = json.loads((self._private / rank.ADDRESS_FILE).read_text())["address"]
@@ -89,7 +92,10 @@ class _Job:
                 address, security=security, timeout=_CONNECT_SECONDS, set_as_default=False
             )
         except OSError as error:
-            raise ClusterError(f"{error}; see {self._log}") from error
+            raise ClusterError(
+                f"{socket.gethostname()} could not connect to the scheduler: {error}. "
+                f"{login_node.ADVICE}; see {self._log}"
+            ) from error
 
     def wait_for_workers(self, client: Client) -> dict[str, Any]:
         """Each worker's name by its address: all of them, unless some are far behind the rest."""
@@ -115,7 +121,8 @@ class _Job:
         if awaited and time.monotonic() > self._deadline:
             raise ClusterError(
                 f"the MPI job was still without {awaited} after {self._options.start_seconds:g} s. "
-                f"Check --interface, or raise --start-timeout; see {self._log}"
+                "Check that no other step holds the job's cores and that --interface joins all "
+                f"nodes, or raise --start-timeout; see {self._log}{self._last_words()}"
             )
         time.sleep(_POLL_SECONDS)
 
@@ -125,8 +132,12 @@ class _Job:
             self.check_alive()
         except ClusterError as error:
             problems = _lines(self._private / rank.PROBLEM_FILE)
-            quoted = [f"  {line}" for line in _lines(self._log)[-_QUOTED_LINES:]]
-            raise ClusterError("\n".join(problems[:1] or [str(error), *quoted])) from None
+            raise ClusterError(
+                problems[0] if problems else f"{error}{self._last_words()}"
+            ) from None
+
+    def _last_words(self) -> str:
+        return "".join(f"\n  {line}" for line in _lines(self._log)[-_QUOTED_LINES:])
 
 
 def _write_configuration(private: Path, security: Security, options: MpiOptions) -> Path:
@@ -165,8 +176,13 @@ def _lines(path: Path) -> list[str]:
     return [line for line in text.splitlines() if line.strip()]
 
 
-def _within_cores(client: Client, workers: dict[str, Any], threads: int) -> tuple[list[Any], int]:
-    """The names and threads to use, so that no core gets two threads."""
+def _within_cores(
+    client: Client, workers: dict[str, Any], threads: int, placed: bool
+) -> tuple[list[Any], int]:
+    """The names and threads to use, so that no core gets two threads.
+
+    Ranks that Slurm has `placed` have cores of their own, however few this process may use.
+    """
     addresses = list(workers)
     bound = min(client.run(available_cores, workers=addresses).values())
     if bound < threads:
@@ -175,6 +191,7 @@ def _within_cores(client: Client, workers: dict[str, Any], threads: int) -> tupl
         )
         threads = bound
     names = list(workers.values())
-    if set(client.run(socket.gethostname, workers=addresses).values()) == {socket.gethostname()}:
+    hosts = set(client.run(socket.gethostname, workers=addresses).values())
+    if not placed and hosts == {socket.gethostname()}:
         names = names[: max(1, available_cores() // threads)]
     return names, threads

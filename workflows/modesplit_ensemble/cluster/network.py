@@ -73,11 +73,13 @@ def _source_for_node(world: Any, target: tuple[str, int]) -> str:
     """The address from which this node reaches the target, or nothing if it does not."""
     hosts = world.allgather(socket.gethostname())
     caller = hosts.index(socket.gethostname())
-    source = ""
-    if world.rank == caller:
-        try:
-            with socket.create_connection(target, _CONNECT_SECONDS) as connection:
-                source = connection.getsockname()[0]
-        except OSError:
-            pass
-    return world.allgather(source)[caller]
+    return world.allgather(source_towards(target) if world.rank == caller else "")[caller]
+
+
+def source_towards(target: tuple[str, int]) -> str:
+    """The address from which this process reaches a listener, or nothing if it does not."""
+    try:
+        with socket.create_connection(target, _CONNECT_SECONDS) as connection:
+            return connection.getsockname()[0]
+    except OSError:
+        return ""

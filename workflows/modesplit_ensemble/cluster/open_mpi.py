@@ -12,7 +12,7 @@ from modesplit_ensemble.programs import answer
 _VENDOR = (
     "import mpi4py; mpi4py.rc.initialize = False; from mpi4py import MPI; print(MPI.get_vendor())"
 )
-_MPIEXEC_NAMES = ("mpiexec", "mpirun", "orterun")
+MPIEXEC_NAMES = ("mpiexec", "mpirun", "orterun", "prterun")
 # Options by which a user has placed the ranks already.
 _PLACING = re.compile(
     r"--?(map-by|bind-to|rankfile|rf$|cpu-(set|list)|cpus-per|(no)?oversubscribe)"
@@ -49,7 +49,7 @@ def mpiexec_options(program: str, chosen: Sequence[str]) -> list[str]:
 
 
 def _is_its_mpiexec(program: str) -> bool:
-    return Path(program).name.startswith(_MPIEXEC_NAMES) and bool(
+    return Path(program).name.startswith(MPIEXEC_NAMES) and bool(
         re.search(r"\((Open MPI|OpenRTE)\)", answer(program, "--version"))
     )
 

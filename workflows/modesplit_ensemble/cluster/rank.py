@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from modesplit.errors import InputError
-from modesplit_ensemble.cluster import configuration, network
+from modesplit_ensemble.cluster import configuration, login_node, network
 from modesplit_ensemble.request import MpiOptions
 
 ADDRESS_FILE = "scheduler.json"
@@ -28,9 +28,7 @@ def main(private: Path, driver_host: str, options: MpiOptions) -> None:
     problems = [*filter(None, world.allgather(_problem_here(private, options.interface)))]
     if problems:
         _give_up_together(world, private, problems[0])
-    interface = options.interface or _choose_interface(world, driver_host)
-    if not interface:
-        _give_up_together(world, private, "no network joins all nodes; name one with --interface")
+    interface = _choose_interface(world, private, driver_host, options)
     if world.rank == 0:
         print(f"{world.size} ranks; the scheduler uses the interface {interface}", flush=True)
 
@@ -76,10 +74,32 @@ def _problem_here(private: Path, interface: str | None) -> str | None:
     return None
 
 
-def _choose_interface(world: Any, driver_host: str) -> str | None:
-    if set(world.allgather(socket.gethostname())) == {driver_host}:
-        return network.loopback_interface()
-    return network.shared_interface(world, network.outward_addresses())
+def _choose_interface(world: Any, private: Path, driver_host: str, options: MpiOptions) -> str:
+    """This rank's interface on a network over which the ranks and the driver all reach rank 0."""
+    hosts = world.allgather(socket.gethostname())
+    if set(hosts) == {driver_host}:
+        return options.interface or network.loopback_interface()
+    addresses = network.outward_addresses()
+    if options.interface:
+        addresses = {options.interface: network.local_addresses()[options.interface]}
+    problem = None
+    if world.rank == 0 and driver_host not in hosts:
+        tried = ", ".join(f"{name} ({address})" for name, address in addresses.items())
+        addresses = login_node.reached_by_driver(private, addresses, options.start_seconds)
+        if not addresses:
+            problem = (
+                f"{driver_host}, where this command runs, cannot reach the node {hosts[0]} over "
+                f"{tried or 'any network'}. {login_node.ADVICE}"
+            )
+    if problem := world.bcast(problem):
+        _give_up_together(world, private, problem)
+    interface = options.interface or network.shared_interface(world, addresses)
+    if not interface:
+        advice = "; name one with --interface"
+        if driver_host not in hosts:
+            advice = f" and {driver_host}, where this command runs. {login_node.ADVICE}"
+        _give_up_together(world, private, f"no network joins all nodes{advice}")
+    return interface
 
 
 def _give_up_together(world: Any, private: Path, problem: str) -> NoReturn:

@@ -5,6 +5,7 @@ import os
 import snakemake.cli
 
 from modesplit.resources import available_cores
+from modesplit_ensemble.cluster import login_node
 from modesplit_ensemble.cluster.launcher import launcher_command, require_dask_mpi
 from modesplit_ensemble.cluster.network import check_interface
 from modesplit_ensemble.request import REQUEST_VARIABLE, Request
@@ -34,7 +35,7 @@ def _cluster_workers(request: Request, threads: int, dry_run: bool) -> int:
     if request.mpi:
         require_dask_mpi()
         launcher_command(request.mpi, threads)
-        if request.mpi.interface:
+        if request.mpi.interface and not login_node.is_here():
             check_interface(request.mpi.interface)
         return request.mpi.workers
     if request.attach and not dry_run:

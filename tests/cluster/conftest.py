@@ -3,7 +3,7 @@
 import sys
 
 import pytest
-from tests.cluster.slurm import running_slurm
+from tests.cluster.slurm import running_slurm, running_two_node_slurm
 from tests.cluster.support import EXPERIMENT
 from tests.ensemble.conftest import Workspace
 
@@ -63,3 +63,16 @@ def slurm(_slurm_daemons, monkeypatch):
         monkeypatch.setenv(name, value)
     yield _slurm_daemons
     _slurm_daemons.cancel_all()
+
+
+@pytest.fixture(scope="module")
+def _two_node_daemons():
+    with running_two_node_slurm() as slurm:
+        yield slurm
+
+
+@pytest.fixture
+def two_nodes(_two_node_daemons):
+    """A Slurm whose `ask` runs any command on its login node."""
+    yield _two_node_daemons
+    _two_node_daemons.cancel_all()

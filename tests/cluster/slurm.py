@@ -1,4 +1,4 @@
-"""A real Slurm of one node, on loopback and in a temporary folder."""
+"""A real Slurm in a temporary folder: one node on loopback, or two in network namespaces."""
 
 import getpass
 import ipaddress
@@ -11,6 +11,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import pytest
+from tests.cluster import hosts
 from tests.ensemble.conftest import wait_until
 
 PROGRAMS = ("slurmctld", "slurmd", "munged", "sbatch", "srun", "scontrol")
@@ -20,15 +21,15 @@ ClusterName=modesplit
 SlurmctldHost={host}({address})
 SlurmctldPort={ports[0]}
 SlurmdPort={ports[1]}
-CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
+CommunicationParameters={listening}
 SlurmUser={user}
 SlurmdUser={user}
 AuthType=auth/munge
 AuthInfo=socket={folder}/munge.socket
 StateSaveLocation={folder}/state
-SlurmdSpoolDir={folder}/spool
+SlurmdSpoolDir={folder}/spool-%n
 SlurmctldPidFile={folder}/slurmctld.pid
-SlurmdPidFile={folder}/slurmd.pid
+SlurmdPidFile={folder}/slurmd-%n.pid
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 MpiDefault=none
@@ -38,20 +39,26 @@ SchedulerParameters=batch_sched_delay=0
 SlurmdParameters=config_overrides
 ReturnToService=2
 MinJobAge=3600
-NodeName={host} NodeAddr={address} CPUs={cores} RealMemory=8192
+{nodes}
 PartitionName=main Nodes=ALL Default=YES State=UP
 PartitionName=closed Nodes=ALL State=DOWN
 """
+NODE = "NodeName={name} NodeAddr={address} CPUs={cores} RealMemory=8192"
 
 
 class Slurm:
-    def __init__(self, configuration):
+    def __init__(self, configuration, network=None):
         self.environment = {"SLURM_CONF": str(configuration)}
+        self.network = network
+
+    def on_login_node(self, *command):
+        """The words that run a command where Slurm's commands work."""
+        return [*(self.network.on(hosts.LOGIN) if self.network else []), *map(str, command)]
 
     def ask(self, *command, **options):
         """A Slurm command's output."""
         options = {"env": os.environ | self.environment, "text": True, "timeout": 60, **options}
-        return subprocess.check_output([*map(str, command)], **options).removesuffix("\n")
+        return subprocess.check_output(self.on_login_node(*command), **options).removesuffix("\n")
 
     def field(self, job, name):
         """One field of a job, by its name in `squeue --Format`."""
@@ -76,37 +83,85 @@ class Slurm:
 
 @contextmanager
 def running_slurm():
-    """Its MUNGE key and socket are private, so that no other user can submit to it."""
+    """One node, on this machine's loopback interface."""
+    programs = _find_programs()
+    host, address, prefix = _loopback_identity()
+    with _short_folder() as folder:
+        values = {"host": host, "address": address, "ports": _free_ports(address)}
+        values |= {"user": getpass.getuser(), "listening": "NoCtldInAddrAny,NoInAddrAny"}
+        slurm = Slurm(_configure(folder, {host: address}, CORES, values))
+        with _daemons(slurm, programs, folder, prefix, {host: prefix}):
+            yield slurm
+
+
+@contextmanager
+def running_two_node_slurm():
+    """Two nodes of one core each, on the hosts of `hosts.py`. Commands run on the login node."""
+    programs = _find_programs()
+    with _short_folder() as folder, ExitStack() as stack:
+        try:
+            network = stack.enter_context(hosts.private_hosts(folder))
+        except hosts.NoNamespacesError as error:
+            pytest.skip(f"two Slurm nodes need network namespaces, which cannot be made: {error}")
+        values = {"host": hosts.LOGIN, "address": hosts.ADDRESSES[hosts.LOGIN]}
+        values |= {"ports": (6817, 6818), "user": "root", "listening": "NoCtldInAddrAny"}
+        nodes = {node: hosts.ADDRESSES[node] for node in hosts.NODES}
+        slurm = Slurm(_configure(folder, nodes, 1, values), network)
+        # The hosts cannot see the machine's cgroups, and slurmd fails if it has to look for them.
+        (folder / "cgroup.conf").write_text("CgroupPlugin=cgroup/v1\n")
+        entries = {node: network.on(node) for node in nodes}
+        with _daemons(slurm, programs, folder, network.on(hosts.LOGIN), entries):
+            yield slurm
+
+
+def _find_programs():
     search = os.pathsep.join([*os.get_exec_path(), "/usr/sbin"])
     found = {name: shutil.which(name, path=search) for name in PROGRAMS}
     if missing := [name for name, path in found.items() if not path]:
         _unavailable(f"Slurm is not installed (no {', '.join(missing)}); .ci/run installs it")
-    host, address, prefix = _loopback_identity()
-    # Not pytest's folder, whose name is too long for a socket.
-    with tempfile.TemporaryDirectory(prefix="slurm-") as name, ExitStack() as daemons:
-        folder = Path(name)
-        for part in ("state", "spool"):
-            (folder / part).mkdir()
-        (folder / "munge.key").touch(mode=0o600)
-        (folder / "munge.key").write_bytes(os.urandom(128))
-        values = {"host": host, "address": address, "user": getpass.getuser(), "cores": CORES}
-        text = CONFIGURATION.format(folder=folder, ports=_free_ports(address), **values)
-        (folder / "slurm.conf").write_text(text)
-        (folder / "plugstack.conf").touch()
-        slurm = Slurm(folder / "slurm.conf")
+    return found
 
-        def start(program, *arguments):
-            command = [*prefix, found[program], *arguments]
-            daemons.enter_context(_daemon(command, slurm.environment, folder / f"{program}.log"))
+
+@contextmanager
+def _short_folder():
+    """Not pytest's folder, whose name is too long for a socket."""
+    with tempfile.TemporaryDirectory(prefix="slurm-") as name:
+        yield Path(name)
+
+
+def _configure(folder, nodes, cores, values):
+    """The MUNGE key and socket are private, so that no other user can submit to this Slurm."""
+    for part in ("state", *(f"spool-{node}" for node in nodes)):
+        (folder / part).mkdir()
+    (folder / "munge.key").touch(mode=0o600)
+    (folder / "munge.key").write_bytes(os.urandom(128))
+    lines = [NODE.format(name=name, address=each, cores=cores) for name, each in nodes.items()]
+    text = CONFIGURATION.format(folder=folder, nodes="\n".join(lines), **values)
+    (folder / "slurm.conf").write_text(text)
+    (folder / "plugstack.conf").touch()
+    return folder / "slurm.conf"
+
+
+@contextmanager
+def _daemons(slurm, programs, folder, controller, nodes):
+    """`controller` and the values of `nodes` are the words that run a command on those hosts."""
+    with ExitStack() as daemons:
+
+        def start(prefix, program, *arguments, log=None):
+            command = [*prefix, programs[program], *arguments]
+            log = folder / f"{log or program}.log"
+            daemons.enter_context(_daemon(command, slurm.environment, log))
 
         files = [f"--{kind}-file={folder}/munge.{kind}" for kind in ("key", "pid", "seed")]
-        start("munged", "--foreground", "--force", f"--socket={folder}/munge.socket", *files)
-        wait_until((folder / "munge.socket").exists, 60)
-        start("slurmctld", "-D")
-        start("slurmd", "-D", "-N", host)
+        socket_file = folder / "munge.socket"
+        start(controller, "munged", "--foreground", "--force", f"--socket={socket_file}", *files)
+        wait_until(socket_file.exists, 60)
+        start(controller, "slurmctld", "-D")
+        for node, prefix in nodes.items():
+            start(prefix, "slurmd", "-D", "-N", node, log=node)
         slurm.wait_for_node()
         try:
-            yield slurm
+            yield
         finally:
             slurm.cancel_all()
 

@@ -1,5 +1,6 @@
 """What the tests of clusters share."""
 
+import re
 from contextlib import suppress
 from pathlib import Path
 
@@ -33,3 +34,21 @@ def wait_for_end(processes):
 
 def assert_same_comparison(one, other):
     xr.testing.assert_identical(*(each.drop_vars("stepping_seconds") for each in (one, other)))
+
+
+def output_of(job):
+    output = Path(f"modesplit-{job}.log").read_text()
+    print(output)  # Pytest shows it if the test fails.
+    assert "Traceback" not in output
+    return output
+
+
+def wait_while_running(slurm, job, condition):
+    wait_until(lambda: condition() or slurm.field(job, "State") not in ("PENDING", "RUNNING"), 900)
+    assert condition(), output_of(job)
+
+
+def resumed_at(folder):
+    """The model time from which the member that crawled went on."""
+    (log,) = folder.results.glob("logs/dt-0.2_filter-ra_*.log")
+    return float(re.search(r"resumed at t = ([\d.]+)", log.read_text())[1])

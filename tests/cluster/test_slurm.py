@@ -7,8 +7,13 @@ import shutil
 from pathlib import Path
 
 import pytest
-from tests.cluster.support import assert_same_comparison, with_fault
-from tests.ensemble.conftest import wait_until
+from tests.cluster.support import (
+    assert_same_comparison,
+    output_of,
+    resumed_at,
+    wait_while_running,
+    with_fault,
+)
 
 REPOSITORY = Path(__file__).parents[2]
 JOB = ("--nodes", 1, "--time", "20 min")
@@ -25,24 +30,6 @@ def submit(modesplit, slurm, monkeypatch):
             return re.search(r"Submitted job (\d+)", modesplit("submit", *arguments).out)[1]
 
     return submit
-
-
-def output_of(job):
-    output = Path(f"modesplit-{job}.log").read_text()
-    print(output)  # Pytest shows it if the test fails.
-    assert "Traceback" not in output
-    return output
-
-
-def wait_while_running(slurm, job, condition):
-    wait_until(lambda: condition() or slurm.field(job, "State") not in ("PENDING", "RUNNING"), 900)
-    assert condition(), output_of(job)
-
-
-def resumed_at(folder):
-    """The model time from which the member that crawled went on."""
-    (log,) = folder.results.glob("logs/dt-0.2_filter-ra_*.log")
-    return float(re.search(r"resumed at t = ([\d.]+)", log.read_text())[1])
 
 
 def test_a_job_cancelled_halfway_and_submitted_again_gives_the_local_comparison(

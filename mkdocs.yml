@@ -6,6 +6,7 @@ nav:
   - index.md
   - Using it:
       - your-data.md
+      - variable-names.md
       - ensembles.md
       - report.md
       - advice.md

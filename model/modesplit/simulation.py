@@ -1,6 +1,5 @@
 """One run, from its settings to its member file."""
 
-import logging
 import os
 import tempfile
 import warnings
@@ -22,7 +21,7 @@ from modesplit.experiment import input_paths, load
 from modesplit.identity import checkpoint_key, this_code
 from modesplit.io.checkpoints import Checkpoints, Owner
 from modesplit.io.history import History, open_member, writing
-from modesplit.io.notes import hearing_notes, is_warning
+from modesplit.io.notes import hearing_notes, is_warning, to_logger
 from modesplit.io.pinning import with_pinned_inputs
 from modesplit.planning import plan_here
 from modesplit.ranks import ALONE, Team
@@ -53,9 +52,7 @@ def run(
     """
     resolved = load(settings)
     for line in plan_here(resolved, Path(tempfile.gettempdir())).notes:
-        logging.getLogger("modesplit").log(
-            logging.WARNING if is_warning(line) else logging.INFO, line
-        )
+        to_logger(line)
     if idle := idle_keys(resolved):
         warnings.warn(idle_notice(idle), stacklevel=2)
     with tempfile.TemporaryDirectory(prefix="modesplit-") as folder:
@@ -94,7 +91,7 @@ def run_to_file(
     keys = checkpoint_key(settings), checkpoint_key(settings, as_released=True)
     owner = Owner(keys, this_code(), settings.time.end)
     checkpoints = Checkpoints(Path(path).absolute(), owner, scheduled, team)
-    listeners = log or _unheard, progress or _unheard
+    listeners = log or (_only_warnings if team.leads else _unheard), progress or _unheard
     outcome = _write(settings, Path(path), threads, *listeners, checkpoints, stop=stop, team=team)
     checkpoints.finish()
     return outcome
@@ -147,6 +144,11 @@ def _write(
         if fit:
             history.add_assimilation(fit.results)
         return outcome
+
+
+def _only_warnings(line: str) -> None:
+    if is_warning(line):
+        to_logger(line)
 
 
 def _unheard(_news: object) -> None:

@@ -1,5 +1,6 @@
 """Lines for the log, on what was done to the data files to fit them to a run."""
 
+import logging
 from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -12,6 +13,11 @@ NOT_READ, FROM_THE_CASE, ASSUMED = "not read:", "from the case instead:", "is ta
 def is_warning(line: str) -> bool:
     """Whether a note tells of something that was left out, or that had to be assumed."""
     return any(words in line for words in (NOT_READ, FROM_THE_CASE, ASSUMED))
+
+
+def to_logger(line: str) -> None:
+    """Pass a line on to Python's users."""
+    logging.getLogger("modesplit").log(logging.WARNING if is_warning(line) else logging.INFO, line)
 
 
 def note(line: str) -> None:

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from modesplit.errors import InputError
 from modesplit.grid.geometry import Geometry
 from modesplit.grid.mesh import neighbour, quotient
+from modesplit.io.notes import ASSUMED, note
 from modesplit.io.variables import VARIABLES
 from modesplit.ocean.setup import Field, OceanSetup, Points
 from modesplit.ranks.sums import exact_sum
@@ -104,6 +105,8 @@ def starting_fields(
         fields |= in_own_quantities(settings, geometry, "initial.file", tracers)
     if settings.free_surface.is_rigid:
         fields["eta"].fill(0.0)
+        if source != "parameters":
+            note(f"{source}: eta {ASSUMED} 0, since the lid is rigid.")
     dry = geometry.mesh.interior((fields["eta"] + geometry.depth <= 0) & (geometry.depth > 0))
     if geometry.mesh.team.any(dry.any()) and not settings.physics.linear:
         place = geometry.place_of_largest("eta", dry)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 import xarray as xr
 
 from modesplit.io.data import names
+from modesplit.io.data.roles import describes_grid
 from modesplit.io.data.vocabulary import OTHER_COMPONENT
 from modesplit.io.notes import ASSUMED, FROM_THE_CASE, NOT_READ, note
 from modesplit.settings import Settings
@@ -64,7 +65,7 @@ def _unread(file: "DataFile") -> list[str]:
     unread = [
         name
         for name in names.variables_of(dataset)
-        if name not in (*read, *attached, *dataset.coords)
+        if name not in (*read, *attached, *dataset.coords) and not describes_grid(dataset, name)
     ]
     return sorted(unread, key=lambda name: -dataset[name].ndim)
 

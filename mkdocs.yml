@@ -18,6 +18,7 @@ nav:
       - cluster.md
       - large-runs.md
       - interruptions.md
+      - upgrading.md
   - Reference:
       - experiments.md
       - settings.md

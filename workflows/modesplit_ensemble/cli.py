@@ -13,6 +13,7 @@ from modesplit_ensemble.commands.options import (
     DryRun,
     File,
     Interface,
+    KeepMembers,
     Launcher,
     Memory,
     Nanny,
@@ -106,6 +107,7 @@ def ensemble(
     tls_cert: Annotated[Path | None, key_file("This client's certificate.")] = None,
     tls_key: Annotated[Path | None, key_file("This client's private key.")] = None,
     dry_run: DryRun = False,
+    keep_members: KeepMembers = False,
 ) -> None:
     """Run every member of the sweep that is not done yet, and compare them."""
     from modesplit_ensemble.commands import cluster_options
@@ -121,7 +123,8 @@ def ensemble(
     }
     from modesplit_ensemble.commands.ensemble import launch
 
-    launch(_request(file, overrides, plugins).model_copy(update=machine), cores, threads, dry_run)
+    request = _request(file, overrides, plugins, keep_members)
+    launch(request.model_copy(update=machine), cores, threads, dry_run)
 
 
 @app.command()
@@ -171,6 +174,7 @@ def submit(
     dry_run: Annotated[
         bool, typer.Option("--dry-run", "-n", help="Only print the script.")
     ] = False,
+    keep_members: KeepMembers = False,
 ) -> None:
     """Write a batch script for the ensemble, and submit it to Slurm or PBS."""
     from modesplit_ensemble.batch.job import Job, read_job
@@ -179,7 +183,7 @@ def submit(
     # An option that can be repeated is empty when it is not given.
     given = {key: context.params[key] for key in Job.model_fields}
     job = read_job(site, {key: value for key, value in given.items() if value not in ((), [])})
-    submit_job(_request(file, overrides, plugins), job, dry_run)
+    submit_job(_request(file, overrides, plugins, keep_members), job, dry_run)
 
 
 @app.command()
@@ -211,11 +215,12 @@ def check(
     members: Annotated[
         bool, typer.Option("--members", help="List every member, in place of their summary.")
     ] = False,
+    keep_members: KeepMembers = False,
 ) -> None:
     """Validate an experiment, flag steps past their limits, and give its memory and disk."""
     from modesplit_ensemble.commands.check import print_check
 
-    print_check(_request(file, overrides, plugins), predict, members)
+    print_check(_request(file, overrides, plugins, keep_members), predict, members)
 
 
 @app.command()
@@ -261,6 +266,18 @@ def recommend(
 
 
 @app.command()
+def report(
+    results: Annotated[
+        Path, typer.Argument(metavar="FOLDER", help="An ensemble's folder, or its comparison.nc.")
+    ],
+) -> None:
+    """Draw the report again from finished results, old or new. Nothing is run."""
+    from modesplit_ensemble.commands.report import redraw_report
+
+    redraw_report(results)
+
+
+@app.command()
 def cases(
     name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Only this case.")] = None,
     plugins: Plugins = None,
@@ -277,14 +294,25 @@ def clean(
     overrides: Overrides = None,
     plugins: Plugins = None,
     dry_run: DryRun = False,
+    keep_members: Annotated[
+        bool,
+        typer.Option(help="Spare the members that other code finished, until they are run again."),
+    ] = True,
 ) -> None:
     """Remove the members that the sweep no longer has."""
     from modesplit_ensemble.commands.clean import remove_old_members
 
-    remove_old_members(_request(file, overrides, plugins), dry_run)
+    remove_old_members(_request(file, overrides, plugins, keep_members), dry_run)
 
 
-def _request(file: Path, overrides: list[str] | None, plugins: list[Path] | None) -> "Request":
+def _request(
+    file: Path, overrides: list[str] | None, plugins: list[Path] | None, keep_members: bool = False
+) -> "Request":
     from modesplit_ensemble.request import Request
 
-    return Request(file=file, overrides=tuple(overrides or ()), plugins=tuple(plugins or ()))
+    return Request(
+        file=file,
+        overrides=tuple(overrides or ()),
+        plugins=tuple(plugins or ()),
+        keep_members=keep_members,
+    )

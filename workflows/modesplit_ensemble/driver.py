@@ -22,6 +22,7 @@ from modesplit_ensemble import separate_jobs, signals, stocktaking
 from modesplit_ensemble.engine import Engine, Execution, ReportedError
 from modesplit_ensemble.ensemble import Member, build_ensemble, kernel_needs
 from modesplit_ensemble.member import MemberFailedError, compile_kernels, record_failure
+from modesplit_ensemble.older_members import KEEP_CONFIG, read_keep_config
 from modesplit_ensemble.request import REQUEST_VARIABLE, Request
 from modesplit_ensemble.rules import PROFILE
 from modesplit_ensemble.studies import studies_of
@@ -297,12 +298,16 @@ def _request(workflow: Any, default: str | None) -> Request:
     if len(files) != 1:
         raise InputError("give one --configfile; to change some of its settings, add --config")
     plugins: list[object] = []
-    overrides = []
+    overrides, keep = [], False
     for argument in given.config_args or ():
         key, _, text = argument.partition("=")
         if key == "plugin":
             plugins += parse_value(text) if text.startswith("[") else [text]
+        elif key == KEEP_CONFIG:
+            keep = read_keep_config(text)
         else:
             overrides.append(argument)
     paths = tuple(Path(str(plugin)) for plugin in plugins)
-    return Request(file=Path(files[0]), overrides=tuple(overrides), plugins=paths)
+    return Request(
+        file=Path(files[0]), overrides=tuple(overrides), plugins=paths, keep_members=keep
+    )

@@ -1,10 +1,9 @@
 """The distinct runs that an experiment needs, and which of them serves each point of its sweep."""
 
-import hashlib
 import re
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
@@ -19,10 +18,11 @@ from modesplit.settings import Section, Settings
 from modesplit.settings.analysis import Analysis
 from modesplit.settings.problems import describe
 from modesplit_ensemble.baseline import check_baseline
-from modesplit_ensemble.folder import DIGEST_LENGTH, ResultsFolder
+from modesplit_ensemble.folder import DIGEST_LENGTH, ResultsFolder, digest_of
 from modesplit_ensemble.listed_measures import describe_measures, refuse_taken_names
 from modesplit_ensemble.locales import require_file_name
 from modesplit_ensemble.notices import counted, data_notes, idle_settings, same_runs
+from modesplit_ensemble.older_members import OlderMembers, find_older_members
 from modesplit_ensemble.reference import Reference
 from modesplit_ensemble.request import Request
 from modesplit_ensemble.sweep import Index, Sweep, as_text, expand
@@ -71,6 +71,7 @@ class Ensemble:
     points: dict[Index, Point]
     members: dict[str, Member]
     analysis: Analysis
+    older: OlderMembers = field(default_factory=OlderMembers)
 
     @property
     def fingerprint(self) -> str:
@@ -93,6 +94,7 @@ class Ensemble:
             f"and {counted(len(self.members) - len(uses), 'reference run')}, "
             f"{len(finished)} already in {self.folder.path}"
         )
+        yield from self.older.describe()
         yield from self.sweep.notes
         yield from data_notes(member.plan for member in self.members.values())
         sharing = defaultdict(list)
@@ -121,7 +123,8 @@ def build_ensemble(request: Request) -> Ensemble:
             sweep = expand(document, request.file)
         problems.refuse()
         refuse_taken_names(sweep)
-        return _planned(sweep, references, analysis, request.memory_per_node)
+        planned = _planned(sweep, references, analysis, request.memory_per_node)
+        return _with_older_members(planned, request.keep_members)
 
 
 def _planned(
@@ -164,6 +167,32 @@ def _planned(
         )
     members = {member.id: member for member in roster.by_digest.values()}
     return Ensemble(first.name, folder, sweep, points, members, analysis)
+
+
+def _with_older_members(ensemble: Ensemble, keep: bool) -> Ensemble:
+    """If they are to be kept, the members that other code finished take the due ones' places."""
+    runs = {member_id: member.settings for member_id, member in ensemble.members.items()}
+    older = find_older_members(ensemble.folder, runs, keep)
+    kept = {
+        member_id: replace(ensemble.members[member_id], id=found.id)
+        for member_id, found in older.found.items()
+        if keep
+    }
+
+    def chosen(member: Member | None) -> Member | None:
+        return member and kept.get(member.id, member)
+
+    points = {
+        index: replace(
+            point,
+            member=chosen(point.member),
+            time_reference=chosen(point.time_reference),
+            fine_reference=chosen(point.fine_reference),
+        )
+        for index, point in ensemble.points.items()
+    }
+    members = {member.id: member for member in (ensemble.members | kept).values()}
+    return replace(ensemble, points=points, members=members, older=older)
 
 
 def kernel_needs(members: Iterable[Member]) -> list[Settings]:
@@ -237,7 +266,3 @@ def _directory(settings: Settings) -> Path:
     if not nearest.is_dir():
         raise InputError(f"output.directory: {nearest} is a file, not a folder")
     return directory
-
-
-def digest_of(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()[:DIGEST_LENGTH]

@@ -1,5 +1,6 @@
 """The files of one ensemble's results."""
 
+import hashlib
 import os
 import re
 import shutil
@@ -116,6 +117,11 @@ class ResultsFolder:
     def _member_files(self, name: str) -> list[Path]:
         paths = (self.path / name).glob(f"*{_MEMBER_FILES[name]}")
         return sorted(path for path in paths if _MEMBER_ID.fullmatch(path.stem))
+
+
+def digest_of(text: str) -> str:
+    """The hash that ends the name of a member, a study or a stamp."""
+    return hashlib.sha256(text.encode()).hexdigest()[:DIGEST_LENGTH]
 
 
 def check_writable(folder: Path) -> None:

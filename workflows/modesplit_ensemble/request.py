@@ -48,6 +48,8 @@ class Request(BaseModel, frozen=True):
     attach: AttachOptions | None = None
     # The bytes that the workers of one node may use together; None if the user did not say.
     memory_per_node: int | None = None
+    # Whether the members that other code finished stand, in place of being run again.
+    keep_members: bool = False
 
     @contextmanager
     def reading(self) -> Iterator[dict[str, Any]]:

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from modesplit import identity
+from modesplit.io.lineage import RELEASED_CODE, Code
 from modesplit.planning import as_analysed
 from modesplit.settings import Settings
 from modesplit.settings.analysis import Analysis
-from modesplit_ensemble.ensemble import Ensemble, Member, digest_of
+from modesplit_ensemble.ensemble import Ensemble, Member
+from modesplit_ensemble.folder import digest_of
 from modesplit_ensemble.sweep import Index
 from modesplit_ensemble.terminal import error_console
 
@@ -75,12 +77,19 @@ def predictions(ensemble: Ensemble, at_each_step: bool = True) -> list[Study]:
 
 def searches(ensemble: Ensemble) -> list[Study]:
     studies, options = [], ensemble.analysis
-    for key, members in _by_scheme(ensemble, analysed=False).items():
-        name = f"search_{digest_of(repr((key, options.tolerance, options.search_steps)))}"
+    older = ensemble.older.codes if ensemble.older.are_kept else ()
+    for members in _by_scheme(ensemble, analysed=False).values():
         # The shortest step is the same however the sweep's steps are listed.
         settings = min((each.settings for each in members.values()), key=lambda own: own.time.dt)
+        names = [_search_name(settings, options, code) for code in (identity.this_code(), *older)]
+        name = next((own for own in names if ensemble.folder.study(own).exists()), names[0])
         studies.append(Study(name, settings, options, dict.fromkeys(members), True))
     return studies
+
+
+def _search_name(settings: Settings, options: Analysis, code: Code) -> str:
+    key = identity.scheme_key(settings, as_released=code == RELEASED_CODE) + code.hash
+    return f"search_{digest_of(repr((key, options.tolerance, options.search_steps)))}"
 
 
 def with_scheme_faults(

@@ -49,6 +49,7 @@ def _ensemble_options(job: Job, request: Request) -> list[list[str]]:
     return [
         *(["--set", override] for override in request.overrides),
         *(["--plugin", str(plugin)] for plugin in request.plugins),
+        *([["--keep-members"]] if request.keep_members else []),
         ["--mpi", "all"],
         *([["--inclusive-workers"]] if job.inclusive else []),
         *([] if job.nanny else [["--no-nanny"]]),

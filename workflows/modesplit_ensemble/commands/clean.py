@@ -14,6 +14,8 @@ from modesplit_ensemble.ensemble import Ensemble, build_ensemble
 from modesplit_ensemble.folder import ResultsFolder, remove
 from modesplit_ensemble.integrity import refuse_newer_format
 from modesplit_ensemble.lock import FolderLock
+from modesplit_ensemble.notices import counted
+from modesplit_ensemble.older_members import KEEP_OPTION
 from modesplit_ensemble.request import Request
 from modesplit_ensemble.studies import studies_of
 from modesplit_ensemble.terminal import console
@@ -22,9 +24,18 @@ from modesplit_ensemble.terminal import console
 def remove_old_members(request: Request, dry_run: bool) -> None:
     ensemble = build_ensemble(request)
     folder = ensemble.folder
+    if older := ensemble.older.found:
+        runs = counted(len(older), "finished run")
+        console.print(
+            f"Keeping {runs} from other code, which `modesplit ensemble {KEEP_OPTION}` can use. "
+            "Add --no-keep-members to remove them."
+            if request.keep_members
+            else f"This includes {runs} from other code, which will have to be run again."
+        )
     with _holding(folder) if folder.path.is_dir() and not dry_run else nullcontext():
         studies = (study.id for study in studies_of(ensemble))
-        old = folder.files_not_of({*ensemble.members, *studies, *_of_a_later_release(ensemble)})
+        current = {*ensemble.members, *older, *studies}
+        old = folder.files_not_of({*current, *_of_a_later_release(ensemble)})
         # Without the lock, what looks left over may belong to a live run.
         leftovers = [] if dry_run and folder.lock.exists() else folder.leftovers()
         paths = [*leftovers, *old, *_old_checkpoints(ensemble)]
@@ -68,9 +79,16 @@ def _old_checkpoints(ensemble: Ensemble) -> list[Path]:
     """Those of other members, unless a member that is still to run could go on from them."""
     finished = ensemble.folder.finished_ids()
     due = (member for member in ensemble.members.values() if member.id not in finished)
-    wanted = {checkpoint_key(member.settings)[:KEY_LENGTH] for member in due}
+    wanted = {
+        checkpoint_key(member.settings, as_released)[:KEY_LENGTH]
+        for member in due
+        for as_released in (False, True)
+    }
+    current = {*ensemble.members, *ensemble.older.found}
+    # Without its result, such a member's last checkpoint would pass for an interrupted run.
+    to_repeat = {member.id for member in ensemble.older.found.values()}
     return [
         path
         for path, member_id, key in ensemble.folder.checkpoints()
-        if member_id not in ensemble.members and key not in wanted
+        if member_id not in current and (key not in wanted or member_id in to_repeat)
     ]

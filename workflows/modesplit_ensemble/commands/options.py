@@ -51,4 +51,8 @@ Nanny = Annotated[
 StartTimeout = Annotated[
     str | None, text("T", "How long the ranks may take to start; by default 5 min.")
 ]
+KeepMembers = Annotated[
+    bool,
+    typer.Option("--keep-members", help="Keep the members that other code finished; rerun none."),
+]
 DryRun = Annotated[bool, typer.Option("--dry-run", "-n", help="Only list what would be done.")]

@@ -28,8 +28,8 @@ _SCRIPTS = ("common.js", "figures.js", "table.js", "scatter.js", "advice.js")
 _FIELD_SCRIPTS = ("drawing.js", "fields.js")
 
 
-def write_report(comparison: xr.Dataset, folder: ResultsFolder, path: Path) -> None:
-    """The fields are read from the members' files in the folder."""
+def write_report(comparison: xr.Dataset, folder: ResultsFolder | None, path: Path) -> None:
+    """The fields are read from the members' files in the folder. Without one, none is shown."""
     layout = Layout(comparison)
     assert layout.advice
     environment = jinja2.Environment(
@@ -56,7 +56,7 @@ def write_report(comparison: xr.Dataset, folder: ResultsFolder, path: Path) -> N
         "settings": _fixed_settings(layout),
     }
     room = _PAGE_BYTES - len(template.render(content, fields=None, scripts=_SCRIPTS))
-    fields = collect_frames(layout, folder, room)
+    fields = collect_frames(layout, folder, room) if folder else None
     page = template.render(content, fields=fields, scripts=_SCRIPTS + _FIELD_SCRIPTS * bool(fields))
     path.write_text(page, encoding="utf-8", errors="replace")
 

@@ -9,6 +9,7 @@ from modesplit.analysis.quantities import DIMENSIONS, QUANTITIES
 from modesplit.analysis.tables import tabulate
 from modesplit.io.conventions import provenance
 from modesplit.io.history import BOUNDS_DIMENSION, FORMAT_VERSION, SERIES_AXIS, TIME_AXES
+from modesplit.io.lineage import CODE_HISTORY
 from modesplit.io.variables import VARIABLES, WAVENUMBER_AXIS
 from modesplit.statistics.names import STATISTICS_AXES
 from modesplit_ensemble.ensemble import Ensemble
@@ -31,16 +32,17 @@ from modesplit_ensemble.results.times import time_coordinates
 from modesplit_ensemble.studies import Findings
 from modesplit_ensemble.sweep import Index
 
-_TEXTS = {
+TEXTS = {
     "status": "ok, unstable, failed or skipped",
     "reason": "why the member is not ok, or has no error",
     "member": "name of the member's files",
     "time_reference": "member that time_error is measured against",
     "error_reference": "what error is measured against",
     SCHEME_VARIABLE: "time scheme, spelled out",
+    CODE_HISTORY: "code that made the member, or each part of it",
 }
 _ALWAYS_TAKEN = (
-    *_TEXTS,
+    *TEXTS,
     "order",
     "error_order",
     "decorrelated",
@@ -161,10 +163,11 @@ def _texts(
             point.time_reference.id if point.time_reference else "",
             kinds.get(index, ""),
             scheme_description(ensemble.sweep.settings[index]),
+            digests[index].code_history,
         )
         for index, point in ensemble.points.items()
     ]
-    for (name, long_name), column in zip(_TEXTS.items(), zip(*rows, strict=True), strict=True):
+    for (name, long_name), column in zip(TEXTS.items(), zip(*rows, strict=True), strict=True):
         values = np.array(column).reshape(ensemble.sweep.shape)
         yield name, xr.Variable(names, values, {"long_name": long_name})
 

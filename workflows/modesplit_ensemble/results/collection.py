@@ -22,6 +22,8 @@ from modesplit_ensemble.studies import Findings, with_scheme_faults
 from modesplit_ensemble.sweep import Index
 from modesplit_ensemble.terminal import console, error_console
 
+OVERVIEW_DPI = 130
+
 
 def write_results(
     ensemble: Ensemble, readings: Mapping[Index, Reading], findings: Mapping[Index, Findings]
@@ -34,7 +36,7 @@ def write_results(
     comparison = with_verdicts(with_own_measures(comparison, ensemble, readings), ensemble)
     # Nested, so that no product is replaced until all are written.
     with replacing(folder.overview) as figure:
-        plots.overview(comparison).savefig(figure, dpi=130)
+        plots.overview(comparison).savefig(figure, dpi=OVERVIEW_DPI)
         with replacing(folder.summary) as table:
             write_summary(comparison, table)
             with replacing(folder.comparison) as path:

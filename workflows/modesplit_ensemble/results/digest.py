@@ -9,6 +9,7 @@ import xarray as xr
 
 from modesplit.comparison import at_centres
 from modesplit.io.history import ASSIMILATION_ATTRIBUTE, MEAN_BOUNDS, TIME_AXES
+from modesplit.io.lineage import code_history_of
 from modesplit.io.variables import VARIABLES
 from modesplit.statistics.names import STATISTICS_ATTRIBUTE
 from modesplit.work import COST_PARTS
@@ -54,6 +55,7 @@ class Digest:
     coordinates: dict[str, Quantity] = field(default_factory=dict)
     assimilation: xr.Dataset | None = None
     warning: str = ""
+    code_history: str = ""
 
     @property
     def ok(self) -> bool:
@@ -70,6 +72,7 @@ def digest_of(history: xr.Dataset, member: Member, room_bytes: int) -> Digest:
             raise ValueError(f"{member.id}: its records are not at the planned times")
     digest = Digest(history.attrs["status"], history.attrs.get("reason", ""))
     digest.warning = history.attrs.get("warning", "")
+    digest.code_history = sys.intern(code_history_of(history.attrs))
     for name in history.attrs["measures"].split():
         digest.measures[sys.intern(name)] = _quantity(history.variables[name])
     for name in COST_PARTS:  # Some stored members have only the total.

@@ -1,7 +1,7 @@
 """The settings that all the members of a sweep share, which the comparison keeps as JSON."""
 
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 import xarray as xr
@@ -12,15 +12,23 @@ from modesplit.settings import Settings
 SETTINGS_ATTRIBUTE = "settings"
 
 
-def fixed_settings(members: Sequence[Settings]) -> str:
+def fixed_settings(members: Sequence[Settings], swept: Collection[str] = ()) -> str:
     """The settings that no member differs in and that some member heeds, nested as in a file."""
     if not members:
         return "{}"
     heeded = {".".join(key.split(".")[:2]) for own in members for key in effective_values(own)}
-    first, *others = (dict(_dotted(settings.model_dump(mode="json"))) for settings in members)
+    documents = [settings.model_dump(mode="json") for settings in members]
+    return shared_settings(documents, lambda key: key in heeded and key not in swept)
+
+
+def shared_settings(
+    documents: Sequence[Mapping[str, Any]], is_wanted: Callable[[str], bool]
+) -> str:
+    """The same, of settings as JSON's types, with a test of each dotted key."""
+    first, *others = (dict(_dotted(document)) for document in documents)
     nested: dict[str, Any] = {}
     for key, value in first.items():
-        if key in heeded and all(other.get(key) == value for other in others):
+        if is_wanted(key) and all(other.get(key) == value for other in others):
             *sections, name = key.split(".", 1)
             (nested.setdefault(sections[0], {}) if sections else nested)[name] = value
     return json.dumps(nested)

@@ -25,9 +25,10 @@ from modesplit_ensemble.integrity import FILE_LOCK, READ_ERRORS, damage_of, size
 from modesplit_ensemble.results.alignment import INDEX_SUFFIX, grid_at, on_grid
 from modesplit_ensemble.results.digest import LAST_MEAN_METHOD
 from modesplit_ensemble.results.fields import STATISTICS_FIELDS
+from modesplit_ensemble.results.older_comparisons import completed
+from modesplit_ensemble.results.points import HAVE_FILES, ids_with_files
 
 _CHUNK_BYTES = 64 * 2**20
-_HAVE_FILES = ("ok", "unstable")
 _REMEDY = "run the ensemble again"
 
 
@@ -48,12 +49,13 @@ def open_histories(path: str | os.PathLike[str]) -> xr.Dataset:
         for name in statistics:
             dataset[name] = _deferred(folder.comparison, name, stored.variables[name])
     del dataset.attrs["final_fields"]
-    expected = set(dataset["member"].to_numpy()[dataset["status"].isin(_HAVE_FILES)].tolist())
+    expected = ids_with_files(dataset)
     if missing := sorted(expected - folder.finished_ids()):
         raise InputError(f"{folder.history(missing[0])}: no such file; {_REMEDY}")
     for member_id in sorted(expected):
         if size_damage(folder, member_id):
             _verify(folder, member_id)
+    dataset = completed(dataset, folder)
     points = dataset[["member", "status"]].assign_coords(dataset.coords)
     for name, final in finals.items():
         dataset[name] = _history(name, final, points, folder)
@@ -62,7 +64,7 @@ def open_histories(path: str | os.PathLike[str]) -> xr.Dataset:
 
 def read_measures(path: str | os.PathLike[str]) -> xr.Dataset:
     """The comparison without its fields, from an ensemble's folder or from the file itself."""
-    file = ResultsFolder(Path(path)).comparison if Path(path).is_dir() else Path(path)
+    file = comparison_file(path)
     remedy = "give the folder of an ensemble that has run, or its comparison.nc"
     if not file.is_file():
         raise InputError(f"{file}: no such file; {remedy}")
@@ -70,7 +72,13 @@ def read_measures(path: str | os.PathLike[str]) -> xr.Dataset:
         if not {"status", "reason", "member"} <= stored.keys():
             raise InputError(f"{file}: is not the comparison of an ensemble; {remedy}")
         listed = (stored.attrs.get(key, "") for key in ("final_fields", STATISTICS_FIELDS))
-        return stored.drop_vars(" ".join(listed).split()).load()
+        comparison = stored.drop_vars(" ".join(listed).split()).load()
+    return completed(comparison, ResultsFolder(file.parent))
+
+
+def comparison_file(path: str | os.PathLike[str]) -> Path:
+    """The comparison in an ensemble's folder, or the file that was named."""
+    return ResultsFolder(Path(path)).comparison if Path(path).is_dir() else Path(path)
 
 
 def _deferred(path: Path, name: str, stored: xr.Variable) -> xr.Variable:
@@ -120,7 +128,7 @@ class _BlockReader:
         block = np.full(place["chunk-shape"], np.nan, place["dtype"])
         sweep = [str(dimension) for dimension in self.points["member"].dims]
         index = place["chunk-location"][: len(sweep)]
-        if self.points["status"].to_numpy()[index] not in _HAVE_FILES:
+        if self.points["status"].to_numpy()[index] not in HAVE_FILES:
             return block
         member_id = str(self.points["member"].to_numpy()[index])
         path = self.folder.history(member_id)

@@ -8,6 +8,9 @@ import xarray as xr
 
 from modesplit_ensemble.axes import REPLICA
 
+# The statuses of the members that have a file.
+HAVE_FILES = ("ok", "unstable")
+
 
 def scalar_measures(comparison: xr.Dataset) -> list[str]:
     """The variables that have one number for each point."""
@@ -52,3 +55,8 @@ class Points:
         values = table.reshape(tuple(self._sizes.values()))
         in_order = self._comparison["status"].dims
         return xr.Variable(tuple(self._sizes), values, attributes).transpose(*in_order)
+
+
+def ids_with_files(comparison: xr.Dataset) -> set[str]:
+    """The members that came to an end, and so wrote their file."""
+    return set(comparison["member"].to_numpy()[comparison["status"].isin(HAVE_FILES)].tolist())

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from modesplit.experiment import resolve
+from modesplit.experiment import input_files, resolve
 from modesplit.io.history import COMPARED_GROUP, TIME_AXES, open_member
 from modesplit.problem import Problem
 from modesplit.problems import problem_of
@@ -37,9 +37,15 @@ def _starts_elsewhere(settings: Settings) -> bool:
     return bool(settings.perturbation.amplitude) or settings.assimilation.is_on
 
 
-def distances(member: Member, reference: Member | None) -> dict[str, Distance]:
-    """How far a run ended from another, on the same grid or a finer one, or from the formula."""
-    problem, time, own = _load(member)
+def distances(
+    member: Member, reference: Member | None, settings: Settings | None = None
+) -> dict[str, Distance]:
+    """How far a run ended from another, on the same grid or a finer one, or from the formula.
+
+    The data files are those of `settings`, if given, since the paths that a run recorded may hold
+    other data by now.
+    """
+    problem, time, own = _load(member, settings)
     centred = False
     if reference is None:
         exact = [problem.exact(moment) for moment in (0.0, time)]
@@ -47,7 +53,7 @@ def distances(member: Member, reference: Member | None) -> dict[str, Distance]:
             raise ValueError("these settings have no exact solution")
         theirs = [exact[0], exact[1]]
     else:
-        _, reference_time, other = _load(reference)
+        _, reference_time, other = _load(reference, settings)
         if not np.isclose(time, reference_time, rtol=1e-12, atol=0):
             raise ValueError(f"the run ended at {time} s and its reference at {reference_time} s")
         if centred := any(other[name].sizes != own[name].sizes for name in problem.compared):
@@ -60,14 +66,15 @@ def distances(member: Member, reference: Member | None) -> dict[str, Distance]:
     )
 
 
-def gaps(member: Member, other: Member) -> tuple[float, float]:
+def gaps(member: Member, other: Member, settings: Settings | None = None) -> tuple[float, float]:
     """How far apart two runs on one grid started and ended, in the norm of `error`.
 
     Both distances are relative to the size of the other run's final state, so that their ratio is
-    the growth of the difference. They are NaN if that state is at rest.
+    the growth of the difference. They are NaN if that state is at rest. `settings` are as in
+    `distances`.
     """
-    problem, _, own = _load(member)
-    (our_start, our_end), (start, end) = _records(own), _records(_load(other)[2])
+    problem, _, own = _load(member, settings)
+    (our_start, our_end), (start, end) = _records(own), _records(_load(other, settings)[2])
 
     def from_the_end(fields: Mapping[str, np.ndarray]) -> float:
         distance = separation(problem.parts(fields, start), problem.parts(end, start))["error"]
@@ -77,13 +84,13 @@ def gaps(member: Member, other: Member) -> tuple[float, float]:
     return from_the_end(displaced), from_the_end(our_end)
 
 
-def _load(member: Member) -> tuple[Problem, float, xr.Dataset]:
+def _load(member: Member, settings: Settings | None = None) -> tuple[Problem, float, xr.Dataset]:
     """A run's problem, its last time, and its first and last compared fields."""
     if isinstance(member, xr.Dataset):
-        problem = _problem_in(member)
+        problem = _problem_in(member, settings)
         return problem, float(member.time[-1]), _ends(member[list(problem.compared)], member)
     with open_member(member) as dataset:
-        problem, time = _problem_in(dataset), float(dataset.time[-1])
+        problem, time = _problem_in(dataset, settings), float(dataset.time[-1])
         if problem.writes_compared:
             return problem, time, _ends(dataset[list(problem.compared)], dataset)
         with open_member(member, group=COMPARED_GROUP) as kept:
@@ -95,8 +102,12 @@ def _ends(fields: xr.Dataset, history: xr.Dataset) -> xr.Dataset:
     return fields.isel(time=[0, -1]).assign_coords(axes).load()
 
 
-def _problem_in(dataset: xr.Dataset) -> Problem:
-    return problem_of(resolve(json.loads(dataset.attrs["settings"])))
+def _problem_in(dataset: xr.Dataset, settings: Settings | None) -> Problem:
+    own = resolve(json.loads(dataset.attrs["settings"]))
+    for key, files in input_files(settings).items() if settings else ():
+        section, name = key.split(".")
+        own = own.changed(**{section: {name: files}}) if own.value(key) else own
+    return problem_of(own)
 
 
 def _records(fields: xr.Dataset) -> list[Mapping[str, np.ndarray]]:

@@ -76,15 +76,21 @@ class Driver:
         if launched:
             engine.hush()
 
+    def _member(self, member_id: str) -> Member:
+        """A separate job reads the experiment and its data again, and may find them changed."""
+        if member_id not in self._members and not self._engine.is_main:
+            self._job.refuse(member_id)
+        return self._members[member_id]
+
     def priority(self, member_id: str) -> int:
         """Longest first, so that no worker is left with a long member at the end."""
-        return self._members[member_id].work
+        return self._member(member_id).work
 
     def memory_mb(self, member_id: str) -> int:
-        return separate_jobs.memory_mb(self._members[member_id])
+        return separate_jobs.memory_mb(self._member(member_id))
 
     def runtime_minutes(self, member_id: str) -> int:
-        return separate_jobs.runtime_minutes(self._members[member_id])
+        return separate_jobs.runtime_minutes(self._member(member_id))
 
     def start(self) -> None:
         """Called once there is work to do; never for a dry run."""
@@ -105,7 +111,7 @@ class Driver:
         self._tenancy.wind_down = self._wind_down
 
     def run_member(self, member_id: str, threads: int) -> None:
-        member = self._members[member_id]
+        member = self._member(member_id)
         if not self._dispatcher:
             self._job.run(member, threads)
             return

@@ -68,6 +68,12 @@ class SeparateJob:
             record_failure(folder.log(member.id), str(error))
             self._end(f"{member.id} failed: {error}", is_news=True)
 
+    def refuse(self, member_id: str) -> NoReturn:
+        """End a job whose member the experiment no longer has."""
+        reason = "the experiment or its data files changed after the sweep began; run it again"
+        record_failure(self._permit.folder.log(member_id), reason)
+        self._end(f"{member_id} failed: {reason}", is_news=True)
+
     def _note(self, number: signal.Signals) -> None:
         self._signal = number
 

@@ -148,8 +148,11 @@ def _neighbours(lines: list[list[_Runs]]) -> Iterable[tuple[Member, Member]]:
 
 def _gaps(pairs: Iterable[tuple[Member, Member]], ensemble: Ensemble) -> list[tuple[float, float]]:
     """The first few pairs' distances at the start and the end. Identical runs show nothing."""
-    paths = ([ensemble.folder.history(member.id) for member in pair] for pair in pairs)
-    found = (gaps(*pair) for pair in islice(paths, _MOST_PAIRS))
+    history = ensemble.folder.history
+    found = (
+        gaps(history(one.id), history(other.id), one.settings)
+        for one, other in islice(pairs, _MOST_PAIRS)
+    )
     return [(start, end) for start, end in found if end > 0]
 
 

@@ -110,18 +110,18 @@ class _Reader:
             return digest, self._measure(own, point, bool(problem.axes)) if digest.ok else Errors()
 
     def _measure(self, own: xr.Dataset | Path, point: Point, has_grid: bool) -> Errors:
-        errors = Errors()
+        errors, settings = Errors(), point.member.settings if point.member else None
 
         def against(member: Member | None, run: xr.Dataset | Path = own) -> dict[str, Distance]:
             if member is None:
-                return distances(run, None)
+                return distances(run, None, settings)
             path = self._folder.history(member.id)
             if not path.is_file():
                 ending = f"failed: {failure_reason(self._folder.log(member.id))}"
             elif (reference := self._load_reference(path)).attrs["status"] != "ok":
                 ending = f"{reference.attrs['status']}: {reference.attrs['reason']}"
             else:
-                return distances(run, reference)
+                return distances(run, reference, settings)
             errors.problem = f"its reference {member.id} is {ending}"
             return {}
 

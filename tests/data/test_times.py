@@ -167,6 +167,10 @@ def test_a_climatology_beside_dated_fields_takes_their_season(heat):
     assert heat([months, wind], [0], time_origin="1858-11-17") == [7]
 
 
+def test_a_start_among_the_records_of_a_cycle_is_taken_as_it_stands(heat):
+    assert heat(series(MID_MONTHS, MID_MONTHS, cycle_length=360), [0], "2010-03-01") == [59]
+
+
 def test_times_without_a_date_can_be_given_one(heat):
     dataset = series([56228.0, 56229, 56230], [1, 2, 3], "days")
     with pytest.raises(InputError, match=r"begins at .* data.time_origin"):
@@ -216,6 +220,12 @@ def test_a_start_may_be_a_pattern_over_variables_and_times(sea, tmp_path):
     made = sea(**sections)
     np.testing.assert_allclose(made.temperature, 7)
     np.testing.assert_allclose(made.salinity, 30)
+    assert "different dates" not in made.log
+    older = {"file": [folder / "woa_t2.nc", folder / "woa_s.nc"]}
+    assert (
+        "temperature of 2010-01-02, salinity of 2010-01-03"
+        in sea(**sections | {"initial": older}).log
+    )
     (folder / "woa_t3.nc").write_bytes((folder / "woa_t1.nc").read_bytes())
     with pytest.raises(InputError, match="have its latest record, of 2010-01-03"):
         sea(**sections)

@@ -145,16 +145,22 @@ def _zero(series: Series, start: Start, remarks: list[str]) -> float:
 def _in_the_year(series: Series, date: Date) -> float:
     """A yearly cycle is entered at the date's season, whichever year its records are dated in."""
     clock, days = series.clock, series.period / DAY
-    fitting = next((name for name, own in YEAR_DAYS.items() if abs(own - days) < 1e-4), "standard")
-    calendar = clock.calendar if clock.origin and (clock.stated_calendar or days > 361) else fitting
-    origin = clock.origin_date if clock.origin else Date(date.year, 1, 1)
-    if not (date.month == 2 and date.day == 30 and calendar == "360_day"):
+    if (date.month, date.day) != (2, 30):
         seconds_between(date, date, "all_leap")  # It refuses what is a date in no calendar.
-    if abs(YEAR_DAYS[calendar] - days) > 1e-4 and clock.origin:
-        first = clock.date_at(clock.seconds[0])
-        date = date._replace(year=first.year + (date.month < first.month))
-    month = Date(date.year, date.month, 1, date.seconds + (date.day - 1) * DAY)
-    return seconds_between(origin, month, calendar)
+
+    def since(origin: Date, year: int, calendar: str) -> float:
+        """A day that the calendar lacks runs on into the next month."""
+        moment = Date(year, date.month, 1, date.seconds + (date.day - 1) * DAY)
+        return seconds_between(origin, moment, calendar)
+
+    fitting = [name for name, own in YEAR_DAYS.items() if abs(own - days) < 1e-4]
+    if not clock.origin:
+        return since(Date(date.year, 1, 1), date.year, fitting[0] if fitting else "standard")
+    seconds = since(clock.origin_date, date.year, clock.calendar)
+    if clock.calendar in fitting or clock.seconds[0] <= seconds <= clock.seconds[-1]:
+        return seconds
+    first = clock.date_at(clock.seconds[0])
+    return since(clock.origin_date, first.year + (date.month < first.month), clock.calendar)
 
 
 def _repeated(

@@ -38,7 +38,7 @@ def read_forcing(
     """Each field may have the one axis that it is wanted with, "time" or "z", before y and x."""
     fields, team = {}, target.block.team
     with team.refusing_together(), DataFiles(settings, _KEY) as files:
-        for field, needed in _needs(files, wanted, required=True).items():
+        for field, needed in _needs(files, wanted).items():
             fields[field] = ForcingField(_pieces(needed, wanted[field], target), needed.times)
     if (rate := fields.get("restoring_rate")) and team.largest(-rate.pieces[0].values) > 0:
         raise InputError(f"{files.label}: restoring_rate: must not be negative")
@@ -55,11 +55,9 @@ def count_planes(settings: Settings, wanted: Mapping[str, str]) -> int:
     )
 
 
-def _needs(
-    files: DataFiles, wanted: Mapping[str, str], required: bool = False
-) -> dict[str, Needed]:
+def _needs(files: DataFiles, wanted: Mapping[str, str]) -> dict[str, Needed]:
     """The records of each field that the run needs. A single record holds for all time."""
-    settings, sources = files.settings, files.sources(wanted, required)
+    settings, sources = files.settings, files.sources(wanted, required=True)
     needs: dict[str, Needed] = {}
     varying: dict[str, Series] = {}
     for field, own in sources.items():

@@ -1,6 +1,7 @@
 """The start of a run: the latest record of each field, from one file or from several."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from modesplit.io.data.fields import InputField, Target, fit
 from modesplit.io.data.file_sets import DataFiles
 from modesplit.io.data.series import Clocks, Record, series_of
 from modesplit.io.data.source import Source
+from modesplit.io.notes import note
 from modesplit.settings import Settings
 
 
@@ -19,7 +21,7 @@ def read_start(
 
     `wanted` gives each field's dimensions at cell centres.
     """
-    fields = {}
+    fields, dates = {}, {}
     with target.block.team.refusing_together(), DataFiles(settings, "initial.file") as files:
         for field, sources in files.sources(wanted, required=True).items():
             with files.blaming(sources):
@@ -28,7 +30,19 @@ def read_start(
                     _require_sound(source)
                     fields[field] = fit(source, wanted[field], target, np.array([number]))
                     source.file.tell(source)
+                    dates[field] = _date_of(Record(source, number))
+        if len({date for date in dates.values() if date}) > 1:
+            listed = ", ".join(f"{field} of {date}" for field, date in dates.items() if date)
+            note(f"{files.label}: the fields are of different dates: {listed}.")
     return fields
+
+
+def _date_of(record: Record) -> str | None:
+    """A start needs no date, so one that cannot be read is no fault."""
+    with suppress(MisfitError):
+        clock = Clocks([record.source]).of(record.source)
+        return str(clock.date_at(clock.seconds[record.number]))
+    return None
 
 
 def _latest_of_all(sources: Sequence[Source]) -> Record:

@@ -206,6 +206,25 @@ def test_a_flux_of_momentum_must_say_which_way_it_counts(forced):
     assert fluxes["tau_x"] == pytest.approx(0.1)
 
 
+def test_the_grid_is_not_called_unread_but_fields_that_are_named_like_it_are(forced):
+    others = field("latent", 9), field("longwave", 9, "W m-2"), field("x_wind", 9, "m/s")
+    _, log = forced(together(field("taux", 0.1), field("mask_rho", 1), *others))
+    assert "not read: latent, longwave, x_wind." in log
+
+
+def test_one_term_of_a_net_flux_is_refused_without_the_advice_to_name_it(forced):
+    with pytest.raises(InputError, match="must also hold ERA5's evaporation") as refusal:
+        forced(together(field("mtpr", 1e-5)))
+    assert "data.names" not in str(refusal.value)
+
+
+def test_a_salinity_that_looks_like_a_mass_fraction_is_remarked(sea, save):
+    initial = {"file": save(layered(field("salt", 0.035, "1")))}
+    assert "if it is in kg kg-1" in sea(initial=initial).log
+    made = sea(initial=initial, data={"units": {"salinity": "kg kg-1"}})
+    np.testing.assert_allclose(made.salinity, 35)
+
+
 def test_a_field_can_be_left_out(forced):
     dataset = together(field("taux", 0.1), field("qt", 1, "kg/kg"))
     with pytest.raises(InputError, match=r"\{heat_flux: none\}"):

@@ -10,9 +10,11 @@ from modesplit.io.data.land import leave_out_land
 from modesplit.io.data.levels import between_levels, own_levels
 from modesplit.io.data.resampling import Footprint
 from modesplit.io.data.source import Source
+from modesplit.io.notes import ASSUMED
 from modesplit.ranks import Block
 
 _FIRST, _STEADY = np.zeros(1, int), np.zeros(1)
+_FRESHEST_SEA = 0.05  # In g kg-1; what is fresher everywhere may be in kg kg-1.
 _HOTTEST_WATER = 150.0  # In degC; what is hotter is likelier to be in kelvin.
 
 
@@ -153,6 +155,10 @@ def _in_own_units(source: Source, values: np.ndarray) -> np.ndarray:
     values *= source.factor
     values += source.offset
     trusted = source.field in settings.data.units or source.file.member is not None
+    if source.wanted_units == "g kg-1" and not trusted and 0 < values.max() < _FRESHEST_SEA:
+        source.remarks.append(
+            f"{ASSUMED} nearly fresh water; if it is in kg kg-1, set data.units.{source.field}"
+        )
     if source.wanted_units != "degC" or trusted:
         return values
     extreme = values.flat[np.abs(values).argmax()]

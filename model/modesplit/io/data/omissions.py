@@ -1,12 +1,13 @@
 """Telling the user what a file did not give, and what was not taken from it."""
 
+import re
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 import xarray as xr
 
 from modesplit.io.data import names
-from modesplit.io.data.roles import describes_grid
+from modesplit.io.data.roles import describes_grid, role_of
 from modesplit.io.data.vocabulary import OTHER_COMPONENT
 from modesplit.io.notes import ASSUMED, FROM_THE_CASE, NOT_READ, note
 from modesplit.settings import Settings
@@ -14,6 +15,10 @@ from modesplit.settings import Settings
 if TYPE_CHECKING:
     from modesplit.io.data.source import DataFile
 
+_COORDINATE = re.compile(
+    r"((nav_|geo)?(lon|lat)(g?itude)?|[xyz]|depth)(_?([cfgtuvw]|rho|psi))?|.*time", re.IGNORECASE
+)
+_OF_A_COORDINATE = re.compile(r"degrees?[_ ]?(e|n|east|north)|.* since .*", re.IGNORECASE)
 _TARGETS = ("target_temperature", "target_salinity")
 
 
@@ -43,12 +48,12 @@ def nothing_found(dataset: xr.Dataset, wanted: Sequence[str]) -> str:
     example = ", ".join(
         f"{field}: NAME" for field in wanted if field in (first, OTHER_COMPONENT.get(first))
     )
-    return (
-        f"holds none of {', '.join(wanted)}; it has: {', '.join(present) or '-'}."
-        f"{_remarks(wanted, {}, present)} Say which is which in data.names, as in {{{example}}}"
-        + ", with an entry for every field that it holds"
-        * (len(wanted) > 1)
+    # To name one term of a net flux would give a wrong flux.
+    advice = _remarks(wanted, {}, present) or (
+        f" Say which is which in data.names, as in {{{example}}}"
+        + ", with an entry for every field that it holds" * (len(wanted) > 1)
     )
+    return f"holds none of {', '.join(wanted)}; it has: {', '.join(present) or '-'}.{advice}"
 
 
 def _unread(file: "DataFile") -> list[str]:
@@ -65,9 +70,18 @@ def _unread(file: "DataFile") -> list[str]:
     unread = [
         name
         for name in names.variables_of(dataset)
-        if name not in (*read, *attached, *dataset.coords) and not describes_grid(dataset, name)
+        if name not in (*read, *attached, *dataset.coords) and not _is_grid(dataset, name)
     ]
     return sorted(unread, key=lambda name: -dataset[name].ndim)
+
+
+def _is_grid(dataset: xr.Dataset, name: str) -> bool:
+    """Names such as latent, longwave and x_stress only begin like those of coordinates."""
+    if not describes_grid(dataset, name):
+        return False
+    units = names.text_of(dataset[name].attrs, "units")
+    is_coordinate = _COORDINATE.fullmatch(name) or _OF_A_COORDINATE.fullmatch(units)
+    return role_of(dataset, name) is None or bool(is_coordinate)
 
 
 def _is_missed(settings: Settings, field: str, found: Mapping[str, str]) -> bool:

@@ -109,6 +109,8 @@ class Source:
             self.remarks.append(f"divided by the {lengths} s that each record was summed over")
         else:
             self._largest = scaling.largest_believable(settings, field, self.name, labels[field])
+            if np.isfinite(self._largest) and given and labels[field] not in ("", given):
+                self.remarks.append(f"{ASSUMED} a rate, although it is labelled {labels[field]}")
         if (self.factor, self.offset) != (1, 0):
             self.remarks.append(f"converted from {self.units} to {self.wanted_units}")
         if not given and field == "freshwater_flux" and self.name != field:

@@ -169,7 +169,7 @@ def test_what_cannot_be_told_is_asked_for(basin, dataset, asked, data):
 
 def test_the_title_tells_that_etopo1_is_an_elevation(basin):
     made = basin(with_island("z").assign_attrs(title="ETOPO1_Ice_g_gmt4.grd"))
-    assert "taken as an elevation" not in made.log
+    assert "taken to be an elevation" not in made.log
     assert made.depth[0, :2] == pytest.approx([0, 2100])
 
 

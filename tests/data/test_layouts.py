@@ -110,6 +110,10 @@ PROFILES = {
     "upwards": CAST.isel(depth=[2, 1, 0]),
     "with gaps": CAST.reindex(depth=[0.0, 100, 200, 300, 400, 500]),
     "as a table": CAST.rename_dims(depth="row").reset_index("depth").reset_coords(),
+    "one of several casts": CAST.rename_dims(depth="N_LEVELS")
+    .reset_index("depth")
+    .reset_coords()
+    .expand_dims("N_PROF"),
     "on the layers": CAST.interp(depth=DEPTHS.ravel()),
 }
 
@@ -184,7 +188,6 @@ def test_levels_at_unknown_depths_are_refused(start, dataset, grid):
         start(dataset, grid=grid)
 
 
-SEA = (LON < -7.5) & (LEVELS < 300)[:, None, None]
 OWN = {"lon": X, "lat": Y.ravel(), "depth": DEPTHS.ravel()}
 
 
@@ -199,7 +202,7 @@ def test_zeros_on_land_stay_out_of_the_water(start, points, fields):
     made = start(dataset)
     for field, value in map(water.get, fields):
         np.testing.assert_allclose(getattr(made, field), value)
-    assert made.log.count("its zeros are taken as land") == len(fields)
+    assert made.log.count("0 is taken to be land") == len(fields)
 
 
 def test_fresh_and_freezing_water_are_data(start):
@@ -216,16 +219,25 @@ def test_the_user_has_the_last_word_on_zeros(start):
     bare = xr.Dataset({"salt": (("z", "y", "x"), lock)})
     made = start(bare, **plane())
     np.testing.assert_allclose(made.salinity, lock)
-    assert "if they are land, set data.zeros.salinity to land" in made.log
+    assert "if it is land, set data.zeros.salinity to land" in made.log
     made = start(bare, data={"zeros": {"salinity": "land"}}, **plane())
     np.testing.assert_allclose(made.salinity, 35)
     np.testing.assert_allclose(start(bare, data={"zeros": {"salinity": "water"}}).salinity, lock)
 
 
-@pytest.mark.parametrize("mask", ["tmask", "wet", "hFacC", "mask_rho"])
-def test_other_models_masks(start, mask):
-    dataset = gridded(temp=np.where(SEA, 4.0, 17), **{mask: SEA})
-    np.testing.assert_allclose(start(dataset).temperature, 4)
+@pytest.mark.parametrize(
+    ("mask", "points"), [("tmask", {}), ("wet", OWN), ("hFacC", {}), ("mask_rho", OWN)]
+)
+def test_other_models_masks(start, mask, points):
+    dataset = gridded(**points, temp=4.0)
+    water = (dataset.lon < -7.5) & (dataset.depth < 300) & (dataset.lat > 0)
+    np.testing.assert_allclose(start(dataset.where(water, 17).assign({mask: water})).temperature, 4)
+
+
+def test_fields_with_names_like_coordinates_place_nothing(start):
+    values = warmth(X, Y, DEPTHS)
+    fields = dict.fromkeys(("temp", "k", "latent", "x_stress"), (("z", "y", "x"), values))
+    np.testing.assert_allclose(start(xr.Dataset(fields)).temperature, values)
 
 
 def test_an_atmospheres_land_takes_no_part(sea, save):
@@ -266,12 +278,12 @@ def test_a_roms_plane_is_placed_by_its_own_coordinates(sea, save):
         np.testing.assert_allclose(sea(**sections).depth, expected)
 
 
-@pytest.mark.parametrize("name", ["z", "topo"])
+@pytest.mark.parametrize("name", ["Band1", "z", "topo"])
 def test_a_cut_relief_is_an_elevation(sea, save, name):
     relief = gridded(**{name: np.where(LON < -6.5, -200.0, 900)}).isel(depth=0, drop=True)
     made = sea(domain={"bathymetry": save(relief)})
     np.testing.assert_allclose(made.depth, 200 * (X < -6.5) + 0 * Y)
-    assert "taken as an elevation" in made.log
+    assert "taken to be an elevation" in made.log
 
 
 def test_a_strait_midway_between_centres_keeps_its_width(sea, save):

@@ -9,11 +9,11 @@ import xarray as xr
 
 from modesplit.io.data import MisfitError
 from modesplit.io.data.names import text_of
-from modesplit.io.data.roles import GEOGRAPHIC, ROLES, describes_grid, role_of
+from modesplit.io.data.roles import GEOGRAPHIC, ROLES, role_of
 from modesplit.io.data.sigma import Sigma, sigma_of
 from modesplit.io.data.units import conversion
 
-__all__ = ["ROLES", "FileAxis", "axes_of", "describes_grid", "require_straight", "role_of"]
+__all__ = ["ROLES", "FileAxis", "axes_of", "require_straight", "role_of"]
 
 _INDEX_NAMES = re.compile(r"[ijk](_.*)?|(xi|eta)_.*", re.IGNORECASE)
 _INDEX_UNITS = re.compile(r"1?|none|nondim.*|index|(model_)?levels?|layers?", re.IGNORECASE)
@@ -67,7 +67,8 @@ def axes_of(
             if any(axis.dimension == own[0] for axis in axes.values()):
                 raise MisfitError(f"data.coordinates gives its dimension {own[0]} to two axes")
             axis = FileAxis(own[0], sizes[own[0]])
-            axes[role] = _located(dataset, name, role, axis, coordinate)
+            line = None if coordinate is None else _squeezed(coordinate, own[0])
+            axes[role] = _located(dataset, name, role, axis, line)
     for dimension, size in sorted(sizes.items(), key=lambda entry: entry[1] == 1):
         axis = FileAxis(str(dimension), size)
         if any(other.dimension == dimension for other in axes.values()):
@@ -99,14 +100,20 @@ def _by_variation(coordinate: xr.DataArray) -> list[str]:
     if coordinate.ndim < 2 or coordinate.dtype.kind not in "fiu":
         return [str(name) for name in coordinate.dims]
     sample = coordinate.isel({name: _spread(size) for name, size in coordinate.sizes.items()})
+    sample = sample.astype(float)
     change = {name: float((sample.max(name) - sample.min(name)).max()) for name in sample.dims}
     return [str(name) for name in sorted(change, key=lambda name: -change[name])]
+
+
+def _squeezed(coordinate: xr.DataArray, dimension: str) -> xr.DataArray:
+    single = [name for name, size in coordinate.sizes.items() if size == 1 and name != dimension]
+    return coordinate.squeeze(single, drop=True)
 
 
 def _companions(dataset: xr.Dataset, name: str, dimension: str) -> list[tuple[str, xr.DataArray]]:
     """The coordinates that lie along a dimension of a variable, with their roles."""
     return [
-        (role, dataset[other])
+        (role, _squeezed(dataset[other], dimension))
         for other, variable in dataset.variables.items()
         if other not in (name, dimension)
         and {dimension} <= set(variable.dims) <= set(dataset.variables[name].dims)

@@ -9,6 +9,7 @@ from modesplit.io.data.fields import Target, describe_axes, require_dimensions
 from modesplit.io.data.resampling import Footprint
 from modesplit.io.data.source import DataFile, Source
 from modesplit.io.keeping import kept
+from modesplit.io.notes import ASSUMED
 from modesplit.settings import Settings
 
 _KEY = "domain.bathymetry"
@@ -108,7 +109,7 @@ def _direction(
     # A relief counts upwards, and a domain is chosen for its sea. Where both agree, it is one.
     if means[2].sum() >= means[0].sum():
         source.remarks.append(
-            "most of it is negative, so it is taken as an elevation (if it is a depth, set "
+            f"most of it is negative, so it {ASSUMED} an elevation (if it is a depth, set "
             "data.positive.depth to down)"
         )
         return "up"

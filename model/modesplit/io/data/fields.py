@@ -60,7 +60,14 @@ def fit(
     at_heights = False
     if footprint.is_own and levels is not None and not has_zeros_on_land:
         values = footprint.own_values(records, levels)
-        _clear_land(source, values, dimensions, target, times)
+        try:
+            _clear_land(source, values, dimensions, target, times)
+        except MisfitError:  # Values that the file's mask alone hides are no reason to refuse it.
+            masks, source.masks = source.masks, []
+            _clear_land(source, footprint.own_values(records, levels), dimensions, target, times)
+            source.masks = masks
+            values = footprint.filled(records, levels)
+            source.remarks.append("where its mask has land and the grid water, the nearest holds")
     else:
         vertical = source.axes.get("z") if "z" in centres else None
         has_heights = vertical is not None and vertical.positions is not None

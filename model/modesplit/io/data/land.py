@@ -10,6 +10,7 @@ import xarray as xr
 
 from modesplit.io.data import MisfitError, names
 from modesplit.io.data.roles import role_of
+from modesplit.io.notes import ASSUMED
 
 if TYPE_CHECKING:
     from modesplit.io.data.resampling import Footprint
@@ -114,14 +115,14 @@ def leave_out_land(source: "Source", footprint: "Footprint", record: int) -> boo
         )
         verdict = _Zeros(judged[0])
     if verdict == _Zeros.DOUBTFUL:
-        source.remarks.append(f"its zeros are taken as water (if they are land, set {key} to land)")
+        source.remarks.append(f"0 {ASSUMED} water (if it is land, set {key} to land)")
     if verdict in (_Zeros.WATER, _Zeros.DOUBTFUL):
         return False
     other = heat if source.variable is salt else salt
     witness = source.variable if verdict == _Zeros.LAND or other is None else other
     source.masks.append(Mask(witness, lambda marks, own: (own == 0) & ~(np.abs(marks) > 0)))
-    advice = f" (if they are water, set {key} to water)" * (not chosen)
-    source.remarks.append(f"its zeros are taken as land, and left out{advice}")
+    advice = f" (if it is water, set {key} to water)" * (not chosen)
+    source.remarks.append(f"0 {ASSUMED} land, and its zeros are left out{advice}")
     return True
 
 
@@ -157,10 +158,10 @@ def _judge(
         return _Zeros.WATER
     if source.offset:  # Nothing is at 0 K.
         return _Zeros.LAND
-    if not (np.abs(own) > 0).any():
-        return _Zeros.WATER
     is_tracer, is_salt = source.wanted_units in (_SALT, _HEAT), source.variable is salt
     on_sphere = source.file.settings.grid.coordinates == "spherical"
+    if not (np.abs(own) > 0).any():  # A lake, or a region that the file has as land.
+        return _Zeros.DOUBTFUL if is_salt and on_sphere else _Zeros.WATER
     if salt is not None and heat is not None:
         present = [np.abs(_sample(source, footprint, record, each)) > 0 for each in (salt, heat)]
         dry = ~(present[0] | present[1])

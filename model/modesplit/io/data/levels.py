@@ -12,6 +12,7 @@ from modesplit.io.data.resampling import Footprint, at_heights
 from modesplit.io.data.sigma import Sigma, following_the_bottom
 from modesplit.io.data.source import Source
 from modesplit.io.data.weights import TOLERANCE, unplaced
+from modesplit.io.notes import ASSUMED
 
 if TYPE_CHECKING:
     from modesplit.io.data.fields import Target
@@ -63,12 +64,12 @@ def _own_sigma_levels(
     if not (follows and axis.size == len(own) and all(_agree(each[order], own) for each in curves)):
         raise following_the_bottom(
             axis.dimension,
-            "are not the grid's layers, and the file lacks one of h, hc, Cs_r and Vtransform, "
-            "which give their depths",
+            "the file lacks the h, hc, Cs_r or Vtransform that would place them among the grid's "
+            "different layers",
         )
     way = "bottom up" if order[0] else "surface down"
-    even = ", since the file gives no stretching" * (sigma.curve is None)
-    source.remarks.append(f"its levels run from the {way}, and are taken as the layers{even}")
+    even = f"; the file gives no stretching, so each {ASSUMED} one layer" * (sigma.curve is None)
+    source.remarks.append(f"its levels run from the {way}{even}")
     return order
 
 

@@ -147,7 +147,7 @@ def _fitted(
 def _is_whole_plane(axis: FileAxis, cells: int) -> bool:
     """A model's own plane with as many cells as the grid is taken cell by cell."""
     own_cells = axis.size + bool(_INNER_FACES.fullmatch(axis.dimension))
-    rises = axis.positions is not None and axis.positions[-1] > axis.positions[0]
+    rises = axis.positions is not None and axis.positions[-1] >= axis.positions[0]
     return axis.any_origin and own_cells == cells and bool(rises)
 
 

@@ -27,10 +27,13 @@ _NAMES = {
     "y": r"n?y|y[_tuvhqcgp].*|n?j|j_g|(n|nav_|geo)?lat.*|eta_.*|e(rho|psi|u|v)",
     "x": r"n?x|x[_tuvhqcgp].*|n?i|i_g|(n|nav_|geo)?lon.*|xi_.*|xrho",
 }
+# A variable with several dimensions needs one of these names: x_stress and latent are fields.
+_PLANES = re.compile(r"[xyz](_(rho|psi|[rtuvw])|[cg])?|depth", re.IGNORECASE)
 # Spellings that files use beside those of CF.
 _UNITS = {"time": r".* since .*", "y": r"degrees?[_ ]?n(orth)?", "x": r"degrees?[_ ]?e(ast)?"}
 _GRID_VARIABLES = re.compile(
-    r"cs_[rw]|diag_levels|mask_(rho|u|v|psi)|[tuvf]mask(util)?|wet(_[uvc])?|(mask|hfac)[cws]|lsm",
+    r"cs_[rw]|hc|theta_[sb]|vtransform|vstretching|diag_levels"
+    r"|mask_(rho|u|v|psi)|[tuvf]mask(util)?|wet(_[uvc])?|(mask|hfac)[cws]|lsm",
     re.IGNORECASE,
 )
 
@@ -48,7 +51,11 @@ def role_of(dataset: xr.Dataset, name: str) -> str | None:
                 if key != "positive" and text_of(attributes, key).lower() in map(str.lower, values):
                     return role
     named = next((role for role in ROLES if re.fullmatch(_NAMES[role], name.lower())), None)
-    return named or ("z" if "positive" in attributes and name in dataset.dims else None)
+    shape = dataset.variables[name].shape if name in dataset.variables else ()
+    if sum(size > 1 for size in shape) > 1:
+        return named if GEOGRAPHIC.match(name) or _PLANES.fullmatch(name) else None
+    is_rate = name not in dataset.dims and re.search(r"[-/\d]", units)
+    return named or ("z" if "positive" in attributes and not is_rate else None)
 
 
 def describes_grid(dataset: xr.Dataset, name: str) -> bool:
@@ -56,4 +63,4 @@ def describes_grid(dataset: xr.Dataset, name: str) -> bool:
     if name in dataset.coords or _GRID_VARIABLES.fullmatch(name):
         return True
     role = role_of(dataset, name)
-    return role in ("x", "y") or (role is not None and dataset.variables[name].ndim <= 1)
+    return role in ("x", "y") or (role == "z" and dataset.variables[name].ndim <= 1)

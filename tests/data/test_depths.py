@@ -157,7 +157,7 @@ def with_island(name, sign=-1):
         (with_island("z", 1), "z: does not say .*positive.depth", {"positive": {"depth": "Down"}}),
         (with_island("h", 1), "h: is -2020 at x = -9.75 deg", {"positive": {"depth": "down"}}),
         (relief("z", 1), "z: does not say which way", {"positive": {"depth": "down"}}),
-        (relief("Band1"), "it has: Band1. Say .* data.names", {"names": {"depth": "Band1"}}),
+        (relief("floor"), "it has: floor. Say .* data.names", {"names": {"depth": "floor"}}),
         (relief(units="?!"), "has units '.!'.* data.units.depth", {"units": {"depth": "m"}}),
     ],
 )

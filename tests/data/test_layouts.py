@@ -68,6 +68,12 @@ def test_other_models_axes(start, layout):
     np.testing.assert_allclose(start(LAYOUTS[layout]).temperature, warmth(X, Y, DEPTHS))
 
 
+def test_the_velocities_of_a_nemo_restart_lie_east_and_north(start):
+    flow = {"un": (("z", "y", "x"), LON_2D + 0.5 + 0 * WARM), "vn": (("z", "y", "x"), 0 * WARM)}
+    made = start(nemo().assign(flow))
+    np.testing.assert_allclose(made.u[..., 1:8], ((X - 0.25) * EVERYWHERE)[..., 1:])
+
+
 def test_coordinates_can_be_named_by_hand(start):
     dataset = nemo().rename(x="a", y="b", z="c", nav_lon="east", nav_lat="north", nav_lev="down")
     with pytest.raises(InputError, match=r"if c is z or y or x, name it .* data\.coordinates"):

@@ -19,6 +19,8 @@ _INDEX_NAMES = re.compile(r"[ijk](_.*)?|(xi|eta)_.*", re.IGNORECASE)
 _INDEX_UNITS = re.compile(r"1?|none|nondim.*|index|(model_)?levels?|layers?", re.IGNORECASE)
 _DECIBARS = re.compile(r"dbars?|decibars?", re.IGNORECASE)
 _ROTATED = ("grid_longitude", "grid_latitude")
+# NEMO's restarts give only the cells' centres. The velocities lie east and north of them.
+_NEMO_FACES = {"un": "x", "ub": "x", "vn": "y", "vb": "y"}
 _LARGEST_SKEW = 1e-4  # In degrees; for lengths, as a share of the coordinate's range.
 _SAMPLED_ROWS = 33
 _USUAL_LATITUDE = 45.0
@@ -59,7 +61,8 @@ def axes_of(
 
     `chosen` names the coordinate or the dimension of a role, for the variables that have it.
     """
-    sizes, axes = dataset[name].sizes, {}
+    sizes = dataset[name].sizes
+    axes: dict[str, FileAxis] = {}
     for role, given in (chosen or {}).items():
         coordinate = dataset[given] if given in dataset.variables else None
         own = [given] if coordinate is None else _by_variation(coordinate)
@@ -76,7 +79,17 @@ def axes_of(
         found = role_of(dataset, axis.dimension) or _role_by_coordinate(dataset, name, axis)
         if found and found not in axes:
             axes[found] = _located(dataset, name, found, axis)
+    if (across := _NEMO_FACES.get(name, "")) in axes and "nav_lev" in dataset.variables:
+        axes[across] = _on_upper_faces(axes[across])
     return axes
+
+
+def _on_upper_faces(axis: FileAxis) -> FileAxis:
+    if axis.positions is None or axis.size < 2:
+        return axis
+    centres = np.unwrap(axis.positions, period=360) if axis.in_degrees else axis.positions
+    gaps = np.diff(centres)
+    return axis._replace(positions=centres + np.append(gaps, gaps[-1]) / 2, any_origin=False)
 
 
 def require_straight(axis: FileAxis, window: Mapping[str, np.ndarray]) -> None:
@@ -101,7 +114,7 @@ def _by_variation(coordinate: xr.DataArray) -> list[str]:
         return [str(name) for name in coordinate.dims]
     sample = coordinate.isel({name: _spread(size) for name, size in coordinate.sizes.items()})
     sample = sample.astype(float)
-    change = {name: float((sample.max(name) - sample.min(name)).max()) for name in sample.dims}
+    change = {name: float((sample.max([name]) - sample.min([name])).max()) for name in sample.dims}
     return [str(name) for name in sorted(change, key=lambda name: -change[name])]
 
 

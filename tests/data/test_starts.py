@@ -106,12 +106,11 @@ def test_other_models_names_and_units(sea, save, staggering):
     np.testing.assert_allclose(made.u[..., 1:8], warmth(X[1:] - shift, Y, DEPTHS) / 100)
 
 
-def test_the_manuals_lines_join_the_atlas(sea, page, tmp_path, monkeypatch):
+def test_the_atlas_is_read_from_its_two_files(sea, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     woa().to_netcdf("woa23_decav_t00_01.nc")
     atlas("s_an", 15, units="1e-3").to_netcdf("woa23_decav_s00_01.nc")
-    exec(dict(page("your-data.md").blocks)["python"], {})
-    made = sea(initial={"file": "woa.nc"})
+    made = sea(initial={"file": ["woa23_decav_t00_01.nc", "woa23_decav_s00_01.nc"]})
     np.testing.assert_allclose([made.temperature, made.salinity - 15], [warmth(X, Y, DEPTHS)] * 2)
 
 

@@ -66,8 +66,8 @@ def needed_records(series: Series, start: Start, settings: Settings, summed: flo
     zero = _zero(series, start, remarks)
     if start.clock and clock.origin and (start.seconds or not clock.counts_like(start.clock)):
         remarks.append(
-            f"the run starts at {start.clock.describe(start.seconds)}, the first record that "
-            "every field has reached, unless forcing.start gives a date"
+            f"the run starts at {start.clock.describe(start.seconds)} for all fields, unless "
+            "forcing.start gives another date"
         )
     times, slack = clock.seconds - zero - summed / 2, series.slack + summed / 2
     # A stepper may look beyond either end, and so may fluxes that are held for a while.

@@ -141,6 +141,8 @@ def test_a_cycle_goes_round_for_as_long_as_the_run_does(heat):
     ("times", "units", "attributes", "start"),
     [
         (MID_MONTHS, "days", {"cycle_length": 360}, "2013-01-01"),
+        (MID_MONTHS * DAY, "seconds", {"cycle_length": 360.0}, None),
+        (MID_MONTHS * DAY, "seconds", {"cycle_length": 360.0 * DAY}, None),
         (MID_MONTHS, "days since 1900-01-01", {"cycle_length": 360}, "2013-01-01"),
         (730.485 * (np.arange(12) + 0.5), "hour since 0000-01-01 00:00:00", {"modulo": " "}, None),
         (730.485 * (np.arange(12) + 0.5), "hour since 0000-01-01", {"modulo": 0.0}, "2000-01-01"),

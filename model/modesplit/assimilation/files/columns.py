@@ -45,7 +45,7 @@ class Vocabulary:
         self.problem, self.fields = problem, problem.compared
         self._known: dict[str, str] = {}
         for name in self.fields:
-            others = " ".join(KNOWN.get(name, ())).split()
+            others = f"{KNOWN[name].standard} {KNOWN[name].common}".split() if name in KNOWN else []
             self._known |= dict.fromkeys(map(letters, others), name)
         self._known |= {letters(name): name for name in self.fields}
         self._roles = {

@@ -62,7 +62,8 @@ def _own_start(series: Series) -> Start:
 
 def needed_records(series: Series, start: Start, settings: Settings, summed: float = 0) -> Needed:
     """The records that cover the run. Each may be a sum over the last `summed` seconds."""
-    clock, end, remarks = series.clock, settings.time.end, []
+    clock, end = series.clock, settings.time.end
+    remarks: list[str] = []
     zero = _zero(series, start, remarks)
     if start.clock and clock.origin and (start.seconds or not clock.counts_like(start.clock)):
         remarks.append(

@@ -145,6 +145,7 @@ def clock_of(
     without a date is left so, since it counts from 1 January and from no particular year.
     """
     unit, *dates = re.split(r"(?i)\s+since\s+", text_of(attributes, "units") or "s", maxsplit=1)
+    attributes = _with_cycle_in_own_unit(attributes, unit, values)
     own = dates[0] if dates else text_of(attributes, "time_origin")
     clock = Clock(np.empty(0), unit, own, calendar or calendar_in(attributes), attributes)
     if origin and not own and not is_a_year(clock.stated_cycle or 0):
@@ -160,6 +161,17 @@ def clock_of(
         return replace(clock, seconds=seconds)
     error = scale * float(np.spacing(np.abs(values).max()))
     return replace(clock, seconds=_unrounded(seconds, error), error=error)
+
+
+def _with_cycle_in_own_unit(
+    attributes: Mapping[Any, Any], unit: str, values: np.ndarray
+) -> Mapping[Any, Any]:
+    """ROMS has read cycle_length as days even beside times in seconds, which then outlast it."""
+    with suppress(KeyError, TypeError, ValueError):
+        length = float(np.ravel(attributes["cycle_length"])[0])
+        if unit.lower().startswith("sec") and length < np.ptp(values) <= length * DAY:
+            return {**attributes, "cycle_length": length * DAY}
+    return attributes
 
 
 def is_a_year(seconds: float) -> bool:

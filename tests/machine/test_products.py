@@ -1,9 +1,10 @@
 """A comparison, summary, overview or report that is not whole is made again."""
 
+# ruff: noqa: F811
 import os
-import shutil
 
 import pytest
+from tests.ensemble.test_damage import copy  # noqa: F401
 
 from modesplit_ensemble import stocktaking
 
@@ -14,12 +15,6 @@ NAMES = ["comparison.nc", "summary.csv", "overview.png", "report.html"]
 def original(new_workspace):
     workspace = new_workspace().write_oscillation(sweep={"time.dt": [0.05, 0.1]})
     workspace.collect()
-    return workspace
-
-
-@pytest.fixture
-def copy(workspace, original):
-    shutil.copytree(original.path, workspace.path, dirs_exist_ok=True, copy_function=shutil.copy)
     return workspace
 
 

@@ -13,7 +13,7 @@ from distributed import Client, LocalCluster
 
 from modesplit_ensemble import signals
 from modesplit_ensemble.cluster import configuration, tls
-from modesplit_ensemble.cluster.pool import WorkerPool
+from modesplit_ensemble.cluster.pool import MOST_LOST_WORKERS, ClusterError, WorkerPool
 
 
 @contextmanager
@@ -27,24 +27,36 @@ def local_pool(workers: int, threads: int) -> Iterator[WorkerPool]:
     with ExitStack() as stack:
         stack.enter_context(dask.config.set(configuration.DASK_CONFIGURATION))
         stack.enter_context(_without_main_script())
-        with signals.blocked():
-            cluster = LocalCluster(
-                n_workers=workers,
-                threads_per_worker=1,
-                processes=True,
-                memory_limit=0,
-                host=configuration.LOOPBACK,
-                security=True,
-                dashboard_address=configuration.HTTP_ADDRESS,
-                scheduler_kwargs={"dashboard": False},
-                silence_logs=logging.CRITICAL,
-                plugins=[tls.IsolatingPlugin()],
-                env=configuration.worker_environment(threads),
-            )
-        stack.enter_context(cluster)
+        cluster = stack.enter_context(_start(workers, threads))
         yield WorkerPool(
             stack.enter_context(Client(cluster, set_as_default=False)), cluster.workers
         )
+
+
+def _start(workers: int, threads: int) -> LocalCluster:
+    """Dask gives up the whole cluster if one worker is killed while it starts."""
+    for _ in range(MOST_LOST_WORKERS):
+        try:
+            with signals.blocked():
+                return LocalCluster(
+                    n_workers=workers,
+                    threads_per_worker=1,
+                    processes=True,
+                    memory_limit=0,
+                    host=configuration.LOOPBACK,
+                    security=True,
+                    dashboard_address=configuration.HTTP_ADDRESS,
+                    scheduler_kwargs={"dashboard": False},
+                    silence_logs=logging.CRITICAL,
+                    plugins=[tls.IsolatingPlugin()],
+                    env=configuration.worker_environment(threads),
+                )
+        except RuntimeError as error:
+            cause = error.__cause__ or error
+    raise ClusterError(
+        f"local workers failed to start {MOST_LOST_WORKERS} times ({cause}); they may have been "
+        "killed, or have run out of memory"
+    )
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""A killed local worker that is slow to come back."""
+"""Local workers that are killed as they start, or are slow to come back."""
 
 import os
 import signal
@@ -27,3 +27,19 @@ def test_dasks_own_patience_does_not_end_the_wait_for_a_worker(tmp_path):
         process, blocked = pool.call_again_if_lost(die_once)
     assert process != int(mark.read_text())
     assert {signal.SIGINT, signal.SIGTERM, signal.SIGHUP} <= blocked
+
+
+@pytest.mark.verify
+def test_a_worker_that_is_killed_as_it_starts_does_not_end_the_cluster(tmp_path):
+    mark, preload = tmp_path / "died", tmp_path / "die_once.py"
+    preload.write_text(
+        f"import os\nif not os.path.exists({str(mark)!r}):\n"
+        f"    os.mkdir({str(mark)!r})\n    os.kill(os.getpid(), 9)\n"
+    )
+    with (
+        dask.config.set({"distributed.worker.preload": [str(preload)]}),
+        local_pool(workers=2, threads=1) as pool,
+    ):
+        assert pool.size == 2
+        assert pool.call(abs, -1) == 1
+    assert mark.exists()

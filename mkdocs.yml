@@ -15,6 +15,7 @@ nav:
       - blow-ups.md
       - assimilation.md
       - plugins.md
+      - platforms.md
       - cluster.md
       - large-runs.md
       - interruptions.md

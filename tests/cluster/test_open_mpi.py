@@ -4,12 +4,16 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 import xarray as xr
-from tests.cluster.support import assert_same_comparison, with_fault
+from tests.cluster.support import assert_same_comparison, wait_for_end, with_fault
 from tests.ensemble.conftest import SCRIPTS
+
+from modesplit_ensemble.cluster.launcher import launcher_command
+from modesplit_ensemble.request import MpiOptions
 
 LIBRARY = "libmpi.so.40"
 SHARED_RUN = """\
@@ -56,6 +60,16 @@ def isolated(monkeypatch):
     return unshare, *ISOLATED
 
 
+def test_open_mpis_own_mpiexec_is_found_and_binds_no_rank(open_mpi, isolated):
+    """MPICH's comes first on the path. Left to itself, Open MPI's binds a rank to one core."""
+    report = "import os; print(sorted(os.sched_getaffinity(0)), os.environ['OMPI_COMM_WORLD_SIZE'])"
+    command = [*isolated, *launcher_command(MpiOptions(ranks=1), 2), sys.executable, "-c", report]
+    output = subprocess.check_output(command, text=True, timeout=120)
+    assert output.strip() == f"{sorted(os.sched_getaffinity(0))} 1"
+    own = MpiOptions(ranks=1, launcher=(open_mpi, "--bind-to", "core"))
+    assert launcher_command(own, 1) == [open_mpi, "--bind-to", "core", "-n", "1"]
+
+
 def test_a_shared_run_equals_the_serial_one(open_mpi, isolated, slurm, folder):
     folder.file.write_text(SHARED_RUN)
     folder.modesplit("run", "-o", "serial.nc")
@@ -90,13 +104,20 @@ def test_a_batch_job_starts_open_mpi_through_pmix(open_mpi, slurm, modesplit, fo
     assert_same_comparison(folder.comparison(), new_folder("local").collect())
 
 
+@pytest.mark.verify
+def test_ranks_whose_workers_have_not_come_end_with_a_killed_driver(open_mpi, isolated, folder):
+    """Open MPI puts each rank in a process group of its own, which the launcher's end spares."""
+    command = (*isolated, SCRIPTS / "modesplit", *ENSEMBLE, "--mpi", 1)
+    with folder.running(*command, environment=with_fault("all late")) as running:
+        running.wait_for("results/tiny/logs/.cluster-*/ready")
+        running.send(signal.SIGKILL, "driver")
+        wait_for_end(running.family)
+
+
+@pytest.mark.verify
 @pytest.mark.parametrize(
     ("number", "receiver"),
-    [
-        (signal.SIGTERM, "everyone"),
-        pytest.param(signal.SIGUSR1, "everyone", marks=pytest.mark.verify),
-        pytest.param(signal.SIGKILL, "driver", marks=pytest.mark.verify),
-    ],
+    [(signal.SIGTERM, "everyone"), (signal.SIGUSR1, "everyone"), (signal.SIGKILL, "driver")],
 )
 def test_a_worker_keeps_its_threads_and_no_rank_outlives_a_signal(
     open_mpi, isolated, folder, number, receiver

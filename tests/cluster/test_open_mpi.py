@@ -79,8 +79,21 @@ def test_a_shared_run_equals_the_serial_one(open_mpi, isolated, slurm, folder):
     }
     for name, launcher in launchers.items():
         run = (SCRIPTS / "modesplit", "run", folder.file, "-o", name)
-        assert folder.command(*launcher, "-n", 2, *run).count("Running on 2 ranks") == 1
+        output = folder.command(*launcher, "-n", 2, *run)
+        assert output.count("Running on 2 ranks") == 1
+        assert "\x1b" not in output  # No progress bar is drawn into a pipe.
         xr.testing.assert_equal(xr.load_dataset(name).tracer, xr.load_dataset("serial.nc").tracer)
+
+
+@pytest.mark.verify
+def test_sigusr1_to_mpiexec_saves_a_shared_runs_checkpoint(open_mpi, isolated, folder):
+    folder.file.write_text(SHARED_RUN.replace("end: 5", "end: 1e7"))
+    run = (SCRIPTS / "modesplit", "run", folder.file, "-o", "run.nc")
+    with folder.running(*isolated, open_mpi, "--oversubscribe", "-n", 2, *run) as running:
+        assert any("step 0" in line for line in running.process.stdout)
+        running.send(signal.SIGUSR1, "driver")
+        assert running.finish(1).count("The same command resumes") == 1
+    assert list(folder.path.glob("*.checkpoint"))
 
 
 def test_an_ensemble_takes_more_ranks_than_open_mpi_counts_cores(

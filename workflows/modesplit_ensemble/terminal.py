@@ -17,8 +17,15 @@ _STANDARD_DESCRIPTORS = (1, 2)
 
 class _Console(Console):
     def __init__(self, stderr: bool = False) -> None:
-        # Names and reasons are the user's text, never markup.
-        super().__init__(stderr=stderr, markup=False, highlight=False, emoji=False, soft_wrap=True)
+        super().__init__(
+            stderr=stderr,
+            markup=False,  # Names and reasons are the user's text, never markup.
+            highlight=False,
+            emoji=False,
+            soft_wrap=True,
+            # Open MPI gives each rank a terminal, even when the output ends up in a file.
+            force_terminal=False if "OMPI_COMM_WORLD_SIZE" in os.environ else None,
+        )
         if not self.is_terminal:  # In a log file, tables keep their rows whole.
             self.width = 200
 

@@ -3,7 +3,10 @@
 import os
 import re
 import shutil
+import signal
 import sys
+import threading
+import time
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -18,6 +21,7 @@ _PLACING = re.compile(
     r"--?(map-by|bind-to|rankfile|rf$|cpu-(set|list)|cpus-per|(no)?oversubscribe)"
     r"|rmaps_|hwloc_base_binding"
 )
+_WATCH_SECONDS = 1
 
 
 def is_loaded_by_mpi4py() -> bool:
@@ -46,6 +50,24 @@ def mpiexec_options(program: str, chosen: Sequence[str]) -> list[str]:
     if any(map(_PLACING.match, chosen)) or not _is_its_mpiexec(program):
         return []
     return ["--oversubscribe", "--bind-to", "none"]
+
+
+def end_with_launcher() -> None:
+    """On a rank: end it, with its worker, if Open MPI's launcher is killed.
+
+    Each rank leads a process group of its own, which the killing of the launcher's group spares,
+    and a rank that has finalised MPI no longer notices that the launcher is gone.
+    """
+    if "OMPI_COMM_WORLD_SIZE" not in os.environ or os.getpgrp() != os.getpid():
+        return
+    launcher = os.getppid()
+
+    def watch() -> None:
+        while os.getppid() == launcher:
+            time.sleep(_WATCH_SECONDS)
+        os.killpg(os.getpgrp(), signal.SIGKILL)
+
+    threading.Thread(target=watch, name="launcher-watch", daemon=True).start()
 
 
 def _is_its_mpiexec(program: str) -> bool:

@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from modesplit.errors import InputError
-from modesplit_ensemble.cluster import configuration, login_node, network
+from modesplit_ensemble.cluster import configuration, login_node, network, open_mpi
 from modesplit_ensemble.request import MpiOptions
 
 ADDRESS_FILE = "scheduler.json"
@@ -23,6 +23,7 @@ _HOOKS = "modesplit_ensemble.cluster.rank_hooks"
 
 def main(private: Path, driver_host: str, options: MpiOptions) -> None:
     _ignore_driver_signals()
+    open_mpi.end_with_launcher()
     world = _join_world(private, options.ranks)
     _ignore_driver_signals()  # MPICH has set a handler, which workers would not inherit.
     problems = [*filter(None, world.allgather(_problem_here(private, options.interface)))]

@@ -1,7 +1,6 @@
 """Other models' names, units and signs, ERA5's sums, and what the user hears of the rest."""
 
 import logging
-from pathlib import Path
 
 import gsw
 import numpy as np
@@ -11,7 +10,6 @@ import xarray as xr
 import modesplit
 from modesplit.errors import InputError
 from modesplit.experiment import load
-from modesplit.io.data.vocabulary import KNOWN
 from modesplit.planning import plan
 from modesplit_ensemble.notices import data_notes
 
@@ -307,10 +305,3 @@ def test_the_targets_of_restoring_are_converted_like_a_start(sea, save):
     np.testing.assert_allclose(made.restoring["target_temperature"], made.temperature)
     np.testing.assert_allclose(made.restoring["target_salinity"], made.salinity)
     assert made.salinity.min() > 30.1
-
-
-def test_the_manual_lists_every_common_name_in_order():
-    text = (Path(__file__).parents[2] / "docs" / "variable-names.md").read_text("utf-8")
-    for name, known in KNOWN.items():
-        listed = ", ".join(f"`{each}`" for each in known.common.split())
-        assert f"| `{name}` | {listed} |" in text

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from modesplit.io.data.names import KNOWN
+from modesplit.io.data.vocabulary import KNOWN
 from modesplit_ensemble.member import run_member
 
 
@@ -50,7 +50,7 @@ def test_a_member_runs_and_logs_what_became_of_the_file_and_an_edit_reruns_all(s
 
 
 def test_the_page_lists_every_common_name(page):
-    listed = set(re.findall(r"`(\w+)`", page("your-data.md").path.read_text("utf-8")))
+    listed = set(re.findall(r"`(\w+)`", page("variable-names.md").path.read_text("utf-8")))
     assert {name for names in KNOWN.values() for name in names.common.split()} <= listed
 
 

@@ -10,9 +10,10 @@ from modesplit.assimilation.observations import Observations
 from modesplit.errors import shown, suggestion
 from modesplit.io.data import MisfitError
 from modesplit.io.data.calendars import read_date
-from modesplit.io.data.names import KNOWN, text_of
+from modesplit.io.data.names import text_of
 from modesplit.io.data.times import calendar_in, clock_of
 from modesplit.io.data.units import conversion
+from modesplit.io.data.vocabulary import KNOWN
 from modesplit.io.variables import VARIABLES
 from modesplit.problem import Problem
 from modesplit.settings.calendars import calendar_named

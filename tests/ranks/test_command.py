@@ -18,6 +18,7 @@ from modesplit.experiment import load
 from modesplit.problems import problem_of
 from modesplit.ranks import Block, Team
 from modesplit.ranks.sums import exact_sum
+from modesplit_ensemble import signals
 
 MODESPLIT = Path(sysconfig.get_path("scripts")) / "modesplit"
 LONG = {
@@ -58,7 +59,8 @@ def test_a_gap_in_one_ranks_input_is_refused_once(start, command, tmp_path):
 
 
 def test_a_signal_to_one_rank_saves_a_checkpoint(start, command, tmp_path):
-    job = start(2, MODESPLIT, *command(LONG))
+    with signals.blocked():  # As a launcher that passes on its own mask would start the ranks.
+        job = start(2, MODESPLIT, *command(LONG))
     wait_for(job, "step 0")
     ranks = [p for p in psutil.Process(job.pid).children(recursive=True) if not p.children()]
     ranks[-1].send_signal(signal.SIGUSR1)

@@ -130,6 +130,7 @@ def _stop_on_signal() -> Iterator[Callable[[], bool]]:
             signal.signal(signal.SIGINT, signal.default_int_handler)
 
     before = {n: signal.signal(n, ask) for n in signals.heeded()}
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, before)  # A launcher may pass on its own mask.
     try:
         yield asked.is_set
     finally:

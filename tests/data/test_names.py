@@ -132,6 +132,17 @@ def test_era5s_hourly_sums_become_rates(forced):
     assert "ssr + str + slhf + sshf: read as heat_flux; divided by the 3600 s" in log
 
 
+def test_totals_that_start_again_each_day_are_refused(sea, save):
+    hourly = over(np.arange(1, 31), *era5_sums(3600)[:2])
+    totals = hourly * ((hourly["valid_time"] - 1) % 24 + 1)
+    for name in totals:
+        totals[name].attrs = hourly[name].attrs
+    a_day = {"dt": 600, "end": "27 h"}
+    assert sea(forcing={"file": save(hourly)}, time=a_day).flux("tau_x")[2, 2] == pytest.approx(0.1)
+    with pytest.raises(InputError, match="take their differences"):
+        sea(forcing={"file": save(totals)}, time=a_day)
+
+
 def test_the_time_between_records_is_not_taken_for_the_period_of_a_sum(forced):
     sampled = over([0, 6, 12], *era5_sums(3600))
     with pytest.raises(InputError, match=r"ewss: is a sum over time.*data.accumulation_period"):

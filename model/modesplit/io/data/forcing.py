@@ -11,6 +11,7 @@ from modesplit.io.data import MisfitError
 from modesplit.io.data.coverage import Needed, choose_start, needed_records, require_same_dates
 from modesplit.io.data.fields import InputField, Target, fit
 from modesplit.io.data.file_sets import DataFiles
+from modesplit.io.data.scaling import refuse_running_totals
 from modesplit.io.data.series import Clocks, Record, Series, require_order, series_of
 from modesplit.io.data.signs import flux_sign
 from modesplit.io.data.source import Source
@@ -105,6 +106,8 @@ def _pieces(needed: Needed, leading: str, target: Target) -> list[InputField]:
             times = needed.times[place : place + len(records)]
             pieces.append(piece := _read(source, leading, target, numbers, times))
             planes = piece.values.reshape(len(records), -1)
+            if source.accumulation:
+                refuse_running_totals(planes)
             for plane, time, copies in zip(planes, times, records, strict=True):
                 for copy in copies[1:]:
                     _require_same(plane, copy, time, target)

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 _HOUR, _DAY = 3600.0, 86400.0
 # Far beyond any storm, in the model's units, and far below the sum of an ordinary hour.
 _LARGEST_FLUXES = {"tau_x": 15.0, "tau_y": 15.0, "heat_flux": 1e4, "freshwater_flux": 5e-5}
+_GROWING_RECORDS, _RESTART = 10, 0.25
 _ASKING_FOR_THE_PERIOD = (
     "is a sum over time ({units}), and the file does not say over how long; set "
     "data.accumulation_period. It need not be the time between records: in ERA5 it is 1 h for "
@@ -112,6 +113,19 @@ def accumulation_periods(
             if gaps.size and abs(gaps.min() / _HOUR - 1) < 0.05:
                 return np.full(size, _HOUR)
     raise MisfitError(_ASKING_FOR_THE_PERIOD.format(units=units))
+
+
+def refuse_running_totals(planes: np.ndarray) -> None:
+    """Such totals grow for half a day or more, and then fall at once, when they start again."""
+    sizes = np.abs(planes).mean(axis=1)
+    for end in np.flatnonzero(sizes[1:] < _RESTART * sizes[:-1]):
+        before = sizes[max(0, end - _GROWING_RECORDS) : end + 1]
+        is_growing = before.size > _GROWING_RECORDS and (np.diff(before) > 0).all()
+        if is_growing and before[-1] > 1.5 * before[0]:
+            raise MisfitError(
+                "grows from record to record and then starts again, as totals since the start of "
+                "a forecast or a day do (ERA5-Land has such); take their differences first"
+            )
 
 
 def largest_believable(settings: Settings, field: str, name: str, labelled: str) -> float:

@@ -158,7 +158,7 @@ def _decorrelated(
         )
         for member_id, settings in known.items()
     }
-    points = {index: members.get(ids[index], Point()) for index in np.ndindex(ids.shape)}
+    points = {index: members.get(str(ids[index]), Point()) for index in np.ndindex(ids.shape)}
     settings = {index: own.member.settings for index, own in points.items() if own.member}
     ensemble = Ensemble("", folder, _sweep(comparison, settings), points, {}, Analysis())
-    return decorrelated(comparison, ensemble, {i: Digest(statuses[i], "") for i in points})
+    return decorrelated(comparison, ensemble, {i: Digest(str(statuses[i]), "") for i in points})

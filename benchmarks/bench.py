@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from benchmarks.experiments import ROOT, Changes, Size, resized
-from modesplit.resources import available_cores
+from modesplit.system.resources import available_cores
 
 SCRIPTS = Path(sysconfig.get_path("scripts"))
 CAN_PIN = hasattr(os, "sched_setaffinity")

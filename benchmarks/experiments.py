@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from modesplit.experiment import resolve
+from modesplit.configuration.experiment import resolve
 from modesplit.settings import Settings
 from modesplit.settings.reading import read_document, with_value
 

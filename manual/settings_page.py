@@ -9,7 +9,7 @@ from pydantic.fields import FieldInfo
 from modesplit.settings import Section, Settings
 from modesplit.settings.spelling import Form, OpenChoice, alternatives
 from modesplit.settings.units import Units
-from modesplit_ensemble.schema import ENSEMBLE_SECTIONS, SCHEMA_NAME, marks_of, schema_text
+from modesplit_ensemble.sweep.schema import ENSEMBLE_SECTIONS, SCHEMA_NAME, marks_of, schema_text
 
 _OPENING = f"""\
 # Settings

@@ -16,7 +16,7 @@ settings.load_profile("seeded")
 def one_thread_unless_asked():
     """The tests fill the cores already, and threads that share a core stall."""
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("modesplit.simulation.available_cores", lambda: 1)
+        patch.setattr("modesplit.runs.execution.available_cores", lambda: 1)
         yield
 
 

@@ -10,8 +10,8 @@ import matplotlib
 from matplotlib.figure import Figure
 from PIL import Image
 
-from modesplit.identity import code_hash, run_key
 from modesplit.io.history import open_member
+from modesplit.runs.identity import code_hash, run_key
 from modesplit.settings import Settings
 from verification.studies import STUDIES
 from verification.study import require_finished

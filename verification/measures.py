@@ -5,8 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 import xarray as xr
 
-from modesplit.problems import problem_of
-from modesplit.regridding import at_centres
+from modesplit.configuration.equation_sets import problem_of
+from modesplit.runs.regridding import at_centres
 from verification.study import settings_of
 
 SECOND_ORDER = 1.8  # The least order that counts as second.

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from modesplit.analysis import spectrum, stability_region
-from modesplit.experiment import resolve
+from modesplit.configuration.experiment import resolve
 from modesplit.settings.reading import read_document
 from verification.drawing import EXPECTED
 

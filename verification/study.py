@@ -9,7 +9,7 @@ from typing import Any, ClassVar, NamedTuple
 import xarray as xr
 from matplotlib.figure import SubFigure
 
-from modesplit.experiment import resolve
+from modesplit.configuration.experiment import resolve
 from modesplit.settings import Settings
 from modesplit.settings.reading import with_value
 

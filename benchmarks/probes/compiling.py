@@ -4,9 +4,9 @@ import time
 from pathlib import Path
 
 from benchmarks.probes import answer
-from modesplit.planning import compile_kernels
-from modesplit_ensemble.ensemble import build_ensemble, kernel_needs
-from modesplit_ensemble.request import Request
+from modesplit.runs.planning import compile_kernels
+from modesplit_ensemble.sweep.ensemble import build_ensemble, kernel_needs
+from modesplit_ensemble.sweep.request import Request
 
 
 def measure(file: str, overrides: list[str]) -> float:

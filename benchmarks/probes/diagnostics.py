@@ -7,11 +7,11 @@ from unittest import mock
 
 from benchmarks.probes import answer
 from modesplit.driver import simulation
-from modesplit.simulation import run_to_file
+from modesplit.runs.execution import run_to_file
+from modesplit.stepping.registry import make_stepper
 from modesplit.stepping.stepper import Stepper
-from modesplit.stepping.steppers import make_stepper
-from modesplit_ensemble.ensemble import build_ensemble, kernel_needs
-from modesplit_ensemble.request import Request
+from modesplit_ensemble.sweep.ensemble import build_ensemble, kernel_needs
+from modesplit_ensemble.sweep.request import Request
 
 _WARM_UP_STEPS = 4
 

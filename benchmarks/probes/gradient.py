@@ -8,8 +8,8 @@ import numpy as np
 
 from benchmarks.probes import answer
 from modesplit.adjoint.window import Window
+from modesplit.configuration.experiment import resolve
 from modesplit.driver.simulation import Simulation
-from modesplit.experiment import resolve
 
 _REPEATS = 5
 

@@ -8,8 +8,8 @@ import psutil
 
 from benchmarks.experiments import Changes, matched, resized
 from benchmarks.probes import answer
-from modesplit.planning import plan
-from modesplit.simulation import run_to_file
+from modesplit.runs.execution import run_to_file
+from modesplit.runs.planning import plan
 
 _PEAK_UNIT = 1 if sys.platform == "darwin" else 1024
 _TINY = (16, 16, 2)

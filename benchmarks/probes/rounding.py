@@ -2,8 +2,8 @@
 
 from benchmarks.experiments import Changes, matched
 from benchmarks.probes import answer
-from modesplit.comparison import distances
-from modesplit.simulation import run_to_file
+from modesplit.runs.comparison import distances
+from modesplit.runs.execution import run_to_file
 
 
 def measure(changes: Changes) -> dict[str, float]:

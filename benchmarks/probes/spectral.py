@@ -10,10 +10,10 @@ from scipy import fft
 
 from benchmarks.probes import answer
 from benchmarks.probes.step import seconds_per_step, warm_up
+from modesplit.configuration.experiment import resolve
 from modesplit.driver.simulation import Simulation
-from modesplit.experiment import resolve
-from modesplit.profiling import sampling
-from modesplit.qg_waves.modes import most_waves
+from modesplit.models.qg_waves.modes import most_waves
+from modesplit.runs.profiling import sampling
 
 # With feedback: u, v, ζ, ∇q, and B with its gradient; then two squares and three tendencies.
 _TO_GRID, _TO_MODES = 11, 5

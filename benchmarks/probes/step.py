@@ -7,7 +7,7 @@ import time
 from benchmarks.experiments import Changes, matched
 from benchmarks.probes import READY, answer
 from modesplit.driver.simulation import Simulation
-from modesplit.ranks.launch import launched_team
+from modesplit.parallel.launch import launched_team
 
 _WARM_UP_STEPS = 10
 _BATCHES, _BATCH_SECONDS = 7, 0.2

@@ -3,9 +3,9 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from modesplit import hdf5_locking as _hdf5_locking
 from modesplit.errors import InputError
-from modesplit.platforms import refuse_windows
+from modesplit.system import hdf5_locking as _hdf5_locking
+from modesplit.system.platforms import refuse_windows
 
 if TYPE_CHECKING:
     from modesplit import analysis
@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from modesplit.plugins.cases import Case
     from modesplit.plugins.measures import measure
     from modesplit.plugins.schemes import stepper, time_filter
+    from modesplit.runs.execution import run
     from modesplit.settings import Settings
-    from modesplit.simulation import run
 
 __all__ = [
     "Action",
@@ -43,7 +43,7 @@ _HOMES = {
     "analyze": "modesplit.analysis.single",
     "load_plugin": "modesplit.plugins",
     "measure": "modesplit.plugins.measures",
-    "run": "modesplit.simulation",
+    "run": "modesplit.runs.execution",
     "stepper": "modesplit.plugins.schemes",
     "time_filter": "modesplit.plugins.schemes",
 }

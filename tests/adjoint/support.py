@@ -3,8 +3,8 @@
 import numpy as np
 
 from modesplit.adjoint.window import Window
+from modesplit.configuration.experiment import resolve
 from modesplit.driver.simulation import Simulation
-from modesplit.experiment import resolve
 
 SCHEMES = [{"stepper": "leapfrog", "filter": name} for name in ("none", "ra", "raw", "hora")]
 SCHEMES += [{"stepper": name} for name in ("euler", "ab2", "ab3", "lf_am3", "rk2", "rk3", "rk4")]

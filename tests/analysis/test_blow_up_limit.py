@@ -12,10 +12,10 @@ import modesplit
 from modesplit.analysis import spectrum
 from modesplit.analysis.prediction import predict_faults
 from modesplit.analysis.schemes import scheme_faults
-from modesplit.experiment import resolve
+from modesplit.configuration.experiment import resolve
 from modesplit.stepping.filters import FILTERS, RobertAsselinWilliams
+from modesplit.stepping.registry import STEPPERS
 from modesplit.stepping.runge_kutta import RungeKutta
-from modesplit.stepping.steppers import STEPPERS
 
 
 def williams_modulus(turn, nu=0.2, alpha=0.53):

@@ -8,8 +8,8 @@ import pytest
 
 from modesplit import InputError
 from modesplit.analysis import phase_error, smallest_gamma, spectrum, stability_region
+from modesplit.configuration.experiment import load
 from modesplit.driver.simulation import Simulation
-from modesplit.experiment import load
 from modesplit.settings.reading import read_document
 
 CLOSURES = read_document(Path(__file__).parents[2] / "configs" / "closures.yaml")

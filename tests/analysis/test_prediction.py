@@ -9,8 +9,8 @@ import xarray as xr
 
 import modesplit
 from modesplit.analysis import eigenvalues
+from modesplit.stepping.registry import STEPPERS
 from modesplit.stepping.runge_kutta import RungeKutta
-from modesplit.stepping.steppers import STEPPERS
 
 RA_LIMIT = math.sqrt(0.9 / 1.1)
 SPEED = math.sqrt(9.81 * 1000)

@@ -7,8 +7,8 @@ import pytest
 import modesplit
 from modesplit.analysis.prediction import predict
 from modesplit.analysis.search import search
+from modesplit.configuration.experiment import load
 from modesplit.driver.simulation import Simulation
-from modesplit.experiment import load
 from modesplit.settings.analysis import Analysis
 
 OPTIONS = Analysis(search_steps=2000)

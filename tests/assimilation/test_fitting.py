@@ -6,12 +6,12 @@ from tests.adjoint.support import LORENZ, OCEAN, TRANSPORT, settings_of
 
 import modesplit
 from modesplit.assimilation.covariance import Covariance
+from modesplit.configuration.equation_sets import problem_of
+from modesplit.configuration.experiment import resolve
 from modesplit.errors import InputError, StoppedError
-from modesplit.experiment import resolve
-from modesplit.identity import checkpoint_key, run_key
-from modesplit.planning import reference_settings, skip_reason
-from modesplit.problems import problem_of
-from modesplit.simulation import run_to_file
+from modesplit.runs.execution import run_to_file
+from modesplit.runs.identity import checkpoint_key, run_key
+from modesplit.runs.planning import reference_settings, skip_reason
 
 EDDIES = {
     "grid": {"nx": 12, "ny": 12, "nz": 1},

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from modesplit.cases import CASES
+from modesplit.configuration.experiment import resolve
 from modesplit.errors import InputError
-from modesplit.experiment import resolve
-from modesplit.ocean.setup import Points
+from modesplit.models.ocean.initial.setup import Points
 from modesplit.settings.reading import with_value
 
 FIELDS = ("eta", "u", "v", "temperature")

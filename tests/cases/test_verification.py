@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import modesplit
-from modesplit.experiment import load
+from modesplit.configuration.experiment import load
 from verification import studies
 from verification.steady_gyre import steady_stream_function
 from verification.study import Finding, configure, require_finished

@@ -13,9 +13,9 @@ def dask_setup(worker):
     if fault == "all late" or (fault == "one late" and worker.name.endswith("-1")):
         time.sleep(3600)
     if fault in ("crawl", "crash"):
-        from modesplit import simulation
+        from modesplit.runs import execution
 
-        simulation.run_to_file = _with_fault(simulation.run_to_file, fault)
+        execution.run_to_file = _with_fault(execution.run_to_file, fault)
 
 
 def _with_fault(run_to_file, fault):

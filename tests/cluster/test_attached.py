@@ -17,10 +17,10 @@ from tests.cluster.support import assert_same_comparison
 from tests.ensemble.conftest import wait_until
 
 from modesplit import errors
-from modesplit.resources import available_cores
+from modesplit.system.resources import available_cores
 from modesplit_ensemble.cluster import attached
 from modesplit_ensemble.cluster.pool import ClusterError
-from modesplit_ensemble.request import AttachOptions
+from modesplit_ensemble.sweep.request import AttachOptions
 
 ON_LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 

@@ -12,12 +12,12 @@ import pytest
 import xarray as xr
 from tests.ensemble.conftest import SCRIPTS, wait_until
 
-from modesplit.ranks import ALONE
-from modesplit.ranks.launch import launched_team
+from modesplit.parallel import ALONE
+from modesplit.parallel.launch import launched_team
 
 REPORT_TEAM = """\
 import sys
-from modesplit.ranks.launch import launched_team
+from modesplit.parallel.launch import launched_team
 team = launched_team()
 with open(sys.argv[1], "a") as stream:
     print(team.size, file=stream)

@@ -13,7 +13,7 @@ from tests.cluster.support import assert_same_comparison, wait_for_end, with_fau
 from tests.ensemble.conftest import SCRIPTS
 
 from modesplit_ensemble.cluster.launcher import launcher_command
-from modesplit_ensemble.request import MpiOptions
+from modesplit_ensemble.sweep.request import MpiOptions
 
 LIBRARY = "libmpi.so.40"
 SHARED_RUN = """\

@@ -17,7 +17,7 @@ from modesplit_ensemble.cluster.allocation import allocated_ranks
 from modesplit_ensemble.cluster.launcher import launcher_command
 from modesplit_ensemble.cluster.mpi import mpi_cluster
 from modesplit_ensemble.cluster.pool import ClusterError
-from modesplit_ensemble.request import MpiOptions
+from modesplit_ensemble.sweep.request import MpiOptions
 
 # The default on one machine, and the one that a PBS job uses.
 LAUNCHERS = [(), pytest.param(("mpiexec",), marks=pytest.mark.verify)]

@@ -16,8 +16,8 @@ from distributed.comm.registry import get_backend
 
 from modesplit_ensemble.cluster import tls
 from modesplit_ensemble.cluster.choice import open_pool
-from modesplit_ensemble.folder import ResultsFolder
-from modesplit_ensemble.request import MpiOptions, Request
+from modesplit_ensemble.store.folder import ResultsFolder
+from modesplit_ensemble.sweep.request import MpiOptions, Request
 
 CLUSTERS = {"local": None, "mpi": MpiOptions(ranks=2)}
 

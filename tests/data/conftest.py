@@ -5,11 +5,11 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from modesplit.experiment import load
+from modesplit.configuration.equation_sets import problem_of
+from modesplit.configuration.experiment import load
 from modesplit.io.notes import hearing_notes
-from modesplit.ocean.forcing_fields import FLUXES, ForcingFields
-from modesplit.ocean.start import starting_fields
-from modesplit.problems import problem_of
+from modesplit.models.ocean.initial.start import starting_fields
+from modesplit.models.ocean.physics.forcing_fields import FLUXES, ForcingFields
 
 
 @pytest.fixture

@@ -5,9 +5,9 @@ import pytest
 import xarray as xr
 
 from modesplit.errors import InputError
-from modesplit.io import keeping
-from modesplit.io.data import resampling
+from modesplit.io import data_cache
 from modesplit.io.data.source import Source
+from modesplit.io.data.space import resampling
 
 X, Y = -9.75 + 0.5 * np.arange(8), 40.25 + 0.5 * np.arange(4)[:, None]
 SIGMA = {"vertical": "sigma"}  # Its layers add up to the depth, whatever that is.
@@ -202,8 +202,8 @@ def test_a_misfit_is_named(basin, dataset, sections, cause):
 
 def test_only_the_region_is_read_and_only_once_until_it_is_edited(sea, save, tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    monkeypatch.setattr(keeping, "SHARED_FROM_BYTES", 1)
-    monkeypatch.setattr(keeping, "_SETTLING_SECONDS", 0)
+    monkeypatch.setattr(data_cache, "SHARED_FROM_BYTES", 1)
+    monkeypatch.setattr(data_cache, "_SETTLING_SECONDS", 0)
     monkeypatch.setattr(resampling, "_SLAB_POINTS", 100)
     sizes, read = [], Source.read
 
@@ -216,7 +216,7 @@ def test_only_the_region_is_read_and_only_once_until_it_is_edited(sea, save, tmp
     for edits in (1, 2):
         relief(sign=-edits).to_netcdf(path)
         for _process in range(2):
-            keeping._IN_MEMORY.clear()
+            data_cache._IN_MEMORY.clear()
             made = sea(grid=SIGMA, domain={"bathymetry": path})
             np.testing.assert_allclose(made.depth, edits * slope(X, Y), rtol=1e-12)
         assert sum(sizes) == edits * 32 * 16

@@ -8,10 +8,10 @@ import pytest
 import xarray as xr
 
 import modesplit
+from modesplit.configuration.experiment import load
 from modesplit.errors import InputError
-from modesplit.experiment import load
-from modesplit.planning import plan
-from modesplit_ensemble.notices import data_notes
+from modesplit.runs.planning import plan
+from modesplit_ensemble.sweep.notices import data_notes
 
 REGION = {"lat": [43.0, 41, 39], "lon": [349.0, 352, 355]}
 X, Y = -9.75 + 0.5 * np.arange(8), 40.25 + 0.5 * np.arange(4)[:, None]

@@ -9,7 +9,7 @@ import pytest
 import xarray as xr
 
 from modesplit.errors import InputError
-from modesplit.io import keeping
+from modesplit.io import data_cache
 from modesplit.io.hashing import content_hash
 from modesplit.io.opening import open_data
 
@@ -72,13 +72,13 @@ def test_the_hash_follows_the_content(tmp_path, form):
 
 def test_a_large_file_is_read_once_until_it_is_edited(tmp_path, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    monkeypatch.setattr(keeping, "SHARED_FROM_BYTES", 4)
-    monkeypatch.setattr(keeping, "_SETTLING_SECONDS", 0)
-    reads, read = [], keeping._read_through
-    monkeypatch.setattr(keeping, "_read_through", lambda path: reads.append(path) or read(path))
+    monkeypatch.setattr(data_cache, "SHARED_FROM_BYTES", 4)
+    monkeypatch.setattr(data_cache, "_SETTLING_SECONDS", 0)
+    reads, read = [], data_cache._read_through
+    monkeypatch.setattr(data_cache, "_read_through", lambda path: reads.append(path) or read(path))
     for edits, content in enumerate((b"first", b"second"), start=1):
         (tmp_path / "large").write_bytes(content)
         for _process in range(3):
-            keeping._IN_MEMORY.clear()
+            data_cache._IN_MEMORY.clear()
             assert content_hash(tmp_path / "large", "key") == hashlib.sha256(content).hexdigest()
         assert len(reads) == edits

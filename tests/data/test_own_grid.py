@@ -5,11 +5,11 @@ import pytest
 import xarray as xr
 
 import modesplit
+from modesplit.configuration.experiment import load
 from modesplit.errors import InputError
-from modesplit.experiment import load
 from modesplit.io.data.fields import Target
 from modesplit.io.data.start import read_start
-from modesplit.ranks import Block
+from modesplit.parallel import Block
 
 CENTRES = ("z", "y", "x")
 WANTED = {"temperature": CENTRES, "u": CENTRES, "v": CENTRES, "eta": ("y", "x")}

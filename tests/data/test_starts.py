@@ -5,9 +5,9 @@ import pytest
 import xarray as xr
 
 import modesplit
+from modesplit.configuration.equation_sets import problem_of
+from modesplit.configuration.experiment import load
 from modesplit.errors import InputError
-from modesplit.experiment import load
-from modesplit.problems import problem_of
 
 X, Y = -9.75 + 0.5 * np.arange(8), 40.25 + 0.5 * np.arange(4)[:, None]
 DEPTHS = 50.0 + 100 * np.arange(4)[:, None, None]

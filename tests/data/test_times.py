@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from modesplit.configuration.experiment import load
 from modesplit.errors import InputError
-from modesplit.experiment import load
-from modesplit.identity import run_key
-from modesplit.io.data.calendars import Date, read_date
+from modesplit.io.data.time.calendars import Date, read_date
+from modesplit.runs.identity import run_key
 
 DAY, HOUR = 86400, 3600
 REGION = {"lat": [43.0, 41, 39], "lon": [349.0, 352, 355]}

@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import modesplit
-from modesplit.oscillators.model import OscillatorModel
+from modesplit.models.oscillators.model import OscillatorModel
 
 
 def test_the_step_is_the_target_over_the_rate_up_to_the_maximum(oscillation):

@@ -9,10 +9,10 @@ import pytest
 import xarray as xr
 
 import modesplit
-from modesplit.experiment import load
+from modesplit.configuration.experiment import load
 from modesplit.io import archives, checkpoints
-from modesplit.simulation import run_to_file
-from modesplit.stepping.steppers import STEPPERS
+from modesplit.runs.execution import run_to_file
+from modesplit.stepping.registry import STEPPERS
 
 SCHEMES = [*({"stepper": name} for name in STEPPERS), {"stepper": "leapfrog", "filter": "hora"}]
 

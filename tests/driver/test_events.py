@@ -8,8 +8,8 @@ import xarray as xr
 import xgcm
 
 import modesplit
-from modesplit.experiment import load
-from modesplit.planning import plan
+from modesplit.configuration.experiment import load
+from modesplit.runs.planning import plan
 
 
 @pytest.mark.parametrize(("dt", "steps"), [(0.1, 30), (0.05, 60), (0.025, 120)])

@@ -9,12 +9,12 @@ import pytest
 import xarray as xr
 
 import modesplit
-from modesplit.comparison import at_centres
+from modesplit.configuration.experiment import load
 from modesplit.driver.simulation import Simulation
-from modesplit.experiment import load
 from modesplit.io.history import open_member
 from modesplit.io.last_state import open_last_state
-from modesplit.simulation import run_to_file
+from modesplit.runs.comparison import at_centres
+from modesplit.runs.execution import run_to_file
 
 PIT = {"i": 9, "j": 6}
 

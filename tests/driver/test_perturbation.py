@@ -5,9 +5,9 @@ import pytest
 import xarray as xr
 
 import modesplit
-from modesplit.experiment import resolve
-from modesplit.perturbation import increments
-from modesplit.problems import problem_of
+from modesplit.configuration.equation_sets import problem_of
+from modesplit.configuration.experiment import resolve
+from modesplit.driver.perturbation import increments
 
 OCEAN = {"grid": {"nx": 8, "ny": 6, "nz": 2}, "time": {"dt": 600, "end": 6000}}
 

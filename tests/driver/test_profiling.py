@@ -5,17 +5,17 @@ import time
 import pytest
 
 import modesplit
-from modesplit.profiling import sampling
+from modesplit.runs.profiling import sampling
 from modesplit_ensemble.commands.run import run_once
-from modesplit_ensemble.request import Request
+from modesplit_ensemble.sweep.request import Request
 
 
 @pytest.mark.parametrize(
     ("builder", "slowed", "component"),
     [
-        ("sea", "modesplit.ocean.tracers._sweep", "tracers"),
-        ("patch", "modesplit.transport.stencil.advance", "tendencies"),
-        ("oscillation", "modesplit.oscillators.oscillation.Oscillation.rate", "tendencies"),
+        ("sea", "modesplit.models.ocean.dynamics.tracers._sweep", "tracers"),
+        ("patch", "modesplit.models.transport.stencil.advance", "tendencies"),
+        ("oscillation", "modesplit.models.oscillators.oscillation.Oscillation.rate", "tendencies"),
     ],
 )
 def test_a_pause_is_charged_to_its_component(request, monkeypatch, builder, slowed, component):

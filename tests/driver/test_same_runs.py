@@ -4,9 +4,9 @@ import pytest
 import xarray as xr
 
 import modesplit
-from modesplit.experiment import load
-from modesplit.identity import run_key
-from modesplit.planning import kernel_key, reference_settings
+from modesplit.configuration.experiment import load
+from modesplit.runs.identity import run_key
+from modesplit.runs.planning import kernel_key, reference_settings
 
 RK3, LEAPFROG = {"stepper": "rk3"}, {"stepper": "leapfrog", "filter": "none"}
 

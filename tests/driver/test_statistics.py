@@ -5,11 +5,11 @@ import pytest
 import xarray as xr
 
 import modesplit
+from modesplit.configuration.experiment import load
 from modesplit.errors import InputError, StoppedError
-from modesplit.experiment import load
-from modesplit.identity import run_key
-from modesplit.planning import reference_settings
-from modesplit.simulation import run_to_file
+from modesplit.runs.execution import run_to_file
+from modesplit.runs.identity import run_key
+from modesplit.runs.planning import reference_settings
 from modesplit.statistics.tally import Trail
 
 

@@ -5,9 +5,9 @@ import pytest
 import xarray as xr
 
 import modesplit
-from modesplit.experiment import load
-from modesplit.simulation import run_to_file
-from modesplit.tracer_range import Span, excursions, negative_salinity
+from modesplit.configuration.experiment import load
+from modesplit.interface.tracer_range import Span, excursions, negative_salinity
+from modesplit.runs.execution import run_to_file
 
 BOX = {"grid": {"nx": 4, "ny": 2, "nz": 2}, "time": {"dt": 600, "end": 12000}}
 SALTY = {"physics": {"salinity": True, "passive_tracers": ["dye"]}}

@@ -15,13 +15,13 @@ import xarray as xr
 from ruamel.yaml import YAML
 
 from modesplit_ensemble import open_ensemble
-from modesplit_ensemble.ensemble import build_ensemble
-from modesplit_ensemble.member import run_member
-from modesplit_ensemble.request import Request
-from modesplit_ensemble.results.collection import write_results
+from modesplit_ensemble.execution.member import run_member
+from modesplit_ensemble.execution.study_runner import StudyRunner
 from modesplit_ensemble.results.reading import read_points
-from modesplit_ensemble.studies import studies_of
-from modesplit_ensemble.study_runner import StudyRunner
+from modesplit_ensemble.sweep.ensemble import build_ensemble
+from modesplit_ensemble.sweep.request import Request
+from modesplit_ensemble.sweep.studies import studies_of
+from modesplit_ensemble.workflow.collection import write_results
 
 SCRIPTS = Path(sysconfig.get_path("scripts"))
 SNAKEFILE = Path(__file__).parents[2] / "Snakefile"

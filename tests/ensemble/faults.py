@@ -9,9 +9,9 @@ import signal
 import time
 from pathlib import Path
 
-from modesplit import simulation
+from modesplit.runs import execution
 
-run_to_file = simulation.run_to_file
+run_to_file = execution.run_to_file
 
 
 def note(line):
@@ -48,4 +48,4 @@ def run_with_faults(settings, path, threads, log, progress, stop):
 
 
 def dask_setup(worker=None):
-    simulation.run_to_file = run_with_faults
+    execution.run_to_file = run_with_faults

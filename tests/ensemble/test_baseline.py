@@ -3,7 +3,7 @@
 import pytest
 
 from modesplit.errors import InputError
-from modesplit_ensemble.baseline import judged_together, named_schemes
+from modesplit_ensemble.sweep.baseline import judged_together, named_schemes
 
 SWEEP = {
     "time.stepper": ["leapfrog", "rk3"],

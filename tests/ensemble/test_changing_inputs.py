@@ -8,11 +8,11 @@ import pytest
 import xarray as xr
 
 from modesplit.errors import InputError
-from modesplit.io import keeping
+from modesplit.io import data_cache
 from modesplit.io.opening import open_data, watch_of
-from modesplit_ensemble.member import MemberFailedError, run_member
-from modesplit_ensemble.studies import studies_of
-from modesplit_ensemble.study_runner import StudyRunner
+from modesplit_ensemble.execution.member import MemberFailedError, run_member
+from modesplit_ensemble.execution.study_runner import StudyRunner
+from modesplit_ensemble.sweep.studies import studies_of
 
 EXPERIMENT = """
 name: tiny
@@ -80,10 +80,10 @@ def test_what_is_read_while_a_file_changes_is_neither_returned_nor_kept(tmp_path
     write(other := tmp_path / "b.nc", 5)
     other.replace(path)
     with pytest.raises(InputError, match="changed while it was being read"):
-        keeping.kept(watch_of(dataset), b"task", dataset.temperature.to_numpy)
+        data_cache.kept(watch_of(dataset), b"task", dataset.temperature.to_numpy)
     with pytest.raises(InputError, match="changed while it was being read"):
         dataset.close()
-    assert keeping.kept(path, b"task", lambda: np.array([5.0])) == 5
+    assert data_cache.kept(path, b"task", lambda: np.array([5.0])) == 5
 
 
 def test_lists_and_patterns_can_be_swept(workspace, sweep):

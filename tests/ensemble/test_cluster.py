@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from modesplit import resources
+from modesplit.system import resources
 from modesplit_ensemble.cores import WORK_WORTH_THREADS, share_cores
 
 

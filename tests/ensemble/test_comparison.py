@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from modesplit.comparison import distances
 from modesplit.errors import InputError
+from modesplit.runs.comparison import distances
 from modesplit_ensemble import open_ensemble
 from modesplit_ensemble.results import reading
 

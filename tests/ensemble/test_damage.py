@@ -11,7 +11,8 @@ import pytest
 import xarray as xr
 
 from modesplit.errors import InputError
-from modesplit_ensemble import integrity, open_ensemble
+from modesplit_ensemble import open_ensemble
+from modesplit_ensemble.store import integrity
 
 PRIVATE = ("unshare", "--map-root-user", "--mount")
 

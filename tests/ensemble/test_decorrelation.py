@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from modesplit_ensemble.member import run_member
+from modesplit_ensemble.execution.member import run_member
 from modesplit_ensemble.results.assembly import assemble
-from modesplit_ensemble.results.decorrelation import decorrelated
 from modesplit_ensemble.results.reading import read_points
+from modesplit_ensemble.results.verdicts.decorrelation import decorrelated
 
 NO_REFERENCES = {"reference": {"run": False}}
 PERTURBED = {"perturbation": {"amplitude": 0.01}}

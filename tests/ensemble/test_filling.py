@@ -7,7 +7,7 @@ import dask
 import pytest
 from distributed import LocalCluster
 
-from modesplit import simulation
+from modesplit.runs import execution
 
 # Hundreds of workers in one process would spend all of its time watching themselves.
 SELDOM = {
@@ -42,7 +42,7 @@ def test_every_worker_of_a_large_cluster_gets_a_member_at_once(workspace, monkey
         everyone.wait()
         raise RuntimeError("all met")
 
-    monkeypatch.setattr(simulation, "run_to_file", meet)
+    monkeypatch.setattr(execution, "run_to_file", meet)
     monkeypatch.setattr("modesplit_ensemble.cluster.nodes.node_memory", lambda reusable: 2**50)
     _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
     resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from scipy import signal, stats
 
-from modesplit_ensemble.results.intervals import difference, estimate
-from modesplit_ensemble.results.verdicts import Verdict
+from modesplit_ensemble.results.verdicts.intervals import difference, estimate
+from modesplit_ensemble.results.verdicts.judgement import Verdict
 
 SAMPLES = 20
 

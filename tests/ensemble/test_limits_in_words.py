@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from tests.ensemble.made_up import made_up
 
-from modesplit_ensemble.limits import limit_sentence, past_limit
-from modesplit_ensemble.member_summary import as_ranges
+from modesplit_ensemble.commands.member_summary import as_ranges
 from modesplit_ensemble.results.flow import far_from_rest
+from modesplit_ensemble.results.limits import limit_sentence, past_limit
 
 FOUND = {
     "max_stable_dt": 600.0,

@@ -7,10 +7,10 @@ import time
 import pytest
 
 from modesplit.errors import StoppedError
-from modesplit_ensemble import lock, permit
-from modesplit_ensemble.folder import ResultsFolder
-from modesplit_ensemble.lock import FolderBusyError, FolderLock
-from modesplit_ensemble.permit import Permit, StopCheck
+from modesplit_ensemble.store import lock, stop_flag
+from modesplit_ensemble.store.folder import ResultsFolder
+from modesplit_ensemble.store.lock import FolderBusyError, FolderLock
+from modesplit_ensemble.store.stop_flag import Permit, StopCheck
 
 
 @pytest.fixture
@@ -37,8 +37,8 @@ def test_a_holder_on_another_host_keeps_the_folder_until_it_falls_silent(folder)
 
 
 def test_a_member_saves_when_its_driver_falls_silent_but_not_under_a_successor(folder, monkeypatch):
-    monkeypatch.setattr(permit, "LEASE_SECONDS", 0.2)
-    monkeypatch.setattr(permit, "_LOOK_SECONDS", 0)
+    monkeypatch.setattr(stop_flag, "LEASE_SECONDS", 0.2)
+    monkeypatch.setattr(stop_flag, "_LOOK_SECONDS", 0)
     folder.lock.write_text("a dead driver")
     Permit.of_holder(folder).grant()
     check = StopCheck(Permit.of_holder(folder))

@@ -7,7 +7,7 @@ import pytest
 
 from modesplit.errors import InputError
 from modesplit_ensemble import open_ensemble, recommend
-from modesplit_ensemble.listed_measures import _clashes
+from modesplit_ensemble.sweep.listed_measures import _clashes
 
 MEASURES = """
 import xarray as xr

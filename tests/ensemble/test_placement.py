@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from modesplit import resources
+from modesplit.system import resources
 from modesplit_ensemble.cluster.placement import Claim, Node, Placement
 
 MEBIBYTE = 2**20

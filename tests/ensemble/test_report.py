@@ -16,9 +16,9 @@ from tests.ensemble.made_up import made_up
 
 from modesplit.io.last_state import open_last_state
 from modesplit_ensemble import open_ensemble, plots
-from modesplit_ensemble.folder import ResultsFolder
+from modesplit_ensemble.advice.recommendation import recommend
 from modesplit_ensemble.report.page import write_report
-from modesplit_ensemble.results.advice import recommend
+from modesplit_ensemble.store.folder import ResultsFolder
 
 browser, visit = browsing.browser, browsing.visit
 

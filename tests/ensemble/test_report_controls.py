@@ -8,9 +8,9 @@ from tests.ensemble import browsing
 from tests.ensemble.browsing import column
 from tests.ensemble.made_up import made_up
 
-from modesplit_ensemble.folder import ResultsFolder
+from modesplit_ensemble.advice.recommendation import recommend
 from modesplit_ensemble.report.page import write_report
-from modesplit_ensemble.results.advice import recommend
+from modesplit_ensemble.store.folder import ResultsFolder
 
 browser, visit = browsing.browser, browsing.visit
 pytestmark = pytest.mark.slow

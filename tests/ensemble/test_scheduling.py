@@ -6,8 +6,8 @@ import xarray as xr
 
 from modesplit_ensemble import open_ensemble
 from modesplit_ensemble.commands.clean import remove_old_members
-from modesplit_ensemble.request import Request
 from modesplit_ensemble.results import reading
+from modesplit_ensemble.sweep.request import Request
 
 
 @pytest.mark.verify

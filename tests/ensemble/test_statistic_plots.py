@@ -8,7 +8,7 @@ import xarray as xr
 from tests.ensemble.made_up import made_up
 
 from modesplit_ensemble import plots
-from modesplit_ensemble.results.units import step_unit
+from modesplit_ensemble.results.labels.units import step_unit
 
 STEPS = [150.0, 300.0, 600.0]
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from modesplit import identity, planning
 from modesplit.errors import InputError
+from modesplit.runs import identity, planning
 
 
 def own_members(ensemble):

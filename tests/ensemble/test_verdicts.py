@@ -9,7 +9,7 @@ from scipy import stats
 
 import modesplit
 from modesplit_ensemble.results.alignment import sweep_coordinates
-from modesplit_ensemble.results.verdicts import Verdict, with_verdicts
+from modesplit_ensemble.results.verdicts.judgement import Verdict, with_verdicts
 
 STEPS = {"time.dt": [0.1, 0.2], "replicas": 3}
 ENERGIES = [[10.0, 10.2, 9.9], [12.1, 11.8, 12.3]]

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from modesplit.io.data.vocabulary import KNOWN
-from modesplit_ensemble.member import run_member
+from modesplit.io.data.naming.vocabulary import KNOWN
+from modesplit_ensemble.execution.member import run_member
 
 
 def write_bathymetry(path, deepest=4500):

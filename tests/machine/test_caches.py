@@ -12,9 +12,9 @@ from contextlib import contextmanager
 import numpy as np
 import pytest
 
-from modesplit import caches, locks
-from modesplit.io import keeping
+from modesplit.io import data_cache
 from modesplit.kernels import cache, compilation
+from modesplit.system import caches, locks
 
 
 def double(number):
@@ -146,7 +146,7 @@ def test_without_flock_kernels_are_kept_and_turns_are_still_taken(folder, monkey
 def share(folder):
     """Returns whether the work had to be done."""
     calls, values = [], np.arange(1000.0)
-    found = keeping._shared(folder / "values.npy", lambda: calls.append(1) or values, changed=0)
+    found = data_cache._shared(folder / "values.npy", lambda: calls.append(1) or values, changed=0)
     np.testing.assert_array_equal(found, values)
     return bool(calls)
 

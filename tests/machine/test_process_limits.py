@@ -7,9 +7,9 @@ from types import SimpleNamespace
 import psutil
 import pytest
 
-from modesplit import resources
 from modesplit.errors import InputError
-from modesplit.room import require_memory
+from modesplit.runs.resource_checks import require_memory
+from modesplit.system import resources
 from modesplit_ensemble.cluster.placement import Claim, Node, Placement
 
 GB = 10**9

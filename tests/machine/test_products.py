@@ -6,7 +6,7 @@ import os
 import pytest
 from tests.ensemble.test_damage import copy  # noqa: F401
 
-from modesplit_ensemble import stocktaking
+from modesplit_ensemble.execution import stale_results
 
 NAMES = ["comparison.nc", "summary.csv", "overview.png", "report.html"]
 
@@ -21,8 +21,8 @@ def original(new_workspace):
 def is_due(workspace):
     ensemble = workspace.ensemble()
     (stamp := ensemble.folder.stamp(ensemble.fingerprint)).touch()
-    foreseen = stocktaking.files_to_redo(ensemble, stamp) == [stamp]
-    stocktaking.discard_what_is_unsound(ensemble, stamp)
+    foreseen = stale_results.files_to_redo(ensemble, stamp) == [stamp]
+    stale_results.discard_what_is_unsound(ensemble, stamp)
     assert foreseen != stamp.exists()
     return foreseen
 

@@ -10,7 +10,7 @@ import modesplit_ensemble
 from modesplit.cases import CASES
 from modesplit.settings import Settings, fields_of
 from modesplit_ensemble.cli import app
-from modesplit_ensemble.schema import ENSEMBLE_SECTIONS
+from modesplit_ensemble.sweep.schema import ENSEMBLE_SECTIONS
 
 
 def names_in(module):

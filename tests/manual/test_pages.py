@@ -16,11 +16,11 @@ import typer
 
 from manual.settings_page import generated_files
 from modesplit.settings.reading import read_document
-from modesplit.sources import version
+from modesplit.system.sources import version
 from modesplit_ensemble.cli import app
-from modesplit_ensemble.request import Request
-from modesplit_ensemble.schema import experiment_schema
-from modesplit_ensemble.sweep import expand
+from modesplit_ensemble.sweep.expansion import expand
+from modesplit_ensemble.sweep.request import Request
+from modesplit_ensemble.sweep.schema import experiment_schema
 
 ROOT = Path(__file__).parents[2]
 PAGES = ["../README.md", *sorted(path.name for path in (ROOT / "docs").glob("*.md"))]

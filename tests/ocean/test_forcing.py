@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import modesplit
-from modesplit.experiment import load
-from modesplit.planning import refined_settings
-from modesplit.simulation import run_to_file
+from modesplit.configuration.experiment import load
+from modesplit.runs.execution import run_to_file
+from modesplit.runs.planning import refined_settings
 
 STEPPERS = [
     *({"stepper": name} for name in ("euler", "ab2", "ab3", "lf_am3", "rk2", "rk3", "rk4")),

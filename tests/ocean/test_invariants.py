@@ -3,7 +3,7 @@
 import pytest
 
 import modesplit
-from modesplit.ocean.tracers import Tracers
+from modesplit.models.ocean.dynamics.tracers import Tracers
 
 STEPPERS = [
     *({"stepper": name} for name in ("euler", "ab2", "ab3", "lf_am3", "rk2", "rk3", "rk4")),

@@ -13,8 +13,8 @@ import pytest
 import xarray as xr
 
 import modesplit
-from modesplit.experiment import load
-from modesplit.simulation import Simulation
+from modesplit.configuration.experiment import load
+from modesplit.runs.execution import Simulation
 
 FIELDS = ["eta", "u", "v", "w", "temperature", "volume", "heat_content", "energy"]
 
@@ -46,9 +46,9 @@ def test_tiles_and_wavefronts_change_no_bit(rough, monkeypatch, staggering, subs
         free_surface={"substepper": substepper, "substeps": 7},
     )
     whole = modesplit.run(settings, threads=1)[FIELDS]
-    monkeypatch.setattr("modesplit.ocean.workspace._SWEPT_POINTS", 1)
-    monkeypatch.setattr("modesplit.ocean.free_surface.wavefront._CACHE_BYTES", 1)
-    monkeypatch.setattr("modesplit.ocean.free_surface.wavefront._STRIP_POINTS", 160)
+    monkeypatch.setattr("modesplit.models.ocean.workspace._SWEPT_POINTS", 1)
+    monkeypatch.setattr("modesplit.models.ocean.free_surface.wavefront._CACHE_BYTES", 1)
+    monkeypatch.setattr("modesplit.models.ocean.free_surface.wavefront._STRIP_POINTS", 160)
     xr.testing.assert_equal(whole, modesplit.run(settings, threads=1)[FIELDS])
 
 

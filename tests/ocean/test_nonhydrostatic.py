@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import modesplit
-from modesplit.driver.relevance import skip_reason
+from modesplit.configuration.equation_sets import kind_of
+from modesplit.configuration.experiment import resolve
+from modesplit.configuration.relevance import skip_reason
 from modesplit.driver.simulation import Simulation
-from modesplit.experiment import resolve
-from modesplit.ocean.conjugate_gradient import ConvergenceError
-from modesplit.planning import reference_settings
-from modesplit.problems import kind_of
+from modesplit.models.ocean.solvers.conjugate_gradient import ConvergenceError
+from modesplit.runs.planning import reference_settings
 
 NX, NY, NZ = 9, 7, 4
 DX, DY = 4.0, 6.0

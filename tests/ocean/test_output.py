@@ -9,14 +9,14 @@ import xarray as xr
 import xgcm
 
 import modesplit
-from modesplit.comparison import at_centres, coarsen_to, distances
-from modesplit.experiment import load
+from modesplit.configuration.experiment import load
 from modesplit.grid.mesh import Mesh
 from modesplit.grid.noise import variances
-from modesplit.identity import run_key
 from modesplit.io.history import open_member
-from modesplit.planning import plan, refined_settings
-from modesplit.simulation import run_to_file
+from modesplit.runs.comparison import at_centres, coarsen_to, distances
+from modesplit.runs.execution import run_to_file
+from modesplit.runs.identity import run_key
+from modesplit.runs.planning import plan, refined_settings
 
 TINY = {"grid": {"nx": 2, "ny": 2, "nz": 1}}
 

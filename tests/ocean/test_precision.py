@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import modesplit
-from modesplit.comparison import distances
-from modesplit.experiment import load
-from modesplit.planning import reference_settings
+from modesplit.configuration.experiment import load
+from modesplit.runs.comparison import distances
+from modesplit.runs.planning import reference_settings
 
 EPSILON = np.finfo(np.float32).eps
 EVERY_TERM = {

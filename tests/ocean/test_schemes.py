@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import modesplit
-from modesplit.comparison import distances
-from modesplit.experiment import load
-from modesplit.ocean.basin import make_geometry
-from modesplit.ocean.conjugate_gradient import ConvergenceError
-from modesplit.ocean.free_surface.helmholtz import _Transforms, helmholtz_solver
-from modesplit.simulation import Simulation
+from modesplit.configuration.experiment import load
+from modesplit.models.ocean.initial.bathymetry import make_geometry
+from modesplit.models.ocean.solvers.conjugate_gradient import ConvergenceError
+from modesplit.models.ocean.solvers.helmholtz import _Transforms, helmholtz_solver
+from modesplit.runs.comparison import distances
+from modesplit.runs.execution import Simulation
 
 # At p = 0.2: the amplitude and the phase ratio of one step. Then the largest stable p.
 TABLE = {

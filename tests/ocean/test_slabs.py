@@ -5,15 +5,15 @@ import pytest
 import xarray as xr
 
 import modesplit
+from modesplit.configuration.experiment import load
 from modesplit.errors import StoppedError
-from modesplit.experiment import load
 from modesplit.grid import slabs
 from modesplit.grid.matrices import largest_row_sum, surface_laplacian
-from modesplit.io import shelf
+from modesplit.io import disk_arrays
 from modesplit.io.history import COMPARED_GROUP, open_member
-from modesplit.ocean import sorting
-from modesplit.ocean.basin import make_geometry
-from modesplit.simulation import run_to_file
+from modesplit.models.ocean.diagnostics import sorting
+from modesplit.models.ocean.initial.bathymetry import make_geometry
+from modesplit.runs.execution import run_to_file
 
 
 @pytest.fixture
@@ -38,7 +38,7 @@ def test_measures_do_not_depend_on_the_slabs(sloping, monkeypatch):
 def test_fields_on_disk_survive_a_restart_and_leave_nothing(sloping, tmp_path, monkeypatch):
     settings, folder, answers = load(sloping), tmp_path / "out", iter([False] * 6 + [True])
     run_to_file(settings, folder / "memory.nc")
-    monkeypatch.setattr(shelf, "LARGEST_IN_MEMORY_BYTES", 0)
+    monkeypatch.setattr(disk_arrays, "LARGEST_IN_MEMORY_BYTES", 0)
     with pytest.raises(StoppedError):
         run_to_file(settings, folder / "disk.nc", stop=answers.__next__)
     lines = []

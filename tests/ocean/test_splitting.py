@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import modesplit
-from modesplit.comparison import distances
-from modesplit.ocean.free_surface.averaging import weights_for
+from modesplit.models.ocean.free_surface.averaging import weights_for
+from modesplit.runs.comparison import distances
 from modesplit.settings import FreeSurface
 
 WINDOWS = [

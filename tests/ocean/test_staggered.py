@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import modesplit
-from modesplit.comparison import distances
 from modesplit.errors import InputError
+from modesplit.runs.comparison import distances
 
 NX, NZ, SPACING, DEPTH, CONTRAST = 8, 6, 5e3, 500.0, 10.0
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import modesplit
-from modesplit.comparison import at_centres
+from modesplit.runs.comparison import at_centres
 
 RANDOM = np.random.default_rng(5)
 SHAPE = (3, 6, 8)

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from modesplit.oscillators.model import OscillatorModel
+from modesplit.models.oscillators.model import OscillatorModel
 from modesplit.settings import Time
-from modesplit.stepping.steppers import make_stepper
+from modesplit.stepping.registry import make_stepper
 
 
 def _stepper_for(system, **scheme):

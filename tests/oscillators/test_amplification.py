@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import pytest
 
-from modesplit.oscillators.oscillation import Oscillation
+from modesplit.models.oscillators.oscillation import Oscillation
 
 
 class Row(NamedTuple):

@@ -5,9 +5,9 @@ import math
 import numpy as np
 import pytest
 
-from modesplit.oscillators.lorenz import Lorenz
-from modesplit.oscillators.oscillation import Oscillation
-from modesplit.oscillators.system import System
+from modesplit.models.oscillators.lorenz import Lorenz
+from modesplit.models.oscillators.oscillation import Oscillation
+from modesplit.models.oscillators.system import System
 
 SCHEMES = {
     "euler": ({"stepper": "euler"}, 1),

@@ -7,12 +7,12 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import modesplit
-from modesplit.comparison import distances
+from modesplit.configuration.equation_sets import problem_of
+from modesplit.configuration.experiment import resolve
 from modesplit.errors import InputError
-from modesplit.experiment import resolve
-from modesplit.identity import run_key
-from modesplit.problems import problem_of
-from modesplit.simulation import run_to_file
+from modesplit.runs.comparison import distances
+from modesplit.runs.execution import run_to_file
+from modesplit.runs.identity import run_key
 
 
 def test_lorenz_follows_the_published_equations():

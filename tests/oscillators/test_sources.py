@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy.integrate import solve_ivp
 
-from modesplit.oscillators.oscillation import Oscillation
-from modesplit.stepping.steppers import STEPPERS
+from modesplit.models.oscillators.oscillation import Oscillation
+from modesplit.stepping.registry import STEPPERS
 
 FILTERS = ["none", "ra", "raw", "hora"]
 SCHEMES = [{"stepper": name} for name in STEPPERS] + [

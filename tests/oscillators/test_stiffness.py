@@ -7,13 +7,13 @@ import pytest
 from scipy.linalg import expm
 
 import modesplit
-from modesplit.comparison import distances
-from modesplit.experiment import resolve
-from modesplit.oscillators.coupled import CoupledPair
-from modesplit.oscillators.oscillation import Oscillation
-from modesplit.oscillators.relaxation import Relaxation
-from modesplit.planning import reference_settings
-from modesplit.stepping.steppers import STEPPERS
+from modesplit.configuration.experiment import resolve
+from modesplit.models.oscillators.coupled import CoupledPair
+from modesplit.models.oscillators.oscillation import Oscillation
+from modesplit.models.oscillators.relaxation import Relaxation
+from modesplit.runs.comparison import distances
+from modesplit.runs.planning import reference_settings
+from modesplit.stepping.registry import STEPPERS
 
 FACTORS = {
     "explicit": lambda z: 1 - z,

@@ -2,9 +2,9 @@
 
 import pytest
 
-from modesplit.experiment import resolve
-from modesplit.identity import run_key
+from modesplit.configuration.experiment import resolve
 from modesplit.plugins.run_code import run_code_of_package
+from modesplit.runs.identity import run_key
 
 SCHEME = """
 import numpy as np

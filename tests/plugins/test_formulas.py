@@ -8,8 +8,8 @@ import xarray as xr
 
 import modesplit
 from modesplit.analysis import stability_region
+from modesplit.configuration.experiment import resolve
 from modesplit.errors import InputError
-from modesplit.experiment import resolve
 
 COPIES = """
 import modesplit

@@ -7,10 +7,10 @@ import pytest
 import xarray as xr
 
 import modesplit
+from modesplit.configuration.experiment import resolve
 from modesplit.errors import InputError
-from modesplit.experiment import resolve
 from modesplit.plugins.single_run import append_listed_measures, with_listed_measures
-from modesplit.simulation import run_to_file
+from modesplit.runs.execution import run_to_file
 
 HEAD = "import numpy as np, xarray as xr\nimport modesplit\n"
 GOOD = '''

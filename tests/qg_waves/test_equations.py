@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from modesplit.comparison import distances
+from modesplit.runs.comparison import distances
 from verification import studies
 
 F, DEPTH = 1e-4, 1000.0

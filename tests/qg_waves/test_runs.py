@@ -7,11 +7,11 @@ import pytest
 import xarray as xr
 
 import modesplit
-from modesplit.comparison import distances
-from modesplit.driver.relevance import idle_keys, skip_reason
+from modesplit.configuration.experiment import resolve
+from modesplit.configuration.relevance import idle_keys, skip_reason
 from modesplit.errors import InputError, StoppedError
-from modesplit.experiment import resolve
-from modesplit.simulation import run_to_file
+from modesplit.runs.comparison import distances
+from modesplit.runs.execution import run_to_file
 
 ORDERS = {"euler": 1, "leapfrog": 1, "ab2": 2, "ab3": 3, "lf_am3": 2, "rk2": 2, "rk3": 3, "rk4": 4}
 

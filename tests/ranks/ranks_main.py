@@ -6,10 +6,10 @@ from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
+from modesplit.configuration.experiment import load
 from modesplit.errors import StoppedError
-from modesplit.experiment import load
-from modesplit.ranks.launch import launched_team
-from modesplit.simulation import run_to_file
+from modesplit.parallel.launch import launched_team
+from modesplit.runs.execution import run_to_file
 
 folder, stop_after, team = Path(sys.argv[1]), int(sys.argv[2]), launched_team()
 for name, settings in json.loads((folder / "experiments.json").read_text()).items():

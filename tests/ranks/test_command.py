@@ -13,11 +13,11 @@ import psutil
 import pytest
 import xarray as xr
 
+from modesplit.configuration.equation_sets import problem_of
+from modesplit.configuration.experiment import load
 from modesplit.errors import InputError
-from modesplit.experiment import load
-from modesplit.problems import problem_of
-from modesplit.ranks import Block, Team
-from modesplit.ranks.sums import exact_sum
+from modesplit.parallel import Block, Team
+from modesplit.parallel.sums import exact_sum
 from modesplit_ensemble import signals
 
 MODESPLIT = Path(sysconfig.get_path("scripts")) / "modesplit"
@@ -72,7 +72,7 @@ def test_a_signal_to_one_rank_saves_a_checkpoint(start, command, tmp_path):
 
 def test_an_error_on_one_rank_ends_them_all(start, command, tmp_path):
     breaking = (
-        "from mpi4py import MPI; from modesplit.transport.model import TransportModel\n"
+        "from mpi4py import MPI; from modesplit.models.transport.model import TransportModel\n"
         "from modesplit_ensemble.cli import main\n"
         "if MPI.COMM_WORLD.rank == 1: TransportModel.looks_sound = lambda *_: 1 / 0\n"
         "main()"
@@ -139,7 +139,7 @@ def test_an_exact_sum_is_the_true_one_in_any_order():
 def test_no_rank_holds_a_whole_state(start, command, coast):
     """A quarter of the cells takes about a quarter of the memory, through files and checkpoints."""
     measuring = (
-        "import tracemalloc, atexit; import modesplit.ocean.model, modesplit.simulation\n"
+        "import tracemalloc, atexit; import modesplit.models.ocean.model, modesplit.runs.execution\n"
         "from modesplit_ensemble.cli import main\n"
         "tracemalloc.start()\n"
         "atexit.register(lambda: print('peak', tracemalloc.get_traced_memory()[1]))\n"

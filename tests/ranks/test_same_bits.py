@@ -5,10 +5,10 @@ import pytest
 import xarray as xr
 
 import modesplit
-from modesplit.experiment import load
+from modesplit.configuration.experiment import load
 from modesplit.io.last_state import open_last_state
-from modesplit.simulation import run_to_file
-from modesplit.stepping.steppers import STEPPERS
+from modesplit.runs.execution import run_to_file
+from modesplit.stepping.registry import STEPPERS
 
 WALLS = {"x_boundary": "wall", "y_boundary": "wall"}
 SPHERE = {"west": 0, "east": 0.4, "south": 40, "north": 40.3, **WALLS}

@@ -10,9 +10,9 @@ import pytest
 
 from modesplit.cases import CASES
 from modesplit.cases.oscillators import OscillatorCase
+from modesplit.configuration.equation_sets import problem_of
+from modesplit.configuration.experiment import load, resolve
 from modesplit.errors import InputError
-from modesplit.experiment import load, resolve
-from modesplit.problems import problem_of
 from modesplit.settings import fields_of, units_of
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -107,7 +107,7 @@ def test_all_problems_are_reported_at_once():
 
 def test_resolving_plain_numbers_imports_nothing_heavy():
     script = (
-        "import sys; from modesplit.experiment import resolve;"
+        "import sys; from modesplit.configuration.experiment import resolve;"
         "resolve({'case': 'geostrophic_adjustment'});"
         "print(*{'numba', 'xarray', 'scipy', 'pint'} & set(sys.modules))"
     )

@@ -2,10 +2,11 @@
 
 import pytest
 
-from modesplit import ceilings, run
+from modesplit import run
 from modesplit.errors import InputError
-from modesplit_ensemble.ensemble import build_ensemble
-from modesplit_ensemble.request import Request
+from modesplit.system import input_limits
+from modesplit_ensemble.sweep.ensemble import build_ensemble
+from modesplit_ensemble.sweep.request import Request
 
 ALIASES = "a0: &a0 [x, x, x, x, x, x, x, x, x]\n" + "".join(
     f"a{n}: &a{n} [{', '.join([f'*a{n - 1}'] * 9)}]\n" for n in range(1, 12)
@@ -74,7 +75,7 @@ def test_tag_runs_no_code(build, tmp_path):
 
 def test_limits_are_documented_with_their_values(page):
     rows = page("experiments.md").path.read_text("utf-8").splitlines()
-    found = [each for each in vars(ceilings).values() if isinstance(each, ceilings.Ceiling)]
+    found = [each for each in vars(ceilings).values() if isinstance(each, input_limits.Ceiling)]
     assert found
     for ceiling in found:
         assert any(f"| {ceiling.usual:,} " in row and ceiling.variable in row for row in rows)

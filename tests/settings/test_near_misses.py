@@ -2,8 +2,8 @@
 
 import pytest
 
+from modesplit.configuration.experiment import resolve
 from modesplit.errors import InputError
-from modesplit.experiment import resolve
 from modesplit.near_misses import nearest
 from modesplit.settings import Settings, fields_of
 

@@ -8,12 +8,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from modesplit.configuration.experiment import load, resolve
 from modesplit.errors import InputError
-from modesplit.experiment import load, resolve
 from modesplit.settings import Section, Settings, fields_of
 from modesplit.settings.parsing import parse
-from modesplit_ensemble.forms import flattened
-from modesplit_ensemble.sweep import expand
+from modesplit_ensemble.sweep.expansion import expand
+from modesplit_ensemble.sweep.forms import flattened
 
 DEFAULT = (Path(__file__).parents[2] / "configs" / "default.yaml").read_bytes()
 BLANK = Settings()

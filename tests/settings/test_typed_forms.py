@@ -4,10 +4,10 @@ import json
 
 import pytest
 
+from modesplit.configuration.experiment import load, resolve
 from modesplit.errors import InputError
-from modesplit.experiment import load, resolve
-from modesplit_ensemble.ensemble import build_ensemble
-from modesplit_ensemble.request import Request
+from modesplit_ensemble.sweep.ensemble import build_ensemble
+from modesplit_ensemble.sweep.request import Request
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 
 import modesplit
-from modesplit.experiment import resolve
+from modesplit.configuration.experiment import resolve
 
 
 @pytest.fixture

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
-from modesplit.planning import plan
-from modesplit.stepping.steppers import STEPPERS
+from modesplit.runs.planning import plan
+from modesplit.stepping.registry import STEPPERS
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*no effect")
 

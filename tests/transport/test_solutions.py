@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import modesplit
-from modesplit.comparison import distances, has_exact_solution
+from modesplit.configuration.equation_sets import problem_of
 from modesplit.errors import InputError
-from modesplit.identity import run_key
-from modesplit.planning import plan, reference_settings
-from modesplit.problems import problem_of
+from modesplit.runs.comparison import distances, has_exact_solution
+from modesplit.runs.identity import run_key
+from modesplit.runs.planning import plan, reference_settings
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*no effect")
 

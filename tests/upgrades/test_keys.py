@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 from pydantic import create_model
 
-from modesplit import experiment, identity
 from modesplit.cases import CASES
-from modesplit.driver import relevance
-from modesplit.experiment import resolve
+from modesplit.configuration import experiment, relevance
+from modesplit.configuration.experiment import resolve
+from modesplit.runs import identity
 from modesplit.settings import Physics, Section, Settings
 
 RELEASED = json.loads((Path(__file__).with_name("released") / "keys.json").read_text())

@@ -11,12 +11,12 @@ import pytest
 import xarray as xr
 
 import modesplit
-from modesplit import identity
+from modesplit.configuration.experiment import load
 from modesplit.errors import StoppedError
-from modesplit.experiment import load
-from modesplit.first_release import CODE_HASH
 from modesplit.io.history import open_member
-from modesplit.simulation import run_to_file
+from modesplit.runs import identity
+from modesplit.runs.execution import run_to_file
+from modesplit.system.first_release import CODE_HASH
 
 COMPILED = [pytest.param(name, marks=pytest.mark.slow) for name in ("ocean", "waves")]
 RUNS = ["oscillation", "own_stepper", "transport", *COMPILED]

@@ -9,7 +9,7 @@ import xarray as xr
 
 from modesplit.cases import CASES
 from modesplit.errors import InputError
-from modesplit.first_release import CODE_HASH
+from modesplit.system.first_release import CODE_HASH
 from modesplit_ensemble import open_ensemble, recommend
 from modesplit_ensemble.results.histories import read_measures
 

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import SubFigure
 
-from modesplit.comparison import distances
+from modesplit.runs.comparison import distances
 from verification.drawing import draw_contours, draw_convergence, draw_field
 from verification.measures import SECOND_ORDER, exact_field, least_order
 from verification.study import Changes, Finding, Histories, Study, settings_of

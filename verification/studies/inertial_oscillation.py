@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import SubFigure
 
-from modesplit.comparison import distances
+from modesplit.runs.comparison import distances
 from verification.measures import least_order
 from verification.study import Changes, Finding, Histories, Study
 

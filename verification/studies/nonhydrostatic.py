@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.figure import SubFigure
 from scipy import ndimage
 
-from modesplit.comparison import distances
+from modesplit.runs.comparison import distances
 from verification.drawing import EXPECTED, draw_convergence
 from verification.measures import ROUNDING, SECOND_ORDER, drift, least_order, wave_phase
 from verification.studies.gravity_currents import front, gate_and_theory

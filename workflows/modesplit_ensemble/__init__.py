@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     import xarray
 
     from modesplit_ensemble import plots
-    from modesplit_ensemble.results.advice import Advice
+    from modesplit_ensemble.advice.recommendation import Advice
 
 __all__ = ["open_ensemble", "plots", "recommend"]
 
@@ -62,8 +62,9 @@ def recommend(
         It has `answer`, `details`, `sentences`, `recommended`, `best`, `qualifying`, `front`,
         `tolerance` and `measure`. Each member is a dictionary that the dataset's `sel` takes.
     """
-    from modesplit_ensemble.results import advice, histories
+    from modesplit_ensemble.advice import recommendation
+    from modesplit_ensemble.results import histories
 
     if isinstance(results, str | os.PathLike):
         results = histories.read_measures(results)
-    return advice.recommend(results, tolerance, measure, allow)
+    return recommendation.recommend(results, tolerance, measure, allow)

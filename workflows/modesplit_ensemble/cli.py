@@ -29,7 +29,7 @@ from modesplit_ensemble.commands.options import (
 from modesplit_ensemble.locales import escape_what_cannot_be_printed, restart_for_file_names
 
 if TYPE_CHECKING:
-    from modesplit_ensemble.request import Request
+    from modesplit_ensemble.sweep.request import Request
 
 EXIT_ERROR, EXIT_BAD_INPUT, EXIT_UNSTABLE = 1, 2, 3
 
@@ -53,7 +53,7 @@ def main() -> None:
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from modesplit.sources import version
+        from modesplit.system.sources import version
 
         print(f"modesplit {version()}")
         raise typer.Exit
@@ -308,7 +308,7 @@ def clean(
 def _request(
     file: Path, overrides: list[str] | None, plugins: list[Path] | None, keep_members: bool = False
 ) -> "Request":
-    from modesplit_ensemble.request import Request
+    from modesplit_ensemble.sweep.request import Request
 
     return Request(
         file=file,

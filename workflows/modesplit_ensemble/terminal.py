@@ -9,7 +9,7 @@ from typing import Self
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn
 
-from modesplit.resources import available_cores
+from modesplit.system.resources import available_cores
 from modesplit_ensemble.locales import escape_what_cannot_be_printed
 
 _STANDARD_DESCRIPTORS = (1, 2)

@@ -6,7 +6,7 @@ from functools import lru_cache, partial
 import numpy as np
 
 from modesplit.adjoint.plain import LinearRate, PlainLinearised
-from modesplit.oscillators.system import System
+from modesplit.models.oscillators.system import System
 from modesplit.settings import Time
 from modesplit.stepping.stiff import StiffTerm
 

@@ -5,12 +5,12 @@ import numpy as np
 from modesplit.adjoint.plain import LinearRate, PlainLinearised
 from modesplit.grid.mesh import Mesh
 from modesplit.kernels import make_tiling
+from modesplit.models.transport import stencil
+from modesplit.models.transport.equations import TransportEquations
+from modesplit.models.transport.stencil import Ghosts, Stencil
+from modesplit.models.transport.whole_operator import WholeOperator
 from modesplit.settings import Settings
 from modesplit.stepping.stiff import StiffTerm
-from modesplit.transport import stencil
-from modesplit.transport.equations import TransportEquations
-from modesplit.transport.stencil import Ghosts, Stencil
-from modesplit.transport.whole_operator import WholeOperator
 
 _SIDES = ("west", "east", "south", "north")
 

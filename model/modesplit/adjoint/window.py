@@ -14,11 +14,11 @@ from modesplit.adjoint.tape import Tape
 from modesplit.adjoint.transport import TransportLinearised
 from modesplit.driver.simulation import Simulation
 from modesplit.driver.timeline import step_times
-from modesplit.ocean.model import OceanModel
-from modesplit.oscillators.problem import OscillatorProblem
-from modesplit.problem import Fields, Model, Problem
+from modesplit.interface.problem import Fields, Model, Problem
+from modesplit.models.ocean.model import OceanModel
+from modesplit.models.oscillators.problem import OscillatorProblem
 from modesplit.settings import Settings
-from modesplit.stepping.steppers import make_stepper
+from modesplit.stepping.registry import make_stepper
 
 # Is given the number of steps taken, and the flattened values of the newest level, or its duals.
 Visit = Callable[[int, np.ndarray], None]

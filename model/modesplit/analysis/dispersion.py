@@ -6,7 +6,7 @@ import numpy as np
 
 from modesplit.analysis.fourier import matrices_with_slopes
 from modesplit.analysis.modes import GridWaves, Modes, grid_waves, modes_of, on_patch
-from modesplit.equilibrium import Equilibrium
+from modesplit.interface.equilibrium import Equilibrium
 from modesplit.settings import Settings
 
 # They stop just short of two cells a wavelength, where the A grid's waves cannot be told apart.

@@ -8,7 +8,7 @@ import numpy as np
 from scipy.sparse.linalg import ArpackNoConvergence, LinearOperator, eigs
 
 from modesplit.analysis.linear_step import Linearisation, LinearStep
-from modesplit.equilibrium import Equilibrium
+from modesplit.interface.equilibrium import Equilibrium
 from modesplit.settings import Settings
 
 _Map = Callable[[np.ndarray], np.ndarray]

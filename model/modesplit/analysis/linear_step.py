@@ -9,11 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from modesplit.equilibrium import Equilibrium
-from modesplit.problem import Model
+from modesplit.interface.equilibrium import Equilibrium
+from modesplit.interface.problem import Model
 from modesplit.settings import Time
+from modesplit.stepping.registry import make_stepper
 from modesplit.stepping.stepper import Stepper
-from modesplit.stepping.steppers import make_stepper
 
 # Enough for any stepper to be past its start.
 STARTING_STEPS = 6

@@ -8,7 +8,7 @@ from scipy.optimize import linear_sum_assignment
 
 from modesplit.analysis.fourier import amplification_matrices
 from modesplit.analysis.linear_step import Linearisation
-from modesplit.equilibrium import Cells, Equilibrium
+from modesplit.interface.equilibrium import Cells, Equilibrium
 from modesplit.settings import Settings
 
 # One plain step of forward Euler is 1 + Δt × the operator in space, whatever its length.

@@ -13,9 +13,9 @@ from modesplit.analysis.fourier_limit import ROUNDING, Limit, fourier_limit
 from modesplit.analysis.quantities import REST
 from modesplit.analysis.sampling import FourierModes
 from modesplit.analysis.schemes import scheme_faults
-from modesplit.equilibrium import Equilibrium
-from modesplit.planning import as_analysed
-from modesplit.problems import problem_of
+from modesplit.configuration.equation_sets import problem_of
+from modesplit.interface.equilibrium import Equilibrium
+from modesplit.runs.planning import as_analysed
 from modesplit.settings import Settings
 from modesplit.settings.analysis import Analysis
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from modesplit.analysis.fourier import amplification_matrices
 from modesplit.analysis.modes import GridWaves, grid_waves, modes_of, on_patch
-from modesplit.equilibrium import Cells, Equilibrium
+from modesplit.interface.equilibrium import Cells, Equilibrium
 from modesplit.settings import Settings
 
 # Its waves include those of two and of four cells, which are the C and the A grid's fastest.

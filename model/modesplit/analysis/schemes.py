@@ -11,15 +11,15 @@ from pydantic import Field, ValidationError
 from scipy.optimize import brentq
 
 from modesplit.analysis.linear_step import STARTING_STEPS
-from modesplit.driver.relevance import skip_reason
+from modesplit.configuration.experiment import resolve
+from modesplit.configuration.relevance import skip_reason
 from modesplit.errors import InputError, suggestion
-from modesplit.experiment import resolve
 from modesplit.settings import Section, Settings, Time
 from modesplit.settings.problems import describe
 from modesplit.settings.units import Duration, Number
 from modesplit.stepping.plain import PlainEquations
+from modesplit.stepping.registry import make_stepper
 from modesplit.stepping.state import State
-from modesplit.stepping.steppers import make_stepper
 
 _SCHEME_KEYS = ("stepper", "chi", "filter", "gamma", "alpha", "beta")
 _GAMMAS = np.linspace(0, 0.99, 100)

@@ -11,9 +11,9 @@ import numpy as np
 
 from modesplit.analysis.bisection import bisect
 from modesplit.analysis.twins import Gap, Twins
+from modesplit.configuration.equation_sets import problem_of
 from modesplit.driver.simulation import Simulation
-from modesplit.planning import as_analysed
-from modesplit.problems import problem_of
+from modesplit.runs.planning import as_analysed
 from modesplit.settings import Settings
 from modesplit.settings.analysis import Analysis
 

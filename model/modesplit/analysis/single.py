@@ -9,9 +9,9 @@ from pydantic import ValidationError
 
 from modesplit.analysis.prediction import predict
 from modesplit.analysis.tables import tabulate
+from modesplit.configuration.experiment import load
 from modesplit.errors import InputError
-from modesplit.experiment import load
-from modesplit.planning import plan, skip_reason
+from modesplit.runs.planning import plan, skip_reason
 from modesplit.settings import Settings
 from modesplit.settings.analysis import Analysis
 from modesplit.settings.problems import describe

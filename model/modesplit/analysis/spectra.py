@@ -8,11 +8,11 @@ import numpy as np
 import xarray as xr
 
 from modesplit.analysis.eigenvalues import WholeGrid
-from modesplit.driver.relevance import skip_reason
+from modesplit.configuration.equation_sets import problem_of
+from modesplit.configuration.experiment import load
+from modesplit.configuration.relevance import skip_reason
 from modesplit.errors import InputError
-from modesplit.experiment import load
-from modesplit.planning import as_analysed
-from modesplit.problems import problem_of
+from modesplit.runs.planning import as_analysed
 from modesplit.settings import Settings
 
 _MOST_UNKNOWNS = 5000

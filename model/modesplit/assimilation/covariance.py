@@ -11,7 +11,7 @@ import numpy as np
 
 from modesplit.assimilation.lines import Line, lines_of
 from modesplit.errors import InputError, shown, suggestion
-from modesplit.problem import Fields, Problem
+from modesplit.interface.problem import Fields, Problem
 from modesplit.settings.assimilation import by_field
 
 # Past this wavenumber × L, a wave's amplitude is below 1e-4 of the longest's.

@@ -18,10 +18,10 @@ from modesplit.assimilation.sampling import Sampling
 from modesplit.assimilation.sensitivity import SensitivityHistory
 from modesplit.driver.simulation import Simulation
 from modesplit.errors import StoppedError
+from modesplit.interface.problem import Fields
 from modesplit.io.history import Result
 from modesplit.io.notes import hearing_notes
 from modesplit.io.variables import VARIABLES
-from modesplit.problem import Fields
 from modesplit.settings import Settings
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.grid.mesh import Mesh
-from modesplit.problem import Problem
+from modesplit.interface.problem import Problem
 
 
 class Line(NamedTuple):

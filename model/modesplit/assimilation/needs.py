@@ -7,9 +7,9 @@ from modesplit.assimilation.covariance import Covariance
 from modesplit.assimilation.files.reading import read_observations
 from modesplit.assimilation.observations import Observations, usable
 from modesplit.assimilation.twin import planned_observations
-from modesplit.ocean.limits import SurfaceWaves
-from modesplit.ocean.problem import OceanProblem
-from modesplit.problem import Problem
+from modesplit.interface.problem import Problem
+from modesplit.models.ocean.problem import OceanProblem
+from modesplit.models.ocean.stability.limits import SurfaceWaves
 
 CORRECTIONS_KEPT = 30
 # Upper estimates. A step's tape and a checkpoint, in copies of the fields, and in Python's objects.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.assimilation.lines import lines_of, on_sphere
-from modesplit.problem import Problem
+from modesplit.interface.problem import Problem
 
 
 class Observations(NamedTuple):

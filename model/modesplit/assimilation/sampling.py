@@ -6,7 +6,7 @@ import numpy as np
 
 from modesplit.assimilation.lines import Line, lines_of
 from modesplit.assimilation.observations import Observations
-from modesplit.problem import Problem
+from modesplit.interface.problem import Problem
 
 _CORNERS = 4
 

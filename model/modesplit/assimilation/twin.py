@@ -4,13 +4,13 @@ import zlib
 
 import numpy as np
 
-from modesplit import ceilings
 from modesplit.assimilation.covariance import deviations_of
 from modesplit.assimilation.lines import lines_of
 from modesplit.assimilation.observations import Observations
 from modesplit.driver.timeline import check_interval
 from modesplit.errors import InputError
-from modesplit.problem import Problem
+from modesplit.interface.problem import Problem
+from modesplit.system import input_limits
 
 _SHARE_OF_BACKGROUND_ERROR = 0.01
 
@@ -24,8 +24,8 @@ def planned_observations(problem: Problem) -> Observations:
         for name, deviation in deviations_of(problem, "background_error").items()
     }
     count, times, parts = section.observation_count, _times(problem), []
-    if count * len(errors) > ceilings.OBSERVATIONS.value:
-        raise InputError(ceilings.OBSERVATIONS.refusal("assimilation.observation_count: makes"))
+    if count * len(errors) > input_limits.OBSERVATIONS.value:
+        raise InputError(input_limits.OBSERVATIONS.refusal("assimilation.observation_count: makes"))
     for name, error in errors.items():
         # NumPy keeps this generator's stream the same in every release.
         random = np.random.RandomState([section.seed, zlib.crc32(f"{name} observed".encode())])

@@ -9,7 +9,7 @@ import pydantic
 from modesplit.cases.base import OceanCase
 from modesplit.cases.shallow_water import check_resolved
 from modesplit.cases.vertical_modes import Column
-from modesplit.ocean.setup import Field, Points
+from modesplit.models.ocean.initial.setup import Field, Points
 from modesplit.settings import Section, Settings
 from modesplit.settings.units import Integer, Length, Temperature, TemperatureDifference
 

@@ -4,14 +4,14 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from modesplit.ocean.relevance import keys_idle_in_case, reason_over_bottom
-from modesplit.ocean.setup import Field, OceanSetup
-from modesplit.problem import Problem
-from modesplit.ranks import Team
+from modesplit.interface.problem import Problem
+from modesplit.models.ocean.initial.setup import Field, OceanSetup
+from modesplit.models.ocean.relevance import keys_idle_in_case, reason_over_bottom
+from modesplit.parallel import Team
 from modesplit.settings import Forcing, Section, Settings
 
 if TYPE_CHECKING:
-    from modesplit.ocean.problem import OceanProblem
+    from modesplit.models.ocean.problem import OceanProblem
 
 
 class Case(ABC):
@@ -59,7 +59,9 @@ class OceanCase(Case):
     solved_under_lid: ClassVar[bool] = False  # Whether `is_solved` speaks for a rigid lid too.
 
     def kind(self) -> "type[OceanProblem]":
-        from modesplit.ocean.problem import OceanProblem  # Reading settings should stay quick.
+        from modesplit.models.ocean.problem import (
+            OceanProblem,  # Reading settings should stay quick.
+        )
 
         return OceanProblem
 

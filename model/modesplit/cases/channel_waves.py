@@ -12,8 +12,8 @@ from modesplit.cases.base import OceanCase
 from modesplit.cases.rossby_mode import RossbyMode
 from modesplit.cases.shallow_water import Pattern, check_resolved
 from modesplit.cases.vertical_modes import Column
-from modesplit.ocean.relevance import is_unmixed
-from modesplit.ocean.setup import Field, Points
+from modesplit.models.ocean.initial.setup import Field, Points
+from modesplit.models.ocean.relevance import is_unmixed
 from modesplit.settings import Section, Settings
 from modesplit.settings.units import Integer, Length
 

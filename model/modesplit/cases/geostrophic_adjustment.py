@@ -8,8 +8,8 @@ import pydantic
 from modesplit.cases.base import OceanCase, is_periodic
 from modesplit.cases.shallow_water import released_bump
 from modesplit.cases.vertical_modes import Column
-from modesplit.ocean.relevance import is_unmixed
-from modesplit.ocean.setup import Field
+from modesplit.models.ocean.initial.setup import Field
+from modesplit.models.ocean.relevance import is_unmixed
 from modesplit.settings import Section, Settings
 from modesplit.settings.units import Length, Temperature, TemperatureDifference
 

@@ -9,8 +9,8 @@ import pydantic
 
 from modesplit.cases.base import OceanCase, is_periodic
 from modesplit.cases.inertia_gravity_wave import InertiaGravityWave, SurfaceWaveParameters
-from modesplit.ocean.relevance import is_unmixed
-from modesplit.ocean.setup import Field, Points
+from modesplit.models.ocean.initial.setup import Field, Points
+from modesplit.models.ocean.relevance import is_unmixed
 from modesplit.settings import Settings
 from modesplit.settings.units import Speed
 

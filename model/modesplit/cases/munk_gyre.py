@@ -6,7 +6,7 @@ import numpy as np
 import pydantic
 
 from modesplit.cases.base import OceanCase
-from modesplit.ocean.setup import Field
+from modesplit.models.ocean.initial.setup import Field
 from modesplit.settings import Section, Settings
 from modesplit.settings.units import Stress
 

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from typing import ClassVar
 
 from modesplit.cases.base import Case
-from modesplit.oscillators.coupled import CoupledPair
-from modesplit.oscillators.lorenz import Lorenz
-from modesplit.oscillators.oscillation import Oscillation
-from modesplit.oscillators.problem import OscillatorProblem
-from modesplit.oscillators.relaxation import Relaxation
-from modesplit.problem import Problem
-from modesplit.ranks import Team
+from modesplit.interface.problem import Problem
+from modesplit.models.oscillators.coupled import CoupledPair
+from modesplit.models.oscillators.lorenz import Lorenz
+from modesplit.models.oscillators.oscillation import Oscillation
+from modesplit.models.oscillators.problem import OscillatorProblem
+from modesplit.models.oscillators.relaxation import Relaxation
+from modesplit.parallel import Team
 from modesplit.settings import Settings
 
 

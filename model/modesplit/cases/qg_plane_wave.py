@@ -8,13 +8,13 @@ import numpy as np
 from pydantic import Field
 
 from modesplit.cases.qg_waves import SCHEME, QgWaves, check_resolved
-from modesplit.qg_waves.modes import hyperdiffusion_rate
-from modesplit.qg_waves.parameters import QgParameters, terms_of
+from modesplit.models.qg_waves.modes import hyperdiffusion_rate
+from modesplit.models.qg_waves.parameters import QgParameters, terms_of
 from modesplit.settings import Settings
 from modesplit.settings.units import Integer, Speed
 
 if TYPE_CHECKING:
-    from modesplit.qg_waves.problem import Points
+    from modesplit.models.qg_waves.problem import Points
 
 
 class PlaneWaveParameters(QgParameters):

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Any, ClassVar
 import numpy as np
 
 from modesplit.cases.base import Case
-from modesplit.problem import Problem
-from modesplit.qg_waves.parameters import QgParameters, parameters_of
-from modesplit.qg_waves.relevance import check_basin
-from modesplit.ranks import Team
+from modesplit.interface.problem import Problem
+from modesplit.models.qg_waves.parameters import QgParameters, parameters_of
+from modesplit.models.qg_waves.relevance import check_basin
+from modesplit.parallel import Team
 from modesplit.settings import Section, Settings
 
 if TYPE_CHECKING:
-    from modesplit.qg_waves.problem import Points, QgProblem
+    from modesplit.models.qg_waves.problem import Points, QgProblem
 
 SCHEME = {"filter": "ra", "startup": "euler", "stiff": "integrating_factor"}
 
@@ -32,7 +32,9 @@ class QgWaves(Case):
     defaults: ClassVar[dict[str, Any]] = {"physics": {"f0": 1e-4}, "time": SCHEME}
 
     def kind(self) -> "type[QgProblem]":
-        from modesplit.qg_waves.problem import QgProblem  # Reading settings should stay quick.
+        from modesplit.models.qg_waves.problem import (
+            QgProblem,  # Reading settings should stay quick.
+        )
 
         return QgProblem
 

@@ -11,7 +11,7 @@ from collections.abc import Callable
 import numpy as np
 
 from modesplit.cases.shallow_water import Pattern
-from modesplit.ocean.setup import Points
+from modesplit.models.ocean.initial.setup import Points
 from modesplit.settings import Settings
 
 _SINES = 96  # Their amplitudes fall as the fifth power of their number.

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modesplit.ocean.setup import Points
+from modesplit.models.ocean.initial.setup import Points
 from modesplit.settings import Settings
 
 # A Gaussian and its spectrum are below round-off this many e-folding scales out: exp(-36).

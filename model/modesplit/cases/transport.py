@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING, ClassVar
 
 from modesplit.cases.base import Case
-from modesplit.problem import Problem
-from modesplit.ranks import Team
+from modesplit.interface.problem import Problem
+from modesplit.models.transport.directions import check_sides
+from modesplit.models.transport.parameters import TransportParameters
+from modesplit.parallel import Team
 from modesplit.settings import Settings
-from modesplit.transport.directions import check_sides
-from modesplit.transport.parameters import TransportParameters
 
 if TYPE_CHECKING:
-    from modesplit.transport.problem import TransportProblem
+    from modesplit.models.transport.problem import TransportProblem
 
 
 class Transport(Case):
@@ -27,7 +27,7 @@ class Transport(Case):
     }
 
     def kind(self) -> "type[TransportProblem]":
-        from modesplit.transport.problem import TransportProblem  # It loads SciPy.
+        from modesplit.models.transport.problem import TransportProblem  # It loads SciPy.
 
         return TransportProblem
 

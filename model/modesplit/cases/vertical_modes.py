@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.cases.shallow_water import Pattern
-from modesplit.ocean.setup import Field, Points
+from modesplit.models.ocean.initial.setup import Field, Points
 from modesplit.settings import Settings
 
 _ROOT_ITERATIONS = 60  # Each about halves the error.

@@ -7,12 +7,12 @@ import numpy as np
 from pydantic import Field
 
 from modesplit.cases.qg_waves import SCHEME, QgWaves, check_resolved
-from modesplit.qg_waves.parameters import QgParameters, parameters_of
+from modesplit.models.qg_waves.parameters import QgParameters, parameters_of
 from modesplit.settings import Settings
 from modesplit.settings.units import Length, Speed
 
 if TYPE_CHECKING:
-    from modesplit.qg_waves.problem import Points
+    from modesplit.models.qg_waves.problem import Points
 
 
 class DipoleParameters(QgParameters):

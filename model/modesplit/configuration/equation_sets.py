@@ -2,8 +2,8 @@
 
 from modesplit.cases import CASES
 from modesplit.errors import InputError
-from modesplit.problem import Problem
-from modesplit.ranks import ALONE, Team
+from modesplit.interface.problem import Problem
+from modesplit.parallel import ALONE, Team
 from modesplit.settings import Settings
 
 

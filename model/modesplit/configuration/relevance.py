@@ -8,7 +8,7 @@ from modesplit import plugins
 from modesplit.adjoint.refusals import reason_against_adjoint
 from modesplit.cases import CASES
 from modesplit.cases.base import Case
-from modesplit.experiment import input_files, resolve
+from modesplit.configuration.experiment import input_files, resolve
 from modesplit.settings import Section, Settings
 
 # These say where a run is kept or how it is judged, and change nothing in it.

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from modesplit.ceilings import check_substeps
 from modesplit.driver.timeline import check_interval
 from modesplit.errors import InputError, suggestion
 from modesplit.settings.output import TIMES
 from modesplit.settings.units import Units
 from modesplit.stepping.clock import has_come, to_seconds, to_ticks
 from modesplit.stepping.scheduler import Call, Process, Timetable, timetable
+from modesplit.system.input_limits import check_substeps
 
 if TYPE_CHECKING:
     from modesplit.driver.simulation import Simulation

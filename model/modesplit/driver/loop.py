@@ -18,7 +18,7 @@ from modesplit.stepping.clock import horizon, to_seconds, to_ticks
 from modesplit.stepping.scheduler import Call, Process, Scheduler, timetable
 
 if TYPE_CHECKING:
-    from modesplit.statistics.window import Window
+    from modesplit.driver.statistics_window import Window
 
 
 class Loop:
@@ -216,6 +216,6 @@ class Loop:
 def _window_of(simulation: Simulation) -> "Window | None":
     if not simulation.settings.statistics.is_on:
         return None
-    from modesplit.statistics.window import Window  # Other runs start sooner without SciPy.
+    from modesplit.driver.statistics_window import Window  # Other runs start sooner without SciPy.
 
     return Window(simulation)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from modesplit.problem import Fields
+from modesplit.interface.problem import Fields
 
 
 class Means:

@@ -3,9 +3,9 @@
 import math
 from typing import Any
 
-from modesplit.ceilings import STEPS
 from modesplit.settings import Time
 from modesplit.stepping.clock import count_steps, to_seconds
+from modesplit.system.input_limits import STEPS
 
 LARGEST_GROWTH = 1.25
 # Each change costs a multistep scheme accuracy and a solver its factorisation. So the limit grows

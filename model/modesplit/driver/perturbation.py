@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from modesplit.errors import InputError, suggestion
-from modesplit.problem import Problem
+from modesplit.interface.problem import Problem
 
 
 def perturbed_fields(problem: Problem) -> tuple[str, ...]:

@@ -11,20 +11,20 @@ import numpy as np
 
 from modesplit import plugins
 from modesplit.driver.means import Means
+from modesplit.driver.run_measures import computational_mode
 from modesplit.driver.simulation import Simulation
 from modesplit.driver.trail import BlowUp
-from modesplit.identity import this_code
+from modesplit.interface.problem import Fields
+from modesplit.io.disk_arrays import Shelf
 from modesplit.io.end_measures import needs_the_end
 from modesplit.io.history import SERIES_AXIS, History
 from modesplit.io.last_state import LAST_STATE_GROUP, growth_attributes
 from modesplit.io.lineage import CODE_HISTORY, Part, describe_parts
-from modesplit.io.shelf import Shelf
-from modesplit.measures import computational_mode
-from modesplit.problem import Fields
-from modesplit.ranks import DeferredPiece
+from modesplit.parallel import DeferredPiece
+from modesplit.runs.identity import this_code
 from modesplit.stepping.clock import to_seconds
+from modesplit.stepping.counted_work import cost_of, cost_parts
 from modesplit.stepping.scheduler import Call
-from modesplit.work import cost_of, cost_parts
 
 
 class Outcome(NamedTuple):

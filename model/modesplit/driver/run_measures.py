@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from modesplit.io.shelf import Shelf
-from modesplit.problem import Fields, Problem
-from modesplit.separation import separation
+from modesplit.interface.distance import separation
+from modesplit.interface.problem import Fields, Problem
+from modesplit.io.disk_arrays import Shelf
 
 _SAMPLES = 16
 _DIFFERENCES = 4

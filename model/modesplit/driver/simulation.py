@@ -10,19 +10,19 @@ from typing import Any
 import numba
 import numpy as np
 
-from modesplit import first_release
+from modesplit.configuration.equation_sets import problem_of
+from modesplit.driver.perturbation import increments
+from modesplit.driver.run_measures import Courant, Growth
 from modesplit.driver.trail import BlowUp, Trail
 from modesplit.errors import suggestion
+from modesplit.interface.problem import Health
+from modesplit.interface.tracer_range import RUNAWAY
 from modesplit.kernels import seconds_compiling
-from modesplit.measures import Courant, Growth
-from modesplit.perturbation import increments
-from modesplit.problem import Health
-from modesplit.problems import problem_of
-from modesplit.ranks import ALONE, Piece, Team
+from modesplit.parallel import ALONE, Piece, Team
 from modesplit.settings import Settings
-from modesplit.stepping.steppers import make_stepper
-from modesplit.tracer_range import RUNAWAY
-from modesplit.work import TALLY, Operation
+from modesplit.stepping.counted_work import TALLY, Operation
+from modesplit.stepping.registry import make_stepper
+from modesplit.system import first_release
 
 _STEPS_BETWEEN_INSPECTIONS = 8
 

@@ -6,12 +6,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modesplit import ceilings
-from modesplit.driver.relevance import has_effect
+from modesplit.configuration.relevance import has_effect
 from modesplit.errors import InputError
 from modesplit.settings import Settings
 from modesplit.stepping.clock import count_steps, to_seconds, to_ticks
 from modesplit.stepping.scheduler import Process, Scheduler, timetable
+from modesplit.system import input_limits
 
 RECORDS = "output.interval"
 MEANS = "output.mean_interval"
@@ -60,7 +60,7 @@ def step_times(settings: Settings) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
 
 
 def check_interval(
-    key: str, interval: float, end: float, most: ceilings.Ceiling = ceilings.RECORDS
+    key: str, interval: float, end: float, most: input_limits.Ceiling = input_limits.RECORDS
 ) -> None:
     """Refuse an interval that is too short for the run, or for the clock."""
     if end / interval > most.value * (1 + 1e-9):
@@ -81,10 +81,10 @@ def _schedules(settings: Settings) -> _Schedules:
     }
     schedules = ((RECORDS, output.interval), *(s for s in optional.items() if s[1] is not None))
     check_interval("time.end", time.end, time.end)
-    check_interval("time.dt", time.dt, time.end, ceilings.STEPS)
+    check_interval("time.dt", time.dt, time.end, input_limits.STEPS)
     for key in ("time.stiff_substeps", "free_surface.substeps"):
         if isinstance(count := settings.value(key), int) and has_effect(settings, key):
-            ceilings.check_substeps(key, count, max(1.0, time.end / time.dt))
+            input_limits.check_substeps(key, count, max(1.0, time.end / time.dt))
     for key, schedule in schedules:
         if isinstance(schedule, float):
             check_interval(key, schedule, time.end)

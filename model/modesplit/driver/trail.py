@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modesplit.places import Place
-from modesplit.problem import Health, Model
-from modesplit.ranks import Team
+from modesplit.interface.problem import Health, Model
+from modesplit.parallel import Team
+from modesplit.parallel.places import Place
 from modesplit.stepping.runge_kutta import EULER, Stages
 from modesplit.stepping.state import State
 

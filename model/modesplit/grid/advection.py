@@ -24,7 +24,7 @@ from modesplit.kernels import (
     temporary,
     where,
 )
-from modesplit.ranks import HALO
+from modesplit.parallel import HALO
 
 _Stencil = tuple[Row, Row, Row, Row, Row, Row]
 

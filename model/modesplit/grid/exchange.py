@@ -4,8 +4,8 @@ import numpy as np
 
 from modesplit.grid.mesh import Halo, Mesh
 from modesplit.kernels import Tile, make_tiling, row_at, tiled
-from modesplit.ranks import HALO
-from modesplit.ranks.team import Trade
+from modesplit.parallel import HALO
+from modesplit.parallel.team import Trade
 
 _ONCE = make_tiling(0, 1)
 

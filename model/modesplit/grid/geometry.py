@@ -19,7 +19,7 @@ import numpy as np
 
 from modesplit.grid.layers import Layers
 from modesplit.grid.mesh import Mesh, neighbour, quotient
-from modesplit.places import Place
+from modesplit.parallel.places import Place
 
 
 class Component(NamedTuple):

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from modesplit.grid.mesh import Mesh, neighbour
-from modesplit.memory import aligned
 from modesplit.settings import Grid
+from modesplit.system.aligned_memory import aligned
 
 
 @dataclass(frozen=True)

@@ -22,10 +22,10 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from modesplit.memory import aligned, aligned_zeros, whole_lines
-from modesplit.places import Place, place_of_largest
-from modesplit.ranks import ALONE, HALO, PADDED, Block, Piece, Team
+from modesplit.parallel import ALONE, HALO, PADDED, Block, Piece, Team
+from modesplit.parallel.places import Place, place_of_largest
 from modesplit.settings import Settings
+from modesplit.system.aligned_memory import aligned, aligned_zeros, whole_lines
 
 if TYPE_CHECKING:
     from modesplit.grid.exchange import Exchange

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modesplit.problem import Part
-from modesplit.ranks import ALONE, Team
+from modesplit.interface.problem import Part
+from modesplit.parallel import ALONE, Team
 
 
 class Distance(NamedTuple):

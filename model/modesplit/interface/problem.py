@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from modesplit.interface.tracer_range import Excursion
 from modesplit.io.variables import Variable
-from modesplit.places import Place
-from modesplit.ranks import Block, Piece
+from modesplit.parallel import Block, Piece
+from modesplit.parallel.places import Place
 from modesplit.settings import Settings
-from modesplit.tracer_range import Excursion
-from modesplit.work import Operation
+from modesplit.stepping.counted_work import Operation
 
 if TYPE_CHECKING:
-    from modesplit.equilibrium import Equilibrium
+    from modesplit.interface.equilibrium import Equilibrium
     from modesplit.statistics.flow import Flow
     from modesplit.statistics.gauges import Gauge
     from modesplit.stepping.equations import Equations

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modesplit.places import Place
-from modesplit.ranks import Team
+from modesplit.parallel import Team
+from modesplit.parallel.places import Place
 
 # How far a tracer may overshoot, in widths of its range. Sound schemes without a limiter
 # overshoot at a sharp front by a good share of the jump.

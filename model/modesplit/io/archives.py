@@ -17,7 +17,7 @@ from zipfile import ZipFile
 import numpy as np
 from numpy.lib import format as npy
 
-from modesplit.ranks import Block, DeferredPiece, Piece
+from modesplit.parallel import Block, DeferredPiece, Piece
 
 # What zipfile, json and NumPy raise on bytes that are not what was written.
 DAMAGE = (OSError, EOFError, KeyError, ValueError, RuntimeError, zipfile.BadZipFile, zlib.error)

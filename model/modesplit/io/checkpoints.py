@@ -23,7 +23,7 @@ from modesplit.io.attributes import read_attributes
 from modesplit.io.failures import explaining_failure
 from modesplit.io.history import History
 from modesplit.io.lineage import Code, Part, continued, describe_parts, parts_of_checkpoint
-from modesplit.ranks import ALONE, Block, Piece, Team
+from modesplit.parallel import ALONE, Block, Piece, Team
 
 FORMAT_VERSION = 1
 KEY_LENGTH = 12

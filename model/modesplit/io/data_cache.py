@@ -14,11 +14,11 @@ from threading import Lock
 
 import numpy as np
 
-from modesplit.caches import is_intact, report_failure, seal, user_cache
 from modesplit.errors import InputError
 from modesplit.io.notes import hearing_notes, note
-from modesplit.locks import taking_turns
 from modesplit.settings.files import PinnedPath
+from modesplit.system.caches import is_intact, report_failure, seal, user_cache
+from modesplit.system.locks import taking_turns
 
 # Work on this many bytes is shared with other processes, through the user's cache.
 SHARED_FROM_BYTES = 16 * 2**20

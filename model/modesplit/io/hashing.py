@@ -4,7 +4,7 @@ import hashlib
 from pathlib import Path
 
 from modesplit.errors import InputError
-from modesplit.io.keeping import present_hash
+from modesplit.io.data_cache import present_hash
 from modesplit.settings.files import PinnedPath
 
 

@@ -16,13 +16,13 @@ import numpy as np
 import psutil
 
 from modesplit.errors import InputError
-from modesplit.hdf5_locking import turn_off_if_unsupported
+from modesplit.interface.problem import Problem
 from modesplit.io.conventions import DATED_TIME, provenance
 from modesplit.io.end_measures import blank_end_measures
 from modesplit.io.failures import explaining_failure
 from modesplit.io.variables import VARIABLES, Variable, axis_attributes
-from modesplit.problem import Problem
-from modesplit.ranks import Piece
+from modesplit.parallel import Piece
+from modesplit.system.hdf5_locking import turn_off_if_unsupported
 
 if TYPE_CHECKING:
     import xarray as xr

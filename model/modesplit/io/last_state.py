@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import netCDF4
 
-from modesplit.hdf5_locking import turn_off_if_unsupported
 from modesplit.io.history import open_member
-from modesplit.places import Place
+from modesplit.parallel.places import Place
+from modesplit.system.hdf5_locking import turn_off_if_unsupported
 
 if TYPE_CHECKING:
     import xarray as xr

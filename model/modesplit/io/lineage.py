@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
-from modesplit import first_release
+from modesplit.system import first_release
 
 # The attribute of a member file, and the variable of a comparison, that says so.
 CODE_HISTORY = "code_history"

@@ -9,9 +9,9 @@ from typing import Any
 import xarray as xr
 
 from modesplit.errors import InputError
-from modesplit.hdf5_locking import turn_off_if_unsupported
-from modesplit.io.keeping import Watch
+from modesplit.io.data_cache import Watch
 from modesplit.settings.files import is_pattern
+from modesplit.system.hdf5_locking import turn_off_if_unsupported
 
 _ZARR_MARKS = ("zarr.json", ".zgroup")
 _URL = re.compile(r"(?:^|/)(?:https?|ftp|s3|gs|gcs|az|abfs|dap[24]|file):/", re.IGNORECASE)

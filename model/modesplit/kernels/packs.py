@@ -18,7 +18,7 @@ from numba.core.typeconv import Conversion
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin, lower_cast, models, register_model, type_callable
 
-from modesplit.memory import LINE_POINTS, whole_lines
+from modesplit.system.aligned_memory import LINE_POINTS, whole_lines
 
 
 def packs(first: int, last: int) -> range:

@@ -9,7 +9,7 @@ from numpy.typing import DTypeLike
 
 from modesplit.kernels.compilation import compiled, inlined, threaded
 from modesplit.kernels.rows import Row, row_at, share
-from modesplit.memory import LINE_POINTS, aligned_zeros, whole_lines
+from modesplit.system.aligned_memory import LINE_POINTS, aligned_zeros, whole_lines
 
 _LANE_POINTS = 1024
 _TILE_POINTS = 4096

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from modesplit.errors import InputError
-from modesplit.ranks.team import ALONE, Team
+from modesplit.parallel.team import ALONE, Team
 
 HALO = 3
 PADDED = ("y_padded", "x_padded")

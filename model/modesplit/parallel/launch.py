@@ -3,8 +3,8 @@
 import os
 
 from modesplit.errors import InputError
-from modesplit.ranks.team import ALONE, Team
-from modesplit.slurm_task import shell_environment
+from modesplit.parallel.team import ALONE, Team
+from modesplit.system.slurm_task import shell_environment
 
 # Set by the launchers of Open MPI, of MPICH and Intel MPI, of Cray, and by srun.
 _SIZES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "PALS_LOCAL_SIZE", "SLURM_STEP_NUM_TASKS")
@@ -24,7 +24,7 @@ def launched_team() -> Team:
     if started == 1 and not {"PMIX_RANK", "PALS_RANKID"} & os.environ.keys():
         return ALONE
     try:
-        from modesplit.ranks.mpi import MpiTeam
+        from modesplit.parallel.mpi import MpiTeam
     except (ImportError, RuntimeError) as error:
         if started == 1:
             return ALONE

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from mpi4py import MPI
 
-from modesplit.ranks.team import Team, Trade, Value
+from modesplit.parallel.team import Team, Trade, Value
 
 _PATIENCE_SECONDS = 3.0
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from modesplit.ranks.team import Team
+from modesplit.parallel.team import Team
 
 _SAMPLES = 64
 

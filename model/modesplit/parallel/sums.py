@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from modesplit.ranks.team import Team
+from modesplit.parallel.team import Team
 
 _HEADROOM_BITS = 30  # For up to a billion values.
 _SLICES = 4

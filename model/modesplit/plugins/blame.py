@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from modesplit.errors import InputError
-from modesplit.stepping.formulas import FormulaError
+from modesplit.stepping.formula_reading import FormulaError
 
 
 @contextmanager

@@ -103,7 +103,7 @@ def _add(plugin: Plugin, each: Content) -> None:
 
 def _makers(kind: str) -> dict[str, Any]:
     from modesplit.stepping.filters import FILTERS  # Reading settings should stay quick.
-    from modesplit.stepping.steppers import STEPPERS
+    from modesplit.stepping.registry import STEPPERS
 
     return STEPPERS if kind == "stepper" else FILTERS
 

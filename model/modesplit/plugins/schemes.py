@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from modesplit.errors import InputError
 from modesplit.plugins.blame import blaming
 from modesplit.settings import Time
-from modesplit.stepping.formulas import FilterFormula, StepFormula, read_filter, read_step
+from modesplit.stepping.formula_reading import FilterFormula, StepFormula, read_filter, read_step
 
 if TYPE_CHECKING:
     from modesplit.stepping.filters import Filter

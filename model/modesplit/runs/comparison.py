@@ -7,12 +7,12 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from modesplit.experiment import input_files, resolve
+from modesplit.configuration.equation_sets import problem_of
+from modesplit.configuration.experiment import input_files, resolve
+from modesplit.interface.distance import Distance, separation
+from modesplit.interface.problem import Problem
 from modesplit.io.history import COMPARED_GROUP, TIME_AXES, open_member
-from modesplit.problem import Problem
-from modesplit.problems import problem_of
-from modesplit.regridding import at_centres, coarsen_to
-from modesplit.separation import Distance, separation
+from modesplit.runs.regridding import at_centres, coarsen_to
 from modesplit.settings import Settings
 
 __all__ = [

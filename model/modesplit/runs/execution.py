@@ -10,23 +10,23 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from modesplit.configuration.experiment import input_paths, load
+from modesplit.configuration.relevance import idle_keys, idle_notice, skip_reason
 from modesplit.driver.actions import Action, schedule
 from modesplit.driver.loop import Loop
 from modesplit.driver.recorder import Outcome
-from modesplit.driver.relevance import idle_keys, idle_notice, skip_reason
 from modesplit.driver.simulation import Simulation
 from modesplit.driver.timeline import foretell, processes_of
 from modesplit.errors import InputError
-from modesplit.experiment import input_paths, load
-from modesplit.identity import checkpoint_key, this_code
 from modesplit.io.checkpoints import Checkpoints, Owner
 from modesplit.io.history import History, open_member, writing
 from modesplit.io.notes import hearing_notes, is_warning, to_logger
-from modesplit.io.pinning import with_pinned_inputs
-from modesplit.planning import plan_here
-from modesplit.ranks import ALONE, Team
-from modesplit.resources import available_cores
+from modesplit.parallel import ALONE, Team
+from modesplit.runs.identity import checkpoint_key, this_code
+from modesplit.runs.pinned_inputs import with_pinned_inputs
+from modesplit.runs.planning import plan_here
 from modesplit.settings import Settings
+from modesplit.system.resources import available_cores
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -12,14 +12,15 @@ from typing import Any
 
 import numpy as np
 
-from modesplit import first_release, plugins
-from modesplit.driver.relevance import default_values, effective_values
+from modesplit import plugins
+from modesplit.configuration.relevance import default_values, effective_values
 from modesplit.driver.timeline import foretell
 from modesplit.io.hashing import content_hash
 from modesplit.io.lineage import Code
 from modesplit.settings import Section, Settings
 from modesplit.settings.files import FileSet
-from modesplit.sources import hash_of_sources, version
+from modesplit.system import first_release
+from modesplit.system.sources import hash_of_sources, version
 
 
 def code_hash() -> str:

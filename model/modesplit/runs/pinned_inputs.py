@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from modesplit.experiment import input_files
+from modesplit.configuration.experiment import input_files
 from modesplit.io.hashing import content_hash
 from modesplit.settings import Settings
 from modesplit.settings.files import PinnedPath, one_or_several, paths_of

@@ -7,16 +7,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from modesplit.driver.relevance import effective_values, skip_reason
+from modesplit.configuration.equation_sets import kind_of, problem_of
+from modesplit.configuration.experiment import input_files
+from modesplit.configuration.relevance import effective_values, skip_reason
+from modesplit.driver.perturbation import perturbed_fields
 from modesplit.driver.timeline import MEANS, RECORDS, SERIES, foretell
 from modesplit.errors import InputError
-from modesplit.experiment import input_files
+from modesplit.io.disk_arrays import LARGEST_IN_MEMORY_BYTES
 from modesplit.io.notes import hearing_notes
-from modesplit.io.shelf import LARGEST_IN_MEMORY_BYTES
-from modesplit.perturbation import perturbed_fields
-from modesplit.problems import kind_of, problem_of
-from modesplit.ranks import ALONE, Team
-from modesplit.room import require_disk, require_memory, require_room_to_plan
+from modesplit.parallel import ALONE, Team
+from modesplit.runs.resource_checks import require_disk, require_memory, require_room_to_plan
 from modesplit.settings import FreeSurface, Output, Settings, Statistics, Time
 from modesplit.settings.assimilation import Assimilation
 
@@ -173,7 +173,7 @@ def kernel_key(settings: Settings) -> Hashable:
 
 def compile_kernels(settings: Settings, threads: int = 1) -> None:
     """Fill the disk cache with the kernels of a run, by taking its first steps."""
-    from modesplit.simulation import rehearse
+    from modesplit.runs.execution import rehearse
 
     rehearse(settings, threads)
 

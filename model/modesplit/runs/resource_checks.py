@@ -3,12 +3,12 @@
 import math
 from pathlib import Path
 
-from modesplit.ceilings import DISK_VARIABLE, MEMORY_VARIABLE
-from modesplit.driver.relevance import has_effect
+from modesplit.configuration.relevance import has_effect
 from modesplit.errors import InputError
-from modesplit.ranks import ALONE, Team
-from modesplit.resources import available_disk, node_memory, process_headroom
+from modesplit.parallel import ALONE, Team
 from modesplit.settings import Settings
+from modesplit.system.input_limits import DISK_VARIABLE, MEMORY_VARIABLE
+from modesplit.system.resources import available_disk, node_memory, process_headroom
 
 # No equation set takes less. Below the second figure, it is not worth asking what is free.
 _LEAST_BYTES_A_CELL, _NEGLIGIBLE_BYTES = 64, 10**7

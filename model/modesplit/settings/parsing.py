@@ -10,8 +10,8 @@ from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.nodes import MappingNode, Node, ScalarNode, SequenceNode
 from ruamel.yaml.reader import ReaderError
 
-from modesplit.ceilings import EXPANDED_BYTES, NESTING
 from modesplit.errors import InputError
+from modesplit.system.input_limits import EXPANDED_BYTES, NESTING
 
 _TAG = "tag:yaml.org,2002:"
 _TEXT = {_TAG + name for name in ("str", "timestamp", "value", "merge")}

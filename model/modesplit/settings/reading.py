@@ -6,10 +6,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from modesplit.ceilings import FILE_BYTES
 from modesplit.errors import InputError, shown
-from modesplit.io.text import read_text
 from modesplit.settings.parsing import parse
+from modesplit.system.input_limits import FILE_BYTES
+from modesplit.system.text_files import read_text
 
 _MOST_PROBLEMS = 100
 _SWEPT = ("sweep.together.", "sweep.")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modesplit.ranks import Block
+from modesplit.parallel import Block
 
 
 class Flow(NamedTuple):

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from modesplit.errors import InputError
+from modesplit.interface.problem import Fields, Problem
 from modesplit.io.history import Result
 from modesplit.io.variables import VARIABLES, Variable
-from modesplit.problem import Fields, Problem
 from modesplit.statistics.names import (
     SAMPLE_AXIS,
     SAMPLES_ATTRIBUTE,

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from modesplit.problem import Problem
+from modesplit.interface.problem import Problem
 from modesplit.statistics.eddies import KEPT_MEANS
 from modesplit.statistics.gauges import averaged_fields
 

@@ -15,7 +15,7 @@ from scipy import fft
 
 from modesplit.io.history import Result
 from modesplit.io.variables import Variable
-from modesplit.ranks import Piece
+from modesplit.parallel import Piece
 from modesplit.statistics.flow import Flow
 from modesplit.statistics.gauges import Gauge, Moment
 from modesplit.statistics.names import SPECTRUM, SPECTRUM_AXIS

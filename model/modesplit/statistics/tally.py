@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from modesplit.ranks import Piece
+from modesplit.parallel import Piece
 from modesplit.statistics.names import SAMPLE_COUNT
 
 # Numbers, or this rank's part of arrays, by name.

@@ -6,9 +6,9 @@ from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
+from modesplit.stepping.counted_work import count_work
 from modesplit.stepping.sources import Sources
 from modesplit.stepping.state import State
-from modesplit.work import count_work
 
 
 class Tendency:

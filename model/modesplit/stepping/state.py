@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.kernels import Tile, Tiling, inlined, packs, prefetch, row, spare, tiled
-from modesplit.memory import LINE_POINTS
-from modesplit.work import count_work
+from modesplit.stepping.counted_work import count_work
+from modesplit.system.aligned_memory import LINE_POINTS
 
 # The scratch rows that a state's tiling needs.
 SPARE_ROWS = 3

@@ -6,7 +6,7 @@ import numpy as np
 
 from modesplit.settings import Time
 from modesplit.stepping.clock import count_steps
-from modesplit.work import count_work
+from modesplit.stepping.counted_work import count_work
 
 _LARGEST_EXPONENT = 30.0
 

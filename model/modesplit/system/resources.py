@@ -9,8 +9,8 @@ from pathlib import Path
 
 import psutil
 
-from modesplit.ceilings import DISK_VARIABLE, MEMORY_VARIABLE, chosen
-from modesplit.slurm_task import shell_environment
+from modesplit.system.input_limits import DISK_VARIABLE, MEMORY_VARIABLE, chosen
+from modesplit.system.slurm_task import shell_environment
 
 CGROUP_ROOT = Path("/sys/fs/cgroup")
 CGROUP_MEMBERSHIP = Path("/proc/self/cgroup")

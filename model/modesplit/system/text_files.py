@@ -4,9 +4,9 @@ import codecs
 import re
 from pathlib import Path
 
-from modesplit.ceilings import Ceiling
 from modesplit.errors import InputError
 from modesplit.near_misses import misspelt
+from modesplit.system.input_limits import Ceiling
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = {

@@ -9,13 +9,19 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from modesplit_ensemble.notices import counted
-from modesplit_ensemble.results.barriers import barriers
-from modesplit_ensemble.results.choices import Choice
-from modesplit_ensemble.results.phrases import Phrases
-from modesplit_ensemble.results.ranking import Contest
-from modesplit_ensemble.results.set_up import run_length, set_up_sentence
-from modesplit_ensemble.results.wording import joined, listing, percent, sentence, signed_percent
+from modesplit_ensemble.advice.barriers import barriers
+from modesplit_ensemble.advice.choices import Choice
+from modesplit_ensemble.advice.phrases import Phrases
+from modesplit_ensemble.advice.ranking import Contest
+from modesplit_ensemble.advice.set_up import run_length, set_up_sentence
+from modesplit_ensemble.results.labels.wording import (
+    joined,
+    listing,
+    percent,
+    sentence,
+    signed_percent,
+)
+from modesplit_ensemble.sweep.notices import counted
 
 MOST_CONTESTS = 4
 ROUND_TOLERANCES = tuple(

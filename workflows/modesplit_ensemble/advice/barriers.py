@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator, Mapping
 
-from modesplit_ensemble.limits import state_of
-from modesplit_ensemble.results.choices import Choice
-from modesplit_ensemble.results.phrases import Phrases
-from modesplit_ensemble.results.wording import joined, listing
+from modesplit_ensemble.advice.choices import Choice
+from modesplit_ensemble.advice.phrases import Phrases
+from modesplit_ensemble.results.labels.wording import joined, listing
+from modesplit_ensemble.results.limits import state_of
 
 # Slow growth that begins this close to the blow-up is not worth a figure of its own.
 _SAME_STEP = 0.98

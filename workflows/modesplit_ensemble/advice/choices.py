@@ -9,9 +9,9 @@ import numpy as np
 import xarray as xr
 
 from modesplit_ensemble.results.doubts import WARNING, with_warnings
+from modesplit_ensemble.results.labels.dimensions import problem_dimensions, staggering_of
 from modesplit_ensemble.results.points import Points
-from modesplit_ensemble.results.problems import problem_dimensions, staggering_of
-from modesplit_ensemble.results.verdicts import Verdict
+from modesplit_ensemble.results.verdicts.judgement import Verdict
 
 POINTWISE_MEASURES = ("error", "time_error", "grid_error", "barotropic_error", "wave_error")
 # What a user may allow, and what is then tolerated.

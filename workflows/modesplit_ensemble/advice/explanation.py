@@ -4,16 +4,16 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from modesplit_ensemble.axes import REPLICA
-from modesplit_ensemble.limits import limit_sentence
-from modesplit_ensemble.notices import counted
-from modesplit_ensemble.results.answer import MOST_CONTESTS, Answer
-from modesplit_ensemble.results.choices import SCHEME_FAULTS, Choice
-from modesplit_ensemble.results.grid_contrast import grid_contrast
-from modesplit_ensemble.results.phrases import Phrases, cancels
-from modesplit_ensemble.results.ranking import Contest, grouped
-from modesplit_ensemble.results.scheme_names import SCHEME_VARIABLE
-from modesplit_ensemble.results.wording import listing, rough_duration, sentence
+from modesplit_ensemble.advice.answer import MOST_CONTESTS, Answer
+from modesplit_ensemble.advice.choices import SCHEME_FAULTS, Choice
+from modesplit_ensemble.advice.grid_contrast import grid_contrast
+from modesplit_ensemble.advice.phrases import Phrases, cancels
+from modesplit_ensemble.advice.ranking import Contest, grouped
+from modesplit_ensemble.results.labels.scheme_names import SCHEME_VARIABLE
+from modesplit_ensemble.results.labels.wording import listing, rough_duration, sentence
+from modesplit_ensemble.results.limits import limit_sentence
+from modesplit_ensemble.sweep.axes import REPLICA
+from modesplit_ensemble.sweep.notices import counted
 
 _MOST_LISTED = 8
 _DOMINATES = 2.0

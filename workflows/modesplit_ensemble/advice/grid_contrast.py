@@ -6,11 +6,11 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 import xarray as xr
 
-from modesplit_ensemble.axes import REPLICA
-from modesplit_ensemble.results.choices import Choice
-from modesplit_ensemble.results.phrases import Phrases
-from modesplit_ensemble.results.ranking import grouped
-from modesplit_ensemble.results.wording import listing, percent, sentence
+from modesplit_ensemble.advice.choices import Choice
+from modesplit_ensemble.advice.phrases import Phrases
+from modesplit_ensemble.advice.ranking import grouped
+from modesplit_ensemble.results.labels.wording import listing, percent, sentence
+from modesplit_ensemble.sweep.axes import REPLICA
 
 _RESOLVED_CELLS = 8
 # A group velocity below this share of the true one runs the wrong way by more than rounding.

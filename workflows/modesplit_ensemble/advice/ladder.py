@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from modesplit_ensemble.results.advice import ranking_of
-from modesplit_ensemble.results.answer import ROUND_TOLERANCES, Answer
-from modesplit_ensemble.results.choices import POINTWISE_MEASURES, judged_statistics
-from modesplit_ensemble.results.phrases import Phrases
+from modesplit_ensemble.advice.answer import ROUND_TOLERANCES, Answer
+from modesplit_ensemble.advice.choices import POINTWISE_MEASURES, judged_statistics
+from modesplit_ensemble.advice.phrases import Phrases
+from modesplit_ensemble.advice.recommendation import ranking_of
 from modesplit_ensemble.results.points import scalar_measures
 
 # Stands in a rung's sentences for the tolerance, which is to be written as %g writes it.

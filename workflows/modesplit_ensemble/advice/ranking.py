@@ -8,9 +8,9 @@ from typing import Any
 
 import xarray as xr
 
-from modesplit_ensemble.results.choices import Choice, read_choices
-from modesplit_ensemble.results.problems import problem_dimensions, step_dimension
-from modesplit_ensemble.results.scheme_names import SCHEME_VARIABLE
+from modesplit_ensemble.advice.choices import Choice, read_choices
+from modesplit_ensemble.results.labels.dimensions import problem_dimensions, step_dimension
+from modesplit_ensemble.results.labels.scheme_names import SCHEME_VARIABLE
 
 
 @dataclass(frozen=True)

@@ -9,18 +9,18 @@ from typing import Any
 import xarray as xr
 
 from modesplit.errors import InputError, suggestion
-from modesplit_ensemble.results.answer import Answer
-from modesplit_ensemble.results.choices import (
+from modesplit_ensemble.advice.answer import Answer
+from modesplit_ensemble.advice.choices import (
     POINTWISE_MEASURES,
     SCHEME_FAULTS,
     Choice,
     judged_statistics,
 )
-from modesplit_ensemble.results.explanation import Explanation
-from modesplit_ensemble.results.phrases import Phrases
+from modesplit_ensemble.advice.explanation import Explanation
+from modesplit_ensemble.advice.phrases import Phrases
+from modesplit_ensemble.advice.ranking import Ranking, front
 from modesplit_ensemble.results.points import scalar_measures
-from modesplit_ensemble.results.ranking import Ranking, front
-from modesplit_ensemble.results.verdicts import DEFAULT_TOLERANCE
+from modesplit_ensemble.results.verdicts.judgement import DEFAULT_TOLERANCE
 
 
 @dataclass(frozen=True)

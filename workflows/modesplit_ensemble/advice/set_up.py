@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from modesplit_ensemble.axes import REPLICA
-from modesplit_ensemble.notices import counted
-from modesplit_ensemble.results.phrases import Phrases
-from modesplit_ensemble.results.problems import STAGGERING_KEY
-from modesplit_ensemble.results.wording import duration, joined, listing, settings_along
+from modesplit_ensemble.advice.phrases import Phrases
+from modesplit_ensemble.results.labels.dimensions import STAGGERING_KEY
+from modesplit_ensemble.results.labels.wording import duration, joined, listing, settings_along
+from modesplit_ensemble.sweep.axes import REPLICA
+from modesplit_ensemble.sweep.notices import counted
 
 _SURFACES = {
     "split_explicit": "a split-explicit free surface",

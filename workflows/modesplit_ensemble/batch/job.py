@@ -14,7 +14,7 @@ from modesplit.settings.reading import read_document
 from modesplit.settings.section import Section
 from modesplit.settings.units import Integer
 from modesplit_ensemble.batch.detection import installed_system
-from modesplit_ensemble.quantities import read_bytes, read_seconds, read_words, slurm_time
+from modesplit_ensemble.batch.quantities import read_bytes, read_seconds, read_words, slurm_time
 
 _USUAL_WARNING_SECONDS = 300
 # Slurm may send the warning a minute early, and takes at most 16 bits for it.

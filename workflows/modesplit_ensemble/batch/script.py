@@ -8,9 +8,9 @@ from pathlib import Path
 import jinja2
 
 from modesplit_ensemble.batch.job import PBS_NAME, Job
+from modesplit_ensemble.batch.quantities import as_clock, as_size
 from modesplit_ensemble.batch.slurm_logs import slurm_logs
-from modesplit_ensemble.quantities import as_clock, as_size
-from modesplit_ensemble.request import Request
+from modesplit_ensemble.sweep.request import Request
 
 
 def batch_script(job: Job, request: Request, name: str) -> str:

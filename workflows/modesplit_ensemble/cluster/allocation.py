@@ -4,7 +4,7 @@ import os
 import re
 from pathlib import Path
 
-from modesplit.resources import available_cores
+from modesplit.system.resources import available_cores
 from modesplit_ensemble.cores import physical_cores
 
 

@@ -19,12 +19,12 @@ from distributed import Client, Security, Worker
 from distributed.comm import get_address_host, parse_address
 
 from modesplit.errors import InputError
-from modesplit.resources import available_cores
-from modesplit.sources import hash_of_sources, version
+from modesplit.system.resources import available_cores
+from modesplit.system.sources import hash_of_sources, version
 from modesplit_ensemble.cluster import tls
 from modesplit_ensemble.cluster.pool import ClusterError, WorkerPool
 from modesplit_ensemble.cores import WORK_WORTH_THREADS
-from modesplit_ensemble.request import AttachOptions
+from modesplit_ensemble.sweep.request import AttachOptions
 from modesplit_ensemble.terminal import console
 
 _CONNECT_SECONDS = 10

@@ -8,8 +8,8 @@ from modesplit_ensemble.cluster.local import local_pool
 from modesplit_ensemble.cluster.mpi import mpi_cluster
 from modesplit_ensemble.cluster.pool import WorkerPool
 from modesplit_ensemble.cores import share_cores
-from modesplit_ensemble.folder import ResultsFolder
-from modesplit_ensemble.request import Request
+from modesplit_ensemble.store.folder import ResultsFolder
+from modesplit_ensemble.sweep.request import Request
 
 
 @contextmanager

@@ -12,11 +12,11 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from modesplit.errors import InputError
-from modesplit.ranks.launch import RANK_VARIABLES
+from modesplit.parallel.launch import RANK_VARIABLES
 from modesplit_ensemble.cluster import open_mpi
 from modesplit_ensemble.cluster.allocation import in_slurm_job
 from modesplit_ensemble.cluster.configuration import DRIVER_SIGNALS
-from modesplit_ensemble.request import MpiOptions
+from modesplit_ensemble.sweep.request import MpiOptions
 
 _ADVICE = (
     "On a cluster, load its MPI and install 'modesplit[mpi]'; "

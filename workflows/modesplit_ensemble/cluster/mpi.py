@@ -17,11 +17,11 @@ from typing import Any
 import dask
 from distributed import Client, Security
 
-from modesplit.resources import available_cores
+from modesplit.system.resources import available_cores
 from modesplit_ensemble.cluster import configuration, login_node, rank, tls
 from modesplit_ensemble.cluster.launcher import is_srun, launched, launcher_command, wait_for_end
 from modesplit_ensemble.cluster.pool import ClusterError, WorkerPool
-from modesplit_ensemble.request import MpiOptions
+from modesplit_ensemble.sweep.request import MpiOptions
 from modesplit_ensemble.terminal import console
 
 _CONNECT_SECONDS = 30

@@ -8,7 +8,7 @@ from importlib import import_module
 import psutil
 from distributed import Client
 
-from modesplit.resources import node_memory, process_headroom
+from modesplit.system.resources import node_memory, process_headroom
 from modesplit_ensemble.cluster.placement import Node
 
 
@@ -41,5 +41,5 @@ def _memory(taken: Mapping[str, int]) -> tuple[int, int]:
     """What the node's workers have together, and what this one may take of that."""
     shared = node_memory(reusable=taken[socket.gethostname()])
     if process_headroom():
-        import_module("modesplit.simulation")  # Its libraries count against the limits.
+        import_module("modesplit.runs.execution")  # Its libraries count against the limits.
     return shared, min([shared, *process_headroom().values()])

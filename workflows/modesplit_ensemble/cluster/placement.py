@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 from rich.filesize import decimal
 
-from modesplit.ceilings import MEMORY_VARIABLE
+from modesplit.system.input_limits import MEMORY_VARIABLE
 
 
 @dataclass(eq=False)

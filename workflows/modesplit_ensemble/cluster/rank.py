@@ -13,7 +13,7 @@ from typing import Any, NoReturn
 
 from modesplit.errors import InputError
 from modesplit_ensemble.cluster import configuration, login_node, network, open_mpi
-from modesplit_ensemble.request import MpiOptions
+from modesplit_ensemble.sweep.request import MpiOptions
 
 ADDRESS_FILE = "scheduler.json"
 READY_FILE = "ready"

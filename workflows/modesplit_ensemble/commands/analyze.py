@@ -2,17 +2,17 @@
 
 from pathlib import Path
 
+from modesplit.configuration.experiment import input_paths
 from modesplit.errors import InputError, OutputError
-from modesplit.experiment import input_paths
-from modesplit.resources import available_cores
-from modesplit_ensemble.ensemble import Ensemble, build_ensemble
-from modesplit_ensemble.folder import check_writable, refuse_as_output, replacing
-from modesplit_ensemble.limits import describe_limits
-from modesplit_ensemble.request import Request
+from modesplit.system.resources import available_cores
+from modesplit_ensemble.execution.study_runner import StudyRunner
 from modesplit_ensemble.results.assembly import assemble_analysis
+from modesplit_ensemble.results.limits import describe_limits
 from modesplit_ensemble.results.storage import write_dataset
-from modesplit_ensemble.studies import predictions, searches
-from modesplit_ensemble.study_runner import StudyRunner
+from modesplit_ensemble.store.folder import check_writable, refuse_as_output, replacing
+from modesplit_ensemble.sweep.ensemble import Ensemble, build_ensemble
+from modesplit_ensemble.sweep.request import Request
+from modesplit_ensemble.sweep.studies import predictions, searches
 from modesplit_ensemble.terminal import console, within_cores
 
 

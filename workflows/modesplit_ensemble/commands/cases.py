@@ -5,11 +5,11 @@ from pathlib import Path
 
 from modesplit import plugins
 from modesplit.cases import CASES
+from modesplit.configuration.experiment import resolve
 from modesplit.errors import InputError, open_suggestion
-from modesplit.experiment import resolve
 from modesplit.settings import units_of
 from modesplit.settings.spelling import spelt
-from modesplit_ensemble.sweep import as_text
+from modesplit_ensemble.sweep.expansion import as_text
 from modesplit_ensemble.terminal import console, error_console
 
 

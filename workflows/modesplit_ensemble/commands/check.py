@@ -2,16 +2,21 @@
 
 from rich.filesize import decimal
 
-from modesplit.resources import available_cores, available_disk, node_memory, process_headroom
-from modesplit_ensemble.ensemble import Ensemble, build_ensemble
-from modesplit_ensemble.integrity import find_damage
-from modesplit_ensemble.limits import describe_limits
-from modesplit_ensemble.member_summary import describe_member, summarise_members
-from modesplit_ensemble.request import Request
-from modesplit_ensemble.risky_steps import RiskySteps
-from modesplit_ensemble.studies import Findings, predictions
-from modesplit_ensemble.study_runner import StudyRunner
-from modesplit_ensemble.sweep import Index
+from modesplit.system.resources import (
+    available_cores,
+    available_disk,
+    node_memory,
+    process_headroom,
+)
+from modesplit_ensemble.commands.member_summary import describe_member, summarise_members
+from modesplit_ensemble.commands.risky_steps import RiskySteps
+from modesplit_ensemble.execution.study_runner import StudyRunner
+from modesplit_ensemble.results.limits import describe_limits
+from modesplit_ensemble.store.integrity import find_damage
+from modesplit_ensemble.sweep.ensemble import Ensemble, build_ensemble
+from modesplit_ensemble.sweep.expansion import Index
+from modesplit_ensemble.sweep.request import Request
+from modesplit_ensemble.sweep.studies import Findings, predictions
 from modesplit_ensemble.terminal import console
 
 _MOST_SCHEMES = 8

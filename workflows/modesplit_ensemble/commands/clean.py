@@ -7,17 +7,17 @@ from pathlib import Path
 from rich.filesize import decimal
 
 from modesplit.errors import InputError, OutputError
-from modesplit.identity import checkpoint_key
 from modesplit.io.checkpoints import KEY_LENGTH
 from modesplit.io.failures import explaining_failure
-from modesplit_ensemble.ensemble import Ensemble, build_ensemble
-from modesplit_ensemble.folder import ResultsFolder, remove
-from modesplit_ensemble.integrity import refuse_newer_format
-from modesplit_ensemble.lock import FolderLock
-from modesplit_ensemble.notices import counted
-from modesplit_ensemble.older_members import KEEP_OPTION
-from modesplit_ensemble.request import Request
-from modesplit_ensemble.studies import studies_of
+from modesplit.runs.identity import checkpoint_key
+from modesplit_ensemble.store.folder import ResultsFolder, remove
+from modesplit_ensemble.store.integrity import refuse_newer_format
+from modesplit_ensemble.store.lock import FolderLock
+from modesplit_ensemble.sweep.ensemble import Ensemble, build_ensemble
+from modesplit_ensemble.sweep.notices import counted
+from modesplit_ensemble.sweep.older_members import KEEP_OPTION
+from modesplit_ensemble.sweep.request import Request
+from modesplit_ensemble.sweep.studies import studies_of
 from modesplit_ensemble.terminal import console
 
 

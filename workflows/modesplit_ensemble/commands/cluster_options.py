@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from modesplit.errors import InputError
+from modesplit_ensemble.batch.quantities import read_bytes, read_seconds, read_words
 from modesplit_ensemble.cluster.allocation import allocated_ranks
-from modesplit_ensemble.quantities import read_bytes, read_seconds, read_words
-from modesplit_ensemble.request import AttachOptions, MpiOptions
+from modesplit_ensemble.sweep.request import AttachOptions, MpiOptions
 
 Value = TypeVar("Value")
 

@@ -4,12 +4,12 @@ import os
 
 import snakemake.cli
 
-from modesplit.resources import available_cores
+from modesplit.system.resources import available_cores
 from modesplit_ensemble.cluster import login_node
 from modesplit_ensemble.cluster.launcher import launcher_command, require_dask_mpi
 from modesplit_ensemble.cluster.network import check_interface
-from modesplit_ensemble.request import REQUEST_VARIABLE, Request
 from modesplit_ensemble.rules import MEMBER_RULE, PROFILE, RULES
+from modesplit_ensemble.sweep.request import REQUEST_VARIABLE, Request
 from modesplit_ensemble.terminal import within_cores
 
 

@@ -6,9 +6,9 @@ from pathlib import Path
 
 from modesplit.errors import InputError
 from modesplit_ensemble.commands.options import EXPERIMENT
-from modesplit_ensemble.folder import replacing
 from modesplit_ensemble.rules import PROFILE
-from modesplit_ensemble.schema import SCHEMA_NAME, schema_text
+from modesplit_ensemble.store.folder import replacing
+from modesplit_ensemble.sweep.schema import SCHEMA_NAME, schema_text
 from modesplit_ensemble.terminal import console
 
 _STARTER = Path(__file__).parents[1] / "starter"

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator, Sequence
 
 from rich.filesize import decimal
 
-from modesplit_ensemble.ensemble import Ensemble, Member
-from modesplit_ensemble.notices import counted, describe_steps
+from modesplit_ensemble.sweep.ensemble import Ensemble, Member
+from modesplit_ensemble.sweep.notices import counted, describe_steps
 
 _NUMBER = re.compile(r"((?<![\w^])-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)")
 # This entry counts and names the lines of the user's observations, which make no sense as ranges.

@@ -8,11 +8,11 @@ from typing import Any
 from rich import box
 from rich.table import Table
 
-from modesplit_ensemble.results.advice import recommend
-from modesplit_ensemble.results.choices import Choice
+from modesplit_ensemble.advice.choices import Choice
+from modesplit_ensemble.advice.recommendation import recommend
+from modesplit_ensemble.report.summary import print_sentences
 from modesplit_ensemble.results.histories import read_measures
-from modesplit_ensemble.results.summary import print_sentences
-from modesplit_ensemble.results.wording import Labels
+from modesplit_ensemble.results.labels.wording import Labels
 from modesplit_ensemble.terminal import console
 
 _MOST_ROWS = 10

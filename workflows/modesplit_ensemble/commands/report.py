@@ -5,15 +5,15 @@ from pathlib import Path
 
 import xarray as xr
 
-from modesplit.caches import give_matplotlib_a_cache
-from modesplit_ensemble.folder import ResultsFolder, replacing
-from modesplit_ensemble.integrity import find_damage, record_products
-from modesplit_ensemble.lock import FolderLock
-from modesplit_ensemble.notices import counted
-from modesplit_ensemble.results.advice import recommend
+from modesplit.system.caches import give_matplotlib_a_cache
+from modesplit_ensemble.advice.recommendation import recommend
+from modesplit_ensemble.report.summary import print_sentences
 from modesplit_ensemble.results.histories import comparison_file, read_measures
 from modesplit_ensemble.results.points import ids_with_files
-from modesplit_ensemble.results.summary import print_sentences
+from modesplit_ensemble.store.folder import ResultsFolder, replacing
+from modesplit_ensemble.store.integrity import find_damage, record_products
+from modesplit_ensemble.store.lock import FolderLock
+from modesplit_ensemble.sweep.notices import counted
 from modesplit_ensemble.terminal import console, error_console
 
 _EARLIER_REPORT = "report-with-fields.html"
@@ -26,7 +26,7 @@ def redraw_report(results: Path) -> None:
     give_matplotlib_a_cache()
     from modesplit_ensemble import plots
     from modesplit_ensemble.report.page import write_report
-    from modesplit_ensemble.results.collection import OVERVIEW_DPI
+    from modesplit_ensemble.workflow.collection import OVERVIEW_DPI
 
     lock = FolderLock(folder)
     lock.acquire()

@@ -12,16 +12,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
 from modesplit.errors import InputError, StoppedError
-from modesplit.ranks import Team
-from modesplit.ranks.launch import launched_team
-from modesplit.resources import available_cores
+from modesplit.parallel import Team
+from modesplit.parallel.launch import launched_team
+from modesplit.system.resources import available_cores
 from modesplit_ensemble import signals
 from modesplit_ensemble.cores import share_cores
-from modesplit_ensemble.request import Request
+from modesplit_ensemble.sweep.request import Request
 from modesplit_ensemble.terminal import console, progress_bar, within_cores
 
 if TYPE_CHECKING:
-    from modesplit.ranks.mpi import MpiTeam
+    from modesplit.parallel.mpi import MpiTeam
 
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
@@ -49,14 +49,14 @@ def run_once(request: Request, output: Path, threads: int | None, profile: bool 
 
 
 def _run(request: Request, output: Path, threads: int | None, team: Team) -> bool:
-    from modesplit import planning
-    from modesplit.driver.relevance import idle_keys, idle_notice
-    from modesplit.experiment import resolve
+    from modesplit.configuration.experiment import resolve
+    from modesplit.configuration.relevance import idle_keys, idle_notice
     from modesplit.io.history import remove_abandoned
-    from modesplit.simulation import run_to_file
-    from modesplit_ensemble.folder import refuse_as_output
-    from modesplit_ensemble.forms import swept_keys
-    from modesplit_ensemble.notices import describe_steps
+    from modesplit.runs import planning
+    from modesplit.runs.execution import run_to_file
+    from modesplit_ensemble.store.folder import refuse_as_output
+    from modesplit_ensemble.sweep.forms import swept_keys
+    from modesplit_ensemble.sweep.notices import describe_steps
 
     with request.reading() as document:
         settings = resolve(document, request.file)
@@ -97,7 +97,7 @@ def _run(request: Request, output: Path, threads: int | None, team: Team) -> boo
 
 @contextmanager
 def _profiled() -> Iterator[None]:
-    from modesplit.profiling import sampling
+    from modesplit.runs.profiling import sampling
 
     with sampling() as milliseconds:
         yield

@@ -6,16 +6,16 @@ from collections.abc import Iterator
 from rich.filesize import decimal
 
 from modesplit.errors import InputError
-from modesplit.room import require_disk
+from modesplit.runs.resource_checks import require_disk
 from modesplit_ensemble.batch.job import Job
+from modesplit_ensemble.batch.quantities import as_size
 from modesplit_ensemble.batch.script import batch_script, default_job_name
 from modesplit_ensemble.batch.submission import SYSTEMS
 from modesplit_ensemble.cluster.launcher import require_dask_mpi
-from modesplit_ensemble.ensemble import Member, build_ensemble
-from modesplit_ensemble.folder import replacing
-from modesplit_ensemble.notices import counted
-from modesplit_ensemble.quantities import as_size
-from modesplit_ensemble.request import Request
+from modesplit_ensemble.store.folder import replacing
+from modesplit_ensemble.sweep.ensemble import Member, build_ensemble
+from modesplit_ensemble.sweep.notices import counted
+from modesplit_ensemble.sweep.request import Request
 from modesplit_ensemble.terminal import console, error_console
 
 SCRIPT_NAME = "job.sh"

@@ -16,17 +16,17 @@ from modesplit_ensemble.cluster.pool import (
     WorkerPool,
 )
 from modesplit_ensemble.cluster.progress import ProgressSender
-from modesplit_ensemble.ensemble import Member, kernel_needs
-from modesplit_ensemble.folder import ResultsFolder
-from modesplit_ensemble.member import (
+from modesplit_ensemble.execution.member import (
     MemberFailedError,
     add_to_log,
     compile_kernels,
     load_solver,
     run_member,
 )
-from modesplit_ensemble.permit import Permit, StopCheck
-from modesplit_ensemble.request import Request
+from modesplit_ensemble.store.folder import ResultsFolder
+from modesplit_ensemble.store.stop_flag import Permit, StopCheck
+from modesplit_ensemble.sweep.ensemble import Member, kernel_needs
+from modesplit_ensemble.sweep.request import Request
 from modesplit_ensemble.terminal import EnsembleProgress, console
 
 

@@ -9,12 +9,12 @@ from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
 
-from modesplit import planning
 from modesplit.errors import InputError, OutputError, StoppedError
 from modesplit.io.failures import explaining_failure
+from modesplit.runs import planning
 from modesplit.settings import Settings
-from modesplit_ensemble.folder import ResultsFolder, check_writable
-from modesplit_ensemble.integrity import record_checksum
+from modesplit_ensemble.store.folder import ResultsFolder, check_writable
+from modesplit_ensemble.store.integrity import record_checksum
 
 _FAILURE_PREFIX = "failed: "
 
@@ -25,7 +25,7 @@ class MemberFailedError(RuntimeError):
 
 def load_solver() -> None:
     """Take the seconds of importing while there is nothing else to do."""
-    import_module("modesplit.simulation")
+    import_module("modesplit.runs.execution")
 
 
 def compile_kernels(needs: Iterable[Settings], threads: int) -> None:
@@ -46,7 +46,7 @@ def run_member(
 
     Raises `StoppedError` if it was told to stop, and `OutputError` if the folder takes no more.
     """
-    from modesplit.simulation import run_to_file
+    from modesplit.runs.execution import run_to_file
 
     history, log = folder.history(member_id), folder.log(member_id)
 

@@ -10,9 +10,9 @@ from contextlib import suppress
 from typing import NoReturn
 
 from modesplit_ensemble import signals
-from modesplit_ensemble.folder import ResultsFolder
-from modesplit_ensemble.lock import FolderBusyError, FolderLock
-from modesplit_ensemble.permit import TOKEN_VARIABLE, Permit
+from modesplit_ensemble.store.folder import ResultsFolder
+from modesplit_ensemble.store.lock import FolderBusyError, FolderLock
+from modesplit_ensemble.store.stop_flag import TOKEN_VARIABLE, Permit
 from modesplit_ensemble.terminal import console, error_console
 
 # A wrapper such as `timeout` passes on a Ctrl-C that its child has had from the terminal too.

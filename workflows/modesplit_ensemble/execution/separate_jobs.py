@@ -8,10 +8,10 @@ from typing import NoReturn
 
 from modesplit.errors import OutputError, StoppedError
 from modesplit_ensemble import signals
-from modesplit_ensemble.ensemble import Member
-from modesplit_ensemble.folder import ResultsFolder
-from modesplit_ensemble.member import MemberFailedError, record_failure, run_member
-from modesplit_ensemble.permit import TOKEN_VARIABLE, Permit, StopCheck
+from modesplit_ensemble.execution.member import MemberFailedError, record_failure, run_member
+from modesplit_ensemble.store.folder import ResultsFolder
+from modesplit_ensemble.store.stop_flag import TOKEN_VARIABLE, Permit, StopCheck
+from modesplit_ensemble.sweep.ensemble import Member
 from modesplit_ensemble.terminal import error_console
 
 _SNAKEMAKE_MB = 500

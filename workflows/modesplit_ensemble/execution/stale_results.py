@@ -4,9 +4,9 @@ from contextlib import suppress
 from pathlib import Path
 
 from modesplit.io.failures import explaining_failure
-from modesplit_ensemble.ensemble import Ensemble
-from modesplit_ensemble.integrity import find_damage, unsound_products
-from modesplit_ensemble.member import record_failure
+from modesplit_ensemble.execution.member import record_failure
+from modesplit_ensemble.store.integrity import find_damage, unsound_products
+from modesplit_ensemble.sweep.ensemble import Ensemble
 from modesplit_ensemble.terminal import error_console
 
 

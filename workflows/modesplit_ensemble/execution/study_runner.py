@@ -7,11 +7,11 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
-from modesplit_ensemble.folder import ResultsFolder, replacing
-from modesplit_ensemble.notices import counted
-from modesplit_ensemble.request import Request
-from modesplit_ensemble.studies import Findings, Study
-from modesplit_ensemble.sweep import Index
+from modesplit_ensemble.store.folder import ResultsFolder, replacing
+from modesplit_ensemble.sweep.expansion import Index
+from modesplit_ensemble.sweep.notices import counted
+from modesplit_ensemble.sweep.request import Request
+from modesplit_ensemble.sweep.studies import Findings, Study
 from modesplit_ensemble.terminal import console, error_console, progress_bar
 
 if TYPE_CHECKING:

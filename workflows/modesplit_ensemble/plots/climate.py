@@ -9,12 +9,12 @@ from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
 
 from modesplit.statistics.names import SAMPLES_ATTRIBUTE, SPECTRUM, SPECTRUM_AXIS
+from modesplit_ensemble.advice.choices import judged_statistics
 from modesplit_ensemble.plots import canvas, measures
 from modesplit_ensemble.plots.layout import Layout, Point
 from modesplit_ensemble.results.alignment import INDEX_SUFFIX
-from modesplit_ensemble.results.choices import judged_statistics
-from modesplit_ensemble.results.intervals import CONFIDENCE
-from modesplit_ensemble.results.verdicts import DEFAULT_TOLERANCE
+from modesplit_ensemble.results.verdicts.intervals import CONFIDENCE
+from modesplit_ensemble.results.verdicts.judgement import DEFAULT_TOLERANCE
 
 _MOST_ROWS = 24
 _MOST_COLUMNS = 3

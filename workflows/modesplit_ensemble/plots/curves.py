@@ -9,8 +9,8 @@ from matplotlib.lines import Line2D
 
 from modesplit_ensemble.plots import canvas
 from modesplit_ensemble.plots.layout import Layout, Point, Roles, value_text
-from modesplit_ensemble.results.units import unit_for
-from modesplit_ensemble.sweep import REPLICA
+from modesplit_ensemble.results.labels.units import unit_for
+from modesplit_ensemble.sweep.expansion import REPLICA
 
 _MOST_TICKS = 6
 _LOGARITHMIC_RATIO = 4

@@ -7,11 +7,11 @@ from matplotlib.axes import Axes
 from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
 
+from modesplit_ensemble.advice.choices import POINTWISE_MEASURES, Choice, judged_statistics
+from modesplit_ensemble.advice.ranking import Ranking, front
 from modesplit_ensemble.plots import canvas
 from modesplit_ensemble.plots.layout import Layout, Point, Roles, readable_units
 from modesplit_ensemble.plots.orders import error_units
-from modesplit_ensemble.results.choices import POINTWISE_MEASURES, Choice, judged_statistics
-from modesplit_ensemble.results.ranking import Ranking, front
 
 RECOMMENDED: dict[str, Any] = {
     "marker": "o",

@@ -11,11 +11,11 @@ import numpy as np
 import xarray as xr
 
 from modesplit.errors import InputError
-from modesplit_ensemble.results import wording
-from modesplit_ensemble.results.advice import Advice, recommend
-from modesplit_ensemble.results.choices import POINTWISE_MEASURES, judged_statistics
+from modesplit_ensemble.advice.choices import POINTWISE_MEASURES, judged_statistics
+from modesplit_ensemble.advice.recommendation import Advice, recommend
 from modesplit_ensemble.results.doubts import WARNING, with_warnings
-from modesplit_ensemble.sweep import REPLICA, STEP_KEY, as_text
+from modesplit_ensemble.results.labels import wording
+from modesplit_ensemble.sweep.expansion import REPLICA, STEP_KEY, as_text
 
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 SPACE = ("x", "y", "z")

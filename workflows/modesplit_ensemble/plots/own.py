@@ -10,7 +10,7 @@ from matplotlib.figure import FigureBase
 from modesplit_ensemble.plots import canvas, measures, planes
 from modesplit_ensemble.plots.layout import Layout, Point
 from modesplit_ensemble.results.alignment import INDEX_SUFFIX
-from modesplit_ensemble.results.units import unit_of_run
+from modesplit_ensemble.results.labels.units import unit_of_run
 
 _MOST_PANELS = 3
 _MOST_MARKED = 30

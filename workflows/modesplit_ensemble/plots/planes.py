@@ -16,7 +16,7 @@ from modesplit.statistics.names import moment_names
 from modesplit_ensemble.plots import canvas
 from modesplit_ensemble.plots.layout import SPACE, Layout, Point, readable_units
 from modesplit_ensemble.results.alignment import INDEX_SUFFIX
-from modesplit_ensemble.results.wording import duration
+from modesplit_ensemble.results.labels.wording import duration
 
 SIGNED = "balance"
 MEAN, VARIANCE = moment_names("")

@@ -5,12 +5,12 @@ from typing import Any
 
 from matplotlib.colors import to_hex
 
+from modesplit_ensemble.advice import ladder
+from modesplit_ensemble.advice.choices import Choice
+from modesplit_ensemble.advice.recommendation import Advice
 from modesplit_ensemble.plots import canvas
 from modesplit_ensemble.plots.front import COST_LABEL, Scatter, scatter_roles, sound_keys
 from modesplit_ensemble.plots.layout import Layout, Point, Roles
-from modesplit_ensemble.results import ladder
-from modesplit_ensemble.results.advice import Advice
-from modesplit_ensemble.results.choices import Choice
 
 _OPACITY = {"full": 1, "none": 0, "left": 0.4}
 

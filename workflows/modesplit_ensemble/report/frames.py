@@ -16,12 +16,12 @@ from jinja2.utils import htmlsafe_json_dumps
 
 from modesplit.io.history import MEAN_BOUNDS, TIME_AXES
 from modesplit.io.last_state import open_last_state
-from modesplit_ensemble.folder import ResultsFolder
-from modesplit_ensemble.integrity import FILE_LOCK
 from modesplit_ensemble.plots import planes
 from modesplit_ensemble.plots.layout import SPACE, Layout, readable_units
 from modesplit_ensemble.results.alignment import INDEX_SUFFIX
-from modesplit_ensemble.results.units import unit_of_run
+from modesplit_ensemble.results.labels.units import unit_of_run
+from modesplit_ensemble.store.folder import ResultsFolder
+from modesplit_ensemble.store.integrity import FILE_LOCK
 
 _MOST_POINTS = 1000
 _LARGEST_SHARE_BYTES = 1_500_000

@@ -10,16 +10,16 @@ import xarray as xr
 
 from modesplit.errors import InputError
 from modesplit.settings.model import Settings, units_of
-from modesplit_ensemble.folder import ResultsFolder
 from modesplit_ensemble.plots.layout import Layout, readable_units, value_text
 from modesplit_ensemble.report.control import describe_control
 from modesplit_ensemble.report.frames import collect_frames
 from modesplit_ensemble.report.sections import draw_sections
 from modesplit_ensemble.report.table import tabulate
-from modesplit_ensemble.results.fixed_settings import read_fixed_settings
-from modesplit_ensemble.results.units import step_unit
-from modesplit_ensemble.results.wording import duration
-from modesplit_ensemble.sweep import STEP_KEY
+from modesplit_ensemble.results.labels.fixed_settings import read_fixed_settings
+from modesplit_ensemble.results.labels.units import step_unit
+from modesplit_ensemble.results.labels.wording import duration
+from modesplit_ensemble.store.folder import ResultsFolder
+from modesplit_ensemble.sweep.expansion import STEP_KEY
 
 # The member whose fields cross this size is still taken whole.
 _PAGE_BYTES = 7_000_000

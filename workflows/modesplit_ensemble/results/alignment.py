@@ -12,8 +12,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from modesplit.comparison import at_centres, coarsen_to
-from modesplit_ensemble.sweep import Axis, Index
+from modesplit.runs.comparison import at_centres, coarsen_to
+from modesplit_ensemble.sweep.expansion import Axis, Index
 
 INDEX_SUFFIX = "_index"
 _SELECTION_KEYWORDS = ("indexers", "method", "tolerance", "drop")

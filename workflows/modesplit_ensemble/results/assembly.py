@@ -12,10 +12,8 @@ from modesplit.io.history import BOUNDS_DIMENSION, FORMAT_VERSION, SERIES_AXIS, 
 from modesplit.io.lineage import CODE_HISTORY
 from modesplit.io.variables import VARIABLES, WAVENUMBER_AXIS
 from modesplit.statistics.names import STATISTICS_AXES
-from modesplit_ensemble.ensemble import Ensemble
 from modesplit_ensemble.results import alignment
 from modesplit_ensemble.results.assimilation import with_assimilation
-from modesplit_ensemble.results.decorrelation import decorrelated
 from modesplit_ensemble.results.digest import Digest, Quantity
 from modesplit_ensemble.results.doubts import WARNING, with_warnings
 from modesplit_ensemble.results.errors import (
@@ -25,12 +23,14 @@ from modesplit_ensemble.results.errors import (
     order_variables,
     reference_kind,
 )
-from modesplit_ensemble.results.fixed_settings import SETTINGS_ATTRIBUTE, fixed_settings
+from modesplit_ensemble.results.labels.fixed_settings import SETTINGS_ATTRIBUTE, fixed_settings
+from modesplit_ensemble.results.labels.scheme_names import SCHEME_VARIABLE, scheme_description
 from modesplit_ensemble.results.replicas import replica_statistics
-from modesplit_ensemble.results.scheme_names import SCHEME_VARIABLE, scheme_description
 from modesplit_ensemble.results.times import time_coordinates
-from modesplit_ensemble.studies import Findings
-from modesplit_ensemble.sweep import Index
+from modesplit_ensemble.results.verdicts.decorrelation import decorrelated
+from modesplit_ensemble.sweep.ensemble import Ensemble
+from modesplit_ensemble.sweep.expansion import Index
+from modesplit_ensemble.sweep.studies import Findings
 
 TEXTS = {
     "status": "ok, unstable, failed or skipped",

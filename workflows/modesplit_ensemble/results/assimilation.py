@@ -11,9 +11,9 @@ from modesplit.assimilation.quantities import (
     ITERATION_AXIS,
     OBSERVATION_AXIS,
 )
-from modesplit.comparison import at_centres, coarsen_to
+from modesplit.runs.comparison import at_centres, coarsen_to
 from modesplit_ensemble.results import alignment
-from modesplit_ensemble.sweep import Index
+from modesplit_ensemble.sweep.expansion import Index
 
 _SERIES_AXES = (ITERATION_AXIS, ADJOINT_AXIS)
 

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from modesplit.comparison import at_centres
 from modesplit.io.history import ASSIMILATION_ATTRIBUTE, MEAN_BOUNDS, TIME_AXES
 from modesplit.io.lineage import code_history_of
 from modesplit.io.variables import VARIABLES
+from modesplit.runs.comparison import at_centres
 from modesplit.statistics.names import STATISTICS_ATTRIBUTE
-from modesplit.work import COST_PARTS
-from modesplit_ensemble.ensemble import Member
+from modesplit.stepping.counted_work import COST_PARTS
 from modesplit_ensemble.results.assimilation import compared_part, space_of
 from modesplit_ensemble.results.times import planned_times
+from modesplit_ensemble.sweep.ensemble import Member
 
 # The attribute that holds the cell_methods of a final field which is a time mean.
 LAST_MEAN_METHOD = "time_cell_methods"

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from modesplit_ensemble.limits import Unit, past_limit, state_of
+from modesplit_ensemble.results.labels.dimensions import problem_dimensions
+from modesplit_ensemble.results.labels.units import step_unit
+from modesplit_ensemble.results.limits import Unit, past_limit, state_of
 from modesplit_ensemble.results.points import Points
-from modesplit_ensemble.results.problems import problem_dimensions
-from modesplit_ensemble.results.units import step_unit
 
 WARNING = "warning"
 # The growth a step that counts as unstable, unless the comparison's analysis names its own.

@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import xarray as xr
 
-from modesplit.comparison import Distance
-from modesplit_ensemble.ensemble import Point
-from modesplit_ensemble.sweep import Index, Sweep
+from modesplit.runs.comparison import Distance
+from modesplit_ensemble.sweep.ensemble import Point
+from modesplit_ensemble.sweep.expansion import Index, Sweep
 
 NO_REFERENCE = "none"
 _TIME_REFERENCE = "second-order run on the same grid at a quarter of the smallest step"

@@ -10,7 +10,6 @@ import xarray as xr
 
 from modesplit.io.history import open_member
 from modesplit.statistics.names import STATISTICS_AXES
-from modesplit_ensemble.ensemble import Ensemble
 from modesplit_ensemble.results.alignment import grid_at, on_grid
 from modesplit_ensemble.results.digest import (
     LAST_MEAN_METHOD,
@@ -19,7 +18,8 @@ from modesplit_ensemble.results.digest import (
     FieldOutline,
     final_values,
 )
-from modesplit_ensemble.sweep import Index
+from modesplit_ensemble.sweep.ensemble import Ensemble
+from modesplit_ensemble.sweep.expansion import Index
 
 # The attribute that lists the fields of means and variances.
 STATISTICS_FIELDS = "statistics_fields"

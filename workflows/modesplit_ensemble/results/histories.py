@@ -20,13 +20,13 @@ from modesplit.io.history import (
     RECORD_AXIS,
     open_member,
 )
-from modesplit_ensemble.folder import ResultsFolder
-from modesplit_ensemble.integrity import FILE_LOCK, READ_ERRORS, damage_of, size_damage
 from modesplit_ensemble.results.alignment import INDEX_SUFFIX, grid_at, on_grid
 from modesplit_ensemble.results.digest import LAST_MEAN_METHOD
 from modesplit_ensemble.results.fields import STATISTICS_FIELDS
 from modesplit_ensemble.results.older_comparisons import completed
 from modesplit_ensemble.results.points import HAVE_FILES, ids_with_files
+from modesplit_ensemble.store.folder import ResultsFolder
+from modesplit_ensemble.store.integrity import FILE_LOCK, READ_ERRORS, damage_of, size_damage
 
 _CHUNK_BYTES = 64 * 2**20
 _REMEDY = "run the ensemble again"

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from modesplit.analysis.quantities import RESONANCE, REST
-from modesplit_ensemble.results.units import unit_filled_by, unit_for
-from modesplit_ensemble.studies import Findings
-from modesplit_ensemble.sweep import REPLICA, STEP_KEY, Index, Sweep, as_text
+from modesplit_ensemble.results.labels.units import unit_filled_by, unit_for
+from modesplit_ensemble.sweep.expansion import REPLICA, STEP_KEY, Index, Sweep, as_text
+from modesplit_ensemble.sweep.studies import Findings
 
 Unit = tuple[str, float]  # A name, and its length in seconds.
 

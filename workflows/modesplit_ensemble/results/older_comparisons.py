@@ -12,32 +12,33 @@ import numpy as np
 import xarray as xr
 from pydantic import ValidationError
 
-from modesplit import planning, plugins
+from modesplit import plugins
 from modesplit.analysis.quantities import QUANTITIES
 from modesplit.cases import CASES
-from modesplit.comparison import has_exact_solution
 from modesplit.errors import InputError
 from modesplit.io.attributes import read_attributes
 from modesplit.io.end_measures import needs_the_end
 from modesplit.io.lineage import CODE_HISTORY, code_history_of
+from modesplit.runs import planning
+from modesplit.runs.comparison import has_exact_solution
 from modesplit.settings import Settings, Time
 from modesplit.settings.analysis import Analysis
-from modesplit_ensemble.axes import Axis
-from modesplit_ensemble.ensemble import Ensemble, Member, Point
-from modesplit_ensemble.folder import ResultsFolder
-from modesplit_ensemble.integrity import FILE_LOCK, READ_ERRORS
 from modesplit_ensemble.results.assembly import TEXTS
-from modesplit_ensemble.results.decorrelation import decorrelated
 from modesplit_ensemble.results.digest import Digest
 from modesplit_ensemble.results.doubts import with_warnings
-from modesplit_ensemble.results.fixed_settings import (
+from modesplit_ensemble.results.labels.fixed_settings import (
     SETTINGS_ATTRIBUTE,
     fixed_settings,
     shared_settings,
 )
+from modesplit_ensemble.results.labels.scheme_names import SCHEME_VARIABLE, scheme_description
 from modesplit_ensemble.results.points import ids_with_files
-from modesplit_ensemble.results.scheme_names import SCHEME_VARIABLE, scheme_description
-from modesplit_ensemble.sweep import Index, Sweep
+from modesplit_ensemble.results.verdicts.decorrelation import decorrelated
+from modesplit_ensemble.store.folder import ResultsFolder
+from modesplit_ensemble.store.integrity import FILE_LOCK, READ_ERRORS
+from modesplit_ensemble.sweep.axes import Axis
+from modesplit_ensemble.sweep.ensemble import Ensemble, Member, Point
+from modesplit_ensemble.sweep.expansion import Index, Sweep
 
 _UNDAMPED, _LINEAR = "undamped_computational_mode", "linear_equations"
 _OVER_REPLICAS = ("_mean", "_spread")

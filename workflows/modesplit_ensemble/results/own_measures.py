@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING
 import xarray as xr
 
 from modesplit.plugins.measure_tables import stored_name, with_measure
-from modesplit_ensemble.ensemble import Ensemble
-from modesplit_ensemble.listed_measures import listed_measures
-from modesplit_ensemble.request import Request
 from modesplit_ensemble.results.reading import Reading
 from modesplit_ensemble.results.replicas import replica_statistics
-from modesplit_ensemble.sweep import Index
+from modesplit_ensemble.sweep.ensemble import Ensemble
+from modesplit_ensemble.sweep.expansion import Index
+from modesplit_ensemble.sweep.listed_measures import listed_measures
+from modesplit_ensemble.sweep.request import Request
 
 if TYPE_CHECKING:
     from modesplit_ensemble.cluster.pool import WorkerPool

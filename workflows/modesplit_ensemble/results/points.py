@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from modesplit_ensemble.axes import REPLICA
+from modesplit_ensemble.sweep.axes import REPLICA
 
 # The statuses of the members that have a file.
 HAVE_FILES = ("ok", "unstable")

@@ -11,17 +11,17 @@ from typing import TYPE_CHECKING, NamedTuple
 import xarray as xr
 
 from modesplit import plugins
-from modesplit.comparison import Distance, distances
+from modesplit.configuration.equation_sets import problem_of
 from modesplit.io.history import open_member
 from modesplit.plugins.measuring import Measured, apply_measure
-from modesplit.problems import problem_of
-from modesplit_ensemble.ensemble import Ensemble, Member, Point
-from modesplit_ensemble.folder import ResultsFolder
-from modesplit_ensemble.integrity import FILE_LOCK
-from modesplit_ensemble.member import failure_reason
+from modesplit.runs.comparison import Distance, distances
+from modesplit_ensemble.execution.member import failure_reason
 from modesplit_ensemble.results.digest import Digest, digest_of
 from modesplit_ensemble.results.errors import Errors
-from modesplit_ensemble.sweep import Index
+from modesplit_ensemble.store.folder import ResultsFolder
+from modesplit_ensemble.store.integrity import FILE_LOCK
+from modesplit_ensemble.sweep.ensemble import Ensemble, Member, Point
+from modesplit_ensemble.sweep.expansion import Index
 from modesplit_ensemble.terminal import progress_bar
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from modesplit.statistics.names import SAMPLE_AXIS
-from modesplit_ensemble.sweep import REPLICA
+from modesplit_ensemble.sweep.expansion import REPLICA
 
 
 def replica_statistics(

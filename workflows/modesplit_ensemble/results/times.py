@@ -13,9 +13,9 @@ from modesplit.io.history import (
     SERIES_AXIS,
     time_attributes,
 )
-from modesplit.planning import Plan
+from modesplit.runs.planning import Plan
 from modesplit_ensemble.results.alignment import shared_coordinate, stack_padded
-from modesplit_ensemble.sweep import Index
+from modesplit_ensemble.sweep.expansion import Index
 
 
 def planned_times(plan: Plan) -> dict[str, np.ndarray]:

@@ -1,4 +1,4 @@
-from modesplit_ensemble.driver import Driver
+from modesplit_ensemble.workflow.driver import Driver
 
 driver = Driver(workflow, default=globals().get("DEFAULT_EXPERIMENT"))
 

@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import NamedTuple
 
 from modesplit.errors import InputError
-from modesplit.hdf5_locking import turn_off_if_unsupported
-from modesplit_ensemble.folder import ResultsFolder, replacing
+from modesplit.system.hdf5_locking import turn_off_if_unsupported
+from modesplit_ensemble.store.folder import ResultsFolder, replacing
 
 # The NetCDF library must not open or close files on two threads at once.
 FILE_LOCK = threading.Lock()

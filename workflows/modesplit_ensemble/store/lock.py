@@ -11,9 +11,9 @@ from contextlib import suppress
 import psutil
 from filelock import OwnerRecord, SoftFileLease, Timeout
 
-from modesplit.hdf5_locking import turn_off_if_unsupported
 from modesplit.io.failures import explaining_failure
-from modesplit_ensemble.folder import ResultsFolder
+from modesplit.system.hdf5_locking import turn_off_if_unsupported
+from modesplit_ensemble.store.folder import ResultsFolder
 from modesplit_ensemble.terminal import error_console
 
 # A holder that has been silent for this long counts as dead.

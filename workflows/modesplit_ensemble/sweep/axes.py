@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from modesplit.settings.files import FileSet
-from modesplit_ensemble.forms import SEED_KEY
+from modesplit_ensemble.sweep.forms import SEED_KEY
 
 REPLICA = "replica"
 # Joins the keys of an axis that no single setting can label.

@@ -8,11 +8,11 @@ import numpy as np
 import xarray as xr
 
 from modesplit.errors import InputError
-from modesplit_ensemble.forms import BASELINE_KEY, SEED_KEY
 from modesplit_ensemble.results.alignment import dimension_names, sweep_coordinates
-from modesplit_ensemble.results.problems import STAGGERING_KEY, problem_dimensions
-from modesplit_ensemble.results.wording import listing
-from modesplit_ensemble.sweep import REPLICA, Index, Sweep, as_text
+from modesplit_ensemble.results.labels.dimensions import STAGGERING_KEY, problem_dimensions
+from modesplit_ensemble.results.labels.wording import listing
+from modesplit_ensemble.sweep.expansion import REPLICA, Index, Sweep, as_text
+from modesplit_ensemble.sweep.forms import BASELINE_KEY, SEED_KEY
 
 
 @dataclass(frozen=True)

@@ -10,22 +10,22 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
-from modesplit import identity, planning
-from modesplit.comparison import has_exact_solution
 from modesplit.errors import InputError, Problems
-from modesplit.io.pinning import with_pinned_inputs
+from modesplit.runs import identity, planning
+from modesplit.runs.comparison import has_exact_solution
+from modesplit.runs.pinned_inputs import with_pinned_inputs
 from modesplit.settings import Section, Settings
 from modesplit.settings.analysis import Analysis
 from modesplit.settings.problems import describe
-from modesplit_ensemble.baseline import check_baseline
-from modesplit_ensemble.folder import DIGEST_LENGTH, ResultsFolder, digest_of
-from modesplit_ensemble.listed_measures import describe_measures, refuse_taken_names
 from modesplit_ensemble.locales import require_file_name
-from modesplit_ensemble.notices import counted, data_notes, idle_settings, same_runs
-from modesplit_ensemble.older_members import OlderMembers, find_older_members
-from modesplit_ensemble.reference import Reference
-from modesplit_ensemble.request import Request
-from modesplit_ensemble.sweep import Index, Sweep, as_text, expand
+from modesplit_ensemble.store.folder import DIGEST_LENGTH, ResultsFolder, digest_of
+from modesplit_ensemble.sweep.baseline import check_baseline
+from modesplit_ensemble.sweep.expansion import Index, Sweep, as_text, expand
+from modesplit_ensemble.sweep.listed_measures import describe_measures, refuse_taken_names
+from modesplit_ensemble.sweep.notices import counted, data_notes, idle_settings, same_runs
+from modesplit_ensemble.sweep.older_members import OlderMembers, find_older_members
+from modesplit_ensemble.sweep.reference import Reference
+from modesplit_ensemble.sweep.request import Request
 
 AnySection = TypeVar("AnySection", bound=Section)
 

@@ -7,12 +7,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from modesplit.configuration.experiment import resolve
 from modesplit.errors import InputError, suggestion
-from modesplit.experiment import resolve
 from modesplit.settings import Section, Settings, number_type_of, units_of
 from modesplit.settings.reading import with_value
 from modesplit.settings.units import Units
-from modesplit_ensemble.forms import EXCLUDE, entries
+from modesplit_ensemble.sweep.forms import EXCLUDE, entries
 
 # Each takes the bound first.
 _BOUNDS = {"above": operator.lt, "below": operator.gt}

@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from modesplit.configuration.experiment import resolve
 from modesplit.errors import InputError, Problems
-from modesplit.experiment import resolve
 from modesplit.settings import Section, Settings, units_of
 from modesplit.settings.reading import with_value
-from modesplit_ensemble.axes import REPLICA, Axis, as_text, make_axis
-from modesplit_ensemble.exclusions import Exclusion, read_exclusions, read_test
-from modesplit_ensemble.forms import (
+from modesplit_ensemble.sweep.axes import REPLICA, Axis, as_text, make_axis
+from modesplit_ensemble.sweep.exclusions import Exclusion, read_exclusions, read_test
+from modesplit_ensemble.sweep.forms import (
     BASELINE_KEY,
     EXCLUDE,
     REPLICAS,

@@ -6,13 +6,13 @@ from typing import Any
 
 from modesplit import plugins
 from modesplit.cases import CASES
-from modesplit.ceilings import MEMBERS
+from modesplit.configuration.experiment import ENSEMBLE_KEYS
 from modesplit.errors import InputError, Problems
-from modesplit.experiment import ENSEMBLE_KEYS
 from modesplit.settings import Settings, number_type_of, units_of
 from modesplit.settings.spelling import spelt
 from modesplit.settings.units import read_integer
-from modesplit_ensemble.ranges import RANGE_KEYS, range_values
+from modesplit.system.input_limits import MEMBERS
+from modesplit_ensemble.sweep.ranges import RANGE_KEYS, range_values
 
 TOGETHER, EXCLUDE, REPLICAS = "together", "exclude", "replicas"
 SEED_KEY = "perturbation.seed"

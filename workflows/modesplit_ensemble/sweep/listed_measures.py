@@ -9,7 +9,7 @@ from modesplit.plugins.measure_names import clash, names_in_a_run
 from modesplit.plugins.measures import Measure
 from modesplit.plugins.registry import Plugin
 from modesplit.statistics.names import samples_name
-from modesplit_ensemble.sweep import REPLICA, Sweep
+from modesplit_ensemble.sweep.expansion import REPLICA, Sweep
 
 _ERRORS = ("error", "time_error", "grid_error", "barotropic_error", "wave_error")
 _OF_THE_COMPARISON = (

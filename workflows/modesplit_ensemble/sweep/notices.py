@@ -3,11 +3,11 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from modesplit.driver.relevance import has_effect, idle_keys, idle_notice
+from modesplit.configuration.relevance import has_effect, idle_keys, idle_notice
 from modesplit.io.notes import is_warning
-from modesplit.planning import Plan
+from modesplit.runs.planning import Plan
 from modesplit.settings import Settings
-from modesplit_ensemble.sweep import STEP_KEY, as_text
+from modesplit_ensemble.sweep.expansion import STEP_KEY, as_text
 
 _MOST_NOTES = 12
 

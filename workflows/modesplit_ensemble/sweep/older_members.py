@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 from pydantic import TypeAdapter, ValidationError
 
-from modesplit import identity
 from modesplit.errors import InputError
 from modesplit.io.attributes import read_attributes
 from modesplit.io.lineage import RELEASED_CODE, Code
+from modesplit.runs import identity
 from modesplit.settings import Settings
-from modesplit_ensemble.folder import DIGEST_LENGTH, ResultsFolder, digest_of
-from modesplit_ensemble.integrity import FILE_LOCK, find_damage
-from modesplit_ensemble.notices import counted
+from modesplit_ensemble.store.folder import DIGEST_LENGTH, ResultsFolder, digest_of
+from modesplit_ensemble.store.integrity import FILE_LOCK, find_damage
+from modesplit_ensemble.sweep.notices import counted
 
 KEEP_OPTION, KEEP_CONFIG = "--keep-members", "keep_members"
 

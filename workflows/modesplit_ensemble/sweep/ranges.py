@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
-from modesplit.ceilings import MEMBERS
 from modesplit.errors import suggestion
 from modesplit.settings.spelling import spelt
 from modesplit.settings.units import Units, read_integer
+from modesplit.system.input_limits import MEMBERS
 
 RANGE_KEYS = ("from", "to", "count", "spacing", "step", "factor")
 _SPACINGS = ("linear", "log")

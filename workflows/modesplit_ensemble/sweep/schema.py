@@ -13,8 +13,8 @@ from modesplit.settings import Section, Settings
 from modesplit.settings.analysis import Analysis
 from modesplit.settings.spelling import OpenChoice, alternatives
 from modesplit.settings.units import Units
-from modesplit_ensemble.forms import EXCLUDE, REPLICAS, SHARED_KEYS, TOGETHER
-from modesplit_ensemble.reference import Reference
+from modesplit_ensemble.sweep.forms import EXCLUDE, REPLICAS, SHARED_KEYS, TOGETHER
+from modesplit_ensemble.sweep.reference import Reference
 
 SCHEMA_NAME = "experiment.schema.json"
 ENSEMBLE_SECTIONS: dict[str, type[Section]] = {"reference": Reference, "analysis": Analysis}

@@ -5,14 +5,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from modesplit import identity
 from modesplit.io.lineage import RELEASED_CODE, Code
-from modesplit.planning import as_analysed
+from modesplit.runs import identity
+from modesplit.runs.planning import as_analysed
 from modesplit.settings import Settings
 from modesplit.settings.analysis import Analysis
-from modesplit_ensemble.ensemble import Ensemble, Member
-from modesplit_ensemble.folder import digest_of
-from modesplit_ensemble.sweep import Index
+from modesplit_ensemble.store.folder import digest_of
+from modesplit_ensemble.sweep.ensemble import Ensemble, Member
+from modesplit_ensemble.sweep.expansion import Index
 from modesplit_ensemble.terminal import error_console
 
 Findings = dict[str, Any]

@@ -4,22 +4,22 @@ from collections.abc import Mapping
 
 from modesplit.plugins.measure_tables import measure_warnings
 from modesplit_ensemble import plots
-from modesplit_ensemble.ensemble import Ensemble
-from modesplit_ensemble.folder import replacing
-from modesplit_ensemble.integrity import record_products
-from modesplit_ensemble.limits import describe_limits
+from modesplit_ensemble.advice.recommendation import recommend
 from modesplit_ensemble.report.page import write_report
-from modesplit_ensemble.results.advice import recommend
+from modesplit_ensemble.report.summary import print_sentences, print_summary, write_summary
 from modesplit_ensemble.results.assembly import assemble
 from modesplit_ensemble.results.fields import append_final_fields
 from modesplit_ensemble.results.flow import far_from_rest
+from modesplit_ensemble.results.limits import describe_limits
 from modesplit_ensemble.results.own_measures import with_own_measures
 from modesplit_ensemble.results.reading import Reading
 from modesplit_ensemble.results.storage import write_dataset
-from modesplit_ensemble.results.summary import print_sentences, print_summary, write_summary
-from modesplit_ensemble.results.verdicts import with_verdicts
-from modesplit_ensemble.studies import Findings, with_scheme_faults
-from modesplit_ensemble.sweep import Index
+from modesplit_ensemble.results.verdicts.judgement import with_verdicts
+from modesplit_ensemble.store.folder import replacing
+from modesplit_ensemble.store.integrity import record_products
+from modesplit_ensemble.sweep.ensemble import Ensemble
+from modesplit_ensemble.sweep.expansion import Index
+from modesplit_ensemble.sweep.studies import Findings, with_scheme_faults
 from modesplit_ensemble.terminal import console, error_console
 
 OVERVIEW_DPI = 130

@@ -12,27 +12,28 @@ from typing import TYPE_CHECKING, Any
 
 from snakemake_interface_common.exceptions import WorkflowError
 
-from modesplit.caches import give_matplotlib_a_cache
 from modesplit.errors import InputError, OutputError, StoppedError, loading_plugins_by
 from modesplit.io.failures import explaining_failure
-from modesplit.resources import available_cores, node_memory
-from modesplit.room import require_disk, require_memory
+from modesplit.runs.resource_checks import require_disk, require_memory
 from modesplit.settings.reading import parse_value
-from modesplit_ensemble import separate_jobs, signals, stocktaking
-from modesplit_ensemble.engine import Engine, Execution, ReportedError
-from modesplit_ensemble.ensemble import Member, build_ensemble, kernel_needs
-from modesplit_ensemble.member import MemberFailedError, compile_kernels, record_failure
-from modesplit_ensemble.older_members import KEEP_CONFIG, read_keep_config
-from modesplit_ensemble.request import REQUEST_VARIABLE, Request
+from modesplit.system.caches import give_matplotlib_a_cache
+from modesplit.system.resources import available_cores, node_memory
+from modesplit_ensemble import signals
+from modesplit_ensemble.execution import separate_jobs, stale_results
+from modesplit_ensemble.execution.member import MemberFailedError, compile_kernels, record_failure
+from modesplit_ensemble.execution.run_context import Tenancy
+from modesplit_ensemble.execution.study_runner import StudyRunner
 from modesplit_ensemble.rules import PROFILE
-from modesplit_ensemble.studies import studies_of
-from modesplit_ensemble.study_runner import StudyRunner
-from modesplit_ensemble.tenancy import Tenancy
+from modesplit_ensemble.sweep.ensemble import Member, build_ensemble, kernel_needs
+from modesplit_ensemble.sweep.older_members import KEEP_CONFIG, read_keep_config
+from modesplit_ensemble.sweep.request import REQUEST_VARIABLE, Request
+from modesplit_ensemble.sweep.studies import studies_of
 from modesplit_ensemble.terminal import console, error_console
+from modesplit_ensemble.workflow.engine import Engine, Execution, ReportedError
 
 if TYPE_CHECKING:
     from modesplit_ensemble.cluster.pool import WorkerPool
-    from modesplit_ensemble.dispatch import Dispatcher
+    from modesplit_ensemble.execution.dispatch import Dispatcher
 
 # How long remote jobs get for their checkpoints before they are cancelled.
 _CHECKPOINT_SECONDS = 60
@@ -146,13 +147,13 @@ class Driver:
         self._execution = execution
         with self._reporting(), ExitStack() as stack:
             if execution.dry_run:
-                self._engine.force(stocktaking.files_to_redo(self.ensemble, self.stamp))
+                self._engine.force(stale_results.files_to_redo(self.ensemble, self.stamp))
                 yield
                 return
             stack.callback(self._tenancy.leave)
             stack.enter_context(self._cluster)
             self._tenancy.take(self.folder)
-            stocktaking.discard_what_is_unsound(self.ensemble, self.stamp)
+            stale_results.discard_what_is_unsound(self.ensemble, self.stamp)
             try:
                 yield
             except WorkflowError as error:
@@ -187,8 +188,8 @@ class Driver:
 
     def _start_cluster(self, due: list[Member]) -> None:
         from modesplit_ensemble.cluster.pool import ClusterError
-        from modesplit_ensemble.dispatch import dispatching
-        from modesplit_ensemble.selection import JobSelector
+        from modesplit_ensemble.execution.dispatch import dispatching
+        from modesplit_ensemble.workflow.job_selection import JobSelector
 
         engine = self._engine
         engine.hush()
@@ -259,14 +260,14 @@ class Driver:
         self.folder.remove_stamps()
         if self._dispatcher:
             self._dispatcher.progress.stop()
-        stocktaking.discard_damaged_members(self.ensemble)
+        stale_results.discard_damaged_members(self.ensemble)
         studies = StudyRunner(studies_of(self.ensemble), self.folder, keep=True)
         pool = self._dispatcher.pool if self._dispatcher else self._workers_for(studies)
         findings, readings = studies.run(pool), read_points(self.ensemble, pool)
         # Workers take seconds to leave, which the comparison need not wait for.
         with ThreadPoolExecutor(1) as background:
             closing = background.submit(self._cluster.close)
-            from modesplit_ensemble.results.collection import write_results
+            from modesplit_ensemble.workflow.collection import write_results
 
             write_results(self.ensemble, readings, findings)
         closing.result()

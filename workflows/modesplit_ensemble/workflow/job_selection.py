@@ -3,9 +3,9 @@
 from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
-from modesplit_ensemble.dispatch import Dispatcher
-from modesplit_ensemble.engine import Engine, member_of
-from modesplit_ensemble.ensemble import Member
+from modesplit_ensemble.execution.dispatch import Dispatcher
+from modesplit_ensemble.sweep.ensemble import Member
+from modesplit_ensemble.workflow.engine import Engine, member_of
 
 
 class JobSelector:

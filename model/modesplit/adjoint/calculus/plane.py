@@ -4,8 +4,8 @@ import numpy as np
 
 from modesplit.adjoint.calculus.expressions import Expression, Row, formula, read
 from modesplit.grid.mesh import Mesh
-from modesplit.memory import LINE_POINTS, aligned_zeros
-from modesplit.ranks import HALO
+from modesplit.parallel import HALO
+from modesplit.system.aligned_memory import LINE_POINTS, aligned_zeros
 
 
 class Plane:

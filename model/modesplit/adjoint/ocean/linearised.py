@@ -14,7 +14,7 @@ from modesplit.adjoint.linearised import Linearised
 from modesplit.adjoint.ocean.moves import Moves, Stage
 from modesplit.adjoint.ocean.rows import Level, StateRows, TendencyRows, Terms, surface_fluxes
 from modesplit.adjoint.parts import Entry, TapedMove, TapedState
-from modesplit.ocean.model import OceanModel
+from modesplit.models.ocean.model import OceanModel
 
 _MOVES_KEPT = 256
 

@@ -10,8 +10,8 @@ from modesplit.adjoint.ocean.operators import Basin, Pair, mean_below
 from modesplit.adjoint.ocean.rates import Fluxes, Rates
 from modesplit.adjoint.ocean.rows import Level, TendencyRows, Terms
 from modesplit.adjoint.ocean.sub_cycle import SUBSTEPPERS, Cycle
-from modesplit.ocean.free_surface.averaging import weights_for
-from modesplit.ocean.model import Ingredients
+from modesplit.models.ocean.free_surface.averaging import weights_for
+from modesplit.models.ocean.model import Ingredients
 from modesplit.stepping.clock import count_steps
 
 _BOTH = range(2)

@@ -6,8 +6,8 @@ import numpy as np
 
 from modesplit.adjoint.calculus.expressions import ZERO, Expression, total
 from modesplit.adjoint.calculus.linearisation import Operand
-from modesplit.ocean.forcing_fields import FLUXES
-from modesplit.ocean.state import VOLUME, OceanState, OceanTendency
+from modesplit.models.ocean.physics.forcing_fields import FLUXES
+from modesplit.models.ocean.state import VOLUME, OceanState, OceanTendency
 
 
 class StateRows(NamedTuple):

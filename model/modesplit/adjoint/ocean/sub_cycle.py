@@ -9,9 +9,15 @@ import numpy as np
 from modesplit.adjoint.calculus.derivatives import Calculation
 from modesplit.adjoint.calculus.expressions import ZERO, Expression, total
 from modesplit.adjoint.ocean.operators import Basin, Pair
-from modesplit.ocean.free_surface.averaging import Weights
-from modesplit.ocean.free_surface.forward_backward import ForwardBackward
-from modesplit.ocean.free_surface.multistep import AB3_AM4, LEAPFROG, OPENING, Multistep, Rule
+from modesplit.models.ocean.free_surface.averaging import Weights
+from modesplit.models.ocean.free_surface.forward_backward import ForwardBackward
+from modesplit.models.ocean.free_surface.multistep import (
+    AB3_AM4,
+    LEAPFROG,
+    OPENING,
+    Multistep,
+    Rule,
+)
 
 _BOTH = range(2)
 

@@ -8,14 +8,14 @@ import numpy as np
 from modesplit.assimilation.lines import lines_of, on_sphere
 from modesplit.assimilation.observations import Observations
 from modesplit.errors import shown, suggestion
+from modesplit.interface.problem import Problem
 from modesplit.io.data import MisfitError
-from modesplit.io.data.calendars import read_date
-from modesplit.io.data.names import text_of
-from modesplit.io.data.times import calendar_in, clock_of
-from modesplit.io.data.units import conversion
-from modesplit.io.data.vocabulary import KNOWN
+from modesplit.io.data.naming.names import text_of
+from modesplit.io.data.naming.units import conversion
+from modesplit.io.data.naming.vocabulary import KNOWN
+from modesplit.io.data.time.calendars import read_date
+from modesplit.io.data.time.clocks import calendar_in, clock_of
 from modesplit.io.variables import VARIABLES
-from modesplit.problem import Problem
 from modesplit.settings.calendars import calendar_named
 from modesplit.settings.spelling import letters
 

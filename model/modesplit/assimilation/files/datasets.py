@@ -5,7 +5,6 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from modesplit import ceilings
 from modesplit.assimilation.files.columns import (
     ERROR_SUFFIX,
     Column,
@@ -14,8 +13,9 @@ from modesplit.assimilation.files.columns import (
 )
 from modesplit.assimilation.observations import Observations
 from modesplit.io.data import MisfitError
-from modesplit.io.data.names import text_of
+from modesplit.io.data.naming.names import text_of
 from modesplit.io.opening import open_data
+from modesplit.system import input_limits
 
 
 def read_dataset(
@@ -34,8 +34,8 @@ def read_dataset(
         if not (observed := vocabulary.observed(by_role)):
             raise MisfitError(f"has no variable named value, {', '.join(vocabulary.fields)}")
         arrays = {role: _the_one(by_role[role], role) for role in observed}
-        if sum(array.size for array in arrays.values()) > ceilings.OBSERVATIONS.value:
-            raise MisfitError(ceilings.OBSERVATIONS.refusal("has"))
+        if sum(array.size for array in arrays.values()) > input_limits.OBSERVATIONS.value:
+            raise MisfitError(input_limits.OBSERVATIONS.refusal("has"))
         return [
             observations_in(_columns(own, role, by_role), role, np.zeros(own.size, int), vocabulary)
             for role, own in arrays.items()

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import numpy as np
 
-from modesplit import ceilings
 from modesplit.assimilation.covariance import deviations_of
 from modesplit.assimilation.files.columns import Vocabulary, place
 from modesplit.assimilation.files.datasets import read_dataset
@@ -12,11 +11,12 @@ from modesplit.assimilation.files.tables import read_table
 from modesplit.assimilation.lines import lines_of
 from modesplit.assimilation.observations import Observations, faults_of, usable
 from modesplit.errors import InputError
+from modesplit.interface.problem import Problem
 from modesplit.io.data import MisfitError
+from modesplit.io.data_cache import Watch
 from modesplit.io.hashing import content_hash
-from modesplit.io.keeping import Watch
 from modesplit.io.notes import note
-from modesplit.problem import Problem
+from modesplit.system import input_limits
 
 _KEY = "assimilation.observations"
 _NETCDF_MARKS = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
@@ -60,8 +60,8 @@ def _read(path: Path, vocabulary: Vocabulary) -> tuple[Observations, list[str]]:
     else:
         parts, unused = read_dataset(path, _KEY, vocabulary)
     found = Observations._make(map(np.concatenate, zip(*parts, strict=True)))
-    if len(found.time) > ceilings.OBSERVATIONS.value:
-        raise MisfitError(ceilings.OBSERVATIONS.refusal("has"))
+    if len(found.time) > input_limits.OBSERVATIONS.value:
+        raise MisfitError(input_limits.OBSERVATIONS.refusal("has"))
     return found.chosen(np.argsort(found.line, kind="stable")), unused
 
 

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modesplit import ceilings
 from modesplit.assimilation.files.columns import Column, Vocabulary, observations_in
 from modesplit.assimilation.observations import Observations
 from modesplit.errors import shown
 from modesplit.io.data import MisfitError
-from modesplit.io.text import read_text
 from modesplit.settings.units import Units
+from modesplit.system import input_limits
+from modesplit.system.text_files import read_text
 
 _SEPARATORS = ";\t,| "
 _MOST_TITLE_LINES = 100
@@ -34,7 +34,7 @@ class _Heading(NamedTuple):
 
 def read_table(path: Path, vocabulary: Vocabulary) -> tuple[list[Observations], list[str]]:
     """The observations of each observed column, and the names of the columns that mean nothing."""
-    text = read_text(path, ceilings.TABLE_BYTES).split("\n")
+    text = read_text(path, input_limits.TABLE_BYTES).split("\n")
     first, separator, headings = _find_headings(text, vocabulary)
     rows = dict(_rows(text, first + 1, separator, len(headings)))
     if rows and not any(re.match(r"[-+−.,]?\d", cell) for cell in rows[min(rows)]):

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.io.data import MisfitError
-from modesplit.io.data.land import leave_out_land
-from modesplit.io.data.levels import between_levels, own_levels
-from modesplit.io.data.resampling import Footprint
 from modesplit.io.data.source import Source
+from modesplit.io.data.space.land import leave_out_land
+from modesplit.io.data.space.levels import between_levels, own_levels
+from modesplit.io.data.space.resampling import Footprint
 from modesplit.io.notes import ASSUMED
-from modesplit.ranks import Block
+from modesplit.parallel import Block
 
 _FIRST, _STEADY = np.zeros(1, int), np.zeros(1)
 _FRESHEST_SEA = 0.05  # In g kg-1; what is fresher everywhere may be in kg kg-1.

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager
 
 from modesplit.errors import InputError, Problems
-from modesplit.io.data import MisfitError, names
+from modesplit.io.data import MisfitError
+from modesplit.io.data.naming import names
 from modesplit.io.data.omissions import tell_omissions
 from modesplit.io.data.source import DataFile, Source
 from modesplit.settings import Settings

@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING
 
 import xarray as xr
 
-from modesplit.io.data import names
-from modesplit.io.data.roles import describes_grid, role_of
-from modesplit.io.data.vocabulary import OTHER_COMPONENT
+from modesplit.io.data.naming import names
+from modesplit.io.data.naming.roles import describes_grid, role_of
+from modesplit.io.data.naming.vocabulary import OTHER_COMPONENT
 from modesplit.io.notes import ASSUMED, FROM_THE_CASE, NOT_READ, note
 from modesplit.settings import Settings
 

@@ -8,10 +8,12 @@ import numpy as np
 import xarray as xr
 
 from modesplit.errors import InputError
-from modesplit.io.data import MisfitError, land, names, scaling, signs
-from modesplit.io.data.axes import ROLES, axes_of
+from modesplit.io.data import MisfitError
+from modesplit.io.data.naming import names, scaling, signs
+from modesplit.io.data.naming.vocabulary import OTHER_COMPONENT
 from modesplit.io.data.omissions import nothing_found, tell_omissions
-from modesplit.io.data.vocabulary import OTHER_COMPONENT
+from modesplit.io.data.space import land
+from modesplit.io.data.space.axes import ROLES, axes_of
 from modesplit.io.notes import ASSUMED, note
 from modesplit.io.opening import open_data
 from modesplit.io.variables import VARIABLES

@@ -8,8 +8,8 @@ import numpy as np
 from modesplit.io.data import MisfitError
 from modesplit.io.data.fields import InputField, Target, fit
 from modesplit.io.data.file_sets import DataFiles
-from modesplit.io.data.series import Clocks, Record, series_of
 from modesplit.io.data.source import Source
+from modesplit.io.data.time.series import Clocks, Record, series_of
 from modesplit.io.notes import note
 from modesplit.settings import Settings
 

@@ -6,28 +6,32 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from modesplit.allocator import LARGE_BYTES, return_large_arrays
-from modesplit.ceilings import check_substeps
-from modesplit.equilibrium import Equilibrium
 from modesplit.errors import InputError
+from modesplit.interface.equilibrium import Equilibrium
+from modesplit.interface.problem import Fields, Model, Part, Problem
 from modesplit.io.variables import SPHERICAL_AXES, describe_tracers
-from modesplit.ocean.basin import make_geometry
-from modesplit.ocean.cost import work_weights
-from modesplit.ocean.footprint import memory_bytes
-from modesplit.ocean.forcing_fields import ForcingFields
-from modesplit.ocean.limits import SurfaceWaves, explicit_rates, limiting_wave_speed
-from modesplit.ocean.norms import Norms
-from modesplit.ocean.relevance import keys_without_effect, skip_reason
-from modesplit.ocean.restoring import fastest_restoring, restoring_terms
-from modesplit.ocean.seawater import equation_of_state
-from modesplit.ocean.setup import Field, OceanSetup
-from modesplit.ocean.start import evaluate, resting_values, starting_fields
-from modesplit.problem import Fields, Model, Part, Problem
-from modesplit.ranks import Team
+from modesplit.models.ocean.diagnostics.cost import work_weights
+from modesplit.models.ocean.diagnostics.footprint import memory_bytes
+from modesplit.models.ocean.diagnostics.norms import Norms
+from modesplit.models.ocean.diagnostics.velocity_points import flow_on
+from modesplit.models.ocean.initial.bathymetry import make_geometry
+from modesplit.models.ocean.initial.setup import Field, OceanSetup
+from modesplit.models.ocean.initial.start import evaluate, resting_values, starting_fields
+from modesplit.models.ocean.physics.forcing_fields import ForcingFields
+from modesplit.models.ocean.physics.restoring import fastest_restoring, restoring_terms
+from modesplit.models.ocean.physics.seawater import equation_of_state
+from modesplit.models.ocean.relevance import keys_without_effect, skip_reason
+from modesplit.models.ocean.stability.limits import (
+    SurfaceWaves,
+    explicit_rates,
+    limiting_wave_speed,
+)
+from modesplit.parallel import Team
 from modesplit.settings import Settings
 from modesplit.statistics.flow import Flow
-from modesplit.statistics.ocean.flow import flow_on
-from modesplit.work import Operation
+from modesplit.stepping.counted_work import Operation
+from modesplit.system.allocator import LARGE_BYTES, return_large_arrays
+from modesplit.system.input_limits import check_substeps
 
 if TYPE_CHECKING:
     from modesplit.statistics.gauges import Gauge
@@ -104,7 +108,7 @@ class OceanProblem(Problem):
         return work_weights(self.settings, tracers=len(self.compared) - 3)
 
     def build(self, threads: int) -> Model:
-        from modesplit.ocean.model import OceanModel
+        from modesplit.models.ocean.model import OceanModel
 
         return OceanModel(self.settings, self.geometry, self.setup, threads)
 
@@ -112,12 +116,12 @@ class OceanProblem(Problem):
         return flow_on(self.geometry, self.dimensions)
 
     def gauges(self, model: Any) -> "list[Gauge]":
-        from modesplit.statistics.ocean.diffusivity import Diffusivity
+        from modesplit.models.ocean.diagnostics.diffusivity import Diffusivity
 
         return [Diffusivity(model)]
 
     def equilibrium(self) -> Equilibrium:
-        from modesplit.ocean.equilibrium import OceanEquilibrium
+        from modesplit.models.ocean.stability.equilibrium import OceanEquilibrium
 
         return OceanEquilibrium(self.settings, self.geometry, self.setup, self._norms.buoyancy)
 

@@ -103,7 +103,9 @@ def skip_reason(settings: Settings) -> str | None:
 
 
 def _reason_against_lid(settings: Settings) -> str | None:
-    from modesplit.ocean.start import file_holds  # Reading settings should stay quick.
+    from modesplit.models.ocean.initial.start import (
+        file_holds,  # Reading settings should stay quick.
+    )
 
     if settings.grid.staggering == "A":
         return "grid.staggering: the A grid leaves a lid's pressure free to checkerboard; choose C"

@@ -6,10 +6,10 @@ import numpy as np
 
 from modesplit.grid.mesh import Mesh
 from modesplit.kernels import Tiling, freeze
-from modesplit.memory import aligned_zeros
-from modesplit.ocean.layout import Level, Rates
+from modesplit.models.ocean.layout import Level, Rates
 from modesplit.stepping.equations import Move, Tendency
 from modesplit.stepping.state import Content, State
+from modesplit.system.aligned_memory import aligned_zeros
 
 # The rows that count what the forcing supplies per unit area. The tracers' follow in their order.
 # STIRRING is the most energy that all of it could release; unlike the others it never cancels.

@@ -6,15 +6,15 @@ import numpy as np
 
 from modesplit.grid.geometry import Geometry
 from modesplit.kernels import Frozen, Tiling, freeze, make_tiling, piece_of
-from modesplit.memory import aligned, aligned_zeros
-from modesplit.ocean.continuity import column_transport
-from modesplit.ocean.layout import Basin
-from modesplit.ocean.seawater import equation_of_state
-from modesplit.ocean.state import OceanState, Shape
-from modesplit.ocean.updates import add_scaled
+from modesplit.models.ocean.dynamics.continuity import column_transport
+from modesplit.models.ocean.dynamics.updates import add_scaled
+from modesplit.models.ocean.layout import Basin
+from modesplit.models.ocean.physics.seawater import equation_of_state
+from modesplit.models.ocean.state import OceanState, Shape
 from modesplit.settings import Settings
 from modesplit.stepping.state import SPARE_ROWS
 from modesplit.stepping.stiff import StiffTreatment
+from modesplit.system.aligned_memory import aligned, aligned_zeros
 
 # A sweep keeps some forty rows of a tile for each level, which should stay in a core's own cache.
 _SWEPT_POINTS = 1000

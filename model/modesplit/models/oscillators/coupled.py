@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from pydantic import Field, StrictBool
 
-from modesplit.oscillators.stiff_terms import LinearTerm, Spring
-from modesplit.oscillators.system import System
+from modesplit.models.oscillators.stiff_terms import LinearTerm, Spring
+from modesplit.models.oscillators.system import System
 from modesplit.settings.units import Frequency, Number
 
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from modesplit.equilibrium import Cells, Equilibrium, Wave
-from modesplit.oscillators.model import OscillatorModel
-from modesplit.oscillators.system import System
+from modesplit.interface.equilibrium import Cells, Equilibrium, Wave
+from modesplit.models.oscillators.model import OscillatorModel
+from modesplit.models.oscillators.system import System
 from modesplit.settings import Settings
 
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from modesplit.oscillators.problem import ROUNDING
-from modesplit.oscillators.system import System
-from modesplit.places import Place
-from modesplit.problem import Health, Model
+from modesplit.interface.problem import Health, Model
+from modesplit.models.oscillators.problem import ROUNDING
+from modesplit.models.oscillators.system import System
+from modesplit.parallel.places import Place
 from modesplit.settings import Time
 from modesplit.stepping.plain import PlainEquations
 from modesplit.stepping.sources import Sources

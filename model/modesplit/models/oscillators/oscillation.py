@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from modesplit.oscillators.stiff_terms import Decay, LinearTerm
-from modesplit.oscillators.system import System
+from modesplit.models.oscillators.stiff_terms import Decay, LinearTerm
+from modesplit.models.oscillators.system import System
 from modesplit.settings import Time
 from modesplit.settings.units import Duration, Frequency, Number
 

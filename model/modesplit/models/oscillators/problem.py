@@ -4,11 +4,11 @@ from typing import Any, cast
 
 import numpy as np
 
-from modesplit.equilibrium import Equilibrium
-from modesplit.oscillators.system import System
-from modesplit.problem import Fields, Model, Part, Problem
+from modesplit.interface.equilibrium import Equilibrium
+from modesplit.interface.problem import Fields, Model, Part, Problem
+from modesplit.models.oscillators.system import System
 from modesplit.settings import Settings
-from modesplit.work import Operation
+from modesplit.stepping.counted_work import Operation
 
 ROUNDING = 1e-12
 _WEIGHTS: dict[Operation, float] = {"move": 1, "term": 0.1, "level": 0.2, "stiff": 0.3}
@@ -44,12 +44,12 @@ class OscillatorProblem(Problem):
         return _WEIGHTS
 
     def build(self, threads: int) -> Model:
-        from modesplit.oscillators.model import OscillatorModel
+        from modesplit.models.oscillators.model import OscillatorModel
 
         return OscillatorModel(self.system, self.settings.time)
 
     def equilibrium(self) -> Equilibrium | None:
-        from modesplit.oscillators.equilibrium import OscillatorEquilibrium
+        from modesplit.models.oscillators.equilibrium import OscillatorEquilibrium
 
         return OscillatorEquilibrium(self.system) if self.system.exact_rates() else None
 

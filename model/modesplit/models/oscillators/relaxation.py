@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from pydantic import Field
 
-from modesplit.oscillators.stiff_terms import Decay, LinearTerm
-from modesplit.oscillators.system import System
+from modesplit.models.oscillators.stiff_terms import Decay, LinearTerm
+from modesplit.models.oscillators.system import System
 from modesplit.settings.units import Duration, Number
 
 

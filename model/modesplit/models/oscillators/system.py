@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from modesplit.oscillators.stiff_terms import LinearTerm
+from modesplit.models.oscillators.stiff_terms import LinearTerm
 from modesplit.settings import Section, Time
 
 

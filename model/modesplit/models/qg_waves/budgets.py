@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from modesplit.qg_waves.column import Column
-from modesplit.qg_waves.equations import QgEquations
-from modesplit.qg_waves.modes import Modes
+from modesplit.models.qg_waves.column import Column
+from modesplit.models.qg_waves.equations import QgEquations
+from modesplit.models.qg_waves.modes import Modes
 from modesplit.settings import Settings
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.grid.layers import full_thicknesses
-from modesplit.qg_waves.parameters import parameters_of
+from modesplit.models.qg_waves.parameters import parameters_of
 from modesplit.settings import Settings
 
 

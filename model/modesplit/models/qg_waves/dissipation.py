@@ -5,13 +5,13 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from modesplit.qg_waves import vertical
-from modesplit.qg_waves.column import Column
-from modesplit.qg_waves.modes import Modes, hyperdiffusion_rate
-from modesplit.qg_waves.parameters import terms_of
+from modesplit.models.qg_waves import vertical
+from modesplit.models.qg_waves.column import Column
+from modesplit.models.qg_waves.modes import Modes, hyperdiffusion_rate
+from modesplit.models.qg_waves.parameters import terms_of
 from modesplit.settings import Settings
+from modesplit.stepping.counted_work import count_work
 from modesplit.stepping.stiff import StiffTerm, decay_factor
-from modesplit.work import count_work
 
 
 class Dissipation(StiffTerm):

@@ -6,17 +6,17 @@
 
 import numpy as np
 
-from modesplit.qg_waves import products
-from modesplit.qg_waves.column import Column
-from modesplit.qg_waves.dissipation import Dissipation
-from modesplit.qg_waves.inversion import Inversion
-from modesplit.qg_waves.modes import Modes
-from modesplit.qg_waves.parameters import terms_of
-from modesplit.qg_waves.transforms import Derivative, Transforms
+from modesplit.models.qg_waves import products
+from modesplit.models.qg_waves.column import Column
+from modesplit.models.qg_waves.dissipation import Dissipation
+from modesplit.models.qg_waves.inversion import Inversion
+from modesplit.models.qg_waves.modes import Modes
+from modesplit.models.qg_waves.parameters import terms_of
+from modesplit.models.qg_waves.transforms import Derivative, Transforms
 from modesplit.settings import Settings
+from modesplit.stepping.counted_work import count_work
 from modesplit.stepping.plain import PlainEquations
 from modesplit.stepping.state import State
-from modesplit.work import count_work
 
 
 class QgEquations(PlainEquations):

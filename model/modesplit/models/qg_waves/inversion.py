@@ -7,11 +7,11 @@ Neither ψ nor A acts through its horizontal mean, which is taken as zero.
 
 import numpy as np
 
-from modesplit.qg_waves import products, vertical
-from modesplit.qg_waves.column import Column
-from modesplit.qg_waves.modes import Modes
-from modesplit.qg_waves.transforms import Transforms
-from modesplit.work import count_work
+from modesplit.models.qg_waves import products, vertical
+from modesplit.models.qg_waves.column import Column
+from modesplit.models.qg_waves.modes import Modes
+from modesplit.models.qg_waves.transforms import Transforms
+from modesplit.stepping.counted_work import count_work
 
 
 class Inversion:

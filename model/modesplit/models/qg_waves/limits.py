@@ -2,9 +2,9 @@
 
 import math
 
-from modesplit.qg_waves.column import Column
-from modesplit.qg_waves.modes import Modes, hyperdiffusion_rate
-from modesplit.qg_waves.parameters import terms_of
+from modesplit.models.qg_waves.column import Column
+from modesplit.models.qg_waves.modes import Modes, hyperdiffusion_rate
+from modesplit.models.qg_waves.parameters import terms_of
 from modesplit.settings import Settings
 
 

@@ -5,14 +5,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from modesplit.places import Place, place_of_largest
-from modesplit.problem import Fields, Health, Model
-from modesplit.qg_waves import limits
-from modesplit.qg_waves.budgets import Budgets
-from modesplit.qg_waves.column import Column
-from modesplit.qg_waves.equations import QgEquations
-from modesplit.qg_waves.modes import MODE_AXES, Modes
-from modesplit.ranks import Piece
+from modesplit.interface.problem import Fields, Health, Model
+from modesplit.models.qg_waves import limits
+from modesplit.models.qg_waves.budgets import Budgets
+from modesplit.models.qg_waves.column import Column
+from modesplit.models.qg_waves.equations import QgEquations
+from modesplit.models.qg_waves.modes import MODE_AXES, Modes
+from modesplit.parallel import Piece
+from modesplit.parallel.places import Place, place_of_largest
 from modesplit.settings import Settings
 from modesplit.stepping.state import State
 

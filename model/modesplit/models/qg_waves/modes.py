@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from modesplit.errors import InputError
-from modesplit.memory import whole_lines
-from modesplit.qg_waves.parameters import parameters_of
-from modesplit.ranks import Block, Team
+from modesplit.models.qg_waves.parameters import parameters_of
+from modesplit.parallel import Block, Team
 from modesplit.settings import Settings
+from modesplit.system.aligned_memory import whole_lines
 
 MODE_AXES = ("y_mode", "x_mode")
 

@@ -12,8 +12,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from modesplit.qg_waves.modes import MODE_AXES, ModeBlock, share_of
-from modesplit.ranks import Team
+from modesplit.models.qg_waves.modes import MODE_AXES, ModeBlock, share_of
+from modesplit.parallel import Team
 
 Box = tuple[slice, ...]  # A part of an array [level, y, x].
 Layout = Callable[[int], Box]  # Each rank's.

@@ -6,20 +6,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from modesplit.allocator import return_large_arrays
 from modesplit.grid.mesh import Mesh
 from modesplit.grid.noise import variances
+from modesplit.interface.problem import Fields, Model, Part, Problem
 from modesplit.io.variables import WAVENUMBER_AXIS, Variable
-from modesplit.problem import Fields, Model, Part, Problem
-from modesplit.qg_waves import relevance
-from modesplit.qg_waves.column import Column
-from modesplit.qg_waves.limits import describe_limits
-from modesplit.qg_waves.modes import Modes
-from modesplit.qg_waves.parameters import terms_of
-from modesplit.ranks import Team
+from modesplit.models.qg_waves import relevance
+from modesplit.models.qg_waves.column import Column
+from modesplit.models.qg_waves.limits import describe_limits
+from modesplit.models.qg_waves.modes import Modes
+from modesplit.models.qg_waves.parameters import terms_of
+from modesplit.parallel import Team
 from modesplit.settings import Settings
 from modesplit.statistics.flow import Flow
-from modesplit.work import Operation
+from modesplit.stepping.counted_work import Operation
+from modesplit.system.allocator import return_large_arrays
 
 _SPACE = ("z", "y", "x")
 _FLOW = ("q", "psi", "u", "v", "vorticity")
@@ -105,7 +105,7 @@ class QgProblem(Problem):
         return {name: self.cells * weight for name, weight in (scaled | _WEIGHTS).items()}
 
     def build(self, threads: int) -> Model:
-        from modesplit.qg_waves.model import QgModel
+        from modesplit.models.qg_waves.model import QgModel
 
         # It also keeps the room of small arrays. Under Dask's own setting, every transform's result
         # would be fetched from the system anew, which makes a step half as long again.

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from modesplit.qg_waves.parameters import parameters_of, terms_of
+from modesplit.models.qg_waves.parameters import parameters_of, terms_of
 from modesplit.settings import Settings, fields_of
 
 # In these sections, a key has no effect unless it is named below.

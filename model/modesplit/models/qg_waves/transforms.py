@@ -9,8 +9,8 @@ from functools import cache
 import numpy as np
 from scipy import fft
 
-from modesplit.qg_waves.modes import Modes
-from modesplit.qg_waves.pencils import Pencils
+from modesplit.models.qg_waves.modes import Modes
+from modesplit.models.qg_waves.pencils import Pencils
 
 # A factor for each mode, and the amplitudes [level, y mode, x mode] that it multiplies.
 Derivative = tuple[np.ndarray | float, np.ndarray]

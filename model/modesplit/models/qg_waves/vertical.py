@@ -3,8 +3,8 @@
 import numpy as np
 
 from modesplit.kernels import Tile, Tiling, make_tiling, packs, row, spare, tiled
-from modesplit.qg_waves.column import Coupling
-from modesplit.qg_waves.modes import Modes
+from modesplit.models.qg_waves.column import Coupling
+from modesplit.models.qg_waves.modes import Modes
 
 _TILE_POINTS = 512
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from modesplit.grid.mesh import Mesh
 from modesplit.kernels import Tiling
+from modesplit.models.transport.directions import Direction
+from modesplit.models.transport.modes import modes_of
+from modesplit.models.transport.stencil import Ghosts, Stencil
+from modesplit.models.transport.stiff_stencil import StiffStencil
+from modesplit.stepping.counted_work import count_work
 from modesplit.stepping.stiff import decay_factor
-from modesplit.transport.directions import Direction
-from modesplit.transport.modes import modes_of
-from modesplit.transport.stencil import Ghosts, Stencil
-from modesplit.transport.stiff_stencil import StiffStencil
-from modesplit.work import count_work
 
 
 class Diffusion(StiffStencil):

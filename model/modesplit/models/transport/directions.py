@@ -5,8 +5,8 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from modesplit.models.transport.parameters import TransportParameters
 from modesplit.settings import Settings
-from modesplit.transport.parameters import TransportParameters
 
 _SIDES = {"x": ("west", "east"), "y": ("south", "north")}
 

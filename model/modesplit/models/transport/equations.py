@@ -6,16 +6,16 @@ import numpy as np
 
 from modesplit.grid.mesh import Mesh
 from modesplit.kernels import make_tiling
+from modesplit.models.transport import stencil
+from modesplit.models.transport.diffusion import Diffusion
+from modesplit.models.transport.directions import Direction, advection_is_stiff, directions_of
+from modesplit.models.transport.stencil import Operator, Stencil
+from modesplit.models.transport.whole_operator import WholeOperator
 from modesplit.settings import Settings
 from modesplit.stepping.equations import Move
 from modesplit.stepping.plain import PlainEquations
 from modesplit.stepping.state import State
 from modesplit.stepping.stiff import StiffTerm
-from modesplit.transport import stencil
-from modesplit.transport.diffusion import Diffusion
-from modesplit.transport.directions import Direction, advection_is_stiff, directions_of
-from modesplit.transport.stencil import Operator, Stencil
-from modesplit.transport.whole_operator import WholeOperator
 
 
 class TransportEquations(PlainEquations):

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from modesplit.equilibrium import Cells, Equilibrium, Wave
 from modesplit.grid.mesh import Mesh
-from modesplit.ranks import Block
+from modesplit.interface.equilibrium import Cells, Equilibrium, Wave
+from modesplit.models.transport.directions import directions_of
+from modesplit.models.transport.model import TransportModel
+from modesplit.parallel import Block
 from modesplit.settings import Settings
-from modesplit.transport.directions import directions_of
-from modesplit.transport.model import TransportModel
 
 # A process that supplies less than this share of a mode's rate is not named.
 _MINOR_SHARE = 0.1

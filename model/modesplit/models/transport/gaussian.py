@@ -5,8 +5,8 @@ import math
 import numpy as np
 from scipy.special import erf, erfc
 
+from modesplit.models.transport.directions import Direction, Side, directions_of, parameters_of
 from modesplit.settings import Settings
-from modesplit.transport.directions import Direction, Side, directions_of, parameters_of
 
 # Spread over this many domains, a profile has reached its steady state to round-off.
 _STEADY = 9.0

@@ -2,8 +2,8 @@
 
 import math
 
+from modesplit.models.transport.directions import advection_is_stiff, directions_of
 from modesplit.settings import Settings
-from modesplit.transport.directions import advection_is_stiff, directions_of
 
 
 def limiting_rate(settings: Settings) -> float:

@@ -6,16 +6,16 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from modesplit.grid.mesh import Mesh
-from modesplit.places import Place
-from modesplit.problem import Health, Model
-from modesplit.ranks import Piece
+from modesplit.interface.problem import Health, Model
+from modesplit.interface.tracer_range import Excursion, Span, excursions, span_of, widened
+from modesplit.models.transport.directions import directions_of
+from modesplit.models.transport.equations import TransportEquations
+from modesplit.models.transport.limits import limiting_rate
+from modesplit.parallel import Piece
+from modesplit.parallel.places import Place
 from modesplit.settings import Settings
 from modesplit.stepping.equations import Tendency
 from modesplit.stepping.state import State
-from modesplit.tracer_range import Excursion, Span, excursions, span_of, widened
-from modesplit.transport.directions import directions_of
-from modesplit.transport.equations import TransportEquations
-from modesplit.transport.limits import limiting_rate
 
 _PEAK_FACTOR = 10
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft, linalg
 
-from modesplit.transport.directions import Direction
+from modesplit.models.transport.directions import Direction
 
 Transform = Callable[[np.ndarray], np.ndarray]
 

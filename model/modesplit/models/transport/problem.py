@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from modesplit.equilibrium import Equilibrium
 from modesplit.grid.mesh import Mesh
 from modesplit.grid.noise import variances
-from modesplit.problem import Fields, Model, Part, Problem
-from modesplit.ranks import Block, Team
+from modesplit.interface.equilibrium import Equilibrium
+from modesplit.interface.problem import Fields, Model, Part, Problem
+from modesplit.models.transport import gaussian, relevance
+from modesplit.models.transport.directions import advection_is_stiff, directions_of
+from modesplit.models.transport.limits import describe_limits, limiting_rate
+from modesplit.parallel import Block, Team
 from modesplit.settings import Settings
-from modesplit.transport import gaussian, relevance
-from modesplit.transport.directions import advection_is_stiff, directions_of
-from modesplit.transport.limits import describe_limits, limiting_rate
-from modesplit.work import Operation
+from modesplit.stepping.counted_work import Operation
 
 # Time levels, tendencies, the transforms' temporaries, and the records kept for comparison.
 _COPIES = 20
@@ -93,12 +93,12 @@ class TransportProblem(Problem):
         return {operation: weight * self.cells for operation, weight in _WEIGHTS.items()}
 
     def build(self, threads: int) -> Model:
-        from modesplit.transport.model import TransportModel
+        from modesplit.models.transport.model import TransportModel
 
         return TransportModel(self.settings, self._mesh, self.start(), threads)
 
     def equilibrium(self) -> Equilibrium:
-        from modesplit.transport.equilibrium import TransportEquilibrium
+        from modesplit.models.transport.equilibrium import TransportEquilibrium
 
         return TransportEquilibrium(self.settings)
 

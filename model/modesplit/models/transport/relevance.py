@@ -1,7 +1,7 @@
 """Which settings matter to a transport run, and which it cannot follow."""
 
+from modesplit.models.transport.directions import advection_is_stiff, directions_of, parameters_of
 from modesplit.settings import Section, Settings, fields_of
-from modesplit.transport.directions import advection_is_stiff, directions_of, parameters_of
 
 _SCHEMES = ("upwind1", "centered2")
 # In these sections, a key has no effect unless it is named below.

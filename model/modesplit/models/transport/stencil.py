@@ -6,7 +6,7 @@ import numpy as np
 
 from modesplit.grid.mesh import Mesh
 from modesplit.kernels import Row, Tile, compiled, inlined, make_tiling, row, row_at, tiled
-from modesplit.transport.directions import Direction
+from modesplit.models.transport.directions import Direction
 
 _ONCE = make_tiling(0, 1)
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from modesplit.grid.mesh import Mesh
 from modesplit.kernels import Tiling
+from modesplit.models.transport.stencil import Ghosts, Stencil, add_stencil, fill_ghosts
 from modesplit.stepping.stiff import StiffTerm
-from modesplit.transport.stencil import Ghosts, Stencil, add_stencil, fill_ghosts
 
 
 class StiffStencil(StiffTerm):

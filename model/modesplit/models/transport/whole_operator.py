@@ -9,9 +9,9 @@ from scipy.sparse.linalg import SuperLU, splu
 
 from modesplit.grid.mesh import Mesh
 from modesplit.kernels import Tiling
-from modesplit.transport.stencil import Ghosts, Stencil
-from modesplit.transport.stiff_stencil import StiffStencil
-from modesplit.work import count_work
+from modesplit.models.transport.stencil import Ghosts, Stencil
+from modesplit.models.transport.stiff_stencil import StiffStencil
+from modesplit.stepping.counted_work import count_work
 
 
 class WholeOperator(StiffStencil):

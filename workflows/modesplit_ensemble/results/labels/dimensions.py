@@ -2,9 +2,9 @@
 
 import xarray as xr
 
-from modesplit_ensemble.axes import REPLICA
-from modesplit_ensemble.results.wording import settings_along
-from modesplit_ensemble.sweep import STEP_KEY
+from modesplit_ensemble.results.labels.wording import settings_along
+from modesplit_ensemble.sweep.axes import REPLICA
+from modesplit_ensemble.sweep.expansion import STEP_KEY
 
 STAGGERING_KEY = "grid.staggering"
 _METHOD_SECTIONS = ("time.", "grid.", "free_surface.", "advection.", "output.", "checkpoint.")

@@ -6,7 +6,7 @@ from typing import Any
 
 import xarray as xr
 
-from modesplit.driver.relevance import effective_values
+from modesplit.configuration.relevance import effective_values
 from modesplit.settings import Settings
 
 SETTINGS_ATTRIBUTE = "settings"

@@ -1,6 +1,6 @@
 """A member's time scheme, spelled out as a paper would name it."""
 
-from modesplit.driver.relevance import has_effect
+from modesplit.configuration.relevance import has_effect
 from modesplit.settings import Settings
 
 SCHEME_VARIABLE = "scheme_description"

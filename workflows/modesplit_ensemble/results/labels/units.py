@@ -5,7 +5,7 @@ import math
 import numpy as np
 import xarray as xr
 
-from modesplit_ensemble.sweep import STEP_KEY
+from modesplit_ensemble.sweep.expansion import STEP_KEY
 
 _DAY = 86400.0
 _SECOND = ("s", 1.0)

@@ -5,9 +5,9 @@ from typing import Any
 
 import xarray as xr
 
-from modesplit_ensemble.axes import JOINT, as_text
-from modesplit_ensemble.results.units import step_unit
-from modesplit_ensemble.sweep import STEP_KEY
+from modesplit_ensemble.results.labels.units import step_unit
+from modesplit_ensemble.sweep.axes import JOINT, as_text
+from modesplit_ensemble.sweep.expansion import STEP_KEY
 
 _TIME_UNITS = {"d": 86400, "h": 3600, "min": 60}
 

@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from modesplit.statistics.names import SAMPLES_ATTRIBUTE
-from modesplit_ensemble.baseline import Scheme
-from modesplit_ensemble.results.intervals import Estimate, difference, estimate
+from modesplit_ensemble.results.verdicts.intervals import Estimate, difference, estimate
+from modesplit_ensemble.sweep.baseline import Scheme
 
 # A run whose error is below this still follows the solution that all schemes approach.
 _FOLLOWING = 0.1

@@ -13,13 +13,13 @@ from itertools import islice, pairwise
 import numpy as np
 import xarray as xr
 
-from modesplit import identity, planning
-from modesplit.comparison import gaps
-from modesplit.problems import problem_of
-from modesplit_ensemble.baseline import grouped_schemes, problem_axes
-from modesplit_ensemble.ensemble import Ensemble, Member
+from modesplit.configuration.equation_sets import problem_of
+from modesplit.runs import identity, planning
+from modesplit.runs.comparison import gaps
 from modesplit_ensemble.results.digest import Digest
-from modesplit_ensemble.sweep import Index
+from modesplit_ensemble.sweep.baseline import grouped_schemes, problem_axes
+from modesplit_ensemble.sweep.ensemble import Ensemble, Member
+from modesplit_ensemble.sweep.expansion import Index
 
 # Two fields have parted beyond this relative distance.
 _PARTED = 0.25

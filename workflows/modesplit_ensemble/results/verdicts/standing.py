@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from modesplit_ensemble.baseline import Scheme, judged_together, named_schemes
-from modesplit_ensemble.ensemble import Ensemble
-from modesplit_ensemble.forms import BASELINE_KEY
-from modesplit_ensemble.results.wording import describe
-from modesplit_ensemble.sweep import REPLICA
+from modesplit_ensemble.results.labels.wording import describe
+from modesplit_ensemble.sweep.baseline import Scheme, judged_together, named_schemes
+from modesplit_ensemble.sweep.ensemble import Ensemble
+from modesplit_ensemble.sweep.expansion import REPLICA
+from modesplit_ensemble.sweep.forms import BASELINE_KEY
 
 
 class Standing(NamedTuple):

@@ -8,7 +8,7 @@ import xarray as xr
 
 from modesplit.errors import suggestion
 from modesplit.io.data import MisfitError
-from modesplit.io.data.vocabulary import COMPONENTS, ERA5_TERMS, KNOWN, Names
+from modesplit.io.data.naming.vocabulary import COMPONENTS, ERA5_TERMS, KNOWN, Names
 from modesplit.settings.spelling import letters
 
 LEFT_OUT = "none"  # In data.names, for a field that is not to be read.

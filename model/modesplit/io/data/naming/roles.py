@@ -10,7 +10,7 @@ import re
 import xarray as xr
 from cf_xarray.criteria import coordinate_criteria
 
-from modesplit.io.data.names import text_of
+from modesplit.io.data.naming.names import text_of
 
 ROLES = ("time", "z", "y", "x")
 GEOGRAPHIC = re.compile(r"(nav_|geo)?(lon|lat)(g?itude)?(_.*|.)?$", re.IGNORECASE)

@@ -8,13 +8,13 @@ import numpy as np
 import xarray as xr
 
 from modesplit.io.data import MisfitError
-from modesplit.io.data.names import text_of
-from modesplit.io.data.units import FRESH_WATER_DENSITY, conversion, factor_between
-from modesplit.io.data.vocabulary import ERA5_ACCUMULATIONS, OTHER_COMPONENT, USUAL_UNITS
+from modesplit.io.data.naming.names import text_of
+from modesplit.io.data.naming.units import FRESH_WATER_DENSITY, conversion, factor_between
+from modesplit.io.data.naming.vocabulary import ERA5_ACCUMULATIONS, OTHER_COMPONENT, USUAL_UNITS
 from modesplit.settings import Settings
 
 if TYPE_CHECKING:
-    from modesplit.io.data.axes import FileAxis
+    from modesplit.io.data.space.axes import FileAxis
 
 _HOUR, _DAY = 3600.0, 86400.0
 # Far beyond any storm, in the model's units, and far below the sum of an ordinary hour.

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import xarray as xr
 
 from modesplit.io.data import MisfitError
-from modesplit.io.data.names import text_of
-from modesplit.io.data.vocabulary import ERA5_TERMS, FLUX_DIRECTIONS, KNOWN, OTHER_COMPONENT
+from modesplit.io.data.naming.names import text_of
+from modesplit.io.data.naming.vocabulary import ERA5_TERMS, FLUX_DIRECTIONS, KNOWN, OTHER_COMPONENT
 from modesplit.io.notes import ASSUMED
 from modesplit.settings import Settings
 

@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import xarray as xr
 
-from modesplit.io.data import MisfitError, names
-from modesplit.io.data.roles import role_of
+from modesplit.io.data import MisfitError
+from modesplit.io.data.naming import names
+from modesplit.io.data.naming.roles import role_of
 from modesplit.io.notes import ASSUMED
 
 if TYPE_CHECKING:
-    from modesplit.io.data.resampling import Footprint
     from modesplit.io.data.source import Source
+    from modesplit.io.data.space.resampling import Footprint
 
 _UNMARKED_FILL = 1e19  # NetCDF fills what was never written with 9.97e36, and CMIP with 1e20.
 _UNMARKED_DEPTHS = (-(2**31), 1 - 2**31, -99999, -32768, -32767, 32767, 99999)

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from modesplit.io.data import MisfitError
-from modesplit.io.data.axes import FileAxis
-from modesplit.io.data.names import text_of
-from modesplit.io.data.resampling import Footprint, at_heights
-from modesplit.io.data.sigma import Sigma, following_the_bottom
+from modesplit.io.data.naming.names import text_of
 from modesplit.io.data.source import Source
-from modesplit.io.data.weights import TOLERANCE, unplaced
+from modesplit.io.data.space.axes import FileAxis
+from modesplit.io.data.space.resampling import Footprint, at_heights
+from modesplit.io.data.space.sigma import Sigma, following_the_bottom
+from modesplit.io.data.space.weights import TOLERANCE, unplaced
 from modesplit.io.notes import ASSUMED
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from modesplit.io.data import MisfitError
-from modesplit.io.data.names import text_of
+from modesplit.io.data.naming.names import text_of
 
 _ROMS_LEVELS = re.compile(r"s_(rho|w)|sc_[rw]")
 _PLAIN = "ocean_sigma_coordinate"

@@ -9,7 +9,9 @@ from typing import Any
 import numpy as np
 
 from modesplit.io.data import MisfitError
-from modesplit.io.data.calendars import (
+from modesplit.io.data.naming.names import text_of
+from modesplit.io.data.naming.units import conversion
+from modesplit.io.data.time.calendars import (
     DAY,
     YEAR_DAYS,
     Date,
@@ -18,8 +20,6 @@ from modesplit.io.data.calendars import (
     seconds_between,
     seconds_of_months,
 )
-from modesplit.io.data.names import text_of
-from modesplit.io.data.units import conversion
 from modesplit.settings.calendars import calendar_named
 
 _MONTHS = {"month": 1, "months": 1, "year": 12, "years": 12}

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.io.data import MisfitError
-from modesplit.io.data.calendars import DAY, YEAR_DAYS, Date, read_date, seconds_between
-from modesplit.io.data.series import Record, Series
-from modesplit.io.data.times import Clock, is_a_year
+from modesplit.io.data.time.calendars import DAY, YEAR_DAYS, Date, read_date, seconds_between
+from modesplit.io.data.time.clocks import Clock, is_a_year
+from modesplit.io.data.time.series import Record, Series
 from modesplit.settings import Settings
 
 _MOST_REPEATED_RECORDS = 10**7

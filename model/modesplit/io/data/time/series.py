@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.io.data import MisfitError
-from modesplit.io.data.calendars import DAY, YEAR_DAYS
 from modesplit.io.data.source import Source
-from modesplit.io.data.times import Clock, calendar_in, clock_of, is_a_year
-from modesplit.io.keeping import present_hash
+from modesplit.io.data.time.calendars import DAY, YEAR_DAYS
+from modesplit.io.data.time.clocks import Clock, calendar_in, clock_of, is_a_year
+from modesplit.io.data_cache import present_hash
 from modesplit.settings.calendars import calendar_named
 
 # A gap between two files that is this many times their usual one means that a file is missing.

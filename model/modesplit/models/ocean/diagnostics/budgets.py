@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.grid.slabs import levels_of, wet_range
-from modesplit.ocean.density import set_buoyancy
-from modesplit.ocean.energy import set_available_energy, set_kinetic_energy
-from modesplit.ocean.nonhydrostatic.vertical_velocity import add_upward_energy
-from modesplit.ocean.sorting import Hypsometry
-from modesplit.ocean.state import OceanState
-from modesplit.ocean.surface_sums import SurfaceSummer
-from modesplit.ocean.updates import add_column_content
-from modesplit.ocean.workspace import Workspace
-from modesplit.ranks.sums import exact_sum
+from modesplit.models.ocean.diagnostics.energy import set_available_energy, set_kinetic_energy
+from modesplit.models.ocean.diagnostics.sorting import Hypsometry
+from modesplit.models.ocean.diagnostics.surface_sums import SurfaceSummer
+from modesplit.models.ocean.dynamics.updates import add_column_content
+from modesplit.models.ocean.nonhydrostatic.vertical_velocity import add_upward_energy
+from modesplit.models.ocean.physics.density import set_buoyancy
+from modesplit.models.ocean.state import OceanState
+from modesplit.models.ocean.workspace import Workspace
+from modesplit.parallel.sums import exact_sum
 
 
 class Glance(NamedTuple):

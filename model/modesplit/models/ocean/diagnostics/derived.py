@@ -4,10 +4,10 @@ import numpy as np
 
 from modesplit.grid.mesh import neighbour, quotient
 from modesplit.grid.slabs import levels_of, slabs_of
-from modesplit.ocean.flow import whole_flow
-from modesplit.ocean.state import OceanState
-from modesplit.ocean.workspace import Workspace
-from modesplit.ranks import Piece
+from modesplit.models.ocean.diagnostics.flow import whole_flow
+from modesplit.models.ocean.state import OceanState
+from modesplit.models.ocean.workspace import Workspace
+from modesplit.parallel import Piece
 
 
 def upward_velocity(work: Workspace, state: OceanState) -> np.ndarray:

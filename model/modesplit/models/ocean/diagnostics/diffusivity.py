@@ -11,12 +11,12 @@ import numpy as np
 
 from modesplit.io.history import Result
 from modesplit.io.variables import Variable
-from modesplit.ocean.model import OceanModel
-from modesplit.ocean.seawater import potential_buoyancy
-from modesplit.ocean.sorting import Hypsometry
+from modesplit.models.ocean.diagnostics.explicit_tendencies import Tendencies, Water
+from modesplit.models.ocean.diagnostics.sorting import Hypsometry
+from modesplit.models.ocean.model import OceanModel
+from modesplit.models.ocean.physics.seawater import potential_buoyancy
 from modesplit.statistics.gauges import Gauge, Moment, sampled
 from modesplit.statistics.names import EFFECTIVE_DIFFUSIVITY, SPURIOUS_DIFFUSIVITY
-from modesplit.statistics.ocean.tendencies import Tendencies, Water
 from modesplit.statistics.tally import Readings, Tally
 
 # The readings: the energy, and how fast it is raised by the forcing, by the forcing with the

@@ -1,6 +1,6 @@
 """What the forcing and the explicit mixing do to temperature and salinity, without the flow.
 
-This restates those terms of `ocean/tracers.py` and `ocean/forcing.py`, in double precision.
+This restates those terms of `models/ocean/dynamics/tracers.py` and `models/ocean/physics/forcing.py`, in double precision.
 """
 
 from typing import NamedTuple
@@ -9,10 +9,10 @@ import numpy as np
 from scipy.linalg import solve_banded
 
 from modesplit.grid.mesh import neighbour
-from modesplit.ocean.density import set_convection
-from modesplit.ocean.forcing_fields import FLUXES
-from modesplit.ocean.model import OceanModel
-from modesplit.ocean.state import OceanState
+from modesplit.models.ocean.model import OceanModel
+from modesplit.models.ocean.physics.density import set_convection
+from modesplit.models.ocean.physics.forcing_fields import FLUXES
+from modesplit.models.ocean.state import OceanState
 
 _HEAT, _FRESH = (list(FLUXES).index(name) for name in ("heat_flux", "freshwater_flux"))
 

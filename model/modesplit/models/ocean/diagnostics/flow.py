@@ -5,10 +5,15 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.kernels import Frozen, Tile, make_tiling, packs, row, tiled
-from modesplit.ocean.continuity import FLOW_ROWS, begin_flow, carrier_of, descend_flow
-from modesplit.ocean.layout import Basin, Level
-from modesplit.ocean.state import OceanState
-from modesplit.ocean.workspace import Workspace
+from modesplit.models.ocean.dynamics.continuity import (
+    FLOW_ROWS,
+    begin_flow,
+    carrier_of,
+    descend_flow,
+)
+from modesplit.models.ocean.layout import Basin, Level
+from modesplit.models.ocean.state import OceanState
+from modesplit.models.ocean.workspace import Workspace
 
 
 class Transports(NamedTuple):

@@ -3,8 +3,8 @@
 import math
 
 from modesplit.grid.geometry import Geometry
-from modesplit.io.shelf import LARGEST_IN_MEMORY_BYTES
-from modesplit.ocean.forcing_fields import LEADING_AXES
+from modesplit.io.disk_arrays import LARGEST_IN_MEMORY_BYTES
+from modesplit.models.ocean.physics.forcing_fields import LEADING_AXES
 from modesplit.settings import Settings
 
 # The time levels, and the tendencies that last, which each stepper may fill, with its start's.

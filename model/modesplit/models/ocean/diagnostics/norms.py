@@ -12,8 +12,8 @@ from modesplit.grid.geometry import Geometry
 from modesplit.grid.mesh import quotient
 from modesplit.grid.noise import variances
 from modesplit.grid.slabs import levels_of, slabs_of, wet_range
-from modesplit.ocean.seawater import EquationOfState, potential_buoyancy
-from modesplit.problem import Fields, Part
+from modesplit.interface.problem import Fields, Part
+from modesplit.models.ocean.physics.seawater import EquationOfState, potential_buoyancy
 from modesplit.settings import Settings
 
 _ROUNDING = 1e-12

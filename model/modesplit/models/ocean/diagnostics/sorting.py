@@ -7,7 +7,7 @@ import numpy as np
 
 from modesplit.grid.geometry import Geometry
 from modesplit.grid.slabs import levels_of, slabs_of
-from modesplit.ranks.sorting import Pile
+from modesplit.parallel.sorting import Pile
 
 _PARCELS_AT_A_TIME = 2**15
 # Gives some levels of a field, with its halo.

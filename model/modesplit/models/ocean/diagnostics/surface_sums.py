@@ -7,7 +7,7 @@ import numpy as np
 
 from modesplit.grid.mesh import Mesh
 from modesplit.kernels import Tile, inlined, make_tiling, row, row_at, tiled
-from modesplit.ocean.state import STIRRING, OceanState
+from modesplit.models.ocean.state import STIRRING, OceanState
 
 # So many running sums stand side by side, which lets the loop vectorise in a fixed order.
 _PARTIAL_SUMS = 64

@@ -5,13 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from modesplit.kernels import Tile, row, tiled
-from modesplit.ocean.forcing_fields import ForcingFields
-from modesplit.ocean.restoring import Restoring
-from modesplit.ocean.state import OceanState
-from modesplit.ocean.workspace import Workspace
-from modesplit.places import Place
-from modesplit.tracer_range import (
+from modesplit.interface.tracer_range import (
     RUNAWAY,
     Excursion,
     Span,
@@ -20,6 +14,12 @@ from modesplit.tracer_range import (
     span_of,
     widened,
 )
+from modesplit.kernels import Tile, row, tiled
+from modesplit.models.ocean.physics.forcing_fields import ForcingFields
+from modesplit.models.ocean.physics.restoring import Restoring
+from modesplit.models.ocean.state import OceanState
+from modesplit.models.ocean.workspace import Workspace
+from modesplit.parallel.places import Place
 
 _LARGEST_EXPONENT = 50.0
 

@@ -22,7 +22,7 @@ from modesplit.kernels import (
     tiled,
     where,
 )
-from modesplit.ocean.layout import Basin, Level
+from modesplit.models.ocean.layout import Basin, Level
 
 FLOW_ROWS = 9
 _STRETCH, _UNIFORM, _SHRINKING = 4, 6, 8

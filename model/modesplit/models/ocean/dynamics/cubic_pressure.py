@@ -20,7 +20,7 @@ from modesplit.grid.geometry import Component
 from modesplit.grid.layers import Layers
 from modesplit.grid.mesh import quotient
 from modesplit.kernels import Row, Tile, compiled, inlined, row, tiled
-from modesplit.memory import aligned, aligned_zeros
+from modesplit.system.aligned_memory import aligned, aligned_zeros
 
 _NODES = 4
 # The levels, relative to a cell's own, that its cubic can pass through.

@@ -5,7 +5,7 @@ import numpy as np
 from modesplit.grid.geometry import Component
 from modesplit.grid.operators import coriolis_at_point, gradient_at_point, mean_below
 from modesplit.kernels import Frozen, Row, Tile, compiled, packs, row, spare, tiled
-from modesplit.ocean.layout import Basin
+from modesplit.models.ocean.layout import Basin
 
 
 @compiled

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from modesplit.ocean.budgets import Budgets
-from modesplit.ocean.state import FIRST_CONTENT, OceanState
-from modesplit.ocean.workspace import Workspace
+from modesplit.models.ocean.diagnostics.budgets import Budgets
+from modesplit.models.ocean.state import FIRST_CONTENT, OceanState
+from modesplit.models.ocean.workspace import Workspace
 
 
 class MassFixer:

@@ -7,17 +7,22 @@ import numpy as np
 
 from modesplit.grid.face_values import SCHEMES
 from modesplit.kernels import Frozen, Tile, freeze, packs, row, tiled
-from modesplit.ocean.cubic_pressure import make_cubics, set_slopes
-from modesplit.ocean.density import set_buoyancy
-from modesplit.ocean.forces import add_curvature
-from modesplit.ocean.forcing import Forcing
-from modesplit.ocean.friction import BottomDrag, Viscosity
-from modesplit.ocean.layout import Basin, Stage
-from modesplit.ocean.momentum_sweep import Fluid, Terms, momentum_rows, sweep_momentum
-from modesplit.ocean.state import OceanMove
-from modesplit.ocean.updates import set_depth_mean
-from modesplit.ocean.vertical_mixing import Mixing, VerticalMixing
-from modesplit.ocean.workspace import Workspace
+from modesplit.models.ocean.dynamics.cubic_pressure import make_cubics, set_slopes
+from modesplit.models.ocean.dynamics.forces import add_curvature
+from modesplit.models.ocean.dynamics.momentum_sweep import (
+    Fluid,
+    Terms,
+    momentum_rows,
+    sweep_momentum,
+)
+from modesplit.models.ocean.dynamics.updates import set_depth_mean
+from modesplit.models.ocean.layout import Basin, Stage
+from modesplit.models.ocean.physics.density import set_buoyancy
+from modesplit.models.ocean.physics.forcing import Forcing
+from modesplit.models.ocean.physics.friction import BottomDrag, Viscosity
+from modesplit.models.ocean.physics.vertical_mixing import Mixing, VerticalMixing
+from modesplit.models.ocean.state import OceanMove
+from modesplit.models.ocean.workspace import Workspace
 
 
 class Momentum:

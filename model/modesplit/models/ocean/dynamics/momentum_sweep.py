@@ -23,31 +23,31 @@ from modesplit.kernels import (
     tiled,
     where,
 )
-from modesplit.ocean.continuity import (
+from modesplit.models.ocean.dynamics.continuity import (
     FLOW_ROWS,
     begin_flow,
     carrier_of,
     descend_flow,
     set_column_flux,
 )
-from modesplit.ocean.cubic_pressure import Cubics, add_cubic_terms
-from modesplit.ocean.forces import set_slope_force
-from modesplit.ocean.layout import Basin, Stage
-from modesplit.ocean.pressure import (
+from modesplit.models.ocean.dynamics.cubic_pressure import Cubics, add_cubic_terms
+from modesplit.models.ocean.dynamics.forces import set_slope_force
+from modesplit.models.ocean.dynamics.pressure import (
     PRESSURE_ROWS,
     begin_pressure,
     descend_pressure,
     set_differences,
 )
-from modesplit.ocean.seawater import EquationOfState
-from modesplit.ocean.updates import (
+from modesplit.models.ocean.dynamics.updates import (
     TEMPORARY_ROWS,
     average_column,
     given_rate,
     new_rate,
     summed_rate,
 )
-from modesplit.ocean.vertical_mixing import (
+from modesplit.models.ocean.layout import Basin, Stage
+from modesplit.models.ocean.physics.seawater import EquationOfState
+from modesplit.models.ocean.physics.vertical_mixing import (
     Mixing,
     descend_mixing,
     eliminated,

@@ -12,9 +12,9 @@ import numpy as np
 from modesplit.grid.geometry import Component
 from modesplit.grid.operators import mean_below
 from modesplit.kernels import Frozen, Row, Tile, compiled, inlined, packs, prefetch, row, spare
-from modesplit.ocean.density import buoyancy_of, depends_on_depth
-from modesplit.ocean.layout import Basin
-from modesplit.ocean.seawater import EquationOfState
+from modesplit.models.ocean.layout import Basin
+from modesplit.models.ocean.physics.density import buoyancy_of, depends_on_depth
+from modesplit.models.ocean.physics.seawater import EquationOfState
 
 PRESSURE_ROWS = 5
 

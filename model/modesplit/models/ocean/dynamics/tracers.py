@@ -25,13 +25,22 @@ from modesplit.kernels import (
     spare,
     tiled,
 )
-from modesplit.ocean.continuity import FLOW_ROWS, begin_flow, carrier_of, descend_flow
-from modesplit.ocean.density import set_convection
-from modesplit.ocean.forcing import Forcing
-from modesplit.ocean.layout import Basin, Stage
-from modesplit.ocean.state import VOLUME, OceanMove, part
-from modesplit.ocean.updates import TEMPORARY_ROWS, given_rate, new_rate, summed_rate
-from modesplit.ocean.vertical_mixing import (
+from modesplit.models.ocean.dynamics.continuity import (
+    FLOW_ROWS,
+    begin_flow,
+    carrier_of,
+    descend_flow,
+)
+from modesplit.models.ocean.dynamics.updates import (
+    TEMPORARY_ROWS,
+    given_rate,
+    new_rate,
+    summed_rate,
+)
+from modesplit.models.ocean.layout import Basin, Stage
+from modesplit.models.ocean.physics.density import set_convection
+from modesplit.models.ocean.physics.forcing import Forcing
+from modesplit.models.ocean.physics.vertical_mixing import (
     Mixing,
     VerticalMixing,
     descend_mixing,
@@ -39,7 +48,8 @@ from modesplit.ocean.vertical_mixing import (
     mixing_rows,
     substitute,
 )
-from modesplit.ocean.workspace import Workspace
+from modesplit.models.ocean.state import VOLUME, OceanMove, part
+from modesplit.models.ocean.workspace import Workspace
 
 # Where the spare rows begin. Each tracer's vertical flux follows the mixing's rows.
 _FLOW = TEMPORARY_ROWS

@@ -16,7 +16,7 @@ from modesplit.kernels import (
     tiled,
     where,
 )
-from modesplit.ocean.layout import Basin, Level, Stage
+from modesplit.models.ocean.layout import Basin, Level, Stage
 
 # The temporary rows of a sweep. The first two belong to the operators.
 TEMPORARY_ROWS = 4

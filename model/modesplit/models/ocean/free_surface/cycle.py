@@ -13,8 +13,8 @@ import numpy as np
 from modesplit.grid.geometry import Component
 from modesplit.grid.operators import outflow_at_centre, point_to_face
 from modesplit.kernels import Frozen, Row, compiled, inlined, packs, row_at
-from modesplit.ocean.continuity import column_face_area
-from modesplit.ranks import HALO
+from modesplit.models.ocean.dynamics.continuity import column_face_area
+from modesplit.parallel import HALO
 
 PASSES = 4
 # The rows of a cycle's `givens`, and of its `sums`. Vectors have a row for x and one for y.

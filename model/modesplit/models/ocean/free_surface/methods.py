@@ -6,13 +6,13 @@ from typing import Protocol
 import numpy as np
 
 from modesplit.kernels import Frozen
-from modesplit.ocean.free_surface.rigid_lid import RigidLid
-from modesplit.ocean.free_surface.semi_implicit import SemiImplicit
-from modesplit.ocean.free_surface.split_explicit import SplitExplicit
-from modesplit.ocean.layout import Stage
-from modesplit.ocean.limits import SurfaceWaves
-from modesplit.ocean.state import OceanMove
-from modesplit.ocean.workspace import Workspace
+from modesplit.models.ocean.free_surface.rigid_lid import RigidLid
+from modesplit.models.ocean.free_surface.semi_implicit import SemiImplicit
+from modesplit.models.ocean.free_surface.split_explicit import SplitExplicit
+from modesplit.models.ocean.layout import Stage
+from modesplit.models.ocean.stability.limits import SurfaceWaves
+from modesplit.models.ocean.state import OceanMove
+from modesplit.models.ocean.workspace import Workspace
 
 
 class SurfaceMethod(Protocol):

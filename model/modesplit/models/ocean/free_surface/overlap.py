@@ -7,8 +7,8 @@ spreads inward at a known pace, and the halo is renewed before that reaches the 
 import numpy as np
 
 from modesplit.grid.mesh import Mesh
-from modesplit.memory import aligned
-from modesplit.ocean.workspace import Workspace
+from modesplit.models.ocean.workspace import Workspace
+from modesplit.system.aligned_memory import aligned
 
 OVERLAP = 24
 # What a sub-cycle's opening and the fluxes at the edge spoil beyond the usual pace.

@@ -7,14 +7,14 @@ import numpy as np
 
 from modesplit.grid.mesh import neighbour
 from modesplit.kernels import Frozen
-from modesplit.ocean.continuity import column_transport
-from modesplit.ocean.forces import add_slope
-from modesplit.ocean.free_surface.helmholtz import poisson_solver
-from modesplit.ocean.layout import Stage
-from modesplit.ocean.limits import SurfaceWaves
-from modesplit.ocean.state import OceanMove, OceanState
-from modesplit.ocean.updates import replace_depth_mean
-from modesplit.ocean.workspace import Workspace
+from modesplit.models.ocean.dynamics.continuity import column_transport
+from modesplit.models.ocean.dynamics.forces import add_slope
+from modesplit.models.ocean.dynamics.updates import replace_depth_mean
+from modesplit.models.ocean.layout import Stage
+from modesplit.models.ocean.solvers.helmholtz import poisson_solver
+from modesplit.models.ocean.stability.limits import SurfaceWaves
+from modesplit.models.ocean.state import OceanMove, OceanState
+from modesplit.models.ocean.workspace import Workspace
 
 
 class RigidLid:

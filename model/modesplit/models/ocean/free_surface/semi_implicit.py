@@ -8,14 +8,14 @@ The Coriolis force and the flux ηū belong to the stepper's explicit tendencies
 import numpy as np
 
 from modesplit.kernels import Frozen
-from modesplit.ocean.continuity import column_transport
-from modesplit.ocean.forces import add_slope
-from modesplit.ocean.free_surface.helmholtz import helmholtz_solver
-from modesplit.ocean.layout import Stage
-from modesplit.ocean.limits import SurfaceWaves
-from modesplit.ocean.state import OceanMove
-from modesplit.ocean.updates import step_surface
-from modesplit.ocean.workspace import Workspace
+from modesplit.models.ocean.dynamics.continuity import column_transport
+from modesplit.models.ocean.dynamics.forces import add_slope
+from modesplit.models.ocean.dynamics.updates import step_surface
+from modesplit.models.ocean.layout import Stage
+from modesplit.models.ocean.solvers.helmholtz import helmholtz_solver
+from modesplit.models.ocean.stability.limits import SurfaceWaves
+from modesplit.models.ocean.state import OceanMove
+from modesplit.models.ocean.workspace import Workspace
 
 
 class SemiImplicit:

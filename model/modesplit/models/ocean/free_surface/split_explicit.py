@@ -8,10 +8,9 @@ import numpy as np
 
 from modesplit.grid.operators import coriolis_at_point
 from modesplit.kernels import Frozen, Tile, freeze, packs, row, tiled
-from modesplit.memory import aligned_zeros
-from modesplit.ocean.forces import set_slope_force
-from modesplit.ocean.free_surface.averaging import Weights, weights_for
-from modesplit.ocean.free_surface.cycle import (
+from modesplit.models.ocean.dynamics.forces import set_slope_force
+from modesplit.models.ocean.free_surface.averaging import Weights, weights_for
+from modesplit.models.ocean.free_surface.cycle import (
     FORCING,
     GIVEN_ROWS,
     INFLOW,
@@ -20,16 +19,17 @@ from modesplit.ocean.free_surface.cycle import (
     SUM_ROWS,
     Cycle,
 )
-from modesplit.ocean.free_surface.forward_backward import ForwardBackward
-from modesplit.ocean.free_surface.multistep import AB3_AM4, LEAPFROG, Multistep
-from modesplit.ocean.free_surface.overlap import Overlap
-from modesplit.ocean.free_surface.wavefront import make_front, take_substeps
-from modesplit.ocean.layout import Basin, Stage
-from modesplit.ocean.limits import SurfaceWaves
-from modesplit.ocean.state import OceanMove
-from modesplit.ocean.workspace import Workspace
+from modesplit.models.ocean.free_surface.forward_backward import ForwardBackward
+from modesplit.models.ocean.free_surface.multistep import AB3_AM4, LEAPFROG, Multistep
+from modesplit.models.ocean.free_surface.overlap import Overlap
+from modesplit.models.ocean.free_surface.wavefront import make_front, take_substeps
+from modesplit.models.ocean.layout import Basin, Stage
+from modesplit.models.ocean.stability.limits import SurfaceWaves
+from modesplit.models.ocean.state import OceanMove
+from modesplit.models.ocean.workspace import Workspace
 from modesplit.stepping.clock import count_steps
-from modesplit.work import count_work
+from modesplit.stepping.counted_work import count_work
+from modesplit.system.aligned_memory import aligned_zeros
 
 
 class Substepper(Protocol):

@@ -11,9 +11,9 @@ import numpy as np
 from numba import intp, prange
 
 from modesplit.kernels import Frozen, by_kind, compiled, share, threaded
-from modesplit.ocean.free_surface import forward_backward, multistep
-from modesplit.ocean.free_surface.cycle import PASSES, Cycle, Strip
-from modesplit.ranks import HALO
+from modesplit.models.ocean.free_surface import forward_backward, multistep
+from modesplit.models.ocean.free_surface.cycle import PASSES, Cycle, Strip
+from modesplit.parallel import HALO
 
 # The rows in flight should fit a core's own cache. Wide rows make do with the shared one.
 _CACHE_BYTES, _PLANES, _FEWEST_PASSES = 800_000, 24, 24

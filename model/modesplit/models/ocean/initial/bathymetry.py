@@ -6,8 +6,8 @@ from modesplit.errors import InputError
 from modesplit.grid.geometry import Geometry
 from modesplit.grid.layers import make_layers
 from modesplit.grid.mesh import Mesh, block_of
-from modesplit.ocean.setup import Field, Points
-from modesplit.ranks import ALONE, Team
+from modesplit.models.ocean.initial.setup import Field, Points
+from modesplit.parallel import ALONE, Team
 from modesplit.settings import Settings
 
 

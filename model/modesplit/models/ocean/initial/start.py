@@ -12,8 +12,8 @@ from modesplit.grid.geometry import Geometry
 from modesplit.grid.mesh import neighbour, quotient
 from modesplit.io.notes import ASSUMED, note
 from modesplit.io.variables import VARIABLES
-from modesplit.ocean.setup import Field, OceanSetup, Points
-from modesplit.ranks.sums import exact_sum
+from modesplit.models.ocean.initial.setup import Field, OceanSetup, Points
+from modesplit.parallel.sums import exact_sum
 from modesplit.settings import Settings
 
 if TYPE_CHECKING:

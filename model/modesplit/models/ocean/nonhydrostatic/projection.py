@@ -9,14 +9,14 @@ import numpy as np
 
 from modesplit.grid.operators import gradient_at_point
 from modesplit.kernels import Frozen, Tile, packs, row, spare, tiled
-from modesplit.ocean.friction import Viscosity
-from modesplit.ocean.layout import Basin, Level
-from modesplit.ocean.nonhydrostatic.poisson import pressure_solver
-from modesplit.ocean.nonhydrostatic.vertical_momentum import VerticalMomentum
-from modesplit.ocean.nonhydrostatic.vertical_velocity import set_spreading
-from modesplit.ocean.state import OceanState
-from modesplit.ocean.updates import average_column
-from modesplit.ocean.workspace import Workspace
+from modesplit.models.ocean.dynamics.updates import average_column
+from modesplit.models.ocean.layout import Basin, Level
+from modesplit.models.ocean.nonhydrostatic.vertical_momentum import VerticalMomentum
+from modesplit.models.ocean.nonhydrostatic.vertical_velocity import set_spreading
+from modesplit.models.ocean.physics.friction import Viscosity
+from modesplit.models.ocean.solvers.poisson import pressure_solver
+from modesplit.models.ocean.state import OceanState
+from modesplit.models.ocean.workspace import Workspace
 
 
 class Projection:

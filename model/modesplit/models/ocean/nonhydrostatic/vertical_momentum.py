@@ -15,13 +15,18 @@ from modesplit.grid.diffusion import CONDUCTANCE_ROWS, set_conductances
 from modesplit.grid.face_values import SCHEMES, Scheme
 from modesplit.grid.geometry import Cells
 from modesplit.kernels import Frozen, Row, Tile, compiled, freeze, packs, row, shifted, spare, tiled
-from modesplit.ocean.friction import Viscosity
-from modesplit.ocean.layout import Basin, Stage
-from modesplit.ocean.nonhydrostatic.vertical_velocity import set_upward_velocity
-from modesplit.ocean.state import OceanMove, OceanState
-from modesplit.ocean.updates import TEMPORARY_ROWS, given_rate, new_rate, summed_rate
-from modesplit.ocean.vertical_mixing import Mixing, VerticalMixing, mixing_rows
-from modesplit.ocean.workspace import Workspace
+from modesplit.models.ocean.dynamics.updates import (
+    TEMPORARY_ROWS,
+    given_rate,
+    new_rate,
+    summed_rate,
+)
+from modesplit.models.ocean.layout import Basin, Stage
+from modesplit.models.ocean.nonhydrostatic.vertical_velocity import set_upward_velocity
+from modesplit.models.ocean.physics.friction import Viscosity
+from modesplit.models.ocean.physics.vertical_mixing import Mixing, VerticalMixing, mixing_rows
+from modesplit.models.ocean.state import OceanMove, OceanState
+from modesplit.models.ocean.workspace import Workspace
 
 # The spare rows after the conductances. The last two take turns to hold an interface's force.
 _X, _Y, _DOWN, _ABOVE, _FORCES = range(CONDUCTANCE_ROWS, CONDUCTANCE_ROWS + 5)

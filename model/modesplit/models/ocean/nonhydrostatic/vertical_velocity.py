@@ -7,7 +7,7 @@ cell k, and one more level is the bottom.
 import numpy as np
 
 from modesplit.kernels import Frozen, Row, Tile, compiled, packs, row, spare, tiled, where
-from modesplit.ocean.layout import Basin, Level
+from modesplit.models.ocean.layout import Basin, Level
 
 
 @compiled

@@ -8,11 +8,19 @@ import numpy as np
 from modesplit.grid.geometry import Cells
 from modesplit.grid.operators import mean_below
 from modesplit.kernels import Tile, row, tiled
-from modesplit.ocean.forcing_fields import FLUXES, ForcingFields
-from modesplit.ocean.restoring import Restoring
-from modesplit.ocean.state import FIRST_CONTENT, STIRRING, VOLUME, WORK, OceanMove, OceanState, part
-from modesplit.ocean.updates import add_column_content, add_scaled
-from modesplit.ocean.workspace import Workspace
+from modesplit.models.ocean.dynamics.updates import add_column_content, add_scaled
+from modesplit.models.ocean.physics.forcing_fields import FLUXES, ForcingFields
+from modesplit.models.ocean.physics.restoring import Restoring
+from modesplit.models.ocean.state import (
+    FIRST_CONTENT,
+    STIRRING,
+    VOLUME,
+    WORK,
+    OceanMove,
+    OceanState,
+    part,
+)
+from modesplit.models.ocean.workspace import Workspace
 from modesplit.stepping.sources import Sources
 
 _HEAT, _FRESH = (list(FLUXES).index(name) for name in ("heat_flux", "freshwater_flux"))

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from modesplit.grid.geometry import Geometry
-from modesplit.ocean.setup import OceanSetup
-from modesplit.ocean.start import evaluate, in_own_quantities, placed, target_of
+from modesplit.models.ocean.initial.setup import OceanSetup
+from modesplit.models.ocean.initial.start import evaluate, in_own_quantities, placed, target_of
 from modesplit.settings import Settings
 
 if TYPE_CHECKING:

@@ -8,7 +8,7 @@ import numpy as np
 from modesplit.errors import InputError
 from modesplit.grid.geometry import Geometry
 from modesplit.grid.mesh import neighbour
-from modesplit.ranks import Team
+from modesplit.parallel import Team
 from modesplit.settings import Settings
 
 _ACTIVE = ("temperature", "salinity")

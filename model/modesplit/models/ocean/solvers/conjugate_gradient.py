@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import linalg
 
 from modesplit.settings import FreeSurface
-from modesplit.work import Operation, count_work
+from modesplit.stepping.counted_work import Operation, count_work
 
 
 class ConvergenceError(RuntimeError):

@@ -13,10 +13,10 @@ from scipy.sparse.linalg import LinearOperator
 from modesplit.grid.geometry import Cells, Geometry
 from modesplit.grid.matrices import anchors, surface_laplacian
 from modesplit.kernels import Frozen, Tile, freeze, make_tiling, packs, row, tiled
-from modesplit.ocean.conjugate_gradient import Purpose, conjugate_gradient
-from modesplit.ocean.vertical_mixing import Mixing, VerticalMixing, mixing_rows
+from modesplit.models.ocean.physics.vertical_mixing import Mixing, VerticalMixing, mixing_rows
+from modesplit.models.ocean.solvers.conjugate_gradient import Purpose, conjugate_gradient
 from modesplit.settings import FreeSurface
-from modesplit.work import count_work
+from modesplit.stepping.counted_work import count_work
 
 _PURPOSE = Purpose("pressure", "pressure_iteration", "raise free_surface.tolerance")
 _SWEPT_POINTS = 1000

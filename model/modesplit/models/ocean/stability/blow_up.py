@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from modesplit.ocean.budgets import Budgets, Glance
-from modesplit.ocean.state import OceanState
-from modesplit.ocean.workspace import Workspace
-from modesplit.places import Place
-from modesplit.problem import Health
+from modesplit.interface.problem import Health
+from modesplit.models.ocean.diagnostics.budgets import Budgets, Glance
+from modesplit.models.ocean.state import OceanState
+from modesplit.models.ocean.workspace import Workspace
+from modesplit.parallel.places import Place
 
 _ENERGY_FACTOR = 100
 # Speeds under this share of the surface waves' are rounding errors, whatever the start's energy.

@@ -6,17 +6,17 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from modesplit.equilibrium import Cells, Equilibrium, Wave
 from modesplit.grid.geometry import Geometry
-from modesplit.ocean.basin import make_geometry
-from modesplit.ocean.forcing_fields import ForcingFields
-from modesplit.ocean.limits import SurfaceWaves, inverse_spacing
-from modesplit.ocean.model import OceanModel
-from modesplit.ocean.relevance import is_unmixed
-from modesplit.ocean.setup import OceanSetup, Points
-from modesplit.ocean.start import background_fields, mean_profile, starting_fields
-from modesplit.ocean.wave_speeds import gravest_speeds, speeds_under_lid
-from modesplit.problem import Fields
+from modesplit.interface.equilibrium import Cells, Equilibrium, Wave
+from modesplit.interface.problem import Fields
+from modesplit.models.ocean.initial.bathymetry import make_geometry
+from modesplit.models.ocean.initial.setup import OceanSetup, Points
+from modesplit.models.ocean.initial.start import background_fields, mean_profile, starting_fields
+from modesplit.models.ocean.initial.wave_speeds import gravest_speeds, speeds_under_lid
+from modesplit.models.ocean.model import OceanModel
+from modesplit.models.ocean.physics.forcing_fields import ForcingFields
+from modesplit.models.ocean.relevance import is_unmixed
+from modesplit.models.ocean.stability.limits import SurfaceWaves, inverse_spacing
 from modesplit.settings import Settings
 
 _NO_FLUXES = dict.fromkeys(("tau_x", "tau_y", "heat_flux", "freshwater_flux"), 0.0)

@@ -8,7 +8,7 @@ import numpy as np
 from modesplit.grid.geometry import Geometry
 from modesplit.grid.matrices import largest_row_sum
 from modesplit.grid.mesh import quotient
-from modesplit.ocean.free_surface.averaging import fewest_averaged
+from modesplit.models.ocean.free_surface.averaging import fewest_averaged
 from modesplit.settings import Settings
 from modesplit.stepping.clock import count_steps
 

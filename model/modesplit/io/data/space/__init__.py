@@ -1,0 +1,1 @@
+"""Where a data file's points lie, and how they are brought onto the grid."""

@@ -1,0 +1,1 @@
+"""The momentum, continuity and tracer equations, and the sweeps that step them."""

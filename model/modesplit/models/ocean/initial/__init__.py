@@ -1,0 +1,1 @@
+"""The basin and the starting state, from a case or from files."""

@@ -1,0 +1,1 @@
+"""Seawater, mixing, friction and forcing."""

@@ -1,0 +1,1 @@
+"""The elliptic solvers of the free surface, the rigid lid and the non-hydrostatic pressure."""

@@ -1,0 +1,1 @@
+"""Planning, naming, carrying out and comparing one run."""

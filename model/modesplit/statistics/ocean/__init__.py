@@ -1,1 +1,0 @@
-"""The statistics that only the ocean has."""

@@ -1,0 +1,1 @@
+"""The machine: its memory, files, caches and locks. Knows nothing of the model."""

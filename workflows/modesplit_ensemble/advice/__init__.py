@@ -1,0 +1,1 @@
+"""From a comparison to the choice of a member, and the sentences that explain it."""

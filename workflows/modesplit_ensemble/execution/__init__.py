@@ -1,0 +1,1 @@
+"""Running members and studies, on a cluster or in jobs of their own."""

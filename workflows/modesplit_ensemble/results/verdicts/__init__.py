@@ -1,0 +1,1 @@
+"""Judging chaotic flows: whether runs have parted, and whether their statistics differ."""

@@ -1,0 +1,1 @@
+"""An ensemble's results folder: its files, their checksums, its lock and its stop flag."""

@@ -1,0 +1,1 @@
+"""From an experiment file to the distinct runs and studies that it needs."""

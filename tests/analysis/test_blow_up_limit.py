@@ -15,7 +15,7 @@ from modesplit.analysis.schemes import scheme_faults
 from modesplit.configuration.experiment import resolve
 from modesplit.stepping.filters import FILTERS, RobertAsselinWilliams
 from modesplit.stepping.registry import STEPPERS
-from modesplit.stepping.runge_kutta import RungeKutta
+from modesplit.stepping.steppers.runge_kutta import RungeKutta
 
 
 def williams_modulus(turn, nu=0.2, alpha=0.53):

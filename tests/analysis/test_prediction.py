@@ -10,7 +10,7 @@ import xarray as xr
 import modesplit
 from modesplit.analysis import eigenvalues
 from modesplit.stepping.registry import STEPPERS
-from modesplit.stepping.runge_kutta import RungeKutta
+from modesplit.stepping.steppers.runge_kutta import RungeKutta
 
 RA_LIMIT = math.sqrt(0.9 / 1.1)
 SPEED = math.sqrt(9.81 * 1000)

@@ -139,7 +139,8 @@ def test_an_exact_sum_is_the_true_one_in_any_order():
 def test_no_rank_holds_a_whole_state(start, command, coast):
     """A quarter of the cells takes about a quarter of the memory, through files and checkpoints."""
     measuring = (
-        "import tracemalloc, atexit; import modesplit.models.ocean.model, modesplit.runs.execution\n"
+        "import tracemalloc, atexit\n"
+        "import modesplit.models.ocean.model, modesplit.runs.execution\n"
         "from modesplit_ensemble.cli import main\n"
         "tracemalloc.start()\n"
         "atexit.register(lambda: print('peak', tracemalloc.get_traced_memory()[1]))\n"

@@ -120,15 +120,15 @@ def test_a_checkpoint_survives_the_renaming_of_modules(released):
     shutil.copytree(
         Path(modesplit.__file__).parent, package, ignore=shutil.ignore_patterns("*.pyc")
     )
-    renamed = {"stepping": "marching", "driver": "time_loop", "oscillators": "small_systems"}
+    renamed = {"parallel": "teams", "driver": "time_loop", "interface": "contracts"}
     for old, new in renamed.items():
         (package / old).rename(package / new)
         for file in package.rglob("*.py"):
             text = file.read_text("utf-8")
             file.write_text(text.replace(f"modesplit.{old}", f"modesplit.{new}"), "utf-8")
     program = (
-        "from modesplit import experiment, simulation;"
-        "simulation.run_to_file(experiment.load('oscillation.yaml'), 'today/run.nc')"
+        "from modesplit.configuration import experiment; from modesplit.runs import execution;"
+        "execution.run_to_file(experiment.load('oscillation.yaml'), 'today/run.nc')"
     )
     environment = os.environ | {"PYTHONPATH": str(package.parent)}
     subprocess.run([sys.executable, "-c", program], env=environment, check=True)

@@ -8,7 +8,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
-from modesplit.cases.rossby_mode import RossbyMode
+from modesplit.cases.waves.rossby_mode import RossbyMode
 from modesplit.runs.comparison import distances
 from verification.drawing import EXPECTED, KILOMETRE, draw_contours, draw_convergence, draw_field
 from verification.measures import DAY, SECOND_ORDER, exact_field, least_order, phase_speed

@@ -2,14 +2,9 @@
 
 from modesplit.cases.baroclinic_channel import BaroclinicChannel
 from modesplit.cases.base import Case
-from modesplit.cases.channel_waves import KelvinWave, RossbyWave
 from modesplit.cases.convection import Convection
 from modesplit.cases.eady import Eady
-from modesplit.cases.geostrophic_adjustment import GeostrophicAdjustment
 from modesplit.cases.gravity_currents import Billows, LockExchange, Overflow
-from modesplit.cases.inertia_gravity_wave import InertiaGravityWave
-from modesplit.cases.inertial_oscillation import InertialOscillation
-from modesplit.cases.internal_wave import InternalWave, ShortInternalWave
 from modesplit.cases.manufactured import Manufactured
 from modesplit.cases.munk_gyre import MunkGyre
 from modesplit.cases.ocean import Ocean
@@ -25,6 +20,11 @@ from modesplit.cases.seamount import Seamount
 from modesplit.cases.taylor_green import TaylorGreen
 from modesplit.cases.transport import Transport
 from modesplit.cases.wave_dipole import WaveDipole
+from modesplit.cases.waves.channel_waves import KelvinWave, RossbyWave
+from modesplit.cases.waves.geostrophic_adjustment import GeostrophicAdjustment
+from modesplit.cases.waves.inertia_gravity_wave import InertiaGravityWave
+from modesplit.cases.waves.inertial_oscillation import InertialOscillation
+from modesplit.cases.waves.internal_wave import InternalWave, ShortInternalWave
 
 CASES: dict[str, Case] = {
     case.name: case

@@ -8,7 +8,7 @@ import numpy as np
 import pydantic
 
 from modesplit.cases.base import OceanCase, is_periodic
-from modesplit.cases.inertia_gravity_wave import InertiaGravityWave, SurfaceWaveParameters
+from modesplit.cases.waves.inertia_gravity_wave import InertiaGravityWave, SurfaceWaveParameters
 from modesplit.models.ocean.initial.setup import Field, Points
 from modesplit.models.ocean.relevance import is_unmixed
 from modesplit.settings import Settings

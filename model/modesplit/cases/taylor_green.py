@@ -8,7 +8,7 @@ import numpy as np
 import pydantic
 
 from modesplit.cases.base import OceanCase, is_periodic
-from modesplit.cases.shallow_water import check_resolved
+from modesplit.cases.waves.shallow_water import check_resolved
 from modesplit.models.ocean.initial.setup import Field
 from modesplit.settings import Section, Settings
 from modesplit.settings.units import Integer, Speed

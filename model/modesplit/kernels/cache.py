@@ -15,7 +15,7 @@ from modesplit.system.caches import has_failed, is_intact, report_failure, seal,
 from modesplit.system.locks import taking_turns
 from modesplit.system.sources import hash_of_sources
 
-_PACKAGES_WITH_KERNELS = ("grid", "kernels", "ocean", "qg_waves", "stepping", "transport")
+_PACKAGES_WITH_KERNELS = ("grid", "kernels", "models", "stepping")
 _VARIABLE = "MODESPLIT_CACHE"
 
 

@@ -27,7 +27,7 @@ _LONGEST_NAME_BYTES = 255
 
 
 class Settings(Section):
-    """Everything that defines one run, in SI units. `modesplit.configuration.experiment.load` builds it."""
+    """Everything that defines one run, in SI units. An experiment is loaded into it."""
 
     name: str = Field(
         default="ocean",

@@ -8,9 +8,9 @@ from modesplit.settings import Time
 from modesplit.stepping.equations import Equations, Move, Tendency, make
 from modesplit.stepping.filters import Smoothing
 from modesplit.stepping.formula_reading import Expression, FilterFormula, StepFormula
-from modesplit.stepping.runge_kutta import starter
 from modesplit.stepping.state import State, displace
 from modesplit.stepping.stepper import Stepper
+from modesplit.stepping.steppers.runge_kutta import starter
 
 
 class FormulaStepper(Stepper):

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from functools import partial
 
 from modesplit.settings import Time
-from modesplit.stepping.adams_bashforth import AdamsBashforth
 from modesplit.stepping.equations import Equations
-from modesplit.stepping.leapfrog import Leapfrog
-from modesplit.stepping.leapfrog_adams_moulton import LeapfrogAdamsMoulton
-from modesplit.stepping.runge_kutta import CLASSICAL, EULER, HEUN, SHU_OSHER, RungeKutta
 from modesplit.stepping.state import State
 from modesplit.stepping.stepper import Stepper
+from modesplit.stepping.steppers.adams_bashforth import AdamsBashforth
+from modesplit.stepping.steppers.leapfrog import Leapfrog
+from modesplit.stepping.steppers.leapfrog_adams_moulton import LeapfrogAdamsMoulton
+from modesplit.stepping.steppers.runge_kutta import CLASSICAL, EULER, HEUN, SHU_OSHER, RungeKutta
 
 STEPPERS: dict[str, Callable[[Equations, State, Time], Stepper]] = {
     "euler": partial(RungeKutta, tableau=EULER),

@@ -2,10 +2,10 @@
 
 import hashlib
 from functools import cache
-from importlib import metadata
+from importlib import metadata, resources
 from pathlib import Path
 
-_PACKAGE = Path(__file__).parent
+_PACKAGE = Path(str(resources.files("modesplit")))
 
 
 def version() -> str:
@@ -16,6 +16,8 @@ def version() -> str:
 @cache
 def hash_of_sources(packages: tuple[str, ...] = ()) -> str:
     """A hash of every Python file in the named sub-packages, or in the whole package."""
+    if missing := [name for name in packages if not (_PACKAGE / name).is_dir()]:
+        raise ModuleNotFoundError(f"modesplit has no package {missing[0]}")
     digest = hashlib.sha256()
     for path in sorted(_PACKAGE.rglob("*.py")):
         relative = path.relative_to(_PACKAGE)

@@ -14,13 +14,13 @@ import numpy as np
 import xarray as xr
 
 import modesplit
-from modesplit.configuration.experiment import load
 from modesplit.errors import StoppedError
-from modesplit.runs.execution import run_to_file
-from modesplit.runs.identity import code_hash
-from modesplit_ensemble.execution.member import run_member
-from modesplit_ensemble.sweep.ensemble import build_ensemble
-from modesplit_ensemble.sweep.request import Request
+from modesplit.experiment import load
+from modesplit.identity import code_hash
+from modesplit.simulation import run_to_file
+from modesplit_ensemble.ensemble import build_ensemble
+from modesplit_ensemble.member import run_member
+from modesplit_ensemble.request import Request
 
 HERE = Path(__file__).absolute().parent
 RUNS = ("ocean", "waves", "transport", "oscillation", "own_stepper")

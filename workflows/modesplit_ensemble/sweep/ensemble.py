@@ -31,7 +31,13 @@ AnySection = TypeVar("AnySection", bound=Section)
 
 REFERENCE_STEPS_PER_STEP = 4
 _LONGEST_LABEL = 96
-_PRODUCT_SOURCES = ("results/*.py", "plots/*.py", "report/*.py", "report/assets/*")
+_PRODUCT_SOURCES = (
+    "results/**/*.py",
+    "advice/*.py",
+    "plots/*.py",
+    "report/*.py",
+    "report/assets/*",
+)
 
 
 @dataclass(frozen=True)
@@ -78,7 +84,7 @@ class Ensemble:
         """Changes whenever the comparison would, even if no member does."""
         points = [(point.member_ids, point.skip_reason) for point in self.points.values()]
         sources = sorted(
-            path for own in _PRODUCT_SOURCES for path in Path(__file__).parent.glob(own)
+            path for own in _PRODUCT_SOURCES for path in Path(__file__).parents[1].glob(own)
         )
         baseline = {key: sorted(own) for key, own in self.sweep.baseline.items()}
         described = self.name, self.sweep.axes, self.analysis, points, baseline

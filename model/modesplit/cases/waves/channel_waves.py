@@ -9,9 +9,9 @@ import numpy as np
 import pydantic
 
 from modesplit.cases.base import OceanCase
-from modesplit.cases.rossby_mode import RossbyMode
-from modesplit.cases.shallow_water import Pattern, check_resolved
-from modesplit.cases.vertical_modes import Column
+from modesplit.cases.waves.rossby_mode import RossbyMode
+from modesplit.cases.waves.shallow_water import Pattern, check_resolved
+from modesplit.cases.waves.vertical_modes import Column
 from modesplit.models.ocean.initial.setup import Field, Points
 from modesplit.models.ocean.relevance import is_unmixed
 from modesplit.settings import Section, Settings

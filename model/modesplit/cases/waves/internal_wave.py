@@ -7,8 +7,8 @@ from typing import ClassVar, cast
 import pydantic
 
 from modesplit.cases.base import OceanCase, is_periodic
-from modesplit.cases.shallow_water import check_resolved, plane_wave
-from modesplit.cases.vertical_modes import Column
+from modesplit.cases.waves.shallow_water import check_resolved, plane_wave
+from modesplit.cases.waves.vertical_modes import Column
 from modesplit.models.ocean.initial.setup import Field
 from modesplit.models.ocean.relevance import is_unmixed
 from modesplit.settings import Section, Settings

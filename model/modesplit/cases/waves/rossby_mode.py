@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from modesplit.cases.shallow_water import Pattern
+from modesplit.cases.waves.shallow_water import Pattern
 from modesplit.models.ocean.initial.setup import Points
 from modesplit.settings import Settings
 

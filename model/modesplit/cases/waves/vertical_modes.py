@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modesplit.cases.shallow_water import Pattern
+from modesplit.cases.waves.shallow_water import Pattern
 from modesplit.models.ocean.initial.setup import Field, Points
 from modesplit.settings import Settings
 

@@ -2,9 +2,9 @@
 
 from modesplit.settings import Time
 from modesplit.stepping.equations import Equations, Move, make
-from modesplit.stepping.runge_kutta import starter
 from modesplit.stepping.state import State
 from modesplit.stepping.stepper import Stepper
+from modesplit.stepping.steppers.runge_kutta import starter
 
 # Extrapolating from a much shorter step would amplify noise, so the stepper starts afresh.
 _LARGEST_RATIO = 4.0

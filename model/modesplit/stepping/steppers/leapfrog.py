@@ -10,8 +10,8 @@ import numpy as np
 from modesplit.settings import Time
 from modesplit.stepping.equations import Equations, Move, make
 from modesplit.stepping.filters import FILTERS, Smoothing
-from modesplit.stepping.leaping import Leaping
 from modesplit.stepping.state import State, displace
+from modesplit.stepping.steppers.leaping import Leaping
 
 
 class Leapfrog(Leaping):

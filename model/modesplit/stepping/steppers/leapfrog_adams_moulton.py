@@ -2,8 +2,8 @@
 
 from modesplit.settings import Time
 from modesplit.stepping.equations import Equations, Move, make
-from modesplit.stepping.leaping import Leaping
 from modesplit.stepping.state import State, displace
+from modesplit.stepping.steppers.leaping import Leaping
 
 
 class LeapfrogAdamsMoulton(Leaping):

@@ -6,9 +6,9 @@ from typing import Any
 
 from modesplit.settings import Time
 from modesplit.stepping.equations import Equations, Move
-from modesplit.stepping.runge_kutta import starter
 from modesplit.stepping.state import State, displace
 from modesplit.stepping.stepper import Stepper
+from modesplit.stepping.steppers.runge_kutta import starter
 
 
 class Leaping(Stepper):

@@ -1,6 +1,6 @@
 """What the forcing and the explicit mixing do to temperature and salinity, without the flow.
 
-This restates those terms of `models/ocean/dynamics/tracers.py` and `models/ocean/physics/forcing.py`, in double precision.
+This restates those terms of `dynamics/tracers.py` and `physics/forcing.py`, in double precision.
 """
 
 from typing import NamedTuple

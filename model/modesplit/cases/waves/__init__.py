@@ -1,0 +1,1 @@
+"""Linear waves and adjustments, whose exact solutions are known."""

@@ -7,8 +7,8 @@ import sys
 import pytest
 
 from modesplit_ensemble import signals
-from modesplit_ensemble.cluster.configuration import DRIVER_SIGNALS
 from modesplit_ensemble.cluster.launcher import launched
+from modesplit_ensemble.signals import DRIVER_SIGNALS
 
 REPORT = """
 import json, os, signal

@@ -8,7 +8,8 @@ from contextlib import contextmanager, suppress
 
 import psutil
 
-from modesplit_ensemble.cluster.configuration import DRIVER_SIGNALS
+# These ask for checkpoints and then an end. Only the driver decides when the workers go.
+DRIVER_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1, signal.SIGHUP)
 
 
 def heeded() -> list[signal.Signals]:

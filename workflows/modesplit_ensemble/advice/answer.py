@@ -14,14 +14,8 @@ from modesplit_ensemble.advice.choices import Choice
 from modesplit_ensemble.advice.phrases import Phrases
 from modesplit_ensemble.advice.ranking import Contest
 from modesplit_ensemble.advice.set_up import run_length, set_up_sentence
-from modesplit_ensemble.results.labels.wording import (
-    joined,
-    listing,
-    percent,
-    sentence,
-    signed_percent,
-)
-from modesplit_ensemble.sweep.notices import counted
+from modesplit_ensemble.results.labels.wording import joined, percent, sentence, signed_percent
+from modesplit_ensemble.sweep.notices import counted, listing
 
 MOST_CONTESTS = 4
 ROUND_TOLERANCES = tuple(

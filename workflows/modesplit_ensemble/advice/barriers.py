@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping
 
 from modesplit_ensemble.advice.choices import Choice
 from modesplit_ensemble.advice.phrases import Phrases
-from modesplit_ensemble.results.labels.wording import joined, listing
+from modesplit_ensemble.results.labels.wording import joined
 from modesplit_ensemble.results.limits import state_of
+from modesplit_ensemble.sweep.notices import listing
 
 # Slow growth that begins this close to the blow-up is not worth a figure of its own.
 _SAME_STEP = 0.98

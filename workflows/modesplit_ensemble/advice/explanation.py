@@ -10,10 +10,10 @@ from modesplit_ensemble.advice.grid_contrast import grid_contrast
 from modesplit_ensemble.advice.phrases import Phrases, cancels
 from modesplit_ensemble.advice.ranking import Contest, grouped
 from modesplit_ensemble.results.labels.scheme_names import SCHEME_VARIABLE
-from modesplit_ensemble.results.labels.wording import listing, rough_duration, sentence
+from modesplit_ensemble.results.labels.wording import rough_duration, sentence
 from modesplit_ensemble.results.limits import limit_sentence
 from modesplit_ensemble.sweep.axes import REPLICA
-from modesplit_ensemble.sweep.notices import counted
+from modesplit_ensemble.sweep.notices import counted, listing
 
 _MOST_LISTED = 8
 _DOMINATES = 2.0

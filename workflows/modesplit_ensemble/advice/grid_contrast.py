@@ -9,8 +9,9 @@ import xarray as xr
 from modesplit_ensemble.advice.choices import Choice
 from modesplit_ensemble.advice.phrases import Phrases
 from modesplit_ensemble.advice.ranking import grouped
-from modesplit_ensemble.results.labels.wording import listing, percent, sentence
+from modesplit_ensemble.results.labels.wording import percent, sentence
 from modesplit_ensemble.sweep.axes import REPLICA
+from modesplit_ensemble.sweep.notices import listing
 
 _RESOLVED_CELLS = 8
 # A group velocity below this share of the true one runs the wrong way by more than rounding.

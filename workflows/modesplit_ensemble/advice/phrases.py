@@ -6,12 +6,12 @@ from functools import cached_property
 from modesplit_ensemble.advice.choices import Choice
 from modesplit_ensemble.advice.ranking import Contest, Ranking
 from modesplit_ensemble.results.flow import far_from_rest
-from modesplit_ensemble.results.labels.dimensions import STAGGERING_KEY
 from modesplit_ensemble.results.labels.fixed_settings import read_fixed_settings
 from modesplit_ensemble.results.labels.scheme_names import DESCRIBED_KEYS, SCHEME_VARIABLE
 from modesplit_ensemble.results.labels.units import step_unit
 from modesplit_ensemble.results.labels.wording import Labels, joined, percent, signed_percent
 from modesplit_ensemble.results.limits import step_text
+from modesplit_ensemble.sweep.roles import STAGGERING_KEY
 
 _CLEARLY_MORE = 1.05
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from modesplit_ensemble.advice.phrases import Phrases
-from modesplit_ensemble.results.labels.dimensions import STAGGERING_KEY
-from modesplit_ensemble.results.labels.wording import duration, joined, listing, settings_along
+from modesplit_ensemble.results.labels.wording import duration, joined, settings_along
 from modesplit_ensemble.sweep.axes import REPLICA
-from modesplit_ensemble.sweep.notices import counted
+from modesplit_ensemble.sweep.notices import counted, listing
+from modesplit_ensemble.sweep.roles import STAGGERING_KEY
 
 _SURFACES = {
     "split_explicit": "a split-explicit free surface",

@@ -1,14 +1,11 @@
 """What every cluster shares: Dask's configuration, and the workers' options."""
 
-import signal
 from typing import Any
 
 LOOPBACK = "127.0.0.1"
 # Schedulers and workers open an HTTP port even with no dashboard.
 HTTP_ADDRESS = f"{LOOPBACK}:0"
 START_SECONDS = 120
-# These ask for checkpoints and then an end. Only the driver decides when the workers go.
-DRIVER_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGUSR1, signal.SIGHUP)
 
 DASK_CONFIGURATION: dict[str, Any] = {
     # Otherwise xarray, on a worker, opens a client of its own and locks files across the cluster.

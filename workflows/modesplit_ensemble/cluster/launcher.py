@@ -15,7 +15,7 @@ from modesplit.errors import InputError
 from modesplit.parallel.launch import RANK_VARIABLES
 from modesplit_ensemble.cluster import open_mpi
 from modesplit_ensemble.cluster.allocation import in_slurm_job
-from modesplit_ensemble.cluster.configuration import DRIVER_SIGNALS
+from modesplit_ensemble.signals import DRIVER_SIGNALS
 from modesplit_ensemble.sweep.request import MpiOptions
 
 _ADVICE = (

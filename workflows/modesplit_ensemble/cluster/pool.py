@@ -15,9 +15,9 @@ from distributed.scheduler import NoValidWorkerError, NoWorkerError
 
 from modesplit_ensemble.cluster import progress
 from modesplit_ensemble.cluster.carrying import with_plugins
-from modesplit_ensemble.cluster.configuration import DRIVER_SIGNALS
 from modesplit_ensemble.cluster.nodes import survey
 from modesplit_ensemble.cluster.placement import Claim, Node, Placement
+from modesplit_ensemble.signals import DRIVER_SIGNALS
 
 Result = TypeVar("Result")
 

@@ -4,11 +4,10 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 
-from modesplit_ensemble.results.labels.wording import listing
 from modesplit_ensemble.results.limits import scheme_label, short_state, step_text, sweep_unit
 from modesplit_ensemble.sweep.ensemble import Ensemble
 from modesplit_ensemble.sweep.expansion import Index
-from modesplit_ensemble.sweep.notices import counted
+from modesplit_ensemble.sweep.notices import counted, listing
 from modesplit_ensemble.sweep.studies import Findings
 
 # A flow of its own may bring a nonlinear run's limit down to this share of the predicted one.

@@ -9,7 +9,7 @@ from matplotlib.figure import FigureBase
 from modesplit_ensemble.plots import canvas, curves
 from modesplit_ensemble.plots.layout import Layout
 from modesplit_ensemble.plots.orders import error_units
-from modesplit_ensemble.results.labels.wording import listing
+from modesplit_ensemble.sweep.notices import listing
 
 DRIFT = "_drift"
 _MOST_COLUMNS = 4

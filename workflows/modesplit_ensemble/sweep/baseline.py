@@ -4,15 +4,11 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
-import numpy as np
-import xarray as xr
-
 from modesplit.errors import InputError
-from modesplit_ensemble.results.alignment import dimension_names, sweep_coordinates
-from modesplit_ensemble.results.labels.dimensions import STAGGERING_KEY, problem_dimensions
-from modesplit_ensemble.results.labels.wording import listing
 from modesplit_ensemble.sweep.expansion import REPLICA, Index, Sweep, as_text
 from modesplit_ensemble.sweep.forms import BASELINE_KEY, SEED_KEY
+from modesplit_ensemble.sweep.notices import listing
+from modesplit_ensemble.sweep.roles import STAGGERING_KEY, poses_a_problem
 
 
 @dataclass(frozen=True)
@@ -28,11 +24,13 @@ class Scheme:
 
 def problem_axes(sweep: Sweep) -> set[int]:
     """The positions of the axes along which the members solve different problems."""
-    names = dimension_names(sweep.axes, ["status"])
-    outline = xr.Dataset(
-        {"status": (names, np.zeros(sweep.shape, bool))}, sweep_coordinates(sweep.axes, ["status"])
-    )
-    return {names.index(name) for name in problem_dimensions(outline)}
+    return {
+        position
+        for position, axis in enumerate(sweep.axes)
+        if axis.name != REPLICA
+        and len(axis.values) > 1
+        and poses_a_problem({part.key: part.values for part in axis.parts})
+    }
 
 
 def grouped_schemes(sweep: Sweep, apart: Collection[int]) -> list[list[Scheme]]:

@@ -12,6 +12,11 @@ from modesplit_ensemble.sweep.expansion import STEP_KEY, as_text
 _MOST_NOTES = 12
 
 
+def listing(words: Iterable[str], conjunction: str = "and") -> str:
+    *others, last = words
+    return f"{', '.join(others)} {conjunction} {last}" if others else last
+
+
 def counted(number: int, noun: str) -> str:
     return f"{number} {noun}{'' if number == 1 else 's'}"
 

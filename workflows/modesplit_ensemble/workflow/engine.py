@@ -14,8 +14,8 @@ from typing import Any, NamedTuple
 from snakemake.logging import logger
 from snakemake.settings.enums import RerunTrigger
 
-from modesplit_ensemble.cluster.configuration import DRIVER_SIGNALS
 from modesplit_ensemble.rules import MEMBER_RULE
+from modesplit_ensemble.signals import DRIVER_SIGNALS
 
 # What Snakemake says of failures that have been reported already.
 _REPEATS = ("ReportedError", "job_error", "Look above", "--keep-incomplete")

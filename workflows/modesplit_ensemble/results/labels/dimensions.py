@@ -1,14 +1,11 @@
-"""Which of a sweep's dimensions change the problem, and which only the way of solving it."""
+"""The dimensions of a comparison that pose problems, or hold the step or the staggering."""
 
 import xarray as xr
 
 from modesplit_ensemble.results.labels.wording import settings_along
 from modesplit_ensemble.sweep.axes import REPLICA
 from modesplit_ensemble.sweep.expansion import STEP_KEY
-
-STAGGERING_KEY = "grid.staggering"
-_METHOD_SECTIONS = ("time.", "grid.", "free_surface.", "advection.", "output.", "checkpoint.")
-_METHOD_KEYS = ("precision", "physics.pressure_gradient", "parameters.fixed_value_order")
+from modesplit_ensemble.sweep.roles import STAGGERING_KEY, poses_a_problem
 
 
 def problem_dimensions(comparison: xr.Dataset) -> list[str]:
@@ -43,9 +40,4 @@ def _varying(comparison: xr.Dataset) -> list[str]:
 
 def _poses_a_problem(comparison: xr.Dataset, dimension: str) -> bool:
     arrays = settings_along(comparison, dimension)
-    if any("rigid_lid" in array.to_numpy().tolist() for array in arrays):
-        return True  # A lid changes the equations.
-    return not all(
-        (key.startswith(_METHOD_SECTIONS) and key != "time.end") or key in _METHOD_KEYS
-        for key in map(key_of, arrays)
-    )
+    return poses_a_problem({key_of(array): array.to_numpy().tolist() for array in arrays})

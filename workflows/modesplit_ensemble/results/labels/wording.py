@@ -1,6 +1,6 @@
 """The sweep's dimensions and points, as a sentence names them."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 import xarray as xr
@@ -26,11 +26,6 @@ def rough_duration(seconds: float) -> str:
     units = ((unit, length) for unit, length in _TIME_UNITS.items() if seconds >= 2 * length)
     unit, length = next(units, ("s", 1))
     return f"{float(f'{seconds / length:.3g}'):g} {unit}"
-
-
-def listing(words: Iterable[str], conjunction: str = "and") -> str:
-    *others, last = words
-    return f"{', '.join(others)} {conjunction} {last}" if others else last
 
 
 def joined(*words: str) -> str:

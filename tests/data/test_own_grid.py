@@ -10,6 +10,7 @@ from modesplit.errors import InputError
 from modesplit.io.data.fields import Target
 from modesplit.io.data.start import read_start
 from modesplit.parallel import Block
+from modesplit.settings import Boundary
 
 CENTRES = ("z", "y", "x")
 WANTED = {"temperature": CENTRES, "u": CENTRES, "v": CENTRES, "eta": ("y", "x")}
@@ -26,7 +27,8 @@ START = xr.Dataset({"temperature": (CENTRES, VALUES)}, {name: AXES[name] for nam
 
 def read_fields(path, wet=None):
     settings = load({"domain": {"lx": 4000, "ly": 6000}, "initial": {"file": path}})
-    return read_start(settings, WANTED, Target(AXES, Block((3, 4), (False, True)), wet))
+    block = Block((3, 4), (Boundary.WALL, Boundary.PERIODIC))
+    return read_start(settings, WANTED, Target(AXES, block, wet))
 
 
 @pytest.fixture

@@ -18,6 +18,7 @@ from modesplit.configuration.experiment import load
 from modesplit.errors import InputError
 from modesplit.parallel import Block, Team
 from modesplit.parallel.sums import exact_sum
+from modesplit.settings import Boundary
 from modesplit_ensemble import signals
 
 MODESPLIT = Path(sysconfig.get_path("scripts")) / "modesplit"
@@ -106,7 +107,7 @@ def test_what_cannot_be_shared_is_refused_by_name(settings, message):
 
 
 def test_blocks_differ_by_at_most_one_row():
-    block = Block((13, 4), (False, False), Several())
+    block = Block((13, 4), (Boundary.WALL, Boundary.WALL), Several())
     rows = [block.held("y_f", rank) for rank in range(5)]
     assert [(each.start, each.stop) for each in rows] == [(0, 2), (2, 5), (5, 7), (7, 10), (10, 14)]
 

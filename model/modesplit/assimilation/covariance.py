@@ -12,6 +12,7 @@ import numpy as np
 from modesplit.assimilation.lines import Line, lines_of
 from modesplit.errors import InputError, shown, suggestion
 from modesplit.interface.problem import Fields, Problem
+from modesplit.settings import Boundary
 from modesplit.settings.assimilation import by_field
 
 # Past this wavenumber × L, a wave's amplitude is below 1e-4 of the longest's.
@@ -91,7 +92,7 @@ class Covariance:
 def _waves(line: Line, positions: np.ndarray, length: float) -> np.ndarray:
     """As [wave, point], the longest first. Their squares add up to 1 at each point."""
     length /= line.metres
-    period = line.length + (0.0 if line.periodic else _GAP * length)
+    period = line.length + (0.0 if line.boundary is Boundary.PERIODIC else _GAP * length)
     resolved = (round(period / line.spacing) - 1) // 2
     count = min(resolved, math.ceil(_SHORTEST_WAVE * period / (math.tau * length)))
     wavenumbers = np.arange(count + 1)[:, None] * math.tau / period

@@ -7,6 +7,7 @@ import numpy as np
 
 from modesplit.grid.mesh import Mesh
 from modesplit.interface.problem import Problem
+from modesplit.settings import Boundary
 
 
 class Line(NamedTuple):
@@ -15,7 +16,7 @@ class Line(NamedTuple):
     edge: float
     spacing: float
     cells: int
-    periodic: bool
+    boundary: Boundary
     metres: float
 
     @property
@@ -41,8 +42,8 @@ def lines_of(problem: Problem) -> dict[str, Line]:
         degree = math.radians(problem.settings.domain.radius)
         metres = degree, degree * math.cos(math.radians(mesh.axes["y"].mean()))
     return {
-        "y": Line(mesh.axes["y_f"][0], mesh.dy, mesh.ny, mesh.periodic_y, metres[0]),
-        "x": Line(mesh.axes["x_f"][0], mesh.dx, mesh.nx, mesh.periodic_x, metres[1]),
+        "y": Line(mesh.axes["y_f"][0], mesh.dy, mesh.ny, mesh.boundary_y, metres[0]),
+        "x": Line(mesh.axes["x_f"][0], mesh.dx, mesh.nx, mesh.boundary_x, metres[1]),
     }
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from modesplit.assimilation.lines import Line, lines_of
 from modesplit.assimilation.observations import Observations
 from modesplit.interface.problem import Problem
+from modesplit.settings import Boundary
 
 _CORNERS = 4
 
@@ -69,5 +70,6 @@ def _pairs(line: Line, axis: np.ndarray, positions: np.ndarray) -> tuple[np.ndar
     """The point on either side, and their weights. Between a wall and the last point, that one."""
     before, share = np.divmod((positions - axis[0]) / line.spacing, 1)
     points = before.astype(int)[:, None] + np.arange(2)
-    points = points % len(axis) if line.periodic else np.clip(points, 0, len(axis) - 1)
+    wraps = line.boundary is Boundary.PERIODIC
+    points = points % len(axis) if wraps else np.clip(points, 0, len(axis) - 1)
     return points, np.column_stack([1 - share, share])

@@ -1,10 +1,12 @@
 """Filling the halo inside a step: from across a periodic edge, and from other ranks."""
 
+from collections.abc import Callable, Sequence
+
 import numpy as np
 
-from modesplit.grid.mesh import Halo, Mesh
+from modesplit.grid.halo import Halo
 from modesplit.kernels import Tile, make_tiling, row_at, tiled
-from modesplit.parallel import HALO
+from modesplit.parallel import HALO, Block
 from modesplit.parallel.team import Trade
 
 _ONCE = make_tiling(0, 1)
@@ -15,14 +17,28 @@ class Exchange:
 
     Points are matched by their indices in the whole grid. So corners, blocks of one cell, and
     halos wider than the next block need no special care.
+
+    Parameters
+    ----------
+    block : Block
+        This rank's share of the grid.
+    indices : sequence of numpy.ndarray
+        The j and the i in the whole grid of every point of a level.
+    point_at : callable
+        Gives the points of a level that have some j and i in the whole grid.
     """
 
-    def __init__(self, mesh: Mesh) -> None:
-        block, self._team = mesh.block, mesh.team
-        j, i = mesh.indices()
-        owners, points = block.owner(j, i), np.arange(mesh.size)
+    def __init__(
+        self,
+        block: Block,
+        indices: Sequence[np.ndarray],
+        point_at: Callable[[np.ndarray, np.ndarray], np.ndarray],
+    ) -> None:
+        self._team = block.team
+        j, i = indices
+        owners, points = block.owner(j, i), np.arange(len(j))
         owners[np.maximum(j - block.cells[0], i - block.cells[1]) >= HALO] = -1  # Padding, on land.
-        mine, sources = owners == self._team.rank, mesh.point_at(j, i)
+        mine, sources = owners == self._team.rank, point_at(j, i)
         repeated = points[mine & (sources != points)]
         self._repeats = Halo(repeated, sources[repeated])
         owners[mine] = -1
@@ -32,7 +48,7 @@ class Exchange:
         self._links = [
             (
                 rank,
-                Halo(np.arange(len(rows)), mesh.point_at(rows, columns)),
+                Halo(np.arange(len(rows)), point_at(rows, columns)),
                 Halo(coming, np.arange(len(coming))),
             )
             for rank, ((rows, columns), coming) in enumerate(zip(asked, lists, strict=True))

@@ -20,6 +20,12 @@ import numpy as np
 from modesplit.grid.layers import Layers
 from modesplit.grid.mesh import Mesh, neighbour, quotient
 from modesplit.parallel.places import Place
+from modesplit.settings import Staggering
+
+_VELOCITY_AXES = {
+    Staggering.A: {"u": ("y", "x"), "v": ("y", "x")},
+    Staggering.C: {"u": ("y", "x_f"), "v": ("y_f", "x")},
+}
 
 
 class Component(NamedTuple):
@@ -91,9 +97,9 @@ class Geometry:
     def velocity_cells(self) -> tuple[Cells, ...]:
         """The control volumes of u and v."""
         mesh, cells = self.mesh, []
-        walls = (1.0 if mesh.staggered else 2.0, 2.0 if self._no_slip else 0.0)
+        walls = (1.0 if mesh.staggering is Staggering.C else 2.0, 2.0 if self._no_slip else 0.0)
         for direction, component in enumerate(self.components):
-            if mesh.staggered:
+            if mesh.staggering is Staggering.C:
                 thickness, row_shift = self.layers.face_thickness[direction], -direction / 2
             else:
                 thickness, row_shift = self.layers.thickness * (component.volume > 0), 0.0
@@ -118,8 +124,7 @@ class Geometry:
 
     def horizontal_dimensions(self, name: str) -> tuple[str, str]:
         """The axes on which a variable sits."""
-        faces = {"u": ("y", "x_f"), "v": ("y_f", "x")} if self.mesh.staggered else {}
-        return faces.get(name, ("y", "x"))
+        return _VELOCITY_AXES[self.mesh.staggering].get(name, ("y", "x"))
 
     def volume_of(self, name: str) -> np.ndarray:
         """The resting volume that each of a variable's points stands for."""
@@ -180,13 +185,16 @@ def _components(mesh: Mesh, layers: Layers) -> tuple[Component, ...]:
 
 def _without_rotation(mesh: Mesh, layers: Layers, direction: int) -> Component:
     along, across = mesh.offsets[direction], mesh.offsets[1 - direction]
-    to_face, side = (0, across) if mesh.staggered else (along, 0)
+    to_face, side = {Staggering.C: (0, across), Staggering.A: (along, 0)}[mesh.staggering]
     sizes = mesh.sizes(-direction / 2)
     face_area = layers.face_thickness[direction] * sizes[1 - direction]
     volume = face_area * sizes[direction]
     volume = (volume + neighbour(volume, to_face)) / 2
-    lower = quotient(face_area, volume if mesh.staggered else 2 * volume)
-    upper = quotient(neighbour(face_area, along) * (not mesh.staggered), 2 * volume)
+    if mesh.staggering is Staggering.C:
+        lower, upper = quotient(face_area, volume), np.zeros_like(volume)
+    else:
+        lower = quotient(face_area, 2 * volume)
+        upper = quotient(neighbour(face_area, along), 2 * volume)
     width = sizes[1 - direction] * (face_area[:1] > 0)
     arrays = [
         mesh.compact(mesh.wrapped(array)) for array in (face_area, volume, lower, upper, width)
@@ -206,12 +214,13 @@ def _turning(
     On the A grid, V is the larger of the two volumes. The flow along a wall then keeps its full
     force; giving the flow towards it the full force too would make closed basins unstable.
     """
-    if mesh.staggered:
+    if mesh.staggering is Staggering.C:
         around = [u.volume, neighbour(u.volume, -mesh.stride), v.volume, neighbour(v.volume, -1)]
         volume = quotient(sum(around), np.sum(np.array(np.broadcast_arrays(*around)) > 0, axis=0))
+        row_shift = -0.5  # They meet at the corners, half a row south of the centres.
     else:
-        volume = np.maximum(u.volume, v.volume)
-    return mesh.compact(mesh.wrapped(quotient(rate(-0.5 * mesh.staggered), 4 * volume)))
+        volume, row_shift = np.maximum(u.volume, v.volume), 0.0
+    return mesh.compact(mesh.wrapped(quotient(rate(row_shift), 4 * volume)))
 
 
 def _cells(

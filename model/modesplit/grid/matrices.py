@@ -7,6 +7,7 @@ import numpy as np
 
 from modesplit.grid.geometry import Geometry
 from modesplit.grid.mesh import neighbour
+from modesplit.settings import Boundary
 
 if TYPE_CHECKING:
     from scipy import sparse
@@ -49,7 +50,8 @@ def largest_row_sum(geometry: Geometry) -> float:
     mesh, block = geometry.mesh, geometry.mesh.block
     entries: dict[int, np.ndarray] = defaultdict(lambda: np.zeros((1, mesh.size)))
     for direction, along in enumerate(mesh.offsets):
-        cells, wraps = block.cells[1 - direction], block.periodic[1 - direction]
+        cells = block.cells[1 - direction]
+        wraps = block.boundaries[1 - direction] is Boundary.PERIODIC
         for offset, coefficient in _second_difference(geometry, direction):
             # Round a narrow periodic domain, several offsets lead to the same cell.
             entries[offset % (cells * along) if wraps else offset] += coefficient

@@ -17,39 +17,33 @@ on a cache line is part of the halo: the next row's water flows into it, and mus
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from modesplit.grid.halo import Halo
 from modesplit.parallel import ALONE, HALO, PADDED, Block, Piece, Team
 from modesplit.parallel.places import Place, place_of_largest
-from modesplit.settings import Settings
+from modesplit.settings import Boundary, Settings, Staggering
 from modesplit.system.aligned_memory import aligned, aligned_zeros, whole_lines
 
 if TYPE_CHECKING:
     from modesplit.grid.exchange import Exchange
 
 
-class Halo(NamedTuple):
-    """The points that repeat others across a periodic edge, and those others."""
-
-    targets: np.ndarray
-    sources: np.ndarray
-
-
 def block_of(settings: Settings, team: Team = ALONE) -> Block:
     """A rank's share of the grid."""
     grid, domain = settings.grid, settings.domain
-    periodic = domain.y_boundary == "periodic", domain.x_boundary == "periodic"
-    return Block((grid.ny, grid.nx), periodic, team)
+    boundaries = Boundary(domain.y_boundary), Boundary(domain.x_boundary)
+    return Block((grid.ny, grid.nx), boundaries, team)
 
 
 class Mesh:
     """A rectangle of nx × ny cells. On a sphere its axes, dx and dy are in degrees.
 
     It covers a block, and `overlap` more cells beyond each of the block's cuts. `corner` is its
-    first cell's j and i in the whole grid.
+    first cell's j and i in the whole grid, and `edges` has the kind of each edge of the domain.
     """
 
     def __init__(self, settings: Settings, block: Block | None = None, overlap: int = 0) -> None:
@@ -62,18 +56,25 @@ class Mesh:
         self._west, self._south = (domain.west, domain.south) if self.spherical else (0.0, 0.0)
         east, north = (domain.east, domain.north) if self.spherical else (domain.lx, domain.ly)
         self.dx, self.dy = (east - self._west) / grid.nx, (north - self._south) / grid.ny
-        self.periodic_y, self.periodic_x = block.periodic
+        self.boundary_y, self.boundary_x = y, x = block.boundaries
+        self.edges = {"west": x, "east": x, "south": y, "north": y}
         # Along a periodic direction that is not cut, the halo repeats the mesh's own cells.
         self.wraps_y, self.wraps_x = (
-            p and n == 1 for p, n in zip(block.periodic, block.ranks, strict=True)
+            boundary is Boundary.PERIODIC and ranks == 1
+            for boundary, ranks in zip(block.boundaries, block.ranks, strict=True)
         )
-        self.staggered = grid.staggering == "C"
+        self.staggering = Staggering(grid.staggering)
         self.stride = whole_lines(self.nx + 2 * HALO)
         self.size = (self.ny + 2 * HALO) * self.stride
         self.first = HALO * self.stride + HALO
         self.last = self.first + (self.ny - 1) * self.stride + self.nx
         self.offsets = (1, self.stride)
         self._physics = settings.physics
+
+    @property
+    def is_doubly_periodic(self) -> bool:
+        """Whether every edge of the domain is periodic."""
+        return all(boundary is Boundary.PERIODIC for boundary in self.edges.values())
 
     @cached_property
     def whole_axes(self) -> dict[str, np.ndarray]:
@@ -96,8 +97,8 @@ class Mesh:
         block, own = self.block, np.divmod(np.arange(self.size), self.stride)
         whole = [index + first - HALO for index, first in zip(own, self.corner, strict=True)]
         return [
-            index % cells if wraps else index
-            for index, cells, wraps in zip(whole, block.cells, block.periodic, strict=True)
+            index % cells if boundary is Boundary.PERIODIC else index
+            for index, cells, boundary in zip(whole, block.cells, block.boundaries, strict=True)
         ]
 
     def point_at(self, j: np.ndarray, i: np.ndarray) -> np.ndarray:
@@ -190,7 +191,7 @@ class Mesh:
         """Fills all of a field that is not the block's own, inside a step."""
         from modesplit.grid.exchange import Exchange  # It loads Numba.
 
-        return Exchange(self)
+        return Exchange(self.block, self.indices(), self.point_at)
 
     @cached_property
     def halo(self) -> Halo:
@@ -208,7 +209,7 @@ class Mesh:
 def _span(block: Block, direction: int, overlap: int) -> range:
     held, overlap = block.held("yx"[direction]), overlap * (block.ranks[direction] > 1)
     first, last = held.start - overlap, held.stop + overlap
-    if block.periodic[direction]:
+    if block.boundaries[direction] is Boundary.PERIODIC:
         return range(first, last)
     return range(max(first, 0), min(last, block.cells[direction]))
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from modesplit.errors import InputError
 from modesplit.parallel.team import ALONE, Team
+from modesplit.settings import Boundary
 
 HALO = 3
 PADDED = ("y_padded", "x_padded")
@@ -40,23 +41,34 @@ class DeferredPiece:
 
 
 class Block:
-    """This rank's cells. Pairs are in the order y, x."""
+    """This rank's share of the grid. Pairs are in the order y, x.
+
+    Parameters
+    ----------
+    cells : tuple of int
+        The number of cells in the whole grid.
+    boundaries : tuple of Boundary
+        The kind of boundary at the two ends of each direction.
+    team : Team
+        The ranks that share the grid.
+    """
 
     def __init__(
         self,
         cells: tuple[int, int] = (1, 1),
-        periodic: tuple[bool, bool] = (True, True),
+        boundaries: tuple[Boundary, Boundary] = (Boundary.PERIODIC, Boundary.PERIODIC),
         team: Team = ALONE,
     ) -> None:
-        self.cells, self.periodic = cells, periodic
+        y, x = map(Boundary, boundaries)
+        self.cells, self.boundaries = cells, (y, x)
         self.ranks = _arrangement(cells, team.size)
-        self.team = team.arranged(self.ranks, periodic)
+        self.team = team.arranged(self.ranks, (y is Boundary.PERIODIC, x is Boundary.PERIODIC))
         self.cuts = [n * np.arange(p + 1) // p for n, p in zip(cells, self.ranks, strict=True)]
 
     def length(self, axis: str) -> int:
         """The points along an axis of the whole grid. Between walls there is one more face."""
         direction = _DIRECTIONS[axis]
-        closing = axis.endswith("_f") and not self.periodic[direction]
+        closing = axis.endswith("_f") and self.boundaries[direction] is not Boundary.PERIODIC
         return self.cells[direction] + (2 * HALO if axis in PADDED else closing)
 
     def held(self, axis: str, rank: int | None = None) -> slice:

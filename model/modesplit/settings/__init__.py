@@ -2,6 +2,7 @@
 
 from modesplit.settings.basin import Domain, Grid
 from modesplit.settings.forcing import Forcing
+from modesplit.settings.kinds import Boundary, Staggering
 from modesplit.settings.model import Settings, fields_of, number_type_of, units_of
 from modesplit.settings.output import Checkpoint, Output
 from modesplit.settings.schemes import FreeSurface, Time
@@ -11,6 +12,7 @@ from modesplit.settings.statistics import Statistics
 
 __all__ = [
     "Advection",
+    "Boundary",
     "Checkpoint",
     "Domain",
     "Forcing",
@@ -21,6 +23,7 @@ __all__ = [
     "Physics",
     "Section",
     "Settings",
+    "Staggering",
     "Statistics",
     "Time",
     "fields_of",

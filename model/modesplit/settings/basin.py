@@ -8,7 +8,7 @@ from pydantic import Field, StrictBool, model_validator
 from modesplit.settings.section import Section
 from modesplit.settings.units import Integer, Length, Number
 
-Boundary = Literal["periodic", "wall"]
+_BoundaryName = Literal["periodic", "wall"]
 
 
 class Grid(Section):
@@ -74,8 +74,10 @@ class Domain(Section):
     fill_lakes: StrictBool = Field(
         default=False, description="Make land of all but the bathymetry's largest body of water."
     )
-    x_boundary: Boundary = Field(default="periodic", description="Western and eastern edges.")
-    y_boundary: Boundary = Field(default="periodic", description="Southern and northern edges.")
+    x_boundary: _BoundaryName = Field(default="periodic", description="Western and eastern edges.")
+    y_boundary: _BoundaryName = Field(
+        default="periodic", description="Southern and northern edges."
+    )
 
     @model_validator(mode="after")
     def _require_ordered_edges(self) -> Self:

@@ -16,6 +16,7 @@ from scipy import fft
 from modesplit.io.history import Result
 from modesplit.io.variables import Variable
 from modesplit.parallel import Piece
+from modesplit.settings import Boundary
 from modesplit.statistics.flow import Flow
 from modesplit.statistics.gauges import Gauge, Moment
 from modesplit.statistics.names import SPECTRUM, SPECTRUM_AXIS
@@ -44,7 +45,7 @@ class Spectrum(Gauge):
         self._shells: dict[str, np.ndarray] = {}
         for name, own_direction in (("u", 1), ("v", 0)):
             self._bases[name] = bases = [
-                _basis(block.cells[n], block.periodic[n], n == own_direction, block.length(axis))
+                _basis(block.cells[n], block.boundaries[n], n == own_direction, block.length(axis))
                 for n, axis in enumerate(flow.axes[name][-2:])
             ]
             y, x = (b.waves * longest / size for b, size in zip(bases, flow.extent, strict=True))
@@ -70,9 +71,9 @@ class Spectrum(Gauge):
         }
 
 
-def _basis(cells: int, periodic: bool, towards_walls: bool, points: int) -> _Basis:
+def _basis(cells: int, boundary: Boundary, towards_walls: bool, points: int) -> _Basis:
     numbers = np.arange(cells)
-    if periodic or points == 1:
+    if boundary is Boundary.PERIODIC or points == 1:
         return _Basis(fft.fft, np.minimum(numbers, cells - numbers))
     if not towards_walls:
         return _Basis(fft.dct, numbers / 2)

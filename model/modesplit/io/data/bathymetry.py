@@ -10,7 +10,7 @@ from modesplit.io.data.source import DataFile, Source
 from modesplit.io.data.space.resampling import Footprint
 from modesplit.io.data_cache import kept
 from modesplit.io.notes import ASSUMED
-from modesplit.settings import Settings
+from modesplit.settings import Boundary, Settings
 
 _KEY = "domain.bathymetry"
 _FIRST = np.zeros(1, int)
@@ -36,7 +36,7 @@ def _whole_plane(settings: Settings, target: Target) -> np.ndarray:
                 source = Source(file, field, name)
                 require_dimensions(source, ("y", "x"), target)
                 footprint = Footprint(source, target.axes, target.block)
-                depth = _tidied(source, _depth(source, footprint, target), target.block.periodic)
+                depth = _tidied(source, _depth(source, footprint, target), target.block.boundaries)
                 if not footprint.is_own:
                     source.remarks += _summary(settings, depth)
                 file.tell(source)
@@ -126,9 +126,9 @@ def _direction(
     raise MisfitError(f"does not say which way it counts; {_ASKING}")
 
 
-def _tidied(source: Source, depth: np.ndarray, periodic: tuple[bool, bool]) -> np.ndarray:
+def _tidied(source: Source, depth: np.ndarray, boundaries: tuple[Boundary, Boundary]) -> np.ndarray:
     domain = source.file.settings.domain
-    bodies = _bodies_of_water(depth > 0, periodic)
+    bodies = _bodies_of_water(depth > 0, boundaries)
     sizes = np.bincount(bodies[depth > 0])
     if np.count_nonzero(sizes) > 1:
         cells = f"cut off from the largest body of water: {sizes.sum() - sizes.max()}"
@@ -142,10 +142,14 @@ def _tidied(source: Source, depth: np.ndarray, periodic: tuple[bool, bool]) -> n
     return np.where(depth > 0, np.maximum(depth, domain.minimum_depth), 0.0)
 
 
-def _bodies_of_water(wet: np.ndarray, periodic: tuple[bool, bool]) -> np.ndarray:
+def _bodies_of_water(wet: np.ndarray, boundaries: tuple[Boundary, Boundary]) -> np.ndarray:
     """A number for each cell, shared by those that water can flow between."""
     labels, count = ndimage.label(wet)
-    seams = [labels.take((0, -1), axis).swapaxes(0, axis) for axis in (0, 1) if periodic[axis]]
+    seams = [
+        labels.take((0, -1), axis).swapaxes(0, axis)
+        for axis in (0, 1)
+        if boundaries[axis] is Boundary.PERIODIC
+    ]
     pairs = np.concatenate([np.zeros((2, 0), int), *seams], axis=1)
     pairs = pairs[:, pairs.all(axis=0)]
     links = sparse.coo_array((np.ones(pairs.shape[1]), tuple(pairs)), shape=(count + 1,) * 2)

@@ -6,7 +6,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from modesplit.models.transport.parameters import TransportParameters
-from modesplit.settings import Settings
+from modesplit.settings import Boundary, Settings
 
 _SIDES = {"x": ("west", "east"), "y": ("south", "north")}
 
@@ -51,8 +51,9 @@ class Direction(NamedTuple):
         return (np.arange(self.cells) + 0.5) * self.spacing
 
     @property
-    def periodic(self) -> bool:
-        return self.lower.condition == "periodic"
+    def boundary(self) -> Boundary:
+        """The kind of both ends. To the grid, a side with a fixed value is a wall too."""
+        return Boundary.PERIODIC if self.lower.condition == "periodic" else Boundary.WALL
 
     @property
     def fixed(self) -> bool:
@@ -104,7 +105,7 @@ def check_sides(settings: Settings) -> Iterator[str]:
 
 def _direction(settings: Settings, axis: str) -> Direction:
     parameters = parameters_of(settings)
-    walled = getattr(settings.domain, f"{axis}_boundary") == "wall"
+    walled = getattr(settings.domain, f"{axis}_boundary") == Boundary.WALL
 
     def side(name: str) -> Side:
         condition = getattr(parameters, name)

@@ -7,7 +7,7 @@ from modesplit.interface.equilibrium import Cells, Equilibrium, Wave
 from modesplit.models.transport.directions import directions_of
 from modesplit.models.transport.model import TransportModel
 from modesplit.parallel import Block
-from modesplit.settings import Settings
+from modesplit.settings import Boundary, Settings
 
 # A process that supplies less than this share of a mode's rate is not named.
 _MINOR_SHARE = 0.1
@@ -22,12 +22,12 @@ class TransportEquilibrium(Equilibrium):
         x, y = self._directions = directions_of(settings)
         self._diffusivity = settings.physics.horizontal_diffusivity
         self.cells, self.spacing = (y.cells, x.cells), (y.spacing, x.spacing)
-        self.uniform = (x.periodic or not x.active) and (y.periodic or not y.active)
+        self.uniform = all(each.boundary is Boundary.PERIODIC for each in (x, y) if each.active)
         self.velocity = y.velocity * bool(y.crossing_rate), x.velocity * bool(x.crossing_rate)
 
     def whole(self, schemes: Settings) -> TransportModel:
         x, y = directions_of(schemes)
-        block = Block((y.cells, x.cells), (y.periodic, x.periodic))
+        block = Block((y.cells, x.cells), (y.boundary, x.boundary))
         return TransportModel(schemes, Mesh(schemes, block), np.zeros(block.cells), 1)
 
     def patch(self, schemes: Settings, cells: Cells) -> TransportModel:

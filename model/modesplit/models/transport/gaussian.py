@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import erf, erfc
 
 from modesplit.models.transport.directions import Direction, Side, directions_of, parameters_of
-from modesplit.settings import Settings
+from modesplit.settings import Boundary, Settings
 
 # Spread over this many domains, a profile has reached its steady state to round-off.
 _STEADY = 9.0
@@ -17,7 +17,9 @@ _REACH = 6.5
 def is_solved(settings: Settings) -> bool:
     """Whether `solution` holds after the start."""
     x, y = directions = directions_of(settings)
-    crosses_a_side = any(each.crossing_rate and not each.periodic for each in directions)
+    crosses_a_side = any(
+        each.crossing_rate and each.boundary is not Boundary.PERIODIC for each in directions
+    )
     has_values = any(side.value for each in directions for side in each.sides)
     separable = not (x.fixed and y.fixed and has_values)
     resolved = all(each.cells > 1 or not each.fixed for each in directions)
@@ -40,7 +42,7 @@ def solution(
         spread = min(spread, _STEADY * direction.length)
         if direction.cells == 1:
             profiles.append(np.ones(1))
-        elif direction.periodic:
+        elif direction.boundary is Boundary.PERIODIC:
             profiles.append(_wrapped(direction, centre + direction.velocity * time, width, spread))
         else:
             profiles.append(_reflected(direction, centre, width, spread))

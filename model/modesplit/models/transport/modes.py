@@ -8,6 +8,7 @@ import numpy as np
 from scipy import fft, linalg
 
 from modesplit.models.transport.directions import Direction
+from modesplit.settings import Boundary
 
 Transform = Callable[[np.ndarray], np.ndarray]
 
@@ -34,7 +35,7 @@ def modes_of(direction: Direction, axis: int) -> Modes:
     """For one axis of a two-dimensional array."""
     count, reflections = direction.cells, (direction.lower.reflection, direction.upper.reflection)
     numbers = np.arange(count)
-    if direction.periodic:
+    if direction.boundary is Boundary.PERIODIC:
         hartley = partial(_hartley, axis=axis)
         return Modes(hartley, hartley, _eigenvalues(2 * np.pi * numbers / count))
     if reflections in _TRIGONOMETRIC:

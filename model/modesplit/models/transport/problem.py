@@ -36,7 +36,7 @@ class TransportProblem(Problem):
         self.settings, self.directions = settings, directions_of(settings)
         self.axes = {each.name: each.centres for each in self.directions}
         x, y = self.directions
-        self.block = Block((y.cells, x.cells), (y.periodic, x.periodic), team)
+        self.block = Block((y.cells, x.cells), (y.boundary, x.boundary), team)
         self._mesh = Mesh(settings, self.block)
         self.compared, self.dimensions = ("tracer",), {"tracer": ("y", "x")}
         self.cells = settings.grid.nx * settings.grid.ny

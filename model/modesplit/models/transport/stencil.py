@@ -7,6 +7,7 @@ import numpy as np
 from modesplit.grid.mesh import Mesh
 from modesplit.kernels import Row, Tile, compiled, inlined, make_tiling, row, row_at, tiled
 from modesplit.models.transport.directions import Direction
+from modesplit.settings import Boundary
 
 _ONCE = make_tiling(0, 1)
 
@@ -52,7 +53,7 @@ def make_ghosts(mesh: Mesh, directions: tuple[Direction, Direction]) -> Ghosts:
             (direction.upper, lines[-1], lines[0], step),
         ):
             ghosts = edge + outward
-            sources[ghosts] = far if direction.periodic else edge
+            sources[ghosts] = far if direction.boundary is Boundary.PERIODIC else edge
             factors[ghosts], offsets[ghosts] = side.reflection, side.offset
     outside = np.ones(mesh.size, bool)
     outside[points] = False

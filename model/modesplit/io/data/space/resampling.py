@@ -15,7 +15,7 @@ from modesplit.io.data.space.weights import GridAxis, Weights, own_indices, weig
 from modesplit.io.data_cache import kept
 from modesplit.io.opening import watch_of
 from modesplit.parallel import Block
-from modesplit.settings import Settings
+from modesplit.settings import Boundary, Settings
 from modesplit.system.sources import hash_of_sources
 
 _SLAB_POINTS = 2**21
@@ -106,7 +106,7 @@ class Footprint:
             for (n, record), (k, level) in product(enumerate(records), enumerate(levels)):
                 total, share = self.means(record, level, channels)
                 if share.any():
-                    result[n, k] = _nearest(total, share, [own.periodic for own in self._grid])
+                    result[n, k] = _nearest(total, share, [own.boundary for own in self._grid])
                 else:
                     result[n, k] = np.nan if leave_empty or k == 0 else result[n, k - 1]
             empty = np.isnan(result[..., 0, 0])
@@ -160,14 +160,18 @@ def _grid_axis(
     else:
         extent = domain.lx if role == "x" else domain.ly
     cells = len(axes[role])
-    return GridAxis(name, axes[name], cells, extent / cells, block.periodic[role == "x"], spherical)
+    boundary = block.boundaries["yx".index(role)]
+    return GridAxis(name, axes[name], cells, extent / cells, boundary, spherical)
 
 
-def _nearest(total: np.ndarray, share: np.ndarray, periodic: Sequence[bool]) -> np.ndarray:
+def _nearest(total: np.ndarray, share: np.ndarray, boundaries: Sequence[Boundary]) -> np.ndarray:
     """The means, and for a cell without any the nearest, which may lie across a periodic edge."""
     if share.all():
         return np.asarray(total / share)
-    margins = [size // 2 * wraps for size, wraps in zip(share.shape, periodic, strict=True)]
+    margins = [
+        size // 2 if boundary is Boundary.PERIODIC else 0
+        for size, boundary in zip(share.shape, boundaries, strict=True)
+    ]
     empty = np.pad(share == 0, [(margin, margin) for margin in margins], "wrap")
     found = ndimage.distance_transform_edt(empty, return_distances=False, return_indices=True)
     inner = [

@@ -7,6 +7,7 @@ from scipy import sparse
 
 from modesplit.io.data import MisfitError
 from modesplit.io.data.space.axes import FileAxis
+from modesplit.settings import Boundary
 
 TOLERANCE = 0.01  # In cells; wide enough for coordinates stored in single precision.
 _TURN = 360.0
@@ -22,7 +23,7 @@ class GridAxis(NamedTuple):
     points: np.ndarray
     cells: int
     spacing: float
-    periodic: bool
+    boundary: Boundary
     in_degrees: bool
 
     @property
@@ -122,7 +123,9 @@ def _ascending(axis: FileAxis, grid: GridAxis) -> tuple[np.ndarray, np.ndarray]:
         positions += period * np.round(away / period)
         if closed:
             return _repeated(order, positions, period)
-    return _wrapped(order, positions, grid) if grid.periodic else (order, positions)
+    if grid.boundary is Boundary.PERIODIC:
+        return _wrapped(order, positions, grid)
+    return order, positions
 
 
 def _wrapped(

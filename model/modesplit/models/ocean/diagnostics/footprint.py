@@ -5,7 +5,7 @@ import math
 from modesplit.grid.geometry import Geometry
 from modesplit.io.disk_arrays import LARGEST_IN_MEMORY_BYTES
 from modesplit.models.ocean.physics.forcing_fields import LEADING_AXES
-from modesplit.settings import Settings
+from modesplit.settings import Settings, Staggering
 
 # The time levels, and the tendencies that last, which each stepper may fill, with its start's.
 _COPIES_OF_THE_STATE = {
@@ -88,7 +88,9 @@ def _fields_of_projection(settings: Settings, geometry: Geometry) -> int:
 
 def _planes_of_a_solver(solver: str, geometry: Geometry) -> int:
     mesh = geometry.mesh
-    transforms_fit = geometry.is_box and (mesh.staggered or all(mesh.block.periodic))
+    transforms_fit = geometry.is_box and (
+        mesh.staggering is Staggering.C or mesh.is_doubly_periodic
+    )
     chosen = solver == "auto" and not transforms_fit and mesh.nx * mesh.ny <= _LARGEST_FACTORISATION
     factors = math.ceil(_PLANES_OF_FACTORS_PER_DOUBLING * math.log2(mesh.size))
     return _PLANES_OF_A_MATRIX + factors * (chosen or solver == "factorisation")

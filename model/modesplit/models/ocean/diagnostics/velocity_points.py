@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from modesplit.grid.geometry import Geometry
+from modesplit.settings import Staggering
 from modesplit.statistics.flow import Flow
 
 
@@ -13,7 +14,9 @@ def flow_on(geometry: Geometry, axes: Mapping[str, tuple[str, ...]]) -> Flow:
     mesh, cells = geometry.mesh, geometry.volume_of("temperature")
     total = mesh.team.sum(geometry.own_points("temperature", cells).sum())
     shares = {
-        name: geometry.own_points(name, geometry.volume_of(name) if mesh.staggered else cells)
+        name: geometry.own_points(
+            name, geometry.volume_of(name) if mesh.staggering is Staggering.C else cells
+        )
         / total
         for name in ("u", "v")
     }

@@ -8,6 +8,7 @@ import numpy as np
 
 from modesplit.grid.mesh import Mesh
 from modesplit.models.ocean.workspace import Workspace
+from modesplit.settings import Staggering
 from modesplit.system.aligned_memory import aligned
 
 OVERLAP = 24
@@ -22,7 +23,7 @@ class Overlap:
         self._work, self._narrow = work, work.geometry.mesh
         self.mesh = mesh = Mesh(work.settings, self._narrow.block, OVERLAP)
         # An error travels one cell a substep on the C grid, and two on the A grid.
-        self.substeps = (OVERLAP - _MARGIN) // (1 if mesh.staggered else 2)
+        self.substeps = (OVERLAP - _MARGIN) // (1 if mesh.staggering is Staggering.C else 2)
         offsets = dict(zip((0, *self._narrow.offsets), (0, *mesh.offsets), strict=True))
         self.columns = tuple(
             work.frozen(

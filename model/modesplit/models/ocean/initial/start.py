@@ -14,7 +14,7 @@ from modesplit.io.notes import ASSUMED, note
 from modesplit.io.variables import VARIABLES
 from modesplit.models.ocean.initial.setup import Field, OceanSetup, Points
 from modesplit.parallel.sums import exact_sum
-from modesplit.settings import Settings
+from modesplit.settings import Settings, Staggering
 
 if TYPE_CHECKING:
     from modesplit.io.data.fields import Target
@@ -83,7 +83,8 @@ def placed(
     field = mesh.padded(values, len(values), horizontal)
     if horizontal != geometry.horizontal_dimensions(name):
         along = mesh.offsets["uv".index(name)]
-        field = mesh.wrapped((field + neighbour(field, -along if mesh.staggered else along)) / 2)
+        offset = -along if mesh.staggering is Staggering.C else along
+        field = mesh.wrapped((field + neighbour(field, offset)) / 2)
     return _on_water(geometry, name, field, surface)
 
 

@@ -10,7 +10,7 @@ from scipy.sparse import linalg
 from modesplit.grid.geometry import Geometry
 from modesplit.grid.matrices import anchors, surface_laplacian
 from modesplit.models.ocean.solvers.conjugate_gradient import Purpose, conjugate_gradient
-from modesplit.settings import FreeSurface
+from modesplit.settings import Boundary, FreeSurface
 from modesplit.stepping.counted_work import count_work
 
 # A sparse factorisation of more columns than this takes over a gigabyte.
@@ -44,9 +44,8 @@ def _solver(
 ) -> Solver:
     """If `anchored`, the equation's 1 is kept for just one cell or mode in each basin."""
     mesh = geometry.mesh
-    shape, periodic = (mesh.ny, mesh.nx), (mesh.periodic_y, mesh.periodic_x)
     if settings.solver == "auto":
-        transforms = _Transforms(laplacian, shape, periodic, anchored)
+        transforms = _Transforms(laplacian, (mesh.ny, mesh.nx), mesh.block.boundaries, anchored)
         if transforms.fit:
             return transforms
     area = mesh.interior(geometry.area).ravel()
@@ -67,11 +66,11 @@ class _Transforms:
         self,
         laplacian: sparse.csr_array,
         shape: tuple[int, int],
-        periodic: tuple[bool, bool],
+        boundaries: tuple[Boundary, Boundary],
         anchored: bool,
     ) -> None:
-        self._waves = [axis for axis in range(2) if periodic[axis]]
-        self._cosines = [axis for axis in range(2) if not periodic[axis]]
+        self._waves = [axis for axis in range(2) if boundaries[axis] is Boundary.PERIODIC]
+        self._cosines = [axis for axis in range(2) if boundaries[axis] is Boundary.WALL]
         self._lengths = [shape[axis] for axis in self._waves]
         every_mode = self._backward(np.ones_like(self._forward(np.zeros(shape))))
         self._eigenvalues = self._forward((laplacian @ every_mode.ravel()).reshape(shape)).real

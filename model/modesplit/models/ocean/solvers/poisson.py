@@ -15,7 +15,7 @@ from modesplit.grid.matrices import anchors, surface_laplacian
 from modesplit.kernels import Frozen, Tile, freeze, make_tiling, packs, row, tiled
 from modesplit.models.ocean.physics.vertical_mixing import Mixing, VerticalMixing, mixing_rows
 from modesplit.models.ocean.solvers.conjugate_gradient import Purpose, conjugate_gradient
-from modesplit.settings import FreeSurface
+from modesplit.settings import Boundary, FreeSurface
 from modesplit.stepping.counted_work import count_work
 
 _PURPOSE = Purpose("pressure", "pressure_iteration", "raise free_surface.tolerance")
@@ -42,9 +42,10 @@ class _Box:
         self._mesh = mesh = geometry.mesh
         dx, dy = (mesh.interior(size).mean() for size in mesh.sizes())
         self.area = dx * dy
-        directions = (1, mesh.ny, dy, mesh.periodic_y), (2, mesh.nx, dx, mesh.periodic_x)
+        directions = (1, mesh.ny, dy, mesh.boundary_y), (2, mesh.nx, dx, mesh.boundary_x)
         self._forward, self._backward, squares = [], [], []
-        for axis, cells, size, periodic in directions:
+        for axis, cells, size, boundary in directions:
+            periodic = boundary is Boundary.PERIODIC
             # This real transform, unlike that of scipy.fft, can work in place.
             forward, backward = (fftpack.rfft, fftpack.irfft) if periodic else (fft.dct, fft.idct)
             if cells > 1:

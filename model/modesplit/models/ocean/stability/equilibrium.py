@@ -17,7 +17,7 @@ from modesplit.models.ocean.model import OceanModel
 from modesplit.models.ocean.physics.forcing_fields import ForcingFields
 from modesplit.models.ocean.relevance import is_unmixed
 from modesplit.models.ocean.stability.limits import SurfaceWaves, inverse_spacing
-from modesplit.settings import Settings
+from modesplit.settings import Settings, Staggering
 
 _NO_FLUXES = dict.fromkeys(("tau_x", "tau_y", "heat_flux", "freshwater_flux"), 0.0)
 # Rotation names a wave that is no more than this much faster than it.
@@ -52,8 +52,7 @@ class OceanEquilibrium(Equilibrium):
         self._resting = {name: mesh.interior(field) for name, field in resting.items()}
         depth = mesh.interior(geometry.depth)[0]
         self.uniform = bool(
-            mesh.periodic_x
-            and mesh.periodic_y
+            mesh.is_doubly_periodic
             and not np.ptp(depth)
             and not settings.forcing.sponge_width
             and "restoring_rate" not in ForcingFields(settings, geometry, setup).restoring
@@ -117,8 +116,8 @@ class OceanEquilibrium(Equilibrium):
     def process(self, rate: complex, angles: np.ndarray) -> str:
         if abs(rate.real) > abs(rate.imag):
             return "mixing or drag" if rate.real < 0 else "an unstable stratification"
-        staggered = self._settings.grid.staggering == "C"
-        felt = (2 * np.sin(angles / 2) if staggered else np.sin(angles)) / self.spacing
+        on_c_grid = self._settings.grid.staggering == Staggering.C
+        felt = (2 * np.sin(angles / 2) if on_c_grid else np.sin(angles)) / self.spacing
         carrying = abs(self._flow @ (np.sin(angles) / self.spacing))
         own, rotation = abs(rate.imag) - carrying, self._surface.rotation
         if own < carrying:

@@ -9,7 +9,7 @@ from modesplit.grid.geometry import Geometry
 from modesplit.grid.matrices import largest_row_sum
 from modesplit.grid.mesh import quotient
 from modesplit.models.ocean.free_surface.averaging import fewest_averaged
-from modesplit.settings import Settings
+from modesplit.settings import Settings, Staggering
 from modesplit.stepping.clock import count_steps
 
 _SUBSTEP_LIMITS = {"forward_backward": 2.0, "ab3_am4": 1.78, "leapfrog": 1.0}
@@ -126,7 +126,8 @@ def explicit_rates(
     fineness = largest(inverse_spacing(geometry))
     if settings.free_surface.method == "explicit":
         waves = surface.frequency
-    elif geometry.mesh.staggered:  # Rotation does not act on the shortest waves.
+    elif geometry.mesh.staggering is Staggering.C:
+        # Rotation does not act on the shortest waves.
         waves = max(2 * internal_speed * fineness, surface.rotation)
     else:
         waves = math.hypot(internal_speed * fineness, surface.rotation)

@@ -13,8 +13,8 @@ from PIL import Image
 from modesplit.io.history import open_member
 from modesplit.runs.identity import code_hash, run_key
 from modesplit.settings import Settings
+from verification.definitions import require_finished
 from verification.studies import STUDIES
-from verification.study import require_finished
 
 _WIDTH_INCHES, _DOTS_PER_INCH = 10, 100
 _STYLE: Any = {

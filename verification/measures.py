@@ -7,7 +7,7 @@ import xarray as xr
 
 from modesplit.configuration.equation_sets import problem_of
 from modesplit.runs.regridding import at_centres
-from verification.study import settings_of
+from verification.definitions import settings_of
 
 SECOND_ORDER = 1.8  # The least order that counts as second.
 ROUNDING = 1e-12

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from verification.study import settings_of
+from verification.definitions import settings_of
 
 
 def reference_energy(history: xr.Dataset, record: int) -> float:

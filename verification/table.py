@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 
-from verification.study import STAGGERINGS, Finding
+from verification.definitions import STAGGERINGS, Finding
 
 _HEADER = "| Case | Quantity | Threshold | A | C |\n|---|---|---|---|---|\n"
 

@@ -9,7 +9,7 @@ from modesplit.system.platforms import refuse_windows
 
 if TYPE_CHECKING:
     from modesplit import analysis
-    from modesplit.analysis.single import analyze
+    from modesplit.analysis.single_run import analyze
     from modesplit.driver.actions import Action
     from modesplit.plugins import load_plugin
     from modesplit.plugins.cases import Case
@@ -40,7 +40,7 @@ _HOMES = {
     "Action": "modesplit.driver.actions",
     "Case": "modesplit.plugins.cases",
     "Settings": "modesplit.settings",
-    "analyze": "modesplit.analysis.single",
+    "analyze": "modesplit.analysis.single_run",
     "load_plugin": "modesplit.plugins",
     "measure": "modesplit.plugins.measures",
     "run": "modesplit.runs.execution",

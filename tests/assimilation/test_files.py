@@ -9,7 +9,7 @@ import modesplit
 from modesplit.assimilation.files.reading import read_observations
 from modesplit.configuration.equation_sets import problem_of
 from modesplit.errors import InputError
-from modesplit.io.notes import hearing_notes
+from modesplit.io.data_notes import hearing_notes
 
 # Field, time, y, x, value and error.
 EXPECTED = [[0, 1800, 24e3, 1500, 0.25, 0.01], [1, 3600, 8e3, 60e3, -0.5, 0.02]]

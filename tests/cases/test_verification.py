@@ -9,8 +9,8 @@ import pytest
 import modesplit
 from modesplit.configuration.experiment import load
 from verification import studies
+from verification.definitions import Finding, configure, require_finished
 from verification.steady_gyre import steady_stream_function
-from verification.study import Finding, configure, require_finished
 from verification.table import write_table
 
 _EXPLICIT = {"free_surface.method": "explicit"}

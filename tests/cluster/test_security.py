@@ -15,7 +15,7 @@ from distributed.comm.core import FatalCommClosedError
 from distributed.comm.registry import get_backend
 
 from modesplit_ensemble.cluster import tls
-from modesplit_ensemble.cluster.choice import open_pool
+from modesplit_ensemble.cluster.connection import open_pool
 from modesplit_ensemble.store.folder import ResultsFolder
 from modesplit_ensemble.sweep.request import MpiOptions, Request
 

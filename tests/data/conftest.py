@@ -7,7 +7,7 @@ import pytest
 
 from modesplit.configuration.equation_sets import problem_of
 from modesplit.configuration.experiment import load
-from modesplit.io.notes import hearing_notes
+from modesplit.io.data_notes import hearing_notes
 from modesplit.models.ocean.initial.start import starting_fields
 from modesplit.models.ocean.physics.forcing_fields import FLUXES, ForcingFields
 

@@ -6,7 +6,7 @@ import xarray as xr
 
 from modesplit.errors import InputError
 from modesplit.io import data_cache
-from modesplit.io.data.source import Source
+from modesplit.io.data.source_file import Source
 from modesplit.io.data.space import resampling
 
 X, Y = -9.75 + 0.5 * np.arange(8), 40.25 + 0.5 * np.arange(4)[:, None]

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from modesplit.driver.pace import make_pace
+from modesplit.driver.step_lengths import make_pace
 from modesplit.driver.timeline import MEANS, RECORDS, SERIES, foretell
 from modesplit.settings import Settings, Time
 from modesplit.stepping.clock import TICKS_PER_SECOND, to_seconds, to_ticks

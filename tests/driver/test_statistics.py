@@ -10,7 +10,7 @@ from modesplit.errors import InputError, StoppedError
 from modesplit.runs.execution import run_to_file
 from modesplit.runs.identity import run_key
 from modesplit.runs.planning import reference_settings
-from modesplit.statistics.tally import Trail
+from modesplit.statistics.running_means import Trail
 
 
 def statistics_of(run):

@@ -9,7 +9,7 @@ from tests.ensemble.made_up import made_up
 
 from modesplit.errors import InputError
 from modesplit_ensemble import recommend
-from modesplit_ensemble.advice.ladder import TOLERANCE, ladder, offered_measures
+from modesplit_ensemble.advice.by_tolerance import TOLERANCE, ladder, offered_measures
 
 
 def table(**columns):

@@ -7,7 +7,7 @@ import pytest
 from tests.ensemble.made_up import made_up
 
 from modesplit_ensemble.commands.member_summary import as_ranges
-from modesplit_ensemble.results.flow import far_from_rest
+from modesplit_ensemble.results.flow_strength import far_from_rest
 from modesplit_ensemble.results.limits import limit_sentence, past_limit
 
 FOUND = {

@@ -7,16 +7,16 @@ import time
 import pytest
 
 from modesplit.errors import StoppedError
-from modesplit_ensemble.store import lock, stop_flag
+from modesplit_ensemble.store import folder_lock, stop_flag
 from modesplit_ensemble.store.folder import ResultsFolder
-from modesplit_ensemble.store.lock import FolderBusyError, FolderLock
+from modesplit_ensemble.store.folder_lock import FolderBusyError, FolderLock
 from modesplit_ensemble.store.stop_flag import Permit, StopCheck
 
 
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
-    monkeypatch.setattr(lock, "LEASE_SECONDS", 2.0)
-    monkeypatch.setattr(lock, "_HEARTBEAT_SECONDS", 0.1)
+    monkeypatch.setattr(folder_lock, "LEASE_SECONDS", 2.0)
+    monkeypatch.setattr(folder_lock, "_HEARTBEAT_SECONDS", 0.1)
     return ResultsFolder(tmp_path)
 
 

@@ -14,7 +14,7 @@ import pytest
 
 from modesplit.io import data_cache
 from modesplit.kernels import cache, compilation
-from modesplit.system import caches, locks
+from modesplit.system import cache_folders, locks
 
 
 def double(number):
@@ -120,7 +120,7 @@ def test_without_any_writable_disk_there_is_still_a_name_for_the_cache(tmp_path,
     (tmp_path / "file").touch()
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "file"))
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "file"))
-    assert caches.user_cache("data") == tmp_path / "file" / "modesplit" / "data"
+    assert cache_folders.user_cache("data") == tmp_path / "file" / "modesplit" / "data"
 
 
 @pytest.mark.parametrize("number", [524, errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP])

@@ -16,7 +16,7 @@ import typer
 
 from manual.settings_page import generated_files
 from modesplit.settings.reading import read_document
-from modesplit.system.sources import version
+from modesplit.system.source_hash import version
 from modesplit_ensemble.cli import app
 from modesplit_ensemble.sweep.expansion import expand
 from modesplit_ensemble.sweep.request import Request

@@ -11,7 +11,7 @@ from modesplit.cases import CASES
 from modesplit.errors import InputError
 from modesplit.system.first_release import CODE_HASH
 from modesplit_ensemble import open_ensemble, recommend
-from modesplit_ensemble.results.histories import read_measures
+from modesplit_ensemble.results.whole_histories import read_measures
 
 FOLDER = Path("results/finished")
 

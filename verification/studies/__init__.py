@@ -1,5 +1,6 @@
 """One study for each standard case, at full size."""
 
+from verification.definitions import Study
 from verification.studies.adjustment import Adjustment
 from verification.studies.baroclinic_channel import BaroclinicChannel
 from verification.studies.gravity_currents import LockExchange, Overflow
@@ -11,7 +12,6 @@ from verification.studies.qg_nonlinear import Invariants, WaveDipole
 from verification.studies.seamount import Seamount
 from verification.studies.surface_waves import InertiaGravityWave, KelvinWave, Manufactured
 from verification.studies.wave_speeds import InternalWave, RossbyWave
-from verification.study import Study
 
 STUDIES: dict[str, Study] = {
     study.case: study

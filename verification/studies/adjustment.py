@@ -7,9 +7,9 @@ import xarray as xr
 from matplotlib.figure import SubFigure
 
 from modesplit.runs.comparison import distances
+from verification.definitions import Changes, Finding, Histories, Study, settings_of
 from verification.drawing import draw_contours, draw_convergence, draw_field
 from verification.measures import SECOND_ORDER, exact_field, least_order
-from verification.study import Changes, Finding, Histories, Study, settings_of
 
 _COARSEST_CELLS = 32
 # Each error, the time by which its waves have moved a few bump widths, and the coarsest step.

@@ -6,9 +6,9 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import SubFigure
 
+from verification.definitions import Changes, Finding, Histories, Study, configure, settings_of
 from verification.drawing import KILOMETRE, draw_field
 from verification.measures import DAY, ROUNDING, drift
-from verification.study import Changes, Finding, Histories, Study, configure, settings_of
 
 _SECONDS_PER_KM = 300
 _LONGEST_STEP = 1800

@@ -8,10 +8,10 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
+from verification.definitions import Changes, Finding, Histories, Study, settings_of
 from verification.drawing import EXPECTED, KILOMETRE, draw_field
 from verification.measures import HOUR
 from verification.sorted_state import reference_energy
-from verification.study import Changes, Finding, Histories, Study, settings_of
 
 _OVERSHOOT = 1e-10  # Rounding errors, summed over ten thousand stages.
 

@@ -8,8 +8,8 @@ import xarray as xr
 from matplotlib.figure import SubFigure
 
 from modesplit.runs.comparison import distances
+from verification.definitions import Changes, Finding, Histories, Study
 from verification.measures import least_order
-from verification.study import Changes, Finding, Histories, Study
 
 _DT, _TURN = 1000.0, 0.2
 _STARTING_STEPS, _STEPS = 3, 12

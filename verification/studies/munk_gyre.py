@@ -6,9 +6,9 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import SubFigure
 
+from verification.definitions import Changes, Finding, Histories, Study, settings_of
 from verification.drawing import EXPECTED, KILOMETRE, draw_contours, draw_field
 from verification.steady_gyre import steady_stream_function
-from verification.study import Changes, Finding, Histories, Study, settings_of
 
 _SLIPS = {"free": "free slip", "no_slip": "no slip"}
 _SVERDRUP = 1e6

@@ -9,10 +9,10 @@ from matplotlib.figure import SubFigure
 from scipy import ndimage
 
 from modesplit.runs.comparison import distances
+from verification.definitions import Changes, Finding, Histories, Study, settings_of
 from verification.drawing import EXPECTED, draw_convergence
 from verification.measures import ROUNDING, SECOND_ORDER, drift, least_order, wave_phase
 from verification.studies.gravity_currents import front, gate_and_theory
-from verification.study import Changes, Finding, Histories, Study, settings_of
 
 _EQUATIONS = {"nonhydrostatic": False, "hydrostatic": True}
 _CRITICAL_RAYLEIGH = 27 * math.pi**4 / 4

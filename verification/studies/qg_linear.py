@@ -7,9 +7,9 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import SubFigure
 
+from verification.definitions import Changes, Finding, Histories, SpectralStudy, settings_of
 from verification.drawing import EXPECTED, draw_field
 from verification.measures import DAY, HOUR, phase_speed
-from verification.study import Changes, Finding, Histories, SpectralStudy, settings_of
 
 _FASTEST_SCALE, _FASTEST_GROWTH = 1.606, 0.3098  # kNH/f, and the rate in units of fΛ/N.
 _DEFORMATION_RADIUS = 50e3  # NH/f, with the cases' defaults.

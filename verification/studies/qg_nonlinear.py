@@ -7,9 +7,9 @@ import xarray as xr
 from matplotlib.figure import SubFigure
 from matplotlib.ticker import NullLocator
 
+from verification.definitions import Changes, Finding, Histories, SpectralStudy, settings_of
 from verification.drawing import EXPECTED, draw_contours, draw_field
 from verification.measures import DAY, drift, least_order
-from verification.study import Changes, Finding, Histories, SpectralStudy, settings_of
 
 # Each scheme's order, and its settings.
 _SCHEMES: dict[str, tuple[int, Changes]] = {

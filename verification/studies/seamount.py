@@ -8,9 +8,9 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
+from verification.definitions import Changes, Finding, Histories, Study
 from verification.drawing import EXPECTED, KILOMETRE
 from verification.measures import DAY, speed
-from verification.study import Changes, Finding, Histories, Study
 
 _CENTIMETRE = 1e-2
 _SIGMA, _TRAPEZOIDAL = {"grid.vertical": "sigma"}, {"physics.pressure_gradient": "trapezoidal"}

@@ -6,9 +6,9 @@ from typing import ClassVar
 from matplotlib.figure import SubFigure
 
 from modesplit.runs.comparison import distances
+from verification.definitions import Changes, Finding, Histories, Study, configure
 from verification.drawing import KILOMETRE, draw_contours, draw_convergence, draw_field
 from verification.measures import SECOND_ORDER, exact_field, least_order
-from verification.study import Changes, Finding, Histories, Study, configure
 
 
 @dataclass

@@ -10,9 +10,9 @@ from matplotlib.figure import SubFigure
 
 from modesplit.cases.waves.rossby_mode import RossbyMode
 from modesplit.runs.comparison import distances
+from verification.definitions import Changes, Finding, Histories, Study, settings_of
 from verification.drawing import EXPECTED, KILOMETRE, draw_contours, draw_convergence, draw_field
 from verification.measures import DAY, SECOND_ORDER, exact_field, least_order, phase_speed
-from verification.study import Changes, Finding, Histories, Study, settings_of
 
 
 @dataclass

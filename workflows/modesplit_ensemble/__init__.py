@@ -30,7 +30,7 @@ def open_ensemble(folder: str | os.PathLike[str]) -> "xarray.Dataset":
     `folder` holds an ensemble's results, such as "results/adjustment". Fields sit at cell centres
     on the coarsest grid of the sweep, and are NaN wherever a member did not get to.
     """
-    from modesplit_ensemble.results.histories import open_histories
+    from modesplit_ensemble.results.whole_histories import open_histories
 
     return open_histories(folder)
 
@@ -63,8 +63,8 @@ def recommend(
         `tolerance` and `measure`. Each member is a dictionary that the dataset's `sel` takes.
     """
     from modesplit_ensemble.advice import recommendation
-    from modesplit_ensemble.results import histories
+    from modesplit_ensemble.results import whole_histories
 
     if isinstance(results, str | os.PathLike):
-        results = histories.read_measures(results)
+        results = whole_histories.read_measures(results)
     return recommendation.recommend(results, tolerance, measure, allow)

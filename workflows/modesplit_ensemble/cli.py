@@ -53,7 +53,7 @@ def main() -> None:
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        from modesplit.system.sources import version
+        from modesplit.system.source_hash import version
 
         print(f"modesplit {version()}")
         raise typer.Exit

@@ -15,7 +15,7 @@ from modesplit.configuration.experiment import resolve
 from modesplit.configuration.relevance import skip_reason
 from modesplit.errors import InputError, suggestion
 from modesplit.settings import Section, Settings, Time
-from modesplit.settings.problems import describe
+from modesplit.settings.error_messages import describe
 from modesplit.settings.units import Duration, Number
 from modesplit.stepping.plain import PlainEquations
 from modesplit.stepping.registry import make_stepper

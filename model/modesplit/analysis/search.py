@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from modesplit.analysis.bisection import bisect
-from modesplit.analysis.twins import Gap, Twins
+from modesplit.analysis.error_growth import Gap, Twins
 from modesplit.configuration.equation_sets import problem_of
 from modesplit.driver.simulation import Simulation
 from modesplit.runs.planning import as_analysed

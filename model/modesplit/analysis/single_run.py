@@ -8,13 +8,13 @@ import xarray as xr
 from pydantic import ValidationError
 
 from modesplit.analysis.prediction import predict
-from modesplit.analysis.tables import tabulate
+from modesplit.analysis.sweep_arrays import tabulate
 from modesplit.configuration.experiment import load
 from modesplit.errors import InputError
 from modesplit.runs.planning import plan, skip_reason
 from modesplit.settings import Settings
 from modesplit.settings.analysis import Analysis
-from modesplit.settings.problems import describe
+from modesplit.settings.error_messages import describe
 
 
 def analyze(

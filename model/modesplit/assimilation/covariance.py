@@ -9,7 +9,7 @@ import zlib
 
 import numpy as np
 
-from modesplit.assimilation.lines import Line, lines_of
+from modesplit.assimilation.horizontal_axes import Line, lines_of
 from modesplit.errors import InputError, shown, suggestion
 from modesplit.interface.problem import Fields, Problem
 from modesplit.settings import Boundary

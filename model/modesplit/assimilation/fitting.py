@@ -12,15 +12,15 @@ from modesplit.assimilation import quantities
 from modesplit.assimilation.cost import CostFunction, Evaluation
 from modesplit.assimilation.covariance import Covariance
 from modesplit.assimilation.minimisation import minimise
-from modesplit.assimilation.needs import observations_of
 from modesplit.assimilation.observations import usable
+from modesplit.assimilation.resource_needs import observations_of
 from modesplit.assimilation.sampling import Sampling
 from modesplit.assimilation.sensitivity import SensitivityHistory
 from modesplit.driver.simulation import Simulation
 from modesplit.errors import StoppedError
 from modesplit.interface.problem import Fields
+from modesplit.io.data_notes import hearing_notes
 from modesplit.io.history import Result
-from modesplit.io.notes import hearing_notes
 from modesplit.io.variables import VARIABLES
 from modesplit.settings import Settings
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import minimize
 
 from modesplit.assimilation.cost import CostFunction, Evaluation
-from modesplit.assimilation.needs import CORRECTIONS_KEPT
+from modesplit.assimilation.resource_needs import CORRECTIONS_KEPT
 from modesplit.settings.assimilation import Assimilation
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modesplit.assimilation.lines import lines_of, on_sphere
+from modesplit.assimilation.horizontal_axes import lines_of, on_sphere
 from modesplit.interface.problem import Problem
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from modesplit.assimilation.covariance import Covariance
 from modesplit.assimilation.files.reading import read_observations
 from modesplit.assimilation.observations import Observations, usable
-from modesplit.assimilation.twin import planned_observations
+from modesplit.assimilation.twin_experiment import planned_observations
 from modesplit.interface.problem import Problem
 from modesplit.models.ocean.problem import OceanProblem
 from modesplit.models.ocean.stability.limits import SurfaceWaves

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from modesplit.assimilation.lines import Line, lines_of
+from modesplit.assimilation.horizontal_axes import Line, lines_of
 from modesplit.assimilation.observations import Observations
 from modesplit.interface.problem import Problem
 from modesplit.settings import Boundary

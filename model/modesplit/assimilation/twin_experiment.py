@@ -5,7 +5,7 @@ import zlib
 import numpy as np
 
 from modesplit.assimilation.covariance import deviations_of
-from modesplit.assimilation.lines import lines_of
+from modesplit.assimilation.horizontal_axes import lines_of
 from modesplit.assimilation.observations import Observations
 from modesplit.driver.timeline import check_interval
 from modesplit.errors import InputError

@@ -12,8 +12,8 @@ from modesplit.cases import CASES
 from modesplit.cases.base import Case
 from modesplit.errors import InputError, loading_plugins_by, open_suggestion, shown, suggestion
 from modesplit.settings import Section, Settings, fields_of
+from modesplit.settings.error_messages import describe
 from modesplit.settings.files import FileSet, matches_of, one_or_several, paths_of
-from modesplit.settings.problems import describe
 from modesplit.settings.reading import reading
 from modesplit.settings.schemes import leaves_leapfrog
 from modesplit.settings.spelling import spelt

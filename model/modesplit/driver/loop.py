@@ -6,9 +6,9 @@ from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
 from modesplit.driver.actions import Action, carry_out
-from modesplit.driver.pace import AdaptivePace, make_pace
 from modesplit.driver.recorder import Outcome, Recorder
 from modesplit.driver.simulation import Simulation
+from modesplit.driver.step_lengths import AdaptivePace, make_pace
 from modesplit.driver.timeline import MEANS, PHYSICS, RECORDS, SERIES
 from modesplit.errors import StoppedError
 from modesplit.io.checkpoints import Checkpoints

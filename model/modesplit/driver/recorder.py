@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from modesplit import plugins
+from modesplit.driver.blow_up_trace import BlowUp
 from modesplit.driver.means import Means
 from modesplit.driver.run_measures import computational_mode
 from modesplit.driver.simulation import Simulation
-from modesplit.driver.trail import BlowUp
 from modesplit.interface.problem import Fields
 from modesplit.io.disk_arrays import Shelf
 from modesplit.io.end_measures import needs_the_end

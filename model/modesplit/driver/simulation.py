@@ -11,9 +11,9 @@ import numba
 import numpy as np
 
 from modesplit.configuration.equation_sets import problem_of
+from modesplit.driver.blow_up_trace import BlowUp, Trail
 from modesplit.driver.perturbation import increments
 from modesplit.driver.run_measures import Courant, Growth
-from modesplit.driver.trail import BlowUp, Trail
 from modesplit.errors import suggestion
 from modesplit.interface.problem import Health
 from modesplit.interface.tracer_range import RUNAWAY

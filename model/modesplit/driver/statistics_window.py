@@ -9,10 +9,10 @@ from modesplit.driver.simulation import Simulation
 from modesplit.io.history import Result
 from modesplit.io.variables import Variable
 from modesplit.statistics.eddies import TimeEddies, ZonalEddies
+from modesplit.statistics.energy_spectrum import Spectrum
 from modesplit.statistics.gauges import FieldMoments, Gauge, Moment
 from modesplit.statistics.names import SAMPLE_AXIS, SAMPLE_COUNT
-from modesplit.statistics.spectrum import Spectrum
-from modesplit.statistics.tally import Readings, Tally, packed, unpacked
+from modesplit.statistics.running_means import Readings, Tally, packed, unpacked
 
 # Each sample comes this many times as long after the window's start as the one before. The times
 # then do not depend on the run's end, and keep step with no oscillation.

@@ -1,6 +1,6 @@
 """What the CF conventions ask of every file, beyond the table of variables."""
 
-from modesplit.system.sources import version
+from modesplit.system.source_hash import version
 
 # CF has no time coordinate without a date, so a run starts at a nominal one. UDUNITS reads SINCE
 # in any case, but xarray decodes only "since": to it the times stay seconds, as dates in

@@ -15,9 +15,9 @@ from threading import Lock
 import numpy as np
 
 from modesplit.errors import InputError
-from modesplit.io.notes import hearing_notes, note
+from modesplit.io.data_notes import hearing_notes, note
 from modesplit.settings.files import PinnedPath
-from modesplit.system.caches import is_intact, report_failure, seal, user_cache
+from modesplit.system.cache_folders import is_intact, report_failure, seal, user_cache
 from modesplit.system.locks import taking_turns
 
 # Work on this many bytes is shared with other processes, through the user's cache.

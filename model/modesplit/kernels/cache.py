@@ -11,9 +11,9 @@ from typing import Any
 from numba.core import caching
 from numba.core.compiler_lock import global_compiler_lock
 
-from modesplit.system.caches import has_failed, is_intact, report_failure, seal, user_cache
+from modesplit.system.cache_folders import has_failed, is_intact, report_failure, seal, user_cache
 from modesplit.system.locks import taking_turns
-from modesplit.system.sources import hash_of_sources
+from modesplit.system.source_hash import hash_of_sources
 
 _PACKAGES_WITH_KERNELS = ("grid", "kernels", "models", "stepping")
 _VARIABLE = "MODESPLIT_CACHE"

@@ -12,7 +12,7 @@ from pydantic import StrictBool, create_model
 from modesplit.cases.base import OceanCase, is_unaltered
 from modesplit.errors import InputError, shown, suggestion
 from modesplit.models.ocean.initial.setup import Field, Points
-from modesplit.plugins.blame import blaming
+from modesplit.plugins.user_errors import blaming
 from modesplit.settings import Section, Settings
 from modesplit.settings.units import Integer, Number, Units
 

@@ -11,12 +11,12 @@ from typing import Any
 
 from modesplit.errors import InputError
 from modesplit.plugins import registry
-from modesplit.plugins.blame import blaming
 from modesplit.plugins.cases import Case, adapted
 from modesplit.plugins.measures import Measure
 from modesplit.plugins.registry import CHOICES, MEASURES, Plugin
 from modesplit.plugins.run_code import run_code_of_file, run_code_of_package
 from modesplit.plugins.schemes import Scheme
+from modesplit.plugins.user_errors import blaming
 from modesplit.settings.spelling import spelt
 
 ENTRY_POINT_GROUP = "modesplit.plugins"

@@ -11,8 +11,8 @@ import xarray as xr
 
 from modesplit.errors import InputError, shown
 from modesplit.io.history import open_member
-from modesplit.plugins.blame import blaming
 from modesplit.plugins.measures import Measure
+from modesplit.plugins.user_errors import blaming
 
 _REAL_KINDS = "biuf"
 

@@ -6,7 +6,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
 from modesplit.errors import InputError
-from modesplit.plugins.blame import blaming
+from modesplit.plugins.user_errors import blaming
 from modesplit.settings import Time
 from modesplit.stepping.formula_reading import FilterFormula, StepFormula, read_filter, read_step
 

@@ -19,8 +19,8 @@ from modesplit.driver.simulation import Simulation
 from modesplit.driver.timeline import foretell, processes_of
 from modesplit.errors import InputError
 from modesplit.io.checkpoints import Checkpoints, Owner
+from modesplit.io.data_notes import hearing_notes, is_warning, to_logger
 from modesplit.io.history import History, open_member, writing
-from modesplit.io.notes import hearing_notes, is_warning, to_logger
 from modesplit.parallel import ALONE, Team
 from modesplit.runs.identity import checkpoint_key, this_code
 from modesplit.runs.pinned_inputs import with_pinned_inputs

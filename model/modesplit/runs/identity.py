@@ -20,7 +20,7 @@ from modesplit.io.lineage import Code
 from modesplit.settings import Section, Settings
 from modesplit.settings.files import FileSet
 from modesplit.system import first_release
-from modesplit.system.sources import hash_of_sources, version
+from modesplit.system.source_hash import hash_of_sources, version
 
 
 def code_hash() -> str:

@@ -13,8 +13,8 @@ from modesplit.configuration.relevance import effective_values, skip_reason
 from modesplit.driver.perturbation import perturbed_fields
 from modesplit.driver.timeline import MEANS, RECORDS, SERIES, foretell
 from modesplit.errors import InputError
+from modesplit.io.data_notes import hearing_notes
 from modesplit.io.disk_arrays import LARGEST_IN_MEMORY_BYTES
-from modesplit.io.notes import hearing_notes
 from modesplit.parallel import ALONE, Team
 from modesplit.runs.resource_checks import require_disk, require_memory, require_room_to_plan
 from modesplit.settings import FreeSurface, Output, Settings, Statistics, Time
@@ -86,7 +86,7 @@ def _plan(settings: Settings, team: Team) -> Plan:
     memory = _INTERPRETER_BYTES + problem.memory_bytes
     memory += _COPIES_FOR_MEANS * 8 * written if edges else 0
     if settings.statistics.is_on:
-        from modesplit.statistics import needs as statistics
+        from modesplit.statistics import resource_needs as statistics
 
         added = statistics.needs_of(problem)
         memory, disk = memory + added.memory, disk + added.result
@@ -94,7 +94,7 @@ def _plan(settings: Settings, team: Team) -> Plan:
     dt = timeline.longest_step
     limits = problem.limits(dt)
     if settings.assimilation.is_on:
-        from modesplit.assimilation.needs import needs_of
+        from modesplit.assimilation.resource_needs import needs_of
 
         needs = needs_of(problem, timeline.steps, dt)
         memory, disk = memory + needs.memory_bytes, disk + needs.disk_bytes

@@ -5,9 +5,9 @@ from modesplit.settings.forcing import Forcing
 from modesplit.settings.kinds import Boundary, Staggering
 from modesplit.settings.model import Settings, fields_of, number_type_of, units_of
 from modesplit.settings.output import Checkpoint, Output
+from modesplit.settings.physics import Advection, Initial, Physics
 from modesplit.settings.schemes import FreeSurface, Time
 from modesplit.settings.section import Section
-from modesplit.settings.sections import Advection, Initial, Physics
 from modesplit.settings.statistics import Statistics
 
 __all__ = [

@@ -15,9 +15,9 @@ from modesplit.settings.data import Data
 from modesplit.settings.forcing import Forcing
 from modesplit.settings.output import Checkpoint, Output
 from modesplit.settings.perturbation import Perturbation
+from modesplit.settings.physics import Advection, Initial, Physics
 from modesplit.settings.schemes import FreeSurface, Time
 from modesplit.settings.section import Section
-from modesplit.settings.sections import Advection, Initial, Physics
 from modesplit.settings.spelling import alternatives
 from modesplit.settings.statistics import Statistics
 from modesplit.settings.units import Units

@@ -11,7 +11,7 @@ from modesplit.io.variables import Variable
 from modesplit.statistics.flow import Flow
 from modesplit.statistics.gauges import Gauge, Moment, sampled
 from modesplit.statistics.names import EDDY_ENERGY, SAMPLE_COUNT
-from modesplit.statistics.tally import Readings, Tally, Trail, packed, unpacked
+from modesplit.statistics.running_means import Readings, Tally, Trail, packed, unpacked
 
 # How many earlier means of the velocity are kept, in single precision.
 KEPT_MEANS = 24

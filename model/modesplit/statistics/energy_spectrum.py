@@ -20,7 +20,7 @@ from modesplit.settings import Boundary
 from modesplit.statistics.flow import Flow
 from modesplit.statistics.gauges import Gauge, Moment
 from modesplit.statistics.names import SPECTRUM, SPECTRUM_AXIS
-from modesplit.statistics.tally import Readings, Tally
+from modesplit.statistics.running_means import Readings, Tally
 
 _DENSITY = Variable("m3 s-2", "kinetic energy per unit mass and horizontal wavenumber")
 _WAVENUMBER = Variable("m-1", "horizontal wavenumber in the middle of the shell")

@@ -18,7 +18,7 @@ from modesplit.statistics.names import (
     samples_name,
     variable_names,
 )
-from modesplit.statistics.tally import Readings, Tally
+from modesplit.statistics.running_means import Readings, Tally
 
 
 class Moment(NamedTuple):

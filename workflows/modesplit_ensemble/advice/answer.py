@@ -9,11 +9,11 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from modesplit_ensemble.advice.barriers import barriers
 from modesplit_ensemble.advice.choices import Choice
 from modesplit_ensemble.advice.phrases import Phrases
 from modesplit_ensemble.advice.ranking import Contest
 from modesplit_ensemble.advice.set_up import run_length, set_up_sentence
+from modesplit_ensemble.advice.step_limits import barriers
 from modesplit_ensemble.results.labels.wording import joined, percent, sentence, signed_percent
 from modesplit_ensemble.sweep.notices import counted, listing
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from modesplit_ensemble.results.doubts import WARNING, with_warnings
 from modesplit_ensemble.results.labels.dimensions import problem_dimensions, staggering_of
+from modesplit_ensemble.results.member_warnings import WARNING, with_warnings
 from modesplit_ensemble.results.points import Points
 from modesplit_ensemble.results.verdicts.judgement import Verdict
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from modesplit_ensemble.advice.choices import Choice
 from modesplit_ensemble.advice.ranking import Contest, Ranking
-from modesplit_ensemble.results.flow import far_from_rest
+from modesplit_ensemble.results.flow_strength import far_from_rest
 from modesplit_ensemble.results.labels.fixed_settings import read_fixed_settings
 from modesplit_ensemble.results.labels.scheme_names import DESCRIBED_KEYS, SCHEME_VARIABLE
 from modesplit_ensemble.results.labels.units import step_unit

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, ValidationError
 
 from modesplit.errors import InputError
-from modesplit.settings.problems import describe
+from modesplit.settings.error_messages import describe
 from modesplit.settings.reading import read_document
 from modesplit.settings.section import Section
 from modesplit.settings.units import Integer

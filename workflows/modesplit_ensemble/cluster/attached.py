@@ -20,7 +20,7 @@ from distributed.comm import get_address_host, parse_address
 
 from modesplit.errors import InputError
 from modesplit.system.resources import available_cores
-from modesplit.system.sources import hash_of_sources, version
+from modesplit.system.source_hash import hash_of_sources, version
 from modesplit_ensemble.cluster import tls
 from modesplit_ensemble.cluster.pool import ClusterError, WorkerPool
 from modesplit_ensemble.cores import WORK_WORTH_THREADS

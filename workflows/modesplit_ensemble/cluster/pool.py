@@ -14,9 +14,9 @@ from distributed.comm import CommClosedError
 from distributed.scheduler import NoValidWorkerError, NoWorkerError
 
 from modesplit_ensemble.cluster import progress
-from modesplit_ensemble.cluster.carrying import with_plugins
 from modesplit_ensemble.cluster.nodes import survey
 from modesplit_ensemble.cluster.placement import Claim, Node, Placement
+from modesplit_ensemble.cluster.plugin_transfer import with_plugins
 from modesplit_ensemble.signals import DRIVER_SIGNALS
 
 Result = TypeVar("Result")

@@ -11,8 +11,8 @@ from modesplit.io.checkpoints import KEY_LENGTH
 from modesplit.io.failures import explaining_failure
 from modesplit.runs.identity import checkpoint_key
 from modesplit_ensemble.store.folder import ResultsFolder, remove
+from modesplit_ensemble.store.folder_lock import FolderLock
 from modesplit_ensemble.store.integrity import refuse_newer_format
-from modesplit_ensemble.store.lock import FolderLock
 from modesplit_ensemble.sweep.ensemble import Ensemble, build_ensemble
 from modesplit_ensemble.sweep.notices import counted
 from modesplit_ensemble.sweep.older_members import KEEP_OPTION

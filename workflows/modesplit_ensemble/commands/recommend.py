@@ -11,8 +11,8 @@ from rich.table import Table
 from modesplit_ensemble.advice.choices import Choice
 from modesplit_ensemble.advice.recommendation import recommend
 from modesplit_ensemble.report.summary import print_sentences
-from modesplit_ensemble.results.histories import read_measures
 from modesplit_ensemble.results.labels.wording import Labels
+from modesplit_ensemble.results.whole_histories import read_measures
 from modesplit_ensemble.terminal import console
 
 _MOST_ROWS = 10

@@ -5,14 +5,14 @@ from pathlib import Path
 
 import xarray as xr
 
-from modesplit.system.caches import give_matplotlib_a_cache
+from modesplit.system.cache_folders import give_matplotlib_a_cache
 from modesplit_ensemble.advice.recommendation import recommend
 from modesplit_ensemble.report.summary import print_sentences
-from modesplit_ensemble.results.histories import comparison_file, read_measures
 from modesplit_ensemble.results.points import ids_with_files
+from modesplit_ensemble.results.whole_histories import comparison_file, read_measures
 from modesplit_ensemble.store.folder import ResultsFolder, replacing
+from modesplit_ensemble.store.folder_lock import FolderLock
 from modesplit_ensemble.store.integrity import find_damage, record_products
-from modesplit_ensemble.store.lock import FolderLock
 from modesplit_ensemble.sweep.notices import counted
 from modesplit_ensemble.terminal import console, error_console
 

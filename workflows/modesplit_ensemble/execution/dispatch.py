@@ -7,7 +7,7 @@ from contextlib import ExitStack, contextmanager
 from functools import partial
 
 from modesplit.errors import OutputError, StoppedError
-from modesplit_ensemble.cluster.choice import open_pool
+from modesplit_ensemble.cluster.connection import open_pool
 from modesplit_ensemble.cluster.placement import Claim
 from modesplit_ensemble.cluster.pool import (
     MOST_LOST_WORKERS,

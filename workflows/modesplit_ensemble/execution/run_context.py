@@ -11,7 +11,7 @@ from typing import NoReturn
 
 from modesplit_ensemble import signals
 from modesplit_ensemble.store.folder import ResultsFolder
-from modesplit_ensemble.store.lock import FolderBusyError, FolderLock
+from modesplit_ensemble.store.folder_lock import FolderBusyError, FolderLock
 from modesplit_ensemble.store.stop_flag import TOKEN_VARIABLE, Permit
 from modesplit_ensemble.terminal import console, error_console
 

@@ -35,7 +35,7 @@ class StudyRunner:
     @contextmanager
     def workers(self, request: Request, cores: int) -> Iterator["WorkerPool | None"]:
         """A cluster for the studies that are due, if they are worth one."""
-        from modesplit_ensemble.cluster.choice import open_pool
+        from modesplit_ensemble.cluster.connection import open_pool
 
         due, remote = self.due, request.mpi or request.attach
         searching = any(study.is_search for study in due)

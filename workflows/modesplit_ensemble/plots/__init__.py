@@ -12,14 +12,14 @@ from matplotlib.figure import Figure
 from modesplit.errors import InputError
 from modesplit_ensemble.plots import (
     assimilation,
-    climate,
-    expense,
-    front,
+    convergence_orders,
+    cost_breakdown,
+    error_against_cost,
+    field_maps,
+    flow_statistics,
     limits,
     measures,
-    orders,
-    own,
-    planes,
+    user_measures,
     waves,
 )
 from modesplit_ensemble.plots.canvas import Chart, render
@@ -52,19 +52,27 @@ def stability(comparison: xr.Dataset) -> Figure:
 
 def convergence(comparison: xr.Dataset) -> Figure:
     """The errors against the step, or another swept setting, with fitted orders."""
-    return _figure(orders.convergence, comparison, "no positive error along a swept setting")
+    return _figure(
+        convergence_orders.convergence, comparison, "no positive error along a swept setting"
+    )
 
 
 def cost(
     comparison: xr.Dataset, tolerance: float | None = None, measure: str | None = None
 ) -> Figure:
     """Error against cost, with the fronts and the cheapest members within the tolerance."""
-    return _figure(front.cost, comparison, "no member with an error and a cost", tolerance, measure)
+    return _figure(
+        error_against_cost.cost,
+        comparison,
+        "no member with an error and a cost",
+        tolerance,
+        measure,
+    )
 
 
 def cost_parts(comparison: xr.Dataset) -> Figure:
     """Each member's cost, split into the layers, the sub-cycle and the solves."""
-    return _figure(expense.cost_parts, comparison, "no cost_layers")
+    return _figure(cost_breakdown.cost_parts, comparison, "no cost_layers")
 
 
 def surface(comparison: xr.Dataset) -> Figure:
@@ -74,22 +82,26 @@ def surface(comparison: xr.Dataset) -> Figure:
 
 def changes(comparison: xr.Dataset) -> Figure:
     """Each statistic's change from the baseline, with its confidence interval and verdict."""
-    return _figure(climate.changes, comparison, "no statistic that is judged against a baseline")
+    return _figure(
+        flow_statistics.changes, comparison, "no statistic that is judged against a baseline"
+    )
 
 
 def statistics(comparison: xr.Dataset) -> Figure:
     """The statistics that are single numbers, such as the eddy kinetic energy."""
-    return _figure(climate.statistics, comparison, "no statistics")
+    return _figure(flow_statistics.statistics, comparison, "no statistics")
 
 
 def spectra(comparison: xr.Dataset) -> Figure:
     """The kinetic-energy spectra, and their ratios to the baseline's."""
-    return _figure(climate.spectra, comparison, "no kinetic_energy_spectrum")
+    return _figure(flow_statistics.spectra, comparison, "no kinetic_energy_spectrum")
 
 
 def own_measure(comparison: xr.Dataset, name: str) -> Figure:
     """A measure that the user wrote: a number along the sweep, or an array as lines or maps."""
-    return _figure(lambda layout: own.own_measure(layout, name), comparison, f"no value of {name}")
+    return _figure(
+        lambda layout: user_measures.own_measure(layout, name), comparison, f"no value of {name}"
+    )
 
 
 def conservation(comparison: xr.Dataset) -> Figure:
@@ -120,7 +132,7 @@ def sensitivity(comparison: xr.Dataset) -> Figure:
 def fields(comparison: xr.Dataset, name: str) -> Figure:
     """A field, side by side for the staggerings. Of a history, it shows the last time."""
     layout = Layout(comparison)
-    return render([planes.side_by_side(layout, name, layout.pair)])
+    return render([field_maps.side_by_side(layout, name, layout.pair)])
 
 
 def overview(comparison: xr.Dataset) -> Figure:
@@ -129,7 +141,7 @@ def overview(comparison: xr.Dataset) -> Figure:
     It is drawn for any comparison.
     """
     layout = Layout(comparison)
-    kinds = (climate.changes, orders.convergence, limits.stability)
+    kinds = (flow_statistics.changes, convergence_orders.convergence, limits.stability)
     charts = [chart for draw in kinds if (chart := draw(layout))]
     return render(charts, f"{layout.title}: {layout.outcomes()}")
 

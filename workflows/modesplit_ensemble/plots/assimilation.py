@@ -5,7 +5,7 @@ from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
 
 from modesplit.assimilation.quantities import ADJOINT_AXIS, ITERATION_AXIS, SENSITIVITY_SUFFIX
-from modesplit_ensemble.plots import canvas, planes
+from modesplit_ensemble.plots import canvas, field_maps
 from modesplit_ensemble.plots.layout import Layout, Point
 
 _MOST_PANELS = 4
@@ -62,7 +62,7 @@ def sensitivity_in_time(layout: Layout) -> canvas.Chart | None:
             upper.plot(times / size, trace, color=canvas.COLOURS[0], linewidth=1)
             lower.plot(times / size, layout.values("sensitivity_size", place), color=whole)
             lower.plot(times / size, layout.values("sensitivity_flipping", place), color=flipping)
-            canvas.set_title(upper, planes.panel_title(layout, point))
+            canvas.set_title(upper, field_maps.panel_title(layout, point))
             canvas.set_title(lower, f"noise {noise:.2g}" if np.isfinite(noise) else "")
             canvas.set_label(lower.xaxis, "time", unit)
         if (largest := max(axes.dataLim.y1 for axes in grid[1])) > 0:
@@ -88,7 +88,7 @@ def sensitivity_field(layout: Layout) -> canvas.Chart | None:
     name = next(filter(layout.has, names), None)
     if name is None or not layout.has_grid:
         return None
-    chart = planes.side_by_side(layout, name, layout.roles(None).colour)
+    chart = field_maps.side_by_side(layout, name, layout.roles(None).colour)
     reading = (
         "How the first guess's cost changes per standard deviation added at one point of the "
         f"start. Each scheme's is the exact gradient of its own run. {chart.reading}"

@@ -7,7 +7,7 @@ from matplotlib.figure import FigureBase
 from matplotlib.patches import Patch
 
 from modesplit_ensemble.plots import canvas
-from modesplit_ensemble.plots.front import COST_LABEL
+from modesplit_ensemble.plots.error_against_cost import COST_LABEL
 from modesplit_ensemble.plots.layout import Layout, Point
 
 PARTS = {"cost_layers": "layers", "cost_sub_cycle": "sub-cycle", "cost_solves": "solves"}

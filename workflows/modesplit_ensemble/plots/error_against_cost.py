@@ -10,8 +10,8 @@ from matplotlib.lines import Line2D
 from modesplit_ensemble.advice.choices import POINTWISE_MEASURES, Choice, judged_statistics
 from modesplit_ensemble.advice.ranking import Ranking, front
 from modesplit_ensemble.plots import canvas
+from modesplit_ensemble.plots.convergence_orders import error_units
 from modesplit_ensemble.plots.layout import Layout, Point, Roles, readable_units
-from modesplit_ensemble.plots.orders import error_units
 
 RECOMMENDED: dict[str, Any] = {
     "marker": "o",

@@ -13,8 +13,8 @@ import xarray as xr
 from modesplit.errors import InputError
 from modesplit_ensemble.advice.choices import POINTWISE_MEASURES, judged_statistics
 from modesplit_ensemble.advice.recommendation import Advice, recommend
-from modesplit_ensemble.results.doubts import WARNING, with_warnings
 from modesplit_ensemble.results.labels import wording
+from modesplit_ensemble.results.member_warnings import WARNING, with_warnings
 from modesplit_ensemble.sweep.expansion import REPLICA, STEP_KEY, as_text
 
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")

@@ -12,12 +12,12 @@ from matplotlib.ticker import LogLocator
 
 from modesplit.analysis.quantities import FAST_GROWTH
 from modesplit_ensemble.plots import canvas, curves
-from modesplit_ensemble.plots.front import RECOMMENDED
+from modesplit_ensemble.plots.error_against_cost import RECOMMENDED
 from modesplit_ensemble.plots.layout import Layout, Point
-from modesplit_ensemble.results.doubts import GROWTH_TOLERANCE
-from modesplit_ensemble.results.flow import far_from_rest
+from modesplit_ensemble.results.flow_strength import far_from_rest
 from modesplit_ensemble.results.labels.units import step_unit
 from modesplit_ensemble.results.limits import state_of, step_text
+from modesplit_ensemble.results.member_warnings import GROWTH_TOLERANCE
 
 _MOST_ROWS = 40
 _HALF_BAR = 0.36

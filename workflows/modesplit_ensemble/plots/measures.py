@@ -7,8 +7,8 @@ import numpy as np
 from matplotlib.figure import FigureBase
 
 from modesplit_ensemble.plots import canvas, curves
+from modesplit_ensemble.plots.convergence_orders import error_units
 from modesplit_ensemble.plots.layout import Layout
-from modesplit_ensemble.plots.orders import error_units
 from modesplit_ensemble.sweep.notices import listing
 
 DRIFT = "_drift"

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import FigureBase
 
-from modesplit_ensemble.plots import canvas, measures, planes
+from modesplit_ensemble.plots import canvas, field_maps, measures
 from modesplit_ensemble.plots.layout import Layout, Point
 from modesplit_ensemble.results.alignment import INDEX_SUFFIX
 from modesplit_ensemble.results.labels.units import unit_of_run
@@ -59,7 +59,7 @@ def _maps(layout: Layout, name: str, own: list[str], kept: list[str]) -> canvas.
     points = (measured or layout.nearest)[:_MOST_PANELS]
     maps = np.ma.masked_invalid([layout.mean(name, point)[cut] for point in points])
     low, high = (maps.min(), maps.max()) if maps.count() else (0, 1)
-    colours = planes.colour_map(planes.SIGNED if low < 0 < high else "matter")
+    colours = field_maps.colour_map(field_maps.SIGNED if low < 0 < high else "matter")
     if low < 0 < high:
         low, high = -max(-low, high), max(-low, high)
 
@@ -78,7 +78,7 @@ def _maps(layout: Layout, name: str, own: list[str], kept: list[str]) -> canvas.
         row = canvas.panels(figure, 1, len(points))[0]
         for axes, point, values in zip(row, points, maps, strict=True):
             draw_map(axes, point, values)
-        planes.add_colour_bar(figure, row, canvas.literal(name), layout.units(name) or None)
+        field_maps.add_colour_bar(figure, row, canvas.literal(name), layout.units(name) or None)
 
     reading = "Each panel is a member, or the mean of its replicas. The panels share one scale."
     if len(measured) > len(points):
@@ -96,7 +96,7 @@ def _mark_axis(axis: Axis, layout: Layout, dimension: str, place: Point) -> np.n
             units, size = unit_of_run(np.nanmax(layout.values(name)))
             positions = positions / size
         elif units == "m" and name[0] in "xy" and np.isfinite(positions).any():
-            positions, label = planes.scaled_axis(name, positions, units)
+            positions, label = field_maps.scaled_axis(name, positions, units)
             canvas.set_label(axis, label, None)
             return positions
     elif name in layout.data.coords and layout.data[name].ndim == 1:

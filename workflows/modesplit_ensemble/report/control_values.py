@@ -5,11 +5,16 @@ from typing import Any
 
 from matplotlib.colors import to_hex
 
-from modesplit_ensemble.advice import ladder
+from modesplit_ensemble.advice import by_tolerance
 from modesplit_ensemble.advice.choices import Choice
 from modesplit_ensemble.advice.recommendation import Advice
 from modesplit_ensemble.plots import canvas
-from modesplit_ensemble.plots.front import COST_LABEL, Scatter, scatter_roles, sound_keys
+from modesplit_ensemble.plots.error_against_cost import (
+    COST_LABEL,
+    Scatter,
+    scatter_roles,
+    sound_keys,
+)
 from modesplit_ensemble.plots.layout import Layout, Point, Roles
 
 _OPACITY = {"full": 1, "none": 0, "left": 0.4}
@@ -19,12 +24,13 @@ def describe_control(layout: Layout, advice: Advice) -> dict[str, Any]:
     """The data of advice.js. A choice is named by its place in `advice.choices`."""
     sentences: dict[str, int] = {}
     measures = [
-        _measure(layout, name, sentences) for name in ladder.offered_measures(layout.comparison)
+        _measure(layout, name, sentences)
+        for name in by_tolerance.offered_measures(layout.comparison)
     ]
     roles = scatter_roles(layout)
     keyed = sound_keys(layout)
     return {
-        "token": ladder.TOLERANCE,
+        "token": by_tolerance.TOLERANCE,
         "tolerance": advice.tolerance,
         "measure": advice.measure,
         "answer": advice.answer,
@@ -75,7 +81,7 @@ def _measure(layout: Layout, name: str, sentences: dict[str, int]) -> dict[str, 
                 "recommended": [numbers[*where.values(),] for where in rung.recommended],
                 "answer": [sentences.setdefault(text, len(sentences)) for text in rung.answer],
             }
-            for rung in ladder.ladder(layout.comparison, name)
+            for rung in by_tolerance.ladder(layout.comparison, name)
         ],
     }
 

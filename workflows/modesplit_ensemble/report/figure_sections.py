@@ -12,30 +12,30 @@ from matplotlib.figure import Figure
 from modesplit_ensemble.plots import (
     assimilation,
     canvas,
-    climate,
-    expense,
-    front,
+    convergence_orders,
+    cost_breakdown,
+    error_against_cost,
+    flow_statistics,
     limits,
     measures,
-    orders,
     waves,
 )
 from modesplit_ensemble.plots.layout import Layout
-from modesplit_ensemble.plots.own import own_measure
+from modesplit_ensemble.plots.user_measures import own_measure
 
 _LARGEST_VECTOR_BYTES = 300_000
 _CHARTS: dict[str, Callable[[Layout], canvas.Chart | None]] = {
     "Assimilation": assimilation.minimisation,
     "Sensitivity in time": assimilation.sensitivity_in_time,
     "Sensitivity to the start": assimilation.sensitivity_field,
-    "Against the baseline": climate.changes,
-    "Statistics": climate.statistics,
-    "Spectra": climate.spectra,
+    "Against the baseline": flow_statistics.changes,
+    "Statistics": flow_statistics.statistics,
+    "Spectra": flow_statistics.spectra,
     "Stability": limits.stability,
-    "Convergence": orders.convergence,
-    "Error against cost": front.cost,
+    "Convergence": convergence_orders.convergence,
+    "Error against cost": error_against_cost.cost,
     "Surface": measures.surface,
-    "Parts of the cost": expense.cost_parts,
+    "Parts of the cost": cost_breakdown.cost_parts,
     "Conservation": measures.conservation,
     "Computational mode": measures.computational_mode,
     "Dispersion": waves.dispersion,
@@ -57,7 +57,7 @@ def draw_sections(layout: Layout) -> Iterator[Section]:
     """A section for each figure that the results hold something for, then the user's own."""
     for heading, describe in _CHARTS.items():
         if chart := describe(layout):
-            is_live = describe is front.cost
+            is_live = describe is error_against_cost.cost
             anchor, image = heading.lower().replace(" ", "-"), "" if is_live else _image(chart)
             yield Section(anchor, heading, chart.reading, image, is_live)
     for name in layout.own_measures:

@@ -16,7 +16,7 @@ from jinja2.utils import htmlsafe_json_dumps
 
 from modesplit.io.history import MEAN_BOUNDS, TIME_AXES
 from modesplit.io.last_state import open_last_state
-from modesplit_ensemble.plots import planes
+from modesplit_ensemble.plots import field_maps
 from modesplit_ensemble.plots.layout import SPACE, Layout, readable_units
 from modesplit_ensemble.results.alignment import INDEX_SUFFIX
 from modesplit_ensemble.results.labels.units import unit_of_run
@@ -64,7 +64,7 @@ def collect_frames(layout: Layout, folder: ResultsFolder, room: int) -> dict[str
     times = (t for fields in members.values() for field in fields.values() for t in field["times"])
     return {
         "clock": unit_of_run(max(times, default=0)),
-        "statistics": any(name.startswith(planes.VARIANCE) for name in names),
+        "statistics": any(name.startswith(field_maps.VARIANCE) for name in names),
         "dimensions": [
             {"name": name, "labels": [layout.label(point) for point in layout.points([name])]}
             for name in layout.sweep
@@ -75,7 +75,7 @@ def collect_frames(layout: Layout, folder: ResultsFolder, room: int) -> dict[str
         "points": places,
         "members": members,
         "colours": {
-            name: planes.colour_map(name)(np.linspace(0, 1, 256), bytes=True)[:, :3].tolist()
+            name: field_maps.colour_map(name)(np.linspace(0, 1, 256), bytes=True)[:, :3].tolist()
             for name in sorted(colours)
         },
     }
@@ -95,7 +95,7 @@ def _fields(
     moments = [
         variable
         for name, variable in file.variables.items()
-        if name.startswith((planes.MEAN, planes.VARIANCE)) and variable.ndim
+        if name.startswith((field_maps.MEAN, field_maps.VARIANCE)) and variable.ndim
         if all(axis[0] in SPACE and axis in file.variables for axis in variable.dimensions)
     ]
     # A moment is a single frame, so all of them take about the room of two fields.
@@ -116,7 +116,7 @@ def _field(
     space = [axis for axis in variable.dimensions if axis not in TIME_AXES]
     last = last if last is not None and variable.name in last else None
     # By the number of cells, so that every field and staggering is cut in the same plane.
-    cut, where = planes.choose_plane({axis: len(file.dimensions[axis[0]]) for axis in space})
+    cut, where = field_maps.choose_plane({axis: len(file.dimensions[axis[0]]) for axis in space})
     last_cut, last_where = _plane_of_growth(last, cut) or (cut, where)
     # An odd stride keeps a checkerboard in sight.
     strides = {
@@ -142,12 +142,12 @@ def _field(
         pictures.append(last[variable.name].isel({"time": 0, **last_cut}).to_numpy())
     frames = [_quantised(picture[samples]) for picture in pictures]
     packed = zlib.compress(b"".join(levels for levels, _ in frames))
-    colours = planes.colour_map_name(variable.name, variable.units)
+    colours = field_maps.colour_map_name(variable.name, variable.units)
     return {
         "label": _label(variable, where),
         "units": readable_units(variable.units),
         "colours": colours,
-        "signed": colours == planes.SIGNED,
+        "signed": colours == field_maps.SIGNED,
         "axes": axes,
         "times": times,
         "lastLabel": None if last is None else _label(variable, last_where),
@@ -183,7 +183,9 @@ def _label(variable: netCDF4.Variable, where: str) -> str:
 
 
 def _axis(coordinate: netCDF4.Variable, stride: int) -> dict[str, Any]:
-    values, label = planes.scaled_axis(coordinate.name, coordinate[:][::stride], coordinate.units)
+    values, label = field_maps.scaled_axis(
+        coordinate.name, coordinate[:][::stride], coordinate.units
+    )
     return {"label": label, "values": [float(f"{value:.7g}") for value in values]}
 
 

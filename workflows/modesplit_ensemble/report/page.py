@@ -11,9 +11,9 @@ import xarray as xr
 from modesplit.errors import InputError
 from modesplit.settings.model import Settings, units_of
 from modesplit_ensemble.plots.layout import Layout, readable_units, value_text
-from modesplit_ensemble.report.control import describe_control
+from modesplit_ensemble.report.control_values import describe_control
+from modesplit_ensemble.report.figure_sections import draw_sections
 from modesplit_ensemble.report.frames import collect_frames
-from modesplit_ensemble.report.sections import draw_sections
 from modesplit_ensemble.report.table import tabulate
 from modesplit_ensemble.results.labels.fixed_settings import read_fixed_settings
 from modesplit_ensemble.results.labels.units import step_unit

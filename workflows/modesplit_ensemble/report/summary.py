@@ -13,8 +13,8 @@ from rich.table import Table
 from rich.text import Text
 
 from modesplit_ensemble.advice.choices import judged_statistics
-from modesplit_ensemble.results.doubts import WARNING
 from modesplit_ensemble.results.labels.wording import Labels, settings_along
+from modesplit_ensemble.results.member_warnings import WARNING
 from modesplit_ensemble.sweep.expansion import REPLICA, as_text
 from modesplit_ensemble.terminal import STATUS_STYLES, console
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from modesplit.statistics.names import SAMPLES_ATTRIBUTE
 from modesplit_ensemble.advice.choices import POINTWISE_MEASURES, Choice, judged_statistics
 from modesplit_ensemble.advice.recommendation import Advice
-from modesplit_ensemble.plots.expense import PARTS
+from modesplit_ensemble.plots.cost_breakdown import PARTS
 from modesplit_ensemble.plots.layout import Layout, readable_units, value_text
 from modesplit_ensemble.plots.measures import DRIFT
 from modesplit_ensemble.results.labels.units import shown_unit

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from modesplit.analysis.quantities import DIMENSIONS, QUANTITIES
-from modesplit.analysis.tables import tabulate
+from modesplit.analysis.sweep_arrays import tabulate
 from modesplit.io.conventions import provenance
 from modesplit.io.history import BOUNDS_DIMENSION, FORMAT_VERSION, SERIES_AXIS, TIME_AXES
 from modesplit.io.lineage import CODE_HISTORY
@@ -15,7 +15,6 @@ from modesplit.statistics.names import STATISTICS_AXES
 from modesplit_ensemble.results import alignment
 from modesplit_ensemble.results.assimilation import with_assimilation
 from modesplit_ensemble.results.digest import Digest, Quantity
-from modesplit_ensemble.results.doubts import WARNING, with_warnings
 from modesplit_ensemble.results.errors import (
     Errors,
     error_names,
@@ -25,8 +24,9 @@ from modesplit_ensemble.results.errors import (
 )
 from modesplit_ensemble.results.labels.fixed_settings import SETTINGS_ATTRIBUTE, fixed_settings
 from modesplit_ensemble.results.labels.scheme_names import SCHEME_VARIABLE, scheme_description
+from modesplit_ensemble.results.member_warnings import WARNING, with_warnings
 from modesplit_ensemble.results.replicas import replica_statistics
-from modesplit_ensemble.results.times import time_coordinates
+from modesplit_ensemble.results.shared_times import time_coordinates
 from modesplit_ensemble.results.verdicts.decorrelation import decorrelated
 from modesplit_ensemble.sweep.ensemble import Ensemble
 from modesplit_ensemble.sweep.expansion import Index

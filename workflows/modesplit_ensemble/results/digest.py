@@ -14,7 +14,7 @@ from modesplit.runs.comparison import at_centres
 from modesplit.statistics.names import STATISTICS_ATTRIBUTE
 from modesplit.stepping.counted_work import COST_PARTS
 from modesplit_ensemble.results.assimilation import compared_part, space_of
-from modesplit_ensemble.results.times import planned_times
+from modesplit_ensemble.results.shared_times import planned_times
 from modesplit_ensemble.sweep.ensemble import Member
 
 # The attribute that holds the cell_methods of a final field which is a time mean.

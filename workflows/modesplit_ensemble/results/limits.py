@@ -29,7 +29,7 @@ def limit_sentence(
     found
         One point's numbers and texts, by their names in the comparison. Any may be missing.
     far_from_rest
-        Whether the members' flow was too strong for the prediction; see `results.flow`.
+        Whether the members' flow was too strong for the prediction; see `results.flow_strength`.
     unit
         The unit of the steps, from `results.units.step_unit`.
 

@@ -25,13 +25,13 @@ from modesplit.settings import Settings, Time
 from modesplit.settings.analysis import Analysis
 from modesplit_ensemble.results.assembly import TEXTS
 from modesplit_ensemble.results.digest import Digest
-from modesplit_ensemble.results.doubts import with_warnings
 from modesplit_ensemble.results.labels.fixed_settings import (
     SETTINGS_ATTRIBUTE,
     fixed_settings,
     shared_settings,
 )
 from modesplit_ensemble.results.labels.scheme_names import SCHEME_VARIABLE, scheme_description
+from modesplit_ensemble.results.member_warnings import with_warnings
 from modesplit_ensemble.results.points import ids_with_files
 from modesplit_ensemble.results.verdicts.decorrelation import decorrelated
 from modesplit_ensemble.store.folder import ResultsFolder

@@ -48,7 +48,7 @@ def measuring_workers(
     ensemble: Ensemble, request: Request, cores: int
 ) -> Iterator["WorkerPool | None"]:
     """A cluster for the measures when no member is due: the user's own, or a local one if large."""
-    from modesplit_ensemble.cluster.choice import open_pool
+    from modesplit_ensemble.cluster.connection import open_pool
 
     members = ensemble.members.values()
     is_large = sum(member.plan.disk_bytes for member in members) > _WORTH_WORKERS_BYTES

@@ -13,7 +13,7 @@ from pathlib import Path
 from modesplit.errors import StoppedError
 from modesplit.io.failures import explaining_failure
 from modesplit_ensemble.store.folder import DIGEST_LENGTH, ResultsFolder
-from modesplit_ensemble.store.lock import LEASE_SECONDS, heartbeat
+from modesplit_ensemble.store.folder_lock import LEASE_SECONDS, heartbeat
 
 # Tells a member's own Snakemake job which run it belongs to.
 TOKEN_VARIABLE = "MODESPLIT_RUN"

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from modesplit.configuration.relevance import has_effect, idle_keys, idle_notice
-from modesplit.io.notes import is_warning
+from modesplit.io.data_notes import is_warning
 from modesplit.runs.planning import Plan
 from modesplit.settings import Settings
 from modesplit_ensemble.sweep.expansion import STEP_KEY, as_text

@@ -9,7 +9,7 @@ from modesplit_ensemble.report.page import write_report
 from modesplit_ensemble.report.summary import print_sentences, print_summary, write_summary
 from modesplit_ensemble.results.assembly import assemble
 from modesplit_ensemble.results.fields import append_final_fields
-from modesplit_ensemble.results.flow import far_from_rest
+from modesplit_ensemble.results.flow_strength import far_from_rest
 from modesplit_ensemble.results.limits import describe_limits
 from modesplit_ensemble.results.own_measures import with_own_measures
 from modesplit_ensemble.results.reading import Reading

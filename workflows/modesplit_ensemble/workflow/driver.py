@@ -16,7 +16,7 @@ from modesplit.errors import InputError, OutputError, StoppedError, loading_plug
 from modesplit.io.failures import explaining_failure
 from modesplit.runs.resource_checks import require_disk, require_memory
 from modesplit.settings.reading import parse_value
-from modesplit.system.caches import give_matplotlib_a_cache
+from modesplit.system.cache_folders import give_matplotlib_a_cache
 from modesplit.system.resources import available_cores, node_memory
 from modesplit_ensemble import signals
 from modesplit_ensemble.execution import separate_jobs, stale_results

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from modesplit.assimilation.lines import lines_of, on_sphere
+from modesplit.assimilation.horizontal_axes import lines_of, on_sphere
 from modesplit.assimilation.observations import Observations
 from modesplit.errors import shown, suggestion
 from modesplit.interface.problem import Problem
@@ -14,7 +14,7 @@ from modesplit.io.data.naming.names import text_of
 from modesplit.io.data.naming.units import conversion
 from modesplit.io.data.naming.vocabulary import KNOWN
 from modesplit.io.data.time.calendars import read_date
-from modesplit.io.data.time.clocks import calendar_in, clock_of
+from modesplit.io.data.time.file_clock import calendar_in, clock_of
 from modesplit.io.variables import VARIABLES
 from modesplit.settings.calendars import calendar_named
 from modesplit.settings.spelling import letters

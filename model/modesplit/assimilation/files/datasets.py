@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from modesplit.assimilation.files.columns import (
+from modesplit.assimilation.files.column_meanings import (
     ERROR_SUFFIX,
     Column,
     Vocabulary,

@@ -5,17 +5,17 @@ from pathlib import Path
 import numpy as np
 
 from modesplit.assimilation.covariance import deviations_of
-from modesplit.assimilation.files.columns import Vocabulary, place
+from modesplit.assimilation.files.column_meanings import Vocabulary, place
 from modesplit.assimilation.files.datasets import read_dataset
-from modesplit.assimilation.files.tables import read_table
-from modesplit.assimilation.lines import lines_of
+from modesplit.assimilation.files.text_tables import read_table
+from modesplit.assimilation.horizontal_axes import lines_of
 from modesplit.assimilation.observations import Observations, faults_of, usable
 from modesplit.errors import InputError
 from modesplit.interface.problem import Problem
 from modesplit.io.data import MisfitError
 from modesplit.io.data_cache import Watch
+from modesplit.io.data_notes import note
 from modesplit.io.hashing import content_hash
-from modesplit.io.notes import note
 from modesplit.system import input_limits
 
 _KEY = "assimilation.observations"

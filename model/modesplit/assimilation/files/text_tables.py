@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modesplit.assimilation.files.columns import Column, Vocabulary, observations_in
+from modesplit.assimilation.files.column_meanings import Column, Vocabulary, observations_in
 from modesplit.assimilation.observations import Observations
 from modesplit.errors import shown
 from modesplit.io.data import MisfitError

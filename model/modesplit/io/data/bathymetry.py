@@ -6,10 +6,10 @@ from scipy.sparse.csgraph import connected_components
 
 from modesplit.io.data import MisfitError
 from modesplit.io.data.fields import Target, describe_axes, require_dimensions
-from modesplit.io.data.source import DataFile, Source
+from modesplit.io.data.source_file import DataFile, Source
 from modesplit.io.data.space.resampling import Footprint
 from modesplit.io.data_cache import kept
-from modesplit.io.notes import ASSUMED
+from modesplit.io.data_notes import ASSUMED
 from modesplit.settings import Boundary, Settings
 
 _KEY = "domain.bathymetry"

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.io.data import MisfitError
-from modesplit.io.data.source import Source
+from modesplit.io.data.source_file import Source
 from modesplit.io.data.space.land import leave_out_land
 from modesplit.io.data.space.levels import between_levels, own_levels
 from modesplit.io.data.space.resampling import Footprint
-from modesplit.io.notes import ASSUMED
+from modesplit.io.data_notes import ASSUMED
 from modesplit.parallel import Block
 
 _FIRST, _STEADY = np.zeros(1, int), np.zeros(1)

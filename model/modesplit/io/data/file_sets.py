@@ -7,7 +7,7 @@ from modesplit.errors import InputError, Problems
 from modesplit.io.data import MisfitError
 from modesplit.io.data.naming import names
 from modesplit.io.data.omissions import tell_omissions
-from modesplit.io.data.source import DataFile, Source
+from modesplit.io.data.source_file import DataFile, Source
 from modesplit.settings import Settings
 from modesplit.settings.files import paths_of
 

@@ -12,7 +12,7 @@ from modesplit.io.data.fields import InputField, Target, fit
 from modesplit.io.data.file_sets import DataFiles
 from modesplit.io.data.naming.scaling import refuse_running_totals
 from modesplit.io.data.naming.signs import flux_sign
-from modesplit.io.data.source import Source
+from modesplit.io.data.source_file import Source
 from modesplit.io.data.time.coverage import Needed, choose_start, needed_records, require_same_dates
 from modesplit.io.data.time.series import Clocks, Record, Series, require_order, series_of
 from modesplit.settings import Settings

@@ -9,11 +9,11 @@ import xarray as xr
 from modesplit.io.data.naming import names
 from modesplit.io.data.naming.roles import describes_grid, role_of
 from modesplit.io.data.naming.vocabulary import OTHER_COMPONENT
-from modesplit.io.notes import ASSUMED, FROM_THE_CASE, NOT_READ, note
+from modesplit.io.data_notes import ASSUMED, FROM_THE_CASE, NOT_READ, note
 from modesplit.settings import Settings
 
 if TYPE_CHECKING:
-    from modesplit.io.data.source import DataFile
+    from modesplit.io.data.source_file import DataFile
 
 _COORDINATE = re.compile(
     r"((nav_|geo)?(lon|lat)(g?itude)?|[xyz]|depth)(_?([cfgtuvw]|rho|psi))?|.*time", re.IGNORECASE

@@ -14,7 +14,7 @@ from modesplit.io.data.naming.vocabulary import OTHER_COMPONENT
 from modesplit.io.data.omissions import nothing_found, tell_omissions
 from modesplit.io.data.space import land
 from modesplit.io.data.space.axes import ROLES, axes_of
-from modesplit.io.notes import ASSUMED, note
+from modesplit.io.data_notes import ASSUMED, note
 from modesplit.io.opening import open_data
 from modesplit.io.variables import VARIABLES
 from modesplit.settings import Settings

@@ -10,8 +10,8 @@ from modesplit.errors import InputError
 from modesplit.io.data.file_sets import DataFiles
 from modesplit.io.data.naming.names import terms, text_of
 from modesplit.io.data.naming.vocabulary import QUANTITIES
-from modesplit.io.data.source import DataFile
-from modesplit.io.notes import ASSUMED, note
+from modesplit.io.data.source_file import DataFile
+from modesplit.io.data_notes import ASSUMED, note
 from modesplit.settings import Settings
 from modesplit.settings.data import KINDS
 from modesplit.settings.spelling import letters

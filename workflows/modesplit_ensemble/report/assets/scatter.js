@@ -1,5 +1,5 @@
 // Error against cost. The page draws it, so that it follows the controls and fits any screen.
-// plots/front.py decides what it shows.
+// plots/error_against_cost.py decides what it shows.
 const FONT = 13, LETTER = 0.56 * FONT, LEGEND_LINE = 24, MOST_NAMED = 12;
 // Matplotlib's markers, as regular polygons: the corners, and the direction of one in degrees.
 const POLYGONS = {

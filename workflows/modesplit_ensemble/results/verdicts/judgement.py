@@ -9,9 +9,9 @@ import xarray as xr
 from scipy import stats
 
 from modesplit.statistics.names import EDDY_ENERGY, SAMPLES_ATTRIBUTE
+from modesplit_ensemble.results.verdicts.baseline_choice import Standing, standings
 from modesplit_ensemble.results.verdicts.changes import Change, change_between
 from modesplit_ensemble.results.verdicts.intervals import CONFIDENCE
-from modesplit_ensemble.results.verdicts.standing import Standing, standings
 from modesplit_ensemble.sweep.baseline import Scheme
 from modesplit_ensemble.sweep.ensemble import Ensemble
 from modesplit_ensemble.sweep.expansion import REPLICA

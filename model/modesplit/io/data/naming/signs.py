@@ -9,11 +9,11 @@ import xarray as xr
 from modesplit.io.data import MisfitError
 from modesplit.io.data.naming.names import text_of
 from modesplit.io.data.naming.vocabulary import ERA5_TERMS, FLUX_DIRECTIONS, KNOWN, OTHER_COMPONENT
-from modesplit.io.notes import ASSUMED
+from modesplit.io.data_notes import ASSUMED
 from modesplit.settings import Settings
 
 if TYPE_CHECKING:
-    from modesplit.io.data.source import Source
+    from modesplit.io.data.source_file import Source
 
 _DEPTH_WORDS = {
     "down": r"depth|downward|^(bathy_meter|h)$",

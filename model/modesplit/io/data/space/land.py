@@ -11,10 +11,10 @@ import xarray as xr
 from modesplit.io.data import MisfitError
 from modesplit.io.data.naming import names
 from modesplit.io.data.naming.roles import role_of
-from modesplit.io.notes import ASSUMED
+from modesplit.io.data_notes import ASSUMED
 
 if TYPE_CHECKING:
-    from modesplit.io.data.source import Source
+    from modesplit.io.data.source_file import Source
     from modesplit.io.data.space.resampling import Footprint
 
 _UNMARKED_FILL = 1e19  # NetCDF fills what was never written with 9.97e36, and CMIP with 1e20.

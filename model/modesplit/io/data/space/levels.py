@@ -7,12 +7,12 @@ import numpy as np
 
 from modesplit.io.data import MisfitError
 from modesplit.io.data.naming.names import text_of
-from modesplit.io.data.source import Source
+from modesplit.io.data.source_file import Source
 from modesplit.io.data.space.axes import FileAxis
 from modesplit.io.data.space.resampling import Footprint, at_heights
 from modesplit.io.data.space.sigma import Sigma, following_the_bottom
 from modesplit.io.data.space.weights import TOLERANCE, unplaced
-from modesplit.io.notes import ASSUMED
+from modesplit.io.data_notes import ASSUMED
 
 if TYPE_CHECKING:
     from modesplit.io.data.fields import Target

@@ -9,14 +9,14 @@ import numpy as np
 from scipy import ndimage, sparse
 
 from modesplit.io.data import MisfitError
-from modesplit.io.data.source import Source
+from modesplit.io.data.source_file import Source
 from modesplit.io.data.space.axes import FileAxis, require_straight
 from modesplit.io.data.space.weights import GridAxis, Weights, own_indices, weights_along
 from modesplit.io.data_cache import kept
 from modesplit.io.opening import watch_of
 from modesplit.parallel import Block
 from modesplit.settings import Boundary, Settings
-from modesplit.system.sources import hash_of_sources
+from modesplit.system.source_hash import hash_of_sources
 
 _SLAB_POINTS = 2**21
 _FACE_AXIS = {"u": "x", "v": "y", "tau_x": "x", "tau_y": "y"}

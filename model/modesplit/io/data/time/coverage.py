@@ -8,7 +8,7 @@ import numpy as np
 
 from modesplit.io.data import MisfitError
 from modesplit.io.data.time.calendars import DAY, YEAR_DAYS, Date, read_date, seconds_between
-from modesplit.io.data.time.clocks import Clock, is_a_year
+from modesplit.io.data.time.file_clock import Clock, is_a_year
 from modesplit.io.data.time.series import Record, Series
 from modesplit.settings import Settings
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.io.data import MisfitError
-from modesplit.io.data.source import Source
+from modesplit.io.data.source_file import Source
 from modesplit.io.data.time.calendars import DAY, YEAR_DAYS
-from modesplit.io.data.time.clocks import Clock, calendar_in, clock_of, is_a_year
+from modesplit.io.data.time.file_clock import Clock, calendar_in, clock_of, is_a_year
 from modesplit.io.data_cache import present_hash
 from modesplit.settings.calendars import calendar_named
 

@@ -17,7 +17,7 @@ from modesplit.models.ocean.model import OceanModel
 from modesplit.models.ocean.physics.seawater import potential_buoyancy
 from modesplit.statistics.gauges import Gauge, Moment, sampled
 from modesplit.statistics.names import EFFECTIVE_DIFFUSIVITY, SPURIOUS_DIFFUSIVITY
-from modesplit.statistics.tally import Readings, Tally
+from modesplit.statistics.running_means import Readings, Tally
 
 # The readings: the energy, and how fast it is raised by the forcing, by the forcing with the
 # explicit mixing, and by a vertical diffusivity of 1 m²/s. No field can have such a name.

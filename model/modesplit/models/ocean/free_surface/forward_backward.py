@@ -12,7 +12,7 @@ import numpy as np
 from modesplit.grid.operators import coriolis_of_flux, gradient_at_point
 from modesplit.kernels import Frozen, compiled, freeze, packs
 from modesplit.models.ocean.free_surface.averaging import Weights
-from modesplit.models.ocean.free_surface.cycle import (
+from modesplit.models.ocean.free_surface.sub_cycle import (
     FORCING,
     MEAN_FLOW,
     START_ETA,

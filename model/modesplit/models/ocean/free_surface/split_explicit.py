@@ -10,7 +10,9 @@ from modesplit.grid.operators import coriolis_at_point
 from modesplit.kernels import Frozen, Tile, freeze, packs, row, tiled
 from modesplit.models.ocean.dynamics.forces import set_slope_force
 from modesplit.models.ocean.free_surface.averaging import Weights, weights_for
-from modesplit.models.ocean.free_surface.cycle import (
+from modesplit.models.ocean.free_surface.forward_backward import ForwardBackward
+from modesplit.models.ocean.free_surface.multistep import AB3_AM4, LEAPFROG, Multistep
+from modesplit.models.ocean.free_surface.sub_cycle import (
     FORCING,
     GIVEN_ROWS,
     INFLOW,
@@ -19,10 +21,8 @@ from modesplit.models.ocean.free_surface.cycle import (
     SUM_ROWS,
     Cycle,
 )
-from modesplit.models.ocean.free_surface.forward_backward import ForwardBackward
-from modesplit.models.ocean.free_surface.multistep import AB3_AM4, LEAPFROG, Multistep
-from modesplit.models.ocean.free_surface.overlap import Overlap
 from modesplit.models.ocean.free_surface.wavefront import make_front, take_substeps
+from modesplit.models.ocean.free_surface.wide_halo import Overlap
 from modesplit.models.ocean.layout import Basin, Stage
 from modesplit.models.ocean.stability.limits import SurfaceWaves
 from modesplit.models.ocean.state import OceanMove

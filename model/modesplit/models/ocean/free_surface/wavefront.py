@@ -12,7 +12,7 @@ from numba import intp, prange
 
 from modesplit.kernels import Frozen, by_kind, compiled, share, threaded
 from modesplit.models.ocean.free_surface import forward_backward, multistep
-from modesplit.models.ocean.free_surface.cycle import PASSES, Cycle, Strip
+from modesplit.models.ocean.free_surface.sub_cycle import PASSES, Cycle, Strip
 from modesplit.parallel import HALO
 
 # The rows in flight should fit a core's own cache. Wide rows make do with the shared one.

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from modesplit.errors import InputError
 from modesplit.grid.geometry import Geometry
 from modesplit.grid.mesh import neighbour, quotient
-from modesplit.io.notes import ASSUMED, note
+from modesplit.io.data_notes import ASSUMED, note
 from modesplit.io.variables import VARIABLES
 from modesplit.models.ocean.initial.setup import Field, OceanSetup, Points
 from modesplit.parallel.sums import exact_sum

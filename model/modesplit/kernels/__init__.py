@@ -8,9 +8,11 @@ from modesplit.kernels.compilation import (
     seconds_compiling,
     threaded,
 )
-from modesplit.kernels.frozen import Frozen, freeze
-from modesplit.kernels.packs import packs, prefetch, where
+from modesplit.kernels.frozen import Frozen, freeze, thaw
+from modesplit.kernels.pack_arithmetic import where
+from modesplit.kernels.packs import packs, prefetch
 from modesplit.kernels.rows import Row, row_at, share
+from modesplit.kernels.scratch_rows import Stack, Temporary, rows_needed, scratch
 from modesplit.kernels.tiles import (
     Tile,
     Tiling,
@@ -27,6 +29,8 @@ from modesplit.kernels.tiles import (
 __all__ = [
     "Frozen",
     "Row",
+    "Stack",
+    "Temporary",
     "Tile",
     "Tiling",
     "by_kind",
@@ -40,11 +44,14 @@ __all__ = [
     "prefetch",
     "row",
     "row_at",
+    "rows_needed",
+    "scratch",
     "seconds_compiling",
     "share",
     "shifted",
     "spare",
     "temporary",
+    "thaw",
     "threaded",
     "tile_of",
     "tiled",

@@ -14,6 +14,7 @@ import numba
 from numba.extending import overload, register_jitable
 
 from modesplit.kernels.cache import KernelCache
+from modesplit.kernels.frozen import thaw
 from modesplit.kernels.linking import HelperCompiler, KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -47,11 +48,12 @@ def callable_in_kernels(*functions: Callable[..., Any]) -> None:
 def by_kind(implementations: Mapping[type, Callable[..., Any]]) -> Callable[..., Any]:
     """An inlined function that is chosen by its first argument's class of named tuple.
 
-    The choice is made when a kernel compiles, so each kind gets a loop of its own.
+    The choice is made when a kernel compiles, so each kind gets a loop of its own. The tuple may
+    be frozen.
     """
 
     def chosen(kind: Any, *arguments: Any) -> Any:
-        return implementations[type(kind)](kind, *arguments)
+        return implementations[type(thaw(kind))](kind, *arguments)
 
     @overload(chosen, jit_options={"forceinline": True, **_HELPER_OPTIONS}, strict=False)
     def _compiled(kind: Any, *_arguments: Any) -> Any:

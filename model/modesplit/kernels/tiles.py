@@ -36,6 +36,7 @@ class Tile(NamedTuple):
     margin: int
     first_temporary: int
     first_spare: int
+    spare_rows: int
     scratch: np.ndarray
 
 
@@ -76,9 +77,10 @@ def tile_of(tiling: Tiling, lane: int, number: int) -> Tile:
     """One of a lane's tiles."""
     lane = np.intp(lane)  # type: ignore[assignment]
     first = min(tiling.first + (lane * tiling.tiles_per_lane + number) * tiling.width, tiling.last)
-    first_spare = lane * (tiling.scratch.shape[0] // tiling.lanes)
+    rows = tiling.scratch.shape[0] // tiling.lanes
+    first_spare = lane * rows
     points = min(tiling.width, tiling.last - first)
-    return Tile(first, points, tiling.margin, first_spare, first_spare, tiling.scratch)
+    return Tile(first, points, tiling.margin, first_spare, first_spare, rows, tiling.scratch)
 
 
 @inlined
@@ -98,7 +100,13 @@ def shifted(tile: Tile, rows: int) -> Tile:
     """The same tile with other spare rows, for an operator that keeps some from level to level."""
     first_spare = tile.first_spare + rows
     return Tile(
-        tile.first, tile.points, tile.margin, tile.first_temporary, first_spare, tile.scratch
+        tile.first,
+        tile.points,
+        tile.margin,
+        tile.first_temporary,
+        first_spare,
+        tile.spare_rows,
+        tile.scratch,
     )
 
 

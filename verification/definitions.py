@@ -21,19 +21,27 @@ Histories = Mapping[str, xr.Dataset]
 class Finding(NamedTuple):
     """A measured value and the range in which it must lie.
 
-    A miss that is `explained` on the verification page is reported, but does not fail the workflow.
+    A known miss has a `bound`: the farthest value outside the range that its explanation on the
+    verification page accounts for. Up to there it is reported, but does not fail the workflow.
     """
 
     quantity: str
     value: float
     least: float = -math.inf
     most: float = math.inf
-    explained: bool = False
+    bound: float | None = None
 
     @property
     def met(self) -> bool:
         """Whether the value is in the range, which NaN never is."""
         return bool(self.least <= self.value <= self.most)
+
+    @property
+    def accepted(self) -> bool:
+        """Whether the value is in the range, or between it and a known miss's finite bound."""
+        if self.bound is None or not math.isfinite(self.bound):
+            return self.met
+        return bool(min(self.least, self.bound) <= self.value <= max(self.most, self.bound))
 
 
 class Study(ABC):

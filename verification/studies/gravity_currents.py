@@ -85,12 +85,26 @@ class Overflow(GravityCurrent):
         """The last pair has grid Reynolds numbers in the hundreds, where mixing levels off."""
         *viscous, low, lowest = self.viscosities
         on_a_grid = settings_of(histories[f"{low:g}"]).grid.staggering == "A"
+        last_three = viscous[-1], low, lowest
+        gain = _ordering(histories, last_three[:2]).value
+        bound = least_ratio_when_levelled(last_three, gain) if on_a_grid else None
         return [
             _ordering(histories, (*viscous, low)),
             _ordering(histories, (viscous[-1], lowest)),
-            _ordering(histories, (low, lowest))._replace(explained=on_a_grid),
+            _ordering(histories, (low, lowest))._replace(bound=bound),
             *super().measure(histories),
         ]
+
+
+def least_ratio_when_levelled(viscosities: tuple[float, float, float], gain: float) -> float:
+    """How far below 1 the ratio of the mixing at the two lowest viscosities can lie.
+
+    A viscosity that hardly acts is a small perturbation, whose effect is proportional to it. The
+    last drop in viscosity then changes the mixing, either way, by no more per m²/s than did the
+    drop before, which multiplied the mixing by `gain`.
+    """
+    high, low, lowest = viscosities
+    return 1 - abs(gain - 1) * (low - lowest) / (high - low)
 
 
 def _ordering(histories: Histories, viscosities: tuple[float, ...]) -> Finding:

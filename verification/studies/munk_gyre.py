@@ -6,12 +6,13 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import SubFigure
 
-from verification.definitions import Changes, Finding, Histories, Study, settings_of
+from modesplit.settings import Settings
 from verification.drawing import EXPECTED, KILOMETRE, draw_contours, draw_field
 from verification.steady_gyre import steady_stream_function
 
 _SLIPS = {"free": "free slip", "no_slip": "no slip"}
 _SVERDRUP = 1e6
+_MOST_PERCENT = 5
 _REFINEMENT = 2  # Of the steady solution's grid.
 
 
@@ -34,9 +35,10 @@ class MunkGyre(Study):
             error = measured.values - steady.values
             distance = 100 * np.linalg.norm(error) / np.linalg.norm(steady)
             largest = 100 * np.abs(error).max() / np.abs(steady.values).max()
+            bound, label = corner_error(settings_of(histories[slip])), f"Stream function, {name}"
             findings += [
-                Finding(f"Stream function, {name}, L2 error in %", float(distance), most=5),
-                Finding(f"Stream function, {name}, largest error in %", largest),
+                Finding(f"{label}, L2 error in %", float(distance), most=_MOST_PERCENT),
+                Finding(f"{label}, largest error in %", largest, most=_MOST_PERCENT, bound=bound),
             ]
         return findings
 
@@ -50,6 +52,19 @@ class MunkGyre(Study):
             right.plot(x, steady[middle], label="steady", **EXPECTED)
             right.set(xlabel="x (km)", ylabel="ψ at mid-basin (Sv)")
             right.legend()
+
+
+def corner_error(settings: Settings) -> float | None:
+    """The bound, in %, on the A grid's known error in the western corners with free slip.
+
+    It is a truncation error of second order in a boundary current of width δ = (ν/β)^⅓, so its
+    scale is (Δx/δ)². None for the other grid and for no slip, which have no such miss.
+    """
+    physics = settings.physics
+    if (settings.grid.staggering, physics.slip) != ("A", "free"):
+        return None
+    width = (physics.horizontal_viscosity / physics.beta) ** (1 / 3)
+    return 100 * (settings.domain.lx / settings.grid.nx / width) ** 2
 
 
 def _measured_and_steady(history: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:

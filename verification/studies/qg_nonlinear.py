@@ -1,5 +1,7 @@
 """Inviscid eddies and waves keep their invariants, and waves gather in an anticyclone."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -58,12 +60,7 @@ class Invariants(SpectralStudy):
 
     def measure(self, histories: Histories) -> list[Finding]:
         return [
-            Finding(
-                f"Order of the drift of {invariant}, {scheme}",
-                least_order(self._drifts(histories, invariant, scheme)),
-                least=_SCHEMES[scheme][0] - _ORDER_SLACK,
-                explained=(invariant, scheme) == ("energy", "RK4"),
-            )
+            order_of_drift(invariant, scheme, self._drifts(histories, invariant, scheme))
             for invariant in _INVARIANTS
             for scheme in self.schemes
         ]
@@ -86,6 +83,28 @@ class Invariants(SpectralStudy):
         flow, names = _INVARIANTS[invariant]
         runs = (histories[f"{flow}_{scheme}_{dt}"] for dt in self.steps)
         return [drift(run[list(names)].to_dataarray().sum("variable")) for run in runs]
+
+
+def order_of_drift(invariant: str, scheme: str, drifts: Sequence[float]) -> Finding:
+    """The lowest order in a series of halved steps.
+
+    RK4's drift of energy nears its order from below. That is a known miss between the two longest
+    steps alone, and only if all the shorter ones meet the threshold.
+    """
+    order = _SCHEMES[scheme][0]
+    least = order - _ORDER_SLACK
+    converges = len(drifts) > 2 and least_order(drifts[1:]) >= least
+    is_known = (invariant, scheme) == ("energy", "RK4") and converges
+    bound = _order_at_twice_the_step(order, least) if is_known else None
+    quantity = f"Order of the drift of {invariant}, {scheme}"
+    return Finding(quantity, least_order(drifts), least, bound=bound)
+
+
+def _order_at_twice_the_step(order: int, apparent: float) -> float:
+    """What a drift C Δtᵖ (1 − aΔt) shows from 4h to 2h, if it shows `apparent` from 2h to h."""
+    ratio = 2 ** (apparent - order)  # It equals (1 − 2ah) / (1 − ah).
+    correction = (1 - ratio) / (2 - ratio)  # This is ah.
+    return order + math.log2((1 - 4 * correction) / (1 - 2 * correction))
 
 
 @dataclass

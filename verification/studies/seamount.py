@@ -1,6 +1,5 @@
 """The flow that each vertical grid's pressure gradient makes out of nothing."""
 
-import math
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -8,7 +7,8 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
-from verification.definitions import Changes, Finding, Histories, Study
+from modesplit.settings import Settings
+from verification.definitions import Changes, Finding, Histories, Study, settings_of
 from verification.drawing import EXPECTED, KILOMETRE
 from verification.measures import DAY, speed
 
@@ -19,8 +19,8 @@ _GRIDS: dict[str, tuple[Changes, float]] = {
     "full_cells": ({"grid.minimum_fraction": 1}, 1e-8),
     "partial_cells": ({}, 0.1),
     "sigma": (_SIGMA, 1.8),
-    "partial_cells_trapezoidal": (_TRAPEZOIDAL, math.inf),
-    "sigma_trapezoidal": (_SIGMA | _TRAPEZOIDAL, math.inf),
+    "partial_cells_trapezoidal": (_TRAPEZOIDAL, 0.1),
+    "sigma_trapezoidal": (_SIGMA | _TRAPEZOIDAL, 1.8),
 }
 
 
@@ -41,7 +41,10 @@ class Seamount(Study):
     def measure(self, histories: Histories) -> list[Finding]:
         return [
             Finding(
-                f"Peak speed, {_label(name)}, cm/s", _peaks(history).max(), most=_GRIDS[name][1]
+                f"Peak speed, {_label(name)}, cm/s",
+                _peaks(history).max(),
+                most=_GRIDS[name][1],
+                bound=trapezoidal_false_flow(settings_of(history)),
             )
             for name, history in histories.items()
         ]
@@ -57,6 +60,33 @@ class Seamount(Study):
                 series.semilogy(history.time[1:] / DAY, _peaks(history)[1:], label=_label(name))
         series.set(xlabel="time (days)", ylabel="peak speed (cm/s)", ylim=(3e-4, 20))
         series.legend(loc="lower center", ncols=2)
+
+
+def trapezoidal_false_flow(settings: Settings) -> float | None:
+    """The most, in cm/s, that the trapezoidal rule's truncation error explains; None if cubic.
+
+    Over a height δ the rule misses the integral of the buoyancy b by b″δ³/12. Across a cell that is
+    a false force F, which drives water at rest to at most 2F/|f|. On sigma layers δ is a layer's
+    rise from one column to the next. With partial cells it is at most a layer's thickness, and b″
+    is greatest at the summit.
+    """
+    physics, domain, grid = settings.physics, settings.domain, settings.grid
+    if physics.pressure_gradient != "trapezoidal":
+        return None
+    height, width, contrast, scale = (
+        settings.value(f"parameters.{name}")
+        for name in ("height", "width", "density_contrast", "scale_depth")
+    )
+    spacing = domain.lx / grid.nx
+    if grid.vertical == "sigma":
+        bottom = domain.depth - height * np.exp(-((spacing * np.arange(grid.nx // 2) / width) ** 2))
+        layers = np.outer((np.arange(grid.nz) + 0.5) / grid.nz, bottom)
+        depth, rise = (layers[:, 1:] + layers[:, :-1]) / 2, np.diff(layers)
+    else:
+        depth, rise = domain.depth - height, domain.depth / grid.nz
+    curvature = physics.gravity * contrast / physics.rho0 / scale**2 * np.exp(-depth / scale)
+    force = np.max(curvature * rise**3 / 12) / spacing
+    return float(2 * force / abs(physics.f0)) / _CENTIMETRE
 
 
 def _label(name: str) -> str:

@@ -61,7 +61,9 @@ def test_citation_has_the_version():
 def test_schema_takes_every_shipped_experiment_and_refuses_mistakes():
     jsonschema.Draft7Validator.check_schema(experiment_schema())
     validator = jsonschema.Draft7Validator(experiment_schema())
-    for path in (ROOT / "configs").rglob("*.yaml"):
+    shipped = sorted((ROOT / "configs").rglob("*.yaml"))
+    assert shipped
+    for path in shipped:
         assert [error.message for error in validator.iter_errors(read_document(path))] == [], path
     for mistake in (
         {"tiem": {}},
@@ -97,7 +99,9 @@ def test_every_experiment_is_valid(page, tmp_path, load_plugin, name):
         if file.endswith(".py"):
             load_plugin(text, file)
     texts = [text for file, text in own.files.items() if file.endswith(".yaml")]
-    for text in texts + [text for kind, text in own.blocks if kind == "yaml"]:
+    texts += [text for kind, text in own.blocks if kind == "yaml"]
+    assert len(texts) >= (ROOT / "docs" / name).read_text("utf-8").count("```yaml")
+    for text in texts:
         (file := tmp_path / "example.yaml").write_text(text, "utf-8")
         with Request(file=file).reading() as document:
             assert expand(document, file).settings

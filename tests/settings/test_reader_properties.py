@@ -18,7 +18,12 @@ from modesplit_ensemble.sweep.forms import flattened
 DEFAULT = (Path(__file__).parents[2] / "configs" / "default.yaml").read_bytes()
 BLANK = Settings()
 KEYS = [key for key, _ in fields_of(BLANK) if not isinstance(BLANK.value(key), Section)]
-CHECKED_WITH_OTHERS = ("grid.coordinates", "domain.west", "domain.south")
+# A value of these keys may be refused under the name of the key that it conflicts with.
+PARTNERS = {
+    "grid.coordinates": "domain.y_boundary",
+    "domain.west": "domain.east",
+    "domain.south": "domain.north",
+}
 TEXT = st.text(st.characters(exclude_categories=["Cs"], exclude_characters="\0"), max_size=12)
 NUMBER_LIKE = st.text("0123456789.,-+edD /*^mshk()", max_size=12)
 
@@ -76,7 +81,8 @@ def test_tenths_of_a_unit_are_exact(tenths, unit):
 def test_damaged_file_is_read_or_named(file, start, length, put):
     file.write_bytes(DEFAULT[:start] + put + DEFAULT[start + length :])
     found = outcome(load, file)
-    assert isinstance(found, Settings) or all(s.startswith(f"{file}: ") for s in found.splitlines())
+    if not isinstance(found, Settings):
+        assert {line.partition(": ")[0] for line in found.splitlines()} == {str(file)}
 
 
 @settings(max_examples=300)
@@ -87,7 +93,7 @@ def test_any_value_is_taken_or_its_key_is_named(key, value):
     if isinstance(found, Settings):
         assert resolve(found.model_dump(mode="json")) == found
     else:
-        assert key in found or key in CHECKED_WITH_OTHERS
+        assert any(named in found for named in (key, PARTNERS.get(key, key)))
 
 
 @settings(max_examples=200)

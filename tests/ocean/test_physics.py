@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import modesplit
-from modesplit.models.ocean.physics.seawater import equation_of_state, teos10_buoyancy
+from modesplit.models.ocean.seawater import equation_of_state, teos10_buoyancy
 from modesplit.settings import Physics
 
 STILL = {"eta": 0.0, "u": 0.0, "v": 0.0, "temperature": 10.0}

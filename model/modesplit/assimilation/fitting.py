@@ -8,7 +8,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from modesplit.adjoint.window import Visit, Window
-from modesplit.assimilation import quantities
+from modesplit.io import assimilation_variables
 from modesplit.assimilation.cost import CostFunction, Evaluation
 from modesplit.assimilation.covariance import Covariance
 from modesplit.assimilation.minimisation import minimise
@@ -123,7 +123,7 @@ class _Fitting:
             values["start_error"] = self._covariance.size_of(iterate.control - self.truth)
         number, listed = len(self._iterates), (f"{name} {own:.6g}" for name, own in values.items())
         self._log(f"iteration {number}: {', '.join(listed)}")
-        self._iterates.append({quantities.ITERATION_AXIS: number, **values})
+        self._iterates.append({assimilation_variables.ITERATION_AXIS: number, **values})
         self._progress(len(self._iterates) / (self._section.iterations + 1))
 
     def _values(
@@ -141,7 +141,7 @@ class _Fitting:
             "iterations_taken": len(self._iterates) - 1,
             "observations_used": np.count_nonzero(self._used),
             "observations_left_out": np.count_nonzero(~self._used),
-            quantities.ADJOINT_AXIS: self._window.times[1:],
+            assimilation_variables.ADJOINT_AXIS: self._window.times[1:],
             "sensitivity_size": history.size,
             "sensitivity_flipping": history.flipping,
             "sensitivity_trace": history.trace,
@@ -149,7 +149,7 @@ class _Fitting:
 
     @staticmethod
     def _described(values: dict[str, Any]) -> dict[str, Result]:
-        tables = {(): quantities.MEASURES} | {(a,): own for a, own in quantities.SERIES.items()}
+        tables = {(): assimilation_variables.MEASURES} | {(a,): own for a, own in assimilation_variables.SERIES.items()}
         return {
             name: Result(dimensions, values[name], described)
             for dimensions, table in tables.items()
@@ -163,12 +163,12 @@ class _Fitting:
         for name, deviation in self._covariance.deviations.items():
             shown = partial(np.where, problem.wet(name) | (name in ("u", "v")))
             dimensions, field = problem.dimensions[name], {**VARIABLES, **problem.variables}[name]
-            results[name + quantities.SENSITIVITY_SUFFIX] = Result(
+            results[name + assimilation_variables.SENSITIVITY_SUFFIX] = Result(
                 dimensions,
                 shown(deviation * sensitivity[name], np.nan),
-                quantities.sensitivity_of(name),
+                assimilation_variables.sensitivity_of(name),
             )
-            results[name + quantities.INCREMENT_SUFFIX] = Result(
-                dimensions, shown(increments[name], np.nan), quantities.increment_of(name, field)
+            results[name + assimilation_variables.INCREMENT_SUFFIX] = Result(
+                dimensions, shown(increments[name], np.nan), assimilation_variables.increment_of(name, field)
             )
         return results

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from modesplit.assimilation import quantities as fitted
+from modesplit.io import assimilation_variables as fitted
 from modesplit.cases import CASES
 from modesplit.errors import open_suggestion, shown
 from modesplit.io.variables import VARIABLES, describe_tracers

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import xarray as xr
 
-from modesplit.assimilation.quantities import (
+from modesplit.io.assimilation_variables import (
     ADJOINT_AXIS,
     INCREMENT_SUFFIX,
     ITERATION_AXIS,

@@ -9,7 +9,7 @@ from modesplit.adjoint.ocean.operators import Basin, Pair, Volumes, mean_below
 from modesplit.adjoint.ocean.rows import Level
 from modesplit.grid.face_values import SCHEMES
 from modesplit.models.ocean.model import Ingredients
-from modesplit.models.ocean.physics import seawater
+from modesplit.models.ocean import seawater
 
 Fluxes = Mapping[str, Expression]
 

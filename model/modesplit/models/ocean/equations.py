@@ -7,7 +7,7 @@ import numpy as np
 from modesplit.kernels import Frozen, Tile, freeze, packs, row, tiled
 from modesplit.models.ocean.dynamics.momentum import Momentum
 from modesplit.models.ocean.dynamics.tracers import Tracers
-from modesplit.models.ocean.dynamics.updates import replace_depth_mean, set_depth_mean, step_surface
+from modesplit.models.ocean.operators.updates import replace_depth_mean, set_depth_mean, step_surface
 from modesplit.models.ocean.free_surface.methods import METHODS, SurfaceMethod
 from modesplit.models.ocean.free_surface.rigid_lid import RigidLid
 from modesplit.models.ocean.layout import Stage

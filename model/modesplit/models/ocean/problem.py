@@ -19,7 +19,7 @@ from modesplit.models.ocean.initial.setup import Field, OceanSetup
 from modesplit.models.ocean.initial.start import evaluate, resting_values, starting_fields
 from modesplit.models.ocean.physics.forcing_fields import ForcingFields
 from modesplit.models.ocean.physics.restoring import fastest_restoring, restoring_terms
-from modesplit.models.ocean.physics.seawater import equation_of_state
+from modesplit.models.ocean.seawater import equation_of_state
 from modesplit.models.ocean.relevance import keys_without_effect, skip_reason
 from modesplit.models.ocean.stability.limits import (
     SurfaceWaves,
@@ -116,12 +116,12 @@ class OceanProblem(Problem):
         return flow_on(self.geometry, self.dimensions)
 
     def gauges(self, model: Any) -> "list[Gauge]":
-        from modesplit.models.ocean.diagnostics.diffusivity import Diffusivity
+        from modesplit.models.ocean.statistics.diffusivity import Diffusivity
 
         return [Diffusivity(model)]
 
     def equilibrium(self) -> Equilibrium:
-        from modesplit.models.ocean.stability.equilibrium import OceanEquilibrium
+        from modesplit.models.ocean.equilibrium import OceanEquilibrium
 
         return OceanEquilibrium(self.settings, self.geometry, self.setup, self._norms.buoyancy)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.kernels import Frozen, Tile, make_tiling, packs, row, tiled
-from modesplit.models.ocean.dynamics.continuity import (
+from modesplit.models.ocean.operators.continuity import (
     FLOW_ROWS,
     begin_flow,
     carrier_of,

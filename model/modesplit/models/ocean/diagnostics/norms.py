@@ -13,7 +13,7 @@ from modesplit.grid.mesh import quotient
 from modesplit.grid.noise import variances
 from modesplit.grid.slabs import levels_of, slabs_of, wet_range
 from modesplit.interface.problem import Fields, Part
-from modesplit.models.ocean.physics.seawater import EquationOfState, potential_buoyancy
+from modesplit.models.ocean.seawater import EquationOfState, potential_buoyancy
 from modesplit.settings import Settings
 
 _ROUNDING = 1e-12

@@ -23,7 +23,7 @@ from modesplit.kernels import (
     tiled,
     where,
 )
-from modesplit.models.ocean.dynamics.continuity import (
+from modesplit.models.ocean.operators.continuity import (
     FLOW_ROWS,
     begin_flow,
     carrier_of,
@@ -38,7 +38,7 @@ from modesplit.models.ocean.dynamics.pressure import (
     descend_pressure,
     set_differences,
 )
-from modesplit.models.ocean.dynamics.updates import (
+from modesplit.models.ocean.operators.updates import (
     TEMPORARY_ROWS,
     average_column,
     given_rate,
@@ -46,7 +46,7 @@ from modesplit.models.ocean.dynamics.updates import (
     summed_rate,
 )
 from modesplit.models.ocean.layout import Basin, Stage
-from modesplit.models.ocean.physics.seawater import EquationOfState
+from modesplit.models.ocean.seawater import EquationOfState
 from modesplit.models.ocean.physics.vertical_mixing import (
     Mixing,
     descend_mixing,

@@ -14,7 +14,7 @@ from modesplit.grid.operators import mean_below
 from modesplit.kernels import Frozen, Row, Tile, compiled, inlined, packs, prefetch, row, spare
 from modesplit.models.ocean.layout import Basin
 from modesplit.models.ocean.physics.density import buoyancy_of, depends_on_depth
-from modesplit.models.ocean.physics.seawater import EquationOfState
+from modesplit.models.ocean.seawater import EquationOfState
 
 PRESSURE_ROWS = 5
 

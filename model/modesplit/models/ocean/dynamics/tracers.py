@@ -25,13 +25,13 @@ from modesplit.kernels import (
     spare,
     tiled,
 )
-from modesplit.models.ocean.dynamics.continuity import (
+from modesplit.models.ocean.operators.continuity import (
     FLOW_ROWS,
     begin_flow,
     carrier_of,
     descend_flow,
 )
-from modesplit.models.ocean.dynamics.updates import (
+from modesplit.models.ocean.operators.updates import (
     TEMPORARY_ROWS,
     given_rate,
     new_rate,

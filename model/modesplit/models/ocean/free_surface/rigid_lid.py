@@ -7,9 +7,9 @@ import numpy as np
 
 from modesplit.grid.mesh import neighbour
 from modesplit.kernels import Frozen
-from modesplit.models.ocean.dynamics.continuity import column_transport
+from modesplit.models.ocean.operators.continuity import column_transport
 from modesplit.models.ocean.dynamics.forces import add_slope
-from modesplit.models.ocean.dynamics.updates import replace_depth_mean
+from modesplit.models.ocean.operators.updates import replace_depth_mean
 from modesplit.models.ocean.layout import Stage
 from modesplit.models.ocean.solvers.helmholtz import poisson_solver
 from modesplit.models.ocean.stability.limits import SurfaceWaves

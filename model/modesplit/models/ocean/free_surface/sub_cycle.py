@@ -13,7 +13,7 @@ import numpy as np
 from modesplit.grid.geometry import Component
 from modesplit.grid.operators import outflow_at_centre, point_to_face
 from modesplit.kernels import Frozen, Row, compiled, inlined, packs, row_at
-from modesplit.models.ocean.dynamics.continuity import column_face_area
+from modesplit.models.ocean.operators.continuity import column_face_area
 from modesplit.parallel import HALO
 
 PASSES = 4

@@ -9,7 +9,7 @@ import numpy as np
 
 from modesplit.grid.operators import gradient_at_point
 from modesplit.kernels import Frozen, Tile, packs, row, spare, tiled
-from modesplit.models.ocean.dynamics.updates import average_column
+from modesplit.models.ocean.operators.updates import average_column
 from modesplit.models.ocean.layout import Basin, Level
 from modesplit.models.ocean.nonhydrostatic.vertical_momentum import VerticalMomentum
 from modesplit.models.ocean.nonhydrostatic.vertical_velocity import set_spreading

@@ -15,7 +15,7 @@ from modesplit.grid.diffusion import CONDUCTANCE_ROWS, set_conductances
 from modesplit.grid.face_values import SCHEMES, Scheme
 from modesplit.grid.geometry import Cells
 from modesplit.kernels import Frozen, Row, Tile, compiled, freeze, packs, row, shifted, spare, tiled
-from modesplit.models.ocean.dynamics.updates import (
+from modesplit.models.ocean.operators.updates import (
     TEMPORARY_ROWS,
     given_rate,
     new_rate,

@@ -3,8 +3,8 @@
 import numpy as np
 
 from modesplit.kernels import Tile, by_kind, callable_in_kernels, row, spare, tiled
-from modesplit.models.ocean.physics import seawater
-from modesplit.models.ocean.physics.seawater import EquationOfState
+from modesplit.models.ocean import seawater
+from modesplit.models.ocean.seawater import EquationOfState
 
 callable_in_kernels(seawater.polynomial, seawater.depth_powers)
 buoyancy_of = by_kind(

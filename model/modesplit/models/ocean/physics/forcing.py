@@ -8,7 +8,7 @@ import numpy as np
 from modesplit.grid.geometry import Cells
 from modesplit.grid.operators import mean_below
 from modesplit.kernels import Tile, row, tiled
-from modesplit.models.ocean.dynamics.updates import add_column_content, add_scaled
+from modesplit.models.ocean.operators.updates import add_column_content, add_scaled
 from modesplit.models.ocean.physics.forcing_fields import FLUXES, ForcingFields
 from modesplit.models.ocean.physics.restoring import Restoring
 from modesplit.models.ocean.state import (

@@ -10,7 +10,7 @@ from modesplit.grid.face_values import Centered2
 from modesplit.grid.geometry import Cells, Component
 from modesplit.grid.operators import mean_below
 from modesplit.kernels import Frozen, Row, Tile, inlined, row, shifted, tiled
-from modesplit.models.ocean.dynamics.updates import TEMPORARY_ROWS
+from modesplit.models.ocean.operators.updates import TEMPORARY_ROWS
 from modesplit.models.ocean.state import OceanMove, part
 from modesplit.models.ocean.workspace import Workspace
 

@@ -4,7 +4,7 @@ import time
 from pathlib import Path
 
 from benchmarks.probes import answer
-from modesplit.runs.planning import compile_kernels
+from modesplit.runs.rehearsal import compile_kernels
 from modesplit_ensemble.sweep.ensemble import build_ensemble, kernel_needs
 from modesplit_ensemble.sweep.request import Request
 

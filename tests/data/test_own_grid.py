@@ -7,7 +7,7 @@ import xarray as xr
 import modesplit
 from modesplit.configuration.experiment import load
 from modesplit.errors import InputError
-from modesplit.io.data.fields import Target
+from modesplit.io.data.space.target import Target
 from modesplit.io.data.start import read_start
 from modesplit.parallel import Block
 from modesplit.settings import Boundary

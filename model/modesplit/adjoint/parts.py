@@ -1,18 +1,23 @@
 """States and tendencies that carry a derivative, and report what a stepper does to them."""
 
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from modesplit.stepping.equations import Move, Tendency
 from modesplit.stepping.state import State, Terms
 
-if TYPE_CHECKING:
-    from modesplit.adjoint.tape import Tape
-
 # One operation's tangent or adjoint, which acts on the duals.
 Entry = Callable[[], None]
+
+
+class Listener(Protocol):
+    """Hears of the operations that a stepper carries out on states and tendencies directly."""
+
+    def note_copy(self, source: Any, target: Any) -> None: ...
+
+    def note_displacement(self, terms: Terms, targets: Terms, as_content: bool) -> None: ...
 
 
 class _Taped:
@@ -22,7 +27,7 @@ class _Taped:
     the sensitivity to them.
     """
 
-    def __init__(self, real: Any, dual: np.ndarray, tape: "Tape") -> None:
+    def __init__(self, real: Any, dual: np.ndarray, tape: Listener) -> None:
         self.real, self.values, self.time = real, real.values, real.time
         self.dual, self.address, self._tape = dual, dual.ctypes.data, tape
 
@@ -40,7 +45,7 @@ class _Taped:
 class TapedState(_Taped, State):
     """A time level."""
 
-    def __init__(self, real: State, dual: np.ndarray, tape: "Tape") -> None:
+    def __init__(self, real: State, dual: np.ndarray, tape: Listener) -> None:
         super().__init__(real, dual, tape)
         self.tiling, self.content = real.tiling, real.content
 

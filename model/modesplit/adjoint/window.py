@@ -14,7 +14,8 @@ from modesplit.adjoint.tape import Tape
 from modesplit.adjoint.transport import TransportLinearised
 from modesplit.driver.simulation import Simulation
 from modesplit.driver.timeline import step_times
-from modesplit.interface.problem import Fields, Model, Problem
+from modesplit.interface.model import Model
+from modesplit.interface.problem import Fields, Problem
 from modesplit.models.ocean.model import OceanModel
 from modesplit.models.oscillators.problem import OscillatorProblem
 from modesplit.settings import Settings

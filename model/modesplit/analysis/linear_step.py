@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from modesplit.interface.equilibrium import Equilibrium
-from modesplit.interface.problem import Model
+from modesplit.interface.model import Model
 from modesplit.settings import Time
 from modesplit.stepping.registry import make_stepper
 from modesplit.stepping.stepper import Stepper

@@ -8,7 +8,6 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from modesplit.adjoint.window import Visit, Window
-from modesplit.io import assimilation_variables
 from modesplit.assimilation.cost import CostFunction, Evaluation
 from modesplit.assimilation.covariance import Covariance
 from modesplit.assimilation.minimisation import minimise
@@ -19,6 +18,7 @@ from modesplit.assimilation.sensitivity import SensitivityHistory
 from modesplit.driver.simulation import Simulation
 from modesplit.errors import StoppedError
 from modesplit.interface.problem import Fields
+from modesplit.io import assimilation_variables
 from modesplit.io.data_notes import hearing_notes
 from modesplit.io.history import Result
 from modesplit.io.variables import VARIABLES
@@ -149,7 +149,9 @@ class _Fitting:
 
     @staticmethod
     def _described(values: dict[str, Any]) -> dict[str, Result]:
-        tables = {(): assimilation_variables.MEASURES} | {(a,): own for a, own in assimilation_variables.SERIES.items()}
+        tables = {(): assimilation_variables.MEASURES} | {
+            (a,): own for a, own in assimilation_variables.SERIES.items()
+        }
         return {
             name: Result(dimensions, values[name], described)
             for dimensions, table in tables.items()
@@ -169,6 +171,8 @@ class _Fitting:
                 assimilation_variables.sensitivity_of(name),
             )
             results[name + assimilation_variables.INCREMENT_SUFFIX] = Result(
-                dimensions, shown(increments[name], np.nan), assimilation_variables.increment_of(name, field)
+                dimensions,
+                shown(increments[name], np.nan),
+                assimilation_variables.increment_of(name, field),
             )
         return results

@@ -8,8 +8,8 @@ from modesplit.assimilation.files.reading import read_observations
 from modesplit.assimilation.observations import Observations, usable
 from modesplit.assimilation.twin_experiment import planned_observations
 from modesplit.interface.problem import Problem
+from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves
 from modesplit.models.ocean.problem import OceanProblem
-from modesplit.models.ocean.stability.limits import SurfaceWaves
 
 CORRECTIONS_KEPT = 30
 # Upper estimates. A step's tape and a checkpoint, in copies of the fields, and in Python's objects.

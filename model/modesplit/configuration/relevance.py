@@ -5,9 +5,9 @@ from functools import cache
 from typing import Any
 
 from modesplit import plugins
-from modesplit.adjoint.refusals import reason_against_adjoint
 from modesplit.cases import CASES
 from modesplit.cases.base import Case
+from modesplit.configuration.adjoint_refusals import reason_against_adjoint
 from modesplit.configuration.experiment import input_files, resolve
 from modesplit.settings import Section, Settings
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modesplit.interface.problem import Health, Model
+from modesplit.interface.model import Health, Model
 from modesplit.parallel import Team
 from modesplit.parallel.places import Place
 from modesplit.stepping.state import State

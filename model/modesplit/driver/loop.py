@@ -13,6 +13,7 @@ from modesplit.driver.timeline import MEANS, PHYSICS, RECORDS, SERIES
 from modesplit.errors import StoppedError
 from modesplit.io.checkpoints import Checkpoints
 from modesplit.io.history import History
+from modesplit.io.lineage import Code
 from modesplit.statistics.names import STATISTICS_ATTRIBUTE
 from modesplit.stepping.clock import horizon, to_seconds, to_ticks
 from modesplit.stepping.scheduler import Call, Process, Scheduler, timetable
@@ -36,10 +37,11 @@ class Loop:
         processes: Sequence[Process],
         actions: Mapping[Process, Action],
         checkpoints: Checkpoints | None,
+        code: Code,
     ) -> None:
         self._simulation, self._log, settings = simulation, log, simulation.settings
         self._actions, self._checkpoints = actions, checkpoints
-        self._recorder = recorder = Recorder(simulation, history, log)
+        self._recorder = recorder = Recorder(simulation, history, log, code)
         self._window = _window_of(simulation)
         self._processes = [*actions, *processes]
         self._scheduler = Scheduler(self._processes, to_ticks(settings.time.end))

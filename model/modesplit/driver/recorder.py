@@ -19,9 +19,8 @@ from modesplit.io.disk_arrays import Shelf
 from modesplit.io.end_measures import needs_the_end
 from modesplit.io.history import SERIES_AXIS, History
 from modesplit.io.last_state import LAST_STATE_GROUP, growth_attributes
-from modesplit.io.lineage import CODE_HISTORY, Part, describe_parts
+from modesplit.io.lineage import CODE_HISTORY, Code, Part, describe_parts
 from modesplit.parallel import DeferredPiece
-from modesplit.runs.identity import this_code
 from modesplit.stepping.clock import to_seconds
 from modesplit.stepping.counted_work import cost_of, cost_parts
 from modesplit.stepping.scheduler import Call
@@ -40,7 +39,7 @@ class Recorder:
     """Writes records, series and means when called, and the measures at the end."""
 
     def __init__(
-        self, simulation: Simulation, history: History, log: Callable[[str], None]
+        self, simulation: Simulation, history: History, log: Callable[[str], None], code: Code
     ) -> None:
         self._simulation, self.history, self._log = simulation, history, log
         self._problem, output = simulation.problem, simulation.settings.output
@@ -52,7 +51,7 @@ class Recorder:
         self._shelves = [Shelf(history.path) for _ in range(2)]
         self._series: list[dict[str, float]] = []
         self._record_time = 0.0
-        self.parts = [Part(0.0, this_code())]
+        self.parts = [Part(0.0, code)]
 
     def write_record(self, call: Call) -> None:
         """Write the fields, and the series unless they have an axis of their own."""

@@ -15,7 +15,7 @@ from modesplit.driver.blow_up_trace import BlowUp, Trail
 from modesplit.driver.perturbation import increments
 from modesplit.driver.run_measures import Courant, Growth
 from modesplit.errors import suggestion
-from modesplit.interface.problem import Health
+from modesplit.interface.model import Health
 from modesplit.interface.tracer_range import RUNAWAY
 from modesplit.kernels import seconds_compiling
 from modesplit.parallel import ALONE, Piece, Team

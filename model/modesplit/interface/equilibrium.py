@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modesplit.interface.problem import Model
+from modesplit.interface.model import Model
 from modesplit.settings import Settings
 
 Cells = tuple[int, int]  # Along y, and along x.

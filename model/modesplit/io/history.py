@@ -16,7 +16,7 @@ import numpy as np
 import psutil
 
 from modesplit.errors import InputError
-from modesplit.interface.problem import Problem
+from modesplit.io.catalogue import Catalogue
 from modesplit.io.conventions import DATED_TIME, provenance
 from modesplit.io.end_measures import blank_end_measures
 from modesplit.io.failures import explaining_failure
@@ -66,16 +66,19 @@ def mean_name(field: str) -> str:
 class History:
     """An open member file. Every rank gives its share of each field; only the leader has a file."""
 
-    def __init__(self, file: netCDF4.Dataset | None, path: Path, problem: Problem) -> None:
-        self._variables, self._dimensions = {**VARIABLES, **problem.variables}, problem.dimensions
-        self._file, self.path, self.block = file, path, problem.block
-        self._precision = problem.settings.output.precision
+    def __init__(self, file: netCDF4.Dataset | None, path: Path, catalogue: Catalogue) -> None:
+        self._variables, self._dimensions = (
+            {**VARIABLES, **catalogue.variables},
+            catalogue.dimensions,
+        )
+        self._file, self.path, self.block = file, path, catalogue.block
+        self._precision = catalogue.settings.output.precision
         self._averaged = {mean_name(field): field for field in self._dimensions}
         if file is None:
             return
         with explaining_failure(path):
             _create_axis(file, RECORD_AXIS)
-            for name, values in problem.axes.items():
+            for name, values in catalogue.axes.items():
                 file.createDimension(name, len(values))
                 axis = file.createVariable(name, "f8", (name,))
                 axis.setncatts(axis_attributes(name) | self._variables[name].attributes())

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from modesplit.io import assimilation_variables as fitted
 from modesplit.cases import CASES
 from modesplit.errors import open_suggestion, shown
+from modesplit.io import assimilation_variables as fitted
 from modesplit.io.variables import VARIABLES, describe_tracers
 from modesplit.plugins.registry import MEASURES
 from modesplit.settings import Settings

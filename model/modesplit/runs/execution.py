@@ -16,7 +16,7 @@ from modesplit.driver.actions import Action, schedule
 from modesplit.driver.loop import Loop
 from modesplit.driver.recorder import Outcome
 from modesplit.driver.simulation import Simulation
-from modesplit.driver.timeline import foretell, processes_of
+from modesplit.driver.timeline import processes_of
 from modesplit.errors import InputError
 from modesplit.io.checkpoints import Checkpoints, Owner
 from modesplit.io.data_notes import hearing_notes, is_warning, to_logger
@@ -31,10 +31,7 @@ from modesplit.system.resources import available_cores
 if TYPE_CHECKING:
     import xarray as xr
 
-__all__ = ["Outcome", "Simulation", "rehearse", "run", "run_to_file"]
-
-# Enough for every stepper and filter to get past its start.
-_REHEARSED_STEPS = 4
+__all__ = ["Outcome", "Simulation", "run", "run_to_file"]
 
 
 def run(
@@ -97,19 +94,6 @@ def run_to_file(
     return outcome
 
 
-def rehearse(settings: Settings, threads: int) -> None:
-    """Take a run's first steps and measure them, which compiles all that the run needs."""
-    timeline, courant = foretell(settings), settings.time.courant
-    with np.errstate(all="ignore"):
-        simulation, dt = Simulation(settings, threads), timeline.longest_step
-        if courant and (rate := simulation.limiting_rate()) * dt > courant:
-            dt = courant / rate
-        uneven = courant or timeline.shortest_step < timeline.longest_step
-        for step in [dt] * _REHEARSED_STEPS + [0.9 * dt] * bool(uneven):
-            if not simulation.reason:
-                simulation.step(step)
-
-
 def _write(
     settings: Settings,
     path: Path,
@@ -139,7 +123,7 @@ def _write(
             log(line)
         simulation.reason = fit.reason if fit else ""
         history = History(file, path, simulation.problem)
-        loop = Loop(simulation, history, log, processes, scheduled, checkpoints)
+        loop = Loop(simulation, history, log, processes, scheduled, checkpoints, this_code())
         outcome = loop.run(progress, stop)
         if fit:
             history.add_assimilation(fit.results)

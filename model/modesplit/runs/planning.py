@@ -23,7 +23,6 @@ from modesplit.settings.assimilation import Assimilation
 __all__ = [
     "Plan",
     "as_analysed",
-    "compile_kernels",
     "kernel_key",
     "plan",
     "plan_here",
@@ -169,13 +168,6 @@ def kernel_key(settings: Settings) -> Hashable:
         if not key.startswith(("output.", "perturbation.", "assimilation.", "statistics."))
     )
     return kinds, timeline.shortest_step == timeline.longest_step
-
-
-def compile_kernels(settings: Settings, threads: int = 1) -> None:
-    """Fill the disk cache with the kernels of a run, by taking its first steps."""
-    from modesplit.runs.execution import rehearse
-
-    rehearse(settings, threads)
 
 
 def _kind(value: Any) -> Hashable:

@@ -36,7 +36,7 @@ _PARTS = {
     "modesplit.models.ocean.equations": "joining the surface and the layers",
     "modesplit.models.ocean.dynamics.tracers": "tracers",
     "modesplit.models.ocean.physics.forcing": "forcing",
-    "modesplit.models.ocean.dynamics.mass_fixer": "mass fixer",
+    "modesplit.models.ocean.mass_fixer": "mass fixer",
     "modesplit.models.ocean.model.OceanModel.amplitude": "output and diagnostics",
     "scipy.fft": "Fourier transforms",
     "modesplit.models.qg_waves.transforms": "derivatives and dealiasing",

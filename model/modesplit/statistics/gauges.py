@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from modesplit.errors import InputError
-from modesplit.interface.problem import Fields, Problem
+from modesplit.io.catalogue import Catalogue
 from modesplit.io.history import Result
 from modesplit.io.variables import VARIABLES, Variable
 from modesplit.statistics.names import (
@@ -27,7 +27,7 @@ class Moment(NamedTuple):
     time: float
     dt: float
     state: Any
-    fields: Fields
+    fields: Mapping[str, np.ndarray]
 
 
 class Gauge(ABC):
@@ -68,13 +68,13 @@ def sampled(name: str, samples: np.ndarray, described: Variable) -> dict[str, Re
     }
 
 
-def averaged_fields(problem: Problem) -> list[str]:
+def averaged_fields(catalogue: Catalogue) -> list[str]:
     """The stepped fields, the velocity, and any other field that `output.variables` names."""
-    wanted = {*problem.compared, "u", "v", *(problem.settings.output.variables or ())}
+    wanted = {*catalogue.compared, "u", "v", *(catalogue.settings.output.variables or ())}
     fields = [
-        name for name, axes in problem.dimensions.items() if name in wanted and len(axes) != 1
+        name for name, axes in catalogue.dimensions.items() if name in wanted and len(axes) != 1
     ]
-    if taken := variable_names(fields) & problem.dimensions.keys():
+    if taken := variable_names(fields) & catalogue.dimensions.keys():
         raise InputError(f"physics.passive_tracers: {min(taken)} is the name of a statistic")
     return fields
 
@@ -82,9 +82,9 @@ def averaged_fields(problem: Problem) -> list[str]:
 class FieldMoments(Gauge):
     """The mean and the variance at each point."""
 
-    def __init__(self, problem: Problem) -> None:
-        self.axes = {name: problem.dimensions[name] for name in averaged_fields(problem)}
-        self._variables = {**VARIABLES, **problem.variables}
+    def __init__(self, catalogue: Catalogue) -> None:
+        self.axes = {name: catalogue.dimensions[name] for name in averaged_fields(catalogue)}
+        self._variables = {**VARIABLES, **catalogue.variables}
 
     def read(self, moment: Moment) -> Readings:
         return {

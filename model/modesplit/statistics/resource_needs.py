@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from modesplit.interface.problem import Problem
+from modesplit.io.catalogue import Catalogue
 from modesplit.statistics.eddies import KEPT_MEANS
 from modesplit.statistics.gauges import averaged_fields
 
@@ -21,14 +21,14 @@ class Needs(NamedTuple):
     checkpoint: int
 
 
-def needs_of(problem: Problem) -> Needs:
+def needs_of(catalogue: Catalogue) -> Needs:
     """What the statistics add to a run."""
     sizes = {
-        name: 8 * math.prod(len(problem.axes[axis]) for axis in problem.dimensions[name])
-        for name in averaged_fields(problem)
+        name: 8 * math.prod(len(catalogue.axes[axis]) for axis in catalogue.dimensions[name])
+        for name in averaged_fields(catalogue)
     }
     fields = sum(sizes.values())
     kept = _KEPT_COPIES * fields
-    if problem.settings.statistics.eddies == "time":
+    if catalogue.settings.statistics.eddies == "time":
         kept += (KEPT_MEANS + 1) * (sizes.get("u", 0) + sizes.get("v", 0)) // 2
     return Needs(kept + fields + _WORKING_FIELDS * max(sizes.values()), 2 * fields, kept)

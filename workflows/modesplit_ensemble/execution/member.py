@@ -11,7 +11,6 @@ from pathlib import Path
 
 from modesplit.errors import InputError, OutputError, StoppedError
 from modesplit.io.failures import explaining_failure
-from modesplit.runs import planning
 from modesplit.settings import Settings
 from modesplit_ensemble.store.folder import ResultsFolder, check_writable
 from modesplit_ensemble.store.integrity import record_checksum
@@ -30,8 +29,10 @@ def load_solver() -> None:
 
 def compile_kernels(needs: Iterable[Settings], threads: int) -> None:
     """Fill the kernel cache, so that members neither race for it nor repeat the work."""
+    from modesplit.runs import rehearsal  # It loads Numba.
+
     for settings in needs:
-        planning.compile_kernels(settings, threads)
+        rehearsal.compile_kernels(settings, threads)
 
 
 def run_member(

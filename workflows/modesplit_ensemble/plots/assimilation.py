@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import FigureBase
 from matplotlib.lines import Line2D
 
-from modesplit.assimilation.quantities import ADJOINT_AXIS, ITERATION_AXIS, SENSITIVITY_SUFFIX
+from modesplit.io.assimilation_variables import ADJOINT_AXIS, ITERATION_AXIS, SENSITIVITY_SUFFIX
 from modesplit_ensemble.plots import canvas, field_maps
 from modesplit_ensemble.plots.layout import Layout, Point
 

@@ -9,8 +9,8 @@ import xarray as xr
 from matplotlib.colors import Colormap, ListedColormap
 from matplotlib.figure import FigureBase
 
-from modesplit.io.assimilation_variables import SENSITIVITY_SUFFIX
 from modesplit.errors import InputError, suggestion
+from modesplit.io.assimilation_variables import SENSITIVITY_SUFFIX
 from modesplit.io.history import TIME_AXES
 from modesplit.statistics.names import moment_names
 from modesplit_ensemble.plots import canvas

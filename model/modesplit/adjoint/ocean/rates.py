@@ -8,8 +8,8 @@ from modesplit.adjoint.calculus.plane import Plane
 from modesplit.adjoint.ocean.operators import Basin, Pair, Volumes, mean_below
 from modesplit.adjoint.ocean.rows import Level
 from modesplit.grid.face_values import SCHEMES
-from modesplit.models.ocean.model import Ingredients
 from modesplit.models.ocean import seawater
+from modesplit.models.ocean.model import Ingredients
 
 Fluxes = Mapping[str, Expression]
 

@@ -5,9 +5,10 @@ from scipy import ndimage, sparse
 from scipy.sparse.csgraph import connected_components
 
 from modesplit.io.data import MisfitError
-from modesplit.io.data.fields import Target, describe_axes, require_dimensions
+from modesplit.io.data.fields import describe_axes, require_dimensions
 from modesplit.io.data.source_file import DataFile, Source
 from modesplit.io.data.space.resampling import Footprint
+from modesplit.io.data.space.target import Target
 from modesplit.io.data_cache import kept
 from modesplit.io.data_notes import ASSUMED
 from modesplit.settings import Boundary, Settings

@@ -1,6 +1,5 @@
 """Fields from a user's file, in the model's units and on its grid."""
 
-from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -10,25 +9,12 @@ from modesplit.io.data.source_file import Source
 from modesplit.io.data.space.land import leave_out_land
 from modesplit.io.data.space.levels import between_levels, own_levels
 from modesplit.io.data.space.resampling import Footprint
+from modesplit.io.data.space.target import Target
 from modesplit.io.data_notes import ASSUMED
-from modesplit.parallel import Block
 
 _FIRST, _STEADY = np.zeros(1, int), np.zeros(1)
 _FRESHEST_SEA = 0.05  # In g kg-1; what is fresher everywhere may be in kg kg-1.
 _HOTTEST_WATER = 150.0  # In degC; what is hotter is likelier to be in kelvin.
-
-
-class Target(NamedTuple):
-    """The grid that fields are brought to. `axes` are those of the whole grid.
-
-    `wet` covers the block's cells and one ring more; outside it, missing values are read as 0.
-    `heights` are those of the block's cells, where they differ from the axis z.
-    """
-
-    axes: Mapping[str, np.ndarray]
-    block: Block
-    wet: np.ndarray | None = None
-    heights: np.ndarray | None = None
 
 
 class InputField(NamedTuple):

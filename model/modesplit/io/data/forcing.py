@@ -8,13 +8,16 @@ import numpy as np
 
 from modesplit.errors import InputError
 from modesplit.io.data import MisfitError
-from modesplit.io.data.fields import InputField, Target, fit
+from modesplit.io.data.fields import InputField, fit
 from modesplit.io.data.file_sets import DataFiles
-from modesplit.io.data.naming.scaling import refuse_running_totals
-from modesplit.io.data.naming.signs import flux_sign
+from modesplit.io.data.naming.signs import may_act_on_the_air
+from modesplit.io.data.naming.vocabulary import KNOWN, OTHER_COMPONENT
+from modesplit.io.data.scaling import refuse_running_totals
 from modesplit.io.data.source_file import Source
+from modesplit.io.data.space.target import Target
 from modesplit.io.data.time.coverage import Needed, choose_start, needed_records, require_same_dates
 from modesplit.io.data.time.series import Clocks, Record, Series, require_order, series_of
+from modesplit.io.data_notes import ASSUMED
 from modesplit.settings import Settings
 from modesplit.settings.data import SIGNED
 
@@ -132,8 +135,38 @@ def _read(
     source: Source, leading: str, target: Target, records: np.ndarray, times: np.ndarray
 ) -> InputField:
     sizes = {role: axis.size for role, axis in source.axes.items()}
-    sign = flux_sign(source) if source.field in SIGNED else 1
+    sign = _flux_sign(source) if source.field in SIGNED else 1
     centres = (leading, "y", "x") if sizes.get(leading, 1) > 1 else ("y", "x")
     field = fit(source, centres, target, records, times)
     field.values[...] *= sign
     return field
+
+
+def _flux_sign(source: Source) -> int:
+    """1 or -1, to make a flux count into the ocean."""
+    field, direction = source.field, source.implied_direction
+    meaning = "is positive into the ocean"
+    if field in OTHER_COMPONENT:
+        direction = _direction_of_stress(source)
+        meaning = "has the sign of the wind that drives the water"
+    if direction is None:
+        raise MisfitError(
+            f"does not say which way it counts; set data.positive.{field} to down if it "
+            f"{meaning}, or else to up"
+        )
+    source.remarks += ["positive up, so its sign is changed"] * (direction == "up")
+    return -1 if direction == "up" else 1
+
+
+def _direction_of_stress(source: Source) -> str | None:
+    """A stress is the wind's on the water, unless the file says otherwise or casts doubt."""
+    if stated := source.stated_direction:
+        return stated
+    is_known = source.name.lower() in (source.field, *KNOWN[source.field].common.split())
+    if not is_known and may_act_on_the_air(source.file.dataset, source.name):
+        return None
+    if source.file.settings.data.positive.get(other := OTHER_COMPONENT[source.field]) == "up":
+        source.remarks.append(
+            f"{ASSUMED} positive down, although {other} is not; set data.positive.{source.field}"
+        )
+    return "down"

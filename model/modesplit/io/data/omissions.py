@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import xarray as xr
 
@@ -12,9 +12,6 @@ from modesplit.io.data.naming.vocabulary import OTHER_COMPONENT
 from modesplit.io.data_notes import ASSUMED, FROM_THE_CASE, NOT_READ, note
 from modesplit.settings import Settings
 
-if TYPE_CHECKING:
-    from modesplit.io.data.source_file import DataFile
-
 _COORDINATE = re.compile(
     r"((nav_|geo)?(lon|lat)(g?itude)?|[xyz]|depth)(_?([cfgtuvw]|rho|psi))?|.*time", re.IGNORECASE
 )
@@ -22,7 +19,19 @@ _OF_A_COORDINATE = re.compile(r"degrees?[_ ]?(e|n|east|north)|.* since .*", re.I
 _TARGETS = ("target_temperature", "target_salinity")
 
 
-def tell_omissions(label: str, files: Sequence["DataFile"]) -> None:
+class SearchedFile(Protocol):
+    """A data file, with the fields that a run `wanted` and the variables `found` for them."""
+
+    settings: Settings
+    dataset: xr.Dataset
+    wanted: list[str]
+    found: dict[str, str]
+
+    @property
+    def member(self) -> str | None: ...
+
+
+def tell_omissions(label: str, files: Sequence[SearchedFile]) -> None:
     """Note the variables that some files hold in vain, and the fields that none of them holds."""
     wanted = list(dict.fromkeys(field for file in files for field in file.wanted))
     if not wanted:
@@ -56,7 +65,7 @@ def nothing_found(dataset: xr.Dataset, wanted: Sequence[str]) -> str:
     return f"holds none of {', '.join(wanted)}; it has: {', '.join(present) or '-'}.{advice}"
 
 
-def _unread(file: "DataFile") -> list[str]:
+def _unread(file: SearchedFile) -> list[str]:
     """Those with the most dimensions come first. What only describes the grid is left out."""
     dataset = file.dataset
     read = [name for text in file.found.values() for _, name in names.terms(dataset, text)]

@@ -2,19 +2,17 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from modesplit.io.data import MisfitError
+from modesplit.io.data.axes import FileAxis
 from modesplit.io.data.naming.names import text_of
 from modesplit.io.data.naming.units import FRESH_WATER_DENSITY, conversion, factor_between
 from modesplit.io.data.naming.vocabulary import ERA5_ACCUMULATIONS, OTHER_COMPONENT, USUAL_UNITS
 from modesplit.settings import Settings
-
-if TYPE_CHECKING:
-    from modesplit.io.data.space.axes import FileAxis
 
 _HOUR, _DAY = 3600.0, 86400.0
 # Far beyond any storm, in the model's units, and far below the sum of an ordinary hour.
@@ -91,7 +89,7 @@ def _other_forms(settings: Settings, field: str, wanted: str) -> dict[str, Scali
 
 
 def accumulation_periods(
-    settings: Settings, dataset: xr.Dataset, name: str, time: "FileAxis | None", units: str
+    settings: Settings, dataset: xr.Dataset, name: str, time: FileAxis | None, units: str
 ) -> np.ndarray:
     """The seconds that each record was summed over. The time between records need not be that."""
     attributes, size = dataset[name].attrs, time.size if time else 1

@@ -8,12 +8,12 @@ import numpy as np
 import xarray as xr
 
 from modesplit.errors import InputError
-from modesplit.io.data import MisfitError
-from modesplit.io.data.naming import names, scaling, signs
+from modesplit.io.data import MisfitError, scaling
+from modesplit.io.data.axes import ROLES, axes_of
+from modesplit.io.data.masks import is_fill, masks_of
+from modesplit.io.data.naming import names, signs
 from modesplit.io.data.naming.vocabulary import OTHER_COMPONENT
 from modesplit.io.data.omissions import nothing_found, tell_omissions
-from modesplit.io.data.space import land
-from modesplit.io.data.space.axes import ROLES, axes_of
 from modesplit.io.data_notes import ASSUMED, note
 from modesplit.io.opening import open_data
 from modesplit.io.variables import VARIABLES
@@ -39,7 +39,7 @@ class Source:
         if variable.dtype.kind not in "fiu":
             raise MisfitError(f"holds {variable.dtype}, not real numbers")
         self.axes = axes_of(file.dataset, name, file.settings.data.coordinates)
-        self.masks = land.masks_of(self)
+        self.masks = masks_of(file.dataset, variable, field)
         self.remarks = [f"read as {field}"] * (text != field)
         self.wanted_units = VARIABLES.get(field, VARIABLES["tracer"]).units
         self._find_scaling()
@@ -74,7 +74,7 @@ class Source:
         """
         columns = indices.get("x", np.zeros(1, int))
         stretches = np.split(columns, 1 + np.flatnonzero(np.abs(np.diff(columns)) > 1))
-        parts = [self._read(self.variable, {**indices, "x": each}) for each in stretches]
+        parts = [self.without_land(self.variable, {**indices, "x": each}) for each in stretches]
         values = parts[0] if len(parts) == 1 else np.concatenate(parts, axis=-1)
         if self._others or self.accumulation or np.isfinite(self._largest):
             values[self.is_missing(values)] = np.nan
@@ -145,10 +145,15 @@ class Source:
 
     def is_missing(self, values: np.ndarray) -> np.ndarray:
         """Where the values that were read are fills, whether or not the file declares them."""
-        return land.is_fill(self, values)
+        return is_fill(values, self.field, self.wanted_units, self.file.member is not None)
 
-    def _read(self, variable: xr.Variable, indices: Mapping[str, np.ndarray]) -> np.ndarray:
-        return land.without_land(self, variable, indices)
+    def without_land(self, variable: xr.Variable, indices: Mapping[str, np.ndarray]) -> np.ndarray:
+        """Any variable at some of this one's points, and missing where its masks mark land."""
+        values = self.points_of(variable, indices)
+        for mask in self.masks:
+            marks = self.points_of(mask.variable, indices)
+            values = np.where(mask.is_land(marks, values), np.nan, values)
+        return values
 
     def points_of(self, variable: xr.Variable, indices: Mapping[str, np.ndarray]) -> np.ndarray:
         """Any variable at some of this one's points, as stored. It is repeated along x and y."""

@@ -6,9 +6,10 @@ from contextlib import suppress
 import numpy as np
 
 from modesplit.io.data import MisfitError
-from modesplit.io.data.fields import InputField, Target, fit
+from modesplit.io.data.fields import InputField, fit
 from modesplit.io.data.file_sets import DataFiles
 from modesplit.io.data.source_file import Source
+from modesplit.io.data.space.target import Target
 from modesplit.io.data.time.series import Clocks, Record, series_of
 from modesplit.io.data_notes import note
 from modesplit.settings import Settings

@@ -7,13 +7,17 @@ import numpy as np
 from modesplit.kernels import Frozen, Tile, freeze, packs, row, tiled
 from modesplit.models.ocean.dynamics.momentum import Momentum
 from modesplit.models.ocean.dynamics.tracers import Tracers
-from modesplit.models.ocean.operators.updates import replace_depth_mean, set_depth_mean, step_surface
 from modesplit.models.ocean.free_surface.methods import METHODS, SurfaceMethod
 from modesplit.models.ocean.free_surface.rigid_lid import RigidLid
+from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves
 from modesplit.models.ocean.layout import Stage
 from modesplit.models.ocean.nonhydrostatic.projection import Projection
+from modesplit.models.ocean.operators.updates import (
+    replace_depth_mean,
+    set_depth_mean,
+    step_surface,
+)
 from modesplit.models.ocean.physics.forcing import Forcing
-from modesplit.models.ocean.stability.limits import SurfaceWaves
 from modesplit.models.ocean.state import OceanMove, OceanState, OceanTendency
 from modesplit.models.ocean.workspace import Workspace
 from modesplit.stepping.formula_reading import MOST_TERMS

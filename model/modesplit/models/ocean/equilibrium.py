@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from modesplit.grid.geometry import Geometry
 from modesplit.interface.equilibrium import Cells, Equilibrium, Wave
 from modesplit.interface.problem import Fields
+from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves, inverse_spacing
 from modesplit.models.ocean.initial.bathymetry import make_geometry
 from modesplit.models.ocean.initial.setup import OceanSetup, Points
 from modesplit.models.ocean.initial.start import background_fields, mean_profile, starting_fields
@@ -16,7 +17,6 @@ from modesplit.models.ocean.initial.wave_speeds import gravest_speeds, speeds_un
 from modesplit.models.ocean.model import OceanModel
 from modesplit.models.ocean.physics.forcing_fields import ForcingFields
 from modesplit.models.ocean.relevance import is_unmixed
-from modesplit.models.ocean.stability.limits import SurfaceWaves, inverse_spacing
 from modesplit.settings import Settings, Staggering
 
 _NO_FLUXES = dict.fromkeys(("tau_x", "tau_y", "heat_flux", "freshwater_flux"), 0.0)

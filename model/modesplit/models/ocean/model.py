@@ -7,25 +7,21 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.grid.geometry import Geometry
-from modesplit.interface.problem import Health, Model
+from modesplit.interface.model import Health, Model
 from modesplit.interface.tracer_range import Excursion
 from modesplit.models.ocean.diagnostics import derived
 from modesplit.models.ocean.diagnostics.budgets import Budgets
 from modesplit.models.ocean.diagnostics.tracer_watch import TracerWatch
-from modesplit.models.ocean.dynamics.mass_fixer import MassFixer
 from modesplit.models.ocean.equations import OceanEquations
+from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves, inverse_spacing
 from modesplit.models.ocean.initial.setup import OceanSetup
 from modesplit.models.ocean.initial.start import background_fields, evaluate, starting_fields
+from modesplit.models.ocean.mass_fixer import MassFixer
 from modesplit.models.ocean.physics.forcing import Forcing
 from modesplit.models.ocean.physics.forcing_fields import ForcingFields
 from modesplit.models.ocean.physics.restoring import Restoring, fastest_restoring, restoring_terms
 from modesplit.models.ocean.stability.blow_up import BlowUpWatch
-from modesplit.models.ocean.stability.limits import (
-    SurfaceWaves,
-    explicit_rates,
-    inverse_spacing,
-    limiting_wave_speed,
-)
+from modesplit.models.ocean.stability.limits import explicit_rates, limiting_wave_speed
 from modesplit.models.ocean.state import FIRST_CONTENT, VOLUME, WORK, OceanState, OceanTendency
 from modesplit.models.ocean.workspace import Workspace
 from modesplit.parallel import Piece

@@ -8,24 +8,22 @@ import numpy as np
 
 from modesplit.errors import InputError
 from modesplit.interface.equilibrium import Equilibrium
-from modesplit.interface.problem import Fields, Model, Part, Problem
+from modesplit.interface.model import Model
+from modesplit.interface.problem import Fields, Part, Problem
 from modesplit.io.variables import SPHERICAL_AXES, describe_tracers
 from modesplit.models.ocean.diagnostics.cost import work_weights
 from modesplit.models.ocean.diagnostics.footprint import memory_bytes
 from modesplit.models.ocean.diagnostics.norms import Norms
 from modesplit.models.ocean.diagnostics.velocity_points import flow_on
+from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves
 from modesplit.models.ocean.initial.bathymetry import make_geometry
 from modesplit.models.ocean.initial.setup import Field, OceanSetup
 from modesplit.models.ocean.initial.start import evaluate, resting_values, starting_fields
 from modesplit.models.ocean.physics.forcing_fields import ForcingFields
 from modesplit.models.ocean.physics.restoring import fastest_restoring, restoring_terms
-from modesplit.models.ocean.seawater import equation_of_state
 from modesplit.models.ocean.relevance import keys_without_effect, skip_reason
-from modesplit.models.ocean.stability.limits import (
-    SurfaceWaves,
-    explicit_rates,
-    limiting_wave_speed,
-)
+from modesplit.models.ocean.seawater import equation_of_state
+from modesplit.models.ocean.stability.limits import explicit_rates, limiting_wave_speed
 from modesplit.parallel import Team
 from modesplit.settings import Settings
 from modesplit.statistics.flow import Flow

@@ -6,9 +6,9 @@ import numpy as np
 
 from modesplit.grid.geometry import Geometry
 from modesplit.kernels import Frozen, Tiling, freeze, make_tiling, piece_of
+from modesplit.models.ocean.layout import Basin
 from modesplit.models.ocean.operators.continuity import column_transport
 from modesplit.models.ocean.operators.updates import add_scaled
-from modesplit.models.ocean.layout import Basin
 from modesplit.models.ocean.seawater import equation_of_state
 from modesplit.models.ocean.state import OceanState, Shape
 from modesplit.settings import Settings

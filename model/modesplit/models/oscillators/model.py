@@ -5,9 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from modesplit.interface.problem import Health, Model
-from modesplit.models.oscillators.problem import ROUNDING
-from modesplit.models.oscillators.system import System
+from modesplit.interface.model import Health, Model
+from modesplit.models.oscillators.system import ROUNDING, System
 from modesplit.parallel.places import Place
 from modesplit.settings import Time
 from modesplit.stepping.plain import PlainEquations

@@ -5,12 +5,12 @@ from typing import Any, cast
 import numpy as np
 
 from modesplit.interface.equilibrium import Equilibrium
-from modesplit.interface.problem import Fields, Model, Part, Problem
-from modesplit.models.oscillators.system import System
+from modesplit.interface.model import Model
+from modesplit.interface.problem import Fields, Part, Problem
+from modesplit.models.oscillators.system import ROUNDING, System
 from modesplit.settings import Settings
 from modesplit.stepping.counted_work import Operation
 
-ROUNDING = 1e-12
 _WEIGHTS: dict[Operation, float] = {"move": 1, "term": 0.1, "level": 0.2, "stiff": 0.3}
 
 

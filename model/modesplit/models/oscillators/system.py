@@ -9,6 +9,9 @@ import numpy as np
 from modesplit.models.oscillators.stiff_terms import LinearTerm
 from modesplit.settings import Section, Time
 
+# A difference that is this much smaller than the state counts as rounding error.
+ROUNDING = 1e-12
+
 
 class System(Section):
     """A case's parameters, with the equations that they define. A state is a vector."""

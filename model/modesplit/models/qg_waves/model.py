@@ -5,7 +5,8 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from modesplit.interface.problem import Fields, Health, Model
+from modesplit.interface.model import Health, Model
+from modesplit.interface.problem import Fields
 from modesplit.models.qg_waves import limits
 from modesplit.models.qg_waves.budgets import Budgets
 from modesplit.models.qg_waves.column import Column

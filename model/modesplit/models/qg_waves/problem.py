@@ -8,7 +8,8 @@ import numpy as np
 
 from modesplit.grid.mesh import Mesh
 from modesplit.grid.noise import variances
-from modesplit.interface.problem import Fields, Model, Part, Problem
+from modesplit.interface.model import Model
+from modesplit.interface.problem import Fields, Part, Problem
 from modesplit.io.variables import WAVENUMBER_AXIS, Variable
 from modesplit.models.qg_waves import relevance
 from modesplit.models.qg_waves.column import Column
@@ -91,7 +92,7 @@ class QgProblem(Problem):
         fields = self._evaluated(0.0)
         if self.settings.initial.file is None:
             return fields
-        from modesplit.io.data.fields import Target
+        from modesplit.io.data.space.target import Target
         from modesplit.io.data.start import read_start
 
         wanted = dict.fromkeys((*self.compared, "psi"), _SPACE)

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 
 from modesplit.grid.mesh import Mesh
-from modesplit.interface.problem import Health, Model
+from modesplit.interface.model import Health, Model
 from modesplit.interface.tracer_range import Excursion, Span, excursions, span_of, widened
 from modesplit.models.transport.directions import directions_of
 from modesplit.models.transport.equations import TransportEquations

@@ -8,7 +8,8 @@ import numpy as np
 from modesplit.grid.mesh import Mesh
 from modesplit.grid.noise import variances
 from modesplit.interface.equilibrium import Equilibrium
-from modesplit.interface.problem import Fields, Model, Part, Problem
+from modesplit.interface.model import Model
+from modesplit.interface.problem import Fields, Part, Problem
 from modesplit.models.transport import gaussian, relevance
 from modesplit.models.transport.directions import advection_is_stiff, directions_of
 from modesplit.models.transport.limits import describe_limits, limiting_rate
@@ -83,7 +84,7 @@ class TransportProblem(Problem):
         """The tracer at time zero, from the file if there is one."""
         if self.settings.initial.file is None:
             return gaussian.solution(self.settings, 0.0, self.block.held("y"), self.block.held("x"))
-        from modesplit.io.data.fields import Target
+        from modesplit.io.data.space.target import Target
         from modesplit.io.data.start import read_start
 
         found = read_start(self.settings, self.dimensions, Target(self.axes, self.block))

@@ -2,18 +2,14 @@
 
 import re
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import xarray as xr
 
 from modesplit.io.data import MisfitError
 from modesplit.io.data.naming.names import text_of
-from modesplit.io.data.naming.vocabulary import ERA5_TERMS, FLUX_DIRECTIONS, KNOWN, OTHER_COMPONENT
-from modesplit.io.data_notes import ASSUMED
+from modesplit.io.data.naming.vocabulary import ERA5_TERMS, FLUX_DIRECTIONS
 from modesplit.settings import Settings
-
-if TYPE_CHECKING:
-    from modesplit.io.data.source_file import Source
 
 _DEPTH_WORDS = {
     "down": r"depth|downward|^(bathy_meter|h)$",
@@ -59,22 +55,6 @@ def implied_direction(dataset: xr.Dataset, name: str, field: str) -> str | None:
     return described or FLUX_DIRECTIONS.get(name.lower()) or _direction_in(name, _FLUX_WORDS)
 
 
-def flux_sign(source: "Source") -> int:
-    """1 or -1, to make a flux count into the ocean."""
-    field, direction = source.field, source.implied_direction
-    meaning = "is positive into the ocean"
-    if field in OTHER_COMPONENT:
-        direction = _direction_of_stress(source)
-        meaning = "has the sign of the wind that drives the water"
-    if direction is None:
-        raise MisfitError(
-            f"does not say which way it counts; set data.positive.{field} to down if it "
-            f"{meaning}, or else to up"
-        )
-    source.remarks += ["positive up, so its sign is changed"] * (direction == "up")
-    return -1 if direction == "up" else 1
-
-
 def require_alike(
     settings: Settings, dataset: xr.Dataset, field: str, first: str, sign: int, other: str
 ) -> None:
@@ -95,21 +75,7 @@ def require_alike(
         )
 
 
-def _direction_of_stress(source: "Source") -> str | None:
-    """A stress is the wind's on the water, unless the file says otherwise or casts doubt."""
-    if stated := source.stated_direction:
-        return stated
-    is_known = source.name.lower() in (source.field, *KNOWN[source.field].common.split())
-    if not is_known and _may_act_on_the_air(source.file.dataset, source.name):
-        return None
-    if source.file.settings.data.positive.get(other := OTHER_COMPONENT[source.field]) == "up":
-        source.remarks.append(
-            f"{ASSUMED} positive down, although {other} is not; set data.positive.{source.field}"
-        )
-    return "down"
-
-
-def _may_act_on_the_air(dataset: xr.Dataset, name: str) -> bool:
+def may_act_on_the_air(dataset: xr.Dataset, name: str) -> bool:
     """Whether a stress is described as a flux of momentum, which may count either way."""
     text = " ".join(text_of(dataset[name].attrs, each) for each in ("long_name", "description"))
     is_flux = re.search("momentum.flux|upward", text.lower())

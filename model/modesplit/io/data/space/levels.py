@@ -1,21 +1,18 @@
 """A variable's levels, brought to the grid's layers."""
 
 import json
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from modesplit.io.data import MisfitError
+from modesplit.io.data.axes import FileAxis
 from modesplit.io.data.naming.names import text_of
+from modesplit.io.data.sigma import Sigma, following_the_bottom
 from modesplit.io.data.source_file import Source
-from modesplit.io.data.space.axes import FileAxis
 from modesplit.io.data.space.resampling import Footprint, at_heights
-from modesplit.io.data.space.sigma import Sigma, following_the_bottom
+from modesplit.io.data.space.target import Target
 from modesplit.io.data.space.weights import TOLERANCE, unplaced
 from modesplit.io.data_notes import ASSUMED
-
-if TYPE_CHECKING:
-    from modesplit.io.data.fields import Target
 
 _FIRST = np.zeros(1, int)
 # Levels that end above this share of the depth are likelier to be in other units.
@@ -23,7 +20,7 @@ _LEAST_REACH = 0.1
 _ROMS_DEPTH = "h"
 
 
-def own_levels(source: Source, target: "Target") -> np.ndarray | None:
+def own_levels(source: Source, target: Target) -> np.ndarray | None:
     """The file's levels from the top down, if they are the grid's."""
     axis, own = source.axes.get("z"), target.axes["z"]
     if axis is not None and axis.sigma is not None:
@@ -52,7 +49,7 @@ def _vertical_of(member: str) -> str:
 
 
 def _own_sigma_levels(
-    source: Source, axis: FileAxis, sigma: Sigma, target: "Target"
+    source: Source, axis: FileAxis, sigma: Sigma, target: Target
 ) -> np.ndarray | None:
     """Levels whose heights the file does not give must be the grid's own layers."""
     if _ROMS_DEPTH in source.file.dataset and sigma.heights(np.ones((1, 1))) is not None:
@@ -74,7 +71,7 @@ def _own_sigma_levels(
 
 
 def between_levels(
-    source: Source, footprint: Footprint, target: "Target", records: np.ndarray
+    source: Source, footprint: Footprint, target: Target, records: np.ndarray
 ) -> np.ndarray:
     """One record at the heights of the grid's cells. Levels without any value take no part."""
     axis, held = source.axes["z"], ""
@@ -114,7 +111,7 @@ def _require_reach(axis: FileAxis, reached: float, needed: float) -> None:
 
 
 def _member_heights(
-    source: Source, target: "Target", records: np.ndarray, levels: np.ndarray
+    source: Source, target: Target, records: np.ndarray, levels: np.ndarray
 ) -> np.ndarray | None:
     """Over an uneven bottom, a member's cells do not lie at the heights z."""
     file = source.file

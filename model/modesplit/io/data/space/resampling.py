@@ -9,8 +9,8 @@ import numpy as np
 from scipy import ndimage, sparse
 
 from modesplit.io.data import MisfitError
+from modesplit.io.data.axes import FileAxis, require_straight
 from modesplit.io.data.source_file import Source
-from modesplit.io.data.space.axes import FileAxis, require_straight
 from modesplit.io.data.space.weights import GridAxis, Weights, own_indices, weights_along
 from modesplit.io.data_cache import kept
 from modesplit.io.opening import watch_of

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from modesplit.io.data import MisfitError
-from modesplit.io.data.space.axes import FileAxis
+from modesplit.io.data.axes import FileAxis
 from modesplit.settings import Boundary
 
 TOLERANCE = 0.01  # In cells; wide enough for coordinates stored in single precision.

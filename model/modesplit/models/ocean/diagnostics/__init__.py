@@ -1,1 +1,1 @@
-"""What is measured of an ocean run: budgets, energy, mixing, cost and memory."""
+"""What is measured of an ocean run: budgets, energy, cost and memory."""

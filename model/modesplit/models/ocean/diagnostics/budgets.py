@@ -9,8 +9,8 @@ from modesplit.grid.slabs import levels_of, wet_range
 from modesplit.models.ocean.diagnostics.energy import set_available_energy, set_kinetic_energy
 from modesplit.models.ocean.diagnostics.sorting import Hypsometry
 from modesplit.models.ocean.diagnostics.surface_sums import SurfaceSummer
-from modesplit.models.ocean.operators.updates import add_column_content
 from modesplit.models.ocean.nonhydrostatic.vertical_velocity import add_upward_energy
+from modesplit.models.ocean.operators.updates import add_column_content
 from modesplit.models.ocean.physics.density import set_buoyancy
 from modesplit.models.ocean.state import OceanState
 from modesplit.models.ocean.workspace import Workspace

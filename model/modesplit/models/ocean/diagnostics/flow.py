@@ -5,13 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.kernels import Frozen, Tile, make_tiling, packs, row, tiled
+from modesplit.models.ocean.layout import Basin, Level
 from modesplit.models.ocean.operators.continuity import (
     FLOW_ROWS,
     begin_flow,
     carrier_of,
     descend_flow,
 )
-from modesplit.models.ocean.layout import Basin, Level
 from modesplit.models.ocean.state import OceanState
 from modesplit.models.ocean.workspace import Workspace
 

@@ -1,1 +1,1 @@
-"""The momentum, continuity and tracer equations, and the sweeps that step them."""
+"""The momentum and tracer equations, and the sweeps that step them."""

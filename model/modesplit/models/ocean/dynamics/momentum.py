@@ -15,8 +15,8 @@ from modesplit.models.ocean.dynamics.momentum_sweep import (
     momentum_rows,
     sweep_momentum,
 )
-from modesplit.models.ocean.operators.updates import set_depth_mean
 from modesplit.models.ocean.layout import Basin, Stage
+from modesplit.models.ocean.operators.updates import set_depth_mean
 from modesplit.models.ocean.physics.density import set_buoyancy
 from modesplit.models.ocean.physics.forcing import Forcing
 from modesplit.models.ocean.physics.friction import BottomDrag, Viscosity

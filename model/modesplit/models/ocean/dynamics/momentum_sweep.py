@@ -23,13 +23,6 @@ from modesplit.kernels import (
     tiled,
     where,
 )
-from modesplit.models.ocean.operators.continuity import (
-    FLOW_ROWS,
-    begin_flow,
-    carrier_of,
-    descend_flow,
-    set_column_flux,
-)
 from modesplit.models.ocean.dynamics.cubic_pressure import Cubics, add_cubic_terms
 from modesplit.models.ocean.dynamics.forces import set_slope_force
 from modesplit.models.ocean.dynamics.pressure import (
@@ -38,6 +31,14 @@ from modesplit.models.ocean.dynamics.pressure import (
     descend_pressure,
     set_differences,
 )
+from modesplit.models.ocean.layout import Basin, Stage
+from modesplit.models.ocean.operators.continuity import (
+    FLOW_ROWS,
+    begin_flow,
+    carrier_of,
+    descend_flow,
+    set_column_flux,
+)
 from modesplit.models.ocean.operators.updates import (
     TEMPORARY_ROWS,
     average_column,
@@ -45,8 +46,6 @@ from modesplit.models.ocean.operators.updates import (
     new_rate,
     summed_rate,
 )
-from modesplit.models.ocean.layout import Basin, Stage
-from modesplit.models.ocean.seawater import EquationOfState
 from modesplit.models.ocean.physics.vertical_mixing import (
     Mixing,
     descend_mixing,
@@ -54,6 +53,7 @@ from modesplit.models.ocean.physics.vertical_mixing import (
     mixing_rows,
     substitute,
 )
+from modesplit.models.ocean.seawater import EquationOfState
 
 # Where the spare rows of the flow, of the two pressures and of the two components begin.
 _FLOW = TEMPORARY_ROWS

@@ -25,6 +25,7 @@ from modesplit.kernels import (
     spare,
     tiled,
 )
+from modesplit.models.ocean.layout import Basin, Stage
 from modesplit.models.ocean.operators.continuity import (
     FLOW_ROWS,
     begin_flow,
@@ -37,7 +38,6 @@ from modesplit.models.ocean.operators.updates import (
     new_rate,
     summed_rate,
 )
-from modesplit.models.ocean.layout import Basin, Stage
 from modesplit.models.ocean.physics.density import set_convection
 from modesplit.models.ocean.physics.forcing import Forcing
 from modesplit.models.ocean.physics.vertical_mixing import (

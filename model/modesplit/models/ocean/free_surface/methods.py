@@ -9,8 +9,8 @@ from modesplit.kernels import Frozen
 from modesplit.models.ocean.free_surface.rigid_lid import RigidLid
 from modesplit.models.ocean.free_surface.semi_implicit import SemiImplicit
 from modesplit.models.ocean.free_surface.split_explicit import SplitExplicit
+from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves
 from modesplit.models.ocean.layout import Stage
-from modesplit.models.ocean.stability.limits import SurfaceWaves
 from modesplit.models.ocean.state import OceanMove
 from modesplit.models.ocean.workspace import Workspace
 

@@ -7,12 +7,12 @@ import numpy as np
 
 from modesplit.grid.mesh import neighbour
 from modesplit.kernels import Frozen
-from modesplit.models.ocean.operators.continuity import column_transport
 from modesplit.models.ocean.dynamics.forces import add_slope
-from modesplit.models.ocean.operators.updates import replace_depth_mean
+from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves
 from modesplit.models.ocean.layout import Stage
+from modesplit.models.ocean.operators.continuity import column_transport
+from modesplit.models.ocean.operators.updates import replace_depth_mean
 from modesplit.models.ocean.solvers.helmholtz import poisson_solver
-from modesplit.models.ocean.stability.limits import SurfaceWaves
 from modesplit.models.ocean.state import OceanMove, OceanState
 from modesplit.models.ocean.workspace import Workspace
 

@@ -8,12 +8,12 @@ The Coriolis force and the flux ηū belong to the stepper's explicit tendencies
 import numpy as np
 
 from modesplit.kernels import Frozen
-from modesplit.models.ocean.operators.continuity import column_transport
 from modesplit.models.ocean.dynamics.forces import add_slope
-from modesplit.models.ocean.operators.updates import step_surface
+from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves
 from modesplit.models.ocean.layout import Stage
+from modesplit.models.ocean.operators.continuity import column_transport
+from modesplit.models.ocean.operators.updates import step_surface
 from modesplit.models.ocean.solvers.helmholtz import helmholtz_solver
-from modesplit.models.ocean.stability.limits import SurfaceWaves
 from modesplit.models.ocean.state import OceanMove
 from modesplit.models.ocean.workspace import Workspace
 

@@ -21,10 +21,10 @@ from modesplit.models.ocean.free_surface.sub_cycle import (
     SUM_ROWS,
     Cycle,
 )
+from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves
 from modesplit.models.ocean.free_surface.wavefront import make_front, take_substeps
 from modesplit.models.ocean.free_surface.wide_halo import Overlap
 from modesplit.models.ocean.layout import Basin, Stage
-from modesplit.models.ocean.stability.limits import SurfaceWaves
 from modesplit.models.ocean.state import OceanMove
 from modesplit.models.ocean.workspace import Workspace
 from modesplit.stepping.clock import count_steps

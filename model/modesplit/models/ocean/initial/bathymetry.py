@@ -18,7 +18,7 @@ def make_geometry(
     mesh, domain = Mesh(settings, block_of(settings, team)), settings.domain
     if domain.bathymetry:
         from modesplit.io.data.bathymetry import read_depth
-        from modesplit.io.data.fields import Target
+        from modesplit.io.data.space.target import Target
 
         depth = mesh.padded(read_depth(settings, Target(mesh.whole_axes, mesh.block)))
         deepest = 0.0

@@ -17,7 +17,7 @@ from modesplit.parallel.sums import exact_sum
 from modesplit.settings import Settings, Staggering
 
 if TYPE_CHECKING:
-    from modesplit.io.data.fields import Target
+    from modesplit.io.data.space.target import Target
 
 _RESERVED = ("heat", "salt", "bounds", "record", "compared")
 
@@ -178,7 +178,7 @@ def _interpolated(nodes: np.ndarray, values: np.ndarray, heights: np.ndarray) ->
 
 def target_of(geometry: Geometry) -> "Target":
     """What a file's layered fields are brought to."""
-    from modesplit.io.data.fields import Target
+    from modesplit.io.data.space.target import Target
 
     mesh, layers = geometry.mesh, geometry.layers
     wet = mesh.with_ring(layers.every_level(layers.thickness > 0))

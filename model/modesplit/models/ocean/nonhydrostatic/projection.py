@@ -9,10 +9,10 @@ import numpy as np
 
 from modesplit.grid.operators import gradient_at_point
 from modesplit.kernels import Frozen, Tile, packs, row, spare, tiled
-from modesplit.models.ocean.operators.updates import average_column
 from modesplit.models.ocean.layout import Basin, Level
 from modesplit.models.ocean.nonhydrostatic.vertical_momentum import VerticalMomentum
 from modesplit.models.ocean.nonhydrostatic.vertical_velocity import set_spreading
+from modesplit.models.ocean.operators.updates import average_column
 from modesplit.models.ocean.physics.friction import Viscosity
 from modesplit.models.ocean.solvers.poisson import pressure_solver
 from modesplit.models.ocean.state import OceanState

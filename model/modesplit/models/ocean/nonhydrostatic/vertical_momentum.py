@@ -15,14 +15,14 @@ from modesplit.grid.diffusion import CONDUCTANCE_ROWS, set_conductances
 from modesplit.grid.face_values import SCHEMES, Scheme
 from modesplit.grid.geometry import Cells
 from modesplit.kernels import Frozen, Row, Tile, compiled, freeze, packs, row, shifted, spare, tiled
+from modesplit.models.ocean.layout import Basin, Stage
+from modesplit.models.ocean.nonhydrostatic.vertical_velocity import set_upward_velocity
 from modesplit.models.ocean.operators.updates import (
     TEMPORARY_ROWS,
     given_rate,
     new_rate,
     summed_rate,
 )
-from modesplit.models.ocean.layout import Basin, Stage
-from modesplit.models.ocean.nonhydrostatic.vertical_velocity import set_upward_velocity
 from modesplit.models.ocean.physics.friction import Viscosity
 from modesplit.models.ocean.physics.vertical_mixing import Mixing, VerticalMixing, mixing_rows
 from modesplit.models.ocean.state import OceanMove, OceanState

@@ -1,1 +1,1 @@
-"""Seawater, mixing, friction and forcing."""
+"""Density, mixing, friction and forcing."""

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from modesplit.interface.problem import Health
+from modesplit.interface.model import Health
 from modesplit.models.ocean.diagnostics.budgets import Budgets, Glance
 from modesplit.models.ocean.state import OceanState
 from modesplit.models.ocean.workspace import Workspace

@@ -11,10 +11,10 @@ import numpy as np
 
 from modesplit.io.history import Result
 from modesplit.io.variables import Variable
-from modesplit.models.ocean.statistics.explicit_tendencies import Tendencies, Water
 from modesplit.models.ocean.diagnostics.sorting import Hypsometry
 from modesplit.models.ocean.model import OceanModel
 from modesplit.models.ocean.seawater import potential_buoyancy
+from modesplit.models.ocean.statistics.explicit_tendencies import Tendencies, Water
 from modesplit.statistics.gauges import Gauge, Moment, sampled
 from modesplit.statistics.names import EFFECTIVE_DIFFUSIVITY, SPURIOUS_DIFFUSIVITY
 from modesplit.statistics.running_means import Readings, Tally

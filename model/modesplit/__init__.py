@@ -34,6 +34,8 @@ __all__ = [
 
 refuse_windows()
 _hdf5_locking.turn_off_by_default()
+# The ocean's processes add their keys to the settings, before anyone can use those.
+import_module("modesplit.models.ocean.processes.registry")
 
 # Imported on first use, so that the command line starts quickly.
 _HOMES = {

@@ -1,4 +1,7 @@
-"""The sections that describe the fluid and its start. Their defaults are the blank case's."""
+"""The sections that describe the fluid and its start. Their defaults are the blank case's.
+
+The keys of viscosity, diffusion and drag are declared by the ocean's processes.
+"""
 
 import re
 from typing import Literal
@@ -6,12 +9,10 @@ from typing import Literal
 from pydantic import Field, StrictBool, field_validator
 
 from modesplit.settings.files import Files
-from modesplit.settings.section import Section
+from modesplit.settings.section import ExtendedSection, Section
 from modesplit.settings.units import (
     Acceleration,
-    BiharmonicDiffusivity,
     Density,
-    Diffusivity,
     Expansivity,
     Frequency,
     FrequencyGradient,
@@ -24,7 +25,7 @@ from modesplit.settings.units import (
 AdvectionScheme = Literal["centered2", "upwind1", "upwind3", "superbee", "weno5"]
 
 
-class Physics(Section):
+class Physics(ExtendedSection):
     """The constants and processes of the equations."""
 
     f0: Frequency = Field(default=0.0, description="Coriolis parameter at the southern edge.")
@@ -70,26 +71,7 @@ class Physics(Section):
     pressure_gradient: Literal["trapezoidal", "cubic"] = Field(
         default="trapezoidal", description="Integration rule of the density Jacobian over slopes."
     )
-    horizontal_viscosity: Diffusivity = Field(default=0.0, ge=0, description="Laplacian viscosity.")
-    biharmonic_viscosity: BiharmonicDiffusivity = Field(
-        default=0.0, ge=0, description="Biharmonic viscosity."
-    )
-    smagorinsky: Number = Field(
-        default=0.0, ge=0, description="C in the added viscosity C^2 x cell area x rate of strain."
-    )
-    vertical_viscosity: Diffusivity = Field(default=0.0, ge=0, description="Vertical viscosity.")
     slip: Literal["free", "no_slip"] = Field(default="free", description="Flow along walls.")
-    horizontal_diffusivity: Diffusivity = Field(
-        default=0.0, ge=0, description="Laplacian diffusivity of tracers."
-    )
-    vertical_diffusivity: Diffusivity = Field(
-        default=0.0, ge=0, description="Vertical diffusivity of tracers."
-    )
-    convective_diffusivity: Diffusivity = Field(
-        default=0.0, ge=0, description="Added vertical diffusivity where dense water lies on light."
-    )
-    bottom_drag: Number = Field(default=0.0, ge=0, description="Quadratic drag coefficient.")
-    linear_drag: Speed = Field(default=0.0, ge=0, description="Bottom stress per rho0 x velocity.")
     velocity_x: Speed = Field(default=0.0, description="Eastward velocity of the transport case.")
     velocity_y: Speed = Field(default=0.0, description="Northward velocity of the transport case.")
 

@@ -8,7 +8,7 @@ from functools import cache
 from numbers import Real
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, GetCoreSchemaHandler
+from pydantic import BeforeValidator, Field, GetCoreSchemaHandler
 from pydantic_core import CoreSchema, core_schema
 
 from modesplit.errors import shown
@@ -155,6 +155,7 @@ Integer = Annotated[int, BeforeValidator(read_integer)]
 Number = Annotated[float, Units(None)]
 Length = Annotated[float, Units("m")]
 Duration = Annotated[float, Units("s")]
+Timescale = Annotated[Duration, Field(gt=0)]
 Speed = Annotated[float, Units("m s-1")]
 Acceleration = Annotated[float, Units("m s-2")]
 Frequency = Annotated[float, Units("s-1")]

@@ -1,0 +1,1 @@
+"""Viscosity and drag, which remove momentum or spread it."""

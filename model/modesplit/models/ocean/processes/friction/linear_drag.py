@@ -1,0 +1,42 @@
+"""A bottom stress of ρ₀ r u."""
+
+from typing import TYPE_CHECKING
+
+from modesplit.models.ocean.processes.base import Effect, Process, Treatment
+from modesplit.settings.extension import Key
+from modesplit.settings.units import Speed
+
+if TYPE_CHECKING:
+    from modesplit.models.ocean.processes.conditions import Conditions, Rate
+
+
+class LinearDrag(Process):
+    """`BottomDrag` makes it the lower boundary condition of the vertical viscosity."""
+
+    name = "linear drag"
+    keys = (
+        Key(
+            "physics.linear_drag",
+            Speed,
+            0.0,
+            "Bottom stress per rho0 x velocity.",
+            before="velocity_x",
+            ge=0,
+        ),
+    )
+    example = {"physics.linear_drag": 1e-3}
+    acts_on = ("momentum",)
+    treatment = Treatment.STIFF
+    effect = Effect.DECAY
+    has_adjoint = True
+    can_be_linearised = True
+
+    def rate(self, conditions: "Conditions") -> "Rate":
+        """As if each cell were the lowest of its column."""
+        return (
+            self.coefficient(conditions.settings)
+            * conditions.geometry.tracer_cells.inverse_thickness
+        )
+
+
+PROCESS = LinearDrag()

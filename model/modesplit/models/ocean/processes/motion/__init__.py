@@ -1,0 +1,1 @@
+"""Rotation, waves and advection, which move energy about without removing it."""

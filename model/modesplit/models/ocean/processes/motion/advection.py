@@ -1,0 +1,43 @@
+"""The transport of momentum and tracers by the flow: ∂(hq)/∂t = −div(flux × q)."""
+
+from typing import TYPE_CHECKING
+
+from modesplit.models.ocean.processes.base import Effect, Process, Treatment, velocities
+from modesplit.settings import Settings
+
+if TYPE_CHECKING:
+    from modesplit.models.ocean.processes.conditions import Conditions, Rate
+
+_SMOOTH_SCHEMES = ("centered2", "upwind1", "upwind3")
+# What each scheme adds to a field's share of a move, which is 1/3 in a linear run.
+_COST = {"centered2": 0.12, "upwind1": 0.15, "upwind3": 0.3, "superbee": 0.3, "weno5": 1.4}
+
+
+class Advection(Process):
+    """The sweeps hold it, with the schemes that the section `advection` names."""
+
+    name = "advection"
+    example = {"physics.linear": False}
+    acts_on = ("momentum", "tracers")
+    treatment = Treatment.STEPPER
+    effect = Effect.TRANSPORT
+    nonlinear = True
+    adjoint_needs = dict.fromkeys(("advection.tracer", "advection.momentum"), _SMOOTH_SCHEMES)
+    has_adjoint = True
+    can_be_linearised = True
+
+    def is_set(self, settings: Settings) -> bool:
+        return True
+
+    def keys_without_effect(self, settings: Settings) -> set[str]:
+        return set() if self.is_on(settings) else {"advection"}
+
+    def rate(self, conditions: "Conditions") -> "Rate":
+        return conditions.flushing
+
+    def cost(self, settings: Settings, tracers: int) -> float:
+        schemes = settings.advection
+        return velocities(settings) * _COST[schemes.momentum] + tracers * _COST[schemes.tracer]
+
+
+PROCESS = Advection()

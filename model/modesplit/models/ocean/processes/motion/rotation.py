@@ -1,0 +1,34 @@
+"""The Coriolis force: ∂u/∂t = −f × u."""
+
+from typing import TYPE_CHECKING
+
+from modesplit.models.ocean.processes.base import Effect, Process, Treatment
+from modesplit.settings import Settings
+
+if TYPE_CHECKING:
+    from modesplit.models.ocean.processes.conditions import Conditions, Rate
+
+
+class Rotation(Process):
+    """The momentum sweep and the sub-cycle hold it. Its keys describe the planet, for any model."""
+
+    name = "rotation"
+    example = {"physics.f0": 1e-4}
+    acts_on = ("momentum",)
+    treatment = Treatment.STEPPER
+    effect = Effect.OSCILLATION
+    has_adjoint = True
+    can_be_linearised = True
+
+    def is_set(self, settings: Settings) -> bool:
+        physics = settings.physics
+        if settings.grid.coordinates == "spherical":
+            return bool(physics.rotation_rate)
+        return bool(physics.f0 or physics.beta)
+
+    def rate(self, conditions: "Conditions") -> "Rate":
+        mesh = conditions.geometry.mesh
+        return mesh.padded(abs(mesh.interior(mesh.coriolis_parameter())))
+
+
+PROCESS = Rotation()

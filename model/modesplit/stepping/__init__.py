@@ -1,1 +1,1 @@
-"""The clock, the steppers and the time filters. Knows no physics."""
+"""The clock, the scheduler, time levels in memory and stiff treatments. Knows no physics."""

@@ -8,8 +8,8 @@ from unittest import mock
 from benchmarks.probes import answer
 from modesplit.driver import simulation
 from modesplit.runs.execution import run_to_file
-from modesplit.stepping.registry import make_stepper
-from modesplit.stepping.stepper import Stepper
+from modesplit.schemes.base_stepper import Stepper
+from modesplit.schemes.registry import make_stepper
 from modesplit_ensemble.sweep.ensemble import build_ensemble, kernel_needs
 from modesplit_ensemble.sweep.request import Request
 

@@ -1,6 +1,7 @@
 """The step of blow-up, the state that it holds for, and the faults of schemes."""
 
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -13,9 +14,9 @@ from modesplit.analysis import spectrum
 from modesplit.analysis.prediction import predict_faults
 from modesplit.analysis.schemes import scheme_faults
 from modesplit.configuration.experiment import resolve
-from modesplit.stepping.filters import FILTERS, RobertAsselinWilliams
-from modesplit.stepping.registry import STEPPERS
-from modesplit.stepping.steppers.runge_kutta import RungeKutta
+from modesplit.schemes.filters import FILTERS, RobertAsselinWilliams
+from modesplit.schemes.registry import STEPPERS
+from modesplit.schemes.steppers.runge_kutta import from_tableau
 
 
 def williams_modulus(turn, nu=0.2, alpha=0.53):
@@ -101,8 +102,11 @@ def test_the_faults_are_those_of_the_textbooks(time, undamped, grows):
 
 def test_the_faults_follow_the_formula_and_not_the_name(monkeypatch):
     """Matsuno's scheme damps slow oscillations, and a filter of no strength damps nothing."""
-    monkeypatch.setitem(STEPPERS, "rk2", partial(RungeKutta, tableau=((1,), (0, 1))))
-    monkeypatch.setitem(FILTERS, "hora", lambda time: RobertAsselinWilliams(0.0, 1.0))
+    monkeypatch.setitem(
+        STEPPERS, "rk2", from_tableau(((1,), (0, 1)), name="rk2", title="", order=1)
+    )
+    powerless = replace(FILTERS["hora"], build=lambda time: RobertAsselinWilliams(0.0, 1.0))
+    monkeypatch.setitem(FILTERS, "hora", powerless)
     assert scheme_faults(resolve(oscillation(stepper="rk2"))) == (False, False)
     assert scheme_faults(resolve(oscillation(filter="hora"))) == (True, False)
 

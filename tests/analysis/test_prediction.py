@@ -9,8 +9,8 @@ import xarray as xr
 
 import modesplit
 from modesplit.analysis import eigenvalues
-from modesplit.stepping.registry import STEPPERS
-from modesplit.stepping.steppers.runge_kutta import RungeKutta
+from modesplit.schemes.registry import STEPPERS
+from modesplit.schemes.steppers.runge_kutta import from_tableau
 
 RA_LIMIT = math.sqrt(0.9 / 1.1)
 SPEED = math.sqrt(9.81 * 1000)
@@ -76,7 +76,9 @@ def test_a_scheme_that_always_grows_is_given_with_its_rate(stepper, power, share
 
 def test_a_new_stepper_needs_no_new_analysis(monkeypatch):
     """Matsuno's has |A|² = 1 − p² + p⁴."""
-    monkeypatch.setitem(STEPPERS, "rk2", partial(RungeKutta, tableau=((1,), (0, 1))))
+    monkeypatch.setitem(
+        STEPPERS, "rk2", from_tableau(((1,), (0, 1)), name="rk2", title="", order=1)
+    )
     found = modesplit.analyze(oscillation(stepper="rk2")).squeeze()
     assert found.max_stable_dt == pytest.approx(1, rel=1e-3)
     assert found.amplification == pytest.approx(math.sqrt(1 - 0.2**2 + 0.2**4))

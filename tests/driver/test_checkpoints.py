@@ -12,7 +12,7 @@ import modesplit
 from modesplit.configuration.experiment import load
 from modesplit.io import archives, checkpoints
 from modesplit.runs.execution import run_to_file
-from modesplit.stepping.registry import STEPPERS
+from modesplit.schemes.registry import STEPPERS
 
 SCHEMES = [*({"stepper": name} for name in STEPPERS), {"stepper": "leapfrog", "filter": "hora"}]
 

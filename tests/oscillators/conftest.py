@@ -5,8 +5,8 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from modesplit.models.oscillators.model import OscillatorModel
+from modesplit.schemes.registry import make_stepper
 from modesplit.settings import Time
-from modesplit.stepping.registry import make_stepper
 
 
 def _stepper_for(system, **scheme):

@@ -5,7 +5,7 @@ import pytest
 from scipy.integrate import solve_ivp
 
 from modesplit.models.oscillators.oscillation import Oscillation
-from modesplit.stepping.registry import STEPPERS
+from modesplit.schemes.registry import STEPPERS
 
 FILTERS = ["none", "ra", "raw", "hora"]
 SCHEMES = [{"stepper": name} for name in STEPPERS] + [

@@ -13,7 +13,7 @@ from modesplit.models.oscillators.oscillation import Oscillation
 from modesplit.models.oscillators.relaxation import Relaxation
 from modesplit.runs.comparison import distances
 from modesplit.runs.planning import reference_settings
-from modesplit.stepping.registry import STEPPERS
+from modesplit.schemes.registry import STEPPERS
 
 FACTORS = {
     "explicit": lambda z: 1 - z,

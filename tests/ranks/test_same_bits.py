@@ -8,7 +8,7 @@ import modesplit
 from modesplit.configuration.experiment import load
 from modesplit.io.last_state import open_last_state
 from modesplit.runs.execution import run_to_file
-from modesplit.stepping.registry import STEPPERS
+from modesplit.schemes.registry import STEPPERS
 
 WALLS = {"x_boundary": "wall", "y_boundary": "wall"}
 SPHERE = {"west": 0, "east": 0.4, "south": 40, "north": 40.3, **WALLS}

@@ -10,7 +10,7 @@ import pytest
 from scipy.linalg import expm
 
 from modesplit.runs.planning import plan
-from modesplit.stepping.registry import STEPPERS
+from modesplit.schemes.registry import STEPPERS
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*no effect")
 

@@ -5,7 +5,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from modesplit.stepping.equations import Move, Tendency
+from modesplit.schemes.equations import Move, Tendency
 from modesplit.stepping.state import State, Terms
 
 # One operation's tangent or adjoint, which acts on the duals.

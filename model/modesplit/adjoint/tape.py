@@ -15,7 +15,7 @@ from modesplit.adjoint.calculus.expressions import ONE, total
 from modesplit.adjoint.calculus.linearisation import Linearisation, Operand
 from modesplit.adjoint.linearised import Linearised
 from modesplit.adjoint.parts import Entry, TapedMove, TapedState, TapedTendency, with_parts
-from modesplit.stepping.equations import Equations
+from modesplit.schemes.equations import Equations
 from modesplit.stepping.state import State, Terms
 
 _DISPLACEMENTS_KEPT = 256

@@ -18,8 +18,8 @@ from modesplit.interface.model import Model
 from modesplit.interface.problem import Fields, Problem
 from modesplit.models.ocean.model import OceanModel
 from modesplit.models.oscillators.problem import OscillatorProblem
+from modesplit.schemes.registry import make_stepper
 from modesplit.settings import Settings
-from modesplit.stepping.registry import make_stepper
 
 # Is given the number of steps taken, and the flattened values of the newest level, or its duals.
 Visit = Callable[[int, np.ndarray], None]

@@ -11,9 +11,9 @@ import numpy as np
 
 from modesplit.interface.equilibrium import Equilibrium
 from modesplit.interface.model import Model
+from modesplit.schemes.registry import make_stepper
+from modesplit.schemes.stepper import Stepper
 from modesplit.settings import Time
-from modesplit.stepping.registry import make_stepper
-from modesplit.stepping.stepper import Stepper
 
 # Enough for any stepper to be past its start.
 STARTING_STEPS = 6

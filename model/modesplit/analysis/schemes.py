@@ -14,11 +14,13 @@ from modesplit.analysis.linear_step import STARTING_STEPS
 from modesplit.configuration.experiment import resolve
 from modesplit.configuration.relevance import skip_reason
 from modesplit.errors import InputError, suggestion
+from modesplit.schemes.filters import FILTERS
+from modesplit.schemes.registry import make_stepper
 from modesplit.settings import Section, Settings, Time
 from modesplit.settings.error_messages import describe
+from modesplit.settings.schemes import FILTER_NAMES
 from modesplit.settings.units import Duration, Number
 from modesplit.stepping.plain import PlainEquations
-from modesplit.stepping.registry import make_stepper
 from modesplit.stepping.state import State
 
 _SCHEME_KEYS = ("stepper", "chi", "filter", "gamma", "alpha", "beta")
@@ -88,8 +90,9 @@ def smallest_gamma(damping: float, omega_dt: float = 0.0, **scheme: Any) -> floa
     The mode is that of a wave with frequency × step = `omega_dt`.
     """
     wanted, time = _checked(_Damping, damping=damping, omega_dt=omega_dt), _time(scheme)
-    if time.filter not in ("ra", "raw") or "gamma" in scheme:
-        raise InputError("filter: choose ra or raw, and leave its gamma to be found")
+    tunable = [name for name in FILTER_NAMES.built_in if "gamma" in FILTERS[name].keys]
+    if time.filter not in tunable or "gamma" in scheme:
+        raise InputError(f"filter: choose {' or '.join(tunable)}, and leave its gamma to be found")
 
     def excess(gamma: float) -> float:
         _, second = _modes(time.model_copy(update={"gamma": gamma}), wanted.omega_dt)

@@ -15,7 +15,7 @@ from modesplit.settings import Section, Settings, fields_of
 from modesplit.settings.error_messages import describe
 from modesplit.settings.files import FileSet, matches_of, one_or_several, paths_of
 from modesplit.settings.reading import reading
-from modesplit.settings.schemes import leaves_leapfrog
+from modesplit.settings.schemes import takes_no_filter
 from modesplit.settings.spelling import spelt
 
 ENSEMBLE_KEYS = ("sweep", "reference", "analysis")
@@ -81,7 +81,7 @@ def resolve(document: Mapping[str, Any], source: Path | None = None) -> Settings
 
 def _defaults(case: Case, given: Mapping[str, Any]) -> Mapping[str, Any]:
     """A case's filter and first step are chosen for leapfrog, and would spoil another stepper."""
-    if not leaves_leapfrog(given.get("time")):
+    if not takes_no_filter(given.get("time")):
         return case.defaults
     own = case.defaults.get("time", {})
     kept = {key: value for key, value in own.items() if key not in ("filter", "startup")}

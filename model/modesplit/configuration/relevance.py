@@ -9,16 +9,15 @@ from modesplit.cases import CASES
 from modesplit.cases.base import Case
 from modesplit.configuration.adjoint_refusals import reason_against_adjoint
 from modesplit.configuration.experiment import input_files, resolve
+from modesplit.schemes.time_scheme import TimeScheme
 from modesplit.settings import Section, Settings
 
 # These say where a run is kept or how it is judged, and change nothing in it.
 BOOKKEEPING = frozenset(
     {"name", "measures", "output.directory", "checkpoint.interval", "statistics.baseline"}
 )
-_STAGGERED = ("euler", "leapfrog", "rk2")
 _PATTERN = ("perturbation.seed", "perturbation.fields", "perturbation.waves")
 _TWIN = ("assimilation.seed", "assimilation.observation_count", "assimilation.observation_interval")
-_MULTISTEP = ("leapfrog", "ab2", "ab3", "lf_am3")
 
 
 def effective_values(settings: Settings) -> dict[str, Any]:
@@ -30,7 +29,7 @@ def effective_values(settings: Settings) -> dict[str, Any]:
 
 def default_values(settings: Settings) -> Mapping[str, Any]:
     """The value that each key has in this run's case unless the experiment gives it."""
-    return _defaults(CASES[settings.case], settings.time.stepper == "leapfrog")
+    return _defaults(CASES[settings.case], TimeScheme(settings.time).stepper.takes_filters)
 
 
 def has_effect(settings: Settings, key: str) -> bool:
@@ -54,18 +53,9 @@ def idle_notice(keys: list[str]) -> str:
 def skip_reason(settings: Settings) -> str | None:
     """Why a combination of settings makes no sense, if it does not."""
     time, output = settings.time, settings.output
-    if time.filter != "none" and time.stepper != "leapfrog":
-        return (
-            f"time.filter: {time.filter} filters leapfrog's levels, and cannot be used with "
-            f"{time.stepper}; choose none"
-        )
-    if time.staggered and time.stepper not in _STAGGERED and has_effect(settings, "time.staggered"):
-        return (
-            f"time.staggered: {time.stepper} would lose its order; it works with "
-            f"{', '.join(_STAGGERED)}"
-        )
-    if time.courant and any(own.is_multistep(time) for own in plugins.schemes_of(time)):
-        return f"time.courant: the formula of {time.stepper} holds only for equal steps"
+    staggered = time.staggered and has_effect(settings, "time.staggered")
+    if reason := TimeScheme(time).skip_reason(staggered):
+        return reason
     if output.mean_interval is not None and output.variables == ():
         return "output.mean_interval: output.variables is empty, so there is no field to average"
     if settings.assimilation.is_on and (reason := reason_against_adjoint(settings)):
@@ -85,18 +75,9 @@ def _without_effect(settings: Settings) -> set[str]:
         "statistics": settings.statistics.is_on,
         "statistics.eddies": "u" in CASES[settings.case].fields,
         "data": bool(input_files(settings)),
-        "time.chi": time.stepper == "ab2",
-        "time.startup": time.stepper in _MULTISTEP,
-        "time.gamma": time.filter in ("ra", "raw"),
-        "time.alpha": time.filter == "raw",
-        "time.beta": time.filter == "hora",
-        "time.filtered": time.filter != "none",
-        "time.coupling": time.stepper == "leapfrog",
         "time.stiff_substeps": time.stiff == "substeps" and "time.stiff" not in ignored,
     }
-    for own in plugins.schemes_of(time):
-        effective |= {f"time.{name}": True for name in own.coefficients}
-        effective["time.startup"] |= own.is_multistep(time)
+    ignored = ignored | TimeScheme(time).idle_keys
     return ignored | {key for key, matters in effective.items() if not matters}
 
 
@@ -113,6 +94,6 @@ def _values(section: Section, prefix: str = "") -> Iterator[tuple[str, Any]]:
 
 
 @cache
-def _defaults(case: Case, leapfrog: bool) -> dict[str, Any]:
-    time = {"stepper": "leapfrog" if leapfrog else "euler"}
+def _defaults(case: Case, takes_filters: bool) -> dict[str, Any]:
+    time = {"stepper": "leapfrog" if takes_filters else "euler"}
     return dict(_values(resolve({"case": case.name, "time": time})))

@@ -12,8 +12,8 @@ import numpy as np
 from modesplit.interface.model import Health, Model
 from modesplit.parallel import Team
 from modesplit.parallel.places import Place
+from modesplit.schemes.steppers.runge_kutta import EULER, Stages
 from modesplit.stepping.state import State
-from modesplit.stepping.steppers.runge_kutta import EULER, Stages
 
 _LEVELS_FOLLOWED = 2
 # A step that failed is taken again, shorter by this factor each time, down to 1% of its length.

@@ -21,8 +21,8 @@ from modesplit.io.history import SERIES_AXIS, History
 from modesplit.io.last_state import LAST_STATE_GROUP, growth_attributes
 from modesplit.io.lineage import CODE_HISTORY, Code, Part, describe_parts
 from modesplit.parallel import DeferredPiece
+from modesplit.schemes.counted_work import cost_of, cost_parts
 from modesplit.stepping.clock import to_seconds
-from modesplit.stepping.counted_work import cost_of, cost_parts
 from modesplit.stepping.scheduler import Call
 
 

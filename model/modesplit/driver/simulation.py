@@ -19,9 +19,9 @@ from modesplit.interface.model import Health
 from modesplit.interface.tracer_range import RUNAWAY
 from modesplit.kernels import seconds_compiling
 from modesplit.parallel import ALONE, Piece, Team
+from modesplit.schemes.counted_work import TALLY, Operation
+from modesplit.schemes.registry import make_stepper
 from modesplit.settings import Settings
-from modesplit.stepping.counted_work import TALLY, Operation
-from modesplit.stepping.registry import make_stepper
 from modesplit.system import first_release
 
 _STEPS_BETWEEN_INSPECTIONS = 8

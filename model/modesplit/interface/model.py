@@ -11,7 +11,7 @@ from modesplit.parallel import Piece
 from modesplit.parallel.places import Place
 
 if TYPE_CHECKING:
-    from modesplit.stepping.equations import Equations
+    from modesplit.schemes.equations import Equations
 
 
 class Health(NamedTuple):

@@ -13,8 +13,8 @@ from modesplit.interface.equilibrium import Equilibrium
 from modesplit.interface.model import Model
 from modesplit.io.variables import Variable
 from modesplit.parallel import Block
+from modesplit.schemes.counted_work import Operation
 from modesplit.settings import Settings
-from modesplit.stepping.counted_work import Operation
 
 if TYPE_CHECKING:
     from modesplit.statistics.flow import Flow

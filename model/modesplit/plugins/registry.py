@@ -8,12 +8,13 @@ from modesplit.cases.base import Case
 from modesplit.errors import InputError
 from modesplit.plugins.measures import Measure
 from modesplit.plugins.schemes import Scheme
+from modesplit.schemes.filters import FILTERS
+from modesplit.schemes.registry import STEPPERS
 from modesplit.settings import Settings, Time
-from modesplit.settings.schemes import FILTER_NAMES, STEPPER_NAMES
 from modesplit.settings.spelling import spelt
 
-# Each holds the names that a kind of thing may take.
-CHOICES: dict[str, Any] = {"case": CASES, "stepper": STEPPER_NAMES, "filter": FILTER_NAMES}
+# Each holds the things of one kind, by name.
+CHOICES: dict[str, Any] = {"case": CASES, "stepper": STEPPERS, "filter": FILTERS}
 MEASURES: dict[str, Measure] = {}
 
 Content = Scheme | Case | Measure
@@ -73,13 +74,7 @@ def add(plugin: Plugin, contents: list[Content], run_digest: str) -> None:
 def remove(origin: str) -> None:
     for kind, name in [key for key, (plugin, _) in _CONTENTS.items() if plugin.origin == origin]:
         del _CONTENTS[kind, name]
-        if kind == "case":
-            del CASES[name]
-        elif kind == "measure":
-            del MEASURES[name]
-        else:
-            CHOICES[kind].added.remove(name)
-            del _makers(kind)[name]
+        del (MEASURES if kind == "measure" else CHOICES[kind])[name]
 
 
 def _add(plugin: Plugin, each: Content) -> None:
@@ -87,25 +82,12 @@ def _add(plugin: Plugin, each: Content) -> None:
     if not (isinstance(name, str) and re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,39}", name)):
         raise InputError(f"{name!r}: a name is up to 40 letters, digits and '_', led by a letter")
     # Measures become variables, whose names may differ by no more than their case.
-    names = MEASURES if kind == "measure" else CHOICES[kind]
+    names: dict[str, Any] = MEASURES if kind == "measure" else CHOICES[kind]
     if (taken := name if kind == "measure" else spelt(name, names)) in tuple(names):
         owner = _CONTENTS[kind, taken][0].origin if (kind, taken) in _CONTENTS else "modesplit"
         raise InputError(f"{name}: {owner} has a {kind} named {taken} already; choose another name")
     _CONTENTS[kind, name] = plugin, each
-    if isinstance(each, Scheme):
-        CHOICES[kind].added.append(name)
-        _makers(kind)[name] = each.make_stepper if kind == "stepper" else each.make_filter
-    elif isinstance(each, Measure):
-        MEASURES[name] = each
-    else:
-        CASES[name] = each
-
-
-def _makers(kind: str) -> dict[str, Any]:
-    from modesplit.stepping.filters import FILTERS  # Reading settings should stay quick.
-    from modesplit.stepping.registry import STEPPERS
-
-    return STEPPERS if kind == "stepper" else FILTERS
+    names[name] = each.definition if isinstance(each, Scheme) else each
 
 
 def _scheme_keys(time: Time) -> list[tuple[str, str]]:

@@ -3,26 +3,34 @@
 import inspect
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from modesplit.errors import InputError
 from modesplit.plugins.user_errors import blaming
-from modesplit.settings import Time
-from modesplit.stepping.formula_reading import FilterFormula, StepFormula, read_filter, read_step
+from modesplit.schemes.choices import COEFFICIENTS, Choices
+from modesplit.schemes.definitions import Filter, FilterDefinition, StepperDefinition
+from modesplit.schemes.formula_orders import order_of_filter, order_of_step
+from modesplit.schemes.formula_reading import read_filter, read_step
+from modesplit.schemes.formula_schemes import FormulaFilter, FormulaStepper, count_evaluations
 
-if TYPE_CHECKING:
-    from modesplit.stepping.filters import Filter
-    from modesplit.stepping.stepper import Stepper
-
-COEFFICIENTS = ("gamma", "alpha", "beta", "chi")
+# Room for the levels, stages and rates of a long formula, and for a filter's earlier levels.
+_COPIES_OF_A_STEPPER, _COPIES_OF_A_FILTER = 14, 3
 _SYMBOLS = {"stepper": ("y", "dt", "F"), "filter": ("y",)}
 
 
 def stepper(formula: Callable[..., Any]) -> "Scheme":
     """In a plug-in, make `formula(y, dt, F)` a choice of `time.stepper`, by the function's name.
 
-    It returns the new level as a weighted sum of the levels y[0], y[-1], ... and of terms
-    dt * F(level). More arguments named gamma, alpha, beta or chi get those settings of `time`.
+    Parameters
+    ----------
+    formula : callable
+        It returns the new level as a weighted sum of the levels y[0], y[-1], ... and of terms
+        dt * F(level). More arguments named gamma, alpha, beta or chi get those settings of `time`.
+
+    Returns
+    -------
+    Scheme
+        The stepper, which becomes a choice when the plug-in is loaded.
     """
     return Scheme("stepper", formula)
 
@@ -30,14 +38,25 @@ def stepper(formula: Callable[..., Any]) -> "Scheme":
 def time_filter(formula: Callable[..., Any]) -> "Scheme":
     """In a plug-in, make `formula(y)` a choice of `time.filter`, by the function's name.
 
-    It returns the filtered y[1], which leapfrog has just made, and y[0], from those and y[-1], ...
-    More arguments named gamma, alpha, beta or chi get those settings of `time`.
+    Parameters
+    ----------
+    formula : callable
+        It returns the filtered y[1], which leapfrog has just made, and y[0], from those and y[-1],
+        ... More arguments named gamma, alpha, beta or chi get those settings of `time`.
+
+    Returns
+    -------
+    Scheme
+        The filter, which becomes a choice when the plug-in is loaded.
     """
     return Scheme("filter", formula)
 
 
 class Scheme:
-    """A user's formula. `coefficients` are the settings of `time` that it takes."""
+    """A user's formula. `coefficients` are the settings of `time` that it takes.
+
+    Its `definition` holds the same facts as a built-in scheme's, worked out from the formula.
+    """
 
     def __init__(self, kind: Literal["stepper", "filter"], formula: Callable[..., Any]) -> None:
         self.kind, self.name, self._formula = kind, formula.__name__, formula
@@ -49,25 +68,51 @@ class Scheme:
                 f"{self.name}: a {kind} takes {', '.join(symbols)}, and then any of "
                 f"{', '.join(COEFFICIENTS)}"
             )
+        self.definition = self._as_stepper() if kind == "stepper" else self._as_filter()
 
-    def read(self, time: Time) -> Any:
+    def read(self, time: Choices) -> Any:
         """The formula under these settings. Refuses one that is not a scheme."""
         values = {name: getattr(time, name) for name in self.coefficients}
         with blaming(self._file, self.name):
             formula = partial(self._formula, **values)
             return read_step(formula) if self.kind == "stepper" else read_filter(formula)
 
-    def is_multistep(self, time: Time) -> bool:
-        formula: StepFormula | FilterFormula = self.read(time)
-        return isinstance(formula, StepFormula) and bool(formula.past_levels or formula.past_rates)
+    def _as_stepper(self) -> StepperDefinition:
+        return StepperDefinition(
+            name=self.name,
+            title=f"the stepper {self.name}",
+            build=lambda equations, start, time: FormulaStepper(
+                equations, start, time, self.read(time)
+            ),
+            keys=self.coefficients,
+            order=self._order_of_stepper,
+            evaluations=lambda time: count_evaluations(self.read(time)),
+            copies=_COPIES_OF_A_STEPPER,
+            is_multistep=self._is_multistep,
+            takes_unequal_steps=lambda time: not self._is_multistep(time),
+            has_adjoint=True,
+        )
 
-    def make_stepper(self, equations: Any, start: Any, time: Time) -> "Stepper":
-        from modesplit.stepping.formula_schemes import FormulaStepper
+    def _as_filter(self) -> FilterDefinition:
+        return FilterDefinition(
+            name=self.name,
+            title=f"{{stepper}} with the filter {self.name}",
+            build=self._make_filter,
+            keys=(*self.coefficients, "filtered"),
+            order=lambda time: order_of_filter(self.read(time)),
+            copies=_COPIES_OF_A_FILTER,
+            has_adjoint=True,
+        )
 
-        return FormulaStepper(equations, start, time, self.read(time))
+    def _order_of_stepper(self, time: Choices) -> int:
+        """A multistep formula starts with third-order steps, whose errors are of fourth order."""
+        order = order_of_step(self.read(time))
+        return min(order, 4) if self._is_multistep(time) else order
 
-    def make_filter(self, time: Time) -> "Filter | None":
-        from modesplit.stepping.formula_schemes import FormulaFilter
+    def _is_multistep(self, time: Choices) -> bool:
+        formula = self.read(time)
+        return bool(formula.past_levels or formula.past_rates)
 
+    def _make_filter(self, time: Choices) -> Filter | None:
         formula = self.read(time)
         return FormulaFilter(formula) if formula.difference else None

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from modesplit.errors import InputError
-from modesplit.stepping.formula_reading import FormulaError
+from modesplit.schemes.formula_reading import FormulaError
 
 
 @contextmanager

@@ -51,7 +51,7 @@ _PARTS = {
     "modesplit.models.oscillators.stiff_terms": "stiff terms",
     "modesplit.models.oscillators.model": "tendencies",
     "modesplit.stepping.stiff": "stiff terms",
-    "modesplit.stepping.sources": "forcing",
+    "modesplit.schemes.sources": "forcing",
     "modesplit.stepping.plain": "applying the tendencies",
     "modesplit.stepping.state": "time filter and blends of levels",
     "modesplit.driver.simulation.Simulation.step": _REST_OF_STEP,

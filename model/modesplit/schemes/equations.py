@@ -6,9 +6,9 @@ from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
-from modesplit.stepping.counted_work import count_work
-from modesplit.stepping.sources import Sources
-from modesplit.stepping.state import State
+from modesplit.schemes.counted_work import count_work
+from modesplit.schemes.levels import Level
+from modesplit.schemes.sources import Sources
 
 
 class Tendency:
@@ -24,7 +24,7 @@ class Tendency:
         np.copyto(self.values, other.values)
 
 
-AnyState = TypeVar("AnyState", bound=State)
+AnyState = TypeVar("AnyState", bound=Level)
 AnyTendency = TypeVar("AnyTendency", bound=Tendency)
 
 
@@ -64,8 +64,8 @@ class Equations(Protocol):
 
     sources: Sources | None
 
-    def new_state(self) -> State:
-        """Room for one time level."""
+    def new_state(self) -> Any:
+        """Room for one `Level`, of the equation set's own kind."""
 
     def new_tendency(self, lasting: bool) -> Tendency:
         """Room for one tendency. Only a lasting one can be an earlier term of a later move."""

@@ -4,34 +4,12 @@ A filter forms one difference d of the time levels, and adds a share of it to so
 """
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import ClassVar, NamedTuple, Protocol
+from typing import ClassVar
 
-from modesplit.settings import Time
-
-
-class Smoothing(NamedTuple):
-    """d = Σ difference × level; each level gains its share of d. Both start at the newest."""
-
-    difference: tuple[float, ...]
-    shares: tuple[float, ...]
-
-
-class Filter(Protocol):
-    """Gives the smoothing of each step."""
-
-    @property
-    def past_levels(self) -> int:
-        """How many filtered levels it reads."""
-
-    @property
-    def order(self) -> int:
-        """The most that it can reach."""
-
-    def __call__(self, steps: Sequence[float], errors: Sequence[float]) -> Smoothing:
-        """`steps` separate the levels. The two newest are off by `errors` × y‴."""
+from modesplit.schemes.definitions import FilterDefinition, Smoothing
 
 
 @dataclass(frozen=True)
@@ -44,7 +22,7 @@ class RobertAsselinWilliams:
     gamma: float
     alpha: float
     past_levels: ClassVar[int] = 1
-    order: ClassVar[int] = 2
+    highest_order: ClassVar[int] = 2
 
     def __call__(self, steps: Sequence[float], errors: Sequence[float]) -> Smoothing:
         new, old = (2 * self.gamma * step / (steps[0] + steps[1]) for step in steps[:2])
@@ -61,7 +39,7 @@ class HigherOrderRobertAsselin:
 
     beta: float
     past_levels: ClassVar[int] = 2
-    order: ClassVar[int] = 3
+    highest_order: ClassVar[int] = 3
 
     def __call__(self, steps: Sequence[float], errors: Sequence[float]) -> Smoothing:
         ages = [0.0, *accumulate(steps[:3])]
@@ -71,9 +49,45 @@ class HigherOrderRobertAsselin:
         return Smoothing(tuple(scale * weight for weight in third), (0.0, 1.0))
 
 
-FILTERS: dict[str, Callable[[Time], Filter | None]] = {
-    "none": lambda time: None,
-    "ra": lambda time: RobertAsselinWilliams(time.gamma, 1.0),
-    "raw": lambda time: RobertAsselinWilliams(time.gamma, time.alpha),
-    "hora": lambda time: HigherOrderRobertAsselin(time.beta),
-}
+UNFILTERED = FilterDefinition(
+    name="none",
+    title="unfiltered {stepper}",
+    build=lambda time: None,
+    order=2,
+    copies=0,
+    has_adjoint=True,
+)
+RA = FilterDefinition(
+    name="ra",
+    title="{stepper} with the Robert-Asselin filter",
+    other_names=("Robert-Asselin", "Asselin"),
+    build=lambda time: RobertAsselinWilliams(time.gamma, 1.0),
+    keys=("gamma", "filtered"),
+    order=lambda time: 2 if time.gamma == 0 else 1,
+    copies=0,
+    staggering_gamma=lambda time: time.gamma,
+    has_adjoint=True,
+)
+RAW = FilterDefinition(
+    name="raw",
+    title="{stepper} with the Robert-Asselin-Williams filter",
+    other_names=("Robert-Asselin-Williams", "Williams"),
+    build=lambda time: RobertAsselinWilliams(time.gamma, time.alpha),
+    keys=("gamma", "alpha", "filtered"),
+    order=lambda time: 2 if time.gamma == 0 or time.alpha == 0.5 else 1,
+    copies=0,
+    has_adjoint=True,
+)
+HORA = FilterDefinition(
+    name="hora",
+    title="{stepper} with the higher-order Robert-Asselin filter",
+    other_names=("higher-order Robert-Asselin",),
+    build=lambda time: HigherOrderRobertAsselin(time.beta),
+    keys=("beta", "filtered"),
+    order=lambda time: 3 if time.beta == 0.4 else 2,
+    copies=3,
+    has_adjoint=True,
+)
+
+# By the names that `time.filter` takes. Plug-ins add to them.
+FILTERS: dict[str, FilterDefinition] = {each.name: each for each in (UNFILTERED, RA, RAW, HORA)}

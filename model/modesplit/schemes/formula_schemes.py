@@ -4,20 +4,20 @@ import math
 from collections.abc import Sequence
 from itertools import accumulate
 
-from modesplit.settings import Time
-from modesplit.stepping.equations import Equations, Move, Tendency, make
-from modesplit.stepping.filters import Smoothing
-from modesplit.stepping.formula_reading import Expression, FilterFormula, StepFormula
-from modesplit.stepping.state import State, displace
-from modesplit.stepping.stepper import Stepper
-from modesplit.stepping.steppers.runge_kutta import starter
+from modesplit.schemes.base_stepper import Stepper
+from modesplit.schemes.choices import Choices
+from modesplit.schemes.definitions import Smoothing
+from modesplit.schemes.equations import Equations, Move, Tendency, make
+from modesplit.schemes.formula_reading import Expression, FilterFormula, StepFormula
+from modesplit.schemes.levels import Level, displace
+from modesplit.schemes.steppers.runge_kutta import starter
 
 
 class FormulaStepper(Stepper):
     """Each stage is one move. A multistep formula needs equal steps: a change restarts it."""
 
     def __init__(
-        self, equations: Equations, start: State, time: Time, formula: StepFormula
+        self, equations: Equations, start: Level, time: Choices, formula: StepFormula
     ) -> None:
         super().__init__(equations, start, time)
         self._formula, self._memory = formula, max(formula.past_levels, formula.past_rates)
@@ -52,7 +52,7 @@ class FormulaStepper(Stepper):
     def _expressions(self) -> list[Expression]:
         return [*self._formula.stages[1:], self._formula.result]
 
-    def _fill(self, target: State, expression: Expression, dt: float) -> None:
+    def _fill(self, target: Level, expression: Expression, dt: float) -> None:
         """A move evaluates exactly one rate, if need be for a second time."""
         rates, span = dict(expression.rates), sum(expression.rates.values())
         if not rates:
@@ -75,7 +75,7 @@ class FormulaStepper(Stepper):
         make(self.equations, Move(stage, dt, dt, stage, stage, self._rates[number], self._spare))
         self._evaluated.add(number)
 
-    def _blend(self, expression: Expression) -> State:
+    def _blend(self, expression: Expression) -> Level:
         levels = [self.state, *self.past]
         terms = [(weight, levels[-offset]) for offset, weight in expression.levels.items()]
         (weight, first), *others = terms
@@ -86,11 +86,22 @@ class FormulaStepper(Stepper):
         self._spare.time += sum(share * (level.time - first.time) for share, level in others)
         return self._spare
 
-    def _stage(self, number: int) -> State:
+    def _stage(self, number: int) -> Level:
         return self._stages[number - 1] if number else self.state
 
     def _rate(self, number: int) -> Tendency:
         return self._rates[number] if number >= 0 else self.history[-number - 1]
+
+
+def count_evaluations(formula: StepFormula) -> int:
+    """The moves that `FormulaStepper` makes in a step: one for each rate, at least one a stage."""
+    sums = [each.rates for each in (*formula.stages[1:], formula.result) if each.rates]
+    moves = int(bool(formula.past_rates) and not any(0 in rates for rates in sums))
+    evaluated: set[int] = set()
+    for rates in sums:
+        due = {number for number in rates if number >= 0} - evaluated
+        moves, evaluated = moves + max(1, len(due)), evaluated | due
+    return moves
 
 
 class FormulaFilter:
@@ -106,7 +117,8 @@ class FormulaFilter:
             for degree in range(len(weights))
         ]
         self.past_levels = len(weights) - 2
-        self.order = 3 if max(map(abs, self._parts[:3])) < 1e-12 and self.past_levels > 1 else 2
+        ignores_parabolas = max(map(abs, self._parts[:3])) < 1e-12
+        self.highest_order = 3 if ignores_parabolas and self.past_levels > 1 else 2
 
     def __call__(self, steps: Sequence[float], errors: Sequence[float]) -> Smoothing:
         ages, weights = [0.0, *accumulate(steps)], [0.0] * len(self._parts)

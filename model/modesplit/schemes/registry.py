@@ -1,29 +1,32 @@
-"""The steppers, by the names that `time.stepper` takes."""
+"""The steppers, by the names that `time.stepper` takes. Plug-ins add to them."""
 
-from collections.abc import Callable
-from functools import partial
+from modesplit.schemes.base_stepper import Stepper
+from modesplit.schemes.choices import Choices
+from modesplit.schemes.definitions import StepperDefinition
+from modesplit.schemes.equations import Equations
+from modesplit.schemes.levels import Level
+from modesplit.schemes.steppers import (
+    adams_bashforth,
+    leapfrog,
+    leapfrog_adams_moulton,
+    runge_kutta,
+)
 
-from modesplit.settings import Time
-from modesplit.stepping.equations import Equations
-from modesplit.stepping.state import State
-from modesplit.stepping.stepper import Stepper
-from modesplit.stepping.steppers.adams_bashforth import AdamsBashforth
-from modesplit.stepping.steppers.leapfrog import Leapfrog
-from modesplit.stepping.steppers.leapfrog_adams_moulton import LeapfrogAdamsMoulton
-from modesplit.stepping.steppers.runge_kutta import CLASSICAL, EULER, HEUN, SHU_OSHER, RungeKutta
-
-STEPPERS: dict[str, Callable[[Equations, State, Time], Stepper]] = {
-    "euler": partial(RungeKutta, tableau=EULER),
-    "leapfrog": Leapfrog,
-    "ab2": lambda equations, start, time: AdamsBashforth(equations, start, time, 2, time.chi),
-    "ab3": partial(AdamsBashforth, order=3),
-    "lf_am3": LeapfrogAdamsMoulton,
-    "rk2": partial(RungeKutta, tableau=HEUN),
-    "rk3": partial(RungeKutta, tableau=SHU_OSHER),
-    "rk4": partial(RungeKutta, tableau=CLASSICAL),
+STEPPERS: dict[str, StepperDefinition] = {
+    each.name: each
+    for each in (
+        runge_kutta.FORWARD_EULER,
+        leapfrog.LEAPFROG,
+        adams_bashforth.AB2,
+        adams_bashforth.AB3,
+        leapfrog_adams_moulton.LF_AM3,
+        runge_kutta.RK2,
+        runge_kutta.RK3,
+        runge_kutta.RK4,
+    )
 }
 
 
-def make_stepper(equations: Equations, start: State, time: Time) -> Stepper:
+def make_stepper(equations: Equations, start: Level, time: Choices) -> Stepper:
     """The stepper that the settings name."""
-    return STEPPERS[time.stepper](equations, start, time)
+    return STEPPERS[time.stepper].build(equations, start, time)

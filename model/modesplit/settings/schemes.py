@@ -5,18 +5,21 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, StrictBool, field_validator, model_validator
 
+from modesplit.schemes.filters import FILTERS
+from modesplit.schemes.registry import STEPPERS
 from modesplit.settings.section import Section
 from modesplit.settings.spelling import OpenChoice, spelt
 from modesplit.settings.units import Duration, Integer, Number, read_integer
 
-STEPPER_NAMES = OpenChoice(("euler", "leapfrog", "ab2", "ab3", "lf_am3", "rk2", "rk3", "rk4"))
-FILTER_NAMES = OpenChoice(("none", "ra", "raw", "hora"))
+STEPPER_NAMES, FILTER_NAMES = OpenChoice(STEPPERS), OpenChoice(FILTERS)
 
 
-def leaves_leapfrog(time: Any) -> bool:
-    """Whether a time section, as it was typed, chooses another stepper."""
-    typed = time.get("stepper", "leapfrog") if isinstance(time, Mapping) else "leapfrog"
-    return bool(spelt(typed, STEPPER_NAMES) != "leapfrog")
+def takes_no_filter(time: Any) -> bool:
+    """Whether a time section, as it was typed, chooses a stepper that cannot be filtered."""
+    if not (isinstance(time, Mapping) and "stepper" in time):
+        return False
+    filtered = [name for name, each in STEPPERS.items() if each.takes_filters]
+    return spelt(time["stepper"], STEPPERS) not in filtered
 
 
 class Time(Section):
@@ -74,8 +77,8 @@ class Time(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _filter_leapfrog_alone(cls, given: Any) -> Any:
-        return {"filter": "none", **given} if leaves_leapfrog(given) else given
+    def _filter_only_where_possible(cls, given: Any) -> Any:
+        return {"filter": "none", **given} if takes_no_filter(given) else given
 
 
 class FreeSurface(Section):

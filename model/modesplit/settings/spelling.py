@@ -1,8 +1,7 @@
 """Choices, switches and lists as people type them."""
 
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterable, Iterator
 from functools import cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, NamedTuple, Union, get_args, get_origin
@@ -12,16 +11,13 @@ from pydantic.fields import FieldInfo
 from pydantic_core import CoreSchema, core_schema
 
 from modesplit.errors import open_suggestion, shown
+from modesplit.schemes.filters import FILTERS
+from modesplit.schemes.registry import STEPPERS
 
 # Case, spaces and punctuation never matter, so these are only the names that differ by more.
 OTHER_NAMES = {
-    "ra": ("Robert-Asselin", "Asselin"),
-    "raw": ("Robert-Asselin-Williams", "Williams"),
-    "hora": ("higher-order Robert-Asselin",),
+    **{name: each.other_names for name, each in (*STEPPERS.items(), *FILTERS.items())},
     "none": ("off",),
-    "euler": ("forward Euler",),
-    **{f"ab{order}": (f"Adams-Bashforth {order}",) for order in (2, 3)},
-    **{f"rk{order}": (f"Runge-Kutta {order}",) for order in (2, 3, 4)},
     **{grid: (f"{grid}-grid", f"Arakawa {grid}") for grid in "AC"},
     "log": ("logarithmic",),
     "zstar": ("z*",),
@@ -56,15 +52,14 @@ def _by_letters(choices: tuple[str, ...]) -> dict[str, str]:
     return others | {letters(choice): choice for choice in choices}
 
 
-@dataclass(frozen=True, eq=False)
 class OpenChoice:
-    """Marks a setting as one of some names, to which plug-ins may add."""
+    """Marks a setting as one of the names in a registry, to which plug-ins may add later."""
 
-    built_in: tuple[str, ...]
-    added: list[str] = field(default_factory=list)
+    def __init__(self, registry: Collection[str]) -> None:
+        self._registry, self.built_in = registry, tuple(registry)
 
     def __iter__(self) -> Iterator[str]:
-        return iter((*self.built_in, *self.added))
+        return iter(self._registry)
 
     def _read(self, value: object) -> str:
         if (name := spelt(value, self)) not in tuple(self):

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from modesplit.kernels import make_tiling
+from modesplit.schemes.equations import Move, Tendency
+from modesplit.schemes.sources import Sources
 from modesplit.settings import Time
-from modesplit.stepping.equations import Move, Tendency
-from modesplit.stepping.sources import Sources
 from modesplit.stepping.state import SPARE_ROWS, State
 from modesplit.stepping.stiff import StiffTerm, StiffTreatment
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.kernels import Tile, Tiling, inlined, packs, prefetch, row, spare, tiled
-from modesplit.stepping.counted_work import count_work
+from modesplit.schemes.counted_work import count_work
 from modesplit.system.aligned_memory import LINE_POINTS
 
 # The scratch rows that a state's tiling needs.
@@ -36,7 +36,7 @@ class State:
         np.copyto(self.values, other.values)
 
     def combine(self, terms: "Terms", targets: "Terms", as_content: bool) -> None:
-        """`displace`, among levels of this one's kind."""
+        """Carry out `schemes.levels.displace` among levels of this one's kind."""
         coefficients = {state: float(coefficient) for coefficient, state in terms}
         written = tuple((coefficients.pop(s, 0.0), float(share), s.values) for share, s in targets)
         read = tuple((coefficient, 0.0, s.values) for s, coefficient in coefficients.items())
@@ -47,14 +47,6 @@ class State:
 
 Terms = Sequence[tuple[float, State]]
 _Term = tuple[float, float, np.ndarray]
-
-
-def displace(terms: Terms, targets: Terms, as_content: bool = True) -> None:
-    """Form d = Σ coefficient × state, and add factor × d to each target, in one pass.
-
-    Targets may be among the terms. Combining concentrations `as_content` conserves it.
-    """
-    terms[0][1].combine(terms, targets, as_content)
 
 
 @tiled

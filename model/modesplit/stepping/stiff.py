@@ -4,9 +4,9 @@ from abc import ABC, abstractmethod
 
 import numpy as np
 
+from modesplit.schemes.counted_work import count_work
 from modesplit.settings import Time
 from modesplit.stepping.clock import count_steps
-from modesplit.stepping.counted_work import count_work
 
 _LARGEST_EXPONENT = 30.0
 

@@ -11,8 +11,8 @@ from modesplit.io.history import ASSIMILATION_ATTRIBUTE, MEAN_BOUNDS, TIME_AXES
 from modesplit.io.lineage import code_history_of
 from modesplit.io.variables import VARIABLES
 from modesplit.runs.comparison import at_centres
+from modesplit.schemes.counted_work import COST_PARTS
 from modesplit.statistics.names import STATISTICS_ATTRIBUTE
-from modesplit.stepping.counted_work import COST_PARTS
 from modesplit_ensemble.results.assimilation import compared_part, space_of
 from modesplit_ensemble.results.shared_times import planned_times
 from modesplit_ensemble.sweep.ensemble import Member

@@ -20,7 +20,7 @@ from modesplit.models.ocean.operators.updates import (
 from modesplit.models.ocean.physics.forcing import Forcing
 from modesplit.models.ocean.state import OceanMove, OceanState, OceanTendency
 from modesplit.models.ocean.workspace import Workspace
-from modesplit.stepping.formula_reading import MOST_TERMS
+from modesplit.schemes.formula_reading import MOST_TERMS
 
 _STAGES_KEPT = 64
 

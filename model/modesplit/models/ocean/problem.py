@@ -25,9 +25,9 @@ from modesplit.models.ocean.relevance import keys_without_effect, skip_reason
 from modesplit.models.ocean.seawater import equation_of_state
 from modesplit.models.ocean.stability.limits import explicit_rates, limiting_wave_speed
 from modesplit.parallel import Team
+from modesplit.schemes.counted_work import Operation
 from modesplit.settings import Settings
 from modesplit.statistics.flow import Flow
-from modesplit.stepping.counted_work import Operation
 from modesplit.system.allocator import LARGE_BYTES, return_large_arrays
 from modesplit.system.input_limits import check_substeps
 

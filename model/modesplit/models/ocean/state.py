@@ -7,7 +7,7 @@ import numpy as np
 from modesplit.grid.mesh import Mesh
 from modesplit.kernels import Tiling, freeze
 from modesplit.models.ocean.layout import Level, Rates
-from modesplit.stepping.equations import Move, Tendency
+from modesplit.schemes.equations import Move, Tendency
 from modesplit.stepping.state import Content, State
 from modesplit.system.aligned_memory import aligned_zeros
 

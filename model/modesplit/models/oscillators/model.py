@@ -8,9 +8,9 @@ import numpy as np
 from modesplit.interface.model import Health, Model
 from modesplit.models.oscillators.system import ROUNDING, System
 from modesplit.parallel.places import Place
+from modesplit.schemes.sources import Sources
 from modesplit.settings import Time
 from modesplit.stepping.plain import PlainEquations
-from modesplit.stepping.sources import Sources
 from modesplit.stepping.state import State
 
 _AMPLITUDE_FACTOR = 10

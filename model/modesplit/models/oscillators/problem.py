@@ -8,8 +8,8 @@ from modesplit.interface.equilibrium import Equilibrium
 from modesplit.interface.model import Model
 from modesplit.interface.problem import Fields, Part, Problem
 from modesplit.models.oscillators.system import ROUNDING, System
+from modesplit.schemes.counted_work import Operation
 from modesplit.settings import Settings
-from modesplit.stepping.counted_work import Operation
 
 _WEIGHTS: dict[Operation, float] = {"move": 1, "term": 0.1, "level": 0.2, "stiff": 0.3}
 

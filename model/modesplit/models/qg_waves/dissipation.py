@@ -9,8 +9,8 @@ from modesplit.models.qg_waves import vertical
 from modesplit.models.qg_waves.column import Column
 from modesplit.models.qg_waves.modes import Modes, hyperdiffusion_rate
 from modesplit.models.qg_waves.parameters import terms_of
+from modesplit.schemes.counted_work import count_work
 from modesplit.settings import Settings
-from modesplit.stepping.counted_work import count_work
 from modesplit.stepping.stiff import StiffTerm, decay_factor
 
 

@@ -13,8 +13,8 @@ from modesplit.models.qg_waves.inversion import Inversion
 from modesplit.models.qg_waves.modes import Modes
 from modesplit.models.qg_waves.parameters import terms_of
 from modesplit.models.qg_waves.transforms import Derivative, Transforms
+from modesplit.schemes.counted_work import count_work
 from modesplit.settings import Settings
-from modesplit.stepping.counted_work import count_work
 from modesplit.stepping.plain import PlainEquations
 from modesplit.stepping.state import State
 

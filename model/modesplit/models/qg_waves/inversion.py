@@ -11,7 +11,7 @@ from modesplit.models.qg_waves import products, vertical
 from modesplit.models.qg_waves.column import Column
 from modesplit.models.qg_waves.modes import Modes
 from modesplit.models.qg_waves.transforms import Transforms
-from modesplit.stepping.counted_work import count_work
+from modesplit.schemes.counted_work import count_work
 
 
 class Inversion:

@@ -17,9 +17,9 @@ from modesplit.models.qg_waves.limits import describe_limits
 from modesplit.models.qg_waves.modes import Modes
 from modesplit.models.qg_waves.parameters import terms_of
 from modesplit.parallel import Team
+from modesplit.schemes.counted_work import Operation
 from modesplit.settings import Settings
 from modesplit.statistics.flow import Flow
-from modesplit.stepping.counted_work import Operation
 from modesplit.system.allocator import return_large_arrays
 
 _SPACE = ("z", "y", "x")

@@ -11,7 +11,7 @@ from modesplit.models.transport.directions import Direction
 from modesplit.models.transport.modes import modes_of
 from modesplit.models.transport.stencil import Ghosts, Stencil
 from modesplit.models.transport.stiff_stencil import StiffStencil
-from modesplit.stepping.counted_work import count_work
+from modesplit.schemes.counted_work import count_work
 from modesplit.stepping.stiff import decay_factor
 
 

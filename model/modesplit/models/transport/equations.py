@@ -11,8 +11,8 @@ from modesplit.models.transport.diffusion import Diffusion
 from modesplit.models.transport.directions import Direction, advection_is_stiff, directions_of
 from modesplit.models.transport.stencil import Operator, Stencil
 from modesplit.models.transport.whole_operator import WholeOperator
+from modesplit.schemes.equations import Move
 from modesplit.settings import Settings
-from modesplit.stepping.equations import Move
 from modesplit.stepping.plain import PlainEquations
 from modesplit.stepping.state import State
 from modesplit.stepping.stiff import StiffTerm

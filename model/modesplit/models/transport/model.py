@@ -13,8 +13,8 @@ from modesplit.models.transport.equations import TransportEquations
 from modesplit.models.transport.limits import limiting_rate
 from modesplit.parallel import Piece
 from modesplit.parallel.places import Place
+from modesplit.schemes.equations import Tendency
 from modesplit.settings import Settings
-from modesplit.stepping.equations import Tendency
 from modesplit.stepping.state import State
 
 _PEAK_FACTOR = 10

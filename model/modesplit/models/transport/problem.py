@@ -14,8 +14,8 @@ from modesplit.models.transport import gaussian, relevance
 from modesplit.models.transport.directions import advection_is_stiff, directions_of
 from modesplit.models.transport.limits import describe_limits, limiting_rate
 from modesplit.parallel import Block, Team
+from modesplit.schemes.counted_work import Operation
 from modesplit.settings import Settings
-from modesplit.stepping.counted_work import Operation
 
 # Time levels, tendencies, the transforms' temporaries, and the records kept for comparison.
 _COPIES = 20

@@ -11,7 +11,7 @@ from modesplit.grid.mesh import Mesh
 from modesplit.kernels import Tiling
 from modesplit.models.transport.stencil import Ghosts, Stencil
 from modesplit.models.transport.stiff_stencil import StiffStencil
-from modesplit.stepping.counted_work import count_work
+from modesplit.schemes.counted_work import count_work
 
 
 class WholeOperator(StiffStencil):

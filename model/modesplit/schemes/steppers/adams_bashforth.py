@@ -1,10 +1,13 @@
 """Adams-Bashforth steppers, with weights for steps of any length."""
 
-from modesplit.settings import Time
-from modesplit.stepping.equations import Equations, Move, make
-from modesplit.stepping.state import State
-from modesplit.stepping.stepper import Stepper
-from modesplit.stepping.steppers.runge_kutta import starter
+from functools import partial
+
+from modesplit.schemes.base_stepper import Stepper
+from modesplit.schemes.choices import Choices
+from modesplit.schemes.definitions import StepperDefinition
+from modesplit.schemes.equations import Equations, Move, make
+from modesplit.schemes.levels import Level
+from modesplit.schemes.steppers.runge_kutta import starter
 
 # Extrapolating from a much shorter step would amplify noise, so the stepper starts afresh.
 _LARGEST_RATIO = 4.0
@@ -17,7 +20,7 @@ class AdamsBashforth(Stepper):
     """
 
     def __init__(
-        self, equations: Equations, start: State, time: Time, order: int, chi: float = 0.0
+        self, equations: Equations, start: Level, time: Choices, order: int, chi: float = 0.0
     ) -> None:
         super().__init__(equations, start, time)
         self._chi, self._starter = chi, starter(equations, time, order, keep_first=True)
@@ -49,3 +52,30 @@ class AdamsBashforth(Stepper):
         middle = -(1 / 3 + far / 2) / (near * (far - near))
         oldest = (1 / 3 + near / 2) / (far * (far - near))
         return 1 - middle - oldest, middle, oldest
+
+
+AB2 = StepperDefinition(
+    name="ab2",
+    title="second-order Adams-Bashforth",
+    other_names=("Adams-Bashforth 2",),
+    build=lambda equations, start, time: AdamsBashforth(equations, start, time, 2, time.chi),
+    keys=("chi",),
+    order=lambda time: 2 if time.chi == 0 else 1,
+    evaluations=1,
+    copies=6,
+    is_multistep=True,
+    takes_unequal_steps=True,
+    has_adjoint=True,
+)
+AB3 = StepperDefinition(
+    name="ab3",
+    title="third-order Adams-Bashforth",
+    other_names=("Adams-Bashforth 3",),
+    build=partial(AdamsBashforth, order=3),
+    order=3,
+    evaluations=1,
+    copies=8,
+    is_multistep=True,
+    takes_unequal_steps=True,
+    has_adjoint=True,
+)

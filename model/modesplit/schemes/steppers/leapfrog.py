@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from modesplit.settings import Time
-from modesplit.stepping.equations import Equations, Move, make
-from modesplit.stepping.filters import FILTERS, Smoothing
-from modesplit.stepping.state import State, displace
-from modesplit.stepping.steppers.leaping import Leaping
+from modesplit.schemes.choices import Choices
+from modesplit.schemes.definitions import Smoothing, StepperDefinition
+from modesplit.schemes.equations import Equations, Move, make
+from modesplit.schemes.filters import FILTERS
+from modesplit.schemes.levels import Level, displace
+from modesplit.schemes.steppers.leaping import Leaping
 
 
 class Leapfrog(Leaping):
@@ -21,9 +22,9 @@ class Leapfrog(Leaping):
     of the filter (Leclair and Madec 2009). Every level then gains exactly their sum.
     """
 
-    def __init__(self, equations: Equations, start: State, time: Time) -> None:
-        self._filter = chosen = FILTERS[time.filter](time)
-        past_levels, order = (chosen.past_levels, chosen.order) if chosen else (1, 2)
+    def __init__(self, equations: Equations, start: Level, time: Choices) -> None:
+        self._filter = chosen = FILTERS[time.filter].build(time)
+        past_levels, order = (chosen.past_levels, chosen.highest_order) if chosen else (1, 2)
         super().__init__(equations, start, time, past_levels, order)
         self._third_order = order > 2
         # Past 1.4, the estimate of the truncation error can run away.
@@ -41,7 +42,7 @@ class Leapfrog(Leaping):
             self._sample_sources(dt)
         self.starter.take(self.state, dt, self.future, self.past[-1], self._mean_rates([1.0]))
 
-    def leap(self, dt: float, result: State) -> Move[Any, Any]:
+    def leap(self, dt: float, result: Level) -> Move[Any, Any]:
         """With unequal steps, F is taken at the middle of the span from y⁻ to y⁺.
 
         Moving the origin instead lets the computational mode drive the physical one, so that
@@ -110,12 +111,29 @@ class Leapfrog(Leaping):
         return np.einsum("s,s...->...", weights, self._rates[: len(weights)], out=self._rates[-1])
 
 
-def _staggered_share(time: Time) -> float:
+def _staggered_share(time: Choices) -> float:
     """The weight of the outer levels in the velocity that moves density.
 
     1/4 doubles the limit of the unfiltered scheme, and Brown and Campana (1978) give the best
     weight under RA. They average the pressure, which has the same effect on a linear wave. Any
     more is unstable, so we stay 1% below.
     """
-    gamma = time.gamma if time.filter == "ra" else 0.0
+    gamma = FILTERS[time.filter].staggering_gamma(time)
     return 0.99 * (1 + gamma) * (1 + gamma**2) / 4
+
+
+LEAPFROG = StepperDefinition(
+    name="leapfrog",
+    title="leapfrog",
+    build=Leapfrog,
+    keys=("coupling",),
+    order=2,
+    evaluations=1,
+    copies=4,
+    span=2,
+    is_multistep=True,
+    takes_unequal_steps=True,
+    takes_filters=True,
+    can_be_staggered=True,
+    has_adjoint=True,
+)

@@ -1,9 +1,10 @@
 """LF-AM3, the predictor-corrector of Shchepetkin and McWilliams (2005)."""
 
-from modesplit.settings import Time
-from modesplit.stepping.equations import Equations, Move, make
-from modesplit.stepping.state import State, displace
-from modesplit.stepping.steppers.leaping import Leaping
+from modesplit.schemes.choices import Choices
+from modesplit.schemes.definitions import StepperDefinition
+from modesplit.schemes.equations import Equations, Move, make
+from modesplit.schemes.levels import Level, displace
+from modesplit.schemes.steppers.leaping import Leaping
 
 
 class LeapfrogAdamsMoulton(Leaping):
@@ -12,7 +13,7 @@ class LeapfrogAdamsMoulton(Leaping):
     The corrector's argument is the mean, over the step, of the parabola through the three levels.
     """
 
-    def __init__(self, equations: Equations, start: State, time: Time) -> None:
+    def __init__(self, equations: Equations, start: Level, time: Choices) -> None:
         super().__init__(equations, start, time, past_levels=1, order=3)
         self._middle = equations.new_state()
 
@@ -23,3 +24,16 @@ class LeapfrogAdamsMoulton(Leaping):
         displace([(new - 1, middle), (1 - new - old, now), (old, self.past[0])], [(1, middle)])
         middle.time = now.time + dt / 2
         make(self.equations, Move(now, dt, dt, middle, middle, self.tendency, self.future))
+
+
+LF_AM3 = StepperDefinition(
+    name="lf_am3",
+    title="leapfrog with a third-order Adams-Moulton corrector",
+    build=LeapfrogAdamsMoulton,
+    order=2,  # It is third order on linear problems only.
+    evaluations=2,
+    copies=7,
+    is_multistep=True,
+    takes_unequal_steps=True,
+    has_adjoint=True,
+)

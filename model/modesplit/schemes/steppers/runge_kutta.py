@@ -1,11 +1,15 @@
 """Runge-Kutta steppers. Each stage is one move from the current level."""
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 
-from modesplit.settings import Time
-from modesplit.stepping.equations import Equations, Move, make
-from modesplit.stepping.state import State
-from modesplit.stepping.stepper import Stepper
+from modesplit.schemes.base_stepper import Stepper
+from modesplit.schemes.choices import Choices
+from modesplit.schemes.definitions import StepperDefinition
+from modesplit.schemes.equations import Equations, Move, make
+from modesplit.schemes.levels import Level
 
 # A Butcher tableau: each row's weights give the next stage, and the last row's the new level.
 Tableau = tuple[tuple[float, ...], ...]
@@ -35,7 +39,7 @@ class Stages:
         self.tendencies = [equations.new_tendency(lasting) for lasting in reused]
 
     def take(
-        self, start: State, dt: float, result: State, spare: State, source: np.ndarray | None = None
+        self, start: Level, dt: float, result: Level, spare: Level, source: np.ndarray | None = None
     ) -> None:
         """Fill `result`. The stages take turns between it and `spare`.
 
@@ -64,7 +68,7 @@ class RungeKutta(Stepper):
     forward-backward, and keeps Heun's second order, since its last stage lies at the new time.
     """
 
-    def __init__(self, equations: Equations, start: State, time: Time, tableau: Tableau) -> None:
+    def __init__(self, equations: Equations, start: Level, time: Choices, tableau: Tableau) -> None:
         super().__init__(equations, start, time)
         self._stages = Stages(equations, tableau, staggered=time.staggered)
         self._next, self._spare = equations.new_state(), equations.new_state()
@@ -74,7 +78,51 @@ class RungeKutta(Stepper):
         self.state, self._next = self._next, self.state
 
 
-def starter(equations: Equations, time: Time, order: int, keep_first: bool = False) -> Stages:
+def starter(equations: Equations, time: Choices, order: int, keep_first: bool = False) -> Stages:
     """The first steps of a multistep scheme of some order."""
     tableau = EULER if time.startup == "euler" else SHU_OSHER if order > 2 else MIDPOINT
     return Stages(equations, tableau, keep_first)
+
+
+def from_tableau(tableau: Tableau, **facts: Any) -> StepperDefinition:
+    """The definition of a Runge-Kutta stepper, with the facts that all of them share."""
+    return StepperDefinition(
+        build=partial(RungeKutta, tableau=tableau),
+        evaluations=len(tableau),
+        copies=len(tableau) + 2,
+        takes_unequal_steps=True,
+        has_adjoint=True,
+        **facts,
+    )
+
+
+FORWARD_EULER = from_tableau(
+    EULER,
+    name="euler",
+    title="forward Euler",
+    other_names=("forward Euler",),
+    order=1,
+    can_be_staggered=True,
+)
+RK2 = from_tableau(
+    HEUN,
+    name="rk2",
+    title="second-order Runge-Kutta (RK2)",
+    other_names=("Runge-Kutta 2",),
+    order=2,
+    can_be_staggered=True,
+)
+RK3 = from_tableau(
+    SHU_OSHER,
+    name="rk3",
+    title="third-order Runge-Kutta (RK3)",
+    other_names=("Runge-Kutta 3",),
+    order=3,
+)
+RK4 = from_tableau(
+    CLASSICAL,
+    name="rk4",
+    title="fourth-order Runge-Kutta (RK4)",
+    other_names=("Runge-Kutta 4",),
+    order=4,
+)

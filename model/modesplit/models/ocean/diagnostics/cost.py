@@ -1,7 +1,7 @@
 """The weights of an ocean run's counted work, from timings that docs/cost.md describes."""
 
+from modesplit.schemes.counted_work import Operation
 from modesplit.settings import Settings
-from modesplit.stepping.counted_work import Operation
 
 # What each scheme adds to a field's share of a move, which is 1/3 in a linear run.
 _ADVECTION = {"centered2": 0.12, "upwind1": 0.15, "upwind3": 0.3, "superbee": 0.3, "weno5": 1.4}

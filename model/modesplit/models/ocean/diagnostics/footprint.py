@@ -5,21 +5,9 @@ import math
 from modesplit.grid.geometry import Geometry
 from modesplit.io.disk_arrays import LARGEST_IN_MEMORY_BYTES
 from modesplit.models.ocean.physics.forcing_fields import LEADING_AXES
+from modesplit.schemes.time_scheme import TimeScheme
 from modesplit.settings import Settings, Staggering
 
-# The time levels, and the tendencies that last, which each stepper may fill, with its start's.
-_COPIES_OF_THE_STATE = {
-    "euler": 3,
-    "leapfrog": 4,
-    "ab2": 6,
-    "ab3": 8,
-    "lf_am3": 7,
-    "rk2": 4,
-    "rk3": 5,
-    "rk4": 6,
-}
-_COPIES_OF_A_PLUGIN = 14
-_COPIES_FOR_A_THIRD_ORDER_FILTER = 3
 # In layered fields: short-lived tendencies, and the largest of the diagnostics, which is the sort.
 _WORKING_FIELDS = 11
 # The coefficients of the cells and faces, once levels differ, and what it takes to derive them.
@@ -42,9 +30,7 @@ _SHELVES = 3
 def memory_bytes(settings: Settings, geometry: Geometry, fields: int, restored: bool) -> int:
     """For so many layered fields, which the case may have `restored`. All count as float64."""
     time, levels, plane = settings.time, geometry.layers.count, 8 * geometry.mesh.size
-    copies = _COPIES_OF_THE_STATE.get(time.stepper, _COPIES_OF_A_PLUGIN)
-    if time.stepper == "leapfrog" and time.filter not in ("none", "ra", "raw"):
-        copies += _COPIES_FOR_A_THIRD_ORDER_FILTER
+    copies = TimeScheme(time).copies
     layered = copies * fields + _WORKING_FIELDS + _fields_of_options(settings, fields, restored)
     layered += _FIELDS_OF_UNEQUAL_LEVELS * (len(geometry.layers.thickness) > 1)
     layered += _FIELDS_OF_AN_UNEVEN_BOTTOM * geometry.is_uneven

@@ -27,8 +27,8 @@ from modesplit.models.ocean.free_surface.wide_halo import Overlap
 from modesplit.models.ocean.layout import Basin, Stage
 from modesplit.models.ocean.state import OceanMove
 from modesplit.models.ocean.workspace import Workspace
+from modesplit.schemes.counted_work import count_work
 from modesplit.stepping.clock import count_steps
-from modesplit.stepping.counted_work import count_work
 from modesplit.system.aligned_memory import aligned_zeros
 
 

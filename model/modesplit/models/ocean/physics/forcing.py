@@ -21,7 +21,7 @@ from modesplit.models.ocean.state import (
     part,
 )
 from modesplit.models.ocean.workspace import Workspace
-from modesplit.stepping.sources import Sources
+from modesplit.schemes.sources import Sources
 
 _HEAT, _FRESH = (list(FLUXES).index(name) for name in ("heat_flux", "freshwater_flux"))
 # Bounds on the relative change of density: per kelvin or g/kg, and from sea to fresh water.

@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.sparse import linalg
 
+from modesplit.schemes.counted_work import Operation, count_work
 from modesplit.settings import FreeSurface
-from modesplit.stepping.counted_work import Operation, count_work
 
 
 class ConvergenceError(RuntimeError):

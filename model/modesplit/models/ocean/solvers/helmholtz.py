@@ -10,8 +10,8 @@ from scipy.sparse import linalg
 from modesplit.grid.geometry import Geometry
 from modesplit.grid.matrices import anchors, surface_laplacian
 from modesplit.models.ocean.solvers.conjugate_gradient import Purpose, conjugate_gradient
+from modesplit.schemes.counted_work import count_work
 from modesplit.settings import Boundary, FreeSurface
-from modesplit.stepping.counted_work import count_work
 
 # A sparse factorisation of more columns than this takes over a gigabyte.
 _LARGEST_FACTORISATION = 500_000

@@ -15,8 +15,8 @@ from modesplit.grid.matrices import anchors, surface_laplacian
 from modesplit.kernels import Frozen, Tile, freeze, make_tiling, packs, row, tiled
 from modesplit.models.ocean.physics.vertical_mixing import Mixing, VerticalMixing, mixing_rows
 from modesplit.models.ocean.solvers.conjugate_gradient import Purpose, conjugate_gradient
+from modesplit.schemes.counted_work import count_work
 from modesplit.settings import Boundary, FreeSurface
-from modesplit.stepping.counted_work import count_work
 
 _PURPOSE = Purpose("pressure", "pressure_iteration", "raise free_surface.tolerance")
 _SWEPT_POINTS = 1000

@@ -15,6 +15,7 @@ from modesplit.models.ocean.diagnostics.sorting import Hypsometry
 from modesplit.models.ocean.model import OceanModel
 from modesplit.models.ocean.seawater import potential_buoyancy
 from modesplit.models.ocean.statistics.explicit_tendencies import Tendencies, Water
+from modesplit.schemes.time_scheme import TimeScheme
 from modesplit.statistics.gauges import Gauge, Moment, sampled
 from modesplit.statistics.names import EFFECTIVE_DIFFUSIVITY, SPURIOUS_DIFFUSIVITY
 from modesplit.statistics.running_means import Readings, Tally
@@ -64,7 +65,7 @@ class Diffusivity(Gauge):
             rates.tracers[...] += physics.horizontal_diffusivity * terms.horizontal_diffusion()
         if physics.convective_diffusivity:
             # Convection is over within a step, so its rate at an instant would be far too high.
-            span = moment.dt * (2 if settings.time.stepper == "leapfrog" else 1)
+            span = moment.dt * TimeScheme(settings.time).stepper.span
             mixed = terms.mixed_implicitly(water.plus(span, rates), span)
             explained = (self._energy(mixed) - energy) / span
         elif physics.horizontal_diffusivity:

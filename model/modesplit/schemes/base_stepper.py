@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from modesplit.settings import Time
-from modesplit.stepping.equations import Equations, Tendency
-from modesplit.stepping.state import State
+from modesplit.schemes.choices import Choices
+from modesplit.schemes.equations import Equations, Tendency
+from modesplit.schemes.levels import Level
 
 
 class Stepper(ABC):
@@ -18,9 +18,10 @@ class Stepper(ABC):
     the lengths of its last steps, of which a fresh start has none.
     """
 
-    def __init__(self, equations: Equations, start: State, time: Time) -> None:
-        self.equations, self.time, self.state = equations, time, start
-        self.past: list[State] = []
+    def __init__(self, equations: Equations, start: Level, time: Choices) -> None:
+        self.equations, self.time = equations, time
+        self.state: Any = start  # A level of the equation set's own kind.
+        self.past: list[Level] = []
         self.history: list[Tendency] = []
         self.steps: list[float] = []
 
@@ -28,7 +29,7 @@ class Stepper(ABC):
     def step(self, dt: float) -> None:
         """Advance `state` by dt."""
 
-    def levels(self) -> list[State]:
+    def levels(self) -> list[Any]:
         """The time levels that later steps will read, newest first."""
         return [self.state, *self.past[: len(self.steps)]]
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from modesplit.interface.equilibrium import Equilibrium
 from modesplit.interface.model import Model
+from modesplit.schemes.base_stepper import Stepper
 from modesplit.schemes.registry import make_stepper
-from modesplit.schemes.stepper import Stepper
 from modesplit.settings import Time
 
 # Enough for any stepper to be past its start.

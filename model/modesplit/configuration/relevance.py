@@ -58,7 +58,9 @@ def skip_reason(settings: Settings) -> str | None:
         return reason
     if output.mean_interval is not None and output.variables == ():
         return "output.mean_interval: output.variables is empty, so there is no field to average"
-    if settings.assimilation.is_on and (reason := reason_against_adjoint(settings)):
+    if settings.assimilation.is_on and (
+        reason := reason_against_adjoint(settings) or TimeScheme(time).reason_against_adjoint()
+    ):
         return reason
     return CASES[settings.case].skip_reason(settings)
 

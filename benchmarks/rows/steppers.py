@@ -3,9 +3,9 @@
 from benchmarks.bench import Bench
 from benchmarks.experiments import MATCHED_SIZE, label
 from benchmarks.report import show
-from modesplit.settings.schemes import STEPPER_NAMES
+from modesplit.schemes.registry import STEPPERS
 
-_STAGGERED = ("leapfrog", "euler", "rk2")
+_STAGGERED = [name for name, each in STEPPERS.items() if each.can_be_staggered]
 _SHORTEST_STEP, _LONGEST_STEP = 60, 3600
 _DAY, _TRIAL_DAYS = 86400, 3
 
@@ -14,7 +14,7 @@ def time_to_solution(bench: Bench) -> None:
     """Simulated days per second, on one core, at each stepper's largest stable step."""
     size, days = bench.size(MATCHED_SIZE), 1 if bench.small else _TRIAL_DAYS
     print(f"  {label(size)}; stable if random currents do not double in {days * 24} h")
-    schemes = [(stepper, False) for stepper in STEPPER_NAMES]
+    schemes = [(stepper, False) for stepper in STEPPERS]
     plain_steps = {}
     for stepper, staggered in schemes + [(stepper, True) for stepper in _STAGGERED]:
         name = f"{stepper}, staggered" if staggered else stepper

@@ -27,8 +27,16 @@ def __getattr__(name: str) -> Any:
 def open_ensemble(folder: str | os.PathLike[str]) -> "xarray.Dataset":
     """Every member's history, lazily, on the sweep's dimensions and beside the measures.
 
-    `folder` holds an ensemble's results, such as "results/adjustment". Fields sit at cell centres
-    on the coarsest grid of the sweep, and are NaN wherever a member did not get to.
+    Parameters
+    ----------
+    folder
+        The folder that holds an ensemble's results, such as "results/adjustment".
+
+    Returns
+    -------
+    xarray.Dataset
+        The histories and the measures. Fields sit at cell centres on the coarsest grid of the
+        sweep, and are NaN wherever a member did not get to.
     """
     from modesplit_ensemble.results.whole_histories import open_histories
 

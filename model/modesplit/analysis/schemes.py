@@ -68,9 +68,22 @@ def stability_region(
 ) -> xr.DataArray:
     """The largest |A| of a scheme over the plane of λΔt. It is stable where that is at most 1.
 
-    `scheme` takes the keys of `time` that choose one, such as `stepper="ab3"` or `gamma=0.2`. A
-    leap takes the real part at its old level, as a run does with friction. With `lagged=False` it
-    takes all of λ at the centre level, as textbooks do.
+    Parameters
+    ----------
+    real
+        The real parts of λΔt. By default they run from −3 to 0.5, in steps of 0.02.
+    imaginary
+        The imaginary parts of λΔt. By default they run from −3 to 3, in steps of 0.02.
+    lagged
+        If true, a leap takes the real part at its old level, as a run does with friction. If false,
+        it takes all of λ at the centre level, as textbooks do.
+    **scheme
+        The keys of `time` that choose a scheme, such as `stepper="ab3"` or `gamma=0.2`.
+
+    Returns
+    -------
+    xarray.DataArray
+        The largest modulus of the amplification factors, on the dimensions `imaginary` and `real`.
     """
     axes = {"imaginary": _axis("imaginary", imaginary, 3.0), "real": _axis("real", real, 0.5)}
     rates = axes["real"] + 1j * axes["imaginary"][:, None]
@@ -87,7 +100,24 @@ def stability_region(
 def smallest_gamma(damping: float, omega_dt: float = 0.0, **scheme: Any) -> float:
     """The weakest RA or RAW filter under which the second mode loses this share in each step.
 
-    The mode is that of a wave with frequency × step = `omega_dt`.
+    Parameters
+    ----------
+    damping
+        The share of its amplitude that the computational mode must lose, between 0 and 1.
+    omega_dt
+        The frequency of the wave times the step.
+    **scheme
+        The keys of `time` that choose the filter, such as `filter="ra"` or `alpha=0.6`.
+
+    Returns
+    -------
+    float
+        The smallest `time.gamma` that gives that damping.
+
+    Raises
+    ------
+    InputError
+        If no gamma gives it, or the filter is neither RA nor RAW.
     """
     wanted, time = _checked(_Damping, damping=damping, omega_dt=omega_dt), _time(scheme)
     tunable = [name for name in FILTER_NAMES.built_in if "gamma" in FILTERS[name].keys]
@@ -110,6 +140,23 @@ def phase_error(
     """The angle in degrees by which a wave leads the true one after a time; a lag is negative.
 
     It is the time scheme's share alone. The default is one period of the 5-day Rossby wave.
+
+    Parameters
+    ----------
+    dt
+        The time step, in seconds or with a unit, such as "20 min". It must be under half of the
+        period.
+    period
+        The period of the wave, in seconds or with a unit.
+    duration
+        The time for which the wave travels, in seconds or with a unit.
+    **scheme
+        The keys of `time` that choose a scheme, such as `stepper="ab3"` or `gamma=0.2`.
+
+    Returns
+    -------
+    float
+        The phase error in degrees.
     """
     wave = _checked(_Wave, dt=dt, period=period, duration=duration)
     if wave.dt >= wave.period / 2:

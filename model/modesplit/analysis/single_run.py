@@ -25,8 +25,26 @@ def analyze(
 ) -> xr.Dataset:
     """The stability and dispersion of an experiment file, dictionary or `Settings`, unswept.
 
-    `max_stable_dt` is the first step at which a mode grows by more than `tolerance` a step. The
-    other variables hold at the run's own step. `method` is as in an experiment's `analysis`.
+    Parameters
+    ----------
+    settings
+        The path of an experiment file, a dictionary of the same shape, or `Settings`.
+    tolerance
+        The growth per step that counts as unstable.
+    method
+        Over walls and topography, "eigenvalues" uses those of the whole grid, and "local" uses the
+        Fourier modes of one column. "auto" takes eigenvalues on small grids.
+
+    Returns
+    -------
+    xarray.Dataset
+        `max_stable_dt` is the first step at which a mode grows by more than `tolerance` a step. The
+        other variables hold at the run's own step.
+
+    Raises
+    ------
+    InputError
+        If the settings cannot be used, or the case has no steady state to linearise about.
     """
     resolved = load(settings)
     try:

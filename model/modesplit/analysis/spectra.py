@@ -24,6 +24,21 @@ def spectrum(settings: str | os.PathLike[str] | Mapping[str, Any] | Settings) ->
 
     The step is linearised about the case's resting or uniformly moving state, with its walls, its
     bottom and all the stepper's time levels.
+
+    Parameters
+    ----------
+    settings
+        The path of an experiment file, a dictionary of the same shape, or `Settings`.
+
+    Returns
+    -------
+    xarray.DataArray
+        One complex factor for each `mode`. The step is stable if no modulus exceeds 1.
+
+    Raises
+    ------
+    InputError
+        If the step has too many unknowns, or the case has no steady state to linearise about.
     """
     resolved = as_analysed(load(settings))
     if reason := skip_reason(resolved):

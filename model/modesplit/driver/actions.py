@@ -27,12 +27,17 @@ NextTime = Callable[[float], float | str | None]
 class Action:
     """A function that a run calls between steps, and that may change its fields.
 
-    `callback(time, span, fields)` gets the time and the span since its last call, in seconds, and
-    copies of the fields by name. It returns None, or increments to add to fields, by name.
-
-    `when` is an interval, such as 600 or "10 min", whose last span is cut short at the run's end;
-    or a list of times; or a function from the time of one call, at first 0, to that of the next,
-    or to None if there is no more. With `substeps`, each span is covered by that many calls.
+    Parameters
+    ----------
+    callback
+        `callback(time, span, fields)` gets the time and the span since its last call, in seconds,
+        and copies of the fields by name. It returns None, or increments to add to fields, by name.
+    when
+        An interval, such as 600 or "10 min", whose last span is cut short at the run's end; or a
+        list of times; or a function from the time of one call, at first 0, to that of the next, or
+        to None if there is no more.
+    substeps
+        The number of calls that cover each span, in equal parts.
     """
 
     callback: Callback

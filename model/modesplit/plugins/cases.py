@@ -24,8 +24,7 @@ _PLAIN_TYPES = {bool: StrictBool, int: Integer, float: Number, str: str}
 class Case:
     """In a plug-in, a subclass with a `name` is a choice of `case`: a set-up of the ocean.
 
-    `defaults` has the shape of an experiment. `parameters` gives the default of each key under
-    `parameters`, as a plain value or as (number, "unit"). A subclass may define:
+    A subclass may define:
 
     - `initial(settings)`: fields by name, of eta, u, v, temperature, salinity and passive tracers
     - `depth(settings)`: one field, 0 on land
@@ -33,6 +32,15 @@ class Case:
     - `exact(settings, time)`: eta, u, v and temperature, or None where no formula holds
 
     A field is a number, or a function of points that have the arrays x, y and z.
+
+    Attributes
+    ----------
+    name
+        The value of `case` that chooses it.
+    defaults
+        The case's settings, in the shape of an experiment.
+    parameters
+        The default of each key under `parameters`, as a plain value or as (number, "unit").
     """
 
     name: ClassVar[str]

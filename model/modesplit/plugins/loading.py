@@ -31,6 +31,16 @@ def load_plugin(file: str | os.PathLike[str]) -> None:
     """Run a Python file, and add its cases, steppers, filters and measures to the choices.
 
     Loading it again after an edit replaces them.
+
+    Parameters
+    ----------
+    file
+        The path of the plug-in.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read or run, defines nothing, or uses a name that is taken.
     """
     try:
         source = Path(file).read_bytes()

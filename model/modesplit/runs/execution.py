@@ -42,10 +42,29 @@ def run(
 ) -> "xr.Dataset":
     """Run an experiment file, dictionary or `Settings`, and return its history.
 
-    A run that blows up returns what it reached, with `status` "unstable" and a `reason` among its
-    attributes. By default it may use every core; the result does not depend on how many.
-    `actions` are your own functions, called between steps. Nothing is left on disk.
-    Each of `measures` becomes a variable; one that fails is NaN, and gives a warning.
+    Nothing is left on disk.
+
+    Parameters
+    ----------
+    settings
+        The path of an experiment file, a dictionary of the same shape, or `Settings`.
+    threads
+        How many threads to use. By default it may use every core. The result does not depend on the
+        number.
+    actions
+        Your own functions, each in an `Action`, which are called between steps.
+
+    Returns
+    -------
+    xarray.Dataset
+        The history. A run that blows up returns what it reached, with `status` "unstable" and a
+        `reason` among its attributes. Each of `measures` becomes a variable; one that fails is NaN,
+        and gives a warning.
+
+    Raises
+    ------
+    InputError
+        If the settings cannot be used.
     """
     resolved = load(settings)
     for line in plan_here(resolved, Path(tempfile.gettempdir())).notes:

@@ -27,7 +27,14 @@ _LONGEST_NAME_BYTES = 255
 
 
 class Settings(Section):
-    """Everything that defines one run, in SI units. An experiment is loaded into it."""
+    """Everything that defines one run, in SI units. An experiment is loaded into it.
+
+    Parameters
+    ----------
+    **data
+        The sections and keys of an experiment, such as `time={"dt": 600}`. The page "Settings" of
+        the manual describes each one, as does the `description` of its field here.
+    """
 
     name: str = Field(
         default="ocean",

@@ -7,6 +7,7 @@ import xarray as xr
 from matplotlib.figure import SubFigure
 
 from modesplit.settings import Settings
+from verification.definitions import Changes, Finding, Histories, Study, settings_of
 from verification.drawing import EXPECTED, KILOMETRE, draw_contours, draw_field
 from verification.steady_gyre import steady_stream_function
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from modesplit.schemes.choices import Choices
 from modesplit.schemes.equations import Equations, Tendency
-from modesplit.schemes.levels import Level
+from modesplit.schemes.levels import TimeLevel
 
 
 class Stepper(ABC):
@@ -18,10 +18,10 @@ class Stepper(ABC):
     the lengths of its last steps, of which a fresh start has none.
     """
 
-    def __init__(self, equations: Equations, start: Level, time: Choices) -> None:
+    def __init__(self, equations: Equations, start: TimeLevel, time: Choices) -> None:
         self.equations, self.time = equations, time
         self.state: Any = start  # A level of the equation set's own kind.
-        self.past: list[Level] = []
+        self.past: list[TimeLevel] = []
         self.history: list[Tendency] = []
         self.steps: list[float] = []
 

@@ -2,16 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol, TypeVar
+from typing import NamedTuple, Protocol, TypeAlias, TypeVar
 
 from modesplit.schemes.base_stepper import Stepper
 from modesplit.schemes.choices import Choices
 from modesplit.schemes.equations import Equations
-from modesplit.schemes.levels import Level
+from modesplit.schemes.levels import TimeLevel
 
 Value = TypeVar("Value", int, bool)
 # A fact that depends on the settings is given as a function of them.
-Fact = Value | Callable[[Choices], Value]
+Fact: TypeAlias = Value | Callable[[Choices], Value]
 
 
 def value_of(fact: Fact[Value], time: Choices) -> Value:
@@ -97,7 +97,7 @@ class StepperDefinition(Definition):
         Whether it can step velocity and density in turn.
     """
 
-    build: Callable[[Equations, Level, Choices], Stepper]
+    build: Callable[[Equations, TimeLevel, Choices], Stepper]
     evaluations: Fact[int]
     span: int = 1
     is_multistep: Fact[bool] = False

@@ -7,7 +7,7 @@ from typing import Any, Generic, Protocol, TypeVar
 import numpy as np
 
 from modesplit.schemes.counted_work import count_work
-from modesplit.schemes.levels import Level
+from modesplit.schemes.levels import TimeLevel
 from modesplit.schemes.sources import Sources
 
 
@@ -24,7 +24,7 @@ class Tendency:
         np.copyto(self.values, other.values)
 
 
-AnyState = TypeVar("AnyState", bound=Level)
+AnyState = TypeVar("AnyState", bound=TimeLevel)
 AnyTendency = TypeVar("AnyTendency", bound=Tendency)
 
 
@@ -65,7 +65,7 @@ class Equations(Protocol):
     sources: Sources | None
 
     def new_state(self) -> Any:
-        """Room for one `Level`, of the equation set's own kind."""
+        """Room for one `TimeLevel`, of the equation set's own kind."""
 
     def new_tendency(self, lasting: bool) -> Tendency:
         """Room for one tendency. Only a lasting one can be an earlier term of a later move."""

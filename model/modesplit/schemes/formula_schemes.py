@@ -9,7 +9,7 @@ from modesplit.schemes.choices import Choices
 from modesplit.schemes.definitions import Smoothing
 from modesplit.schemes.equations import Equations, Move, Tendency, make
 from modesplit.schemes.formula_reading import Expression, FilterFormula, StepFormula
-from modesplit.schemes.levels import Level, displace
+from modesplit.schemes.levels import TimeLevel, displace
 from modesplit.schemes.steppers.runge_kutta import starter
 
 
@@ -17,7 +17,7 @@ class FormulaStepper(Stepper):
     """Each stage is one move. A multistep formula needs equal steps: a change restarts it."""
 
     def __init__(
-        self, equations: Equations, start: Level, time: Choices, formula: StepFormula
+        self, equations: Equations, start: TimeLevel, time: Choices, formula: StepFormula
     ) -> None:
         super().__init__(equations, start, time)
         self._formula, self._memory = formula, max(formula.past_levels, formula.past_rates)
@@ -52,7 +52,7 @@ class FormulaStepper(Stepper):
     def _expressions(self) -> list[Expression]:
         return [*self._formula.stages[1:], self._formula.result]
 
-    def _fill(self, target: Level, expression: Expression, dt: float) -> None:
+    def _fill(self, target: TimeLevel, expression: Expression, dt: float) -> None:
         """A move evaluates exactly one rate, if need be for a second time."""
         rates, span = dict(expression.rates), sum(expression.rates.values())
         if not rates:
@@ -75,7 +75,7 @@ class FormulaStepper(Stepper):
         make(self.equations, Move(stage, dt, dt, stage, stage, self._rates[number], self._spare))
         self._evaluated.add(number)
 
-    def _blend(self, expression: Expression) -> Level:
+    def _blend(self, expression: Expression) -> TimeLevel:
         levels = [self.state, *self.past]
         terms = [(weight, levels[-offset]) for offset, weight in expression.levels.items()]
         (weight, first), *others = terms
@@ -86,7 +86,7 @@ class FormulaStepper(Stepper):
         self._spare.time += sum(share * (level.time - first.time) for share, level in others)
         return self._spare
 
-    def _stage(self, number: int) -> Level:
+    def _stage(self, number: int) -> TimeLevel:
         return self._stages[number - 1] if number else self.state
 
     def _rate(self, number: int) -> Tendency:

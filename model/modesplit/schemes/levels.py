@@ -6,7 +6,7 @@ from typing import Any, Protocol
 import numpy as np
 
 
-class Level(Protocol):
+class TimeLevel(Protocol):
     """Every prognostic value at one time. The equation set chooses the layout."""
 
     time: float
@@ -20,8 +20,8 @@ class Level(Protocol):
 
 
 def displace(
-    terms: Sequence[tuple[float, Level]],
-    targets: Sequence[tuple[float, Level]],
+    terms: Sequence[tuple[float, TimeLevel]],
+    targets: Sequence[tuple[float, TimeLevel]],
     as_content: bool = True,
 ) -> None:
     """Form d = Σ coefficient × level, and add factor × d to each target, in one pass.

@@ -4,7 +4,7 @@ from modesplit.schemes.base_stepper import Stepper
 from modesplit.schemes.choices import Choices
 from modesplit.schemes.definitions import StepperDefinition
 from modesplit.schemes.equations import Equations
-from modesplit.schemes.levels import Level
+from modesplit.schemes.levels import TimeLevel
 from modesplit.schemes.steppers import (
     adams_bashforth,
     leapfrog,
@@ -27,6 +27,6 @@ STEPPERS: dict[str, StepperDefinition] = {
 }
 
 
-def make_stepper(equations: Equations, start: Level, time: Choices) -> Stepper:
+def make_stepper(equations: Equations, start: TimeLevel, time: Choices) -> Stepper:
     """The stepper that the settings name."""
     return STEPPERS[time.stepper].build(equations, start, time)

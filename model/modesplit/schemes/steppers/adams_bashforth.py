@@ -6,7 +6,7 @@ from modesplit.schemes.base_stepper import Stepper
 from modesplit.schemes.choices import Choices
 from modesplit.schemes.definitions import StepperDefinition
 from modesplit.schemes.equations import Equations, Move, make
-from modesplit.schemes.levels import Level
+from modesplit.schemes.levels import TimeLevel
 from modesplit.schemes.steppers.runge_kutta import starter
 
 # Extrapolating from a much shorter step would amplify noise, so the stepper starts afresh.
@@ -20,7 +20,7 @@ class AdamsBashforth(Stepper):
     """
 
     def __init__(
-        self, equations: Equations, start: Level, time: Choices, order: int, chi: float = 0.0
+        self, equations: Equations, start: TimeLevel, time: Choices, order: int, chi: float = 0.0
     ) -> None:
         super().__init__(equations, start, time)
         self._chi, self._starter = chi, starter(equations, time, order, keep_first=True)

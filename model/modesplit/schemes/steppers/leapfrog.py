@@ -11,7 +11,7 @@ from modesplit.schemes.choices import Choices
 from modesplit.schemes.definitions import Smoothing, StepperDefinition
 from modesplit.schemes.equations import Equations, Move, make
 from modesplit.schemes.filters import FILTERS
-from modesplit.schemes.levels import Level, displace
+from modesplit.schemes.levels import TimeLevel, displace
 from modesplit.schemes.steppers.leaping import Leaping
 
 
@@ -22,7 +22,7 @@ class Leapfrog(Leaping):
     of the filter (Leclair and Madec 2009). Every level then gains exactly their sum.
     """
 
-    def __init__(self, equations: Equations, start: Level, time: Choices) -> None:
+    def __init__(self, equations: Equations, start: TimeLevel, time: Choices) -> None:
         self._filter = chosen = FILTERS[time.filter].build(time)
         past_levels, order = (chosen.past_levels, chosen.highest_order) if chosen else (1, 2)
         super().__init__(equations, start, time, past_levels, order)
@@ -42,7 +42,7 @@ class Leapfrog(Leaping):
             self._sample_sources(dt)
         self.starter.take(self.state, dt, self.future, self.past[-1], self._mean_rates([1.0]))
 
-    def leap(self, dt: float, result: Level) -> Move[Any, Any]:
+    def leap(self, dt: float, result: TimeLevel) -> Move[Any, Any]:
         """With unequal steps, F is taken at the middle of the span from y⁻ to y⁺.
 
         Moving the origin instead lets the computational mode drive the physical one, so that

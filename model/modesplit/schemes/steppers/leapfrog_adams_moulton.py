@@ -3,7 +3,7 @@
 from modesplit.schemes.choices import Choices
 from modesplit.schemes.definitions import StepperDefinition
 from modesplit.schemes.equations import Equations, Move, make
-from modesplit.schemes.levels import Level, displace
+from modesplit.schemes.levels import TimeLevel, displace
 from modesplit.schemes.steppers.leaping import Leaping
 
 
@@ -13,7 +13,7 @@ class LeapfrogAdamsMoulton(Leaping):
     The corrector's argument is the mean, over the step, of the parabola through the three levels.
     """
 
-    def __init__(self, equations: Equations, start: Level, time: Choices) -> None:
+    def __init__(self, equations: Equations, start: TimeLevel, time: Choices) -> None:
         super().__init__(equations, start, time, past_levels=1, order=3)
         self._middle = equations.new_state()
 

@@ -7,7 +7,7 @@ from typing import Any
 from modesplit.schemes.base_stepper import Stepper
 from modesplit.schemes.choices import Choices
 from modesplit.schemes.equations import Equations, Move
-from modesplit.schemes.levels import Level, displace
+from modesplit.schemes.levels import TimeLevel, displace
 from modesplit.schemes.steppers.runge_kutta import starter
 
 
@@ -20,7 +20,7 @@ class Leaping(Stepper):
     largest_ratio = 2.0
 
     def __init__(
-        self, equations: Equations, start: Level, time: Choices, past_levels: int, order: int
+        self, equations: Equations, start: TimeLevel, time: Choices, past_levels: int, order: int
     ) -> None:
         super().__init__(equations, start, time)
         self.past = [equations.new_state() for _ in range(past_levels)]
@@ -45,7 +45,7 @@ class Leaping(Stepper):
         self.state, *self.past, self.future = self.future, self.state, *self.past
         self.steps = [dt, *self.steps][: len(self.past)]
 
-    def leap(self, dt: float, result: Level) -> Move[Any, Any]:
+    def leap(self, dt: float, result: TimeLevel) -> Move[Any, Any]:
         """y⁺ = y⁻ + 2Δt F(y), with dissipation lagged to y⁻.
 
         For steps of ratio r, second order needs the origin r²y⁻ + (1 − r²)y in place of y⁻.

@@ -9,7 +9,7 @@ from modesplit.schemes.base_stepper import Stepper
 from modesplit.schemes.choices import Choices
 from modesplit.schemes.definitions import StepperDefinition
 from modesplit.schemes.equations import Equations, Move, make
-from modesplit.schemes.levels import Level
+from modesplit.schemes.levels import TimeLevel
 
 # A Butcher tableau: each row's weights give the next stage, and the last row's the new level.
 Tableau = tuple[tuple[float, ...], ...]
@@ -39,7 +39,12 @@ class Stages:
         self.tendencies = [equations.new_tendency(lasting) for lasting in reused]
 
     def take(
-        self, start: Level, dt: float, result: Level, spare: Level, source: np.ndarray | None = None
+        self,
+        start: TimeLevel,
+        dt: float,
+        result: TimeLevel,
+        spare: TimeLevel,
+        source: np.ndarray | None = None,
     ) -> None:
         """Fill `result`. The stages take turns between it and `spare`.
 
@@ -68,7 +73,9 @@ class RungeKutta(Stepper):
     forward-backward, and keeps Heun's second order, since its last stage lies at the new time.
     """
 
-    def __init__(self, equations: Equations, start: Level, time: Choices, tableau: Tableau) -> None:
+    def __init__(
+        self, equations: Equations, start: TimeLevel, time: Choices, tableau: Tableau
+    ) -> None:
         super().__init__(equations, start, time)
         self._stages = Stages(equations, tableau, staggered=time.staggered)
         self._next, self._spare = equations.new_state(), equations.new_state()

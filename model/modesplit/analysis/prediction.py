@@ -13,7 +13,7 @@ from modesplit.analysis.fourier_limit import ROUNDING, Limit, fourier_limit
 from modesplit.analysis.quantities import REST
 from modesplit.analysis.sampling import FourierModes
 from modesplit.analysis.schemes import scheme_faults
-from modesplit.configuration.equation_sets import problem_of
+from modesplit.configuration.equation_sets import problem_of, reason_against_prediction
 from modesplit.interface.equilibrium import Equilibrium
 from modesplit.runs.planning import as_analysed
 from modesplit.settings import Settings
@@ -82,9 +82,12 @@ class Prediction:
 def predict(
     settings: Settings, steps: list[float], options: Analysis
 ) -> tuple[Findings, list[Findings]]:
-    """The limit, and the findings at each step. They are empty if the case has no equilibrium."""
+    """The limit, and the findings at each step.
+
+    They are empty if the case has no equilibrium, or a process cannot be linearised.
+    """
     settings = as_analysed(settings)
-    if (equilibrium := problem_of(settings).equilibrium()) is None:
+    if (equilibrium := _equilibrium_of(settings)) is None:
         return {}, [{} for _ in steps]
     with np.errstate(all="ignore"):
         prediction = Prediction(settings, equilibrium, options)
@@ -96,11 +99,15 @@ def predict_faults(settings: Settings) -> Findings:
     settings = as_analysed(settings)
 
     def modes() -> FourierModes | None:
-        equilibrium = problem_of(settings).equilibrium()
+        equilibrium = _equilibrium_of(settings)
         return FourierModes(equilibrium, settings) if equilibrium else None
 
     with np.errstate(all="ignore"):
         return _faults(settings, modes)
+
+
+def _equilibrium_of(settings: Settings) -> Equilibrium | None:
+    return None if reason_against_prediction(settings) else problem_of(settings).equilibrium()
 
 
 def _faults(

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from modesplit.analysis.prediction import predict
 from modesplit.analysis.sweep_arrays import tabulate
+from modesplit.configuration.equation_sets import reason_against_prediction
 from modesplit.configuration.experiment import load
 from modesplit.errors import InputError
 from modesplit.runs.planning import plan, skip_reason
@@ -51,7 +52,7 @@ def analyze(
         options = Analysis.model_validate({"tolerance": tolerance, "method": method})
     except ValidationError as error:
         raise InputError.listing(None, describe(error, [])) from None
-    if reason := skip_reason(resolved):
+    if reason := skip_reason(resolved) or reason_against_prediction(resolved):
         raise InputError(reason)
     limit, (at_step,) = predict(resolved, [plan(resolved).dt_effective], options)
     if not limit:

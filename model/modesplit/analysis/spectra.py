@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from modesplit.analysis.eigenvalues import WholeGrid
-from modesplit.configuration.equation_sets import problem_of
+from modesplit.configuration.equation_sets import problem_of, reason_against_prediction
 from modesplit.configuration.experiment import load
 from modesplit.configuration.relevance import skip_reason
 from modesplit.errors import InputError
@@ -41,7 +41,7 @@ def spectrum(settings: str | os.PathLike[str] | Mapping[str, Any] | Settings) ->
         If the step has too many unknowns, or the case has no steady state to linearise about.
     """
     resolved = as_analysed(load(settings))
-    if reason := skip_reason(resolved):
+    if reason := skip_reason(resolved) or reason_against_prediction(resolved):
         raise InputError(reason)
     problem, dt = problem_of(resolved), resolved.time.dt
     if problem.cells > _MOST_UNKNOWNS:

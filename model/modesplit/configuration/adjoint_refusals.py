@@ -3,9 +3,9 @@
 from typing import Any
 
 from modesplit.cases import CASES
+from modesplit.configuration.equation_sets import processes_of
 from modesplit.settings import Settings
 
-_SMOOTH_SCHEMES = ("centered2", "upwind1", "upwind3")
 _EVERYWHERE: dict[str, tuple[Any, ...]] = {
     "precision": ("float64",),
     "time.courant": (None,),
@@ -16,10 +16,6 @@ _IN_THE_OCEAN: dict[str, tuple[Any, ...]] = {
     "grid.nz": (1,),
     "physics.linear": (False,),
     "free_surface.method": ("split_explicit", "explicit"),
-    "advection.tracer": _SMOOTH_SCHEMES,
-    "advection.momentum": _SMOOTH_SCHEMES,
-    "physics.smagorinsky": (0,),
-    "physics.pressure_gradient": ("trapezoidal",),
 }
 # By the equation set's name, which spares loading the others.
 _ALLOWED = {
@@ -38,7 +34,16 @@ def reason_against_adjoint(settings: Settings) -> str | None:
             "transport and the one-layer ocean have one"
         )
     idle = case.keys_without_effect(settings)
-    faults = [
+    faults = []
+    for process in processes_of(settings):
+        allowed = allowed | dict(process.adjoint_needs)
+        if process.has_adjoint:
+            continue
+        if process.keys and process.keys[0].value(settings) != process.keys[0].default:
+            allowed[process.keys[0].name] = (process.keys[0].default,)
+        else:
+            faults.append(f"case: its {process.name} has no adjoint, which assimilation needs")
+    faults += [
         f"{key}: {_typed(settings.value(key))} has no adjoint, which assimilation needs; "
         f"set it to {' or '.join(map(_typed, values))}"
         for key, values in allowed.items()
@@ -48,4 +53,6 @@ def reason_against_adjoint(settings: Settings) -> str | None:
 
 
 def _typed(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:g}"
     return "null" if value is None else str(value).lower()

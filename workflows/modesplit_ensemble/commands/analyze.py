@@ -28,6 +28,7 @@ def write_analysis(request: Request, output: Path, cores: int | None) -> bool:
     if not any(findings.values()) and not runner.due:
         reasons = (point.skip_reason for point in ensemble.points.values())
         cause = "case: it has no steady state to linearise about; set analysis.search to true"
+        cause = next(iter(ensemble.reasons_against_prediction()), cause)
         raise InputError(f"{request.file}: {cause if studies else next(reasons)}")
     with replacing(output) as path:
         write_dataset(assemble_analysis(ensemble, findings), path)

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
+from modesplit.configuration.equation_sets import reason_against_prediction
 from modesplit.errors import InputError, Problems
 from modesplit.runs import identity, planning
 from modesplit.runs.comparison import has_exact_solution
@@ -112,9 +113,16 @@ class Ensemble:
             ((self.members[member].plan, group) for member, group in sharing.items()),
             self.sweep.keys,
         )
+        if self.analysis.predict:
+            yield from self.reasons_against_prediction()
         skipped = Counter(point.skip_reason for point in self.points.values() if not point.member)
         for reason, count in skipped.items():
             yield f"{counted(count, 'point')} skipped: {reason}"
+
+    def reasons_against_prediction(self) -> list[str]:
+        """Why some members get no predicted limit, for each process that cannot be linearised."""
+        reasons = (reason_against_prediction(member.settings) for member in self.members.values())
+        return [reason for reason in dict.fromkeys(reasons) if reason]
 
 
 def build_ensemble(request: Request) -> Ensemble:

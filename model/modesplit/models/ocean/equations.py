@@ -1,6 +1,6 @@
 """One move of the ocean: layers, surface, and the reconciliation of the two."""
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
 
@@ -17,7 +17,9 @@ from modesplit.models.ocean.operators.updates import (
     set_depth_mean,
     step_surface,
 )
+from modesplit.models.ocean.physics.explicit_term import ExplicitTerm
 from modesplit.models.ocean.physics.forcing import Forcing
+from modesplit.models.ocean.processes.base import Process
 from modesplit.models.ocean.state import OceanMove, OceanState, OceanTendency
 from modesplit.models.ocean.workspace import Workspace
 from modesplit.schemes.formula_reading import MOST_TERMS
@@ -31,6 +33,7 @@ class OceanEquations:
     def __init__(
         self,
         work: Workspace,
+        processes: Sequence[Process],
         waves: SurfaceWaves,
         forcing: Forcing | None,
         background: list[np.ndarray],
@@ -40,12 +43,18 @@ class OceanEquations:
         resting = work.stack(work.shape.tracers * work.linear, work.shape.levels)
         for target, values in zip(resting, background, strict=False):
             target[:] = values
-        self._momentum = Momentum(work, forcing, list(resting))
-        self._tracers = Tracers(work, forcing, resting)
+        # The terms that are summed before the sweeps, by the equation that they enter.
+        self.terms: dict[str, list[ExplicitTerm]] = {"momentum": [], "tracers": []}
+        for process in processes:
+            if term := process.operator(work):
+                for equation in process.acts_on:
+                    self.terms[equation].append(term)
+        self._momentum = Momentum(work, forcing, self.terms["momentum"], list(resting))
+        self._tracers = Tracers(work, forcing, self.terms["tracers"], resting)
         self._surface: SurfaceMethod = METHODS[work.settings.free_surface.method](work, waves)
         self._lid = self._surface if isinstance(self._surface, RigidLid) else None
         hydrostatic = work.shape.hydrostatic
-        self._projection = None if hydrostatic else Projection(work, self._momentum.viscosity)
+        self._projection = None if hydrostatic else Projection(work, self.terms["momentum"])
         self._carrying = self.new_state() if work.settings.time.staggered else None
         self._stages: dict[Hashable, Frozen[Stage]] = {}
 

@@ -16,10 +16,10 @@ from modesplit.models.ocean.initial.start import background_fields, mean_profile
 from modesplit.models.ocean.initial.wave_speeds import gravest_speeds, speeds_under_lid
 from modesplit.models.ocean.model import OceanModel
 from modesplit.models.ocean.physics.forcing_fields import ForcingFields
-from modesplit.models.ocean.relevance import is_unmixed
+from modesplit.models.ocean.processes.base import Treatment
+from modesplit.models.ocean.processes.registry import processes_on, switched_off
 from modesplit.settings import Settings, Staggering
 
-_NO_FLUXES = dict.fromkeys(("tau_x", "tau_y", "heat_flux", "freshwater_flux"), 0.0)
 # Rotation names a wave that is no more than this much faster than it.
 _NEAR_INERTIAL = 1.5
 # The non-hydrostatic pressure falls off as exp(−πx/H).
@@ -51,10 +51,12 @@ class OceanEquilibrium(Equilibrium):
             resting = _sorted(geometry, start, buoyancy(start))
         self._resting = {name: mesh.interior(field) for name, field in resting.items()}
         depth = mesh.interior(geometry.depth)[0]
+        self._processes = processes_on(settings, supplied=())
+        self._local = [process for process in self._processes if process.local]
         self.uniform = bool(
             mesh.is_doubly_periodic
             and not np.ptp(depth)
-            and not settings.forcing.sponge_width
+            and not self._local
             and "restoring_rate" not in ForcingFields(settings, geometry, setup).restoring
         )
         carried = self.uniform and not self.linear
@@ -75,18 +77,18 @@ class OceanEquilibrium(Equilibrium):
             self.reach = _DEPTHS_OF_REACH * self._layers.sum() / dx
 
     def whole(self, schemes: Settings) -> OceanModel:
-        settings = self._without_start(schemes).changed(forcing=_NO_FLUXES)
+        settings = self._unforced(schemes)
         return OceanModel(settings, self._geometry, self._setup(self._resting), 1, self._surface)
 
     def patch(self, schemes: Settings, cells: Cells) -> OceanModel:
         (ny, nx), (dy, dx) = cells, self.spacing
         grid = {"nx": nx, "ny": ny, "nz": len(self._layers), "thicknesses": tuple(self._layers)}
         domain = {"lx": nx * dx, "ly": ny * dy, "depth": self._layers.sum(), "bathymetry": None}
-        settings = self._without_start(schemes).changed(
+        settings = switched_off(self._unforced(schemes), self._local).changed(
             grid=grid | {"coordinates": "cartesian"},
             domain=domain | {"x_boundary": "periodic", "y_boundary": "periodic"},
             physics={"f0": self._surface.rotation, "beta": 0.0},
-            forcing=_NO_FLUXES | {"file": None, "sponge_width": 0.0},
+            forcing={"file": None},
         )
         setup = self._setup(self._as_fields())
         return OceanModel(settings, make_geometry(settings), setup, 1, self._surface)
@@ -94,7 +96,7 @@ class OceanEquilibrium(Equilibrium):
     def waves(self, wavenumbers: np.ndarray) -> dict[str, Wave]:
         """ω = Uk + √(f² + c²k²). With mixing, no rate of decay is given."""
         waves, flow = {}, self._flow[1]
-        undamped = is_unmixed(self._settings) and self._settings.forcing.restoring_time is None
+        undamped = not any(process.damps_waves for process in self._processes)
         decay = np.full(wavenumbers.shape, 0.0 if undamped else np.nan)
         for name, (speed, slope) in self._modes(wavenumbers).items():
             own = np.hypot(self._surface.rotation, speed * wavenumbers)
@@ -134,7 +136,10 @@ class OceanEquilibrium(Equilibrium):
     def _as_fields(self) -> dict[str, np.ndarray]:
         return {name: column[:, None, None] for name, column in self._column.items()}
 
-    def _without_start(self, schemes: Settings) -> Settings:
+    def _unforced(self, schemes: Settings) -> Settings:
+        """Without the starting file, and without the uniform fluxes, which would end the rest."""
+        sources = (own for own in self._processes if own.treatment is Treatment.SOURCE)
+        schemes = switched_off(schemes, sources)
         salty = "salinity" in self.compared
         return schemes.changed(initial={"file": None}, physics={"salinity": salty})
 

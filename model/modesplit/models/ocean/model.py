@@ -20,8 +20,9 @@ from modesplit.models.ocean.mass_fixer import MassFixer
 from modesplit.models.ocean.physics.forcing import Forcing
 from modesplit.models.ocean.physics.forcing_fields import ForcingFields
 from modesplit.models.ocean.physics.restoring import Restoring, fastest_restoring, restoring_terms
+from modesplit.models.ocean.processes.registry import processes_on
 from modesplit.models.ocean.stability.blow_up import BlowUpWatch
-from modesplit.models.ocean.stability.limits import explicit_rates, limiting_wave_speed
+from modesplit.models.ocean.stability.limits import StepLimits, limiting_wave_speed
 from modesplit.models.ocean.state import FIRST_CONTENT, VOLUME, WORK, OceanState, OceanTendency
 from modesplit.models.ocean.workspace import Workspace
 from modesplit.parallel import Piece
@@ -57,8 +58,7 @@ class OceanModel(Model):
         self._names = list(fields)
         fluxes = ForcingFields(settings, geometry, setup)
         restoring = restoring_terms(settings, geometry, fields, fluxes.restoring)
-        self._restoring_rate = fastest_restoring(restoring, geometry.mesh.team)
-        forced = bool(fluxes.active or self._restoring_rate)
+        forced = bool(fluxes.active or fastest_restoring(restoring, geometry.mesh.team))
         self._work = work = Workspace(settings, geometry, threads, self._names[3:], forced)
         self._waves = waves or SurfaceWaves(settings, geometry, fields["eta"])
         has_background = work.linear or (setup.background and not settings.initial.file)
@@ -67,7 +67,11 @@ class OceanModel(Model):
         # Only a linear run reads the background as it steps.
         carried = background if work.linear else [work.flat] * len(background)
         forcing = Forcing(work, fluxes, list(restoring.values()), carried) if forced else None
-        self.equations = OceanEquations(work, self._waves, forcing, carried)
+        processes = processes_on(settings, fluxes.supplied)
+        self._limits = StepLimits(
+            settings, geometry, processes, self._waves, restoring["temperature"]
+        )
+        self.equations = OceanEquations(work, processes, self._waves, forcing, carried)
         self.ingredients = Ingredients(work, self._waves, fluxes.active, list(restoring.values()))
         self._start = self._newest = start = self.equations.state_from(fields)
         del fields, resting  # The sort that follows needs their room.
@@ -173,9 +177,7 @@ class OceanModel(Model):
         return max(self._speed(state) * self._fineness, self._advection_rate(state))
 
     def limiting_rate(self, state: OceanState) -> float:
-        settings, speed = self._work.settings, self._speed(state)
-        rates = explicit_rates(settings, self._geometry, self._waves, speed, self._restoring_rate)
-        return rates.total + self._advection_rate(state)
+        return self._limits.rates(self._speed(state), self._advection_rate(state)).total
 
     def add_to_field(self, state: OceanState, name: str, increment: np.ndarray) -> None:
         amplitude, contents = self.amplitude(state), self._budgets.contents(state)

@@ -20,10 +20,11 @@ from modesplit.models.ocean.initial.bathymetry import make_geometry
 from modesplit.models.ocean.initial.setup import Field, OceanSetup
 from modesplit.models.ocean.initial.start import evaluate, resting_values, starting_fields
 from modesplit.models.ocean.physics.forcing_fields import ForcingFields
-from modesplit.models.ocean.physics.restoring import fastest_restoring, restoring_terms
+from modesplit.models.ocean.physics.restoring import restoring_terms
+from modesplit.models.ocean.processes.registry import processes_on
 from modesplit.models.ocean.relevance import keys_without_effect, skip_reason
 from modesplit.models.ocean.seawater import equation_of_state
-from modesplit.models.ocean.stability.limits import explicit_rates, limiting_wave_speed
+from modesplit.models.ocean.stability.limits import StepLimits, limiting_wave_speed
 from modesplit.parallel import Team
 from modesplit.schemes.counted_work import Operation
 from modesplit.settings import Settings
@@ -66,7 +67,10 @@ class OceanProblem(Problem):
         self.variables |= SPHERICAL_AXES if geometry.mesh.spherical else {}
         self.cells = geometry.layers.count * math.prod(self.block.cells)
         self.memory_bytes = memory_bytes(
-            settings, geometry, len(self.compared) - 1, bool(setup.restoring)
+            settings,
+            geometry,
+            len(self.compared) - 1,
+            processes_on(settings, None if settings.forcing.file else setup.restoring),
         )
         water = equation_of_state(settings.physics, "salinity" in self.compared)
         self._norms = Norms(settings, geometry, water)
@@ -130,9 +134,9 @@ class OceanProblem(Problem):
         speed = limiting_wave_speed(self.settings, geometry, self._norms.buoyancy(start))
         fluxes = ForcingFields(self.settings, geometry, self.setup)
         restoring = restoring_terms(self.settings, geometry, start, fluxes.restoring)
-        rates = explicit_rates(
-            self.settings, geometry, waves, speed, fastest_restoring(restoring, self.block.team)
-        )
+        processes = processes_on(self.settings, fluxes.supplied)
+        limits = StepLimits(self.settings, geometry, processes, waves, restoring["temperature"])
+        rates = limits.rates(speed)
         substeps = waves.substeps(dt)
         check_substeps("free_surface.substeps", substeps, self.settings.time.end / dt)
         surface = (

@@ -1,12 +1,14 @@
 """Which settings matter to an ocean run, and which cannot go together."""
 
+from modesplit.models.ocean.processes.registry import PROCESSES, has_stiff_term, processes_on
 from modesplit.settings import Settings
 
 
 def keys_without_effect(settings: Settings) -> set[str]:
     """The keys that this run ignores."""
-    effective = _surface(settings) | _basin(settings) | _processes(settings)
-    return {key for key, has_effect in effective.items() if not has_effect}
+    effective = _surface(settings) | _basin(settings) | _fluid(settings)
+    idle = {key for key, has_effect in effective.items() if not has_effect}
+    return idle.union(*(process.keys_without_effect(settings) for process in PROCESSES.values()))
 
 
 def _surface(settings: Settings) -> dict[str, bool]:
@@ -48,28 +50,20 @@ def _basin(settings: Settings) -> dict[str, bool]:
     }
 
 
-def _processes(settings: Settings) -> dict[str, bool]:
+def _fluid(settings: Settings) -> dict[str, bool]:
     physics, forcing, nonlinear = settings.physics, settings.forcing, not settings.physics.linear
     from_files = settings.initial.file is not None or forcing.file is not None
     salty = from_files if physics.salinity == "auto" else physics.salinity
     return {
         "physics.reference_salinity": salty or physics.equation_of_state == "teos10",
-        "time.stiff": _has_stiff_term(settings),
+        "time.stiff": has_stiff_term(settings),
         "time.filtered": nonlinear,
-        "physics.slip": any(
-            (physics.horizontal_viscosity, physics.biharmonic_viscosity, physics.smagorinsky)
-        ),
+        "physics.slip": any(own.feels_walls and own.is_set(settings) for own in PROCESSES.values()),
         "physics.thermal_expansion": physics.equation_of_state == "linear"
         or _is_named_case(settings),
         "physics.haline_contraction": salty and physics.equation_of_state == "linear",
-        "physics.smagorinsky": nonlinear,
-        "physics.convective_diffusivity": nonlinear,
-        "physics.bottom_drag": nonlinear,
         "physics.velocity_x": False,
         "physics.velocity_y": False,
-        "advection": nonlinear,
-        "forcing.sponge_time": forcing.sponge_width > 0,
-        "forcing.sponge_edges": forcing.sponge_width > 0,
     }
 
 
@@ -87,34 +81,28 @@ def keys_idle_in_case(settings: Settings, uneven: bool, forcing_varies: bool) ->
 
 def skip_reason(settings: Settings) -> str | None:
     """Why the ocean cannot be run with these schemes, if it cannot."""
-    if settings.time.stiff == "integrating_factor" and _has_stiff_term(settings):
+    if settings.time.stiff == "integrating_factor" and has_stiff_term(settings):
         return (
             "time.stiff: vertical mixing and drag on moving layers have no integrating factor; "
             "choose backward_euler or crank_nicolson"
         )
     if settings.free_surface.is_rigid:
-        return _reason_against_lid(settings)
-    if not settings.physics.hydrostatic:
+        if reason := _reason_against_lid(settings):
+            return reason
+    elif not settings.physics.hydrostatic:
         return (
             "physics.hydrostatic: false needs free_surface.method: rigid_lid, "
             f"not {settings.free_surface.method}"
         )
-    return None
+    reasons = (process.skip_reason(settings) for process in processes_on(settings))
+    return next(filter(None, reasons), None)
 
 
 def _reason_against_lid(settings: Settings) -> str | None:
-    from modesplit.models.ocean.initial.start import (
-        file_holds,  # Reading settings should stay quick.
-    )
-
     if settings.grid.staggering == "A":
         return "grid.staggering: the A grid leaves a lid's pressure free to checkerboard; choose C"
     if settings.perturbation.amplitude and "eta" in (settings.perturbation.fields or ()):
         return "perturbation.fields: a rigid lid holds eta at zero"
-    if settings.forcing.freshwater_flux:
-        return "forcing.freshwater_flux: no water can be added under a rigid lid"
-    if file_holds(settings, "forcing.file", "freshwater_flux"):
-        return "forcing.file: it has a freshwater_flux, but no water can be added under a rigid lid"
     return None
 
 
@@ -129,14 +117,6 @@ def reason_over_bottom(settings: Settings, uneven: bool) -> str | None:
 def _is_named_case(settings: Settings) -> bool:
     """Such a case may build its fields from settings that the equations ignore."""
     return settings.case != "ocean"
-
-
-def _has_stiff_term(settings: Settings) -> bool:
-    physics = settings.physics
-    nonlinear = not physics.linear and (physics.convective_diffusivity or physics.bottom_drag)
-    return any(
-        (physics.vertical_viscosity, physics.vertical_diffusivity, physics.linear_drag, nonlinear)
-    )
 
 
 def is_unmixed(settings: Settings) -> bool:

@@ -1,10 +1,9 @@
 """The weights of an ocean run's counted work, from timings that docs/cost.md describes."""
 
+from modesplit.models.ocean.processes.registry import processes_on
 from modesplit.schemes.counted_work import Operation
 from modesplit.settings import Settings
 
-# What each scheme adds to a field's share of a move, which is 1/3 in a linear run.
-_ADVECTION = {"centered2": 0.12, "upwind1": 0.15, "upwind3": 0.3, "superbee": 0.3, "weno5": 1.4}
 _PER_FIELD_AND_CELL: dict[Operation, float] = {"term": 0.04, "level": 0.025}
 _STIFF_PER_CELL = 0.12
 _SUBSTEP_PER_COLUMN = 0.35
@@ -17,11 +16,9 @@ _SINGLE_PRECISION = 0.55
 
 def work_weights(settings: Settings, tracers: int) -> dict[Operation, float]:
     """A linear move of u, v and temperature costs 1 a cell. Solves are in double precision."""
-    fields, schemes, grid = 2 + tracers, settings.advection, settings.grid
-    velocities = 2 if settings.physics.hydrostatic else 3
+    fields, grid = 2 + tracers, settings.grid
     move = fields / 3 + _PROJECTION * (not settings.physics.hydrostatic)
-    if not settings.physics.linear:
-        move += velocities * _ADVECTION[schemes.momentum] + tracers * _ADVECTION[schemes.tracer]
+    move += sum(process.cost(settings, tracers) for process in processes_on(settings))
     per_column: dict[Operation, float] = {
         "move": grid.nz * move,
         "stiff": grid.nz * _STIFF_PER_CELL,

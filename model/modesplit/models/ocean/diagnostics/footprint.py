@@ -1,10 +1,12 @@
 """An upper estimate of the memory that an ocean run takes, beyond the interpreter's."""
 
 import math
+from collections.abc import Sequence
 
 from modesplit.grid.geometry import Geometry
 from modesplit.io.disk_arrays import LARGEST_IN_MEMORY_BYTES
 from modesplit.models.ocean.physics.forcing_fields import LEADING_AXES
+from modesplit.models.ocean.processes.base import Process
 from modesplit.schemes.time_scheme import TimeScheme
 from modesplit.settings import Settings, Staggering
 
@@ -27,11 +29,15 @@ _SCRATCH_BYTES = 16 * 2**20
 _SHELVES = 3
 
 
-def memory_bytes(settings: Settings, geometry: Geometry, fields: int, restored: bool) -> int:
-    """For so many layered fields, which the case may have `restored`. All count as float64."""
+def memory_bytes(
+    settings: Settings, geometry: Geometry, fields: int, processes: Sequence[Process]
+) -> int:
+    """For so many layered fields, and the processes that are on. All count as float64."""
     time, levels, plane = settings.time, geometry.layers.count, 8 * geometry.mesh.size
     copies = TimeScheme(time).copies
-    layered = copies * fields + _WORKING_FIELDS + _fields_of_options(settings, fields, restored)
+    layered = copies * fields + _WORKING_FIELDS
+    layered += sum(process.memory(settings, fields) for process in processes)
+    layered += (fields - 2) * settings.physics.linear + 2 * (settings.time.stiff == "substeps")
     layered += _FIELDS_OF_UNEQUAL_LEVELS * (len(geometry.layers.thickness) > 1)
     layered += _FIELDS_OF_AN_UNEVEN_BOTTOM * geometry.is_uneven
     if not settings.physics.hydrostatic:
@@ -48,26 +54,11 @@ def memory_bytes(settings: Settings, geometry: Geometry, fields: int, restored: 
     )
 
 
-def _fields_of_options(settings: Settings, fields: int, restored: bool) -> int:
-    physics, forcing = settings.physics, settings.forcing
-    restored = bool(restored or forcing.sponge_width or forcing.restoring_time or forcing.file)
-    return (
-        (fields - 2) * physics.linear
-        + bool(physics.smagorinsky)
-        + 2 * bool(physics.biharmonic_viscosity)
-        + bool(physics.convective_diffusivity)
-        + 2 * (settings.time.stiff == "substeps")
-        + 3 * fields * restored
-    )
-
-
 def _fields_of_projection(settings: Settings, geometry: Geometry) -> int:
-    physics = settings.physics
     return (
         _FIELDS_OF_A_PROJECTION
         + _FIELDS_OF_ITERATIONS * (not geometry.is_box)
         + _FIELDS_OF_UNEQUAL_INTERFACES * (len(geometry.layers.thickness) > 1)
-        + bool(physics.smagorinsky or physics.biharmonic_viscosity)
         + 2 * (settings.time.stiff != "backward_euler")
     )
 

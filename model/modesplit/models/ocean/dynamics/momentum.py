@@ -18,9 +18,17 @@ from modesplit.models.ocean.dynamics.momentum_sweep import (
 from modesplit.models.ocean.layout import Basin, Stage
 from modesplit.models.ocean.operators.updates import set_depth_mean
 from modesplit.models.ocean.physics.density import set_buoyancy
+from modesplit.models.ocean.physics.explicit_term import ExplicitTerm
 from modesplit.models.ocean.physics.forcing import Forcing
-from modesplit.models.ocean.physics.friction import BottomDrag, Viscosity
+from modesplit.models.ocean.physics.friction import BottomDrag
 from modesplit.models.ocean.physics.vertical_mixing import Mixing, VerticalMixing
+from modesplit.models.ocean.processes.friction import (
+    laplacian_viscosity,
+    linear_drag,
+    quadratic_drag,
+    vertical_viscosity,
+)
+from modesplit.models.ocean.processes.registry import has_stiff_term
 from modesplit.models.ocean.state import OceanMove
 from modesplit.models.ocean.workspace import Workspace
 
@@ -32,33 +40,35 @@ class Momentum:
     """
 
     def __init__(
-        self, work: Workspace, forcing: Forcing | None, background: list[np.ndarray]
+        self,
+        work: Workspace,
+        forcing: Forcing | None,
+        terms: list[ExplicitTerm],
+        background: list[np.ndarray],
     ) -> None:
         self._work, self._forcing, physics = work, forcing, work.settings.physics
         geometry, levels = work.geometry, work.shape.levels
-        self.viscosity, self._drag = Viscosity(work), BottomDrag(work)
+        viscosity, vertical, *drags = (
+            module.PROCESS.coefficient(work.settings)
+            for module in (laplacian_viscosity, vertical_viscosity, linear_drag, quadratic_drag)
+        )
+        self._explicit_terms, self._drag = terms, BottomDrag(work, *drags)
         self._tiling, self.depth_mean = work.sweep(momentum_rows(levels)), work.zeros(2)
         self._curved = geometry.mesh.spherical and not work.linear
         self._stretch = work.zeros()
         mixings = tuple(
-            freeze(
-                Mixing(cells, self._stretch, float(physics.vertical_viscosity), work.nothing, drag)
-            )
+            freeze(Mixing(cells, self._stretch, vertical, work.nothing, drag))
             for cells, drag in zip(work.basin[0].velocity_cells, self._drag.parts, strict=True)
         )
-        is_stiff = physics.vertical_viscosity or self._drag.active
+        is_stiff = has_stiff_term(work.settings, "momentum")
         self._method = work.stiff.method if is_stiff else None
         self._mixings = [VerticalMixing(self._tiling, mixing) for mixing in mixings]
-        deep = self._curved or self.viscosity.active or self._method == "explicit"
+        deep = self._curved or terms or self._method == "explicit"
         self._given = work.stack(
             2, levels if deep else forcing.levels_of_velocity if forcing else 0
         )
         implicit = int(self._method == "backward_euler")
-        self._terms = freeze(
-            Terms(
-                float(physics.horizontal_viscosity), self._given, mixings, implicit, self.depth_mean
-            )
-        )
+        self._terms = freeze(Terms(viscosity, self._given, mixings, implicit, self.depth_mean))
         self._scheme = freeze(
             SCHEMES["centered2" if work.linear else work.settings.advection.momentum]
         )
@@ -90,7 +100,8 @@ class Momentum:
     def _sum_given(self, move: OceanMove) -> None:
         work, geometry, velocity = self._work, self._work.geometry, move.centre.velocity
         self._given.fill(0.0)
-        self.viscosity.add(move, self._given)
+        for term in self._explicit_terms:
+            term.add_to_velocity(move.centre, move.lagged, self._given)
         for direction, rate in enumerate(self._given):
             if self._curved:
                 layers, other = geometry.components, 1 - direction

@@ -39,6 +39,7 @@ from modesplit.models.ocean.operators.updates import (
     summed_rate,
 )
 from modesplit.models.ocean.physics.density import set_convection
+from modesplit.models.ocean.physics.explicit_term import ExplicitTerm
 from modesplit.models.ocean.physics.forcing import Forcing
 from modesplit.models.ocean.physics.vertical_mixing import (
     Mixing,
@@ -48,6 +49,12 @@ from modesplit.models.ocean.physics.vertical_mixing import (
     mixing_rows,
     substitute,
 )
+from modesplit.models.ocean.processes.diffusion import (
+    convection,
+    horizontal_diffusion,
+    vertical_diffusion,
+)
+from modesplit.models.ocean.processes.registry import has_stiff_term
 from modesplit.models.ocean.state import VOLUME, OceanMove, part
 from modesplit.models.ocean.workspace import Workspace
 
@@ -71,25 +78,31 @@ class _Terms(NamedTuple):
 class Tracers:
     """Steps the tracers once the new surface and the flux that moved it are known."""
 
-    def __init__(self, work: Workspace, forcing: Forcing | None, background: np.ndarray) -> None:
-        self._work, self._forcing, physics = work, forcing, work.settings.physics
+    def __init__(
+        self,
+        work: Workspace,
+        forcing: Forcing | None,
+        terms: list[ExplicitTerm],
+        background: np.ndarray,
+    ) -> None:
+        self._work, self._forcing, self._explicit_terms = work, forcing, terms
+        horizontal, vertical, self._convective = (
+            module.PROCESS.coefficient(work.settings)
+            for module in (horizontal_diffusion, vertical_diffusion, convection)
+        )
         levels, count = work.shape.levels, work.shape.tracers
         self._tiling = work.sweep(_MIXING + mixing_rows(levels) + count)
-        convects = physics.convective_diffusivity and not work.linear
-        self._convection = work.zeros(levels if convects else 0)
-        self._method = work.stiff.method if physics.vertical_diffusivity or convects else None
+        self._convection = work.zeros(levels if self._convective else 0)
+        self._method = work.stiff.method if has_stiff_term(work.settings, "tracers") else None
         self._stretch, cells = work.zeros(), work.basin[0].tracer_cells
         self._stretch += 1
-        diffusivity = float(physics.vertical_diffusivity)
-        mixing = freeze(Mixing(cells, self._stretch, diffusivity, self._convection, work.nothing))
+        mixing = freeze(Mixing(cells, self._stretch, vertical, self._convection, work.nothing))
         self._mixing, explicit = VerticalMixing(self._tiling, mixing), self._method == "explicit"
         self._given = work.stack(
-            count, levels if explicit else forcing.levels_of_tracers if forcing else 0
+            count, levels if explicit or terms else forcing.levels_of_tracers if forcing else 0
         )
         implicit = int(self._method == "backward_euler")
-        self._terms = freeze(
-            _Terms(float(physics.horizontal_diffusivity), self._given, background, mixing, implicit)
-        )
+        self._terms = freeze(_Terms(horizontal, self._given, background, mixing, implicit))
         self._scheme = freeze(
             SCHEMES["centered2" if work.linear else work.settings.advection.tracer]
         )
@@ -99,8 +112,7 @@ class Tracers:
         work = self._work
         if len(self._convection):
             water = work.water, work.geometry.layers.thickness, work.active(move.lagged.tracers)
-            diffusivity = work.settings.physics.convective_diffusivity
-            set_convection(work.inside, *water, diffusivity, self._convection)
+            set_convection(work.inside, *water, self._convective, self._convection)
         if self._given.size:
             self._sum_given(move)
         inflow = part(move.tendency.supplying, VOLUME) if self._forcing else work.flat
@@ -112,6 +124,8 @@ class Tracers:
     def _sum_given(self, move: OceanMove) -> None:
         """An explicit rate of mixing is one of content, so it divides by the stretch only once."""
         self._given.fill(0.0)
+        for term in self._explicit_terms:
+            term.add_to_tracers(move.centre, move.lagged, self._given)
         if self._method == "explicit":
             np.sqrt(self._work.stretch_of(move.centre), out=self._stretch)
         for index, rate in enumerate(self._given):

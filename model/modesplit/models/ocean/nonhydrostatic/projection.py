@@ -13,7 +13,7 @@ from modesplit.models.ocean.layout import Basin, Level
 from modesplit.models.ocean.nonhydrostatic.vertical_momentum import VerticalMomentum
 from modesplit.models.ocean.nonhydrostatic.vertical_velocity import set_spreading
 from modesplit.models.ocean.operators.updates import average_column
-from modesplit.models.ocean.physics.friction import Viscosity
+from modesplit.models.ocean.physics.explicit_term import ExplicitTerm
 from modesplit.models.ocean.solvers.poisson import pressure_solver
 from modesplit.models.ocean.state import OceanState
 from modesplit.models.ocean.workspace import Workspace
@@ -22,8 +22,8 @@ from modesplit.models.ocean.workspace import Workspace
 class Projection:
     """Joins a state's predicted u and v with the predicted w of `vertical`."""
 
-    def __init__(self, work: Workspace, viscosity: Viscosity) -> None:
-        self._work, self.vertical = work, VerticalMomentum(work, viscosity)
+    def __init__(self, work: Workspace, terms: list[ExplicitTerm]) -> None:
+        self._work, self.vertical = work, VerticalMomentum(work, terms)
         self._solve = pressure_solver(work.settings.free_surface, work.geometry, work.inside.lanes)
         self._pressure = work.geometry.mesh.zeros(work.shape.levels)
         self._tiling = work.sweep(1)

@@ -23,7 +23,7 @@ from modesplit.models.ocean.operators.updates import (
     new_rate,
     summed_rate,
 )
-from modesplit.models.ocean.physics.friction import Viscosity
+from modesplit.models.ocean.physics.explicit_term import ExplicitTerm
 from modesplit.models.ocean.physics.vertical_mixing import Mixing, VerticalMixing, mixing_rows
 from modesplit.models.ocean.state import OceanMove, OceanState
 from modesplit.models.ocean.workspace import Workspace
@@ -45,8 +45,8 @@ class _Terms(NamedTuple):
 class VerticalMomentum:
     """Steps `stretching` as if there were no non-hydrostatic pressure."""
 
-    def __init__(self, work: Workspace, viscosity: Viscosity) -> None:
-        self._work, self._viscosity = work, viscosity
+    def __init__(self, work: Workspace, terms: list[ExplicitTerm]) -> None:
+        self._work, self._explicit_terms = work, terms
         physics, levels = work.settings.physics, work.shape.levels
         self._tiling = work.sweep(max(_ROWS, mixing_rows(levels)))
         self._method = work.stiff.method if physics.vertical_viscosity else None
@@ -59,7 +59,7 @@ class VerticalMomentum:
             _Terms(
                 work.frozen(work.geometry.interface_cells),
                 float(physics.horizontal_viscosity),
-                work.zeros(levels * viscosity.active),
+                work.zeros(levels * bool(terms)),
                 work.zeros(levels * (self._method == "explicit")),
             )
         )
@@ -73,7 +73,8 @@ class VerticalMomentum:
         start, centre, lagged = self._velocities_of(move.start, move.centre, move.lagged)
         if terms.forces.size:
             terms.forces.fill(0.0)
-            self._viscosity.add_at_interfaces(terms.cells, lagged[:-1], terms.forces)
+            for term in self._explicit_terms:
+                term.add_to_upward_velocity(terms.cells, lagged[:-1], terms.forces)
         if self._before.size:
             self._differentiate(lagged if self._method == "explicit" else start, self._before)
         if self._method == "explicit":

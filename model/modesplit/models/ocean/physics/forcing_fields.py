@@ -31,7 +31,10 @@ _SAMPLED_TIMES = 38
 
 
 class ForcingFields:
-    """Reads and checks the forcing. `active` names the fluxes that are ever given."""
+    """Reads and checks the forcing.
+
+    `active` names the fluxes that are ever given, and `supplied` adds the fields of restoring.
+    """
 
     def __init__(self, settings: Settings, geometry: Geometry, setup: OceanSetup) -> None:
         self._geometry, self._setup, forcing = geometry, setup, settings.forcing
@@ -51,6 +54,7 @@ class ForcingFields:
             if getattr(forcing, name)
         }
         self.active = {*setup.forcing(0.0), *self._records, *self._uniform}
+        self.supplied = self.active | self.restoring.keys()
         self.steady = setup.steady_forcing and all(
             len(each) == 1 for each in self._records.values()
         )

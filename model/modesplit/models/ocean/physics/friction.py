@@ -11,61 +11,79 @@ from modesplit.grid.geometry import Cells, Component
 from modesplit.grid.operators import mean_below
 from modesplit.kernels import Frozen, Row, Tile, inlined, row, shifted, tiled
 from modesplit.models.ocean.operators.updates import TEMPORARY_ROWS
-from modesplit.models.ocean.state import OceanMove, part
+from modesplit.models.ocean.physics.explicit_term import ExplicitTerm
+from modesplit.models.ocean.state import OceanMove, OceanState, part
 from modesplit.models.ocean.workspace import Workspace
 
 
-class Viscosity:
-    """∇·(ν ∇u) with Smagorinsky's ν, and −ν₄ ∇⁴u, at a move's lagged level."""
+class _Friction(ExplicitTerm):
+    """A horizontal viscosity that treats every component of the lagged velocity alike."""
 
-    def __init__(self, work: Workspace) -> None:
-        self._work, self._physics = work, work.settings.physics
-        mesh, levels = work.geometry.mesh, work.geometry.layers.count
-        self._eddy = work.zeros(levels if self._physics.smagorinsky and not work.linear else 0)
-        self._laplacian = work.zeros(levels if self._physics.biharmonic_viscosity else 0)
-        self._sizes = tuple(mesh.compact(size) for size in mesh.sizes())
-        self.active = bool(self._eddy.size or self._laplacian.size)
-
-    def add(self, move: OceanMove, rates: np.ndarray) -> None:
-        """Add to the rates of u and v."""
-        work, physics = self._work, self._physics
-        stretch, velocities = work.stretch_of(move.centre), move.lagged.velocity
-        if self._eddy.size:
-            flow = work.geometry.components, tuple(velocities)
-            _set_smagorinsky(work.inside, *flow, self._sizes, physics.smagorinsky, self._eddy)
-            work.fill_halo(self._eddy)
+    def add_to_velocity(self, centre: OceanState, lagged: OceanState, rates: np.ndarray) -> None:
+        stretch = self.work.stretch_of(centre)
         for cells, velocity, rate in zip(
-            work.basin[0].velocity_cells, velocities, rates, strict=True
+            self.work.basin.velocity_cells, lagged.velocity, rates, strict=True
         ):
-            self._add_to(cells, self._eddy, stretch, velocity, rate)
+            self._add(cells, stretch, velocity, rate)
 
-    def add_at_interfaces(self, cells: Frozen[Cells], w: np.ndarray, rate: np.ndarray) -> None:
-        """Add to the rate of w. It follows `add`, whose ν it moves to the cells' upper faces."""
+    def add_to_upward_velocity(
+        self, cells: Frozen[Cells], lagged: np.ndarray, rate: np.ndarray
+    ) -> None:
+        self._add(cells, self.work.unstretched, lagged, rate)
+
+    def _add(
+        self, cells: Frozen[Cells], stretch: np.ndarray, velocity: np.ndarray, rate: np.ndarray
+    ) -> None:
+        raise NotImplementedError
+
+
+class EddyFriction(_Friction):
+    """∇·(ν ∇u), with Smagorinsky's ν for a given constant."""
+
+    def __init__(self, work: Workspace, constant: float) -> None:
+        super().__init__(work)
+        mesh = work.geometry.mesh
+        self._constant, self._eddy = constant, work.zeros(work.shape.levels)
+        self._sizes = tuple(mesh.compact(size) for size in mesh.sizes())
+
+    def add_to_velocity(self, centre: OceanState, lagged: OceanState, rates: np.ndarray) -> None:
+        work = self.work
+        flow = work.geometry.components, tuple(lagged.velocity)
+        _set_smagorinsky(work.inside, *flow, self._sizes, self._constant, self._eddy)
+        work.fill_halo(self._eddy)
+        super().add_to_velocity(centre, lagged, rates)
+
+    def add_to_upward_velocity(
+        self, cells: Frozen[Cells], lagged: np.ndarray, rate: np.ndarray
+    ) -> None:
+        """The viscosity of u and v is first averaged to the cells' upper faces."""
         eddy = self._eddy
         for level in range(len(eddy) - 1, 0, -1):
             eddy[level] += eddy[level - 1]
             eddy[level] /= 2
-        self._add_to(cells, eddy, self._work.unstretched, w, rate)
+        super().add_to_upward_velocity(cells, lagged, rate)
 
-    def _add_to(
-        self,
-        cells: Frozen[Cells],
-        eddy: np.ndarray,
-        stretch: np.ndarray,
-        velocity: np.ndarray,
-        rate: np.ndarray,
+    def _add(
+        self, cells: Frozen[Cells], stretch: np.ndarray, velocity: np.ndarray, rate: np.ndarray
     ) -> None:
-        work, laplacian = self._work, self._laplacian
-        if eddy.size:
-            _add_mixing(work.inside, cells, 0.0, eddy, stretch, velocity, rate)
-        if laplacian.size:
-            laplacian.fill(0.0)
-            _add_mixing(
-                work.inside, cells, 1.0, work.nothing, work.unstretched, velocity, laplacian
-            )
-            work.fill_halo(laplacian)
-            viscosity = -float(self._physics.biharmonic_viscosity)
-            _add_mixing(work.inside, cells, viscosity, work.nothing, stretch, laplacian, rate)
+        _add_mixing(self.work.inside, cells, 0.0, self._eddy, stretch, velocity, rate)
+
+
+class BiharmonicFriction(_Friction):
+    """−ν₄ ∇⁴u."""
+
+    def __init__(self, work: Workspace, viscosity: float) -> None:
+        super().__init__(work)
+        self._viscosity, self._laplacian = viscosity, work.zeros(work.shape.levels)
+
+    def _add(
+        self, cells: Frozen[Cells], stretch: np.ndarray, velocity: np.ndarray, rate: np.ndarray
+    ) -> None:
+        work, laplacian = self.work, self._laplacian
+        laplacian.fill(0.0)
+        _add_mixing(work.inside, cells, 1.0, work.nothing, work.unstretched, velocity, laplacian)
+        work.fill_halo(laplacian)
+        _add_mixing(work.inside, cells, -self._viscosity, work.nothing, stretch, laplacian, rate)
 
 
 @tiled
@@ -136,14 +154,11 @@ def _change_across(own: Component, other: Component, opening: Row, speed: Row, i
 
 
 class BottomDrag:
-    """The bottom stress per unit velocity, r + C|u|, as `rates` for x and y. A linear run has r."""
+    """The bottom stress per unit velocity, r + C|u|, as `rates` for x and y."""
 
-    def __init__(self, work: Workspace) -> None:
-        self._work, physics, geometry = work, work.settings.physics, work.geometry
-        self._linear, self._quadratic = (
-            physics.linear_drag,
-            0.0 if work.linear else physics.bottom_drag,
-        )
+    def __init__(self, work: Workspace, linear: float, quadratic: float) -> None:
+        self._work, geometry = work, work.geometry
+        self._linear, self._quadratic = linear, quadratic
         self.rates = work.zeros(2)
         self.rates += self._linear
         self.active = bool(self._linear or self._quadratic)

@@ -55,6 +55,8 @@ class Process:
         Processes that name the same operator add their coefficients in it, equation by equation.
     nonlinear : bool
         Whether a linear run leaves it out.
+    local : bool
+        Whether it acts in only a part of the basin, so that Fourier modes cannot describe it.
     feels_walls : bool
         Whether `physics.slip` matters to it.
     has_adjoint : bool
@@ -75,6 +77,7 @@ class Process:
     effect: ClassVar[Effect]
     shared_operator: ClassVar[str | None] = None
     nonlinear: ClassVar[bool] = False
+    local: ClassVar[bool] = False
     feels_walls: ClassVar[bool] = False
     has_adjoint: ClassVar[bool] = False
     adjoint_needs: ClassVar[Mapping[str, tuple[Any, ...]]] = {}
@@ -102,9 +105,10 @@ class Process:
         """Why it cannot run with the other settings, as "key: cause". Only asked while it is on."""
         return None
 
-    def damps_waves(self, settings: Settings) -> bool:
+    @property
+    def damps_waves(self) -> bool:
         """Whether it makes small waves in an unbounded, stably stratified ocean decay."""
-        return self.effect is Effect.DECAY
+        return self.effect is Effect.DECAY and not self.local
 
     def operator(self, work: "Workspace") -> "ExplicitTerm | None":
         """What adds its term before the sweeps, or None if the sweeps or the forcing hold it."""

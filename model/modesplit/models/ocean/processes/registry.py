@@ -1,6 +1,6 @@
 """The list of the ocean's processes, and what follows from the whole list."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from importlib import import_module
 
 from modesplit.models.ocean.processes.base import Equation, Process, Treatment
@@ -70,3 +70,10 @@ def has_stiff_term(settings: Settings, equation: Equation | None = None) -> bool
         process.treatment is Treatment.STIFF and equation in (None, *process.acts_on)
         for process in processes_on(settings)
     )
+
+
+def switched_off(settings: Settings, processes: Iterable[Process]) -> Settings:
+    """The settings with every key of these processes at its default."""
+    for key in (key for process in processes for key in process.keys):
+        settings = settings.changed(**{key.section: {key.own_name: key.default}})
+    return settings

@@ -1,6 +1,8 @@
 """The speeds that limit the steps."""
 
 import math
+from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +10,9 @@ import numpy as np
 from modesplit.grid.geometry import Geometry
 from modesplit.grid.mesh import quotient
 from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves, inverse_spacing
+from modesplit.models.ocean.physics.restoring import Restoring
+from modesplit.models.ocean.processes.base import Effect, Process, Treatment
+from modesplit.models.ocean.processes.conditions import Conditions
 from modesplit.settings import Settings, Staggering
 
 
@@ -61,42 +66,83 @@ def _steps(buoyancy: np.ndarray, thickness: np.ndarray) -> np.ndarray:
 
 
 class Rates(NamedTuple):
-    """The fastest frequency of the explicitly stepped waves, and the fastest decay by mixing."""
+    """The fastest frequency, decay and advection among the terms that are stepped explicitly."""
 
     waves: float
     mixing: float
+    advection: float
 
     @property
     def total(self) -> float:
         """Their sum, with the decay counted at its weight in forward Euler's limit."""
-        return self.waves + self.mixing / 2
+        return self.waves + self.mixing / 2 + self.advection
 
 
-def explicit_rates(
-    settings: Settings,
-    geometry: Geometry,
-    surface: SurfaceWaves,
-    internal_speed: float,
-    restoring: float,
-) -> Rates:
-    """What the long step must resolve, apart from advection."""
-    physics, largest = settings.physics, geometry.mesh.team.largest
-    fineness = largest(inverse_spacing(geometry))
-    if settings.free_surface.method == "explicit":
-        waves = surface.frequency
-    elif geometry.mesh.staggering is Staggering.C:
-        # Rotation does not act on the shortest waves.
-        waves = max(2 * internal_speed * fineness, surface.rotation)
-    else:
-        waves = math.hypot(internal_speed * fineness, surface.rotation)
-    mixing = 4 * max(physics.horizontal_viscosity, physics.horizontal_diffusivity) * fineness**2
-    mixing += 16 * physics.biharmonic_viscosity * fineness**4 + restoring
-    if settings.time.stiff == "explicit":
-        cells = geometry.tracer_cells
-        diffusivity = physics.vertical_diffusivity + physics.convective_diffusivity
-        sharpness = largest(cells.inverse_thickness * cells.inverse_gap) * (
-            geometry.layers.count > 1
+class StepLimits:
+    """What the long step must resolve, from the rates that a run's processes state.
+
+    `restoring` has the terms that restore the temperature, of which a sponge's comes first.
+    """
+
+    def __init__(
+        self,
+        settings: Settings,
+        geometry: Geometry,
+        processes: Sequence[Process],
+        surface: SurfaceWaves,
+        restoring: Sequence[Restoring],
+    ) -> None:
+        self._settings, self._geometry, self._surface = settings, geometry, surface
+        self._processes = [process for process in processes if _is_explicit(process, settings)]
+        self._restoring = [term.rate for term in restoring]
+        self._sponge = self._restoring.pop(0) if settings.forcing.sponge_width else 0.0
+
+    def rates(self, internal_speed: float, flushing: float = 0.0) -> Rates:
+        """For internal waves of some speed, and a flow that flushes a cell at some rate."""
+        conditions = Conditions(
+            self._settings,
+            self._geometry,
+            inverse_spacing(self._geometry),
+            self._surface.frequency,
+            internal_speed,
+            flushing,
+            self._sponge,
+            sum(self._restoring),
         )
-        mixing += 4 * max(physics.vertical_viscosity, diffusivity) * sharpness
-        mixing += physics.linear_drag * largest(cells.inverse_thickness)
-    return Rates(float(waves), float(mixing))
+        fastest: dict[Effect, dict[Process, float]] = defaultdict(dict)
+        for process in self._processes:
+            rate = self._geometry.mesh.team.largest(process.rate(conditions))
+            fastest[process.effect][process] = rate
+        return Rates(
+            self._frequency(fastest[Effect.OSCILLATION]),
+            _decay(fastest[Effect.DECAY]),
+            sum(fastest[Effect.TRANSPORT].values()),
+        )
+
+    def _frequency(self, fastest: dict[Process, float]) -> float:
+        """On the A grid ω² = f² + c²K², but the C grid's shortest waves do not feel rotation.
+
+        The frequency of the surface waves includes rotation already.
+        """
+        if self._geometry.mesh.staggering is Staggering.C:
+            return max(fastest.values())
+        surface = [own for own in fastest if own.treatment is Treatment.SURFACE]
+        inner = math.hypot(*(rate for own, rate in fastest.items() if own not in surface))
+        return max([inner, *(fastest[own] for own in surface)])
+
+
+def _is_explicit(process: Process, settings: Settings) -> bool:
+    if process.treatment is Treatment.STIFF:
+        return settings.time.stiff == "explicit"
+    if process.treatment is Treatment.SURFACE:
+        return settings.free_surface.method == "explicit"
+    return True
+
+
+def _decay(fastest: dict[Process, float]) -> float:
+    """Rates add up, but an operator that acts on momentum and on tracers counts only once."""
+    operators: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+    for process, rate in fastest.items():
+        for equation in process.acts_on:
+            operators[process.shared_operator or process.name][equation] += rate
+    return sum(max(by_equation.values()) for by_equation in operators.values())

@@ -61,14 +61,14 @@ class Diffusivity(Gauge):
         rates = terms.forcing(moment.time)
         forced = self._rise(water, energy, rates) if rates else 0.0
         rates = rates or Water(np.zeros_like(vertical), still)
-        if physics.horizontal_diffusivity:
-            rates.tracers[...] += physics.horizontal_diffusivity * terms.horizontal_diffusion()
+        if (lateral := terms.lateral_mixing()) is not None:
+            rates.tracers[...] += lateral
         if physics.convective_diffusivity:
             # Convection is over within a step, so its rate at an instant would be far too high.
             span = moment.dt * TimeScheme(settings.time).stepper.span
             mixed = terms.mixed_implicitly(water.plus(span, rates), span)
             explained = (self._energy(mixed) - energy) / span
-        elif physics.horizontal_diffusivity:
+        elif lateral is not None:
             rates.tracers[...] += physics.vertical_diffusivity * vertical
             explained = self._rise(water, energy, rates)
         else:

@@ -12,6 +12,7 @@ from modesplit.grid.mesh import neighbour
 from modesplit.models.ocean.model import OceanModel
 from modesplit.models.ocean.physics.density import set_convection
 from modesplit.models.ocean.physics.forcing_fields import FLUXES
+from modesplit.models.ocean.processes.diffusion import horizontal_diffusion
 from modesplit.models.ocean.state import OceanState
 
 _HEAT, _FRESH = (list(FLUXES).index(name) for name in ("heat_flux", "freshwater_flux"))
@@ -79,7 +80,18 @@ class Tendencies:
         rates[:, 1:] -= upward
         return np.asarray(rates * self._inverse_thickness)
 
-    def horizontal_diffusion(self) -> np.ndarray:
+    def lateral_mixing(self) -> np.ndarray | None:
+        """The rates of horizontal diffusion and of the processes with operators, if any is on."""
+        work, state, parts = self._work, self._state, []
+        if diffusivity := horizontal_diffusion.PROCESS.coefficient(work.settings):
+            parts.append(diffusivity * self._horizontal_diffusion())
+        for term in self._model.equations.terms["tracers"]:
+            rates = work.stack(work.shape.tracers, work.shape.levels)
+            term.add_to_tracers(state, state, rates)
+            parts.append(rates[: len(self.water.tracers)] / self._stretch)
+        return np.sum(parts, axis=0) if parts else None
+
+    def _horizontal_diffusion(self) -> np.ndarray:
         """The tracers' rates under a diffusivity of 1 m²/s along the layers."""
         cells, tracers = self._cells, self.water.tracers
         gain = np.zeros_like(tracers)

@@ -34,7 +34,8 @@ class Convection(Process):
     has_adjoint = True
     can_be_linearised = True
 
-    def damps_waves(self, settings: Settings) -> bool:
+    @property
+    def damps_waves(self) -> bool:
         """Small waves do not overturn a stable stratification."""
         return False
 

@@ -31,10 +31,6 @@ class TracerRestoring(Process):
     has_adjoint = True
     can_be_linearised = True
 
-    def damps_waves(self, settings: Settings) -> bool:
-        """Only the uniform rate counts, since a field of rates belongs to one basin."""
-        return self.is_on(settings)
-
     def rate(self, conditions: "Conditions") -> "Rate":
         return conditions.restoring
 

@@ -37,12 +37,9 @@ class Sponge(Process):
     acts_on = ("momentum", "tracers")
     treatment = Treatment.LAGGED
     effect = Effect.DECAY
+    local = True
     has_adjoint = True
     can_be_linearised = True
-
-    def damps_waves(self, settings: Settings) -> bool:
-        """An unbounded ocean has no edges."""
-        return False
 
     def rate(self, conditions: "Conditions") -> "Rate":
         return conditions.sponge

@@ -1,19 +1,21 @@
 """Advection and Laplacian mixing of any field through its own control volumes, level by level.
 
 Damping at leapfrog's centre level is unstable. So only a scheme's centred part takes the field
-itself, and its upwind remainder and the mixing take the lagged field.
+itself, and its upwind remainder and the mixing take the lagged field. `operators` draws the
+indexing.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from modesplit.grid.diffusion import conductances
+from modesplit.grid.diffusion import Conductances
 from modesplit.grid.face_values import Differences, Scheme, centred_value, with_remainder
 from modesplit.grid.geometry import Cells
 from modesplit.grid.operators import mean_below, outflow_at_centre
 from modesplit.kernels import (
     Row,
+    Temporary,
     Tile,
     compiled,
     inlined,
@@ -21,12 +23,28 @@ from modesplit.kernels import (
     prefetch,
     row,
     row_at,
-    temporary,
     where,
 )
 from modesplit.parallel import HALO
 
-_Stencil = tuple[Row, Row, Row, Row, Row, Row]
+
+class TransportRows(NamedTuple):
+    """The scratch rows of `add_transport`. `set_conductances` fills the first ones."""
+
+    conductances: Conductances
+    x_flux: Temporary
+    y_flux: Temporary
+
+
+class _Stencil(NamedTuple):
+    """The six cells in a line through a face, which lies between `before` and `after`."""
+
+    third_before: Row
+    second_before: Row
+    before: Row
+    after: Row
+    second_after: Row
+    third_after: Row
 
 
 class Carrier(NamedTuple):
@@ -50,8 +68,8 @@ class _Faces(NamedTuple):
 class Carried(NamedTuple):
     """A field at a move's centre and at its lagged level, and what is done to it.
 
-    The advective form takes off field × outflow, which makes a rate of the field itself and not of
-    its content.
+    The advective form subtracts field × outflow, which gives the rate of the field itself and not
+    of its content. The stencils only look for dry cells if the tile is `beside_land`.
     """
 
     centre: np.ndarray
@@ -65,6 +83,7 @@ class Carried(NamedTuple):
 @compiled
 def add_transport(
     tile: Tile,
+    rows: TransportRows,
     scheme: Scheme,
     cells: Cells,
     carrier: Carrier,
@@ -74,20 +93,22 @@ def add_transport(
     before: Row,
     rate: Row,
 ) -> None:
-    """rate = before − div(flux) / volume. `above` hands the vertical flux on to the next level.
+    """Add the advection and the horizontal mixing of a field q on one level.
 
-    The tile's spare rows are those of `set_conductances`.
+        rate = before − (δx Fx + δy Fy + F_floor − F_above) / volume
+        F = volume flux × (the scheme's q on the face) − conductance × δq
+
+    Nothing is mixed through the floor. `above` holds the flux through the floor of the level above,
+    and is left holding this level's.
     """
-    x_conductance, y_conductance, factor = conductances(tile)
-    shift, stride = cells.shift, cells.stride
-    x_faces = _Faces(carrier.x, x_conductance, *_stencils(tile, cells, field, level, 1, 0))
-    y_faces = _Faces(carrier.y, y_conductance, *_stencils(tile, cells, field, level, stride, 0))
-    floors = _Faces(carrier.down, factor, *_stencils(tile, cells, field, level + 1, 0, 1))
-    x_flux, y_flux = temporary(tile, 0), temporary(tile, 1)
-    next_centre, next_lagged = (
-        row(field.centre, level + 3, tile),
-        row(field.lagged, level + 3, tile),
-    )
+    shift, stride, conductances = cells.shift, cells.stride, rows.conductances
+    x_faces = _faces(tile, cells, field, carrier.x, conductances.x, level, offset=1, down=0)
+    y_faces = _faces(tile, cells, field, carrier.y, conductances.y, level, offset=stride, down=0)
+    unused = conductances.x
+    floors = _faces(tile, cells, field, carrier.down, unused, level + 1, offset=0, down=1)
+    x_flux, y_flux = rows.x_flux, rows.y_flux
+    next_centre = row(field.centre, level + 3, tile)
+    next_lagged = row(field.lagged, level + 3, tile)
     for i in packs(0, tile.points + 1):
         prefetch(next_centre, i)
         x_flux[i] = _side_flux(scheme, field, x_faces, shift, i)
@@ -101,8 +122,8 @@ def add_transport(
             loss += below - above[i] if level > 0 else below
             above[i] = below
             if field.advective_form:
-                loss -= floors.centre[2][i] * _around(carrier.outflow, i, shift)
-        rate[i] = before[i] - loss * factor[i]
+                loss -= floors.centre.before[i] * _around(carrier.outflow, i, shift)
+        rate[i] = before[i] - loss * conductances.inverse_volume[i]
 
 
 @compiled
@@ -116,6 +137,7 @@ def is_beside_land(tile: Tile, cells: Cells) -> bool:
 
 @inlined
 def _around(values: Row, i: int, shift: int) -> float:
+    """A value of the cells, averaged over a control volume that is `shift`ed from them."""
     return mean_below(values, i, shift) if shift else values[i]
 
 
@@ -123,14 +145,18 @@ def _around(values: Row, i: int, shift: int) -> float:
 def _side_flux(scheme: Scheme, field: Carried, faces: _Faces, shift: int, i: int) -> float:
     flux = _advected_flux(scheme, field, faces, shift, i) if field.advected else 0.0
     if field.mixed:
-        flux -= faces.conductance[i] * (faces.lagged[3][i] - faces.lagged[2][i])
+        flux -= faces.conductance[i] * (faces.lagged.after[i] - faces.lagged.before[i])
     return flux
 
 
 @inlined
 def _advected_flux(scheme: Scheme, field: Carried, faces: _Faces, shift: int, i: int) -> float:
-    """The compiler drops the loads that a scheme does not need."""
-    volume, mean = _around(faces.volume, i, shift), 0.5 * (faces.centre[2][i] + faces.centre[3][i])
+    """volume flux × the centred value, plus the upwind remainder of the lagged field.
+
+    The compiler drops the loads that a scheme does not need.
+    """
+    volume = _around(faces.volume, i, shift)
+    mean = 0.5 * (faces.centre.before[i] + faces.centre.after[i])
     now, before = _differences(faces.centre, i), _differences(faces.lagged, i)
     if field.beside_land:
         now, before = _in_water(now, faces.wet, i), _in_water(before, faces.wet, i)
@@ -138,10 +164,20 @@ def _advected_flux(scheme: Scheme, field: Carried, faces: _Faces, shift: int, i:
 
 
 @inlined
-def _stencils(
-    tile: Tile, cells: Cells, field: Carried, level: int, offset: int, down: int
-) -> tuple[_Stencil, _Stencil, _Stencil]:
-    return (
+def _faces(
+    tile: Tile,
+    cells: Cells,
+    field: Carried,
+    volume: Row,
+    conductance: Row,
+    level: int,
+    offset: int,
+    down: int,
+) -> _Faces:
+    """The faces between cells that lie `offset` points and `down` levels apart."""
+    return _Faces(
+        volume,
+        conductance,
         _stencil(field.centre, level, tile.first, offset, down),
         _stencil(field.lagged, level, tile.first, offset, down),
         _stencil(cells.thickness, level, tile.first, offset, down),
@@ -150,8 +186,7 @@ def _stencils(
 
 @inlined
 def _stencil(field: np.ndarray, level: int, first: int, offset: int, down: int) -> _Stencil:
-    """The three cells on each side of a level's lower faces, in points or in levels."""
-    return (
+    return _Stencil(
         row_at(field, level - 3 * down, first - 3 * offset),
         row_at(field, level - 2 * down, first - 2 * offset),
         row_at(field, level - down, first - offset),
@@ -163,17 +198,21 @@ def _stencil(field: np.ndarray, level: int, first: int, offset: int, down: int) 
 
 @inlined
 def _differences(values: _Stencil, i: int) -> Differences:
-    b, c, d, e = values[1][i], values[2][i], values[3][i], values[4][i]
-    return b - values[0][i], c - b, d - c, e - d, values[5][i] - e
+    a, b, c = values.third_before[i], values.second_before[i], values.before[i]
+    d, e, f = values.after[i], values.second_after[i], values.third_after[i]
+    return b - a, c - b, d - c, e - d, f - e
 
 
 @inlined
 def _in_water(steps: Differences, wet: _Stencil, i: int) -> Differences:
-    before, after = (wet[1][i] > 0.0) & (wet[2][i] > 0.0), (wet[3][i] > 0.0) & (wet[4][i] > 0.0)
+    """The differences, with zero for those that lie beyond a dry cell."""
+    far_before, before, across, after, far_after = steps
+    wet_before = (wet.second_before[i] > 0.0) & (wet.before[i] > 0.0)
+    wet_after = (wet.after[i] > 0.0) & (wet.second_after[i] > 0.0)
     return (
-        where(before & (wet[0][i] > 0.0), steps[0], 0.0),
-        where(before, steps[1], 0.0),
-        steps[2],
-        where(after, steps[3], 0.0),
-        where(after & (wet[5][i] > 0.0), steps[4], 0.0),
+        where(wet_before & (wet.third_before[i] > 0.0), far_before, 0.0),
+        where(wet_before, before, 0.0),
+        across,
+        where(wet_after, after, 0.0),
+        where(wet_after & (wet.third_after[i] > 0.0), far_after, 0.0),
     )

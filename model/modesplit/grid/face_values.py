@@ -2,6 +2,9 @@
 
 Both are built from the differences across the nearest faces. A difference that touches land counts
 as zero, so the order falls beside it.
+
+The equations call the five differences δ₋₂, δ₋₁, δ₀, δ₁ and δ₂, where δ₀ is the face's own. U is
+the volume flux, and F the centred flux.
 """
 
 from typing import Any, NamedTuple
@@ -50,18 +53,34 @@ def _second_order(_scheme: Scheme, mean: float, _steps: Differences) -> float:
 
 
 def _fourth_order(_scheme: Scheme, mean: float, steps: Differences) -> float:
-    return mean + (steps[1] - steps[3]) * (1 / 12)
+    """mean + (δ₋₁ − δ₁) / 12."""
+    _, before, _, after, _ = steps
+    return mean + (before - after) * (1 / 12)
 
 
 def _sixth_order(_scheme: Scheme, mean: float, steps: Differences) -> float:
-    return mean + ((steps[1] - steps[3]) * (7 / 60) - (steps[0] - steps[4]) * (1 / 60))
+    """mean + 7 (δ₋₁ − δ₁) / 60 − (δ₋₂ − δ₂) / 60."""
+    far_before, before, _, after, far_after = steps
+    return mean + ((before - after) * (7 / 60) - (far_before - far_after) * (1 / 60))
+
+
+def _upwind1(_scheme: Scheme, flux: float, volume: float, steps: Differences) -> float:
+    """F − |U| δ₀ / 2."""
+    _, _, across, _, _ = steps
+    return flux - abs(volume) * 0.5 * across
 
 
 def _upwind3(_scheme: Scheme, flux: float, volume: float, steps: Differences) -> float:
-    return flux + abs(volume) * ((steps[1] - steps[2]) + (steps[3] - steps[2])) * (1 / 12)
+    """F + |U| (δ₋₁ − 2 δ₀ + δ₁) / 12."""
+    _, before, across, after, _ = steps
+    return flux + abs(volume) * ((before - across) + (after - across)) * (1 / 12)
 
 
 def _superbee(_scheme: Scheme, flux: float, volume: float, steps: Differences) -> float:
+    """F + |U| (ψ(r) − 1) δ₀ / 2, where r is the upstream difference over δ₀.
+
+    ψ(r) = max(0, min(2r, 1), min(r, 2))
+    """
     _, before, across, _, _ = _downstream(volume, steps)
     behind, own = abs(before), abs(across)
     first, second = _least(2.0 * behind, own), _least(behind, 2.0 * own)
@@ -71,6 +90,11 @@ def _superbee(_scheme: Scheme, flux: float, volume: float, steps: Differences) -
 
 
 def _weno5(scheme: Scheme, flux: float, volume: float, steps: Differences) -> float:
+    """F + |U| (the weighted mean of three parabolas' values − the sixth-order value).
+
+    The weights are (0.1, 0.6, 0.3) × (1 + (τ / β)²), from the farthest upstream parabola to the
+    nearest. β is a parabola's roughness, and τ the difference between the outer two.
+    """
     a, b, c, d, e = _downstream(volume, steps)
     far = 13 / 12 * (b - a) ** 2 + 0.25 * (3.0 * b - a) ** 2
     middle = 13 / 12 * (c - b) ** 2 + 0.25 * (b + c) ** 2
@@ -108,7 +132,7 @@ centred_value = by_kind(
 with_remainder = by_kind(
     {
         Centered2: lambda _scheme, flux, _volume, _steps: flux,
-        Upwind1: lambda _scheme, flux, volume, steps: flux - abs(volume) * 0.5 * steps[2],
+        Upwind1: _upwind1,
         Upwind3: _upwind3,
         Superbee: _superbee,
         Weno5: _weno5,

@@ -7,10 +7,20 @@ import numpy as np
 from modesplit.grid.geometry import Cells, Component
 from modesplit.kernels import Frozen
 
+# Places in the `fields` of a state or of a tendency. Those of u and v are their directions.
+FIRST_TRACER = 2
+TEMPERATURE, SALINITY = FIRST_TRACER, FIRST_TRACER + 1
+# The place, among a stage's rates and weights, of the tendency that the stage evaluates.
+NEWEST = 0
+
 
 class Basin(NamedTuple):
-    """The fixed coefficients, in the run's precision. In a linear run the columns have no width,
-    so that η does not deepen them. `nothing` is a field of no levels."""
+    """The fixed coefficients, in the run's precision.
+
+    `components` are u and v in the layers, and `columns` are their depth means. In a linear run the
+    columns have no width, so that η does not deepen them. `flat` is a plane of zeros, `unstretched`
+    a plane of ones, and `nothing` a field of no levels.
+    """
 
     components: tuple[Frozen[Component], ...]
     columns: tuple[Frozen[Component], ...]
@@ -26,7 +36,7 @@ class Basin(NamedTuple):
 
 
 class Level(NamedTuple):
-    """A state. `fields` are u, v and the tracers, as [field, level, point]."""
+    """A state at one time level. `fields` are u, v and the tracers, as [field, level, point]."""
 
     eta: np.ndarray
     stretch: np.ndarray
@@ -35,7 +45,7 @@ class Level(NamedTuple):
 
 
 class Rates(NamedTuple):
-    """A tendency. One that does not last has no `fields`."""
+    """A tendency. It has no `fields` if the stepper does not use it again."""
 
     transport: np.ndarray
     split_off: np.ndarray
@@ -44,9 +54,10 @@ class Rates(NamedTuple):
 
 
 class Stage(NamedTuple):
-    """A move. Of its terms, the new one comes first, and those past `terms` are padding.
+    """One move of a stepper: result = start + span × Σ weights[n] × rates[n], for n < terms.
 
-    The shear of `carrying` moves the tracers.
+    The newest rates are evaluated at `centre`, except for damping, which takes `lagged`. The shear
+    of `carrying` moves the tracers.
     """
 
     start: Frozen[Level]

@@ -4,13 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modesplit.kernels import Frozen, Tile, make_tiling, packs, row, tiled
+from modesplit.kernels import Frozen, Tile, make_tiling, packs, row, rows_needed, scratch, tiled
 from modesplit.models.ocean.layout import Basin, Level
 from modesplit.models.ocean.operators.continuity import (
-    FLOW_ROWS,
+    FlowRows,
     begin_flow,
-    carrier_of,
-    descend_flow,
+    set_level_fluxes,
 )
 from modesplit.models.ocean.state import OceanState
 from modesplit.models.ocean.workspace import Workspace
@@ -39,7 +38,7 @@ def whole_flow(work: Workspace, state: OceanState) -> Flow:
     work.set_transport(state, total)
     last, stride = work.inside.last + work.geometry.mesh.stride, work.geometry.mesh.stride
     tiling = make_tiling(
-        work.inside.first, last, around.lanes, stride, FLOW_ROWS, dtype=work.precision
+        work.inside.first, last, around.lanes, stride, rows_needed(FlowRows), dtype=work.precision
     )
     _set_flow(tiling, work.basin, state.frozen, total, *transports, flow.outflow)
     return flow
@@ -56,10 +55,11 @@ def _set_flow(
     down: np.ndarray,
     outflow: np.ndarray,
 ) -> None:
-    totals, carrier = (row(total, 0, tile), row(total, 1, tile)), carrier_of(tile)
-    begin_flow(tile, basin, state, totals, row(basin[0].flat, 0, tile), 0)
+    rows = scratch(tile, FlowRows)
+    totals, carrier = (row(total, 0, tile), row(total, 1, tile)), rows.carrier
+    begin_flow(tile, rows, basin, state, totals, row(basin.flat, 0, tile), behind=0)
     for level in range(len(x)):
-        descend_flow(tile, basin, state, level, 0)
+        set_level_fluxes(tile, rows, basin, state, level, behind=0)
         for i in packs(0, tile.points):
             row(x, level, tile)[i], row(y, level, tile)[i] = carrier.x[i], carrier.y[i]
             row(down, level + 1, tile)[i] = carrier.down[i]

@@ -58,9 +58,18 @@ def make_cubics(layers: Layers, along_layers: bool) -> Cubics:
     return Cubics(aligned(heights), aligned(np.concatenate(weights)), *room, int(along_layers))
 
 
+class _Centres(NamedTuple):
+    """z and ∂b/∂z at the centres of a level, and of the one above it."""
+
+    upper_height: Row
+    height: Row
+    upper_slope: Row
+    slope: Row
+
+
 @tiled
 def set_slopes(tile: Tile, cubics: Cubics) -> None:
-    """∂b/∂z at each centre."""
+    """∂b/∂z[k] = Σ weight[n] × (b[k + n] − b[k]) at each centre, over the offsets n."""
     buoyancy, levels = cubics.buoyancy, len(cubics.buoyancy)
     for level in range(levels):
         slope, own = row(cubics.slopes, level, tile), row(buoyancy, level, tile)
@@ -89,13 +98,13 @@ def add_cubic_terms(
     if cubics is None:
         return
     buoyancy = row(cubics.buoyancy, level, tile)
-    column = (
+    column = _Centres(
         row(cubics.heights, level - 1, tile),
         row(cubics.heights, level, tile),
         row(cubics.slopes, level - 1, tile),
         row(cubics.slopes, level, tile),
     )
-    along, height, slope = component.along, column[1], column[3]
+    along, height, slope = component.along, column.height, column.slope
     for i in range(tile.points + component.to_face):
         rise = height[i] - height[i - along]
         change = _column_term(column, level, i) - _column_term(column, level, i - along)
@@ -121,8 +130,11 @@ def _bend(values: Row, opening: Row, i: int, along: int) -> float:
 
 
 @inlined
-def _column_term(column: tuple[Row, Row, Row, Row], level: int, i: int) -> float:
-    """What φ gains on the way down to a centre, from the one above or from the surface."""
+def _column_term(column: _Centres, level: int, i: int) -> float:
+    """The correction to φ between a centre and the one above it: Δ(∂b/∂z) Δz² / 12.
+
+    Between the surface and the top centre it is −(∂b/∂z) z² / 2.
+    """
     upper, height, upper_slope, slope = column
     gap = upper[i] - height[i]
     between = (upper_slope[i] - slope[i]) * gap * gap * (1 / 12)

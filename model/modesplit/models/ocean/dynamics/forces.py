@@ -1,20 +1,26 @@
 """The force of the surface's slope, and the turning that a sphere adds."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from modesplit.grid.geometry import Component
 from modesplit.grid.operators import coriolis_at_point, gradient_at_point, mean_below
-from modesplit.kernels import Frozen, Row, Tile, compiled, packs, row, spare, tiled
+from modesplit.kernels import Frozen, Row, Tile, compiled, packs, row, scratch, tiled
 from modesplit.models.ocean.layout import Basin
 
 
 @compiled
 def set_slope_force(tile: Tile, basin: Frozen[Basin], direction: int, eta: Row, force: Row) -> None:
-    """−g ∇η."""
-    column, gravity = basin[0].columns[direction][0], basin[0].gravity
+    """force = −g ∂η/∂x, or −g ∂η/∂y, at one component's points."""
+    column, gravity = basin.columns[direction], basin.gravity
     lower, upper = row(column.lower, 0, tile), row(column.upper, 0, tile)
     for i in packs(0, tile.points):
         force[i] = -gravity * gradient_at_point(lower, upper, eta, i, column)
+
+
+class _SlopeRows(NamedTuple):
+    force: Row
 
 
 @tiled
@@ -22,11 +28,16 @@ def add_slope(
     tile: Tile, basin: Frozen[Basin], span: float, eta: np.ndarray, flow: np.ndarray
 ) -> None:
     """flow −= span × g ∇η, for the depth mean."""
+    force = scratch(tile, _SlopeRows).force
     for direction in range(2):
-        force, result = spare(tile, 0), row(flow, direction, tile)
+        result = row(flow, direction, tile)
         set_slope_force(tile, basin, direction, row(eta, 0, tile), force)
         for i in packs(0, tile.points):
             result[i] += span * force[i]
+
+
+class _CurvatureRows(NamedTuple):
+    rotation: Row
 
 
 @tiled
@@ -40,8 +51,12 @@ def add_curvature(
     u: np.ndarray,
     rate: np.ndarray,
 ) -> None:
-    """On a sphere, u tan(latitude) / radius turns the flow as f does."""
-    rotation = spare(tile, 0)
+    """Add the metric term of a sphere of radius a, which turns the flow as f does.
+
+    ∂u/∂t += (u tan(latitude) / a) v
+    ∂v/∂t −= (u tan(latitude) / a) u
+    """
+    rotation = scratch(tile, _CurvatureRows).rotation
     for level in range(len(rate)):
         bend, speed = row(curvature, level, tile), row(u, level, tile)
         for i in packs(0, tile.points + component.side):

@@ -6,16 +6,12 @@
 import numpy as np
 
 from modesplit.grid.face_values import SCHEMES
-from modesplit.kernels import Frozen, Tile, freeze, packs, row, tiled
+from modesplit.kernels import Frozen, Tile, freeze, packs, row, rows_needed, tiled
 from modesplit.models.ocean.dynamics.cubic_pressure import make_cubics, set_slopes
 from modesplit.models.ocean.dynamics.forces import add_curvature
-from modesplit.models.ocean.dynamics.momentum_sweep import (
-    Fluid,
-    Terms,
-    momentum_rows,
-    sweep_momentum,
-)
-from modesplit.models.ocean.layout import Basin, Stage
+from modesplit.models.ocean.dynamics.momentum_sweep import MomentumRows, Terms, sweep_momentum
+from modesplit.models.ocean.dynamics.pressure_force import Fluid
+from modesplit.models.ocean.layout import NEWEST, Basin, Stage
 from modesplit.models.ocean.operators.updates import set_depth_mean
 from modesplit.models.ocean.physics.density import set_buoyancy
 from modesplit.models.ocean.physics.explicit_term import ExplicitTerm
@@ -53,12 +49,13 @@ class Momentum:
             for module in (laplacian_viscosity, vertical_viscosity, linear_drag, quadratic_drag)
         )
         self._explicit_terms, self._drag = terms, BottomDrag(work, *drags)
-        self._tiling, self.depth_mean = work.sweep(momentum_rows(levels)), work.zeros(2)
+        self._tiling = work.sweep(rows_needed(MomentumRows, depth=levels))
+        self.depth_mean = work.zeros(2)
         self._curved = geometry.mesh.spherical and not work.linear
         self._stretch = work.zeros()
         mixings = tuple(
             freeze(Mixing(cells, self._stretch, vertical, work.nothing, drag))
-            for cells, drag in zip(work.basin[0].velocity_cells, self._drag.parts, strict=True)
+            for cells, drag in zip(work.basin.velocity_cells, self._drag.parts, strict=True)
         )
         is_stiff = has_stiff_term(work.settings, "momentum")
         self._method = work.stiff.method if is_stiff else None
@@ -118,17 +115,18 @@ class Momentum:
 def _set_stretch(
     tile: Tile, basin: Frozen[Basin], stage: Frozen[Stage], explicit: int, result: np.ndarray
 ) -> None:
-    """The stretch that vertical mixing sees: the centre's if it is explicit, and otherwise that
-    halfway across the span, which the tendencies' weights estimate. The new one gets its η."""
-    eta, stretch = row(stage[0].centre[0].eta, 0, tile), row(result, 0, tile)
-    inverse_depth = row(basin[0].flat if basin[0].linear else basin[0].inverse_depth, 0, tile)
-    kept = row(stage[0].rates[0][0].eta, 0, tile)
+    """The stretch that vertical mixing sees: 1 + Σ weight × η / H, over the move's tendencies.
+
+    That estimates the stretch halfway across the span. Explicit mixing takes the centre's instead.
+    The newest tendency is given the centre's η here.
+    """
+    eta, stretch = row(stage.centre.eta, 0, tile), row(result, 0, tile)
+    inverse_depth = row(basin.flat if basin.linear else basin.inverse_depth, 0, tile)
+    kept = row(stage.rates[NEWEST].eta, 0, tile)
     for i in packs(0, tile.points):
         kept[i], stretch[i] = eta[i], 1.0
-    for term in range(1 if explicit else stage[0].terms):
-        weight, eta = (
-            1.0 if explicit else stage[0].weights[term],
-            row(stage[0].rates[term][0].eta, 0, tile),
-        )
+    for term in range(1 if explicit else stage.terms):
+        weight = 1.0 if explicit else stage.weights[term]
+        eta = row(stage.rates[term].eta, 0, tile)
         for i in packs(0, tile.points):
             stretch[i] += weight * eta[i] * inverse_depth[i]

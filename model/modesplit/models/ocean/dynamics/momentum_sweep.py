@@ -1,46 +1,47 @@
-"""The momentum kernel: a tile goes down level by level, so that each field crosses memory once."""
+"""The momentum kernel: a tile goes down level by level, so that each field crosses memory once.
+
+`grid/operators.py` draws the indexing.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from modesplit.grid.advection import Carried, add_transport
-from modesplit.grid.diffusion import CONDUCTANCE_ROWS, set_conductances
+from modesplit.grid.advection import Carried, TransportRows, add_transport
+from modesplit.grid.diffusion import set_conductances
 from modesplit.grid.face_values import Scheme
 from modesplit.grid.operators import coriolis_at_point, faces_to_point, is_stepped
 from modesplit.kernels import (
     Frozen,
     Row,
+    Temporary,
     Tile,
     compiled,
     inlined,
     packs,
     prefetch,
     row,
-    shifted,
-    spare,
-    temporary,
+    scratch,
     tiled,
     where,
 )
-from modesplit.models.ocean.dynamics.cubic_pressure import Cubics, add_cubic_terms
 from modesplit.models.ocean.dynamics.forces import set_slope_force
-from modesplit.models.ocean.dynamics.pressure import (
-    PRESSURE_ROWS,
-    begin_pressure,
-    descend_pressure,
-    set_differences,
+from modesplit.models.ocean.dynamics.pressure_force import (
+    Fluid,
+    PressureForceRows,
+    set_level_pressure,
+    set_mean_differences,
+    set_pressure_differences,
 )
 from modesplit.models.ocean.layout import Basin, Stage
 from modesplit.models.ocean.operators.continuity import (
-    FLOW_ROWS,
+    FlowRows,
     begin_flow,
-    carrier_of,
-    descend_flow,
     set_column_flux,
+    set_level_fluxes,
 )
 from modesplit.models.ocean.operators.updates import (
-    TEMPORARY_ROWS,
+    RateRows,
     average_column,
     given_rate,
     new_rate,
@@ -48,34 +49,11 @@ from modesplit.models.ocean.operators.updates import (
 )
 from modesplit.models.ocean.physics.vertical_mixing import (
     Mixing,
-    descend_mixing,
-    eliminated,
-    mixing_rows,
-    substitute,
+    SolveRows,
+    back_substitute,
+    eliminate,
+    factorise_level,
 )
-from modesplit.models.ocean.seawater import EquationOfState
-
-# Where the spare rows of the flow, of the two pressures and of the two components begin.
-_FLOW = TEMPORARY_ROWS
-_PRESSURE = _FLOW + FLOW_ROWS
-_COMPONENTS = _PRESSURE + 2 * PRESSURE_ROWS
-# A component's own rows, after its conductances.
-_SLOPE, _ABOVE, _MEAN_DIFFERENCE, _CUBIC, _MIXING = range(CONDUCTANCE_ROWS, CONDUCTANCE_ROWS + 5)
-
-
-def momentum_rows(levels: int) -> int:
-    """The spare rows that the sweep needs."""
-    return _COMPONENTS + 2 * (_MIXING + mixing_rows(levels))
-
-
-class Fluid(NamedTuple):
-    """What decides the pressure. `fixed_salinity` is empty if salinity is carried, and `resting`,
-    the temperature and salinity of a linear run's background, if the run is not linear."""
-
-    water: EquationOfState
-    fixed_salinity: np.ndarray
-    resting: tuple[np.ndarray, np.ndarray]
-    cubics: Cubics | None
 
 
 class Terms(NamedTuple):
@@ -88,6 +66,23 @@ class Terms(NamedTuple):
     depth_mean: np.ndarray
 
 
+class _ComponentRows(NamedTuple):
+    transport: TransportRows
+    slope_force: Row
+    flux_from_above: Row
+    solve: SolveRows
+
+
+class MomentumRows(NamedTuple):
+    """The sweep's scratch rows. Its stacks have a row for each level."""
+
+    column_fluxes: tuple[Temporary, Temporary]
+    rates: RateRows
+    flow: FlowRows
+    pressure: PressureForceRows
+    components: tuple[_ComponentRows, _ComponentRows]
+
+
 @tiled
 def sweep_momentum(
     tile: Tile,
@@ -97,154 +92,151 @@ def sweep_momentum(
     scheme: Frozen[Scheme],
     terms: Frozen[Terms],
 ) -> None:
-    """Step u and v as if nothing were split off, and find their depth means."""
-    centre, flow, advected = stage[0].centre, shifted(tile, _FLOW), not basin[0].linear
-    levels, stride = centre[0].fields.shape[1], basin[0].tracer_cells[0].stride
-    eta, viscosity = row(centre[0].eta, 0, tile), terms[0].viscosity
-    stretch = row(centre[0].stretch if advected else basin[0].unstretched, 0, tile)
-    behind = stride if basin[0].components[0][0].to_face == 0 else 0
-    if advected:
-        totals = temporary(tile, 0), temporary(tile, 1)
-        for direction in range(2):
-            mean, column = row(centre[0].mean_flow, direction, tile), basin[0].columns[direction][0]
-            set_column_flux(tile, column, eta, mean, stride, totals[direction])
-        begin_flow(flow, basin, centre, totals, row(basin[0].flat, 0, tile), behind)
-    for direction in range(2):
-        set_slope_force(tile, basin, direction, eta, spare(_own(tile, direction, levels), _SLOPE))
-    if is_stepped(basin[0].components[0][0]) or is_stepped(basin[0].components[1][0]):
-        _set_mean_differences(tile, basin, stage, fluid)
-    for level in range(levels):
-        _descend(tile, basin, stage, fluid, level)
-        if advected:
-            descend_flow(flow, basin, centre, level, behind)
-        for direction in range(2):
-            own, rate = _own(tile, direction, levels), new_rate(tile, stage, direction, level)
-            given = given_rate(tile, basin, terms[0].given[direction], level)
-            difference = _differences(tile, basin, fluid, direction, level, levels)
-            _set_forces(own, basin, stage, direction, level, difference, given, rate)
-            if advected or viscosity != 0.0:
-                cells = basin[0].velocity_cells[direction][0]
-                now, lagged = centre[0].fields[direction], stage[0].lagged[0].fields[direction]
-                field, above = (
-                    Carried(now, lagged, advected, viscosity != 0.0, True, True),
-                    spare(own, _ABOVE),
-                )
-                set_conductances(own, cells, viscosity, basin[0].nothing, stretch, False, level)
-                add_transport(
-                    own, scheme[0], cells, carrier_of(flow), field, level, above, rate, rate
-                )
-            _step(shifted(own, _MIXING), stage, terms, direction, level)
-    for direction in range(2):
-        velocity = stage[0].result[0].fields[direction]
-        if terms[0].implicit:
-            substitute(shifted(_own(tile, direction, levels), _MIXING), velocity)
-        average_column(tile, basin, direction, velocity, row(terms[0].depth_mean, direction, tile))
+    """Step u and v as if nothing were split off, and find their depth means.
 
-
-@inlined
-def _own(tile: Tile, direction: int, levels: int) -> Tile:
-    return shifted(tile, _COMPONENTS + direction * (_MIXING + mixing_rows(levels)))
-
-
-@compiled
-def _descend(
-    tile: Tile, basin: Frozen[Basin], stage: Frozen[Stage], fluid: Frozen[Fluid], level: int
-) -> None:
-    """Pressure is bilinear in buoyancy and height, so its linear form has a second term."""
-    centre, linear, fixed = stage[0].centre[0], basin[0].linear, fluid[0].fixed_salinity
-    for term in range(1 + linear):
-        column = shifted(tile, _PRESSURE + term * PRESSURE_ROWS)
-        if level == 0:
-            eta = centre.eta if term == linear else basin[0].flat
-            begin_pressure(column, basin, row(eta, 0, tile), 1.0 - term)
-        active = (
-            fluid[0].resting
-            if term
-            else (centre.fields[2], fixed if len(fixed) else centre.fields[3])
-        )
-        descend_pressure(column, basin, fluid[0].water, active[0], active[1], level)
-
-
-@compiled
-def _differences(
-    tile: Tile, basin: Frozen[Basin], fluid: Frozen[Fluid], direction: int, level: int, levels: int
-) -> Row:
-    component, difference = basin[0].components[direction][0], temporary(tile, 0)
-    for term in range(1 + basin[0].linear):
-        set_differences(
-            shifted(tile, _PRESSURE + term * PRESSURE_ROWS), component, term > 0, difference
-        )
-    carried = spare(_own(tile, direction, levels), _CUBIC)
-    add_cubic_terms(tile, component, fluid[0].cubics, level, carried, difference)
-    return difference
-
-
-@compiled
-def _set_mean_differences(
-    tile: Tile, basin: Frozen[Basin], stage: Frozen[Stage], fluid: Frozen[Fluid]
-) -> None:
-    """Each face's depth-mean pressure difference, which must act on all levels alike, as η's does.
-
-    Over steps, an A-grid point weighs its two faces differently at each level. The transports
-    carry only the depth-mean flow across a face; this is their adjoint, which conserves energy.
+    rate = given − f × u − g ∇η − (∇φ − b ∇z) − (u·∇)u + ∇·(ν ∇u)
+    u⁺ = u + span × (Σ weight × rate + the vertical viscosity and drag of u⁺)
     """
-    levels = stage[0].centre[0].fields.shape[1]
+    rows = scratch(tile, MomentumRows)
+    _, levels, _ = stage.centre.fields.shape
+    _begin_columns(tile, rows, basin, stage, fluid)
     for level in range(levels):
-        _descend(tile, basin, stage, fluid, level)
+        set_level_pressure(tile, rows.pressure, basin, stage.centre, fluid, level)
+        if not basin.linear:
+            set_level_fluxes(tile, rows.flow, basin, stage.centre, level, _points_behind(basin))
         for direction in range(2):
-            component, own = basin[0].components[direction][0], _own(tile, direction, levels)
-            difference = _differences(tile, basin, fluid, direction, level, levels)
-            area, mean = row(component.face_area, level, tile), spare(own, _MEAN_DIFFERENCE)
-            whole = row(basin[0].columns[direction][0].face_area, 0, tile)
-            for i in packs(0, tile.points + component.to_face):
-                total = mean[i] + area[i] * difference[i] if level > 0 else area[i] * difference[i]
-                mean[i] = (
-                    total if level + 1 < levels else where(whole[i] > 0.0, total / whole[i], 0.0)
-                )
+            rate = new_rate(tile, rows.rates, stage, direction, level)
+            given = given_rate(tile, basin, terms.given[direction], level)
+            set_pressure_differences(tile, rows.pressure, basin, fluid, direction, level)
+            _set_coriolis_and_pressure(tile, rows, basin, stage, direction, level, given, rate)
+            _add_advection_and_viscosity(
+                tile, rows, basin, stage, scheme, terms, direction, level, rate
+            )
+            _step_with_vertical_friction(tile, rows, stage, terms, direction, level)
+    _finish_columns(tile, rows, basin, stage, terms)
 
 
 @compiled
-def _set_forces(
-    own: Tile,
+def _set_coriolis_and_pressure(
+    tile: Tile,
+    rows: MomentumRows,
     basin: Frozen[Basin],
     stage: Frozen[Stage],
     direction: int,
     level: int,
-    difference: Row,
     given: Row,
     rate: Row,
 ) -> None:
-    """rate = given − f × velocity − g ∇η − the baroclinic pressure's gradient."""
-    component, column = basin[0].components[direction][0], basin[0].columns[direction][0]
-    rotation, wet = row(component.rotation, level, own), row(component.volume, level, own)
-    volume = row(basin[0].components[1 - direction][0].volume, level, own)
-    velocity = row(stage[0].centre[0].fields[1 - direction], level, own)
-    lower, upper = row(component.lower, level, own), row(component.upper, level, own)
-    slope, mean, stepped = spare(own, _SLOPE), spare(own, _MEAN_DIFFERENCE), is_stepped(component)
-    ahead = row(stage[0].result[0].fields[direction], level + 1, own)
-    for i in packs(0, own.points):
+    """rate = given − f × u − g ∇η − (∇φ − b ∇z) at the wet points, and 0 on land."""
+    component, column = basin.components[direction], basin.columns[direction]
+    rotation, wet = row(component.rotation, level, tile), row(component.volume, level, tile)
+    volume = row(basin.components[1 - direction].volume, level, tile)
+    velocity = row(stage.centre.fields[1 - direction], level, tile)
+    lower, upper = row(component.lower, level, tile), row(component.upper, level, tile)
+    column_lower, column_upper = row(column.lower, 0, tile), row(column.upper, 0, tile)
+    slope, pressure = rows.components[direction].slope_force, rows.pressure.faces[direction]
+    stepped, ahead = is_stepped(component), row(stage.result.fields[direction], level + 1, tile)
+    for i in packs(0, tile.points):
         prefetch(ahead, i)
         force = slope[i] + coriolis_at_point(rotation, volume, velocity, i, component)
-        force += given[i] - faces_to_point(lower, upper, difference, i, component)
-        if stepped:
-            whole = faces_to_point(
-                row(column.lower, 0, own), row(column.upper, 0, own), mean, i, column
-            )
-            force += faces_to_point(lower, upper, mean, i, component) - whole
+        force += given[i] - faces_to_point(lower, upper, pressure.difference, i, component)
+        if stepped:  # The depth mean takes the column's weights; see `set_mean_differences`.
+            whole = faces_to_point(column_lower, column_upper, pressure.depth_mean, i, component)
+            force += faces_to_point(lower, upper, pressure.depth_mean, i, component) - whole
         rate[i] = where(wet[i] > 0.0, force, 0.0)
 
 
-@compiled
-def _step(
-    tile: Tile, stage: Frozen[Stage], terms: Frozen[Terms], direction: int, level: int
+@inlined
+def _add_advection_and_viscosity(
+    tile: Tile,
+    rows: MomentumRows,
+    basin: Frozen[Basin],
+    stage: Frozen[Stage],
+    scheme: Frozen[Scheme],
+    terms: Frozen[Terms],
+    direction: int,
+    level: int,
+    rate: Row,
 ) -> None:
-    mixing, result = terms[0].mixings[direction], stage[0].result[0].fields[direction]
-    implicit, dragged = terms[0].implicit, len(mixing[0].drag) > 0
+    """rate += −(u·∇)u + ∇·(ν ∇u). A linear run has only the viscosity."""
+    field = Carried(
+        centre=stage.centre.fields[direction],
+        lagged=stage.lagged.fields[direction],
+        advected=not basin.linear,
+        mixed=terms.viscosity != 0.0,
+        advective_form=True,
+        beside_land=True,
+    )
+    if not (field.advected or field.mixed):
+        return
+    own, cells = rows.components[direction], basin.velocity_cells[direction]
+    stretch = row(basin.unstretched if basin.linear else stage.centre.stretch, 0, tile)
+    faces, carrier, above = own.transport.conductances, rows.flow.carrier, own.flux_from_above
+    set_conductances(
+        tile, faces, cells, terms.viscosity, basin.nothing, stretch, level, of_content=False
+    )
+    add_transport(tile, own.transport, scheme, cells, carrier, field, level, above, rate, rate)
+
+
+@compiled
+def _step_with_vertical_friction(
+    tile: Tile,
+    rows: MomentumRows,
+    stage: Frozen[Stage],
+    terms: Frozen[Terms],
+    direction: int,
+    level: int,
+) -> None:
+    """u⁺ = u + span × Σ weight × rate, and the forward elimination if the friction is implicit."""
+    mixing, result = terms.mixings[direction], stage.result.fields[direction]
+    solve, implicit, dragged = (
+        rows.components[direction].solve,
+        terms.implicit,
+        len(mixing.drag) > 0,
+    )
     if implicit:
-        descend_mixing(tile, mixing, stage[0].span, level, len(result))
-    factor, rate = summed_rate(tile, stage, direction, level)
-    start = row(stage[0].start[0].fields[direction], level, tile)
+        factorise_level(tile, solve, mixing, stage.span, level, len(result))
+    factor, rate = summed_rate(tile, rows.rates, stage, direction, level)
+    start = row(stage.start.fields[direction], level, tile)
     above, new = row(result, level - 1, tile), row(result, level, tile)
     for i in packs(0, tile.points):
         value = start[i] + factor * rate[i]
-        new[i] = eliminated(tile, dragged, level, value, above, i) if implicit else value
+        new[i] = eliminate(solve, level, value, above, i, dragged) if implicit else value
+
+
+@inlined
+def _begin_columns(
+    tile: Tile, rows: MomentumRows, basin: Frozen[Basin], stage: Frozen[Stage], fluid: Frozen[Fluid]
+) -> None:
+    """Set what all levels share: the columns' fluxes, the surface's slope, the mean pressure."""
+    centre, totals, stride = stage.centre, rows.column_fluxes, basin.tracer_cells.stride
+    eta, no_inflow = row(centre.eta, 0, tile), row(basin.flat, 0, tile)
+    if not basin.linear:
+        for direction in range(2):
+            mean = row(centre.mean_flow, direction, tile)
+            set_column_flux(tile, basin.columns[direction], eta, mean, stride, totals[direction])
+        begin_flow(tile, rows.flow, basin, centre, totals, no_inflow, _points_behind(basin))
+    for direction in range(2):
+        set_slope_force(tile, basin, direction, eta, rows.components[direction].slope_force)
+    u, v = basin.components
+    if is_stepped(u) or is_stepped(v):
+        set_mean_differences(tile, rows.pressure, basin, centre, fluid)
+
+
+@inlined
+def _finish_columns(
+    tile: Tile, rows: MomentumRows, basin: Frozen[Basin], stage: Frozen[Stage], terms: Frozen[Terms]
+) -> None:
+    """Complete the implicit solve by back substitution, and take the depth means."""
+    for direction in range(2):
+        velocity = stage.result.fields[direction]
+        if terms.implicit:
+            back_substitute(tile, rows.components[direction].solve, velocity)
+        average_column(tile, basin, direction, velocity, row(terms.depth_mean, direction, tile))
+
+
+@inlined
+def _points_behind(basin: Frozen[Basin]) -> int:
+    """How far before the tile fluxes are needed. A C grid's v has half its volume to the south."""
+    _, v = basin.components
+    return v.shift

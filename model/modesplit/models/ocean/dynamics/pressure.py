@@ -2,7 +2,8 @@
 
 The force is −(∇φ − b ∇z) along the layers, where ∂φ/∂z = b and φ = 0 at the surface. With the
 trapezoidal rule this is the standard density Jacobian (Song 1998). It is bilinear in b and z, and
-exact for a linear b(z) but for the upper half of the top layer.
+exact for a linear b(z) but for the upper half of the top layer. `grid/operators.py` draws the
+indexing.
 """
 
 from typing import NamedTuple
@@ -11,16 +12,17 @@ import numpy as np
 
 from modesplit.grid.geometry import Component
 from modesplit.grid.operators import mean_below
-from modesplit.kernels import Frozen, Row, Tile, compiled, inlined, packs, prefetch, row, spare
+from modesplit.kernels import Frozen, Row, Tile, compiled, packs, prefetch, row
 from modesplit.models.ocean.layout import Basin
 from modesplit.models.ocean.physics.density import buoyancy_of, depends_on_depth
 from modesplit.models.ocean.seawater import EquationOfState
 
-PRESSURE_ROWS = 5
 
+class PressureRows(NamedTuple):
+    """Scratch rows: b, φ and z at the centres of the level last reached, and the layers' stretch.
 
-class _Column(NamedTuple):
-    """The values at the centres of the level last reached. `depth` is that of its floor at rest."""
+    `depth` is that of the level's floor at rest.
+    """
 
     buoyancy: Row
     potential: Row
@@ -29,33 +31,39 @@ class _Column(NamedTuple):
     depth: Row
 
 
-@inlined
-def _column_of(tile: Tile) -> _Column:
-    return _Column(spare(tile, 0), spare(tile, 1), spare(tile, 2), spare(tile, 3), spare(tile, 4))
-
-
 @compiled
-def begin_pressure(tile: Tile, basin: Frozen[Basin], eta: Row, resting: float) -> None:
+def begin_pressure(
+    tile: Tile, column: PressureRows, basin: Frozen[Basin], eta: Row, resting: float
+) -> None:
     """Start at a surface η, on layers `resting` + η/H times as thick as at rest."""
-    column, inverse_depth = _column_of(tile), row(basin[0].inverse_depth, 0, tile)
-    stride = basin[0].tracer_cells[0].stride
+    inverse_depth = row(basin.inverse_depth, 0, tile)
+    stride = basin.tracer_cells.stride
     for i in packs(-stride, tile.points + stride + 1):
         column.potential[i], column.height[i], column.depth[i] = 0.0, eta[i], 0.0
         column.stretch[i] = resting + eta[i] * inverse_depth[i]
 
 
 @compiled
-def descend_pressure(
+def integrate_pressure(
     tile: Tile,
+    column: PressureRows,
     basin: Frozen[Basin],
     water: EquationOfState,
     temperature: np.ndarray,
     salinity: np.ndarray,
     level: int,
 ) -> None:
-    """Carry b, φ and z down to a level's centres, from the level above or from the surface."""
-    column, v, half = _column_of(tile), basin[0].components[1][0], 0.25 if level == 0 else 0.5
-    thickness = basin[0].tracer_cells[0].thickness
+    """Integrate the hydrostatic balance down to a level's centres.
+
+        Δz = stretch × (h[k − 1] + h[k]) / 2
+        z[k] = z[k − 1] − Δz
+        φ[k] = φ[k − 1] − (b[k − 1] + b[k]) Δz / 2
+
+    The top level starts from the surface, with Δz = stretch × h / 2 and its own b.
+    """
+    _, v = basin.components
+    half = 0.25 if level == 0 else 0.5
+    thickness = basin.tracer_cells.thickness
     upper, lower = row(thickness, level - 1, tile), row(thickness, level, tile)
     warmth, salt = row(temperature, level, tile), row(salinity, level, tile)
     next_warmth, next_salt = row(temperature, level + 1, tile), row(salinity, level + 1, tile)
@@ -74,9 +82,11 @@ def descend_pressure(
 
 
 @compiled
-def set_differences(tile: Tile, component: Component, adding: bool, difference: Row) -> None:
-    """δφ − b δz across one direction's faces."""
-    column, along = _column_of(tile), component.along
+def set_differences(
+    tile: Tile, column: PressureRows, component: Component, difference: Row, adding: bool
+) -> None:
+    """difference = δφ − mean(b) δz across one direction's faces, or += if `adding`."""
+    along = component.along
     for i in packs(0, tile.points + component.to_face):
         rise = column.height[i] - column.height[i - along]
         drop = column.potential[i] - column.potential[i - along]

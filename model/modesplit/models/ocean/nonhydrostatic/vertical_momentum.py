@@ -10,15 +10,26 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modesplit.grid.advection import Carried, Carrier, add_transport
-from modesplit.grid.diffusion import CONDUCTANCE_ROWS, set_conductances
+from modesplit.grid.advection import Carried, Carrier, TransportRows, add_transport
+from modesplit.grid.diffusion import set_conductances
 from modesplit.grid.face_values import SCHEMES, Scheme
 from modesplit.grid.geometry import Cells
-from modesplit.kernels import Frozen, Row, Tile, compiled, freeze, packs, row, shifted, spare, tiled
+from modesplit.kernels import (
+    Frozen,
+    Row,
+    Tile,
+    compiled,
+    freeze,
+    packs,
+    row,
+    rows_needed,
+    scratch,
+    tiled,
+)
 from modesplit.models.ocean.layout import Basin, Stage
 from modesplit.models.ocean.nonhydrostatic.vertical_velocity import set_upward_velocity
 from modesplit.models.ocean.operators.updates import (
-    TEMPORARY_ROWS,
+    RateRows,
     given_rate,
     new_rate,
     summed_rate,
@@ -28,9 +39,17 @@ from modesplit.models.ocean.physics.vertical_mixing import Mixing, VerticalMixin
 from modesplit.models.ocean.state import OceanMove, OceanState
 from modesplit.models.ocean.workspace import Workspace
 
-# The spare rows after the conductances. The last two take turns to hold an interface's force.
-_X, _Y, _DOWN, _ABOVE, _FORCES = range(CONDUCTANCE_ROWS, CONDUCTANCE_ROWS + 5)
-_ROWS = TEMPORARY_ROWS + _FORCES + 2
+
+class _Rows(NamedTuple):
+    """The two `forces` take turns to hold the force on an interface."""
+
+    rates: RateRows
+    transport: TransportRows
+    x_flux: Row
+    y_flux: Row
+    down_flux: Row
+    flux_from_above: Row
+    forces: tuple[Row, Row]
 
 
 class _Terms(NamedTuple):
@@ -48,11 +67,11 @@ class VerticalMomentum:
     def __init__(self, work: Workspace, terms: list[ExplicitTerm]) -> None:
         self._work, self._explicit_terms = work, terms
         physics, levels = work.settings.physics, work.shape.levels
-        self._tiling = work.sweep(max(_ROWS, mixing_rows(levels)))
+        self._tiling = work.sweep(max(rows_needed(_Rows), mixing_rows(levels)))
         self._method = work.stiff.method if physics.vertical_viscosity else None
         self.stretching, self._velocities = work.zeros(levels), [work.zeros(levels + 1)]
         self._before = work.zeros(0 if self._method in (None, "backward_euler") else levels)
-        cells, coefficient = work.basin[0].tracer_cells, float(physics.vertical_viscosity)
+        cells, coefficient = work.basin.tracer_cells, float(physics.vertical_viscosity)
         mixing = Mixing(cells, work.unstretched, coefficient, work.nothing, work.nothing)
         self._mixing = VerticalMixing(self._tiling, freeze(mixing))
         self._terms = freeze(
@@ -69,7 +88,7 @@ class VerticalMomentum:
 
     def predict(self, move: OceanMove, stage: Frozen[Stage]) -> None:
         """Set `stretching` to that of the move's result. The layers' move comes first."""
-        work, terms = self._work, self._terms[0]
+        work, terms = self._work, self._terms
         start, centre, lagged = self._velocities_of(move.start, move.centre, move.lagged)
         if terms.forces.size:
             terms.forces.fill(0.0)
@@ -101,7 +120,7 @@ class VerticalMomentum:
 
     def _differentiate(self, w: np.ndarray, stretching: np.ndarray) -> None:
         np.subtract(w[:-1], w[1:], out=stretching)
-        stretching *= self._work.basin[0].tracer_cells[0].inverse_thickness
+        stretching *= self._work.basin.tracer_cells.inverse_thickness
 
 
 @tiled
@@ -117,27 +136,37 @@ def _sweep(
     stretching: np.ndarray,
 ) -> None:
     """A cell is stepped once the force on its floor is known. The lid and the bottom feel none."""
-    own, cells, viscosity = shifted(tile, TEMPORARY_ROWS), terms[0].cells[0], terms[0].viscosity
-    levels, advected, none = len(stretching), not basin[0].linear, row(basin[0].flat, 0, tile)
-    field = Carried(centre, lagged, advected, viscosity != 0.0, False, True)
-    carrier = Carrier(spare(own, _X), spare(own, _Y), spare(own, _DOWN), none)
-    stretch, upper = row(basin[0].unstretched, 0, tile), none
+    rows, cells, viscosity = scratch(tile, _Rows), terms.cells, terms.viscosity
+    levels, advected, none = len(stretching), not basin.linear, row(basin.flat, 0, tile)
+    field = Carried(
+        centre=centre,
+        lagged=lagged,
+        advected=advected,
+        mixed=viscosity != 0.0,
+        advective_form=False,
+        beside_land=True,
+    )
+    carrier = Carrier(rows.x_flux, rows.y_flux, rows.down_flux, outflow=none)
+    faces, above = rows.transport.conductances, rows.flux_from_above
+    stretch, upper = row(basin.unstretched, 0, tile), none
     for level in range(levels + 1):
         lower = none
         if level < levels:
-            force, given = (
-                spare(own, _FORCES + level % 2),
-                given_rate(tile, basin, terms[0].forces, level),
-            )
+            force, given = rows.forces[level % 2], given_rate(tile, basin, terms.forces, level)
             if advected:
                 _set_carrier(tile, basin, stage, centre, level, carrier)
-            set_conductances(own, cells, viscosity, basin[0].nothing, stretch, False, level)
-            above = spare(own, _ABOVE)
-            add_transport(own, scheme[0], cells, carrier, field, level, above, given, force)
+            set_conductances(
+                tile, faces, cells, viscosity, basin.nothing, stretch, level, of_content=False
+            )
+            add_transport(
+                tile, rows.transport, scheme, cells, carrier, field, level, above, given, force
+            )
             lower = force if level > 0 else none
         if level > 0:
-            given = given_rate(tile, basin, terms[0].stretching, level - 1)
-            _step(tile, basin, stage, level - 1, (upper, lower, given), start, stretching)
+            given = given_rate(tile, basin, terms.stretching, level - 1)
+            _step(
+                tile, rows.rates, basin, stage, level - 1, (upper, lower, given), start, stretching
+            )
         upper = lower
 
 
@@ -152,19 +181,14 @@ def _set_carrier(
 ) -> None:
     """An interface's control volume is half of each cell beside it, and so are its fluxes."""
     for direction in range(2):
-        component, velocity = (
-            basin[0].components[direction][0],
-            stage[0].centre[0].fields[direction],
-        )
-        upper_area, upper = (
-            row(component.face_area, level - 1, tile),
-            row(velocity, level - 1, tile),
-        )
+        component, velocity = basin.components[direction], stage.centre.fields[direction]
+        upper_area = row(component.face_area, level - 1, tile)
+        upper = row(velocity, level - 1, tile)
         lower_area, lower = row(component.face_area, level, tile), row(velocity, level, tile)
         flux = carrier.y if direction else carrier.x
         for i in packs(0, tile.points + component.along):
             flux[i] = 0.5 * (upper_area[i] * upper[i] + lower_area[i] * lower[i])
-    area, own, below = row(basin[0].area, 0, tile), row(w, level, tile), row(w, level + 1, tile)
+    area, own, below = row(basin.area, 0, tile), row(w, level, tile), row(w, level + 1, tile)
     for i in packs(0, tile.points):
         carrier.down[i] = -0.5 * area[i] * (own[i] + below[i])
 
@@ -172,6 +196,7 @@ def _set_carrier(
 @compiled
 def _step(
     tile: Tile,
+    rows: RateRows,
     basin: Frozen[Basin],
     stage: Frozen[Stage],
     level: int,
@@ -179,13 +204,19 @@ def _step(
     start: np.ndarray,
     stretching: np.ndarray,
 ) -> None:
-    """In a tendency, the stretching's rate follows those of the state's fields."""
-    index, (upper, lower, given) = len(stage[0].centre[0].fields), terms
-    inverse = row(basin[0].tracer_cells[0].inverse_thickness, level, tile)
-    rate = new_rate(tile, stage, index, level)
+    """Step the stretching of a cell of thickness h, from the forces on w at its top and floor.
+
+        rate = given + (upper force − lower force) / h
+        stretching = (w_top − w_floor) / h + span × Σ weight × rate
+
+    In a tendency, the stretching's rate follows those of the state's fields.
+    """
+    index, (upper, lower, given) = len(stage.centre.fields), terms
+    inverse = row(basin.tracer_cells.inverse_thickness, level, tile)
+    rate = new_rate(tile, rows, stage, index, level)
     for i in packs(0, tile.points):
         rate[i] = given[i] + (upper[i] - lower[i]) * inverse[i]
-    factor, total = summed_rate(tile, stage, index, level)
+    factor, total = summed_rate(tile, rows, stage, index, level)
     top, floor = row(start, level, tile), row(start, level + 1, tile)
     result = row(stretching, level, tile)
     for i in packs(0, tile.points):

@@ -2,7 +2,10 @@
 
 Each layer's flux is the velocity's shear, plus a uniform flow that makes up a column's total. The
 flux across the moving interfaces lets each layer lose its share of the column's outflow.
+`grid/operators.py` draws the indexing.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,19 +21,31 @@ from modesplit.kernels import (
     packs,
     prefetch,
     row,
-    spare,
     tiled,
     where,
 )
 from modesplit.models.ocean.layout import Basin, Level
 
-FLOW_ROWS = 9
-_STRETCH, _UNIFORM, _SHRINKING = 4, 6, 8
+
+class FlowRows(NamedTuple):
+    """Scratch rows: one level's fluxes, and what all the levels of a column share.
+
+    On the faces in x and y, `stretch` is the wetted area over that at rest, and `uniform` is the
+    added velocity. `shrinking` is a column's net outflow per metre of its resting depth.
+    """
+
+    carrier: Carrier
+    stretch: tuple[Row, Row]
+    uniform: tuple[Row, Row]
+    shrinking: Row
 
 
 @inlined
 def column_face_area(resting: Row, width: Row, eta: Row, i: int, along: int) -> float:
-    """The wetted area of a whole column's face. `width` is zero where it cannot grow."""
+    """The wetted area of a whole column's face: resting + width × mean(η).
+
+    `width` is zero where the face cannot grow.
+    """
     return resting[i] + width[i] * mean_below(eta, i, along)
 
 
@@ -38,7 +53,7 @@ def column_face_area(resting: Row, width: Row, eta: Row, i: int, along: int) -> 
 def set_column_flux(
     tile: Tile, column: Component, eta: Row, flow: Row, margin: int, flux: Row
 ) -> None:
-    """The depth-integrated volume flux of a depth-mean flow."""
+    """The depth-integrated volume flux: wetted area × the depth-mean flow on the face."""
     resting, width = row(column.face_area, 0, tile), row(column.width, 0, tile)
     for i in packs(-margin, tile.points + margin):
         area = column_face_area(resting, width, eta, i, column.along)
@@ -52,35 +67,33 @@ def column_transport(
     """`set_column_flux` in x and y."""
     for direction in range(2):
         flow, flux = row(mean_flow, direction, tile), row(transport, direction, tile)
-        set_column_flux(tile, basin[0].columns[direction][0], row(eta, 0, tile), flow, 0, flux)
-
-
-@inlined
-def carrier_of(tile: Tile) -> Carrier:
-    """The fluxes that `descend_flow` has set."""
-    return Carrier(spare(tile, 0), spare(tile, 1), spare(tile, 2), spare(tile, 3))
+        set_column_flux(tile, basin.columns[direction], row(eta, 0, tile), flow, 0, flux)
 
 
 @compiled
 def begin_flow(
     tile: Tile,
+    rows: FlowRows,
     basin: Frozen[Basin],
     state: Frozen[Level],
     totals: tuple[Row, Row],
     inflow: Row,
     behind: int,
 ) -> None:
-    """Prepare the fluxes of a state's shear, from `behind` points before the tile on.
+    """Set what the levels share, from `behind` points before the tile on.
 
-    The `inflow` at the surface counts for the volume, but is not among the fluxes.
+        uniform = (total − stretch × Σ area × u) / Σ area
+        shrinking = (div(total) − cell area × inflow) / H
+
+    The sums are over the levels, and the areas are those at rest. The levels' fluxes then add up to
+    the `totals`. The `inflow` at the surface counts for the volume, but is not among the fluxes.
     """
-    cells = basin[0].tracer_cells[0]
-    stride, eta = cells.stride, row(state[0].eta, 0, tile)
+    stride, eta = basin.tracer_cells.stride, row(state.eta, 0, tile)
     for direction in range(2):
-        component, column = basin[0].components[direction][0], basin[0].columns[direction][0]
-        stretch, uniform = spare(tile, _STRETCH + direction), spare(tile, _UNIFORM + direction)
-        resting, mean = row(column.face_area, 0, tile), row(state[0].mean_flow, direction, tile)
-        velocity, stepped = state[0].fields[direction], is_stepped(component)
+        component, column = basin.components[direction], basin.columns[direction]
+        stretch, uniform = rows.stretch[direction], rows.uniform[direction]
+        resting, mean = row(column.face_area, 0, tile), row(state.mean_flow, direction, tile)
+        velocity, stepped = state.fields[direction], is_stepped(component)
         for level in range(len(velocity) if stepped else 1):
             area = row(component.face_area, level, tile) if stepped else resting
             speed = row(velocity, level, tile) if stepped else mean
@@ -92,31 +105,35 @@ def begin_flow(
             inverse = where(resting[i] > 0.0, 1.0 / resting[i], 0.0)
             stretch[i] = column_face_area(resting, width, eta, i, column.along) * inverse
             uniform[i] = (wanted[i] - stretch[i] * uniform[i]) * inverse
-    area, inverse_depth = row(basin[0].area, 0, tile), row(basin[0].inverse_depth, 0, tile)
-    shrinking, down = spare(tile, _SHRINKING), carrier_of(tile).down
+    area, inverse_depth = row(basin.area, 0, tile), row(basin.inverse_depth, 0, tile)
+    x_total, y_total = totals
     for i in packs(-behind, tile.points):
-        down[i] = fresh = area[i] * inflow[i]
-        shrinking[i] = (outflow_at_centre(totals[0], totals[1], i, stride) - fresh) * inverse_depth[
-            i
-        ]
+        rows.carrier.down[i] = fresh = area[i] * inflow[i]
+        outflow = outflow_at_centre(x_total, y_total, i, stride)
+        rows.shrinking[i] = (outflow - fresh) * inverse_depth[i]
 
 
 @compiled
-def descend_flow(
-    tile: Tile, basin: Frozen[Basin], state: Frozen[Level], level: int, behind: int
+def set_level_fluxes(
+    tile: Tile, rows: FlowRows, basin: Frozen[Basin], state: Frozen[Level], level: int, behind: int
 ) -> None:
-    """Set the next level's fluxes."""
-    cells, carrier = basin[0].tracer_cells[0], carrier_of(tile)
+    """Set the fluxes of one level, of resting thickness h. Levels are taken from the top down.
+
+    flux = area × (stretch × u + uniform)
+    outflow = h × shrinking
+    down[k] = down[k − 1] + outflow − div(flux), and 0 at the bottom
+    """
+    cells, carrier = basin.tracer_cells, rows.carrier
     for direction in range(2):
-        component, velocity = basin[0].components[direction][0], state[0].fields[direction]
-        stretch, uniform = spare(tile, _STRETCH + direction), spare(tile, _UNIFORM + direction)
+        component, velocity = basin.components[direction], state.fields[direction]
+        stretch, uniform = rows.stretch[direction], rows.uniform[direction]
         area, speed = row(component.face_area, level, tile), row(velocity, level, tile)
-        flux, ahead = spare(tile, direction), row(velocity, level + 2, tile)
+        flux, ahead = carrier.y if direction else carrier.x, row(velocity, level + 2, tile)
         for i in packs(-behind, tile.points + component.along):
             prefetch(ahead, i)
             flux[i] = area[i] * (stretch[i] * point_to_face(speed, i, component) + uniform[i])
     resting, deeper = row(cells.thickness, level, tile), row(cells.thickness, level + 1, tile)
-    shrinking, lowest = spare(tile, _SHRINKING), level + 1 == state[0].fields.shape[1]
+    shrinking, lowest = rows.shrinking, level + 1 == state.fields.shape[1]
     for i in packs(-behind, tile.points):
         carrier.outflow[i] = share = resting[i] * shrinking[i]
         down = carrier.down[i] + (share - outflow_at_centre(carrier.x, carrier.y, i, cells.stride))

@@ -1,5 +1,7 @@
 """Applying rates to fields, and splitting velocity into its depth mean and its shear."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from modesplit.grid.operators import outflow_at_centre
@@ -12,15 +14,19 @@ from modesplit.kernels import (
     packs,
     prefetch,
     row,
-    temporary,
     tiled,
     where,
 )
-from modesplit.models.ocean.layout import Basin, Level, Stage
+from modesplit.models.ocean.layout import NEWEST, Basin, Level, Stage
 
-# The temporary rows of a sweep. The first two belong to the operators.
-TEMPORARY_ROWS = 4
-_RATE, _SUM = 2, 3
+_POINTS_AHEAD = 256
+
+
+class RateRows(NamedTuple):
+    """Scratch rows: a new rate that no tendency stores, and the weighted sum of several rates."""
+
+    new: Row
+    summed: Row
 
 
 @tiled
@@ -30,11 +36,8 @@ def add_scaled(
     """result = first + factor × second. The result may be `first` itself."""
     in_place = first.ctypes.data == result.ctypes.data
     for level in range(len(result)):
-        base, addend, total = (
-            row(first, level, tile),
-            row(second, level, tile),
-            row(result, level, tile),
-        )
+        base, addend = row(first, level, tile), row(second, level, tile)
+        total = row(result, level, tile)
         if in_place:  # Overlapping rows would not vectorise.
             for i in range(tile.points):
                 total[i] += factor * addend[i]
@@ -44,29 +47,31 @@ def add_scaled(
 
 
 @inlined
-def new_rate(tile: Tile, stage: Frozen[Stage], index: int, level: int) -> Row:
-    """Where one level of a field's rate goes: into the tendency only if that lasts."""
-    stored = stage[0].rates[0][0].fields
-    return row(stored[index], level, tile) if len(stored) else temporary(tile, _RATE)
+def new_rate(tile: Tile, rows: RateRows, stage: Frozen[Stage], index: int, level: int) -> Row:
+    """The row for one level of a field's rate. It is the tendency's only if that is used again."""
+    stored = stage.rates[NEWEST].fields
+    return row(stored[index], level, tile) if len(stored) else rows.new
 
 
 @inlined
 def given_rate(tile: Tile, basin: Frozen[Basin], given: np.ndarray, level: int) -> Row:
     """One level of the terms that were summed before a sweep, which may end above it."""
-    return row(given if level < len(given) else basin[0].flat, level, tile)
+    return row(given if level < len(given) else basin.flat, level, tile)
 
 
 @compiled
-def summed_rate(tile: Tile, stage: Frozen[Stage], index: int, level: int) -> tuple[float, Row]:
-    """A factor and a row, whose product is span × the weighted sum of a field's rates."""
-    factor, total = stage[0].weights[0], new_rate(tile, stage, index, level)
-    for term in range(1, stage[0].terms):
-        weight, summed = stage[0].weights[term], temporary(tile, _SUM)
-        earlier = row(stage[0].rates[term][0].fields[index], level, tile)
+def summed_rate(
+    tile: Tile, rows: RateRows, stage: Frozen[Stage], index: int, level: int
+) -> tuple[float, Row]:
+    """A factor and a row, whose product is span × Σ weight × rate for one level of a field."""
+    factor, total = stage.weights[NEWEST], new_rate(tile, rows, stage, index, level)
+    for term in range(1, stage.terms):
+        weight, summed = stage.weights[term], rows.summed
+        earlier = row(stage.rates[term].fields[index], level, tile)
         for i in packs(0, tile.points):
             summed[i] = factor * total[i] + weight * earlier[i]
         factor, total = 1.0, summed
-    return factor * stage[0].span, total
+    return factor * stage.span, total
 
 
 @tiled
@@ -78,19 +83,15 @@ def step_surface(
     inflow: np.ndarray,
     result: np.ndarray,
 ) -> None:
-    """η⁺ = η + span × (inflow − div transport), and its stretch: a state's first rows."""
-    cells, x_flux, y_flux = (
-        basin[0].tracer_cells[0],
-        row(transport, 0, tile),
-        row(transport, 1, tile),
-    )
-    inverse_area, inverse = row(cells.inverse_area, 0, tile), row(basin[0].inverse_depth, 0, tile)
-    before, eta, stretch = (
-        row(stage[0].start[0].eta, 0, tile),
-        row(result, 0, tile),
-        row(result, 1, tile),
-    )
-    span = stage[0].span
+    """Step the surface. The two rows of `result` get η⁺ and its stretch.
+
+    η⁺ = η + span × (inflow − div(transport) / area)
+    stretch = 1 + η⁺ / H
+    """
+    cells, x_flux, y_flux = basin.tracer_cells, row(transport, 0, tile), row(transport, 1, tile)
+    inverse_area, inverse = row(cells.inverse_area, 0, tile), row(basin.inverse_depth, 0, tile)
+    before, span = row(stage.start.eta, 0, tile), stage.span
+    eta, stretch = row(result, 0, tile), row(result, 1, tile)
     for i in packs(0, tile.points):
         outflow = inverse_area[i] * outflow_at_centre(x_flux, y_flux, i, cells.stride)
         eta[i] = before[i] + span * (row(inflow, 0, tile)[i] - outflow)
@@ -101,13 +102,16 @@ def step_surface(
 def average_column(
     tile: Tile, basin: Frozen[Basin], direction: int, velocity: np.ndarray, mean: Row
 ) -> None:
-    """The mean over the column. All layers stretch alike, so the weights never change."""
-    volumes = basin[0].components[direction][0].volume
+    """mean = Σ volume × velocity / Σ volume, over the levels of a column.
+
+    All layers stretch alike, so the resting volumes serve as the weights.
+    """
+    volumes = basin.components[direction].volume
     for level in range(len(velocity)):
         volume, values = row(volumes, level, tile), row(velocity, level, tile)
         for i in packs(0, tile.points):
             mean[i] = mean[i] + volume[i] * values[i] if level > 0 else volume[i] * values[i]
-    whole = row(basin[0].columns[direction][0].volume, 0, tile)
+    whole = row(basin.columns[direction].volume, 0, tile)
     for i in packs(0, tile.points):
         mean[i] = where(whole[i] > 0.0, mean[i] / whole[i], 0.0)
 
@@ -119,7 +123,7 @@ def set_depth_mean(
     """`average_column` of u and v."""
     for direction in range(2):
         average_column(
-            tile, basin, direction, state[0].fields[direction], row(result, direction, tile)
+            tile, basin, direction, state.fields[direction], row(result, direction, tile)
         )
 
 
@@ -127,17 +131,17 @@ def set_depth_mean(
 def replace_depth_mean(
     tile: Tile, basin: Frozen[Basin], old: np.ndarray, new: np.ndarray, state: Frozen[Level]
 ) -> None:
-    """Shift the wet layers of each column from one depth mean to another."""
+    """u += new − old in the wet layers, which gives each column the `new` depth mean."""
     for direction in range(2):
-        unwanted, wanted = row(old, direction, tile), row(state[0].mean_flow, direction, tile)
-        whole = row(basin[0].columns[direction][0].volume, 0, tile)
+        unwanted, wanted = row(old, direction, tile), row(state.mean_flow, direction, tile)
+        whole = row(basin.columns[direction].volume, 0, tile)
         for i in packs(0, tile.points):
             wanted[i] = where(whole[i] > 0.0, row(new, direction, tile)[i], 0.0)
-        velocity, volumes = state[0].fields[direction], basin[0].components[direction][0].volume
+        velocity, volumes = state.fields[direction], basin.components[direction].volume
         for level in range(len(velocity)):
             wet, values = row(volumes, level, tile), row(velocity, level, tile)
             for i in packs(0, tile.points):
-                prefetch(values, i + 256)
+                prefetch(values, i + _POINTS_AHEAD)
                 values[i] = where(wet[i] > 0.0, (values[i] - unwanted[i]) + wanted[i], 0.0)
 
 

@@ -4,13 +4,12 @@ import math
 
 import numpy as np
 
-from modesplit.grid.advection import Carried, Carrier, add_transport
+from modesplit.grid.advection import Carried, Carrier, TransportRows, add_transport
 from modesplit.grid.diffusion import set_conductances
 from modesplit.grid.face_values import Centered2
 from modesplit.grid.geometry import Cells, Component
 from modesplit.grid.operators import mean_below
-from modesplit.kernels import Frozen, Row, Tile, inlined, row, shifted, tiled
-from modesplit.models.ocean.operators.updates import TEMPORARY_ROWS
+from modesplit.kernels import Frozen, Row, Tile, inlined, row, scratch, tiled
 from modesplit.models.ocean.physics.explicit_term import ExplicitTerm
 from modesplit.models.ocean.state import OceanMove, OceanState, part
 from modesplit.models.ocean.workspace import Workspace
@@ -96,12 +95,23 @@ def _add_mixing(
     field: np.ndarray,
     rates: np.ndarray,
 ) -> None:
-    faces, mixed = shifted(tile, TEMPORARY_ROWS), Carried(field, field, False, True, False, False)
+    """rates += ∇·((coefficient + eddy) ∇field)."""
+    rows, stretches = scratch(tile, TransportRows), row(stretch, 0, tile)
+    mixed = Carried(
+        centre=field,
+        lagged=field,
+        advected=False,
+        mixed=True,
+        advective_form=False,
+        beside_land=False,
+    )
     for level in range(len(field)):
         rate = row(rates, level, tile)
         unused = Carrier(rate, rate, rate, rate)
-        set_conductances(faces, cells[0], coefficient, eddy, row(stretch, 0, tile), False, level)
-        add_transport(faces, Centered2(), cells[0], unused, mixed, level, rate, rate, rate)
+        set_conductances(
+            tile, rows.conductances, cells, coefficient, eddy, stretches, level, of_content=False
+        )
+        add_transport(tile, rows, Centered2(), cells, unused, mixed, level, rate, rate, rate)
 
 
 @tiled

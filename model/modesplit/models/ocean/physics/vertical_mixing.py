@@ -1,4 +1,14 @@
-"""Vertical mixing and bottom drag: the ocean's stiff term, swept across many columns at once."""
+"""Vertical mixing and bottom drag: the ocean's stiff term, swept across many columns at once.
+
+In a column of layers with resting thickness h, which are all stretched by a factor s,
+
+    ∂q[k]/∂t = (F[k] − F[k − 1] − r q[k]) / (s h[k])
+    F[k] = κ (q[k + 1] − q[k]) / (s Δz[k])
+
+Δz is the resting distance between centres. F is zero at the surface and at the bottom, and the
+drag r acts only in the last wet cell. An implicit step is a tridiagonal system, which the Thomas
+algorithm solves: `factorise_level` and `eliminate` go down the column, and `back_substitute` up.
+"""
 
 from typing import NamedTuple
 
@@ -9,28 +19,40 @@ from modesplit.grid.operators import mean_below
 from modesplit.kernels import (
     Frozen,
     Row,
+    Stack,
     Tile,
     Tiling,
-    callable_in_kernels,
     compiled,
     inlined,
     packs,
     row,
-    spare,
+    rows_needed,
+    scratch,
     tiled,
     where,
 )
 from modesplit.stepping.stiff import StiffTerm
 
-_SCALE, _DRAG, _REACH, _PULL, _LOSS, _RATIOS = range(6)
+
+class SolveRows(NamedTuple):
+    """The scratch rows of an implicit solve. `factorise_level` defines them."""
+
+    scale: Row
+    drag: Row
+    coupling_above: Row
+    from_above: Row
+    lost: Row
+    from_below: Stack
+
+
+class _ExplicitRows(NamedTuple):
+    inverse_stretch: Row
+    flux: Row
 
 
 def mixing_rows(levels: int) -> int:
-    """The spare rows of an implicit solve."""
-    return _RATIOS + levels
-
-
-callable_in_kernels(mixing_rows)
+    """The spare rows that the tiling of a `VerticalMixing` needs."""
+    return max(rows_needed(SolveRows, depth=levels), rows_needed(_ExplicitRows))
 
 
 class Mixing(NamedTuple):
@@ -71,7 +93,7 @@ class _Floor(NamedTuple):
 
 @inlined
 def _floor_of(tile: Tile, mixing: Mixing, level: int, levels: int) -> _Floor:
-    gap, extra = row(mixing.cells[0].inverse_gap, level, tile), row(mixing.extra, level, tile)
+    gap, extra = row(mixing.cells.inverse_gap, level, tile), row(mixing.extra, level, tile)
     return _Floor(mixing.coefficient, extra, len(mixing.extra) > 0, gap, level + 1 == levels)
 
 
@@ -90,85 +112,91 @@ def _at_bottom(floor: _Floor, drag: float, i: int) -> float:
 
 @tiled
 def _add_mixing(
-    tile: Tile, frozen: Frozen[Mixing], span: float, field: np.ndarray, result: np.ndarray
+    tile: Tile, mixing: Frozen[Mixing], span: float, field: np.ndarray, result: np.ndarray
 ) -> None:
-    mixing, cells, levels = frozen[0], frozen[0].cells[0], len(field)
-    inverse_stretch, flux, stretch = spare(tile, 0), spare(tile, 1), row(mixing.stretch, 0, tile)
+    """result += span × ∂q/∂t."""
+    cells, levels, stretch = mixing.cells, len(field), row(mixing.stretch, 0, tile)
+    drag, dragged = row(mixing.drag, 0, tile), len(mixing.drag) > 0
+    inverse_stretch, flux = scratch(tile, _ExplicitRows)
     for i in packs(0, tile.points):
         inverse_stretch[i], flux[i] = 1.0 / mean_below(stretch, i, cells.shift), 0.0
     for level in range(levels):
         values, next_values = row(field, level, tile), row(field, level + 1, tile)
-        inverse_thickness, total = (
-            row(cells.inverse_thickness, level, tile),
-            row(result, level, tile),
-        )
+        inverse_thickness = row(cells.inverse_thickness, level, tile)
+        total = row(result, level, tile)
         floor = _floor_of(tile, mixing, level, levels)
         for i in packs(0, tile.points):
             gain = inverse_stretch[i] * _coupling(floor, i) * (next_values[i] - values[i])
             loss = flux[i]
-            if len(mixing.drag):
-                loss += _at_bottom(floor, row(mixing.drag, 0, tile)[i], i) * values[i]
+            if dragged:
+                loss += _at_bottom(floor, drag[i], i) * values[i]
             total[i] += span * (gain - loss) * inverse_stretch[i] * inverse_thickness[i]
             flux[i] = gain
 
 
 @tiled
 def _mix_implicitly(tile: Tile, mixing: Frozen[Mixing], span: float, field: np.ndarray) -> None:
-    dragged = len(mixing[0].drag) > 0
+    """Replace q by the q⁺ that solves q⁺ − span × ∂q⁺/∂t = q."""
+    rows, dragged = scratch(tile, SolveRows), len(mixing.drag) > 0
     for level in range(len(field)):
-        descend_mixing(tile, mixing, span, level, len(field))
+        factorise_level(tile, rows, mixing, span, level, len(field))
         values, above = row(field, level, tile), row(field, level - 1, tile)
         for i in packs(0, tile.points):
-            values[i] = eliminated(tile, dragged, level, values[i], above, i)
-    substitute(tile, field)
+            values[i] = eliminate(rows, level, values[i], above, i, dragged)
+    back_substitute(tile, rows, field)
 
 
 @compiled
-def descend_mixing(
-    tile: Tile, frozen: Frozen[Mixing], span: float, level: int, levels: int
+def factorise_level(
+    tile: Tile, rows: SolveRows, mixing: Frozen[Mixing], span: float, level: int, levels: int
 ) -> None:
-    """One level's coefficients in the Thomas solve of q⁺ − span × mixing(q⁺) = q.
+    """Set one level's coefficients in the Thomas solve of q⁺ − span × ∂q⁺/∂t = q.
 
-    On the way down each value is pulled towards the one above, and on the way up towards the one
-    below. Only differences enter, so a uniform column stays exactly uniform.
+        below = span κ / (s² Δz)
+        friction = span r / s
+        own = h + above + friction
+        from_above = above / own,  lost = friction / own,  from_below = below / (own + below)
+
+    `above` is the coupling to the level above that elimination has left: that level's own ×
+    from_below. The solve adds only differences of q, so without drag a uniform column stays
+    exactly uniform.
     """
-    mixing, cells, dragged = frozen[0], frozen[0].cells[0], len(frozen[0].drag) > 0
-    scale, drag, reach = spare(tile, _SCALE), spare(tile, _DRAG), spare(tile, _REACH)
+    cells, dragged, shift = mixing.cells, len(mixing.drag) > 0, mixing.cells.shift
     if level == 0:
+        stretches, drag = row(mixing.stretch, 0, tile), row(mixing.drag, 0, tile)
         for i in packs(0, tile.points):
-            stretch = mean_below(row(mixing.stretch, 0, tile), i, cells.shift)
-            scale[i], reach[i] = span / (stretch * stretch), 0.0
+            stretch = mean_below(stretches, i, shift)
+            rows.scale[i], rows.coupling_above[i] = span / (stretch * stretch), 0.0
             if dragged:
-                drag[i] = span * row(mixing.drag, 0, tile)[i] / stretch
-    thickness, ratio = row(cells.thickness, level, tile), spare(tile, _RATIOS + level)
-    pull, loss, floor = (
-        spare(tile, _PULL),
-        spare(tile, _LOSS),
-        _floor_of(tile, mixing, level, levels),
-    )
+                rows.drag[i] = span * drag[i] / stretch
+    thickness, from_below = row(cells.thickness, level, tile), rows.from_below[level]
+    floor = _floor_of(tile, mixing, level, levels)
     for i in packs(0, tile.points):
-        above, below = reach[i], scale[i] * _coupling(floor, i)
-        friction = _at_bottom(floor, drag[i], i) if dragged else 0.0
+        above, below = rows.coupling_above[i], rows.scale[i] * _coupling(floor, i)
+        friction = _at_bottom(floor, rows.drag[i], i) if dragged else 0.0
         own = thickness[i] + above + friction
         inverse = where(own > 0.0, 1.0 / (own * (own + below)), 0.0)  # One division for two.
         share, inverse_own = below * own * inverse, (own + below) * inverse
-        ratio[i], reach[i], pull[i] = share, share * own, above * inverse_own
+        from_below[i], rows.coupling_above[i] = share, share * own
+        rows.from_above[i] = above * inverse_own
         if dragged:
-            loss[i] = friction * inverse_own
+            rows.lost[i] = friction * inverse_own
 
 
 @inlined
-def eliminated(tile: Tile, dragged: bool, level: int, value: float, above: Row, i: int) -> float:
-    """What the way down leaves of a value."""
-    change = spare(tile, _PULL)[i] * (above[i] - value) if level > 0 else 0.0
-    return value + (change - spare(tile, _LOSS)[i] * value if dragged else change)
+def eliminate(
+    rows: SolveRows, level: int, value: float, above: Row, i: int, dragged: bool
+) -> float:
+    """Forward elimination: q*[k] = q[k] + from_above × (q*[k − 1] − q[k]) − lost × q[k]."""
+    change = rows.from_above[i] * (above[i] - value) if level > 0 else 0.0
+    return value + (change - rows.lost[i] * value if dragged else change)
 
 
 @compiled
-def substitute(tile: Tile, field: np.ndarray) -> None:
-    """The way up."""
+def back_substitute(tile: Tile, rows: SolveRows, field: np.ndarray) -> None:
+    """Back substitution: q⁺[k] = q*[k] + from_below × (q⁺[k + 1] − q*[k])."""
     for level in range(len(field) - 2, -1, -1):
         values, below = row(field, level, tile), row(field, level + 1, tile)
-        ratio = spare(tile, _RATIOS + level)
+        from_below = rows.from_below[level]
         for i in packs(0, tile.points):
-            values[i] += ratio[i] * (below[i] - values[i])
+            values[i] += from_below[i] * (below[i] - values[i])

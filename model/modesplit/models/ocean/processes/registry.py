@@ -22,6 +22,7 @@ _MODULES = (
     "diffusion.convection",
     "friction.quadratic_drag",
     "friction.linear_drag",
+    "friction.rayleigh_damping",
     "forcing.wind_stress",
     "forcing.body_force",
     "forcing.heat_flux",

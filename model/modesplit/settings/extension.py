@@ -59,6 +59,7 @@ def add_keys(keys: Iterable[Key]) -> None:
             raise ValueError(f"{key.name} is declared twice")
         later = list(fields)[list(fields).index(key.before) :] if key.before else []
         fields |= create_model("Added", **{key.own_name: key.definition}).model_fields
+        section.__annotations__[key.own_name] = key.definition[0]  # A subclass inherits by these.
         for name in later:
             fields[name] = fields.pop(name)
     for name, section in changed.items():

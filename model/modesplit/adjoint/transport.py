@@ -41,8 +41,8 @@ class TransportLinearised(PlainLinearised):
         stencil.fill_ghosts(self._mesh, self._equations.ghosts, change)
 
     def _set_rate(self, centre: np.ndarray, lagged: np.ndarray, rate: np.ndarray) -> None:
-        equations, differ = self._equations, int(centre is not lagged)
-        stencil.set_rate(equations.cells, equations.operator, centre, lagged, differ, rate)
+        equations, levels = self._equations, stencil.time_levels(centre, lagged)
+        stencil.set_rate(equations.cells, equations.operator, levels, rate)
 
     def _send_back(self, centre: np.ndarray, lagged: np.ndarray, rate: np.ndarray) -> None:
         if centre is lagged:

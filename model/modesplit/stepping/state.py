@@ -5,17 +5,37 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modesplit.kernels import Tile, Tiling, inlined, packs, prefetch, row, spare, tiled
+from modesplit.kernels import (
+    Row,
+    Stack,
+    Tile,
+    Tiling,
+    inlined,
+    packs,
+    prefetch,
+    row,
+    rows_needed,
+    scratch,
+    tiled,
+)
 from modesplit.schemes.counted_work import count_work
 from modesplit.system.aligned_memory import LINE_POINTS
 
-# The scratch rows that a state's tiling needs.
-SPARE_ROWS = 3
-_AHEAD = 256
+
+class _Rows(NamedTuple):
+    """The change of the weight, d(h), and factor / (h + factor × d(h)) for each written level."""
+
+    weight_change: Row
+    shares: Stack
+
+
+# The scratch rows that a state's tiling needs. A time filter changes at most two levels.
+SPARE_ROWS = rows_needed(_Rows, depth=2)
+_PREFETCH_DISTANCE = 256  # In points.
 
 
 class Content(NamedTuple):
-    """Rows from `first_row` on are concentrations; times row `weight_row` they are conserved."""
+    """Rows from `first_row` on are concentrations. Times row `weight_row`, they are conserved."""
 
     first_row: int
     weight_row: int
@@ -46,6 +66,7 @@ class State:
 
 
 Terms = Sequence[tuple[float, State]]
+# A coefficient, a factor and the values.
 _Term = tuple[float, float, np.ndarray]
 
 
@@ -53,30 +74,39 @@ _Term = tuple[float, float, np.ndarray]
 def _displace(
     tile: Tile, written: tuple[_Term, ...], read: tuple[_Term, ...], content: Content
 ) -> None:
-    """Each term is a coefficient, a factor and values. No array appears twice."""
-    weights, whole = content.weight_row, tile.points - tile.points % LINE_POINTS
+    """Form d = Σ coefficient × y over all terms, and add factor × d to each y that is written.
+
+    A concentration c with the weight h is changed so that its content hc obeys that formula:
+
+        c⁺ = c + factor × (d(hc) − c d(h)) / (h + factor × d(h))
+
+    No array may appear twice among the terms.
+    """
+    rows, weights = scratch(tile, _Rows), content.weight_row
     for i in range(tile.points):
-        spare(tile, 0)[i] = weight_change = _sum(tile, written, weights, i) + _sum(
-            tile, read, weights, i
-        )
+        weight_change = _sum(tile, written, weights, i) + _sum(tile, read, weights, i)
+        rows.weight_change[i] = weight_change
         for index in range(len(written)):
             _, factor, values = written[index]
-            spare(tile, 1 + index)[i] = factor / (
+            rows.shares[index][i] = factor / (
                 row(values, weights, tile)[i] + factor * weight_change
             )
-    # Concentrations go first, while the weights still hold their old values.
-    for level in range(len(written[0][2]) - 1, -1, -1):
-        for i in packs(0, whole):
-            _fetch(tile, written, level, i + _AHEAD)
-            _fetch(tile, read, level, i + _AHEAD)
-            _displace_point(tile, written, read, content, level, i)
-        for point in range(whole, tile.points):
-            _displace_point(tile, written, read, content, level, point)
+    _, _, any_values = written[0]
+    in_packs = tile.points - tile.points % LINE_POINTS
+    # The concentrations go first, while the weights still hold their old values.
+    for level in range(len(any_values) - 1, -1, -1):
+        for i in packs(0, in_packs):
+            _prefetch_terms(tile, written, level, i + _PREFETCH_DISTANCE)
+            _prefetch_terms(tile, read, level, i + _PREFETCH_DISTANCE)
+            _displace_point(tile, rows, written, read, content, level, i)
+        for point in range(in_packs, tile.points):
+            _displace_point(tile, rows, written, read, content, level, point)
 
 
 @inlined
 def _displace_point(
     tile: Tile,
+    rows: _Rows,
     written: tuple[_Term, ...],
     read: tuple[_Term, ...],
     content: Content,
@@ -86,21 +116,23 @@ def _displace_point(
     if level < content.first_row:
         change = _sum(tile, written, level, i) + _sum(tile, read, level, i)
         for index in range(len(written)):
-            row(written[index][2], level, tile)[i] += written[index][1] * change
+            _, factor, values = written[index]
+            row(values, level, tile)[i] += factor * change
     else:
         weights = content.weight_row
-        change = _content(tile, written, weights, level, i) + _content(
-            tile, read, weights, level, i
-        )
+        of_written = _sum_of_contents(tile, written, weights, level, i)
+        change = of_written + _sum_of_contents(tile, read, weights, level, i)
         for index in range(len(written)):
-            target, share = row(written[index][2], level, tile), spare(tile, 1 + index)
-            target[i] += share[i] * (change - target[i] * spare(tile, 0)[i])
+            _, _, values = written[index]
+            target, share = row(values, level, tile), rows.shares[index]
+            target[i] += share[i] * (change - target[i] * rows.weight_change[i])
 
 
 @inlined
-def _fetch(tile: Tile, terms: tuple[_Term, ...], level: int, i: int) -> None:
+def _prefetch_terms(tile: Tile, terms: tuple[_Term, ...], level: int, i: int) -> None:
     for index in range(len(terms)):
-        prefetch(row(terms[index][2], level, tile), i)
+        _, _, values = terms[index]
+        prefetch(row(values, level, tile), i)
 
 
 @inlined
@@ -113,7 +145,9 @@ def _sum(tile: Tile, terms: tuple[_Term, ...], level: int, i: int) -> float:
 
 
 @inlined
-def _content(tile: Tile, terms: tuple[_Term, ...], weights: int, level: int, i: int) -> float:
+def _sum_of_contents(
+    tile: Tile, terms: tuple[_Term, ...], weights: int, level: int, i: int
+) -> float:
     total = 0.0
     for index in range(len(terms)):
         coefficient, _, values = terms[index]

@@ -9,7 +9,7 @@ from modesplit.settings import Settings
 
 
 class Budgets:
-    """Takes a state's rows."""
+    """The integrals of a state. Each method takes the state's rows."""
 
     def __init__(
         self, settings: Settings, modes: Modes, column: Column, equations: QgEquations
@@ -32,8 +32,10 @@ class Budgets:
         }
         if self._terms.waves:
             waves = fields[1:]
-            turning = self._inversion.turning(values) if self._terms.dispersion else 0 * waves
-            action, energy = (self._total(self._half_product(waves, y)) for y in (waves, turning))
+            dispersion = self._inversion.dispersion(values) if self._terms.dispersion else 0 * waves
+            action, energy = (
+                self._total(self._half_product(waves, y)) for y in (waves, dispersion)
+            )
             found["wave_action"] = self._mass * action / abs(self._rotation)
             found["wave_potential_energy"] = self._mass * energy / self._rotation
         return found
@@ -46,7 +48,10 @@ class Budgets:
         return np.asarray(self._mass * self._team.sum(shells))
 
     def rough_energies(self, values: np.ndarray) -> tuple[float, float]:
-        """The eddies' and the waves', per unit mass. Leaving qʷ in q saves every transform."""
+        """Estimate the eddies' and the waves' energy per unit mass.
+
+        qʷ is not taken out of q, so no Fourier transform is needed.
+        """
         fields = self._modes.spectra(values)
         stream = self._inversion.stream_function(values, feedback=False)
         eddies = abs(self._total(self._half_product(stream[None], fields[:1])))

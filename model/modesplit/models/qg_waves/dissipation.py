@@ -33,6 +33,7 @@ class Dissipation(StiffTerm):
         vertical.add_diffusion(self._tiling, self._coupling, self._rates, float(factor), own, total)
 
     def solve(self, factor: float, values: np.ndarray) -> None:
+        """Backward Euler: (1/factor + νK²ⁿ − κ∂zz) y⁺ = y / factor."""
         own, gain = values[self._rows], np.full_like(self._rates, 1 / factor)
         count_work("solve", len(own) // len(self._weights))
         vertical.solve(self._tiling, self._coupling, gain + self._rates, gain, own, own)

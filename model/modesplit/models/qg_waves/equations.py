@@ -18,6 +18,11 @@ from modesplit.settings import Settings
 from modesplit.stepping.plain import PlainEquations
 from modesplit.stepping.state import State
 
+# The places of q, and of the real and the imaginary part of B, among a state's fields.
+_Q, _REAL, _IMAGINARY = range(3)
+# Each evaluation of the waves' products takes six transforms to the grid and two back.
+_WAVE_TRANSFORMS = 8
+
 
 class QgEquations(PlainEquations):
     """A state holds the amplitudes of q, and then of B's real and imaginary parts."""
@@ -27,7 +32,7 @@ class QgEquations(PlainEquations):
         self.terms = terms = terms_of(settings)
         self.transforms = Transforms(modes, threads)
         self.inversion = Inversion(modes, column, self.transforms, settings.physics.f0, threads)
-        # What turns ψ into u, v and ζ.
+        # The factors that turn the amplitudes of ψ into those of u, v and ζ.
         self.of_stream = {"u": -1j * modes.ky, "v": 1j * modes.kx, "vorticity": -modes.squared}
         stiff = Dissipation(settings, modes, column, threads) if terms.dissipation else None
         shape = len(terms.stepped) * modes.levels, modes.points
@@ -42,34 +47,36 @@ class QgEquations(PlainEquations):
             self._set_products(values, stream, rates)
         self._add_background(self._modes.spectra(values), stream, rates)
         if not terms.eddies_evolve:
-            rates[0] = 0
+            rates[_Q] = 0
         if terms.dispersion:
-            real, imaginary = self.inversion.turning(values)
-            rates[1] += imaginary
-            rates[2] -= real
+            real, imaginary = self.inversion.dispersion(values)
+            rates[_REAL] += imaginary
+            rates[_IMAGINARY] -= real
 
     def _set_products(self, values: np.ndarray, stream: np.ndarray, rates: np.ndarray) -> None:
+        """rates = −J(ψ, q) and −J(ψ, B) − (i/2) ζB, by the pseudo-spectral method."""
         terms, inversion, transforms = self.terms, self.inversion, self.transforms
         names = ("u", "v", "vorticity") if terms.waves else ("u", "v")
         wanted: list[Derivative] = [(self.of_stream[name], stream) for name in names]
         if terms.eddies_evolve:
-            q = self._modes.spectra(values)[0]
+            q = self._modes.spectra(values)[_Q]
             wanted += [(inversion.along_x, q), (inversion.along_y, q)]
-        count_work("transform", len(wanted) + terms.eddies_evolve + 8 * terms.waves)
+        count_work("transform", len(wanted) + terms.eddies_evolve + _WAVE_TRANSFORMS * terms.waves)
         for slab, kept in zip(transforms.slabs, inversion.waves_on_slabs, strict=True):
             flow = transforms.to_grid(wanted, slab)
             if terms.eddies_evolve:
-                formed = products.multiply(products.advect_vorticity, 1, flow)
-                transforms.to_modes(formed, slab, rates[:1])
+                formed = products.multiply(products.advect_vorticity, flow, results=1)
+                transforms.to_modes(formed, slab, rates[:_REAL])
             if terms.waves:
                 waves = kept if terms.feedback else inversion.waves_on(values, slab)
-                formed = products.multiply(products.advect_and_refract, 2, flow, waves)
-                transforms.to_modes(formed, slab, rates[1:])
+                formed = products.multiply(products.advect_and_refract, flow, waves, results=2)
+                transforms.to_modes(formed, slab, rates[_REAL:])
 
     def _add_background(self, fields: np.ndarray, stream: np.ndarray, rates: np.ndarray) -> None:
+        """Add −U ∂/∂x of every field, and −(β − LU) ∂ψ/∂x to the rate of q."""
         column, along_x = self._column, self.inversion.along_x
         for slab in self.transforms.slabs:
             if (current := column.current[slab, None, None]).any():
                 rates[:, slab] -= current * along_x * fields[:, slab]
             if (gradient := column.vorticity_gradient[slab, None, None]).any():
-                rates[0, slab] -= gradient * along_x * stream[slab]
+                rates[_Q, slab] -= gradient * along_x * stream[slab]

@@ -15,7 +15,7 @@ from modesplit.schemes.counted_work import count_work
 
 
 class Inversion:
-    """Takes a state's rows. Each result is valid until the same method is called again."""
+    """The methods take a state's rows. A result is valid until its method is called again."""
 
     def __init__(
         self, modes: Modes, column: Column, transforms: Transforms, rotation: float, threads: int
@@ -28,8 +28,8 @@ class Inversion:
         self._of_waves = shift / 4, modes.as_row(rotation / 2 * modes.squared)
         self._laplacian = modes.as_row(-modes.squared / 4)
         self._stream = np.zeros((modes.levels, modes.points))
-        self._turning, self._squares = np.zeros((2, 2 * modes.levels, modes.points))
-        # Replaced one by one, so that their memory is used again.
+        self._dispersion, self._squares = np.zeros((2, 2 * modes.levels, modes.points))
+        # The entries are replaced one at a time, so that their memory is used again.
         self.waves_on_slabs = [np.empty(0)] * len(transforms.slabs)
 
     def waves_on(self, values: np.ndarray, slab: slice) -> np.ndarray:
@@ -43,7 +43,7 @@ class Inversion:
         squares = self._modes.spectra(self._squares)
         for number, slab in enumerate(self._transforms.slabs):
             self.waves_on_slabs[number] = waves = self.waves_on(values, slab)
-            formed = products.multiply(products.square_waves, 2, waves)
+            formed = products.multiply(products.square_waves, waves, results=2)
             self._transforms.to_modes(formed, slab, squares)
         count_work("transform", 2)
         total, square = np.split(self._squares, 2)
@@ -53,7 +53,7 @@ class Inversion:
         return total
 
     def stream_function(self, values: np.ndarray, feedback: bool) -> np.ndarray:
-        """The amplitudes of ψ."""
+        """The amplitudes of ψ, from (K² − L) ψ = −(q − qʷ). Without `feedback`, qʷ is left out."""
         source = values[: self._modes.levels]
         if feedback:
             source = np.subtract(source, self.wave_vorticity(values), out=self._stream)
@@ -61,9 +61,12 @@ class Inversion:
         vertical.solve(self._tiling, self._stretching, *self._of_flow, source, self._stream)
         return self._modes.spectra(self._stream)[0]
 
-    def turning(self, values: np.ndarray) -> np.ndarray:
-        """The amplitudes of the real and the imaginary part of (f/2)∇²A."""
+    def dispersion(self, values: np.ndarray) -> np.ndarray:
+        """The amplitudes of the real and the imaginary part of the dispersive term (f/2)∇²A.
+
+        For each horizontal wavenumber K, A follows from (K²/4 − L) A = −B.
+        """
         count_work("solve", 2)
         waves = values[self._modes.levels :]
-        vertical.solve(self._tiling, self._stretching, *self._of_waves, waves, self._turning)
-        return self._modes.spectra(self._turning)
+        vertical.solve(self._tiling, self._stretching, *self._of_waves, waves, self._dispersion)
+        return self._modes.spectra(self._dispersion)

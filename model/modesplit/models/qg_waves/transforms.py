@@ -35,15 +35,15 @@ class Transforms:
             for first in range(0, modes.levels, depth)
         ]
         self._pencils = cache(lambda levels: Pencils(block, levels))
-        self._room = cache(self._make_room)
+        self._buffers = cache(self._make_buffers)
 
     def to_grid(self, derivatives: Sequence[Derivative], slab: slice) -> np.ndarray:
         """The values of some fields on a slab of levels."""
         levels = slab.stop - slab.start
         pencils = self._pencils(levels)
-        stack, y_lines, x_lines = self._room(len(derivatives), levels)
-        for room, (factor, amplitudes) in zip(stack, derivatives, strict=True):
-            np.multiply(amplitudes[slab], factor, out=room)
+        stack, y_lines, x_lines = self._buffers(len(derivatives), levels)
+        for buffer, (factor, amplitudes) in zip(stack, derivatives, strict=True):
+            np.multiply(amplitudes[slab], factor, out=buffer)
         kept = pencils.to_y_lines.forth(stack)
         y_lines[:, :, : self._positive] = kept[:, :, : self._positive]
         y_lines[:, :, self._positive : self._negative] = 0
@@ -84,8 +84,12 @@ class Transforms:
             self.to_modes(lines, slab, result)
         return result[0]
 
-    def _make_room(self, fields: int, levels: int) -> tuple[np.ndarray, ...]:
-        """The lines along x end in zeros. If no move parts them, those along y are their start."""
+    def _make_buffers(self, fields: int, levels: int) -> tuple[np.ndarray, ...]:
+        """Allocate the amplitudes, the lines along y and the lines along x.
+
+        The lines along x end in zeros, for the modes that dealiasing drops. If no transposition
+        separates the two kinds of line, those along y are a view of the start of those along x.
+        """
         move = self._pencils(levels).to_x_lines
         stack = np.empty((fields, levels, *self._modes.squared.shape), complex)
         x_lines = np.zeros((fields, *move.shapes[1][:2], self._nx // 2 + 1), complex)

@@ -38,11 +38,13 @@ class Diffusion(StiffStencil):
         )
 
     def solve(self, factor: float, values: np.ndarray) -> None:
-        self._shrink(values, self._steady, 1 / (1 + factor * self._rates))
+        """Backward Euler: each mode of u − steady is divided by 1 + factor × its decay rate."""
+        self._relax(values, self._steady, 1 / (1 + factor * self._rates))
 
     def evolve(self, span: float, values: np.ndarray, homogeneous: bool) -> None:
+        """The exact decay: each mode is multiplied by exp(−span × its decay rate)."""
         if span:
-            self._shrink(values, 0.0 if homogeneous else self._steady, self._decay(span))
+            self._relax(values, 0.0 if homogeneous else self._steady, self._decay(span))
 
     @cached_property
     def _rates(self) -> np.ndarray:
@@ -55,7 +57,7 @@ class Diffusion(StiffStencil):
             return 0.0
         return self._scale_modes(self._mesh.interior(self.inflow())[0], 1 / self._rates)
 
-    def _shrink(self, values: np.ndarray, towards: np.ndarray | float, gains: np.ndarray) -> None:
+    def _relax(self, values: np.ndarray, towards: np.ndarray | float, gains: np.ndarray) -> None:
         interior = self._mesh.interior(values)[0]
         interior[:] = towards + self._scale_modes(interior - towards, gains)
 

@@ -26,20 +26,21 @@ class TransportEquations(PlainEquations):
         self._mesh, self.ghosts = mesh, stencil.make_ghosts(mesh, directions)
         self.cells = make_tiling(mesh.first, mesh.last, threads)
         upwind = settings.advection.tracer == "upwind1"
-        whole = _stencil(directions, upwind, diffusivity, mesh.stride)
-        centred = _stencil(directions, False, 0.0, mesh.stride)
+        whole = _stencil(directions, diffusivity, mesh.stride, upwind=upwind)
+        centred = _stencil(directions, 0.0, mesh.stride, upwind=False)
         stiff: StiffTerm | None = None
         if advection_is_stiff(settings):
             stiff = WholeOperator(whole, mesh, self.ghosts, self.cells)
             whole = centred = Stencil(0.0, 0.0, 0.0, 0.0, mesh.stride)
         elif diffusivity and settings.time.stiff != "explicit":
             stiff = Diffusion(diffusivity, directions, mesh, self.ghosts, self.cells)
-            whole = _stencil(directions, upwind, 0.0, mesh.stride)
+            whole = _stencil(directions, 0.0, mesh.stride, upwind=upwind)
         self.operator = Operator(whole, centred)
         super().__init__(settings.time, (1, mesh.size), stiff, threads=threads)
 
     def set_rate(self, centre: State, lagged: State, rate: np.ndarray) -> None:
-        stencil.set_rate(self.cells, self.operator, *_levels(centre, lagged), rate)
+        levels = stencil.time_levels(centre.values, lagged.values)
+        stencil.set_rate(self.cells, self.operator, levels, rate)
 
     def finish(self, state: State) -> None:
         stencil.fill_ghosts(self._mesh, self.ghosts, state.values)
@@ -52,7 +53,7 @@ class TransportEquations(PlainEquations):
         stencil.advance(
             self.cells,
             self.operator,
-            *_levels(move.centre, move.lagged),
+            stencil.time_levels(move.centre.values, move.lagged.values),
             move.tendency.values,
             move.start.values,
             float(move.weight * move.span),
@@ -63,18 +64,14 @@ class TransportEquations(PlainEquations):
         self.finish(move.result)
 
 
-def _levels(centre: State, lagged: State) -> tuple[np.ndarray, np.ndarray, int]:
-    return centre.values, lagged.values, int(centre is not lagged)  # Tiled kernels take no bool.
-
-
 def _stencil(
-    directions: tuple[Direction, Direction], upwind: bool, diffusivity: float, stride: int
+    directions: tuple[Direction, Direction], diffusivity: float, stride: int, *, upwind: bool
 ) -> Stencil:
-    """The donor cell's flux is the centred one plus a diffusivity of |v|Δx/2."""
+    """The weights. An upwind flux is the centred one plus a numerical diffusivity of |v|Δx/2."""
 
     def weights(direction: Direction) -> tuple[float, float]:
         half = direction.velocity / direction.spacing / 2 * direction.active
-        remainder, mixing = abs(half) if upwind else 0.0, direction.mixing_rate(diffusivity)
-        return remainder + half + mixing, remainder - half + mixing
+        numerical, mixing = abs(half) if upwind else 0.0, direction.mixing_rate(diffusivity)
+        return numerical + half + mixing, numerical - half + mixing
 
     return Stencil(*weights(directions[0]), *weights(directions[1]), stride)

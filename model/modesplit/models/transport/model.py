@@ -42,7 +42,7 @@ class TransportModel(Model):
         return self._start
 
     def looks_sound(self, state: State) -> bool:
-        return True  # Any check costs as much as a step; the periodic ones are enough.
+        return True  # A check costs as much as a step, so only the scheduled ones are made.
 
     def inspect(self, state: State) -> Health:
         tracer = self._tracer(state)

@@ -12,19 +12,32 @@ from modesplit.settings import Boundary
 
 Transform = Callable[[np.ndarray], np.ndarray]
 
-# By the two sides' reflections: the transform, its inverse and type, and (a, b) such that mode k
-# of n turns by π(k + a)/(n + b) from cell to cell.
+
+class _Trigonometric(NamedTuple):
+    """A sine or cosine transform and its type in SciPy.
+
+    With n cells, the phase of mode k changes by π(k + shift)/(n + extra) from cell to cell.
+    """
+
+    forward: Callable[..., np.ndarray]
+    backward: Callable[..., np.ndarray]
+    kind: int
+    shift: float
+    extra: int
+
+
+# The key holds the reflections of the lower and the upper side.
 _TRIGONOMETRIC = {
-    (1.0, 1.0): (fft.dct, fft.idct, 2, 0.0, 0),
-    (-1.0, -1.0): (fft.dst, fft.idst, 2, 1.0, 0),
-    (1.0, -1.0): (fft.dct, fft.idct, 4, 0.5, 0),
-    (-1.0, 1.0): (fft.dst, fft.idst, 4, 0.5, 0),
-    (0.0, 0.0): (fft.dst, fft.idst, 1, 1.0, 1),
+    (1.0, 1.0): _Trigonometric(fft.dct, fft.idct, kind=2, shift=0.0, extra=0),
+    (-1.0, -1.0): _Trigonometric(fft.dst, fft.idst, kind=2, shift=1.0, extra=0),
+    (1.0, -1.0): _Trigonometric(fft.dct, fft.idct, kind=4, shift=0.5, extra=0),
+    (-1.0, 1.0): _Trigonometric(fft.dst, fft.idst, kind=4, shift=0.5, extra=0),
+    (0.0, 0.0): _Trigonometric(fft.dst, fft.idst, kind=1, shift=1.0, extra=1),
 }
 
 
 class Modes(NamedTuple):
-    """To the modes' amplitudes and back, and each mode's eigenvalue of −Δx²∇²."""
+    """The transforms to the modes' amplitudes and back, and each mode's eigenvalue of −Δx²∇²."""
 
     forward: Transform
     backward: Transform
@@ -32,7 +45,7 @@ class Modes(NamedTuple):
 
 
 def modes_of(direction: Direction, axis: int) -> Modes:
-    """For one axis of a two-dimensional array."""
+    """The modes along a direction, whose transforms act on one axis of an array [j, i]."""
     count, reflections = direction.cells, (direction.lower.reflection, direction.upper.reflection)
     numbers = np.arange(count)
     if direction.boundary is Boundary.PERIODIC:

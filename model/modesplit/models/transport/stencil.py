@@ -1,4 +1,12 @@
-"""The kernels: a five-point stencil, and the ghost cells that it reads."""
+"""The kernels of transport: a five-point stencil, and the ghost cells that it reads.
+
+Along x, and likewise along y, centred advection with diffusion is
+
+    ∂u[i]/∂t = −v (u[i+1] − u[i−1]) / 2Δx + D (u[i+1] − 2u[i] + u[i−1]) / Δx²
+             = west × (u[i−1] − u[i]) + east × (u[i+1] − u[i]),
+
+with west = D/Δx² + v/2Δx and east = D/Δx² − v/2Δx. Upwind advection adds |v|Δx/2 to D.
+"""
 
 from typing import NamedTuple
 
@@ -25,12 +33,25 @@ class Stencil(NamedTuple):
 class Operator(NamedTuple):
     """F = whole(lagged) + centred(centre − lagged).
 
-    So centred advection is taken at the centre level and the rest is lagged. Where the two levels
-    are one, the second term is left out.
+    Centred advection is thus taken at the centre time level, and the dissipative terms at the
+    lagged one. If the stepper uses one level for both, the second term is left out.
     """
 
     whole: Stencil
     centred: Stencil
+
+
+class TimeLevels(NamedTuple):
+    """The tracer at the centre and the lagged time level. `differ` is 0 if they are the same."""
+
+    centre: np.ndarray
+    lagged: np.ndarray
+    differ: int
+
+
+def time_levels(centre: np.ndarray, lagged: np.ndarray) -> TimeLevels:
+    """Pair two time levels for the kernels."""
+    return TimeLevels(centre, lagged, differ=int(centre is not lagged))
 
 
 class Ghosts(NamedTuple):
@@ -76,32 +97,23 @@ def _fill_ghosts(_tile: Tile, ghosts: Ghosts, field: np.ndarray) -> None:
 
 
 @tiled
-def set_rate(
-    tile: Tile,
-    operator: Operator,
-    centre: np.ndarray,
-    lagged: np.ndarray,
-    levels_differ: int,
-    rate: np.ndarray,
-) -> None:
-    """rate = F."""
-    _set_rate(tile, operator, centre, lagged, levels_differ, rate)
+def set_rate(tile: Tile, operator: Operator, levels: TimeLevels, rate: np.ndarray) -> None:
+    """rate = F, the tendency that the operator gives."""
+    _set_rate(tile, operator, levels, rate)
 
 
 @tiled
 def advance(
     tile: Tile,
     operator: Operator,
-    centre: np.ndarray,
-    lagged: np.ndarray,
-    levels_differ: int,
+    levels: TimeLevels,
     rate: np.ndarray,
     start: np.ndarray,
     factor: float,
     result: np.ndarray,
 ) -> None:
     """rate = F and result = start + factor × F, while the tile is in cache."""
-    _set_rate(tile, operator, centre, lagged, levels_differ, rate)
+    _set_rate(tile, operator, levels, rate)
     old, change, new = row(start, 0, tile), row(rate, 0, tile), row(result, 0, tile)
     for i in range(tile.points):
         new[i] = old[i] + factor * change[i]
@@ -126,24 +138,19 @@ def add_stencil(
 
 
 @compiled
-def _set_rate(
-    tile: Tile,
-    operator: Operator,
-    centre: np.ndarray,
-    lagged: np.ndarray,
-    levels_differ: int,
-    rate: np.ndarray,
-) -> None:
-    now, before, change = row(centre, 0, tile), row(lagged, 0, tile), row(rate, 0, tile)
+def _set_rate(tile: Tile, operator: Operator, levels: TimeLevels, rate: np.ndarray) -> None:
+    now, before = row(levels.centre, 0, tile), row(levels.lagged, 0, tile)
+    change = row(rate, 0, tile)
     for i in range(tile.points):
         change[i] = _apply(operator.whole, before, i)
-    if levels_differ:
+    if levels.differ:
         for i in range(tile.points):
             change[i] += _apply(operator.centred, now, i) - _apply(operator.centred, before, i)
 
 
 @inlined
 def _apply(stencil: Stencil, values: Row, i: int) -> float:
+    """Σ weight × (neighbour − cell), over the four neighbours."""
     own, stride = values[i], stencil.stride
     along_x = stencil.west * (values[i - 1] - own) + stencil.east * (values[i + 1] - own)
     southern, northern = values[i - stride] - own, values[i + stride] - own

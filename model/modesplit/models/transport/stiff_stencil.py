@@ -15,7 +15,7 @@ class StiffStencil(StiffTerm):
         self.stencil, self._mesh, self._ghosts, self._tiling = stencil, mesh, ghosts, tiling
 
     def add_rate(self, factor: float, values: np.ndarray, result: np.ndarray) -> None:
-        # Substeps change the interior between calls.
+        # Substeps change the interior between calls, so the ghost cells may be out of date.
         fill_ghosts(self._mesh, self._ghosts, values)
         add_stencil(self._tiling, self.stencil, float(factor), values, result)
 

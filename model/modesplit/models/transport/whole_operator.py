@@ -28,6 +28,7 @@ class WholeOperator(StiffStencil):
         )
 
     def solve(self, factor: float, values: np.ndarray) -> None:
+        """Backward Euler: (1 − factor × A) u⁺ = u + factor × inflow."""
         count_work("transform")
         known = values[0, self.points] + factor * self._supplied
         values[0, self.points] = self.factorised(factor).solve(known)

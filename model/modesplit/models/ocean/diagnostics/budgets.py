@@ -18,7 +18,7 @@ from modesplit.parallel.sums import exact_sum
 
 
 class Glance(NamedTuple):
-    """What one message between the ranks tells of a state, with ordinary rounding."""
+    """The sums that are checked after every step. They need only one message between the ranks."""
 
     surface_energy: float
     least_stretch: float
@@ -33,8 +33,7 @@ class Budgets:
         self._work, self._physics, geometry = work, work.settings.physics, work.geometry
         self._resting, mesh = resting if work.linear else [], geometry.mesh
         # Sums are taken in float64, whatever the fields' precision.
-        self._area, self._sums = np.zeros((1, mesh.size)), np.zeros((2, mesh.size))
-        self._columns, self._spare = self._sums[:1], self._sums[1:]
+        self._area, self._columns, self._spare = np.zeros((3, 1, mesh.size))
         mesh.interior(self._area)[...] = mesh.interior(geometry.area * (geometry.depth > 0))
         self._inside = (self._area > 0).astype(float)
         self._team, self._sum_surface = mesh.team, SurfaceSummer(mesh, self._area)
@@ -96,7 +95,7 @@ class Budgets:
         return np.array([self.content(state, index) for index in range(len(state.tracers))])
 
     def kinetic_energy(self, state: OceanState) -> float:
-        """Not finite if any velocity or tracer is not."""
+        """The kinetic energy. It is not finite if any velocity or tracer is not."""
         work, geometry = self._work, self._work.geometry
         stretch, levels = work.stretch_of(state), geometry.layers.count
         set_kinetic_energy(
@@ -107,7 +106,7 @@ class Budgets:
         return self._rough_integral(self._columns, self._inside)
 
     def glance(self, state: OceanState) -> Glance:
-        """Cheap enough for every step. The surface's energy counts from its mean height."""
+        """Sum over the surface alone. Its potential energy is ½ g ∫ (η − the mean of η)² dA."""
         variance, least, stirring = self._sum_surface(state)
         return Glance(self._gravity / 2 * variance, 1.0 if self._work.linear else least, stirring)
 
@@ -118,7 +117,14 @@ class Budgets:
         if work.geometry.is_uneven:
             buoyancy -= self._excess
         set_available_energy(
-            work.inside, self._nodes, thickness, state.surface, buoyancy, self._sums
+            work.inside,
+            self._nodes,
+            thickness,
+            state.eta,
+            state.stretch,
+            buoyancy,
+            self._spare,
+            self._columns,
         )
         available = self._rough_integral(self._columns, self._area * work.stretch_of(state))
         return available + self.kinetic_energy(state) + self.glance(state).surface_energy
@@ -132,7 +138,7 @@ class Budgets:
         return buoyancy
 
     def _integral(self, columns: np.ndarray) -> float:
-        """The same bits on any number of ranks, as the mass fixer needs."""
+        """∫ columns dA, with the same bits on any number of ranks, as the mass fixer needs."""
         weighted = np.multiply(columns, self._area, out=self._columns)
         return float(exact_sum(self._team, weighted, self._spare))
 

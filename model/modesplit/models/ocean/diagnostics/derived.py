@@ -11,7 +11,7 @@ from modesplit.parallel import Piece
 
 
 def upward_velocity(work: Workspace, state: OceanState) -> np.ndarray:
-    """w = the flow across an interface, plus the interface's rise as seen from the flow."""
+    """w = ω + ∂z/∂t + u·∇z on each interface, whose height is z and which water crosses at ω."""
     geometry, flow, stretch = work.geometry, whole_flow(work, state), work.stretch_of(state)
     layers, mesh = geometry.layers, geometry.mesh
     velocity, outflow = flow.transports.down, layers.every_level(flow.outflow)

@@ -16,9 +16,10 @@ def set_kinetic_energy(
     levels: int,
     energy: np.ndarray,
 ) -> None:
-    """Each column's kinetic energy, or NaN if any of its layered fields is not finite.
+    """Find each column's kinetic energy, Σ ½ stretch × volume × (u² + v²) over its levels.
 
-    `volumes` and `shifts` are those of the two components.
+    `volumes` and `shifts` are those of u and v. The tracers are added with a weight of zero, so the
+    result is NaN if any velocity or tracer in the column is not finite.
     """
     total, stretch = row(energy, 0, tile), row(stretches, 0, tile)
     for i in range(tile.points):
@@ -40,21 +41,26 @@ def set_kinetic_energy(
 @tiled
 def set_available_energy(
     tile: Tile,
-    profile: np.ndarray,
+    profile: tuple[np.ndarray, np.ndarray, np.ndarray],
     thickness: np.ndarray,
-    surface: np.ndarray,
+    etas: np.ndarray,
+    stretches: np.ndarray,
     buoyancy: np.ndarray,
+    tops: np.ndarray,
     energy: np.ndarray,
 ) -> None:
     """Each column's available potential energy per resting area (Holliday and McIntyre 1981).
 
-    `profile` holds the resting profile's heights, buoyancy and slopes, and `surface` η and the
-    stretch. `energy` has a second level to work in.
+        energy = Σ thickness × ∫ (b − resting b) dz, from each cell's height to where it would rest
+
+    `profile` holds the heights of the resting profile's nodes, its buoyancy there, and its slopes.
+    `tops` is a plane to work in, which follows the height of each cell's upper face.
     """
-    total, top = row(energy, 0, tile), row(energy, 1, tile)
-    eta, stretch = row(surface, 0, tile), row(surface, 1, tile)
-    nodes = row_at(profile, 0, 0), row_at(profile, 1, 0), row_at(profile, 2, 0)
-    last = profile.shape[1] - 1
+    total, top = row(energy, 0, tile), row(tops, 0, tile)
+    eta, stretch = row(etas, 0, tile), row(stretches, 0, tile)
+    heights, resting_buoyancy, slopes = profile
+    nodes = row_at(heights, 0, 0), row_at(resting_buoyancy, 0, 0), row_at(slopes, 0, 0)
+    last = heights.size - 1
     for i in range(tile.points):
         total[i], top[i] = 0.0, eta[i]
     for level in range(len(buoyancy)):
@@ -71,7 +77,10 @@ def set_available_energy(
 def _work_to_rest(
     nodes: tuple[Row, Row, Row], last: int, node: int, height: float, buoyancy: float
 ) -> float:
-    """∫ (b − resting b) dz from a parcel's height to where it would rest. `node` is a guess."""
+    """∫ (b − resting b) dz from a parcel's height to where it would rest, by trapezoids.
+
+    The search for the node just below the parcel starts at `node`.
+    """
     heights, resting, slopes = nodes
     while node > 0 and height < heights[node]:
         node -= 1

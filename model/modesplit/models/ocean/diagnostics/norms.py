@@ -16,7 +16,10 @@ from modesplit.interface.problem import Fields, Part
 from modesplit.models.ocean.seawater import EquationOfState, potential_buoyancy
 from modesplit.settings import Settings
 
+# Speeds below this share of the surface waves' speed count as rounding errors.
 _ROUNDING = 1e-12
+# Water of uniform density counts as having this contrast of buoyancy, as a share of g.
+_LEAST_CONTRAST = 1e-6
 
 
 class Norms:
@@ -29,7 +32,7 @@ class Norms:
         self._wave_speed = np.sqrt(settings.physics.gravity * self._depth)
 
     def parts(self, fields: Fields, start: Fields, centred: bool) -> dict[str, Part]:
-        """The slow fields, and the barotropic ones."""
+        """The baroclinic and the barotropic fields, scaled so that their squares sum to energy."""
         cells, frequency = self._share("temperature"), self._bulk_frequency(start)
         shares = {name: cells if centred else self._share(name) for name in "uv"}
         columns = {name: self._column_share(share) for name, share in shares.items()}
@@ -82,7 +85,7 @@ class Norms:
         return self._team.sum(geometry.mesh.interior(geometry.volume_of("eta")).sum(dtype=float))
 
     def _share(self, name: str) -> np.ndarray:
-        """Of the whole volume, with one level if all are alike."""
+        """Each point's share of the whole volume. If all levels are alike, only one is given."""
         geometry = self._geometry
         own = geometry.mesh.interior(geometry.volume_of(name), geometry.horizontal_dimensions(name))
         return np.divide(own, self._volume, dtype=float)
@@ -101,9 +104,9 @@ class Norms:
         return fields["eta"] * (self._wave_speed / self._depth)
 
     def _bulk_frequency(self, fields: Fields) -> float:
-        """N. Water of uniform density counts as having a contrast of 1e-6 g."""
+        """N = √(Δb / H), from the range of the buoyancy."""
         contrast = wet_range(self._geometry, lambda levels: self.buoyancy(fields, levels))
-        return np.sqrt(max(contrast, 1e-6 * self._physics.gravity) / self._depth)
+        return np.sqrt(max(contrast, _LEAST_CONTRAST * self._physics.gravity) / self._depth)
 
 
 def _weighted(values: np.ndarray, share: np.ndarray) -> np.ndarray:

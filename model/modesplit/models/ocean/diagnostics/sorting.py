@@ -20,10 +20,10 @@ class Profile(NamedTuple):
     heights: np.ndarray
     buoyancy: np.ndarray
 
-    def with_slopes(self) -> np.ndarray:
-        """Rows of the heights, the buoyancy, and its slope above each node."""
+    def with_slopes(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The heights, the buoyancy, and its slope above each node, each as a row for kernels."""
         slopes = np.diff(self.buoyancy) / np.diff(self.heights)
-        return np.array([*self, np.append(slopes, 0.0)])
+        return self.heights[None], self.buoyancy[None], np.append(slopes, 0.0)[None]
 
 
 class Hypsometry:
@@ -69,7 +69,7 @@ class Hypsometry:
         geometry, layers = self._geometry, self._geometry.layers
         volume = geometry.own_points("temperature", geometry.volume_of("temperature"))
         own_heights = geometry.resting_heights("temperature")
-        if not geometry.is_uneven:  # All cells of a level are one place.
+        if not geometry.is_uneven:  # All cells of a level lie at one height, so they are merged.
             volume = volume.sum(axis=(1, 2), keepdims=True, dtype=float)
         wet = volume > 0
         own_heights = np.broadcast_to(own_heights, wet.shape)[wet].astype(float, copy=False)
@@ -78,11 +78,9 @@ class Hypsometry:
             self._team, rounded.copy(), volume[wet].astype(float, copy=False), own_heights
         )
         water = self._sorted(buoyancy)
-        (heights,), room, least = (
-            places.labels,
-            places.volumes,
-            -self._team.largest(-water.keys[:1]),
-        )
+        # Fill the places from the bottom up with the sorted water, and take each place's mean.
+        (heights,), room = places.labels, places.volumes
+        least = -self._team.largest(-water.keys[:1])
         content = water.running_total(water.volumes * (water.keys - least))
         below = water.ask(
             water.filled, places.filled, lambda filled: np.interp(filled, water.filled, content)

@@ -9,8 +9,10 @@ from modesplit.grid.mesh import Mesh
 from modesplit.kernels import Tile, inlined, make_tiling, row, row_at, tiled
 from modesplit.models.ocean.state import STIRRING, OceanState
 
-# So many running sums stand side by side, which lets the loop vectorise in a fixed order.
+# Each sum is kept in this many parts, so that the loop vectorises and keeps a fixed order.
 _PARTIAL_SUMS = 64
+# The rows of the array that holds those parts.
+_SUMS = _VOLUME, _SQUARES, _LEAST_STRETCH, _STIRRING = range(4)
 
 
 class SurfaceSums(NamedTuple):
@@ -22,20 +24,26 @@ class SurfaceSums(NamedTuple):
 
 
 class SurfaceSummer:
-    """One pass over the surface, and one message between the ranks, with ordinary rounding.
+    """Takes the sums in one pass over the surface and one message between the ranks.
 
-    Heights count from that of one wet point, so a raised mean costs the variance no digits.
+    Heights are measured from one wet point, so the variance loses no digits if the mean is large.
     """
 
     def __init__(self, mesh: Mesh, area: np.ndarray) -> None:
         """`area` is zero on land and in the halo."""
         self._team, self._area, self._own_area = mesh.team, area, float(area.sum())
         self._tiling, self._origin = make_tiling(0, mesh.size), int(area.argmax())
-        self._sums = np.zeros((4, _PARTIAL_SUMS))
+        self._sums = np.zeros((len(_SUMS), _PARTIAL_SUMS))
 
     def __call__(self, state: OceanState) -> SurfaceSums:
         _sum_surface(
-            self._tiling, self._area, self._origin, state.surface, state.supplied, self._sums
+            self._tiling,
+            self._area,
+            self._origin,
+            state.eta,
+            state.stretch,
+            state.supplied,
+            self._sums,
         )
         volume, squares, least, stirring = self._sums[:, 0].tolist()
         rise = volume / self._own_area if self._own_area else 0.0
@@ -55,15 +63,20 @@ def _sum_surface(
     tile: Tile,
     areas: np.ndarray,
     origin: int,
-    surface: np.ndarray,
+    etas: np.ndarray,
+    stretches: np.ndarray,
     supplied: np.ndarray,
     results: np.ndarray,
 ) -> None:
-    """For one lane. The totals so far are left in the first column of `results`."""
-    area, eta, stretch = row(areas, 0, tile), row(surface, 0, tile), row(surface, 1, tile)
-    volume, squares = row_at(results, 0, 0), row_at(results, 1, 0)
-    least, stirring = row_at(results, 2, 0), row_at(results, 3, 0)
-    level = np.float64(row_at(surface, 0, 0)[origin])
+    """Add up Σ area × η, Σ area × η² and the stirring, and find the smallest stretch.
+
+    η is measured from its value at `origin`. One thread takes the tiles in turn, and each tile
+    leaves the totals so far in the first column of `results`.
+    """
+    area, eta, stretch = row(areas, 0, tile), row(etas, 0, tile), row(stretches, 0, tile)
+    volume, squares = row_at(results, _VOLUME, 0), row_at(results, _SQUARES, 0)
+    least, stirring = row_at(results, _LEAST_STRETCH, 0), row_at(results, _STIRRING, 0)
+    level = np.float64(row_at(etas, 0, 0)[origin])
     for i in range(1 if tile.first > 0 else 0, _PARTIAL_SUMS):
         volume[i], squares[i], least[i], stirring[i] = 0.0, 0.0, math.inf, 0.0
     for first in range(0, tile.points, _PARTIAL_SUMS):
@@ -84,5 +97,5 @@ def _sum_surface(
 
 @inlined
 def _smaller(first: float, second: float) -> float:
-    """NaN if either is."""
+    """The smaller of two numbers, or NaN if either is NaN."""
     return second if (second < first) | (second != second) else first

@@ -12,7 +12,8 @@ from numpy.polynomial import Polynomial
 
 from modesplit.settings import FreeSurface
 
-_HANDFUL = 8
+# The search for the fewest substeps that can hold a window stops here.
+_MOST_SEARCHED = 8
 
 
 class Weights(NamedTuple):
@@ -33,8 +34,22 @@ class _Shape(NamedTuple):
 def weights_for(settings: FreeSurface, substeps: int) -> Weights:
     """Weights that sum to 1, have their centroid on the new level, and the window's variance.
 
-    Sampling alone misses all three. A variance that came out negative would amplify slow waves.
-    A few substeps cannot hold a window that amplifies nothing; the new level then stands alone.
+    The samples of the window meet none of the three exactly, so they are corrected. A variance that
+    came out negative would amplify slow waves. With very few substeps, even the corrected window
+    amplifies some wave. All the weight then goes to the new level, and nothing is averaged.
+
+    Parameters
+    ----------
+    settings : FreeSurface
+        They name the window and its shape.
+    substeps : int
+        The number of substeps from the start to the new level.
+
+    Returns
+    -------
+    Weights
+        The primary weights a[m] of the state, and the secondary weights of the flux,
+        b[m] = Σ a[n ≥ m] / substeps, with which the averages obey the continuity equation.
     """
     times = np.arange(2 * substeps + 1) / substeps
     samples, variance = _SHAPES[settings.averaging](settings, times)
@@ -42,8 +57,9 @@ def weights_for(settings: FreeSurface, substeps: int) -> Weights:
     if np.count_nonzero(samples) >= 3:
         window = samples / samples.sum()
         powers = np.vander(times - 1, 3, increasing=True).T
-        nudges = powers * np.abs(window)
-        window += np.linalg.solve(powers @ nudges.T, [1, 0, variance] - powers @ window) @ nudges
+        corrections = powers * np.abs(window)
+        missing_moments = [1, 0, variance] - powers @ window
+        window += np.linalg.solve(powers @ corrections.T, missing_moments) @ corrections
         if np.abs(np.fft.rfft(window, 16 * len(window))).max() < 1 + 1e-12:
             state = window
     state = np.trim_zeros(state, "b")
@@ -52,11 +68,11 @@ def weights_for(settings: FreeSurface, substeps: int) -> Weights:
 
 @lru_cache(maxsize=64)
 def fewest_averaged(settings: FreeSurface) -> int:
-    """The fewest substeps that hold the window, or 1 if a handful do not.
+    """The fewest substeps that can hold the window, or 1 if no small number can.
 
     Without a window, short surface waves resonate with the slow modes in narrow bands of Δt.
     """
-    counts = range(1, _HANDFUL + 1)
+    counts = range(1, _MOST_SEARCHED + 1)
     return next((n for n in counts if np.count_nonzero(weights_for(settings, n).state) > 1), 1)
 
 
@@ -82,7 +98,7 @@ def _boxcar(settings: FreeSurface, times: np.ndarray) -> _Shape:
 
 
 def _variance(samples: np.ndarray, times: np.ndarray) -> float:
-    """A positive, symmetric window needs no nudge, so it keeps its samples' own variance."""
+    """A positive, symmetric window needs no correction, so it keeps its samples' own variance."""
     return float(np.average((times - 1) ** 2, weights=samples))
 
 

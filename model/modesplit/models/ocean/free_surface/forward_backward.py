@@ -1,142 +1,163 @@
-"""Forward-backward substeps.
+"""Forward-backward substeps, with ū half a substep Δτ away from η. Substep m takes
 
-ū lives half a substep from η, and a half step begins and ends each substep, for second order. The
-Coriolis force is predicted and then corrected, which treats x and y alike.
+    η[m] = η[m−1] + Δτ (inflow − ∇·((H + η[m−½]) ū[m−½]))
+    ū[m+½] = ū[m−½] + Δτ (−g ∇η[m] − f k × ū[m] + forcing)
+
+where η[m−½] is extrapolated. The sub-cycle begins with half a step of ū, which makes it second
+order. The ū[m] of the Coriolis force is predicted with the previous substep's force, so that x and
+y are treated alike.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from modesplit.grid.operators import coriolis_of_flux, gradient_at_point
-from modesplit.kernels import Frozen, compiled, freeze, packs
+from modesplit.kernels import Frozen, compiled, freeze, packs, thaw
 from modesplit.models.ocean.free_surface.averaging import Weights
 from modesplit.models.ocean.free_surface.sub_cycle import (
-    FORCING,
-    MEAN_FLOW,
-    START_ETA,
-    START_FLOW,
+    PASSES,
+    TRANSPORT_WEIGHTS,
     Cycle,
     Strip,
+    Substep,
+    X,
+    Zeros,
+    adjacent_planes,
+    fill_periodic_halo,
     plane,
-    rise,
+    scalar,
     set_flux,
-    wrap,
+    surface_tendency,
 )
+
+_FLUX, _CONTINUITY, _PRESSURE_GRADIENT, _CORIOLIS = range(PASSES)
 
 
 class Levels(NamedTuple):
-    """`surface` is η, and η extrapolated to the middle of the next substep. `force` is the forcing
-    plus the last Coriolis force, and `turned` the volume × ū from which the next one follows.
+    """The planes that the substeps work on.
 
-    On land ū is left to drift: no volume and no face gives it weight.
+    On land ū is left to drift, since no volume and no face gives it any weight.
+
+    Attributes
+    ----------
+    eta, midway_eta
+        η[m], and its extrapolation to the middle of the next substep.
+    flow
+        ū[m+½].
+    force
+        The forcing plus the latest Coriolis force.
+    together
+        All of the above, which is what one substep passes to the next.
+    predicted
+        The volume times the predicted ū[m], from which the Coriolis force follows.
     """
 
-    surface: np.ndarray
-    half: np.ndarray
+    eta: np.ndarray
+    midway_eta: np.ndarray
+    flow: np.ndarray
     force: np.ndarray
-    turned: np.ndarray
+    together: np.ndarray
+    predicted: np.ndarray
 
 
 class ForwardBackward:
-    """Stable up to ωΔτ = 2."""
+    """The substepper, which is stable up to ωΔτ = 2."""
 
-    def __init__(self, zeros: Callable[[int], np.ndarray]) -> None:
-        self.rows = zeros(6)
-        surface, half, force = np.split(self.rows, 3)
-        self.levels = freeze(Levels(surface, half, force, zeros(2)))
+    def __init__(self, zeros: Zeros) -> None:
+        planes = adjacent_planes(zeros, eta=1, midway_eta=1, flow=2, force=2)
+        self.levels = freeze(Levels(**planes, predicted=zeros(2)))
 
     def weigh(self, weights: Weights) -> np.ndarray:
-        """ū at a whole substep is the mean of the two half steps around it."""
+        """The table of weights. ū[m] is the mean of ū[m−½] and ū[m+½], which share its weight.
+
+        Substep 0 has no flux, so its place among the transport's weights holds that of ū[0].
+        """
         halves = (np.append(0.0, weights.state[1:]) + np.append(weights.state[1:], 0.0)) / 2
         table = np.array([halves, weights.transport])
-        table[1, 0] = weights.state[0]
+        table[TRANSPORT_WEIGHTS, 0] = weights.state[0]
         return table
 
 
 def take_pass(
-    levels: Levels,
-    strip: Strip,
-    cycle: Frozen[Cycle],
-    count: int,
-    number: int,
-    weights: tuple[float, float],
-    substep: float,
+    levels: Frozen[Levels], strip: Strip, cycle: Frozen[Cycle], substep: Substep, which: int
 ) -> None:
-    """Substep 0 leaves η as it is, and takes ū half a step on. It has no flux to weigh, so its
-    second weight is that of the start's flow."""
-    opening, givens = count == 0, cycle[0].givens
-    flow = givens[START_FLOW:FORCING] if opening else levels.half
-    span = substep / 2 if opening else substep
-    if number == 0:
-        middle = plane(givens, START_ETA, strip) if opening else plane(levels.surface, 1, strip)
-        set_flux(strip, cycle, middle, flow, 0.0 if opening else weights[1])
-    elif number == 1:
-        _step_surface(strip, cycle, levels.surface, opening, substep)
-    elif number == 2:
-        _push(strip, cycle, levels, flow, opening, span, weights[1])
+    """Take one of a substep's passes. Substep 0 leaves η as it is, and takes ū half a step on."""
+    opening = substep.number == 0
+    flow = cycle.givens.flow if opening else levels.flow
+    span = substep.length / 2 if opening else substep.length
+    if which == _FLUX:
+        eta = scalar(cycle.givens.eta if opening else levels.midway_eta, strip)
+        set_flux(strip, cycle, eta, flow, 0.0 if opening else substep.transport_weight)
+    elif which == _CONTINUITY:
+        _step_surface(strip, cycle, levels, opening, substep.length)
+    elif which == _PRESSURE_GRADIENT:
+        _add_pressure_gradient(strip, cycle, levels, flow, opening, span, substep.transport_weight)
     else:
-        _turn(strip, cycle, levels, span, weights[0])
+        _add_coriolis_and_forcing(strip, cycle, levels, span, substep.flow_weight)
 
 
 @compiled
 def _step_surface(
-    strip: Strip, frozen: Frozen[Cycle], surface: np.ndarray, opening: bool, substep: float
+    strip: Strip, cycle: Frozen[Cycle], levels: Frozen[Levels], opening: bool, span: float
 ) -> None:
-    cycle, eta, middle = frozen[0], plane(surface, 0, strip), plane(surface, 1, strip)
+    """η[m] = η[m−1] + Δτ ∂η/∂t,     η[m+½] = η[m] + ½ Δτ ∂η/∂t."""
+    eta, midway_eta = scalar(levels.eta, strip), scalar(levels.midway_eta, strip)
+    start, plain_cycle = scalar(cycle.givens.eta, strip), thaw(cycle)
     for i in packs(0, strip.points):
-        change = substep * rise(strip, cycle, i)
-        eta[i] = new = plane(cycle.givens, START_ETA, strip)[i] if opening else eta[i] + change
-        middle[i] = new + 0.5 * change
-    wrap(strip, frozen, surface)
+        change = span * surface_tendency(strip, plain_cycle, i)
+        eta[i] = new = start[i] if opening else eta[i] + change
+        midway_eta[i] = new + 0.5 * change
+    fill_periodic_halo(strip, cycle, levels.eta)
+    fill_periodic_halo(strip, cycle, levels.midway_eta)
 
 
 @compiled
-def _push(
+def _add_pressure_gradient(
     strip: Strip,
     cycle: Frozen[Cycle],
-    levels: Levels,
+    levels: Frozen[Levels],
     flow: np.ndarray,
     opening: bool,
     span: float,
-    weight: float,
+    start_weight: float,
 ) -> None:
-    """Add the slope's force, and predict ū at the whole substep with the last Coriolis force."""
-    eta, push = plane(levels.surface, 0, strip), -span * cycle[0].gravity
+    """Add the force of the surface's slope, and predict ū at the whole substep.
+
+    ū* = ū[m−½] − Δτ g ∇η[m],     ū[m] ≈ ū[m−½] + ½ Δτ (−g ∇η[m] + the previous force)
+    """
+    eta, factor = scalar(levels.eta, strip), -span * cycle.gravity
     for direction in range(2):
-        column, force = cycle[0].columns[direction][0], plane(levels.force, direction, strip)
-        lower, upper = plane(column.lower, 0, strip), plane(column.upper, 0, strip)
-        old, half = plane(flow, direction, strip), plane(levels.half, direction, strip)
-        volume, turned = plane(column.volume, 0, strip), plane(levels.turned, direction, strip)
-        mean = plane(cycle[0].sums, MEAN_FLOW + direction, strip)
+        column, force = thaw(cycle.columns[direction]), plane(levels.force, direction, strip)
+        lower, upper = scalar(column.lower, strip), scalar(column.upper, strip)
+        old, new = plane(flow, direction, strip), plane(levels.flow, direction, strip)
+        volume, predicted = scalar(column.volume, strip), plane(levels.predicted, direction, strip)
+        average = plane(cycle.averages.flow, direction, strip)
         for i in packs(0, strip.points):
-            before, change = old[i], push * gradient_at_point(lower, upper, eta, i, column)
-            half[i] = before + change
+            before, change = old[i], factor * gradient_at_point(lower, upper, eta, i, column)
+            new[i] = before + change
             if opening:
-                turned[i], mean[i] = volume[i] * before, weight * before
+                predicted[i], average[i] = volume[i] * before, start_weight * before
             else:
-                turned[i] = volume[i] * (before + 0.5 * (change + span * force[i]))
-    wrap(strip, cycle, levels.turned)
+                predicted[i] = volume[i] * (before + 0.5 * (change + span * force[i]))
+    fill_periodic_halo(strip, cycle, levels.predicted)
 
 
 @compiled
-def _turn(strip: Strip, cycle: Frozen[Cycle], levels: Levels, span: float, weight: float) -> None:
-    """Add the forcing and the corrected Coriolis force."""
+def _add_coriolis_and_forcing(
+    strip: Strip, cycle: Frozen[Cycle], levels: Frozen[Levels], span: float, weight: float
+) -> None:
+    """ū[m+½] = ū* + Δτ (forcing − f k × ū[m]),     average += weight × ū[m+½]."""
     for direction in range(2):
-        column, force = cycle[0].columns[direction][0], plane(levels.force, direction, strip)
-        rotation, turned = (
-            plane(column.rotation, 0, strip),
-            plane(levels.turned, 1 - direction, strip),
-        )
-        forcing, half = (
-            plane(cycle[0].givens, FORCING + direction, strip),
-            plane(levels.half, direction, strip),
-        )
-        mean = plane(cycle[0].sums, MEAN_FLOW + direction, strip)
+        column, force = thaw(cycle.columns[direction]), plane(levels.force, direction, strip)
+        rotation = scalar(column.rotation, strip)
+        crossing = plane(levels.predicted, 1 - direction, strip)
+        forcing = plane(cycle.givens.forcing, direction, strip)
+        flow = plane(levels.flow, direction, strip)
+        average = plane(cycle.averages.flow, direction, strip)
         for i in packs(0, strip.points):
-            force[i] = total = forcing[i] + coriolis_of_flux(rotation, turned, i, column)
-            half[i] = new = half[i] + span * total
-            mean[i] += weight * new
-    if cycle[0].columns[0][0].to_face:
-        wrap(strip, cycle, levels.half)
+            force[i] = total = forcing[i] + coriolis_of_flux(rotation, crossing, i, column)
+            flow[i] = new = flow[i] + span * total
+            average[i] += weight * new
+    if cycle.columns[X].to_face:  # On the A grid, a face's velocity is the mean of two points.
+        fill_periodic_halo(strip, cycle, levels.flow)

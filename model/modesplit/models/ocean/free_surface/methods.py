@@ -25,7 +25,7 @@ class SurfaceMethod(Protocol):
 
 
 class Explicit:
-    """No split: the surface is stepped like everything else."""
+    """The unsplit free surface: η⁺ = η − span Σ weight × ∇·((H + η) ū), by the stepper itself."""
 
     def __init__(self, work: Workspace, _waves: SurfaceWaves) -> None:
         self._work, self._own, self._transport = work, work.zeros(2), work.zeros(2)

@@ -1,37 +1,52 @@
-"""Substeps that keep η and ū at the same times: AB3-AM4 and leapfrog.
+"""Substeps that keep η and ū at the same times: AB3-AM4 and leapfrog. Substep m takes
 
-Each sub-cycle starts afresh, with second-order forward-backward substeps until it has its history.
+    η[m] = η[m−r] + r Δτ (inflow − ∇·((H + η*) ū*))
+    ū[m] = ū[m−r] + r Δτ (−g ∇η† − f k × ū* + forcing)
+
+η* and ū* are extrapolated from levels m − 1, m − 2, …, and η† is interpolated from levels m,
+m − 1, …. A `Rule` holds the weights and r. Each sub-cycle starts afresh, and takes second-order
+forward-backward substeps until it has enough past levels.
 """
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from modesplit.grid.operators import coriolis_at_point, gradient_at_point
-from modesplit.kernels import Frozen, Row, compiled, freeze, packs
+from modesplit.kernels import Frozen, Row, compiled, freeze, packs, thaw
 from modesplit.models.ocean.free_surface.averaging import Weights
 from modesplit.models.ocean.free_surface.sub_cycle import (
-    FORCING,
-    MEAN_FLOW,
-    START_ETA,
-    START_FLOW,
+    PASSES,
+    TRANSPORT_WEIGHTS,
     Cycle,
     Strip,
+    Substep,
+    Zeros,
+    adjacent_planes,
+    fill_periodic_halo,
     plane,
-    rise,
+    scalar,
     set_flux,
-    wrap,
+    surface_tendency,
 )
 
 _LEVELS = 4
+_EXTRAPOLATION, _FLUX, _CONTINUITY, _MOMENTUM = range(PASSES)
 
 
 class Rule(NamedTuple):
-    """Level m + 1 follows from level m + 1 − `reach`, after `opening` forward-backward substeps.
+    """The coefficients of a multistep scheme.
 
-    The flux and the Coriolis force take levels m, m − 1, … with the weights `flow`, and the slope
-    takes η at m + 1, m, … with the weights `slope`.
+    Attributes
+    ----------
+    flow
+        The weights of levels m − 1, m − 2, … in η* and ū*.
+    slope
+        The weights of levels m, m − 1, … in η†.
+    reach
+        r, the number of substeps that each new level is stepped across.
+    opening
+        The number of forward-backward substeps that come first.
     """
 
     flow: tuple[float, float, float, float]
@@ -40,142 +55,167 @@ class Rule(NamedTuple):
     opening: int
 
 
-# Shchepetkin and McWilliams (2005); stable up to ωΔτ = 1.78.
-AB3_AM4 = Rule((1.781105, -1.06221, 0.281105, 0.0), (0.614, 0.285, 0.088, 0.013), 1, 2)
-LEAPFROG = Rule((1.0, 0.0, 0.0, 0.0), (0.0, 1.0, 0.0, 0.0), 2, 1)
-OPENING = Rule((1.5, -0.5, 0.0, 0.0), (0.5, 0.5, 0.0, 0.0), 1, 0)
+# From Shchepetkin and McWilliams (2005). It is stable up to ωΔτ = 1.78.
+AB3_AM4 = Rule(
+    flow=(1.781105, -1.06221, 0.281105, 0.0), slope=(0.614, 0.285, 0.088, 0.013), reach=1, opening=2
+)
+LEAPFROG = Rule(flow=(1.0, 0.0, 0.0, 0.0), slope=(0.0, 1.0, 0.0, 0.0), reach=2, opening=1)
+OPENING = Rule(flow=(1.5, -0.5, 0.0, 0.0), slope=(0.5, 0.5, 0.0, 0.0), reach=1, opening=0)
 
 
 class Levels(NamedTuple):
-    """Level m is in row m mod 4 of `eta` and of each of `flow`.
+    """The planes that the substeps work on.
 
-    `carrier` is the flow that moves the water and the η that deepens it; `sloping` the η that
-    pushes it. On land the flow is left to drift: no volume and no face gives it weight.
+    On land ū is left to drift, since no volume and no face gives it any weight.
+
+    Attributes
+    ----------
+    eta, flow
+        η, and each component of ū. Level m is in plane m mod 4.
+    together
+        Both of the above, which is what one substep passes to the next.
+    extrapolated_flow, extrapolated_eta, interpolated_eta
+        ū*, η* and η†.
     """
 
     rule: Rule
     eta: np.ndarray
     flow: tuple[np.ndarray, ...]
-    carrier: np.ndarray
-    sloping: np.ndarray
+    together: np.ndarray
+    extrapolated_flow: np.ndarray
+    extrapolated_eta: np.ndarray
+    interpolated_eta: np.ndarray
 
 
 class Multistep:
-    """A sub-cycle by one rule."""
+    """The substepper that follows a rule."""
 
-    def __init__(self, zeros: Callable[[int], np.ndarray], rule: Rule) -> None:
-        self._rule, self.rows = rule, zeros(3 * _LEVELS)
-        eta, *flow = np.split(self.rows, 3)
-        self.levels = freeze(Levels(rule, eta, tuple(flow), zeros(3), zeros(1)))
+    def __init__(self, zeros: Zeros, rule: Rule) -> None:
+        self._rule = rule
+        history = adjacent_planes(zeros, eta=_LEVELS, u=_LEVELS, v=_LEVELS)
+        self.levels = freeze(
+            Levels(
+                rule,
+                eta=history["eta"],
+                flow=(history["u"], history["v"]),
+                together=history["together"],
+                extrapolated_flow=zeros(2),
+                extrapolated_eta=zeros(1),
+                interpolated_eta=zeros(1),
+            )
+        )
 
     def weigh(self, weights: Weights) -> np.ndarray:
-        """Under leapfrog a flux moves every second level after it, across two substeps; the first
-        across one."""
+        """The table of weights.
+
+        Under leapfrog, a flux changes only every second level that follows it, and it acts for two
+        substeps. The first flux acts for one.
+        """
         table = np.array(weights)
+        of_flux = table[TRANSPORT_WEIGHTS]
         if self._rule.reach == 2:
             for parity in range(2):
                 later = np.cumsum(weights.state[parity::2][::-1])[::-1]
-                table[1, parity::2] = 2 * weights.transport[0] * later
-            table[1, 1] /= 2
-        table[1, 0] = 0.0
+                of_flux[parity::2] = 2 * weights.transport[0] * later
+            of_flux[1] /= 2
+        of_flux[0] = 0.0
         return table
 
 
 def take_pass(
-    levels: Levels,
-    strip: Strip,
-    cycle: Frozen[Cycle],
-    count: int,
-    number: int,
-    weights: tuple[float, float],
-    substep: float,
+    levels: Frozen[Levels], strip: Strip, cycle: Frozen[Cycle], substep: Substep, which: int
 ) -> None:
-    """Substep 0 fills the levels with the start, and steps η back to level −1."""
-    rule = OPENING if count <= levels.rule.opening else levels.rule
-    if number == 0:
-        _set_carrier(strip, cycle, levels, rule, count, substep)
-    elif number == 1:
-        set_flux(strip, cycle, plane(levels.carrier, 2, strip), levels.carrier, weights[1])
-    elif number == 2:
-        _step_surface(strip, cycle, levels, rule, count, substep)
+    """Take one of a substep's passes.
+
+    Substep 0 fills all levels with the start, and then steps η backwards to level −1.
+    """
+    rule = OPENING if substep.number <= levels.rule.opening else levels.rule
+    if which == _EXTRAPOLATION:
+        _extrapolate(strip, cycle, levels, rule, substep)
+    elif which == _FLUX:
+        eta = scalar(levels.extrapolated_eta, strip)
+        set_flux(strip, cycle, eta, levels.extrapolated_flow, substep.transport_weight)
+    elif which == _CONTINUITY:
+        _step_surface(strip, cycle, levels, rule, substep)
     else:
-        _step_flow(strip, cycle, levels, rule, count, substep, weights[0])
+        _step_flow(strip, cycle, levels, rule, substep)
 
 
 @compiled
-def _set_carrier(
-    strip: Strip, cycle: Frozen[Cycle], levels: Levels, rule: Rule, count: int, substep: float
+def _fill_with_start(strip: Strip, cycle: Frozen[Cycle], levels: Frozen[Levels]) -> None:
+    givens, eta, flow = cycle.givens, levels.eta, levels.flow
+    for level in range(_LEVELS):
+        for i in packs(0, strip.points):
+            plane(eta, level, strip)[i] = scalar(givens.eta, strip)[i]
+            for direction in range(2):
+                plane(flow[direction], level, strip)[i] = plane(givens.flow, direction, strip)[i]
+    fill_periodic_halo(strip, cycle, eta[:1])
+
+
+@compiled
+def _extrapolate(
+    strip: Strip, cycle: Frozen[Cycle], levels: Frozen[Levels], rule: Rule, substep: Substep
 ) -> None:
-    old, givens = (count - 1) % _LEVELS, cycle[0].givens
-    if count == 0:
-        for level in range(_LEVELS):
-            for i in packs(0, strip.points):
-                plane(levels.eta, level, strip)[i] = plane(givens, START_ETA, strip)[i]
-                for direction in range(2):
-                    start = plane(givens, START_FLOW + direction, strip)
-                    plane(levels.flow[direction], level, strip)[i] = start[i]
-        wrap(strip, cycle, levels.eta[:1])
+    """Set ū* and η*. In an opening substep, ū* = ū[m−1] + ½ Δτ ∂ū/∂t."""
+    old = (substep.number - 1) % _LEVELS
+    if substep.number == 0:
+        _fill_with_start(strip, cycle, levels)
     for direction in range(2):
-        flow, carrier = levels.flow[direction], plane(levels.carrier, direction, strip)
-        if 0 < count <= levels.rule.opening:
-            eta, turned = (
-                plane(levels.eta, old, strip),
-                plane(levels.flow[1 - direction], old, strip),
-            )
-            _accelerate(
-                strip, cycle, direction, eta, turned, substep / 2, plane(flow, old, strip), carrier
-            )
+        flow, result = levels.flow[direction], plane(levels.extrapolated_flow, direction, strip)
+        if 0 < substep.number <= levels.rule.opening:
+            eta, own = plane(levels.eta, old, strip), plane(flow, old, strip)
+            crossing = plane(levels.flow[1 - direction], old, strip)
+            _accelerate(strip, cycle, direction, eta, crossing, substep.length / 2, own, result)
         else:
-            _blend(strip, flow, old, rule.flow, carrier)
-    _blend(strip, levels.eta, old, rule.flow, plane(levels.carrier, 2, strip))
-    wrap(strip, cycle, levels.carrier)
+            _blend(strip, flow, old, rule.flow, result)
+    _blend(strip, levels.eta, old, rule.flow, scalar(levels.extrapolated_eta, strip))
+    fill_periodic_halo(strip, cycle, levels.extrapolated_flow)
+    fill_periodic_halo(strip, cycle, levels.extrapolated_eta)
 
 
 @compiled
 def _step_surface(
-    strip: Strip, frozen: Frozen[Cycle], levels: Levels, rule: Rule, count: int, substep: float
+    strip: Strip, cycle: Frozen[Cycle], levels: Frozen[Levels], rule: Rule, substep: Substep
 ) -> None:
-    newest, span = (count % _LEVELS, rule.reach * substep) if count else (_LEVELS - 1, -substep)
-    old, new = (
-        plane(levels.eta, (count - rule.reach) % _LEVELS, strip),
-        plane(levels.eta, newest, strip),
-    )
-    cycle = frozen[0]
+    """η[m] = η[m−r] + r Δτ ∂η/∂t. Then set η†."""
+    newest, span = substep.number % _LEVELS, rule.reach * substep.length
+    if substep.number == 0:
+        newest, span = _LEVELS - 1, -substep.length
+    old = plane(levels.eta, (substep.number - rule.reach) % _LEVELS, strip)
+    new, plain_cycle = plane(levels.eta, newest, strip), thaw(cycle)
     for i in packs(0, strip.points):
-        new[i] = old[i] + span * rise(strip, cycle, i)
-    _blend(strip, levels.eta, newest, rule.slope, plane(levels.sloping, 0, strip))
-    wrap(strip, frozen, levels.sloping)
-    if count < levels.rule.opening:  # Only an opening substep reads its neighbours' levels.
-        wrap(strip, frozen, levels.eta[newest : newest + 1])
+        new[i] = old[i] + span * surface_tendency(strip, plain_cycle, i)
+    _blend(strip, levels.eta, newest, rule.slope, scalar(levels.interpolated_eta, strip))
+    fill_periodic_halo(strip, cycle, levels.interpolated_eta)
+    if substep.number < levels.rule.opening:  # Only an opening substep reads the levels' halo.
+        fill_periodic_halo(strip, cycle, levels.eta[newest : newest + 1])
 
 
 @compiled
 def _step_flow(
-    strip: Strip,
-    cycle: Frozen[Cycle],
-    levels: Levels,
-    rule: Rule,
-    count: int,
-    substep: float,
-    weight: float,
+    strip: Strip, cycle: Frozen[Cycle], levels: Frozen[Levels], rule: Rule, substep: Substep
 ) -> None:
-    newest, eta = count % _LEVELS, plane(levels.sloping, 0, strip)
+    """ū[m] = ū[m−r] + r Δτ ∂ū/∂t,     average += weight × ū[m]."""
+    newest, oldest = substep.number % _LEVELS, (substep.number - rule.reach) % _LEVELS
+    eta, span = scalar(levels.interpolated_eta, strip), rule.reach * substep.length
     for direction in range(2):
-        flow, turned = levels.flow[direction], plane(levels.carrier, 1 - direction, strip)
-        old, new = plane(flow, (count - rule.reach) % _LEVELS, strip), plane(flow, newest, strip)
-        if count:
-            _accelerate(strip, cycle, direction, eta, turned, rule.reach * substep, old, new)
-        mean = plane(cycle[0].sums, MEAN_FLOW + direction, strip)
+        flow = levels.flow[direction]
+        crossing = plane(levels.extrapolated_flow, 1 - direction, strip)
+        old, new = plane(flow, oldest, strip), plane(flow, newest, strip)
+        if substep.number > 0:
+            _accelerate(strip, cycle, direction, eta, crossing, span, old, new)
+        average = plane(cycle.averages.flow, direction, strip)
         for i in packs(0, strip.points):
-            mean[i] += weight * new[i]
-        if count < levels.rule.opening:
-            wrap(strip, cycle, flow[newest : newest + 1])
+            average[i] += substep.flow_weight * new[i]
+        if substep.number < levels.rule.opening:
+            fill_periodic_halo(strip, cycle, flow[newest : newest + 1])
 
 
 @compiled
 def _blend(
     strip: Strip, levels: np.ndarray, newest: int, weights: tuple[float, ...], result: Row
 ) -> None:
+    """result = Σ weights[age] × level[newest − age]."""
     for i in packs(0, strip.points):
         total = 0.0
         for age in range(_LEVELS):
@@ -189,18 +229,16 @@ def _accelerate(
     cycle: Frozen[Cycle],
     direction: int,
     eta: Row,
-    turned: Row,
+    crossing: Row,
     span: float,
     old: Row,
     new: Row,
 ) -> None:
-    column, forcing = (
-        cycle[0].columns[direction][0],
-        plane(cycle[0].givens, FORCING + direction, strip),
-    )
-    lower, upper = plane(column.lower, 0, strip), plane(column.upper, 0, strip)
-    rotation, gravity = plane(column.rotation, 0, strip), cycle[0].gravity
-    volume = plane(cycle[0].columns[1 - direction][0].volume, 0, strip)
+    """new = old + span (forcing − f k × ū − g ∇η). `crossing` is the other component of ū."""
+    column, forcing = thaw(cycle.columns[direction]), plane(cycle.givens.forcing, direction, strip)
+    lower, upper = scalar(column.lower, strip), scalar(column.upper, strip)
+    rotation, gravity = scalar(column.rotation, strip), cycle.gravity
+    volume = scalar(cycle.columns[1 - direction].volume, strip)
     for i in packs(0, strip.points):
-        force = forcing[i] + coriolis_at_point(rotation, volume, turned, i, column)
+        force = forcing[i] + coriolis_at_point(rotation, volume, crossing, i, column)
         new[i] = old[i] + span * (force - gravity * gradient_at_point(lower, upper, eta, i, column))

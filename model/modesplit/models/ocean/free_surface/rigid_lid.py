@@ -18,7 +18,7 @@ from modesplit.models.ocean.workspace import Workspace
 
 
 class RigidLid:
-    """One Poisson solve a move."""
+    """Each move solves one Poisson equation for the pressure on the lid."""
 
     def __init__(self, work: Workspace, _waves: SurfaceWaves) -> None:
         self._work, self._solve = work, poisson_solver(work.settings.free_surface, work.geometry)
@@ -28,7 +28,7 @@ class RigidLid:
     def advance(
         self, move: OceanMove, stage: Frozen[Stage], predicted: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        """No flux moves the surface."""
+        """The depth-mean flow without its divergence, and a zero flux, since the lid is fixed."""
         return self._without_divergence(predicted), self._no_flux
 
     def confine(self, state: OceanState) -> None:
@@ -49,5 +49,6 @@ class RigidLid:
         divergence = mesh.interior(outflow / work.geometry.area)[0]
         mesh.interior(self._pressure)[0] = self._solve(divergence)
         work.fill_halo(self._pressure)
+        # This subtracts span × g ∇p, so a span of 1/g subtracts ∇p.
         add_slope(work.inside, work.basin, 1 / work.settings.physics.gravity, self._pressure, flow)
         return flow

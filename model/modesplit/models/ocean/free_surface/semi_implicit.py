@@ -19,7 +19,10 @@ from modesplit.models.ocean.workspace import Workspace
 
 
 class SemiImplicit:
-    """One Helmholtz solve a move, for the change in η."""
+    """Each move solves one Helmholtz equation for the change in η:
+
+    (1 − g θ²s² ∇·H∇) δη = the change that an explicit step would make.
+    """
 
     def __init__(self, work: Workspace, _waves: SurfaceWaves) -> None:
         settings = work.settings
@@ -38,29 +41,30 @@ class SemiImplicit:
         work.set_transport(move.centre, move.tendency.split_off)
         self._set_resting_flux(move.centre.mean_flow, self._flow)
         work.add(move.tendency.split_off, -1, self._flow, move.tendency.split_off)
-        # The layers felt the slope of each tendency's own η. Give them the start's instead.
+        # The prediction used the gradient of each tendency's own η. Replace it by the start's.
         change = self._surface[:1]
         np.copyto(change, move.start.eta)
         for weight, tendency in move.terms:
             work.add(change, -weight, tendency.eta, change)
         np.copyto(result, predicted)
-        self._push(change, move.span, result)
+        self._add_pressure_gradient(change, move.span, result)
         self._set_transport(move, transport)
         step_surface(work.inside, work.basin, stage, transport, work.inflow, self._surface)
         explicit = mesh.interior(np.subtract(change, move.start.eta, out=change))[0]
         explicit[...] = self._solve(
             self._gravity * (self._theta * move.span) ** 2, explicit.astype(float, copy=False)
         )
-        self._push(change, self._theta * move.span, result)
+        self._add_pressure_gradient(change, self._theta * move.span, result)
         self._set_transport(move, transport)
         return result, transport
 
-    def _push(self, eta: np.ndarray, span: float, flow: np.ndarray) -> None:
+    def _add_pressure_gradient(self, eta: np.ndarray, span: float, flow: np.ndarray) -> None:
         """flow −= span × g ∇η."""
         self._work.fill_halo(eta)
         add_slope(self._work.inside, self._work.basin, span, eta, flow)
 
     def _set_transport(self, move: OceanMove, transport: np.ndarray) -> None:
+        """transport = H [ū] + Σ weight × ηū."""
         work, flow = self._work, self._flow
         np.multiply(move.start.mean_flow, 1 - self._theta, out=flow)
         work.add(flow, self._theta, move.result.mean_flow, flow)

@@ -1,4 +1,8 @@
-"""The split-explicit free surface: short substeps under frozen slow forcing, and an average."""
+"""The split-explicit free surface (Shchepetkin and McWilliams 2005).
+
+η and the depth-mean flow take short substeps while the forcing by the layers is held fixed. A
+weighted average of the substeps gives the new level. `sub_cycle` has the equations.
+"""
 
 from collections.abc import Callable
 from functools import lru_cache, partial
@@ -7,23 +11,21 @@ from typing import Any, Protocol
 import numpy as np
 
 from modesplit.grid.operators import coriolis_at_point
-from modesplit.kernels import Frozen, Tile, freeze, packs, row, tiled
+from modesplit.kernels import Frozen, Tile, freeze, packs, row, thaw, tiled
 from modesplit.models.ocean.dynamics.forces import set_slope_force
 from modesplit.models.ocean.free_surface.averaging import Weights, weights_for
 from modesplit.models.ocean.free_surface.forward_backward import ForwardBackward
 from modesplit.models.ocean.free_surface.multistep import AB3_AM4, LEAPFROG, Multistep
 from modesplit.models.ocean.free_surface.sub_cycle import (
-    FORCING,
-    GIVEN_ROWS,
-    INFLOW,
-    START_ETA,
-    START_FLOW,
-    SUM_ROWS,
     Cycle,
+    Givens,
+    Zeros,
+    new_averages,
+    new_givens,
 )
 from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves
 from modesplit.models.ocean.free_surface.wavefront import make_front, take_substeps
-from modesplit.models.ocean.free_surface.wide_halo import Overlap
+from modesplit.models.ocean.free_surface.wide_halo import WideHalo
 from modesplit.models.ocean.layout import Basin, Stage
 from modesplit.models.ocean.state import OceanMove
 from modesplit.models.ocean.workspace import Workspace
@@ -33,16 +35,15 @@ from modesplit.system.aligned_memory import aligned_zeros
 
 
 class Substepper(Protocol):
-    """Of its `levels`, all that passes from one substep to the next is in `rows`."""
+    """A scheme for the substeps. `levels.together` holds all that one passes to the next."""
 
-    rows: np.ndarray
     levels: Frozen[Any]
 
     def weigh(self, weights: Weights) -> np.ndarray:
-        """Each substep's weight in the sum of the flow, and in that of the transport."""
+        """Each substep's weight in the average of the flow, and in that of the transport."""
 
 
-_SUBSTEPPERS: dict[str, Callable[[Callable[[int], np.ndarray]], Substepper]] = {
+_SUBSTEPPERS: dict[str, Callable[[Zeros], Substepper]] = {
     "forward_backward": ForwardBackward,
     "ab3_am4": partial(Multistep, rule=AB3_AM4),
     "leapfrog": partial(Multistep, rule=LEAPFROG),
@@ -50,29 +51,32 @@ _SUBSTEPPERS: dict[str, Callable[[Callable[[int], np.ndarray]], Substepper]] = {
 
 
 class SplitExplicit:
-    """Sub-cycles η and the depth-mean flow across each move's span."""
+    """Sub-cycles η and the depth-mean flow across each move's span.
+
+    When ranks share the grid, the sub-cycle runs on copies of the planes with a wider halo.
+    """
 
     def __init__(self, work: Workspace, waves: SurfaceWaves) -> None:
-        self._work, basin, settings = work, work.basin[0], work.settings.free_surface
-        self._overlap = overlap = Overlap(work) if work.geometry.mesh.is_split else None
-        mesh, inverse_area = (overlap or work.geometry).mesh, basin.tracer_cells[0].inverse_area
+        self._work, basin, settings = work, work.basin, work.settings.free_surface
+        self._wide = wide = WideHalo(work) if work.geometry.mesh.is_split else None
+        mesh, inverse_area = (wide or work.geometry).mesh, basin.tracer_cells.inverse_area
         zeros = partial(aligned_zeros, points=mesh.size, dtype=work.precision)
-        self._substepper = substepper = _SUBSTEPPERS[settings.substepper](zeros)
-        self._givens, self._sums = work.zeros(GIVEN_ROWS), work.zeros(SUM_ROWS)
-        self._results = self._sums[:2], self._sums[2:]
+        substepper = _SUBSTEPPERS[settings.substepper](zeros)
+        givens, self._averages = new_givens(work.zeros), new_averages(work.zeros)
+        self._givens, self._levels = freeze(givens), substepper.levels
         cycle = Cycle(
-            mesh.nx,
-            mesh.ny,
-            mesh.stride,
-            int(mesh.wraps_x),
-            int(mesh.wraps_y),
-            overlap.columns if overlap else basin.columns,
-            overlap.widened(inverse_area) if overlap else inverse_area,
-            basin.gravity,
-            int(work.shape.forced),
-            zeros(GIVEN_ROWS) if overlap else self._givens,
-            zeros(SUM_ROWS) if overlap else self._sums,
-            zeros(2),
+            nx=mesh.nx,
+            ny=mesh.ny,
+            stride=mesh.stride,
+            wraps_x=int(mesh.wraps_x),
+            wraps_y=int(mesh.wraps_y),
+            columns=wide.columns if wide else basin.columns,
+            inverse_area=wide.widened(inverse_area) if wide else inverse_area,
+            gravity=basin.gravity,
+            has_inflow=int(work.shape.forced),
+            givens=new_givens(zeros) if wide else givens,
+            averages=new_averages(zeros) if wide else self._averages,
+            flux=zeros(2),
         )
         self._cycle, self._front = freeze(cycle), make_front(cycle, work.inside.lanes)
 
@@ -86,25 +90,22 @@ class SplitExplicit:
     def advance(
         self, move: OceanMove, stage: Frozen[Stage], predicted: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
-        work, overlap, cycle = self._work, self._overlap, self._cycle
+        work, wide, cycle = self._work, self._wide, self._cycle
         _set_givens(work.around, work.basin, stage, predicted, work.inflow, self._givens)
-        cycle[0].sums.fill(0.0)
-        weights, substep = self._plan(move.span, move.dt)
-        arguments, count = (
-            (self._front, cycle, self._substepper.levels, weights, substep),
-            weights.shape[1],
-        )
+        cycle.averages.together.fill(0.0)
+        weights, length = self._plan(move.span, move.dt)
+        arguments, count = (self._front, cycle, self._levels, weights, length), weights.shape[1]
         count_work("substep", count)
-        if overlap is None:
+        if wide is None:
             take_substeps(*arguments, 0, count)
-            return self._results
-        overlap.spread(self._givens, cycle[0].givens)
-        for first in range(0, count, overlap.substeps):
-            if first:
-                overlap.mesh.exchange(self._substepper.rows)
-            take_substeps(*arguments, first, min(first + overlap.substeps, count))
-        overlap.trim(cycle[0].sums, self._sums)
-        return self._results
+        else:
+            wide.spread(self._givens.together, cycle.givens.together)
+            for first in range(0, count, wide.substeps):
+                if first:
+                    wide.mesh.exchange(self._levels.together)
+                take_substeps(*arguments, first, min(first + wide.substeps, count))
+            wide.trim(cycle.averages.together, self._averages.together)
+        return self._averages.flow, self._averages.transport
 
 
 @tiled
@@ -114,26 +115,34 @@ def _set_givens(
     stage: Frozen[Stage],
     predicted: np.ndarray,
     inflow: np.ndarray,
-    givens: np.ndarray,
+    givens: Frozen[Givens],
 ) -> None:
-    """The forcing is the layers' mean acceleration, less what the sub-cycle computes itself: the
-    Coriolis force and g∇η of the depth mean."""
-    move = stage[0]
-    start, centre, rates = move.start[0], move.centre[0], move.rates
+    """Copy the start, and find the forcing by the layers.
+
+        forcing = (predicted ū − ū at the start) / span − Σ weight × (−g ∇η − f k × ū)
+
+    The sum runs over the stepper's tendencies. It takes out the terms that the sub-cycle computes
+    itself, which each tendency remembers in its `split_off`.
+    """
+    start, centre, rates, weights = stage.start, stage.centre, stage.rates, stage.weights
+    span, terms, newest = stage.span, stage.terms, rates[0]
+    eta, given_eta = row(start.eta, 0, tile), row(givens.eta, 0, tile)
+    fresh_water, given_inflow = row(inflow, 0, tile), row(givens.inflow, 0, tile)
     for i in packs(0, tile.points):
-        row(givens, START_ETA, tile)[i] = row(start.eta, 0, tile)[i]
-        row(givens, INFLOW, tile)[i] = row(inflow, 0, tile)[i]
+        given_eta[i] = eta[i]
+        given_inflow[i] = fresh_water[i]
     for direction in range(2):
-        column, fast = basin[0].columns[direction][0], row(rates[0][0].split_off, direction, tile)
+        column, fast = thaw(basin.columns[direction]), row(newest.split_off, direction, tile)
         set_slope_force(tile, basin, direction, row(centre.eta, 0, tile), fast)
-        rotation, turned = row(column.rotation, 0, tile), row(centre.mean_flow, 1 - direction, tile)
-        volume = row(basin[0].columns[1 - direction][0].volume, 0, tile)
+        rotation = row(column.rotation, 0, tile)
+        crossing = row(centre.mean_flow, 1 - direction, tile)
+        volume = row(basin.columns[1 - direction].volume, 0, tile)
+        old, new = row(start.mean_flow, direction, tile), row(predicted, direction, tile)
+        flow, forcing = row(givens.flow, direction, tile), row(givens.forcing, direction, tile)
         for i in packs(0, tile.points):
-            fast[i] += coriolis_at_point(rotation, volume, turned, i, column)
-            row(givens, START_FLOW + direction, tile)[i] = flow = row(
-                start.mean_flow, direction, tile
-            )[i]
-            forcing = (row(predicted, direction, tile)[i] - flow) / move.span
-            for term in range(move.terms):
-                forcing -= move.weights[term] * row(rates[term][0].split_off, direction, tile)[i]
-            row(givens, FORCING + direction, tile)[i] = forcing
+            fast[i] += coriolis_at_point(rotation, volume, crossing, i, column)
+            flow[i] = before = old[i]
+            slow = (new[i] - before) / span
+            for term in range(terms):
+                slow -= weights[term] * row(rates[term].split_off, direction, tile)[i]
+            forcing[i] = slow

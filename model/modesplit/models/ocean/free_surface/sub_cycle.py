@@ -1,29 +1,87 @@
-"""What every substepper shares. The sub-cycle solves
+"""What every substepper shares. The barotropic sub-cycle solves
 
-∂η/∂t = −div((H + η) ū) + inflow,     ∂ū/∂t = −g ∇η − f × ū + forcing.
+    ∂η/∂t = −∇·((H + η) ū) + inflow
+    ∂ū/∂t = −g ∇η − f k × ū + forcing
 
-A substep is four passes over the plane. No pass reads further than one row away, nor a neighbour's
-value that it writes itself. `wavefront` relies on that.
+for the surface height η and the depth-mean flow ū. The inflow of fresh water and the forcing by the
+layers are held fixed. A plane is one horizontal field. A vector has one for x and one for y.
+
+A substep is four passes over the planes. A pass reads no further than one row away, and it never
+reads a neighbour's value that it also writes. The order of work in `wavefront` relies on this.
 """
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
 from modesplit.grid.geometry import Component
 from modesplit.grid.operators import outflow_at_centre, point_to_face
-from modesplit.kernels import Frozen, Row, compiled, inlined, packs, row_at
+from modesplit.kernels import Frozen, Row, compiled, inlined, packs, row_at, thaw
 from modesplit.models.ocean.operators.continuity import column_face_area
 from modesplit.parallel import HALO
 
 PASSES = 4
-# The rows of a cycle's `givens`, and of its `sums`. Vectors have a row for x and one for y.
-START_ETA, START_FLOW, FORCING, INFLOW, GIVEN_ROWS = 0, 1, 3, 5, 6
-MEAN_FLOW, TRANSPORT, SUM_ROWS = 0, 2, 4
+X, Y = range(2)
+# The rows of a substepper's table of weights, which has a column for each substep.
+FLOW_WEIGHTS, TRANSPORT_WEIGHTS = range(2)
+
+Zeros = Callable[[int], np.ndarray]  # Allocates so many planes.
+
+
+def adjacent_planes(zeros: Zeros, **counts: int) -> dict[str, np.ndarray]:
+    """Allocate named fields side by side, so that ranks can exchange them in one message.
+
+    Parameters
+    ----------
+    zeros : callable
+        Allocates a given number of planes.
+    **counts : int
+        The number of planes of each field.
+
+    Returns
+    -------
+    dict
+        Each field by its name, and the array that holds them all as `together`.
+    """
+    together = zeros(sum(counts.values()))
+    fields = np.split(together, np.cumsum([*counts.values()])[:-1])
+    return dict(zip(counts, fields, strict=True), together=together)
+
+
+class Givens(NamedTuple):
+    """The η and ū from which a sub-cycle starts, and the terms that it holds fixed."""
+
+    eta: np.ndarray
+    flow: np.ndarray
+    forcing: np.ndarray
+    inflow: np.ndarray
+    together: np.ndarray
+
+
+class Averages(NamedTuple):
+    """The weighted sums over the substeps of ū, and of the volume flux (H + η) ū."""
+
+    flow: np.ndarray
+    transport: np.ndarray
+    together: np.ndarray
+
+
+def new_givens(zeros: Zeros) -> Givens:
+    """Allocate a sub-cycle's input."""
+    return Givens(**adjacent_planes(zeros, eta=1, flow=2, forcing=2, inflow=1))
+
+
+def new_averages(zeros: Zeros) -> Averages:
+    """Allocate a sub-cycle's output."""
+    return Averages(**adjacent_planes(zeros, flow=2, transport=2))
 
 
 class Cycle(NamedTuple):
-    """The `sums` take each substep's flow and flux with the weights of the average."""
+    """The grid, the input and the output of a sub-cycle. `flux` is the current substep's.
+
+    `wraps_x` and `wraps_y` are 1 if the halo in that direction repeats the mesh's own cells.
+    """
 
     nx: int
     ny: int
@@ -34,13 +92,25 @@ class Cycle(NamedTuple):
     inverse_area: np.ndarray
     gravity: float
     has_inflow: int
-    givens: np.ndarray
-    sums: np.ndarray
+    givens: Givens
+    averages: Averages
     flux: np.ndarray
 
 
+class Substep(NamedTuple):
+    """A substep's number, its length Δτ, and its weights in the two averages.
+
+    Number 0 stands for the start of the sub-cycle.
+    """
+
+    number: int
+    length: float
+    flow_weight: float
+    transport_weight: float
+
+
 class Strip(NamedTuple):
-    """Whole rows of a plane, from row `south` to before row `north`."""
+    """Whole rows of a plane, from row `south` up to, but not including, row `north`."""
 
     south: int
     north: int
@@ -49,53 +119,56 @@ class Strip(NamedTuple):
 
 
 @inlined
-def plane(field: np.ndarray, level: int, strip: Strip) -> Row:
-    """One level of a field, from the strip's first point on."""
-    return row_at(field, level, strip.first)
+def plane(field: np.ndarray, number: int, strip: Strip) -> Row:
+    """One of a field's planes, from the strip's first point on."""
+    return row_at(field, number, strip.first)
+
+
+@inlined
+def scalar(field: np.ndarray, strip: Strip) -> Row:
+    """A field that has only one plane, from the strip's first point on."""
+    return row_at(field, 0, strip.first)
 
 
 @compiled
-def set_flux(
-    strip: Strip, cycle: Frozen[Cycle], middle: Row, flow: np.ndarray, weight: float
-) -> None:
-    """(H + middle) × flow through the faces, and its weighted share of the transport."""
+def set_flux(strip: Strip, cycle: Frozen[Cycle], eta: Row, flow: np.ndarray, weight: float) -> None:
+    """Set the volume flux through each face, and add it to the average transport.
+
+    flux = (H + η) ū × the face's width,     transport += weight × flux
+    """
     for direction in range(2):
-        column, speed = cycle[0].columns[direction][0], plane(flow, direction, strip)
-        resting, width = plane(column.face_area, 0, strip), plane(column.width, 0, strip)
-        flux, total = (
-            plane(cycle[0].flux, direction, strip),
-            plane(cycle[0].sums, TRANSPORT + direction, strip),
-        )
+        column, velocity = thaw(cycle.columns[direction]), plane(flow, direction, strip)
+        resting_area, width = scalar(column.face_area, strip), scalar(column.width, strip)
+        flux = plane(cycle.flux, direction, strip)
+        transport = plane(cycle.averages.transport, direction, strip)
         for i in packs(0, strip.points):
-            area = column_face_area(resting, width, middle, i, column.along)
-            flux[i] = through = area * point_to_face(speed, i, column)
-            total[i] += weight * through
-    wrap(strip, cycle, cycle[0].flux)
+            area = column_face_area(resting_area, width, eta, i, column.along)
+            flux[i] = through = area * point_to_face(velocity, i, column)
+            transport[i] += weight * through
+    fill_periodic_halo(strip, cycle, cycle.flux)
 
 
 @inlined
-def rise(strip: Strip, cycle: Cycle, i: int) -> float:
-    """∂η/∂t under the flux."""
-    outflow = outflow_at_centre(
-        plane(cycle.flux, 0, strip), plane(cycle.flux, 1, strip), i, cycle.stride
-    )
-    fall = plane(cycle.inverse_area, 0, strip)[i] * outflow
-    return plane(cycle.givens, INFLOW, strip)[i] - fall if cycle.has_inflow else -fall
+def surface_tendency(strip: Strip, cycle: Cycle, i: int) -> float:
+    """∂η/∂t = inflow − (δx flux + δy flux) / area, at a cell's centre."""
+    x_flux, y_flux = plane(cycle.flux, X, strip), plane(cycle.flux, Y, strip)
+    outflow = outflow_at_centre(x_flux, y_flux, i, cycle.stride)
+    divergence = scalar(cycle.inverse_area, strip)[i] * outflow
+    return scalar(cycle.givens.inflow, strip)[i] - divergence if cycle.has_inflow else -divergence
 
 
 @inlined
-def wrap(strip: Strip, frozen: Frozen[Cycle], field: np.ndarray) -> None:
-    """Repeat the strip's share of a field one cell beyond each periodic edge."""
-    cycle = frozen[0]
-    for level in range(len(field)):
-        values, west = plane(field, level, strip), HALO
+def fill_periodic_halo(strip: Strip, cycle: Frozen[Cycle], field: np.ndarray) -> None:
+    """Copy the strip's share of a field to the first cell beyond each periodic edge."""
+    nx, stride, period = cycle.nx, cycle.stride, cycle.ny * cycle.stride
+    for number in range(len(field)):
+        values, west = plane(field, number, strip), HALO
         while cycle.wraps_x and west < strip.points:
-            values[west - 1], values[west + cycle.nx] = values[west + cycle.nx - 1], values[west]
-            west += cycle.stride
-        period = cycle.ny * cycle.stride
+            values[west - 1], values[west + nx] = values[west + nx - 1], values[west]
+            west += stride
         if cycle.wraps_y and strip.south == 0:
-            for i in packs(0, cycle.stride):
+            for i in packs(0, stride):
                 values[i + period] = values[i]
         if cycle.wraps_y and strip.north == cycle.ny:
-            for i in packs(strip.points - cycle.stride, strip.points):
+            for i in packs(strip.points - stride, strip.points):
                 values[i - period] = values[i]

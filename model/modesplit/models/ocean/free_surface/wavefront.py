@@ -1,8 +1,9 @@
-"""The order of a sub-cycle's passes, which keeps its planes in cache and its threads apart.
+"""Wavefront blocking: an order of the sub-cycle's passes that keeps its planes in cache.
 
-Each thread takes a band of rows through many passes, each one row behind the last, so that a row
-has had them all before it leaves the cache. Every pass stops one row further from the band's
-edges. The wedges that this leaves between the bands are filled in afterwards.
+Each thread takes its own band of rows through many passes. Each pass runs one row behind the one
+before, so a row has had them all by the time that it leaves the cache. Each pass also stops one row
+further from the band's edges, so that no thread needs another's results. This leaves a wedge of
+work between neighbouring bands, which is done afterwards.
 """
 
 from typing import Any, NamedTuple
@@ -12,16 +13,25 @@ from numba import intp, prange
 
 from modesplit.kernels import Frozen, by_kind, compiled, share, threaded
 from modesplit.models.ocean.free_surface import forward_backward, multistep
-from modesplit.models.ocean.free_surface.sub_cycle import PASSES, Cycle, Strip
+from modesplit.models.ocean.free_surface.sub_cycle import (
+    FLOW_WEIGHTS,
+    PASSES,
+    TRANSPORT_WEIGHTS,
+    Cycle,
+    Strip,
+    Substep,
+)
 from modesplit.parallel import HALO
 
-# The rows in flight should fit a core's own cache. Wide rows make do with the shared one.
+# The rows that are being worked on should fit into a core's own cache.
 _CACHE_BYTES, _PLANES, _FEWEST_PASSES = 800_000, 24, 24
-_WIDE_PASSES, _STRIP_POINTS = 64, 800
+# Rows that are too wide for that use the shared cache, and take this many passes at a time.
+_WIDE_PASSES = 64
+_STRIP_POINTS = 800
 
 
 class Front(NamedTuple):
-    """So many threads take so many passes at a time, in strips of so many rows."""
+    """`lanes` threads each take `depth` passes at a time, in strips of `rows` rows."""
 
     lanes: int
     depth: int
@@ -29,11 +39,11 @@ class Front(NamedTuple):
 
 
 def make_front(cycle: Cycle, lanes: int) -> Front:
-    """Planes that fit the cache anyway are swept whole."""
+    """Choose the blocking for up to `lanes` threads. Planes that fit in cache are swept whole."""
     lanes, rows = min(lanes, cycle.ny), max(1, round(_STRIP_POINTS / cycle.stride))
-    cached_rows = _CACHE_BYTES // (_PLANES * cycle.stride * cycle.sums.itemsize)
+    cached_rows = _CACHE_BYTES // (_PLANES * cycle.stride * cycle.flux.itemsize)
     if lanes == 1 and cycle.ny <= cached_rows:
-        return Front(1, 1, cycle.ny)
+        return Front(lanes=1, depth=1, rows=cycle.ny)
     depth = cached_rows if cached_rows >= _FEWEST_PASSES else _WIDE_PASSES
     return Front(lanes, min(depth, cycle.ny // lanes // 2 + 1), rows)
 
@@ -49,15 +59,28 @@ def take_substeps(
     cycle: Frozen[Cycle],
     levels: Frozen[Any],
     weights: np.ndarray,
-    substep: float,
+    length: float,
     first: int,
     last: int,
 ) -> None:
-    """Take the substeps from number `first`, where the start counts as 0, to before `last`.
+    """Take a range of substeps, and add them to the cycle's averages.
 
-    `weights` has a row for the flow's sum and one for the transport's.
+    Parameters
+    ----------
+    front : Front
+        The blocking.
+    cycle : Cycle
+        The sub-cycle's grid, input and output.
+    levels
+        The substepper's planes, whose class chooses the scheme.
+    weights : numpy.ndarray
+        The substepper's table of weights.
+    length : float
+        The length of one substep, in seconds.
+    first, last : int
+        The first substep to take, where the start counts as 0, and the first not to take.
     """
-    shared = share((front, cycle, levels, weights, substep))
+    shared = share((front, cycle, levels, weights, length))
     for begun in range(PASSES * first, PASSES * last, front.depth):
         count = min(front.depth, PASSES * last - begun)
         for lane in prange(front.lanes):
@@ -71,28 +94,34 @@ _Shared = tuple[Front, Frozen[Cycle], Frozen[Any], np.ndarray, float]
 
 @compiled
 def _sweep_band(shared: _Shared, lane: int, begun: int, count: int) -> None:
-    front, ny = shared[0], shared[1][0].ny
-    south, north = ny * lane // front.lanes, ny * (lane + 1) // front.lanes
+    """Take `count` passes over a lane's band, from pass number `begun` on."""
+    front, cycle, _, _, _ = shared
+    south, north = cycle.ny * lane // front.lanes, cycle.ny * (lane + 1) // front.lanes
     for ahead in range(south, north, front.rows):
         for behind in range(count):
             first, last = ahead - behind, min(ahead + front.rows, north) - behind
-            _take(shared, begun + behind, max(first, south + behind), last)
+            _pass_over_rows(shared, begun + behind, max(first, south + behind), last)
 
 
 @compiled
 def _fill_wedge(shared: _Shared, lane: int, begun: int, count: int) -> None:
-    ny = shared[1][0].ny
-    edge = ny * lane // shared[0].lanes
+    """Finish the same passes on both sides of the band's southern edge.
+
+    For the first band, the rows beyond that edge are the grid's northernmost.
+    """
+    front, cycle, _, _, _ = shared
+    edge = cycle.ny * lane // front.lanes
     for behind in range(1, count):
-        _take(shared, begun + behind, (edge or ny) - behind, edge or ny)
-        _take(shared, begun + behind, edge, edge + behind)
+        _pass_over_rows(shared, begun + behind, (edge or cycle.ny) - behind, edge or cycle.ny)
+        _pass_over_rows(shared, begun + behind, edge, edge + behind)
 
 
 @compiled
-def _take(shared: _Shared, number: int, south: int, north: int) -> None:
-    _, cycle, levels, weights, substep = shared
+def _pass_over_rows(shared: _Shared, passes_before: int, south: int, north: int) -> None:
+    _, cycle, levels, weights, length = shared
     if south < north:
-        stride, count = cycle[0].stride, number // PASSES
+        stride, number = cycle.stride, passes_before // PASSES
         strip = Strip(south, north, (south + HALO) * stride, (north - south) * stride)
-        shares = weights[0, count], weights[1, count]
-        _take_pass(levels[0], strip, cycle, count, number % PASSES, shares, substep)
+        of_flow, of_flux = weights[FLOW_WEIGHTS, number], weights[TRANSPORT_WEIGHTS, number]
+        substep = Substep(number, length, of_flow, of_flux)
+        _take_pass(levels, strip, cycle, substep, passes_before % PASSES)

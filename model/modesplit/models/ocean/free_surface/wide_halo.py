@@ -1,38 +1,42 @@
-"""A sub-cycle on a block with a wide halo, so that ranks seldom have to talk.
+"""A sub-cycle on a block with a wide halo, so that ranks seldom exchange messages.
 
-Each rank repeats its neighbours' substeps in the halo. What it gets wrong at the halo's outer edge
-spreads inward at a known pace, and the halo is renewed before that reaches the block.
+Each rank repeats its neighbours' substeps in the halo. The values at the halo's outer edge are
+wrong. That error spreads inward at a known speed, and the halo is renewed before it reaches the
+block.
 """
 
 import numpy as np
 
+from modesplit.grid.geometry import Component
 from modesplit.grid.mesh import Mesh
+from modesplit.kernels import thaw
 from modesplit.models.ocean.workspace import Workspace
 from modesplit.settings import Staggering
 from modesplit.system.aligned_memory import aligned
 
-OVERLAP = 24
-# What a sub-cycle's opening and the fluxes at the edge spoil beyond the usual pace.
+_WIDTH = 24
+# The opening of a sub-cycle and the fluxes at the edge spoil this many more cells.
 _MARGIN = 2
+# How far an error travels in one substep.
+_CELLS_PER_SUBSTEP = {Staggering.C: 1, Staggering.A: 2}
 
 
-class Overlap:
+class WideHalo:
     """The wide mesh, and the `substeps` that it allows between two exchanges."""
 
     def __init__(self, work: Workspace) -> None:
         self._work, self._narrow = work, work.geometry.mesh
-        self.mesh = mesh = Mesh(work.settings, self._narrow.block, OVERLAP)
-        # An error travels one cell a substep on the C grid, and two on the A grid.
-        self.substeps = (OVERLAP - _MARGIN) // (1 if mesh.staggering is Staggering.C else 2)
+        self.mesh = mesh = Mesh(work.settings, self._narrow.block, _WIDTH)
+        self.substeps = (_WIDTH - _MARGIN) // _CELLS_PER_SUBSTEP[mesh.staggering]
         offsets = dict(zip((0, *self._narrow.offsets), (0, *mesh.offsets), strict=True))
         self.columns = tuple(
             work.frozen(
-                type(column[0])._make(
+                Component._make(
                     self.widened(entry) if isinstance(entry, np.ndarray) else offsets[entry]
-                    for entry in column[0]
+                    for entry in thaw(column)
                 )
             )
-            for column in work.basin[0].columns
+            for column in work.basin.columns
         )
 
     def widened(self, field: np.ndarray) -> np.ndarray:

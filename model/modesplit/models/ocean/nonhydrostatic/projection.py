@@ -5,13 +5,15 @@
 where p is the non-hydrostatic pressure times the span. The new w follows from the new u and v.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from modesplit.grid.operators import gradient_at_point
-from modesplit.kernels import Frozen, Tile, packs, row, spare, tiled
+from modesplit.kernels import Frozen, Row, Tile, packs, row, scratch, thaw, tiled
 from modesplit.models.ocean.layout import Basin, Level
 from modesplit.models.ocean.nonhydrostatic.vertical_momentum import VerticalMomentum
-from modesplit.models.ocean.nonhydrostatic.vertical_velocity import set_spreading
+from modesplit.models.ocean.nonhydrostatic.vertical_velocity import set_horizontal_outflow
 from modesplit.models.ocean.operators.updates import average_column
 from modesplit.models.ocean.physics.explicit_term import ExplicitTerm
 from modesplit.models.ocean.solvers.poisson import pressure_solver
@@ -19,8 +21,12 @@ from modesplit.models.ocean.state import OceanState
 from modesplit.models.ocean.workspace import Workspace
 
 
+class _Rows(NamedTuple):
+    outflow: Row
+
+
 class Projection:
-    """Joins a state's predicted u and v with the predicted w of `vertical`."""
+    """Removes the divergence of a state's predicted u and v and the predicted w of `vertical`."""
 
     def __init__(self, work: Workspace, terms: list[ExplicitTerm]) -> None:
         self._work, self.vertical = work, VerticalMomentum(work, terms)
@@ -47,13 +53,14 @@ def _set_divergence(
     stretching: np.ndarray,
     divergence: np.ndarray,
 ) -> None:
-    spreading = spare(tile, 0)
+    """∇·v* = (δx(u × face area) + δy(v × face area)) / volume + ∂w*/∂z."""
+    outflow = scratch(tile, _Rows).outflow
     for level in range(len(divergence)):
-        set_spreading(tile, basin, state, level, spreading)
-        inverse = row(basin[0].tracer_cells[0].inverse_thickness, level, tile)
+        set_horizontal_outflow(tile, basin, state, level, outflow)
+        inverse = row(basin.tracer_cells.inverse_thickness, level, tile)
         vertical, total = row(stretching, level, tile), row(divergence, level, tile)
         for i in packs(0, tile.points):
-            total[i] = spreading[i] * inverse[i] + vertical[i]
+            total[i] = outflow[i] * inverse[i] + vertical[i]
 
 
 @tiled
@@ -64,8 +71,9 @@ def _subtract_gradient(
     state: Frozen[Level],
     depth_mean: np.ndarray,
 ) -> None:
+    """u⁺ = u* − δx p / Δx, and likewise for v. Then take their depth means."""
     for direction in range(2):
-        component, velocity = basin[0].components[direction][0], state[0].fields[direction]
+        component, velocity = thaw(basin.components[direction]), state.fields[direction]
         for level in range(len(pressure)):
             lower, upper = row(component.lower, level, tile), row(component.upper, level, tile)
             values, centres = row(velocity, level, tile), row(pressure, level, tile)

@@ -24,8 +24,27 @@ class Purpose(NamedTuple):
 def conjugate_gradient(
     settings: FreeSurface, purpose: Purpose, matrix: Any, preconditioner: Any, right: np.ndarray
 ) -> np.ndarray:
-    """It starts from zero, so that a restart needs no memory of the last solution."""
-    if not np.isfinite(right @ right):  # The run has blown up, and will say so.
+    """Solve matrix × solution = right.
+
+    The first guess is zero, so that a restarted run does not need the previous solution.
+
+    Parameters
+    ----------
+    settings : FreeSurface
+        The relative tolerance, and the limit on iterations.
+    purpose : Purpose
+        How the solve is counted, and how it is named if it fails.
+    matrix, preconditioner
+        A symmetric positive definite operator, and an approximation of its inverse.
+    right : numpy.ndarray
+        The right-hand side.
+
+    Returns
+    -------
+    numpy.ndarray
+        The solution. If the tolerance is not reached, `ConvergenceError` is raised.
+    """
+    if not np.isfinite(right @ right):  # The run has blown up, which its next check reports.
         return right
     solution, unfinished = linalg.cg(
         matrix,

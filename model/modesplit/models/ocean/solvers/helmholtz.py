@@ -15,7 +15,7 @@ from modesplit.settings import Boundary, FreeSurface
 
 # A sparse factorisation of more columns than this takes over a gigabyte.
 _LARGEST_FACTORISATION = 500_000
-# One for each different span of a step, and for the starting steps.
+# Each span within a step needs a factorisation of its own, and so do the starting steps.
 _FACTORISATIONS_KEPT = 6
 _PURPOSE = Purpose("Helmholtz", "iteration", "set free_surface.solver to factorisation")
 
@@ -23,7 +23,22 @@ Solver = Callable[[float, np.ndarray], np.ndarray]
 
 
 def helmholtz_solver(settings: FreeSurface, geometry: Geometry, steps_vary: bool) -> Solver:
-    """A function of c and of the right-hand side [j, i]."""
+    """Choose the solver for the semi-implicit free surface.
+
+    Parameters
+    ----------
+    settings : FreeSurface
+        They name the solver, or leave the choice open.
+    geometry : Geometry
+        The basin.
+    steps_vary : bool
+        Whether c changes from step to step, so that a factorisation could not be used again.
+
+    Returns
+    -------
+    callable
+        It takes c and the right-hand side as an array [j, i], and returns η.
+    """
     return _solver(settings, geometry, surface_laplacian(geometry), steps_vary, anchored=False)
 
 
@@ -31,7 +46,7 @@ def poisson_solver(settings: FreeSurface, geometry: Geometry) -> Callable[[np.nd
     """Solves div H grad p = right-hand side, which must add up to zero over each basin."""
     laplacian = surface_laplacian(geometry)
     solve = _solver(settings, geometry, laplacian, steps_vary=False, anchored=True)
-    factor = 1 / (np.abs(laplacian.diagonal()).max() or 1.0)  # As large as the anchors.
+    factor = 1 / (np.abs(laplacian.diagonal()).max() or 1.0)  # The scale of the anchors, 1.
     return lambda right: solve(factor, -factor * right)
 
 
@@ -42,7 +57,10 @@ def _solver(
     steps_vary: bool,
     anchored: bool,
 ) -> Solver:
-    """If `anchored`, the equation's 1 is kept for just one cell or mode in each basin."""
+    """If `anchored`, the identity term is kept for only one cell or mode in each basin.
+
+    That turns the Helmholtz equation into a Poisson equation whose free constant is fixed.
+    """
     mesh = geometry.mesh
     if settings.solver == "auto":
         transforms = _Transforms(laplacian, (mesh.ny, mesh.nx), mesh.block.boundaries, anchored)
@@ -78,7 +96,7 @@ class _Transforms:
         wanted = laplacian @ probe.ravel()
         miss = self._backward(self._eigenvalues * self._forward(probe)).ravel() - wanted
         self.fit = bool(np.abs(miss).max() <= 1e-11 * np.abs(wanted).max())
-        # A mode that nothing restores, like the mean, anchors itself.
+        # The modes in the null space, such as the mean, keep the identity term.
         sizes = np.abs(self._eigenvalues)
         self._diagonal = 1.0 * (sizes <= 1e-13 * sizes.max()) if anchored else 1.0
 
@@ -116,7 +134,7 @@ def _conjugate_gradient(
     factor: float,
     right: np.ndarray,
 ) -> np.ndarray:
-    """Weighted by area the matrix is symmetric. Its diagonal is the preconditioner."""
+    """Conjugate gradients with Jacobi's preconditioner. Weighting by area makes it symmetric."""
     matrix = sparse.diags_array(area) @ (diagonal - factor * laplacian)
     weighted, inverse = area * right.ravel(), sparse.diags_array(1 / matrix.diagonal())
     return conjugate_gradient(settings, _PURPOSE, matrix, inverse, weighted).reshape(right.shape)

@@ -1,6 +1,6 @@
 """Solving ∇²p = right-hand side in three dimensions, with no flux through any boundary.
 
-Solvers work in double precision, and turn a field from the right-hand side into p.
+A solver works in double precision. It is given the right-hand side, and overwrites it with p.
 """
 
 from collections.abc import Callable
@@ -25,17 +25,34 @@ _SWEPT_POINTS = 1000
 def pressure_solver(
     settings: FreeSurface, geometry: Geometry, threads: int
 ) -> Callable[[np.ndarray], None]:
-    """A direct one in a box, which elsewhere preconditions conjugate gradients."""
+    """Choose the solver for the non-hydrostatic pressure.
+
+    Parameters
+    ----------
+    settings : FreeSurface
+        The tolerance of an iterative solve, and its limit on iterations.
+    geometry : Geometry
+        The basin.
+    threads : int
+        The number of threads that may be used.
+
+    Returns
+    -------
+    callable
+        In a rectangular basin with a flat bottom, a direct solver. Elsewhere, conjugate gradients
+        with that direct solver as the preconditioner.
+    """
     box = _Box(geometry, threads)
     return box if geometry.is_box else _Iterative(settings, geometry, box, threads)
 
 
 class _Box:
-    """Fourier modes along periodic directions and cosines between walls, and for each pair of
-    them a tridiagonal solve in the vertical, so the levels may be stretched.
+    """The direct solver. It expands p in Fourier modes along periodic directions, and in cosines
+    between walls. Each horizontal mode needs one tridiagonal solve, so the levels may be stretched.
 
     With the horizontal eigenvalue −K², p − ∂z²p / K² = −right / K² is a step of implicit mixing.
-    The horizontal mean pushes on neither u nor v. It borrows a small K, which keeps it regular.
+    The horizontal mean has K = 0, which is singular. Its pressure accelerates neither u nor v, so
+    it is given the smallest K of the other modes.
     """
 
     def __init__(self, geometry: Geometry, threads: int) -> None:
@@ -74,7 +91,10 @@ class _Box:
 
 
 class _Iterative:
-    """Weighted by volume the operator is symmetric, and one anchor a basin makes it definite."""
+    """Conjugate gradients on −V ∇²p = −V × right-hand side, where V is each cell's volume.
+
+    That operator is symmetric. Tying p to zero in one cell of each basin makes it definite.
+    """
 
     def __init__(self, settings: FreeSurface, geometry: Geometry, box: _Box, threads: int) -> None:
         self._settings, self._box, self._mesh = settings, box, geometry.mesh
@@ -116,10 +136,13 @@ class _Iterative:
 
 @tiled
 def _set_outflow(
-    tile: Tile, frozen: Frozen[Cells], areas: np.ndarray, pressure: np.ndarray, outflow: np.ndarray
+    tile: Tile, cells: Frozen[Cells], areas: np.ndarray, pressure: np.ndarray, outflow: np.ndarray
 ) -> None:
-    """What the flow −∇p takes out of each wet cell."""
-    cells, area, north = frozen[0], row(areas, 0, tile), frozen[0].stride
+    """Find what the flow −∇p takes out of each wet cell, by the seven-point Laplacian.
+
+    −V ∇²p = Σ over the six faces of (area / distance) × (p − the neighbour's p)
+    """
+    area, north = row(areas, 0, tile), cells.stride
     for level in range(len(pressure)):
         x, y = row(cells.opening_x, level, tile), row(cells.opening_y, level, tile)
         up, down = row(cells.inverse_gap, level - 1, tile), row(cells.inverse_gap, level, tile)

@@ -36,15 +36,15 @@ class BlowUpWatch:
         self.stirring = np.zeros(1)  # The amplitude that users' actions have added.
 
     def surface_is_sound(self, state: OceanState) -> bool:
-        """Whether the surface alone gives no cause to stop."""
+        """Check the surface alone, which is cheap enough for every step. True means all is well."""
         glance = self._budgets.glance(state)
         calm = glance.surface_energy <= self._energy_limit(state, glance)
-        if self._work.settings.free_surface.is_rigid:  # Then the surface shows nothing.
+        if self._work.settings.free_surface.is_rigid:  # A lid cannot move, so look at the flow.
             calm = calm and math.isfinite(state.mean_flow.sum())
         return calm and glance.least_stretch > 0
 
     def inspect(self, state: OceanState) -> Health:
-        """The amplitude is the root of the energy in the flow and the surface."""
+        """Check all fields. The amplitude is the square root of the flow's and surface's energy."""
         glance = self._budgets.glance(state)
         energy = self._budgets.kinetic_energy(state) + glance.surface_energy
         amplitude = math.sqrt(abs(energy))
@@ -84,13 +84,17 @@ class BlowUpWatch:
         return geometry.place_of_largest(name, change(name))
 
     def _energy_limit(self, state: OceanState, glance: Glance) -> float:
+        """A multiple of all that the start, mixing, actions and forcing can have supplied."""
         stirred = self.stirring.item()
         supply = self._supply + self._mixing_power * state.time + stirred * stirred
         supply += abs(glance.stirring)
         return _ENERGY_FACTOR * supply
 
     def _not_finite(self, state: OceanState) -> Place | None:
-        """In the field with the fewest such values, since the others caught them from there."""
+        """Find a value that is not finite, in the field that has the smallest share of them.
+
+        The other fields are taken to have received theirs from that one.
+        """
         geometry, found = self._work.geometry, {}
         for name, field in zip(self._names, [state.eta, *state.fields], strict=True):
             bad = ~np.isfinite(geometry.own_points(name, field))

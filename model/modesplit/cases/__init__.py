@@ -21,10 +21,10 @@ from modesplit.cases.taylor_green import TaylorGreen
 from modesplit.cases.transport import Transport
 from modesplit.cases.wave_dipole import WaveDipole
 from modesplit.cases.waves.channel_waves import KelvinWave, RossbyWave
+from modesplit.cases.waves.first_mode_wave import InternalWave, ShortInternalWave
 from modesplit.cases.waves.geostrophic_adjustment import GeostrophicAdjustment
 from modesplit.cases.waves.inertia_gravity_wave import InertiaGravityWave
 from modesplit.cases.waves.inertial_oscillation import InertialOscillation
-from modesplit.cases.waves.internal_wave import InternalWave, ShortInternalWave
 
 CASES: dict[str, Case] = {
     case.name: case

@@ -8,7 +8,7 @@ from modesplit.interface.problem import Problem
 from modesplit.models.ocean.initial.setup import Field, OceanSetup
 from modesplit.models.ocean.relevance import keys_idle_in_case, reason_over_bottom
 from modesplit.parallel import Team
-from modesplit.settings import Forcing, Section, Settings
+from modesplit.settings import Boundary, Forcing, Section, Settings
 
 if TYPE_CHECKING:
     from modesplit.models.ocean.problem import OceanProblem
@@ -147,4 +147,4 @@ def is_unaltered(settings: Settings) -> bool:
 
 def is_periodic(settings: Settings) -> bool:
     """Whether the domain is doubly periodic, and therefore an f-plane."""
-    return settings.domain.x_boundary == settings.domain.y_boundary == "periodic"
+    return settings.domain.x_boundary == settings.domain.y_boundary == Boundary.PERIODIC

@@ -11,7 +11,7 @@ from modesplit import plugins
 from modesplit.cases import CASES
 from modesplit.cases.base import Case
 from modesplit.errors import InputError, loading_plugins_by, open_suggestion, shown, suggestion
-from modesplit.settings import Section, Settings, fields_of
+from modesplit.settings import Boundary, Section, Settings, fields_of
 from modesplit.settings.error_messages import describe
 from modesplit.settings.files import FileSet, matches_of, one_or_several, paths_of
 from modesplit.settings.reading import reading
@@ -89,7 +89,7 @@ def _defaults(case: Case, given: Mapping[str, Any]) -> Mapping[str, Any]:
 
 
 def _jump_of_f(case: Case, settings: Settings) -> list[str]:
-    periodic = settings.domain.y_boundary == "periodic"
+    periodic = settings.domain.y_boundary == Boundary.PERIODIC
     if not (settings.physics.beta and periodic) or case.periodic_beta_plane:
         return []
     return [

@@ -1,14 +1,6 @@
 """The fixed coefficients through which one statement of the physics serves both staggerings.
 
-The grids differ in three offsets of each velocity component, whose own direction is `along`:
-
-              to_face   shift    side
-    C grid    0         along    across
-    A grid    along     0        0
-
-A face's velocity is the mean of the points at 0 and −to_face. A point's control volume is the mean
-of the cells at 0 and −shift. The other component surrounds it at 0 and `side`. Where an offset is
-zero a mean of two equal values is exact, so no kernel asks which grid it is on.
+`operators` draws the staggered indexing, and explains the offsets that each `Component` holds.
 """
 
 from collections.abc import Callable
@@ -26,6 +18,10 @@ _VELOCITY_AXES = {
     Staggering.A: {"u": ("y", "x"), "v": ("y", "x")},
     Staggering.C: {"u": ("y", "x_f"), "v": ("y_f", "x")},
 }
+# How land acts on lateral mixing. Each is the factor on the conductance of a face beside land.
+_NO_FLUX = 0.0  # Nothing crosses the face, as for tracers and under free slip.
+_ZERO_A_CELL_AWAY = 1.0  # The field is zero at the next point, like the C grid's normal velocity.
+_ZERO_ON_THE_FACE = 2.0  # The field is zero half a cell away, as under no slip.
 
 
 class Component(NamedTuple):
@@ -33,7 +29,8 @@ class Component(NamedTuple):
 
     A point's `volume` is the mean of its faces' volumes, and its gradient is their volume-weighted
     mean, `lower` × δ[0] + `upper` × δ[to_face]. The gradient is then the adjoint of the divergence,
-    which conserves energy, and beside an A-grid wall it extrapolates linearly.
+    which conserves energy, and beside an A-grid wall it extrapolates linearly. `width` is a face's
+    horizontal length, and `rotation` is ±f / 4V at the points where u and v meet.
     """
 
     along: int
@@ -69,7 +66,8 @@ class Geometry:
     """The mesh and the layers, and the coefficients that follow from them."""
 
     def __init__(self, mesh: Mesh, layers: Layers, no_slip: bool) -> None:
-        self.mesh, self.layers, self._no_slip = mesh, layers, no_slip
+        self.mesh, self.layers = mesh, layers
+        self._along_walls = _ZERO_ON_THE_FACE if no_slip else _NO_FLUX
         self.depth = layers.total(layers.thickness)
         self.inverse_depth = quotient(1.0, self.depth)
         self.area = np.multiply(*mesh.sizes())
@@ -91,13 +89,14 @@ class Geometry:
     @cached_property
     def tracer_cells(self) -> Cells:
         """The control volumes of the tracers."""
-        return _cells(self.mesh, self.layers.thickness, 0, 0.0, (0.0, 0.0))
+        return _cells(self.mesh, self.layers.thickness)
 
     @cached_property
     def velocity_cells(self) -> tuple[Cells, ...]:
         """The control volumes of u and v."""
         mesh, cells = self.mesh, []
-        walls = (1.0 if mesh.staggering is Staggering.C else 2.0, 2.0 if self._no_slip else 0.0)
+        towards_walls = _ZERO_A_CELL_AWAY if mesh.staggering is Staggering.C else _ZERO_ON_THE_FACE
+        walls = towards_walls, self._along_walls
         for direction, component in enumerate(self.components):
             if mesh.staggering is Staggering.C:
                 thickness, row_shift = self.layers.face_thickness[direction], -direction / 2
@@ -110,9 +109,9 @@ class Geometry:
     @cached_property
     def interface_cells(self) -> Cells:
         """The control volumes of w, about each cell's upper face. The lid's is never used."""
-        thickness, wall = self.layers.thickness, 2.0 * self._no_slip
+        thickness, wall = self.layers.thickness, self._along_walls
         above = np.concatenate([thickness[:1], thickness[:-1]])
-        return _cells(self.mesh, (above + thickness) / 2 * (thickness > 0), 0, 0.0, (wall, wall))
+        return _cells(self.mesh, (above + thickness) / 2 * (thickness > 0), walls=(wall, wall))
 
     @property
     def box_cells(self) -> Cells:
@@ -120,7 +119,7 @@ class Geometry:
         if self.is_box:
             return self.tracer_cells
         full = self.mesh.zeros() - np.diff(self.layers.interfaces)[:, None]
-        return _cells(self.mesh, full, 0, 0.0, (0.0, 0.0))
+        return _cells(self.mesh, full)
 
     def horizontal_dimensions(self, name: str) -> tuple[str, str]:
         """The axes on which a variable sits."""
@@ -173,13 +172,13 @@ class Geometry:
     @cached_property
     def curvatures(self) -> tuple[np.ndarray, np.ndarray]:
         """Like the components' `rotation`, with tan(latitude) / radius in place of f."""
-        curvature = _turning(self.mesh, self.mesh.curvature, *self.components)
+        curvature = _coriolis_coefficient(self.mesh, self.mesh.curvature, *self.components)
         return curvature, self.mesh.compact(-curvature)
 
 
 def _components(mesh: Mesh, layers: Layers) -> tuple[Component, ...]:
     u, v = (_without_rotation(mesh, layers, direction) for direction in range(2))
-    rotation = _turning(mesh, mesh.coriolis_parameter, u, v)
+    rotation = _coriolis_coefficient(mesh, mesh.coriolis_parameter, u, v)
     return u._replace(rotation=rotation), v._replace(rotation=mesh.compact(-rotation))
 
 
@@ -206,7 +205,7 @@ def _without_rotation(mesh: Mesh, layers: Layers, direction: int) -> Component:
     )
 
 
-def _turning(
+def _coriolis_coefficient(
     mesh: Mesh, rate: Callable[[float], np.ndarray], u: Component, v: Component
 ) -> np.ndarray:
     """f / 4V where u and v meet. Sharing one V between them lets the Coriolis force do no work.
@@ -224,10 +223,16 @@ def _turning(
 
 
 def _cells(
-    mesh: Mesh, thickness: np.ndarray, shift: int, row_shift: float, walls: tuple[float, float]
+    mesh: Mesh,
+    thickness: np.ndarray,
+    shift: int = 0,
+    row_shift: float = 0.0,
+    walls: tuple[float, float] = (_NO_FLUX, _NO_FLUX),
 ) -> Cells:
-    """`walls` says how land acts on mixing in x and y. The field is zero there, and that zero lies
-    a whole cell away (1) or on the face (2), unless no flux crosses (0)."""
+    """Control volumes that are centred `row_shift` rows north of the cells' centres.
+
+    `walls` says how land acts on mixing in x and in y.
+    """
     dx, dy = mesh.sizes(row_shift)
     lower_dx, lower_dy = mesh.sizes(row_shift - 0.5)
     openings = []

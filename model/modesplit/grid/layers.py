@@ -44,7 +44,24 @@ def full_thicknesses(grid: Grid, deepest: float) -> np.ndarray:
 
 
 def make_layers(grid: Grid, mesh: Mesh, depth: np.ndarray, deepest: float) -> Layers:
-    """Layers over a bottom, given as a field with its halo. Their interfaces reach `deepest`."""
+    """Divide the water into layers.
+
+    Parameters
+    ----------
+    grid : Grid
+        The number of layers, their spacing, and the vertical coordinate.
+    mesh : Mesh
+        The horizontal mesh.
+    depth : numpy.ndarray
+        The depth of the bottom, as a field with its halo. It is zero on land.
+    deepest : float
+        The depth that the nominal interfaces reach.
+
+    Returns
+    -------
+    Layers
+        Sigma layers shrink with the depth, and z-star layers end in partial cells.
+    """
     full = full_thicknesses(grid, deepest)[:, None]
     interfaces = np.append(0.0, -np.cumsum(full))
     interfaces[-1] = -deepest

@@ -53,12 +53,13 @@ def largest_row_sum(geometry: Geometry) -> float:
         cells = block.cells[1 - direction]
         wraps = block.boundaries[1 - direction] is Boundary.PERIODIC
         for offset, coefficient in _second_difference(geometry, direction):
-            # Round a narrow periodic domain, several offsets lead to the same cell.
+            # Around a narrow periodic domain, several offsets lead to the same cell.
             entries[offset % (cells * along) if wraps else offset] += coefficient
     return mesh.team.largest(mesh.interior(sum(map(np.abs, entries.values()), np.zeros((1, 1)))))
 
 
 def _second_difference(geometry: Geometry, direction: int) -> Stencil:
+    """δ(face area × the gradient, averaged to the face) / area, along one direction."""
     column = geometry.column_components[direction]
     along, to_face = column.along, column.to_face
     gradient = _after([(0, column.lower), (to_face, column.upper)], [(0, 1.0), (-along, -1.0)])

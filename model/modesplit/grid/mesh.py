@@ -1,14 +1,7 @@
 """The horizontal mesh: coordinates, cell sizes, and how a level is laid out in memory.
 
 A level is (ny + 2 HALO) rows of `stride` points, flattened, so a neighbour is at an offset of 1 in
-x and of `stride` in y. The faces and the corner that share a cell's index are its lower ones:
-
-    corner ── v ── corner
-      │              │
-      u    centre    u (index + 1)        On the A grid, u and v sit at the centre.
-      │              │
-    corner ── v ── corner
-    (index) (index)
+x and of `stride` in y. `operators` draws which faces and which corner share a cell's index.
 
 A periodic edge's halo repeats the far side, and a wall's halo is land. Under MPI a mesh is one
 rank's block, and the halo along a cut repeats another rank's cells. The padding that ends each row

@@ -13,6 +13,7 @@ from modesplit.settings.assimilation import Assimilation
 from modesplit.settings.basin import Domain, Grid
 from modesplit.settings.data import Data
 from modesplit.settings.forcing import Forcing
+from modesplit.settings.kinds import Boundary
 from modesplit.settings.output import Checkpoint, Output
 from modesplit.settings.perturbation import Perturbation
 from modesplit.settings.physics import Advection, Initial, Physics
@@ -82,7 +83,7 @@ class Settings(Section):
 
     @model_validator(mode="after")
     def _require_walls_on_a_sphere(self) -> Self:
-        if self.grid.coordinates == "spherical" and self.domain.y_boundary == "periodic":
+        if self.grid.coordinates == "spherical" and self.domain.y_boundary == Boundary.PERIODIC:
             raise ValueError("domain.y_boundary: latitude is not periodic; set it to wall")
         return self
 

@@ -161,6 +161,6 @@ def _summary(settings: Settings, depth: np.ndarray) -> list[str]:
     domain, wet = settings.domain, depth[depth > 0]
     lines = [f"{wet.size / depth.size:.0%} water, {wet.min():.4g} to {wet.max():.5g} m deep"]
     regional = settings.grid.coordinates == "spherical" and domain.east - domain.west < 360
-    if regional and domain.x_boundary == "periodic":
+    if regional and domain.x_boundary == Boundary.PERIODIC:
         lines.append("its east joins its west, unless domain.x_boundary is wall")
     return lines

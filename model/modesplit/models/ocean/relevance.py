@@ -1,7 +1,7 @@
 """Which settings matter to an ocean run, and which cannot go together."""
 
 from modesplit.models.ocean.processes.registry import PROCESSES, has_stiff_term, processes_on
-from modesplit.settings import Settings
+from modesplit.settings import Settings, Staggering
 
 
 def keys_without_effect(settings: Settings) -> set[str]:
@@ -99,7 +99,7 @@ def skip_reason(settings: Settings) -> str | None:
 
 
 def _reason_against_lid(settings: Settings) -> str | None:
-    if settings.grid.staggering == "A":
+    if settings.grid.staggering == Staggering.A:
         return "grid.staggering: the A grid leaves a lid's pressure free to checkerboard; choose C"
     if settings.perturbation.amplitude and "eta" in (settings.perturbation.fields or ()):
         return "perturbation.fields: a rigid lid holds eta at zero"

@@ -15,7 +15,7 @@ from modesplit.io.data.space.weights import GridAxis, Weights, own_indices, weig
 from modesplit.io.data_cache import kept
 from modesplit.io.opening import watch_of
 from modesplit.parallel import Block
-from modesplit.settings import Boundary, Settings
+from modesplit.settings import Boundary, Settings, Staggering
 from modesplit.system.source_hash import hash_of_sources
 
 _SLAB_POINTS = 2**21
@@ -134,7 +134,7 @@ def _fitted(
             raise MisfitError(f"lies on {faces}; expected {role}")
         choices = [name]
     elif may_be_on_faces:
-        choices = [role, faces] if settings.grid.staggering == "A" else [faces, role]
+        choices = [role, faces] if settings.grid.staggering == Staggering.A else [faces, role]
     else:
         choices = [role]
     grids = [_grid_axis(settings, name, axes, block) for name in choices]

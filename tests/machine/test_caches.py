@@ -146,7 +146,7 @@ def test_without_flock_kernels_are_kept_and_turns_are_still_taken(folder, monkey
 def share(folder):
     """Returns whether the work had to be done."""
     calls, values = [], np.arange(1000.0)
-    found = data_cache._shared(folder / "values.npy", lambda: calls.append(1) or values, changed=0)
+    found = data_cache._shared(folder / "values.npy", lambda: calls.append(1) or values, True)
     np.testing.assert_array_equal(found, values)
     return bool(calls)
 

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from modesplit.interface.problem import Problem
 from modesplit.models.ocean.initial.setup import Field, OceanSetup
+from modesplit.models.ocean.processes.registry import processes_on
 from modesplit.models.ocean.relevance import keys_idle_in_case, reason_over_bottom
 from modesplit.parallel import Team
-from modesplit.settings import Boundary, Forcing, Section, Settings
+from modesplit.settings import Boundary, Section, Settings
 
 if TYPE_CHECKING:
     from modesplit.models.ocean.problem import OceanProblem
@@ -57,6 +58,8 @@ class OceanCase(Case):
     needs_plane: ClassVar[bool] = True
     needs_free_surface: ClassVar[bool] = False
     solved_under_lid: ClassVar[bool] = False  # Whether `is_solved` speaks for a rigid lid too.
+    # The processes, by their names in the registry, under which the exact solution stays exact.
+    allowed_processes: ClassVar[frozenset[str]] = frozenset()
 
     def kind(self) -> "type[OceanProblem]":
         from modesplit.models.ocean.problem import (
@@ -121,12 +124,17 @@ class OceanCase(Case):
         """Eta, u, v and temperature at a time, or None if no formula holds for these settings."""
         if settings.free_surface.is_rigid and not self.solved_under_lid:
             return None
-        if is_unaltered(settings) and self.is_solved(settings):
+        if self.allows(settings) and self.is_solved(settings):
             return self.solution(settings, time)
         return None
 
+    def allows(self, settings: Settings) -> bool:
+        """Whether the set-up is the case's own, with no process on but the allowed ones."""
+        on = {process.name for process in processes_on(settings)}
+        return is_unaltered(settings) and on <= self.allowed_processes
+
     def is_solved(self, settings: Settings) -> bool:
-        """Whether `solution` holds after the start."""
+        """Whether `solution` holds after the start, given that only allowed processes are on."""
         return False
 
     def solution(self, settings: Settings, time: float) -> dict[str, Field]:
@@ -135,12 +143,12 @@ class OceanCase(Case):
 
 
 def is_unaltered(settings: Settings) -> bool:
-    """Whether the start, the basin, the forcing and the density are the case's own."""
+    """Whether the start, the basin and the density are the case's own, and no file forces it."""
     return (
         settings.initial.file is None
         and settings.domain.bathymetry is None
         and settings.grid.coordinates == "cartesian"
-        and settings.forcing == Forcing()
+        and settings.forcing.file is None
         and settings.physics.equation_of_state == "linear"
     )
 

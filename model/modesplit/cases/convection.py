@@ -47,6 +47,15 @@ class Convection(OceanCase):
     name = "convection"
     summary = "Rolls grow between a warm bottom and a cold lid, above a Rayleigh number of 657.5."
     Parameters = ConvectionParameters
+    allowed_processes = frozenset(
+        {
+            "internal waves",
+            "Laplacian viscosity",
+            "vertical viscosity",
+            "horizontal diffusion",
+            "vertical diffusion",
+        }
+    )
     solved_under_lid = True
     defaults: ClassVar = {
         "grid": {"nx": 48, "ny": 1, "nz": 16},
@@ -86,10 +95,7 @@ class Convection(OceanCase):
         }
 
     def is_solved(self, settings: Settings) -> bool:
-        physics = settings.physics
-        others = physics.f0, physics.biharmonic_viscosity, physics.linear_drag
-        is_plain = physics.linear and is_periodic(settings) and not any(others)
-        return is_plain and settings.free_surface.is_rigid
+        return is_periodic(settings)
 
     def solution(self, settings: Settings, time: float) -> dict[str, Field]:
         physics, parameters = settings.physics, _parameters(settings)

@@ -7,10 +7,10 @@ from typing import ClassVar, cast
 import numpy as np
 import pydantic
 
+from modesplit.cases.allowed_processes import WAVES
 from modesplit.cases.base import OceanCase, is_periodic
 from modesplit.cases.waves.inertia_gravity_wave import InertiaGravityWave, SurfaceWaveParameters
 from modesplit.models.ocean.initial.setup import Field, Points
-from modesplit.models.ocean.relevance import is_unmixed
 from modesplit.settings import Settings
 from modesplit.settings.units import Speed
 
@@ -33,6 +33,7 @@ class Manufactured(OceanCase):
     needs_free_surface = True
     summary = "A forced wave that solves the nonlinear equations exactly."
     Parameters = ManufacturedParameters
+    allowed_processes = WAVES | {"advection", "convection"}
     steady_forcing = False
     defaults: ClassVar = {
         **InertiaGravityWave.defaults,
@@ -44,7 +45,7 @@ class Manufactured(OceanCase):
         return InertiaGravityWave().check(settings)
 
     def is_solved(self, settings: Settings) -> bool:
-        return not settings.physics.linear and is_unmixed(settings) and is_periodic(settings)
+        return not settings.physics.linear and is_periodic(settings)
 
     def solution(self, settings: Settings, time: float) -> dict[str, Field]:
         wave = _Wave(settings, time)

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from modesplit.cases.qg_waves import SCHEME, QgWaves, check_resolved
+from modesplit.interface.solutions import keys_in
 from modesplit.models.qg_waves.modes import hyperdiffusion_rate
 from modesplit.models.qg_waves.parameters import QgParameters, terms_of
 from modesplit.settings import Settings
@@ -36,6 +37,14 @@ class QgPlaneWave(QgWaves):
     name = "qg_plane_wave"
     summary = "A free near-inertial wave or a Rossby wave, in the quasi-geostrophic equations."
     Parameters = PlaneWaveParameters
+    allowed_keys = keys_in(
+        "physics", "f0", "beta", "rho0", "linear", "vertical_diffusivity"
+    ) | keys_in(
+        "parameters",
+        *("wave_speed", "flow_speed", "mode_x", "mode_y", "mode_z", "buoyancy_frequency"),
+        *("hyperdiffusivity", "hyperdiffusion_order", "inviscid"),
+        *("fixed_flow", "waves", "dispersion", "feedback"),
+    )
     defaults: ClassVar = {
         "grid": {"nx": 8, "ny": 8, "nz": 32},
         "domain": {"lx": "200 km", "ly": "200 km"},
@@ -60,7 +69,7 @@ class QgPlaneWave(QgWaves):
     def is_solved(self, settings: Settings) -> bool:
         own = _own(settings)
         interact = own.waves and own.wave_speed and own.flow_speed and not settings.physics.linear
-        return isinstance(own.buoyancy_frequency, float) and not (own.shear or interact)
+        return isinstance(own.buoyancy_frequency, float) and not interact
 
     def solution(self, settings: Settings, at: "Points", time: float) -> dict[str, np.ndarray]:
         own, terms = _own(settings), terms_of(settings)

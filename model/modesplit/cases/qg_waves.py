@@ -8,6 +8,7 @@ import numpy as np
 
 from modesplit.cases.base import Case
 from modesplit.interface.problem import Problem
+from modesplit.interface.solutions import uses_only
 from modesplit.models.qg_waves.parameters import QgParameters, parameters_of
 from modesplit.models.qg_waves.relevance import check_basin
 from modesplit.parallel import Team
@@ -29,6 +30,8 @@ class QgWaves(Case):
     Parameters: ClassVar[type[Section]] = QgParameters
     fields = ("q", "psi", "u", "v", "vorticity", "energy_spectrum")
     periodic_beta_plane = True
+    # The keys of physics and parameters that the exact solution accounts for.
+    allowed_keys: ClassVar[frozenset[str]] = frozenset()
     defaults: ClassVar[dict[str, Any]] = {"physics": {"f0": 1e-4}, "time": SCHEME}
 
     def kind(self) -> "type[QgProblem]":
@@ -40,7 +43,8 @@ class QgWaves(Case):
 
     def problem(self, settings: Settings, team: Team) -> Problem:
         formula = partial(self.solution, settings)
-        return self.kind()(settings, formula, self.is_solved(settings), team)
+        allowed = uses_only(settings, self.allowed_keys, self.keys_without_effect(settings))
+        return self.kind()(settings, formula, allowed and self.is_solved(settings), team)
 
     def fields_under(self, settings: Settings) -> tuple[str, ...]:
         of_waves = ("wave_real", "wave_imaginary", "wave_amplitude", "wave_spectrum")
@@ -50,7 +54,7 @@ class QgWaves(Case):
         return check_basin(settings)
 
     def is_solved(self, settings: Settings) -> bool:
-        """Whether `solution` holds after the start."""
+        """Whether `solution` holds after the start, given that only allowed keys are set."""
         return False
 
     def solution(self, settings: Settings, at: "Points", time: float) -> dict[str, np.ndarray]:

@@ -6,6 +6,7 @@ from typing import ClassVar, cast
 import numpy as np
 import pydantic
 
+from modesplit.cases.allowed_processes import FRICTION, WAVES
 from modesplit.cases.base import OceanCase
 from modesplit.models.ocean.initial.setup import Field, Points
 from modesplit.settings import Section, Settings
@@ -34,6 +35,8 @@ class Seamount(OceanCase):
     solved_under_lid = True
     summary = "A stratified ocean rests around a seamount: the pressure gradient's error."
     Parameters = SeamountParameters
+    # The water is at rest and stably stratified, but diffusion would change its curved profile.
+    allowed_processes = WAVES | FRICTION | {"advection", "convection"}
     defaults: ClassVar = {
         "grid": {"nx": 50, "ny": 50, "nz": 32},
         "domain": {"lx": 320e3, "ly": 320e3, "depth": 5000},
@@ -69,8 +72,7 @@ class Seamount(OceanCase):
         return {"temperature": lambda at: abyss + warming * np.exp(at.z / scale)}
 
     def is_solved(self, settings: Settings) -> bool:
-        physics = settings.physics
-        return not (physics.horizontal_diffusivity or physics.vertical_diffusivity)
+        return True
 
     def solution(self, settings: Settings, time: float) -> dict[str, Field]:
         return self.background(settings)

@@ -7,6 +7,7 @@ from typing import ClassVar, cast
 import numpy as np
 import pydantic
 
+from modesplit.cases.allowed_processes import TRACER_MIXING
 from modesplit.cases.base import OceanCase, is_periodic
 from modesplit.cases.waves.shallow_water import check_resolved
 from modesplit.models.ocean.initial.setup import Field
@@ -31,6 +32,13 @@ class TaylorGreen(OceanCase):
     name = "taylor_green"
     summary = "Vortices in a vertical plane drift and decay: an exact nonlinear solution."
     Parameters = VortexParameters
+    allowed_processes = TRACER_MIXING | {
+        "internal waves",
+        "advection",
+        "Laplacian viscosity",
+        "biharmonic viscosity",
+        "vertical viscosity",
+    }
     solved_under_lid = True
     defaults: ClassVar = {
         "grid": {"nx": 48, "ny": 1, "nz": 32},
@@ -46,9 +54,7 @@ class TaylorGreen(OceanCase):
             yield "grid.nz: a vortex in a vertical plane needs at least 2 layers"
 
     def is_solved(self, settings: Settings) -> bool:
-        physics = settings.physics
-        others = physics.f0, physics.smagorinsky, physics.bottom_drag, physics.linear_drag
-        return settings.free_surface.is_rigid and is_periodic(settings) and not any(others)
+        return is_periodic(settings)
 
     def solution(self, settings: Settings, time: float) -> dict[str, Field]:
         physics, parameters = settings.physics, cast(VortexParameters, settings.parameters)

@@ -9,9 +9,11 @@ import numpy as np
 from pydantic import Field as Setting
 from pydantic import StrictBool, create_model
 
-from modesplit.cases.base import OceanCase, is_unaltered
+from modesplit.cases.allowed_processes import PLUGIN_DEFAULT
+from modesplit.cases.base import OceanCase
 from modesplit.errors import InputError, shown, suggestion
 from modesplit.models.ocean.initial.setup import Field, Points
+from modesplit.models.ocean.processes.registry import PROCESSES
 from modesplit.plugins.user_errors import blaming
 from modesplit.settings import Section, Settings
 from modesplit.settings.units import Integer, Number, Units
@@ -33,6 +35,10 @@ class Case:
 
     A field is a number, or a function of points that have the arrays x, y and z.
 
+    `allowed_processes` names the processes under which `exact` holds; with any other on, the
+    solution is withheld. If it is None, `exact` itself must answer for the waves, advection,
+    mixing and bottom drag, and every other process withholds the solution.
+
     Attributes
     ----------
     name
@@ -46,6 +52,7 @@ class Case:
     name: ClassVar[str]
     defaults: ClassVar[Mapping[str, Any]] = {}
     parameters: ClassVar[Mapping[str, Any]] = {}
+    allowed_processes: ClassVar[Collection[str] | None] = None
 
 
 def adapted(own: type[Case], file: str) -> OceanCase:
@@ -58,6 +65,7 @@ def adapted(own: type[Case], file: str) -> OceanCase:
         "summary": inspect.cleandoc(own.__doc__ or f"From {file}.").partition("\n")[0],
         "defaults": own.defaults,
         "Parameters": _parameters(own),
+        "allowed_processes": _allowed_processes(own),
         "steady_forcing": not forcing or len(inspect.signature(forcing).parameters) == 1,
     }
     return type(own.__name__, (_Adapter,), attributes)(own(), file)
@@ -88,7 +96,7 @@ class _Adapter(OceanCase):
 
     def exact(self, settings: Settings, time: float) -> dict[str, Field] | None:
         known = (*_STATE, "salinity", *settings.physics.passive_tracers)
-        return self._fields("exact", known, settings, time) if is_unaltered(settings) else None
+        return self._fields("exact", known, settings, time) if self.allows(settings) else None
 
     def _call(self, method: str, *arguments: Any) -> Any:
         with blaming(self._file, f"{self.name}.{method}"):
@@ -118,6 +126,19 @@ class _Adapter(OceanCase):
             return values
 
         return evaluated
+
+
+def _allowed_processes(own: type[Case]) -> frozenset[str]:
+    given, place = own.allowed_processes, f"{own.name}: allowed_processes"
+    if given is None:
+        return PLUGIN_DEFAULT
+    is_list = isinstance(given, list | tuple | set | frozenset)
+    if not is_list or not all(isinstance(name, str) for name in given):
+        raise InputError(f"{place}: expected a list of the names of processes, got {shown(given)}")
+    for name in sorted(set(given) - PROCESSES.keys()):
+        raise InputError(f"{place}: {name} is not a process; {suggestion(name, PROCESSES)}")
+    # No setting turns internal waves off, so a list without them could never be met.
+    return frozenset({*given, "internal waves"})
 
 
 def _parameters(own: type[Case]) -> type[Section]:

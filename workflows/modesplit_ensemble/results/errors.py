@@ -11,7 +11,7 @@ from modesplit.runs.comparison import Distance
 from modesplit_ensemble.sweep.ensemble import Point
 from modesplit_ensemble.sweep.expansion import Index, Sweep
 
-NO_REFERENCE = "none"
+NO_REFERENCE, EXACT_SOLUTION = "none", "exact solution"
 _TIME_REFERENCE = "second-order run on the same grid at a quarter of the smallest step"
 _REFERENCE_GROWTH = {
     "long_name": "growth_rate of the run that time_error is measured against",
@@ -38,7 +38,7 @@ class Errors:
 def reference_kind(point: Point) -> str:
     """What `error` is measured against."""
     if point.has_exact_solution:
-        return "exact solution"
+        return EXACT_SOLUTION
     if point.time_reference is None:
         return NO_REFERENCE
     return "finer run" if point.fine_reference else "time_error"
@@ -65,7 +65,7 @@ def error_variables(
         }
         if absolute.any():
             attributes["comment"] = f"L2 distance at the end; absolute where {name}_is_absolute"
-            flag = {"long_name": f"the reference of {name} is zero, so the distance is absolute"}
+            flag = absolute_attributes(name)
             variables[f"{name}_is_absolute"] = xr.Variable(dimensions, absolute, flag)
         else:
             attributes |= {"comment": "relative L2 distance at the end", "units": "1"}
@@ -73,6 +73,11 @@ def error_variables(
     rates = np.reshape([errors[index].reference_growth_rate for index in np.ndindex(shape)], shape)
     variables["reference_growth_rate"] = xr.Variable(dimensions, rates, _REFERENCE_GROWTH)
     return variables
+
+
+def absolute_attributes(name: str) -> dict[str, str]:
+    """The attributes of the flag that stands beside an error."""
+    return {"long_name": f"the reference of {name} is zero, so the distance is absolute"}
 
 
 def error_names(errors: Mapping[Index, Errors]) -> list[str]:

@@ -25,6 +25,7 @@ from modesplit.settings import Settings, Time
 from modesplit.settings.analysis import Analysis
 from modesplit_ensemble.results.assembly import TEXTS
 from modesplit_ensemble.results.digest import Digest
+from modesplit_ensemble.results.false_solutions import without_false_solutions
 from modesplit_ensemble.results.labels.fixed_settings import (
     SETTINGS_ATTRIBUTE,
     fixed_settings,
@@ -98,6 +99,7 @@ def _with_what_members_tell(
         if is_whole
         else shared_settings([*documents.values()], lambda key: key not in swept)
     )
+    comparison = without_false_solutions(comparison, known, _sweep(comparison, {}), folder)
     if not is_whole:
         return comparison
     flags = {_UNDAMPED: _is_undamped} if stored.keys() >= ids_with_files(comparison) else {}

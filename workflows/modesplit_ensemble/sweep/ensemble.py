@@ -83,7 +83,10 @@ class Ensemble:
     @property
     def fingerprint(self) -> str:
         """Changes whenever the comparison would, even if no member does."""
-        points = [(point.member_ids, point.skip_reason) for point in self.points.values()]
+        points = [
+            (point.member_ids, point.skip_reason, point.has_exact_solution)
+            for point in self.points.values()
+        ]
         sources = sorted(
             path for own in _PRODUCT_SOURCES for path in Path(__file__).parents[1].glob(own)
         )

@@ -8,12 +8,12 @@ from typing import ClassVar, cast
 import numpy as np
 import pydantic
 
+from modesplit.cases.allowed_processes import WAVES
 from modesplit.cases.base import OceanCase
 from modesplit.cases.waves.rossby_mode import RossbyMode
 from modesplit.cases.waves.shallow_water import Pattern, check_resolved
 from modesplit.cases.waves.vertical_modes import Column
 from modesplit.models.ocean.initial.setup import Field, Points
-from modesplit.models.ocean.relevance import is_unmixed
 from modesplit.settings import Section, Settings
 from modesplit.settings.units import Integer, Length
 
@@ -29,6 +29,7 @@ class ChannelWave(OceanCase):
     """A surface wave of the linear equations between a southern and a northern wall."""
 
     Parameters = ChannelWaveParameters
+    allowed_processes = WAVES
 
     @abstractmethod
     def pattern(self, settings: Settings, speed: float, wavenumber: float, time: float) -> Pattern:
@@ -41,7 +42,7 @@ class ChannelWave(OceanCase):
 
     def is_solved(self, settings: Settings) -> bool:
         edges = settings.domain.x_boundary, settings.domain.y_boundary
-        return settings.physics.linear and is_unmixed(settings) and edges == ("periodic", "wall")
+        return edges == ("periodic", "wall")
 
     def solution(self, settings: Settings, time: float) -> dict[str, Field]:
         parameters = cast(ChannelWaveParameters, settings.parameters)

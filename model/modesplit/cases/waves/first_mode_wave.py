@@ -6,11 +6,11 @@ from typing import ClassVar, cast
 
 import pydantic
 
+from modesplit.cases.allowed_processes import WAVES
 from modesplit.cases.base import OceanCase, is_periodic
 from modesplit.cases.waves.shallow_water import check_resolved, plane_wave
 from modesplit.cases.waves.vertical_modes import Column
 from modesplit.models.ocean.initial.setup import Field
-from modesplit.models.ocean.relevance import is_unmixed
 from modesplit.settings import Section, Settings
 from modesplit.settings.units import Integer, Temperature, TemperatureDifference
 
@@ -37,6 +37,7 @@ class InternalWave(OceanCase):
     solved_under_lid = True
     summary = "A first-mode internal wave travels along a periodic section."
     Parameters: ClassVar[type[Section]] = InternalWaveParameters
+    allowed_processes = WAVES
     defaults: ClassVar = {
         "grid": {"nx": 50, "ny": 1, "nz": 20},
         "domain": {"lx": 250e3, "ly": 5e3, "depth": 500},
@@ -60,7 +61,7 @@ class InternalWave(OceanCase):
         return {"temperature": _column(settings).temperature}
 
     def is_solved(self, settings: Settings) -> bool:
-        return settings.physics.linear and is_unmixed(settings) and is_periodic(settings)
+        return is_periodic(settings)
 
     def solution(self, settings: Settings, time: float) -> dict[str, Field]:
         parameters, column = _parameters(settings), _column(settings)

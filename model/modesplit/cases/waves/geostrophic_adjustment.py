@@ -5,11 +5,11 @@ from typing import ClassVar, cast
 
 import pydantic
 
+from modesplit.cases.allowed_processes import WAVES
 from modesplit.cases.base import OceanCase, is_periodic
 from modesplit.cases.waves.shallow_water import released_bump
 from modesplit.cases.waves.vertical_modes import Column
 from modesplit.models.ocean.initial.setup import Field
-from modesplit.models.ocean.relevance import is_unmixed
 from modesplit.settings import Section, Settings
 from modesplit.settings.units import Length, Temperature, TemperatureDifference
 
@@ -43,6 +43,7 @@ class GeostrophicAdjustment(OceanCase):
     name = "geostrophic_adjustment"
     summary = "A warm anomaly and a surface bump adjust on a stratified f-plane."
     Parameters = AdjustmentParameters
+    allowed_processes = WAVES
     defaults: ClassVar = {
         "grid": {"nx": 64, "ny": 64, "nz": 16},
         "domain": {"lx": 500e3, "ly": 500e3, "depth": 1000},
@@ -67,7 +68,7 @@ class GeostrophicAdjustment(OceanCase):
         edges_fit = is_periodic(settings) or physics.f0 == physics.beta == 0
         narrowest = _NARROWEST_SOLVED_BUMP * (domain.lx * domain.ly) ** 0.5
         summable = _parameters(settings).bump_width >= narrowest
-        return physics.linear and is_unmixed(settings) and edges_fit and summable
+        return edges_fit and summable
 
     def solution(self, settings: Settings, time: float) -> dict[str, Field]:
         parameters, column = _parameters(settings), _column(settings)

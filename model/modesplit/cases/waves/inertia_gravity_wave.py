@@ -5,6 +5,7 @@ from typing import ClassVar, cast
 
 import pydantic
 
+from modesplit.cases.allowed_processes import TRACER_MIXING, WAVES
 from modesplit.cases.base import OceanCase, is_periodic
 from modesplit.cases.waves.shallow_water import check_resolved, plane_wave
 from modesplit.cases.waves.vertical_modes import Column
@@ -32,6 +33,8 @@ class InertiaGravityWave(OceanCase):
     needs_free_surface = True
     summary = "A plane surface wave crosses a homogeneous, periodic f-plane."
     Parameters = SurfaceWaveParameters
+    # With no shear and one temperature, these kinds of mixing have nothing to act on.
+    allowed_processes = WAVES | TRACER_MIXING | {"vertical viscosity"}
     defaults: ClassVar = {
         "grid": {"nx": 50, "ny": 50, "nz": 1},
         "domain": {"lx": 10_000e3, "ly": 10_000e3, "depth": 1000},
@@ -49,9 +52,7 @@ class InertiaGravityWave(OceanCase):
             yield "parameters.amplitude: the troughs reach the bottom (domain.depth)"
 
     def is_solved(self, settings: Settings) -> bool:
-        # With no shear and one temperature, the other kinds of mixing have nothing to act on.
-        physics = settings.physics
-        return physics.linear and physics.horizontal_viscosity == 0 and is_periodic(settings)
+        return is_periodic(settings)
 
     def solution(self, settings: Settings, time: float) -> dict[str, Field]:
         parameters = cast(SurfaceWaveParameters, settings.parameters)

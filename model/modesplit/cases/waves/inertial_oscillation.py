@@ -8,6 +8,7 @@ from typing import ClassVar, cast
 import numpy as np
 import pydantic
 
+from modesplit.cases.allowed_processes import HORIZONTAL_VISCOSITY, TRACER_MIXING, WAVES
 from modesplit.cases.base import OceanCase, is_periodic
 from modesplit.models.ocean.initial.setup import Field
 from modesplit.settings import Section, Settings
@@ -32,6 +33,10 @@ class InertialOscillation(OceanCase):
     solved_under_lid = True
     summary = "A uniform sheared flow turns on an f-plane: the time scheme's errors alone."
     Parameters = OscillationParameters
+    # The formula holds the vertical viscosity, but only with no stress on the bottom.
+    allowed_processes = (
+        WAVES | HORIZONTAL_VISCOSITY | TRACER_MIXING | {"advection", "vertical viscosity"}
+    )
     defaults: ClassVar = {
         "grid": {"nx": 4, "ny": 4, "nz": 4},
         "physics": {"f0": 1e-4},

@@ -21,6 +21,14 @@ class CoupledPair(System):
     """
 
     names = ("slow_position", "slow_velocity", "fast_position", "fast_velocity")
+    allowed_parameters = (
+        "frequency",
+        "frequency_ratio",
+        "spring_ratio",
+        "slow_amplitude",
+        "fast_amplitude",
+        "reduced",
+    )
 
     frequency: Frequency = Field(default=1.0, gt=0, description="Slow angular frequency.")
     frequency_ratio: Number = Field(

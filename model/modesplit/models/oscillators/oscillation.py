@@ -20,6 +20,14 @@ class Oscillation(System):
     """y′ = iωy − λy + S₀ + S₁ cos(2πt/T), for a complex y. The damping is the stiff term."""
 
     names = ("real_part", "imaginary_part")
+    allowed_parameters = (
+        "frequency",
+        "initial_value",
+        "damping",
+        "source",
+        "source_amplitude",
+        "source_period",
+    )
 
     frequency: Frequency = Field(default=1.0, description="Angular frequency.")
     initial_value: Number = Field(default=1.0, description="Value at the start, which is real.")

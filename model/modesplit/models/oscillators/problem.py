@@ -7,6 +7,7 @@ import numpy as np
 from modesplit.interface.equilibrium import Equilibrium
 from modesplit.interface.model import Model
 from modesplit.interface.problem import Fields, Part, Problem
+from modesplit.interface.solutions import keys_in, uses_only
 from modesplit.models.oscillators.system import ROUNDING, System
 from modesplit.schemes.counted_work import Operation
 from modesplit.settings import Settings
@@ -67,10 +68,12 @@ class OscillatorProblem(Problem):
         return limits
 
     def has_exact_solution(self) -> bool:
-        return self.system.exact(0.0) is not None
+        settings, keys = self.settings, keys_in("parameters", *self.system.allowed_parameters)
+        allowed = uses_only(settings, keys, self.keys_without_effect(settings))
+        return allowed and self.system.exact(0.0) is not None
 
     def exact(self, time: float) -> Fields | None:
-        values = self.system.exact(time)
+        values = self.system.exact(time) if self.has_exact_solution() else None
         if values is None:
             return None
         return {name: np.array(value) for name, value in zip(self.compared, values, strict=True)}

@@ -15,6 +15,7 @@ class Relaxation(System):
     """y′ = (equilibrium − y)/τ, all of which is the stiff term."""
 
     names = ("value",)
+    allowed_parameters = ("time_scale", "initial_value", "equilibrium")
 
     time_scale: Duration = Field(default=1.0, gt=0, description="Time to decay by 1/e.")
     initial_value: Number = Field(default=1.0, description="Value at the start.")

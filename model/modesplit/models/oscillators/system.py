@@ -17,6 +17,7 @@ class System(Section):
     """A case's parameters, with the equations that they define. A state is a vector."""
 
     names: ClassVar[tuple[str, ...]]
+    allowed_parameters: ClassVar[tuple[str, ...]] = ()  # Those that `exact` accounts for.
 
     @abstractmethod
     def start(self) -> np.ndarray:

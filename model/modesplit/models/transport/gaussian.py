@@ -5,6 +5,7 @@ import math
 import numpy as np
 from scipy.special import erf, erfc
 
+from modesplit.interface.solutions import keys_in
 from modesplit.models.transport.directions import Direction, Side, directions_of, parameters_of
 from modesplit.settings import Boundary, Settings
 
@@ -12,6 +13,13 @@ from modesplit.settings import Boundary, Settings
 _STEADY = 9.0
 # A Gaussian is below round-off this many widths from its centre.
 _REACH = 6.5
+# The keys of physics and parameters that the solution accounts for.
+ALLOWED_KEYS = keys_in("physics", "velocity_x", "velocity_y", "horizontal_diffusivity") | keys_in(
+    "parameters",
+    *("amplitude", "width", "centre_x", "centre_y", "west", "east", "south", "north"),
+    *("west_value", "east_value", "south_value", "north_value"),
+    *("fixed_value_order", "stiff_advection"),
+)
 
 
 def is_solved(settings: Settings) -> bool:

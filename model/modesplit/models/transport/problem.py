@@ -10,6 +10,7 @@ from modesplit.grid.noise import variances
 from modesplit.interface.equilibrium import Equilibrium
 from modesplit.interface.model import Model
 from modesplit.interface.problem import Fields, Part, Problem
+from modesplit.interface.solutions import uses_only
 from modesplit.models.transport import gaussian, relevance
 from modesplit.models.transport.directions import advection_is_stiff, directions_of
 from modesplit.models.transport.limits import describe_limits, limiting_rate
@@ -109,7 +110,9 @@ class TransportProblem(Problem):
         return describe_limits(self.settings, dt)
 
     def has_exact_solution(self) -> bool:
-        return gaussian.is_solved(self.settings)
+        settings = self.settings
+        allowed = uses_only(settings, gaussian.ALLOWED_KEYS, self.keys_without_effect(settings))
+        return allowed and gaussian.is_solved(settings)
 
     def exact(self, time: float) -> Fields | None:
         if not self.has_exact_solution():

@@ -1,0 +1,18 @@
+"""Groups of the ocean's processes, from which each exact solution lists those that it allows.
+
+The groups are spelt out, and never derived from the registry. A process that is added later is
+then in none of them, and withholds every solution until someone shows that it leaves one exact.
+"""
+
+# The linear equations without mixing or forcing.
+WAVES = frozenset({"rotation", "internal waves", "surface waves"})
+# These do nothing to a flow that is the same everywhere on a level.
+HORIZONTAL_VISCOSITY = frozenset(
+    {"Laplacian viscosity", "Smagorinsky viscosity", "biharmonic viscosity"}
+)
+# These do nothing to water of one temperature and salinity.
+TRACER_MIXING = frozenset({"horizontal diffusion", "vertical diffusion", "convection"})
+# These do nothing to water at rest.
+FRICTION = HORIZONTAL_VISCOSITY | {"vertical viscosity", "linear drag", "quadratic drag"}
+# What a plug-in's `exact` answers for itself, unless its case lists its own processes.
+PLUGIN_DEFAULT = WAVES | FRICTION | TRACER_MIXING | {"advection"}

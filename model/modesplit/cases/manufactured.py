@@ -45,7 +45,10 @@ class Manufactured(OceanCase):
         return InertiaGravityWave().check(settings)
 
     def is_solved(self, settings: Settings) -> bool:
-        return not settings.physics.linear and is_periodic(settings)
+        physics = settings.physics
+        # The source of volume brings no salt, so it would change the density of salty water.
+        salty = physics.salinity is True and physics.haline_contraction * physics.reference_salinity
+        return not (physics.linear or salty) and is_periodic(settings)
 
     def solution(self, settings: Settings, time: float) -> dict[str, Field]:
         wave = _Wave(settings, time)

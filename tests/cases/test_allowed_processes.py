@@ -31,7 +31,7 @@ SECTIONS = {
     "rossby_wave": {"grid": {"nx": 16, "ny": 12, "nz": 1}, "time.end": 6e3},
     "internal_wave": {"time.end": 3e4, "free_surface.method": "rigid_lid"},
     "short_internal_wave": {"time.end": 100},
-    "seamount": {"grid.minimum_fraction": 1, "time.end": 1500},
+    "seamount": {"grid": {"nx": 5, "ny": 1, "nz": 3, "minimum_fraction": 1}, "time.end": 1500},
     "taylor_green": {"time.end": 60},
     "convection": {"physics.linear": True, "time.end": 30},
 }
@@ -106,9 +106,9 @@ def test_every_ocean_case_with_a_solution_is_tried():
 @pytest.mark.parametrize("case", SECTIONS)
 def test_a_solution_is_withheld_or_agrees_with_a_run(case):
     runs = {name: turned_on(case, name) for name, each in PROCESSES.items() if each.example}
-    given = {name: each for name, each in runs.items() if has_exact_solution(each)}
-    errors = {name: disagreement(each) for name, each in {"none": section(case), **given}.items()}
-    print(errors)
+    plain = section(case)
+    given = {name: run for name, run in runs.items() if run != plain and has_exact_solution(run)}
+    errors = {name: disagreement(each) for name, each in {"none": plain, **given}.items()}
     assert {name: error for name, error in errors.items() if not error < AGREEMENT} == {}
 
 

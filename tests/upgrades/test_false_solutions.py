@@ -17,7 +17,7 @@ EXPERIMENT = """
 case: inertia_gravity_wave
 grid: {nx: 8, ny: 1}
 parameters: {waves_x: 1, waves_y: 0}
-time: {end: 4800, dt: 1200}
+time: {end: 4800, dt: 300}
 sweep: {physics.linear_drag: [0, 0.1]}
 """
 ERRORS = ["error", "barotropic_error", "grid_error", "time_error", "error_reference"]

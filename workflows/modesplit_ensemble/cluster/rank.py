@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 
 from modesplit.errors import InputError
 from modesplit_ensemble.cluster import configuration, login_node, network, open_mpi
+from modesplit_ensemble.signals import DRIVER_SIGNALS
 from modesplit_ensemble.sweep.request import MpiOptions
 
 ADDRESS_FILE = "scheduler.json"
@@ -43,9 +44,9 @@ def main(private: Path, driver_host: str, options: MpiOptions) -> None:
 
 def _ignore_driver_signals() -> None:
     """A batch system signals every process, but workers must live to save their checkpoints."""
-    for number in configuration.DRIVER_SIGNALS:
+    for number in DRIVER_SIGNALS:
         signal.signal(number, signal.SIG_IGN)
-    signal.pthread_sigmask(signal.SIG_UNBLOCK, configuration.DRIVER_SIGNALS)
+    signal.pthread_sigmask(signal.SIG_UNBLOCK, DRIVER_SIGNALS)
 
 
 def _join_world(private: Path, ranks: int) -> Any:

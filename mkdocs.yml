@@ -42,3 +42,4 @@ nav:
       - verification.md
       - performance.md
       - architecture.md
+      - kernels.md

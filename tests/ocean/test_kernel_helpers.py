@@ -4,6 +4,8 @@ Each kernel is run compiled, and as the plain Python that it is when the JIT is 
 """
 
 import math
+import runpy
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -129,3 +131,10 @@ def test_only_the_temporaries_of_different_layouts_share_memory():
         assert list(results[:, 0]) == [0, 1, 2, 3, 4, 5, 7, 7, 8]
     with pytest.raises(IndexError, match="too few spare rows for SweepRows"):
         tiled(number_the_rows)(make_tiling(0, POINTS, spare_rows=5), np.zeros((9, POINTS)))
+
+
+def test_the_manuals_kernel_gives_what_it_says(tmp_path):
+    page = Path(__file__).parents[2] / "docs" / "kernels.md"
+    example = tmp_path / "example.py"
+    example.write_text(page.read_text().split("```python")[1].split("```")[0])
+    np.testing.assert_allclose(runpy.run_path(str(example))["result"], 3 * 10 * 0.5)

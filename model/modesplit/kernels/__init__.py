@@ -5,6 +5,7 @@ from modesplit.kernels.compilation import (
     callable_in_kernels,
     compiled,
     inlined,
+    outlined,
     seconds_compiling,
     threaded,
 )
@@ -13,18 +14,7 @@ from modesplit.kernels.pack_arithmetic import where
 from modesplit.kernels.packs import packs, prefetch
 from modesplit.kernels.rows import Row, row_at, share
 from modesplit.kernels.scratch_rows import Stack, Temporary, rows_needed, scratch
-from modesplit.kernels.tiles import (
-    Tile,
-    Tiling,
-    make_tiling,
-    piece_of,
-    row,
-    shifted,
-    spare,
-    temporary,
-    tile_of,
-    tiled,
-)
+from modesplit.kernels.tiles import Tile, Tiling, make_tiling, piece_of, row, tile_of, tiled
 
 __all__ = [
     "Frozen",
@@ -39,6 +29,7 @@ __all__ = [
     "freeze",
     "inlined",
     "make_tiling",
+    "outlined",
     "packs",
     "piece_of",
     "prefetch",
@@ -48,9 +39,6 @@ __all__ = [
     "scratch",
     "seconds_compiling",
     "share",
-    "shifted",
-    "spare",
-    "temporary",
     "thaw",
     "threaded",
     "tile_of",

@@ -15,7 +15,7 @@ from numba.extending import overload, register_jitable
 
 from modesplit.kernels.cache import KernelCache
 from modesplit.kernels.frozen import thaw
-from modesplit.kernels.linking import HelperCompiler, KernelCompiler
+from modesplit.kernels.linking import HelperCompiler, KernelCompiler, OutlinedCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -35,8 +35,20 @@ def inlined(function: Function) -> Function:
 
 
 def compiled(function: Function) -> Function:
-    """A loop that kernels call. It is stored on disk as part of them."""
+    """A loop that kernels call. It is stored on disk as part of them.
+
+    If its caller is inlined, Numba inlines it too.
+    """
     return cast(Function, numba.njit(function, **_HELPER_OPTIONS))
+
+
+def outlined(function: Function) -> Function:
+    """Like `compiled`, for large loops that should stay in a function of their own.
+
+    LLVM moves a test that all points share out of a loop, but less readily among many other loops.
+    """
+    options = {**_HELPER_OPTIONS, "pipeline_class": OutlinedCompiler}
+    return cast(Function, numba.njit(function, forceinline=False, **options))
 
 
 def callable_in_kernels(*functions: Callable[..., Any]) -> None:

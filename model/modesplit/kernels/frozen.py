@@ -9,7 +9,7 @@ from collections import namedtuple
 from collections.abc import Iterator
 from functools import cache
 from itertools import count
-from typing import Annotated, Any, TypeAlias, TypeVar, cast
+from typing import Annotated, Any, NoReturn, TypeAlias, TypeVar, cast
 
 import numba
 import numpy as np
@@ -39,8 +39,8 @@ Frozen: TypeAlias = Annotated[Contents, "frozen"]
 class _Frozen(_Address):  # type: ignore[misc, valid-type]
     """What `freeze` returns. The fields of its contents are copied into its attributes."""
 
-    def __getitem__(self, _index: Any) -> Any:
-        return self._contents
+    def __getitem__(self, _index: Any) -> NoReturn:
+        raise TypeError("a frozen tuple is read by its attributes; `thaw` gives the tuple itself")
 
 
 def freeze(contents: Contents) -> Frozen[Contents]:
@@ -84,8 +84,16 @@ def _words(value: Any) -> Iterator[bytes]:
         raise TypeError(f"{value!r} does not fill one word")
 
 
-class _Pointer(types.CPointer):
-    """The type of a `Frozen`."""
+class _Pointer(types.Type):
+    """The type of a `Frozen`, whose contents are of the type `dtype`."""
+
+    def __init__(self, dtype: Any) -> None:
+        self.dtype = dtype
+        super().__init__(f"frozen({dtype})")
+
+    @property
+    def key(self) -> Any:
+        return self.dtype
 
     @property
     def instance_class(self) -> type:

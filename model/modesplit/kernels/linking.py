@@ -33,6 +33,14 @@ class _HelperLibrary(JITCodeLibrary):
         self._finalized = True
 
 
+class _OutlinedLibrary(_HelperLibrary):
+    def _optimize_functions(self, module: Any) -> None:
+        super()._optimize_functions(module)
+        for function in module.functions:
+            if not function.is_declaration:
+                function.add_function_attribute("noinline")
+
+
 class _KernelLibrary(JITCodeLibrary):
     _optimize_functions = _HelperLibrary._optimize_functions
 
@@ -52,6 +60,12 @@ class HelperCompiler(Compiler):
         library = self.library_class(target.codegen(), "kernel")
         library.enable_object_caching()
         super().__init__(typing, target, library, *others)
+
+
+class OutlinedCompiler(HelperCompiler):
+    """For helpers that must not become part of their callers."""
+
+    library_class = _OutlinedLibrary
 
 
 class KernelCompiler(HelperCompiler):

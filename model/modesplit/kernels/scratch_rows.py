@@ -16,7 +16,7 @@ import operator
 from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import count
-from typing import Annotated, Any, NamedTuple, TypeAlias, TypeVar, get_args, get_origin
+from typing import Annotated, Any, NamedTuple, TypeAlias, TypeVar, cast, get_args, get_origin
 
 from numba import types
 from numba.core import cgutils
@@ -77,7 +77,7 @@ def scratch(tile: Tile, layout: type[Layout]) -> Layout:
     """
     if tile.spare_rows < rows_needed(layout):
         raise IndexError(_too_few(layout))
-    _, single_rows, stacks = _count(layout)
+    _, single_rows, stacks = _count(cast(type, layout))
     depth = (tile.spare_rows - single_rows) // max(stacks, 1)
     rows = [row_at(tile.scratch, tile.first_spare + n, tile.margin) for n in range(tile.spare_rows)]
     return _arrange(

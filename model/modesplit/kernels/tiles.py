@@ -34,7 +34,6 @@ class Tile(NamedTuple):
     first: int
     points: int
     margin: int
-    first_temporary: int
     first_spare: int
     spare_rows: int
     scratch: np.ndarray
@@ -49,8 +48,28 @@ def make_tiling(
     width: int = _TILE_POINTS,
     dtype: DTypeLike = np.float64,
 ) -> Tiling:
-    """Tile a range, from the start of its first cache line. Scratch rows reach `margin` points
-    beyond each end of a tile."""
+    """Cut a range of points into tiles, from the start of its first cache line.
+
+    Parameters
+    ----------
+    first, last
+        The first point, and the one after the last.
+    threads
+        The most threads to use. A short range gets fewer.
+    margin
+        How many points the scratch rows reach beyond each end of a tile.
+    spare_rows
+        The number of scratch rows for each thread, which `rows_needed` counts.
+    width
+        Roughly how many points a tile should have.
+    dtype
+        The precision of the scratch rows.
+
+    Returns
+    -------
+    Tiling
+        The first argument of a `tiled` kernel.
+    """
     first, margin = first - first % LINE_POINTS, whole_lines(margin)
     points = last - first
     lanes = max(1, min(threads, points // _LANE_POINTS))
@@ -80,40 +99,13 @@ def tile_of(tiling: Tiling, lane: int, number: int) -> Tile:
     rows = tiling.scratch.shape[0] // tiling.lanes
     first_spare = lane * rows
     points = min(tiling.width, tiling.last - first)
-    return Tile(first, points, tiling.margin, first_spare, first_spare, rows, tiling.scratch)
+    return Tile(first, points, tiling.margin, first_spare, rows, tiling.scratch)
 
 
 @inlined
 def row(field: np.ndarray, level: int, tile: Tile) -> Row:
     """One level of a field, from the tile's first point on."""
     return row_at(field, level, tile.first)
-
-
-@inlined
-def spare(tile: Tile, number: int) -> Row:
-    """A scratch row, which holds nothing from one kernel to the next."""
-    return row_at(tile.scratch, tile.first_spare + number, tile.margin)
-
-
-@inlined
-def shifted(tile: Tile, rows: int) -> Tile:
-    """The same tile with other spare rows, for an operator that keeps some from level to level."""
-    first_spare = tile.first_spare + rows
-    return Tile(
-        tile.first,
-        tile.points,
-        tile.margin,
-        tile.first_temporary,
-        first_spare,
-        tile.spare_rows,
-        tile.scratch,
-    )
-
-
-@inlined
-def temporary(tile: Tile, number: int) -> Row:
-    """A spare row of the tile before it was shifted, which all operators share."""
-    return row_at(tile.scratch, tile.first_temporary + number, tile.margin)
 
 
 def tiled(body: Callable[..., None]) -> Callable[..., None]:

@@ -39,7 +39,7 @@ class TendencyRows(NamedTuple):
 
     @classmethod
     def of(cls, own: OceanTendency) -> "TendencyRows":
-        whole, layered = own.values, own.frozen[0].fields[:, 0]
+        whole, layered = own.values, own.frozen.fields[:, 0]
         return cls(
             _rows(own.transport, whole),
             _rows(own.split_off, whole),

@@ -10,7 +10,7 @@ from modesplit.models.ocean.dynamics.tracers import Tracers
 from modesplit.models.ocean.free_surface.methods import METHODS, SurfaceMethod
 from modesplit.models.ocean.free_surface.rigid_lid import RigidLid
 from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves
-from modesplit.models.ocean.layout import Stage
+from modesplit.models.ocean.layout import NEWEST, Stage
 from modesplit.models.ocean.nonhydrostatic.projection import Projection
 from modesplit.models.ocean.operators.updates import (
     replace_depth_mean,
@@ -155,11 +155,11 @@ def _assign_transport(tile: Tile, stage: Frozen[Stage], transport: np.ndarray) -
 
     Thickness and tracers then agree, and each tendency is still evaluated only once.
     """
-    rates, weights = stage[0].rates, stage[0].weights
+    rates, weights = stage.rates, stage.weights
     for direction in range(2):
-        own = row(rates[0][0].transport, direction, tile)
+        own = row(rates[NEWEST].transport, direction, tile)
         for i in packs(0, tile.points):
             rest = row(transport, direction, tile)[i]
-            for term in range(1, stage[0].terms):
-                rest -= weights[term] * row(rates[term][0].transport, direction, tile)[i]
-            own[i] = rest / weights[0]
+            for term in range(1, stage.terms):
+                rest -= weights[term] * row(rates[term].transport, direction, tile)[i]
+            own[i] = rest / weights[NEWEST]

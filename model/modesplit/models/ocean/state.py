@@ -6,7 +6,7 @@ import numpy as np
 
 from modesplit.grid.mesh import Mesh
 from modesplit.kernels import Tiling, freeze
-from modesplit.models.ocean.layout import Level, Rates
+from modesplit.models.ocean.layout import FIRST_TRACER, Level, Rates
 from modesplit.schemes.equations import Move, Tendency
 from modesplit.stepping.state import Content, State
 from modesplit.system.aligned_memory import aligned_zeros
@@ -48,7 +48,7 @@ class OceanState(State):
         self.surface, self.mean_flow, self.supplied, self.layered = parts
         self.eta, self.stretch = values[:1], values[1:2]
         self.fields = np.split(self.layered, 2 + shape.tracers)
-        self.velocity, self.tracers = self.fields[:2], self.fields[2:]
+        self.velocity, self.tracers = self.fields[:FIRST_TRACER], self.fields[FIRST_TRACER:]
         self.stretch[:] = 1.0
         stack = self.layered.reshape(-1, shape.levels, shape.mesh.size)
         self.frozen = freeze(Level(self.eta, self.stretch, self.mean_flow, stack))

@@ -20,6 +20,7 @@ from modesplit.system.aligned_memory import aligned, aligned_zeros
 _SWEPT_POINTS = 1000
 # Kernels that only stream through memory are fastest in long runs.
 _STREAMING_POINTS = 16_384
+# The most scratch rows that a kernel may lay out on `inside` or `around`.
 _SPARE_ROWS = 9
 
 

@@ -18,6 +18,7 @@ from modesplit.kernels import (
     Tile,
     compiled,
     inlined,
+    outlined,
     packs,
     prefetch,
     row,
@@ -116,7 +117,7 @@ def sweep_momentum(
     _finish_columns(tile, rows, basin, stage, terms)
 
 
-@compiled
+@outlined
 def _set_coriolis_and_pressure(
     tile: Tile,
     rows: MomentumRows,
@@ -146,7 +147,7 @@ def _set_coriolis_and_pressure(
         rate[i] = where(wet[i] > 0.0, force, 0.0)
 
 
-@inlined
+@compiled
 def _add_advection_and_viscosity(
     tile: Tile,
     rows: MomentumRows,
@@ -178,7 +179,7 @@ def _add_advection_and_viscosity(
     add_transport(tile, own.transport, scheme, cells, carrier, field, level, above, rate, rate)
 
 
-@compiled
+@outlined
 def _step_with_vertical_friction(
     tile: Tile,
     rows: MomentumRows,
@@ -204,7 +205,7 @@ def _step_with_vertical_friction(
         new[i] = eliminate(solve, level, value, above, i, dragged) if implicit else value
 
 
-@inlined
+@compiled
 def _begin_columns(
     tile: Tile, rows: MomentumRows, basin: Frozen[Basin], stage: Frozen[Stage], fluid: Frozen[Fluid]
 ) -> None:
@@ -223,7 +224,7 @@ def _begin_columns(
         set_mean_differences(tile, rows.pressure, basin, centre, fluid)
 
 
-@inlined
+@compiled
 def _finish_columns(
     tile: Tile, rows: MomentumRows, basin: Frozen[Basin], stage: Frozen[Stage], terms: Frozen[Terms]
 ) -> None:

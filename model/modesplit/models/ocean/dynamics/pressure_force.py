@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modesplit.kernels import Frozen, Row, Temporary, Tile, compiled, packs, row, where
+from modesplit.kernels import Frozen, Row, Temporary, Tile, compiled, outlined, packs, row, where
 from modesplit.models.ocean.dynamics.cubic_pressure import Cubics, add_cubic_terms
 from modesplit.models.ocean.dynamics.pressure import (
     PressureRows,
@@ -51,7 +51,7 @@ class PressureForceRows(NamedTuple):
     faces: tuple[FaceRows, FaceRows]
 
 
-@compiled
+@outlined
 def set_level_pressure(
     tile: Tile,
     rows: PressureForceRows,
@@ -90,7 +90,7 @@ def set_pressure_differences(
     add_cubic_terms(tile, component, fluid.cubics, level, faces.cubic_terms, faces.difference)
 
 
-@compiled
+@outlined
 def set_mean_differences(
     tile: Tile,
     rows: PressureForceRows,

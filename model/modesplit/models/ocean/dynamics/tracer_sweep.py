@@ -16,7 +16,7 @@ from modesplit.kernels import (
     Stack,
     Tile,
     compiled,
-    inlined,
+    outlined,
     packs,
     prefetch,
     row,
@@ -88,7 +88,7 @@ def sweep_tracers(
             back_substitute(tile, rows.solve, stage.result.fields[index])
 
 
-@inlined
+@compiled
 def _set_advection_and_diffusion(
     tile: Tile,
     rows: TracerRows,
@@ -115,7 +115,7 @@ def _set_advection_and_diffusion(
     add_transport(tile, rows.transport, scheme, cells, carrier, field, level, above, given, rate)
 
 
-@compiled
+@outlined
 def _step_with_vertical_diffusion(
     tile: Tile,
     rows: TracerRows,
@@ -141,7 +141,7 @@ def _step_with_vertical_diffusion(
         new[i] = eliminate(rows.solve, level, value, above, i, dragged=False) if implicit else value
 
 
-@inlined
+@compiled
 def _set_mixing_coefficients(
     tile: Tile,
     rows: TracerRows,

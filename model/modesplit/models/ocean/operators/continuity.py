@@ -18,6 +18,7 @@ from modesplit.kernels import (
     Tile,
     compiled,
     inlined,
+    outlined,
     packs,
     prefetch,
     row,
@@ -70,7 +71,7 @@ def column_transport(
         set_column_flux(tile, basin.columns[direction], row(eta, 0, tile), flow, 0, flux)
 
 
-@compiled
+@outlined
 def begin_flow(
     tile: Tile,
     rows: FlowRows,
@@ -113,7 +114,7 @@ def begin_flow(
         rows.shrinking[i] = (outflow - fresh) * inverse_depth[i]
 
 
-@compiled
+@outlined
 def set_level_fluxes(
     tile: Tile, rows: FlowRows, basin: Frozen[Basin], state: Frozen[Level], level: int, behind: int
 ) -> None:

@@ -24,6 +24,7 @@ from modesplit.kernels import (
     Tiling,
     compiled,
     inlined,
+    outlined,
     packs,
     row,
     rows_needed,
@@ -146,7 +147,7 @@ def _mix_implicitly(tile: Tile, mixing: Frozen[Mixing], span: float, field: np.n
     back_substitute(tile, rows, field)
 
 
-@compiled
+@outlined
 def factorise_level(
     tile: Tile, rows: SolveRows, mixing: Frozen[Mixing], span: float, level: int, levels: int
 ) -> None:

@@ -43,3 +43,4 @@ nav:
       - performance.md
       - architecture.md
       - kernels.md
+      - add-a-process.md

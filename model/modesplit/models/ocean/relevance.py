@@ -117,18 +117,3 @@ def reason_over_bottom(settings: Settings, uneven: bool) -> str | None:
 def _is_named_case(settings: Settings) -> bool:
     """Such a case may build its fields from settings that the equations ignore."""
     return settings.case != "ocean"
-
-
-def is_unmixed(settings: Settings) -> bool:
-    """Whether all viscosity, diffusion and drag are off."""
-    physics = settings.physics
-    return not (
-        physics.horizontal_viscosity
-        or physics.vertical_viscosity
-        or physics.horizontal_diffusivity
-        or physics.vertical_diffusivity
-        or physics.biharmonic_viscosity
-        or physics.smagorinsky
-        or physics.bottom_drag
-        or physics.linear_drag
-    )

@@ -23,6 +23,8 @@ def upward_velocity(work: Workspace, state: OceanState) -> np.ndarray:
     thickness, depth = layers.every_level(layers.thickness), np.zeros(mesh.size)
     faces = [layers.every_level(face) for face in layers.face_thickness]
     stretches = [(stretch[0] + neighbour(stretch[0], -along)) / 2 for along in mesh.offsets]
+    # A z-star cell has a level floor. A flat bottom must not get a slope from rounding either.
+    floor_slopes = work.settings.grid.vertical == "sigma" and geometry.is_uneven
     above: list[np.ndarray] = []
     for interface in range(layers.count + 1):
         level, floor = min(interface, layers.count - 1), interface == layers.count
@@ -34,8 +36,7 @@ def upward_velocity(work: Workspace, state: OceanState) -> np.ndarray:
         for along, face, upper, lower in zip(
             mesh.offsets, faces, above or below, below, strict=True
         ):
-            # A z-star cell has a level floor.
-            slopes = work.settings.grid.vertical == "sigma" if floor else face[level] > 0
+            slopes = floor_slopes if floor else face[level] > 0
             climb = (lower + upper) / 2 * slopes * (height - neighbour(height, -along))
             velocity[interface] += (climb + neighbour(climb, along)) / 2
         above, depth = below, depth + thickness[level]

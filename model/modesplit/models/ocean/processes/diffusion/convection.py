@@ -1,18 +1,16 @@
 """Convection, as a larger vertical diffusivity wherever dense water lies on light."""
 
-from typing import TYPE_CHECKING
-
-from modesplit.models.ocean.processes.base import Effect, Process, Treatment
+from modesplit.models.ocean.processes.mixing import VerticalLaplacian
 from modesplit.settings import Settings
 from modesplit.settings.extension import Key
 from modesplit.settings.units import Diffusivity
 
-if TYPE_CHECKING:
-    from modesplit.models.ocean.processes.conditions import Conditions, Rate
 
+class Convection(VerticalLaplacian):
+    """`physics/density.py` finds the unstable interfaces.
 
-class Convection(Process):
-    """`physics/density.py` finds the unstable interfaces, for the operator of vertical mixing."""
+    Its rate is that of an unstable cell, which any may become before the step is next adapted.
+    """
 
     name = "convection"
     keys = (
@@ -27,9 +25,6 @@ class Convection(Process):
     )
     example = {"physics.convective_diffusivity": 0.1}
     acts_on = ("tracers",)
-    treatment = Treatment.STIFF
-    effect = Effect.DECAY
-    shared_operator = "vertical Laplacian"
     nonlinear = True
     has_adjoint = True
     can_be_linearised = True
@@ -38,10 +33,6 @@ class Convection(Process):
     def damps_waves(self) -> bool:
         """Small waves do not overturn a stable stratification."""
         return False
-
-    def rate(self, conditions: "Conditions") -> "Rate":
-        """Any interface may become unstable before the step is next adapted."""
-        return self.coefficient(conditions.settings) * conditions.vertical_laplacian()
 
     def memory(self, settings: Settings, fields: int) -> int:
         return 1

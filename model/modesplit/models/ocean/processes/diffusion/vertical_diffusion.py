@@ -1,17 +1,12 @@
 """A constant vertical diffusivity: ∂q/∂t = ∂z(κz ∂z q)."""
 
-from typing import TYPE_CHECKING
-
-from modesplit.models.ocean.processes.base import Effect, Process, Treatment
+from modesplit.models.ocean.processes.mixing import VerticalLaplacian
 from modesplit.settings.extension import Key
 from modesplit.settings.units import Diffusivity
 
-if TYPE_CHECKING:
-    from modesplit.models.ocean.processes.conditions import Conditions, Rate
 
-
-class VerticalDiffusion(Process):
-    """The tridiagonal operator of `physics/vertical_mixing.py` takes its coefficient."""
+class VerticalDiffusion(VerticalLaplacian):
+    """Every tracer has the same diffusivity, and none diffuses through the surface or bottom."""
 
     name = "vertical diffusion"
     keys = (
@@ -26,14 +21,8 @@ class VerticalDiffusion(Process):
     )
     example = {"physics.vertical_diffusivity": 1e-4}
     acts_on = ("tracers",)
-    treatment = Treatment.STIFF
-    effect = Effect.DECAY
-    shared_operator = "vertical Laplacian"
     has_adjoint = True
     can_be_linearised = True
-
-    def rate(self, conditions: "Conditions") -> "Rate":
-        return self.coefficient(conditions.settings) * conditions.vertical_laplacian()
 
 
 PROCESS = VerticalDiffusion()

@@ -7,8 +7,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from modesplit.configuration.resolved_run import resolve_run
+from modesplit.configuration.timeline import MEANS, RECORDS, SERIES
 from modesplit.driver.step_lengths import make_pace
-from modesplit.driver.timeline import MEANS, RECORDS, SERIES, foretell
 from modesplit.settings import Settings, Time
 from modesplit.stepping.clock import TICKS_PER_SECOND, to_seconds, to_ticks
 from modesplit.stepping.scheduler import Process, Scheduler, timetable
@@ -64,7 +65,8 @@ def test_rounded_intervals_meet_where_their_exact_values_do(parts, wholes, scale
 def test_the_steps_are_the_fewest_that_honour_every_event(records, means, series, dt, end):
     wanted = {RECORDS: records, MEANS: means, SERIES: series}
     output = {key.removeprefix("output."): as_floats(each) for key, each in wanted.items()}
-    timeline = foretell(Settings(time={"dt": float(dt), "end": float(end)}, output=output))
+    settings = Settings(time={"dt": float(dt), "end": float(end)}, output=output)
+    timeline = resolve_run(settings).timeline
     times = {key: sorted({0, *turns(each, end), end}) for key, each in wanted.items()}
     assert timeline.times == {key: as_floats(each) for key, each in times.items()}
     gaps = [b - a for a, b in pairwise(sorted(set().union(*times.values())))]

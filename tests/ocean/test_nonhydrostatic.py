@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import modesplit
-from modesplit.configuration.equation_sets import kind_of
 from modesplit.configuration.experiment import resolve
 from modesplit.configuration.relevance import skip_reason
+from modesplit.configuration.resolved_run import resolve_run
 from modesplit.driver.simulation import Simulation
 from modesplit.models.ocean.solvers.conjugate_gradient import ConvergenceError
 from modesplit.runs.planning import reference_settings
@@ -197,7 +197,7 @@ def test_what_is_not_supported_is_named(tank, write):
         assert skip_reason(resolve(settings)).startswith(f"{key}: ")
     sigma = resolve(tank("bottom", hydrostatic=True, grid={"vertical": "sigma"}))
     assert skip_reason(sigma) is None
-    assert "rigid_lid" in kind_of(sigma).indivisible_reason(sigma)
+    assert "rigid_lid" in resolve_run(sigma).equation_set.indivisible_reason(sigma)
 
 
 def test_a_reference_solves_the_same_equations(tank, hydrostatic):

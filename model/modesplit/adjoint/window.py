@@ -12,14 +12,14 @@ from modesplit.adjoint.oscillators import OscillatorLinearised
 from modesplit.adjoint.parts import Entry
 from modesplit.adjoint.tape import Tape
 from modesplit.adjoint.transport import TransportLinearised
+from modesplit.configuration.resolved_run import AnyRun
+from modesplit.configuration.timeline import step_times
 from modesplit.driver.simulation import Simulation
-from modesplit.driver.timeline import step_times
 from modesplit.interface.model import Model
 from modesplit.interface.problem import Fields, Problem
 from modesplit.models.ocean.model import OceanModel
 from modesplit.models.oscillators.problem import OscillatorProblem
 from modesplit.schemes.registry import make_stepper
-from modesplit.settings import Settings
 
 # Is given the number of steps taken, and the flattened values of the newest level, or its duals.
 Visit = Callable[[int, np.ndarray], None]
@@ -37,14 +37,15 @@ class Window:
     each, and `adjoint` steps through them again from the last, taping one at a time.
     """
 
-    def __init__(self, settings: Settings, threads: int = 1) -> None:
+    def __init__(self, settings: AnyRun, threads: int = 1) -> None:
         simulation = Simulation(settings, threads)
+        run, time = simulation.run, simulation.settings.time
         self.problem, self._model = simulation.problem, simulation.model
         self.linearised = _linearised(self.problem, self._model)
         self._tape = Tape(self._model.equations, self.linearised)
         start = self._tape.taped(simulation.stepper.state)
-        self._stepper: Any = make_stepper(self._tape, start, settings.time)
-        self.times, self.lengths, self._events = step_times(settings)
+        self._stepper: Any = make_stepper(self._tape, start, time)
+        self.times, self.lengths, self._events = step_times(run.schedules, time)
         self.stretch = math.ceil(math.sqrt(len(self.lengths)))
         self._origin = self._checkpoint(None)
         self._checkpoints: dict[int, _Checkpoint] = {}

@@ -11,6 +11,7 @@ from modesplit.analysis.prediction import predict
 from modesplit.analysis.sweep_arrays import tabulate
 from modesplit.configuration.equation_sets import reason_against_prediction
 from modesplit.configuration.experiment import load
+from modesplit.configuration.resolved_run import resolve_run
 from modesplit.errors import InputError
 from modesplit.runs.planning import plan, skip_reason
 from modesplit.settings import Settings
@@ -47,14 +48,14 @@ def analyze(
     InputError
         If the settings cannot be used, or the case has no steady state to linearise about.
     """
-    resolved = load(settings)
+    run = resolve_run(load(settings))
     try:
         options = Analysis.model_validate({"tolerance": tolerance, "method": method})
     except ValidationError as error:
         raise InputError.listing(None, describe(error, [])) from None
-    if reason := skip_reason(resolved) or reason_against_prediction(resolved):
+    if reason := skip_reason(run) or reason_against_prediction(run):
         raise InputError(reason)
-    limit, (at_step,) = predict(resolved, [plan(resolved).dt_effective], options)
+    limit, (at_step,) = predict(run.settings, [plan(run).dt_effective], options)
     if not limit:
-        raise InputError(f"case: {resolved.case} has no steady state to linearise about")
+        raise InputError(f"case: {run.case.name} has no steady state to linearise about")
     return tabulate({(): limit | at_step}, {}, options.tolerance)

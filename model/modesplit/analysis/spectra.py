@@ -11,6 +11,7 @@ from modesplit.analysis.eigenvalues import WholeGrid
 from modesplit.configuration.equation_sets import problem_of, reason_against_prediction
 from modesplit.configuration.experiment import load
 from modesplit.configuration.relevance import skip_reason
+from modesplit.configuration.resolved_run import resolve_run
 from modesplit.errors import InputError
 from modesplit.runs.planning import as_analysed
 from modesplit.settings import Settings
@@ -40,16 +41,16 @@ def spectrum(settings: str | os.PathLike[str] | Mapping[str, Any] | Settings) ->
     InputError
         If the step has too many unknowns, or the case has no steady state to linearise about.
     """
-    resolved = as_analysed(load(settings))
-    if reason := skip_reason(resolved) or reason_against_prediction(resolved):
+    run = resolve_run(as_analysed(load(settings)))
+    if reason := skip_reason(run) or reason_against_prediction(run):
         raise InputError(reason)
-    problem, dt = problem_of(resolved), resolved.time.dt
+    problem, dt = problem_of(run), run.settings.time.dt
     if problem.cells > _MOST_UNKNOWNS:
         raise InputError(_TOO_LARGE)
     if (equilibrium := problem.equilibrium()) is None:
-        raise InputError(f"case: {resolved.case} has no steady state to linearise about")
+        raise InputError(f"case: {run.case.name} has no steady state to linearise about")
     with np.errstate(all="ignore"):
-        grid = WholeGrid(equilibrium, resolved)
+        grid = WholeGrid(equilibrium, run.settings)
         if grid.size > _MOST_UNKNOWNS:
             raise InputError(_TOO_LARGE)
         try:

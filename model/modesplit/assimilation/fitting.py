@@ -15,6 +15,7 @@ from modesplit.assimilation.observations import usable
 from modesplit.assimilation.resource_needs import observations_of
 from modesplit.assimilation.sampling import Sampling
 from modesplit.assimilation.sensitivity import SensitivityHistory
+from modesplit.configuration.resolved_run import ResolvedRun
 from modesplit.driver.simulation import Simulation
 from modesplit.errors import StoppedError
 from modesplit.interface.problem import Fields
@@ -22,7 +23,6 @@ from modesplit.io import assimilation_variables
 from modesplit.io.data_notes import hearing_notes
 from modesplit.io.history import Result
 from modesplit.io.variables import VARIABLES
-from modesplit.settings import Settings
 
 
 class Fit(NamedTuple):
@@ -34,14 +34,14 @@ class Fit(NamedTuple):
 
 
 def fit_start(
-    settings: Settings,
+    run: ResolvedRun,
     threads: int,
     log: Callable[[str], None],
     progress: Callable[[float], None],
     stop: Callable[[], bool],
 ) -> Fit:
     """A first guess that blows up is left as it is, for the run itself to report."""
-    fitting = _Fitting(settings, threads, log, progress, stop)
+    fitting = _Fitting(run, threads, log, progress, stop)
     if fitting.blow_up({}, lambda _level, _values: None):
         log("nothing is fitted, since the run from the first guess is unstable")
         return Fit({}, {})
@@ -55,15 +55,15 @@ def fit_start(
 class _Fitting:
     def __init__(
         self,
-        settings: Settings,
+        run: ResolvedRun,
         threads: int,
         log: Callable[[str], None],
         progress: Callable[[float], None],
         stop: Callable[[], bool],
     ) -> None:
-        self._settings, self._threads, self._section = settings, threads, settings.assimilation
+        self._run, self._threads, self._section = run, threads, run.settings.assimilation
         self._log, self._progress, self._stop = log, progress, stop
-        self._window = window = Window(settings, threads)
+        self._window = window = Window(run, threads)
         self._covariance = Covariance(window.problem)
         with hearing_notes() as notes:
             everything = observations_of(window.problem)
@@ -78,7 +78,7 @@ class _Fitting:
 
     def blow_up(self, increments: Fields, visit: Visit) -> str:
         """Why an ordinary run from some start is unstable, if it is."""
-        simulation = Simulation(self._settings, self._threads, added=increments)
+        simulation = Simulation(self._run, self._threads, added=increments)
         visit(0, simulation.stepper.state.values.reshape(-1))
         for level, dt in enumerate(self._window.lengths.tolist(), start=1):
             self._heed_stop()

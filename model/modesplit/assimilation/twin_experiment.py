@@ -7,7 +7,7 @@ import numpy as np
 from modesplit.assimilation.covariance import deviations_of
 from modesplit.assimilation.horizontal_axes import lines_of
 from modesplit.assimilation.observations import Observations
-from modesplit.driver.timeline import check_interval
+from modesplit.configuration.timeline import check_interval
 from modesplit.errors import InputError
 from modesplit.interface.problem import Problem
 from modesplit.system import input_limits

@@ -2,9 +2,7 @@
 
 from typing import Any
 
-from modesplit.cases import CASES
-from modesplit.configuration.equation_sets import processes_of
-from modesplit.settings import Settings
+from modesplit.configuration.resolved_run import ResolvedRun
 
 _EVERYWHERE: dict[str, tuple[Any, ...]] = {
     "precision": ("float64",),
@@ -25,17 +23,16 @@ _ALLOWED = {
 }
 
 
-def reason_against_adjoint(settings: Settings) -> str | None:
+def reason_against_adjoint(run: ResolvedRun) -> str | None:
     """Why a run has no adjoint, if it has none."""
-    case = CASES[settings.case]
-    if (allowed := _ALLOWED.get(case.kind().__name__)) is None:
+    case, settings = run.case, run.settings
+    if (allowed := _ALLOWED.get(run.equation_set.__name__)) is None:
         return (
             f"case: {case.name} has no adjoint, which assimilation needs; the oscillators, "
             "transport and the one-layer ocean have one"
         )
-    idle = case.keys_without_effect(settings)
     faults = []
-    for process in processes_of(settings):
+    for process in run.processes:
         allowed = allowed | dict(process.adjoint_needs)
         if process.has_adjoint:
             continue
@@ -47,7 +44,7 @@ def reason_against_adjoint(settings: Settings) -> str | None:
         f"{key}: {_typed(settings.value(key))} has no adjoint, which assimilation needs; "
         f"set it to {' or '.join(map(_typed, values))}"
         for key, values in allowed.items()
-        if settings.value(key) not in values and not {key, key.partition(".")[0]} & idle
+        if settings.value(key) not in values and run.has_effect(key)
     ]
     return ". ".join(faults) or None
 

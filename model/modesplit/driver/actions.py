@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike
 
-from modesplit.driver.timeline import check_interval
+from modesplit.configuration.timeline import check_interval
 from modesplit.errors import InputError, suggestion
 from modesplit.settings.output import TIMES
 from modesplit.settings.units import Units

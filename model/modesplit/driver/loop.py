@@ -5,11 +5,11 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import closing
 from typing import TYPE_CHECKING, Any
 
+from modesplit.configuration.timeline import MEANS, PHYSICS, RECORDS, SERIES
 from modesplit.driver.actions import Action, carry_out
 from modesplit.driver.recorder import Outcome, Recorder
 from modesplit.driver.simulation import Simulation
 from modesplit.driver.step_lengths import AdaptivePace, make_pace
-from modesplit.driver.timeline import MEANS, PHYSICS, RECORDS, SERIES
 from modesplit.errors import StoppedError
 from modesplit.io.checkpoints import Checkpoints
 from modesplit.io.history import History

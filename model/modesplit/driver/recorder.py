@@ -9,7 +9,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from modesplit import plugins
 from modesplit.driver.blow_up_trace import BlowUp
 from modesplit.driver.means import Means
 from modesplit.driver.run_measures import computational_mode
@@ -153,7 +152,7 @@ class Recorder:
             "dt_effective": longest,
             "warning": warning,
         }
-        if used := plugins.used_by(settings):
+        if used := simulation.run.plugins:
             attributes["plugins"] = "; ".join(
                 f"{name} from {Path(plugin.origin).name}, SHA-256 {plugin.digest}"
                 for name, plugin in used.items()

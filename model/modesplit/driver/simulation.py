@@ -11,6 +11,7 @@ import numba
 import numpy as np
 
 from modesplit.configuration.equation_sets import problem_of
+from modesplit.configuration.resolved_run import AnyRun, resolve_run
 from modesplit.driver.blow_up_trace import BlowUp, Trail
 from modesplit.driver.perturbation import increments
 from modesplit.driver.run_measures import Courant, Growth
@@ -21,7 +22,6 @@ from modesplit.kernels import seconds_compiling
 from modesplit.parallel import ALONE, Piece, Team
 from modesplit.schemes.counted_work import TALLY, Operation
 from modesplit.schemes.registry import make_stepper
-from modesplit.settings import Settings
 from modesplit.system import first_release
 
 _STEPS_BETWEEN_INSPECTIONS = 8
@@ -32,7 +32,7 @@ class Simulation:
 
     def __init__(
         self,
-        settings: Settings,
+        settings: AnyRun,
         threads: int,
         team: Team = ALONE,
         added: Mapping[str, np.ndarray] | None = None,
@@ -40,7 +40,9 @@ class Simulation:
         """Fields that are `added` to the start come after the settings' own perturbation."""
         if threads > 1:
             numba.set_num_threads(min(threads, numba.config.NUMBA_NUM_THREADS))
-        self.settings, self.problem = settings, problem_of(settings, team)
+        self.run = resolve_run(settings)
+        self.settings = settings = self.run.settings
+        self.problem = problem_of(self.run, team)
         self.model = self.problem.build(threads)
         start = self.model.start()
         for name, increment in chain(increments(self.problem), (added or {}).items()):

@@ -5,6 +5,7 @@ import tempfile
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -12,11 +13,12 @@ import numpy as np
 
 from modesplit.configuration.experiment import input_paths, load
 from modesplit.configuration.relevance import idle_keys, idle_notice, skip_reason
+from modesplit.configuration.resolved_run import AnyRun, ResolvedRun, resolve_run
+from modesplit.configuration.timeline import processes_of
 from modesplit.driver.actions import Action, schedule
 from modesplit.driver.loop import Loop
 from modesplit.driver.recorder import Outcome
 from modesplit.driver.simulation import Simulation
-from modesplit.driver.timeline import processes_of
 from modesplit.errors import InputError
 from modesplit.io.checkpoints import Checkpoints, Owner
 from modesplit.io.data_notes import hearing_notes, is_warning, to_logger
@@ -66,7 +68,7 @@ def run(
     InputError
         If the settings cannot be used.
     """
-    resolved = load(settings)
+    resolved = resolve_run(load(settings))
     for line in plan_here(resolved, Path(tempfile.gettempdir())).notes:
         to_logger(line)
     if idle := idle_keys(resolved):
@@ -76,15 +78,15 @@ def run(
         _write(resolved, path, threads or available_cores(), _unheard, _unheard, actions=actions)
         with open_member(path) as dataset:
             history = dataset.load()
-        if resolved.measures:
+        if resolved.settings.measures:
             from modesplit.plugins.single_run import with_listed_measures
 
-            history = with_listed_measures(history, path, resolved)
+            history = with_listed_measures(history, path, resolved.settings)
         return history
 
 
 def run_to_file(
-    settings: Settings,
+    settings: AnyRun,
     path: str | os.PathLike[str],
     threads: int = 1,
     log: Callable[[str], None] | None = None,
@@ -98,23 +100,28 @@ def run_to_file(
     says so, the run saves a checkpoint and raises `StoppedError`. Every rank of the `team` must
     make this call.
     """
-    for key, file in input_paths(settings):
+    resolved = resolve_run(settings)
+    for key, file in input_paths(resolved.settings):
         if file == Path(path).resolve():
             raise InputError(f"{path}: is the run's own {key}; write the result elsewhere")
     with team.refusing_together():
-        settings = with_pinned_inputs(settings)
-    scheduled = settings.checkpoint.interval is not None
-    keys = checkpoint_key(settings), checkpoint_key(settings, as_released=True)
-    owner = Owner(keys, this_code(), settings.time.end)
+        pinned = with_pinned_inputs(resolved.settings)
+    if pinned is not resolved.settings:  # What is read from the files must be of that content.
+        resolved = replace(resolved, settings=pinned)
+    scheduled = pinned.checkpoint.interval is not None
+    keys = checkpoint_key(resolved), checkpoint_key(resolved, as_released=True)
+    owner = Owner(keys, this_code(), pinned.time.end)
     checkpoints = Checkpoints(Path(path).absolute(), owner, scheduled, team)
     listeners = log or (_only_warnings if team.leads else _unheard), progress or _unheard
-    outcome = _write(settings, Path(path), threads, *listeners, checkpoints, stop=stop, team=team)
+    if reason := skip_reason(resolved):
+        raise InputError(reason)
+    outcome = _write(resolved, Path(path), threads, *listeners, checkpoints, stop=stop, team=team)
     checkpoints.finish()
     return outcome
 
 
 def _write(
-    settings: Settings,
+    resolved: ResolvedRun,
     path: Path,
     threads: int,
     log: Callable[[str], None],
@@ -124,9 +131,8 @@ def _write(
     stop: Callable[[], bool] = lambda: False,
     team: Team = ALONE,
 ) -> Outcome:
-    if reason := skip_reason(settings):
-        raise InputError(reason)
-    processes, scheduled = processes_of(settings), schedule(actions, settings.time.end)
+    settings = resolved.settings
+    processes, scheduled = processes_of(resolved.schedules), schedule(actions, settings.time.end)
     with ExitStack() as stack, np.errstate(all="ignore"):
         with team.refusing_together():
             file = stack.enter_context(writing(path)) if team.leads else None
@@ -135,9 +141,9 @@ def _write(
             from modesplit.assimilation.fitting import fit_start
 
             # The run that follows is a small part of the work.
-            fit, progress = fit_start(settings, threads, log, progress, stop), _unheard
+            fit, progress = fit_start(resolved, threads, log, progress, stop), _unheard
         with hearing_notes() as notes:
-            simulation = Simulation(settings, threads, team, fit.increments if fit else None)
+            simulation = Simulation(resolved, threads, team, fit.increments if fit else None)
         for line in notes:
             log(line)
         simulation.reason = fit.reason if fit else ""

@@ -12,12 +12,11 @@ from typing import Any
 
 import numpy as np
 
-from modesplit import plugins
 from modesplit.configuration.relevance import default_values, effective_values
-from modesplit.driver.timeline import foretell
+from modesplit.configuration.resolved_run import AnyRun, ResolvedRun, resolve_run
 from modesplit.io.hashing import content_hash
 from modesplit.io.lineage import Code
-from modesplit.settings import Section, Settings
+from modesplit.settings import Section
 from modesplit.settings.files import FileSet
 from modesplit.system import first_release
 from modesplit.system.source_hash import hash_of_sources, version
@@ -33,52 +32,54 @@ def this_code() -> Code:
     return Code(version(), code_hash())
 
 
-def run_key(settings: Settings, as_released: bool = False) -> str:
+def run_key(settings: AnyRun, as_released: bool = False) -> str:
     """A hash of the settings that have an effect, with input files' content for their names.
 
     Schedules count by the times that they give. A fixed dt counts by the longest step taken, since
     that step, as dt, would cut every gap in the same way.
     """
-    values, timeline = _identifying_values(settings, as_released), foretell(settings)
+    run = resolve_run(settings)
+    values, timeline = _identifying_values(run, as_released), run.timeline
     for key, times in timeline.times.items():
         values[key] = hashlib.sha256(np.array(times).tobytes()).hexdigest()
-    if settings.time.courant is None:
+    if run.settings.time.courant is None:
         values["time.dt"] = timeline.longest_step
     return _hash(values)
 
 
-def checkpoint_key(settings: Settings, as_released: bool = False) -> str:
+def checkpoint_key(settings: AnyRun, as_released: bool = False) -> str:
     """Equal for runs that differ only in where they end, whichever code carries them out.
 
     Not if they assimilate, since the end then decides the start.
     """
-    end = settings.time.end if settings.assimilation.is_on else None
+    run = resolve_run(settings)
+    end = run.settings.time.end if run.settings.assimilation.is_on else None
     code = {"code": first_release.CODE_HASH} if as_released else {}
-    return _hash({**_identifying_values(settings, as_released), "time.end": end, **code})
+    return _hash({**_identifying_values(run, as_released), "time.end": end, **code})
 
 
-def scheme_key(settings: Settings, as_released: bool = False) -> str:
+def scheme_key(settings: AnyRun, as_released: bool = False) -> str:
     """Equal for runs that differ only in their step and their output."""
-    values, ignored = _identifying_values(settings, as_released), ("time.dt", "output.")
+    values = _identifying_values(resolve_run(settings), as_released)
+    ignored = ("time.dt", "output.")
     return _hash({key: value for key, value in values.items() if not key.startswith(ignored)})
 
 
-def _identifying_values(settings: Settings, as_released: bool) -> dict[str, Any]:
+def _identifying_values(run: ResolvedRun, as_released: bool) -> dict[str, Any]:
     """A key that the first release lacked counts only once it leaves the case's default.
 
     So a new setting changes no run's key. All the parameters of a plug-in's case count.
     """
-    defaults, released = default_values(settings), first_release.keys_of(settings.case)
-    used = plugins.used_by(settings)
-    has_own_case = f"case {settings.case}" in used
+    defaults, released = default_values(run), first_release.keys_of(run.settings.case)
+    has_own_case = f"case {run.settings.case}" in run.plugins
     values = {
         key: value
-        for key, value in effective_values(settings).items()
+        for key, value in effective_values(run).items()
         if key in released
         or (has_own_case and key.startswith("parameters."))
         or (key, value) not in defaults.items()
     }
-    return values | {name: plugin.digest for name, plugin in used.items() if as_released}
+    return values | {name: plugin.digest for name, plugin in run.plugins.items() if as_released}
 
 
 def _hash(values: dict[str, Any]) -> str:

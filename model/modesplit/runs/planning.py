@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from modesplit.configuration.equation_sets import kind_of, problem_of
+from modesplit.configuration.equation_sets import problem_of
 from modesplit.configuration.experiment import input_files
 from modesplit.configuration.relevance import effective_values, skip_reason
+from modesplit.configuration.resolved_run import AnyRun, ResolvedRun, resolve_run
+from modesplit.configuration.timeline import MEANS, RECORDS, SERIES
 from modesplit.driver.perturbation import perturbed_fields
-from modesplit.driver.timeline import MEANS, RECORDS, SERIES, foretell
 from modesplit.errors import InputError
 from modesplit.io.data_notes import hearing_notes
 from modesplit.io.disk_arrays import LARGEST_IN_MEMORY_BYTES
@@ -59,15 +60,16 @@ class Plan(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def plan(settings: Settings, team: Team = ALONE, promised_memory: int | None = None) -> Plan:
+def plan(settings: AnyRun, team: Team = ALONE, promised_memory: int | None = None) -> Plan:
     """Size up a run, and refuse its input files if they do not fit."""
-    require_room_to_plan(settings, team, promised_memory)
+    run = resolve_run(settings)
+    require_room_to_plan(run, team, promised_memory)
     with hearing_notes() as notes:
-        return _plan(settings, team)._replace(notes=tuple(notes))
+        return _plan(run, team)._replace(notes=tuple(notes))
 
 
-def _plan(settings: Settings, team: Team) -> Plan:
-    timeline, problem = foretell(settings), problem_of(settings, team)
+def _plan(run: ResolvedRun, team: Team) -> Plan:
+    settings, timeline, problem = run.settings, run.timeline, problem_of(run, team)
     perturbed_fields(problem)
     times, edges, series = (timeline.times.get(key, []) for key in (RECORDS, MEANS, SERIES))
 
@@ -101,11 +103,12 @@ def _plan(settings: Settings, team: Team) -> Plan:
     return Plan(problem.cells, timeline.steps, dt, times, memory, disk, limits, edges, series)
 
 
-def plan_here(settings: Settings, folder: Path, team: Team = ALONE) -> Plan:
+def plan_here(settings: AnyRun, folder: Path, team: Team = ALONE) -> Plan:
     """Plan a run that is about to write in a folder, and refuse it unless it can."""
-    if reason := skip_reason(settings):
+    run = resolve_run(settings)
+    if reason := skip_reason(run):
         raise InputError(reason)
-    planned = plan(settings, team)
+    planned = plan(run, team)
     with team.refusing_together():
         require_memory(planned.memory_bytes)
         require_disk(planned.disk_bytes, folder)
@@ -130,7 +133,7 @@ def reference_settings(settings: Settings, dt: float, courant: float | None = No
             "statistics": Statistics(),
         }
     )
-    return plain.changed(**kind_of(plain).reference_scheme(plain))
+    return plain.changed(**resolve_run(plain).equation_set.reference_scheme(plain))
 
 
 def refined_settings(settings: Settings, factor: int) -> Settings:
@@ -156,15 +159,16 @@ def as_analysed(settings: Settings) -> Settings:
     return plain.model_copy(update={"precision": "float64", **off})
 
 
-def kernel_key(settings: Settings) -> Hashable:
+def kernel_key(settings: AnyRun) -> Hashable:
     """Equal for runs that call the same kernels, though not for all of them.
 
     It holds every choice, whether each count is one or more, and whether each amount is zero.
     """
-    timeline = foretell(settings)
+    run = resolve_run(settings)
+    timeline = run.timeline
     kinds = tuple(
         (key, _kind(value))
-        for key, value in effective_values(settings).items()
+        for key, value in effective_values(run).items()
         if not key.startswith(("output.", "perturbation.", "assimilation.", "statistics."))
     )
     return kinds, timeline.shortest_step == timeline.longest_step

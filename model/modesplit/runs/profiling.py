@@ -10,10 +10,11 @@ from types import FrameType
 
 _PERIOD_SECONDS = 1e-3
 _REST_OF_STEP, _SET_UP = "rest of the step", "set-up and scheduling"
-# The start of a function's dotted name, and its component. These take in all that they call.
+# The dotted name of a package, module or function, and its component. These take in all that they
+# call. A test holds that each name exists, since a name that has moved would match nothing.
 _WHOLE = {
     "importlib": "loading and compiling",
-    "modesplit.kernels.compilation._in_turn": "loading and compiling",
+    "modesplit.kernels.compilation._timed": "loading and compiling",
     "modesplit.io.checkpoints": "checkpoints",
     "modesplit.driver.recorder": "output and diagnostics",
     "modesplit.driver.means": "output and diagnostics",
@@ -36,6 +37,7 @@ _PARTS = {
     "modesplit.models.ocean.equations": "joining the surface and the layers",
     "modesplit.models.ocean.dynamics.tracers": "tracers",
     "modesplit.models.ocean.physics.forcing": "forcing",
+    "modesplit.models.ocean.physics.forcing_fields": "forcing",
     "modesplit.models.ocean.mass_fixer": "mass fixer",
     "modesplit.models.ocean.model.OceanModel.amplitude": "output and diagnostics",
     "scipy.fft": "Fourier transforms",
@@ -96,8 +98,8 @@ def _component(frame: FrameType | None) -> str:
 
 @cache
 def _labels(module: str, function: str) -> tuple[str | None, ...]:
-    name = f"{module}.{function}"
+    name = f"{module}.{function}."
     return tuple(
-        next((label for start, label in table.items() if name.startswith(start)), None)
+        next((label for start, label in table.items() if name.startswith(f"{start}.")), None)
         for table in (_WHOLE, _PARTS)
     )

@@ -3,10 +3,9 @@
 import math
 from pathlib import Path
 
-from modesplit.configuration.relevance import has_effect
+from modesplit.configuration.resolved_run import ResolvedRun
 from modesplit.errors import InputError
 from modesplit.parallel import ALONE, Team
-from modesplit.settings import Settings
 from modesplit.system.input_limits import DISK_VARIABLE, MEMORY_VARIABLE
 from modesplit.system.resources import available_disk, node_memory, process_headroom
 
@@ -14,12 +13,10 @@ from modesplit.system.resources import available_disk, node_memory, process_head
 _LEAST_BYTES_A_CELL, _NEGLIGIBLE_BYTES = 64, 10**7
 
 
-def require_room_to_plan(
-    settings: Settings, team: Team = ALONE, promised: int | None = None
-) -> None:
+def require_room_to_plan(run: ResolvedRun, team: Team = ALONE, promised: int | None = None) -> None:
     """Planning builds the grid, so it needs a bound first. A job may be `promised` memory."""
-    keys = (key for key in ("grid.nx", "grid.ny", "grid.nz") if has_effect(settings, key))
-    counts = [settings.value(key) for key in keys]
+    keys = (key for key in ("grid.nx", "grid.ny", "grid.nz") if run.has_effect(key))
+    counts = [run.settings.value(key) for key in keys]
     least = _LEAST_BYTES_A_CELL * math.prod(counts) // team.size
     if least > max(promised or 0, _NEGLIGIBLE_BYTES):
         cells = " x ".join(f"{count:.12g}" for count in counts)

@@ -51,6 +51,7 @@ def run_once(request: Request, output: Path, threads: int | None, profile: bool 
 def _run(request: Request, output: Path, threads: int | None, team: Team) -> bool:
     from modesplit.configuration.experiment import resolve
     from modesplit.configuration.relevance import idle_keys, idle_notice
+    from modesplit.configuration.resolved_run import resolve_run
     from modesplit.io.history import remove_abandoned
     from modesplit.runs import planning
     from modesplit.runs.execution import run_to_file
@@ -60,14 +61,15 @@ def _run(request: Request, output: Path, threads: int | None, team: Team) -> boo
 
     with request.reading() as document:
         settings = resolve(document, request.file)
-        plan = planning.plan_here(settings, output.parent, team)
+        run = resolve_run(settings)
+        plan = planning.plan_here(run, output.parent, team)
     refuse_as_output(output, [request.file])
     if swept := swept_keys(document["sweep"]):
         console.print(
             "Running the base settings only; `modesplit ensemble` runs the sweep over "
             f"{', '.join(swept)}."
         )
-    if idle := idle_keys(settings):
+    if idle := idle_keys(run):
         console.print(idle_notice(idle))
     chosen = within_cores(threads, "--threads") if threads else None
     if team.size > 1:
@@ -78,7 +80,7 @@ def _run(request: Request, output: Path, threads: int | None, team: Team) -> boo
     with progress_bar() as bar, _stop_on_signal() as stop:
         task = bar.add_task(describe_steps(settings, plan), total=1)
         outcome = run_to_file(
-            settings,
+            run,
             output,
             threads=threads,
             log=console.print,

@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from modesplit.configuration.equation_sets import reason_against_prediction
+from modesplit.configuration.resolved_run import resolve_run
 from modesplit.errors import InputError, Problems
 from modesplit.runs import identity, planning
 from modesplit.runs.comparison import has_exact_solution
@@ -231,17 +232,18 @@ class _Roster:
         self._pinned: dict[Path, Path] = {}
         self.by_digest: dict[str, Member] = {}
         self._axes = [part for axis in sweep.axes for part in axis.parts]
-        self._run_key = cache(identity.run_key)
+        self._resolved, self._run_key = cache(resolve_run), cache(identity.run_key)
         self._code_hash = identity.code_hash()
         self._finished = {found[-DIGEST_LENGTH:]: found for found in sorted(folder.finished_ids())}
 
     def add(self, settings: Settings, role: str = "") -> Member:
         settings = with_pinned_inputs(settings, self._pinned)
-        digest = digest_of(self._run_key(settings) + self._code_hash)
+        run = self._resolved(settings)
+        digest = digest_of(self._run_key(run) + self._code_hash)
         if digest not in self.by_digest:
             member_id = self._finished.get(digest) or f"{self._label(settings, role)}_{digest}"
             self.by_digest[digest] = Member(
-                member_id, settings, planning.plan(settings, promised_memory=self._memory)
+                member_id, settings, planning.plan(run, promised_memory=self._memory)
             )
         return self.by_digest[digest]
 

@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
-from modesplit.configuration.relevance import has_effect, idle_keys, idle_notice
+from modesplit.configuration.relevance import idle_keys, idle_notice
+from modesplit.configuration.resolved_run import resolve_run
 from modesplit.io.data_notes import is_warning
 from modesplit.runs.planning import Plan
 from modesplit.settings import Settings
@@ -38,8 +39,9 @@ def data_notes(plans: Iterable[Plan]) -> Iterator[str]:
 
 def idle_settings(points: Sequence[Settings]) -> Iterator[str]:
     """The keys that were set, and that no point heeds."""
-    idle = dict.fromkeys(key for settings in points for key in idle_keys(settings))
-    if keys := [key for key in idle if not any(has_effect(point, key) for point in points)]:
+    runs = [*map(resolve_run, points)]
+    idle = dict.fromkeys(key for run in runs for key in idle_keys(run))
+    if keys := [key for key in idle if not any(run.has_effect(key) for run in runs)]:
         yield idle_notice(keys)
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from modesplit.configuration.experiment import resolve
 from modesplit.settings import Settings
-from modesplit.settings.reading import read_document, with_value
+from modesplit.settings.documents.reading import read_document, with_value
 
 ROOT = Path(__file__).resolve().parents[1]
 MATCHED = ROOT / "benchmarks" / "matched.yaml"

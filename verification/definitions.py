@@ -11,7 +11,7 @@ from matplotlib.figure import SubFigure
 
 from modesplit.configuration.experiment import resolve
 from modesplit.settings import Settings
-from modesplit.settings.reading import with_value
+from modesplit.settings.documents.reading import with_value
 
 STAGGERINGS = ("A", "C")
 Changes = dict[str, Any]  # Values by dotted key.

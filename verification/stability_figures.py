@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from modesplit.analysis import spectrum, stability_region
 from modesplit.configuration.experiment import resolve
-from modesplit.settings.reading import read_document
+from modesplit.settings.documents.reading import read_document
 from verification.drawing import EXPECTED
 
 _EXPERIMENT = Path(__file__).parents[1] / "configs" / "closures.yaml"

@@ -9,7 +9,7 @@ import xarray as xr
 from benchmarks.bench import SCRIPTS, Bench, probe_command, result_of
 from benchmarks.experiments import DEFAULT_ENSEMBLE, ROOT
 from benchmarks.report import at_most, show
-from modesplit.settings.reading import read_document
+from modesplit.settings.documents.reading import read_document
 
 STEPS = [60, 120, 240, 300, 400, 600, 720, 900, 1200, 1800]
 _TINY = """\

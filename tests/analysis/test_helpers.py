@@ -10,7 +10,7 @@ from modesplit import InputError
 from modesplit.analysis import phase_error, smallest_gamma, spectrum, stability_region
 from modesplit.configuration.experiment import load
 from modesplit.driver.simulation import Simulation
-from modesplit.settings.reading import read_document
+from modesplit.settings.documents.reading import read_document
 
 CLOSURES = read_document(Path(__file__).parents[2] / "configs" / "closures.yaml")
 PLANE = np.linspace(-3, 1, 9), np.linspace(-2.9, 3, 8)

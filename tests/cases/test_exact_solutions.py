@@ -7,7 +7,7 @@ from modesplit.cases import CASES
 from modesplit.configuration.experiment import resolve
 from modesplit.errors import InputError
 from modesplit.models.ocean.initial.setup import Points
-from modesplit.settings.reading import with_value
+from modesplit.settings.documents.reading import with_value
 
 FIELDS = ("eta", "u", "v", "temperature")
 TIME = 7000.0

@@ -11,7 +11,7 @@ import jsonschema
 import pytest
 import xarray as xr
 
-from modesplit.settings.reading import read_document
+from modesplit.settings.documents.reading import read_document
 
 ROOT = Path(__file__).parents[2]
 SMALL = "grid={nx: 8, ny: 8, nz: 2}", "time={end: 6 h}", "analysis={predict: no}"

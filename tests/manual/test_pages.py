@@ -15,7 +15,7 @@ import snakemake.cli
 import typer
 
 from manual.settings_page import generated_files
-from modesplit.settings.reading import read_document
+from modesplit.settings.documents.reading import read_document
 from modesplit.system.source_hash import version
 from modesplit_ensemble.cli import app
 from modesplit_ensemble.sweep.expansion import expand

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from modesplit.configuration.experiment import load, resolve
 from modesplit.errors import InputError
 from modesplit.settings import Section, Settings, fields_of
-from modesplit.settings.parsing import parse
+from modesplit.settings.documents.parsing import parse
 from modesplit_ensemble.sweep.expansion import expand
 from modesplit_ensemble.sweep.forms import flattened
 

@@ -3,7 +3,7 @@
 import pytest
 
 from modesplit.errors import InputError
-from modesplit.settings.reading import parse_value, read_document, with_value
+from modesplit.settings.documents.reading import parse_value, read_document, with_value
 
 TEXT = "# Température\nname: off\nphysics:\n  f0:\N{NO-BREAK SPACE}1e-4\ngrid: {nx: 010}\n"
 

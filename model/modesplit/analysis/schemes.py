@@ -17,7 +17,7 @@ from modesplit.errors import InputError, suggestion
 from modesplit.schemes.filters import FILTERS
 from modesplit.schemes.registry import make_stepper
 from modesplit.settings import Section, Settings, Time
-from modesplit.settings.error_messages import describe
+from modesplit.settings.documents.error_messages import describe
 from modesplit.settings.schemes import FILTER_NAMES
 from modesplit.settings.units import Duration, Number
 from modesplit.stepping.plain import PlainEquations

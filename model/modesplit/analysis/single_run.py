@@ -16,7 +16,7 @@ from modesplit.errors import InputError
 from modesplit.runs.planning import plan, skip_reason
 from modesplit.settings import Settings
 from modesplit.settings.analysis import Analysis
-from modesplit.settings.error_messages import describe
+from modesplit.settings.documents.error_messages import describe
 
 
 def analyze(

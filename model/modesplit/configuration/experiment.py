@@ -12,9 +12,9 @@ from modesplit.cases import CASES
 from modesplit.cases.base import Case
 from modesplit.errors import InputError, loading_plugins_by, open_suggestion, shown, suggestion
 from modesplit.settings import Boundary, Section, Settings, fields_of
-from modesplit.settings.error_messages import describe
+from modesplit.settings.documents.error_messages import describe
+from modesplit.settings.documents.reading import reading
 from modesplit.settings.files import FileSet, matches_of, one_or_several, paths_of
-from modesplit.settings.reading import reading
 from modesplit.settings.schemes import takes_no_filter
 from modesplit.settings.spelling import spelt
 

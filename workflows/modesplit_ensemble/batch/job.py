@@ -9,8 +9,8 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, ValidationError
 
 from modesplit.errors import InputError
-from modesplit.settings.error_messages import describe
-from modesplit.settings.reading import read_document
+from modesplit.settings.documents.error_messages import describe
+from modesplit.settings.documents.reading import read_document
 from modesplit.settings.section import Section
 from modesplit.settings.units import Integer
 from modesplit_ensemble.batch.detection import installed_system

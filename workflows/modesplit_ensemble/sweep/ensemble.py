@@ -18,7 +18,7 @@ from modesplit.runs.comparison import has_exact_solution
 from modesplit.runs.pinned_inputs import with_pinned_inputs
 from modesplit.settings import Section, Settings
 from modesplit.settings.analysis import Analysis
-from modesplit.settings.error_messages import describe
+from modesplit.settings.documents.error_messages import describe
 from modesplit_ensemble.locales import require_file_name
 from modesplit_ensemble.store.folder import DIGEST_LENGTH, ResultsFolder, digest_of
 from modesplit_ensemble.sweep.baseline import check_baseline

@@ -10,7 +10,7 @@ from typing import Any
 from modesplit.configuration.experiment import resolve
 from modesplit.errors import InputError, suggestion
 from modesplit.settings import Section, Settings, number_type_of, units_of
-from modesplit.settings.reading import with_value
+from modesplit.settings.documents.reading import with_value
 from modesplit.settings.units import Units
 from modesplit_ensemble.sweep.forms import EXCLUDE, entries
 

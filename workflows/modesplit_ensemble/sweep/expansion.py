@@ -9,7 +9,7 @@ from typing import Any
 from modesplit.configuration.experiment import resolve
 from modesplit.errors import InputError, Problems
 from modesplit.settings import Section, Settings, units_of
-from modesplit.settings.reading import with_value
+from modesplit.settings.documents.reading import with_value
 from modesplit_ensemble.sweep.axes import REPLICA, Axis, as_text, make_axis
 from modesplit_ensemble.sweep.exclusions import Exclusion, read_exclusions, read_test
 from modesplit_ensemble.sweep.forms import (

@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from modesplit.errors import InputError
 from modesplit.plugins import load_plugin
-from modesplit.settings.reading import parse_value, reading, with_value
+from modesplit.settings.documents.reading import parse_value, reading, with_value
 from modesplit_ensemble.sweep import forms
 
 # `modesplit ensemble` hands its request to the Snakefile in this environment variable.

@@ -15,7 +15,7 @@ from snakemake_interface_common.exceptions import WorkflowError
 from modesplit.errors import InputError, OutputError, StoppedError, loading_plugins_by
 from modesplit.io.failures import explaining_failure
 from modesplit.runs.resource_checks import require_disk, require_memory
-from modesplit.settings.reading import parse_value
+from modesplit.settings.documents.reading import parse_value
 from modesplit.system.cache_folders import give_matplotlib_a_cache
 from modesplit.system.resources import available_cores, node_memory
 from modesplit_ensemble import signals

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from modesplit.errors import InputError, shown
-from modesplit.settings.parsing import parse
+from modesplit.settings.documents.parsing import parse
 from modesplit.system.input_limits import FILE_BYTES
 from modesplit.system.text_files import read_text
 

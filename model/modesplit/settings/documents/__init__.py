@@ -1,0 +1,1 @@
+"""Reading the text of an experiment, and telling its problems in the terms of that text."""

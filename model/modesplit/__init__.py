@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from modesplit.errors import InputError
 from modesplit.system import hdf5_locking as _hdf5_locking
 from modesplit.system.platforms import refuse_windows
+from modesplit.system.settings_hooks import when_settings_are_defined as _when_settings_are_defined
 
 if TYPE_CHECKING:
     from modesplit import analysis
@@ -35,7 +36,7 @@ __all__ = [
 refuse_windows()
 _hdf5_locking.turn_off_by_default()
 # The ocean's processes add their keys to the settings, before anyone can use those.
-import_module("modesplit.models.ocean.processes.registry")
+_when_settings_are_defined(lambda: import_module("modesplit.models.ocean.processes.registry"))
 
 # Imported on first use, so that the command line starts quickly.
 _HOMES = {

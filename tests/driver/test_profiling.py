@@ -16,7 +16,7 @@ from modesplit_ensemble.sweep.request import Request
 @pytest.mark.parametrize(
     ("builder", "slowed", "component"),
     [
-        ("sea", "modesplit.models.ocean.dynamics.tracers._sweep", "tracers"),
+        ("sea", "modesplit.models.ocean.dynamics.tracers.sweep_tracers", "tracers"),
         ("patch", "modesplit.models.transport.stencil.advance", "tendencies"),
         ("oscillation", "modesplit.models.oscillators.oscillation.Oscillation.rate", "tendencies"),
     ],

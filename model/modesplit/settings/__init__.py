@@ -9,6 +9,7 @@ from modesplit.settings.physics import Advection, Initial, Physics
 from modesplit.settings.schemes import FreeSurface, Time
 from modesplit.settings.section import Section
 from modesplit.settings.statistics import Statistics
+from modesplit.system.settings_hooks import announce_settings
 
 __all__ = [
     "Advection",
@@ -30,3 +31,5 @@ __all__ = [
     "number_type_of",
     "units_of",
 ]
+
+announce_settings()

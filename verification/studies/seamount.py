@@ -83,7 +83,7 @@ def trapezoidal_false_flow(settings: Settings) -> float | None:
         layers = np.outer((np.arange(grid.nz) + 0.5) / grid.nz, bottom)
         depth, rise = (layers[:, 1:] + layers[:, :-1]) / 2, np.diff(layers)
     else:
-        depth, rise = domain.depth - height, domain.depth / grid.nz
+        depth, rise = np.array(domain.depth - height), np.array(domain.depth / grid.nz)
     curvature = physics.gravity * contrast / physics.rho0 / scale**2 * np.exp(-depth / scale)
     force = np.max(curvature * rise**3 / 12) / spacing
     return float(2 * force / abs(physics.f0)) / _CENTIMETRE

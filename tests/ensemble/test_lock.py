@@ -10,7 +10,7 @@ from modesplit.errors import StoppedError
 from modesplit_ensemble.store import folder_lock, stop_flag
 from modesplit_ensemble.store.folder import ResultsFolder
 from modesplit_ensemble.store.folder_lock import FolderBusyError, FolderLock
-from modesplit_ensemble.store.stop_flag import Permit, StopCheck
+from modesplit_ensemble.store.stop_flag import StopCheck, StopFlag
 
 
 @pytest.fixture
@@ -40,8 +40,8 @@ def test_a_member_saves_when_its_driver_falls_silent_but_not_under_a_successor(f
     monkeypatch.setattr(stop_flag, "LEASE_SECONDS", 0.2)
     monkeypatch.setattr(stop_flag, "_LOOK_SECONDS", 0)
     folder.lock.write_text("a dead driver")
-    Permit.of_holder(folder).grant()
-    check = StopCheck(Permit.of_holder(folder))
+    StopFlag.of_holder(folder).clear()
+    check = StopCheck(StopFlag.of_holder(folder))
     assert not check()
     time.sleep(0.3)
     os.utime(folder.lock)

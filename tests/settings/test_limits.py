@@ -75,10 +75,12 @@ def test_tag_runs_no_code(build, tmp_path):
 
 def test_limits_are_documented_with_their_values(page):
     rows = page("experiments.md").path.read_text("utf-8").splitlines()
-    found = [each for each in vars(input_limits).values() if isinstance(each, input_limits.Ceiling)]
+    found = [
+        each for each in vars(input_limits).values() if isinstance(each, input_limits.InputLimit)
+    ]
     assert found
-    for ceiling in found:
-        assert any(f"| {ceiling.usual:,} " in row and ceiling.variable in row for row in rows)
+    for limit in found:
+        assert any(f"| {limit.usual:,} " in row and limit.variable in row for row in rows)
 
 
 @pytest.mark.parametrize(

@@ -84,7 +84,7 @@ def step_times(schedules: Schedules, time: Time) -> tuple[np.ndarray, np.ndarray
 
 
 def check_interval(
-    key: str, interval: float, end: float, most: input_limits.Ceiling = input_limits.RECORDS
+    key: str, interval: float, end: float, most: input_limits.InputLimit = input_limits.RECORDS
 ) -> None:
     """Refuse an interval that is too short for the run, or for the clock."""
     if end / interval > most.value * (1 + 1e-9):

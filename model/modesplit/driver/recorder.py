@@ -14,7 +14,7 @@ from modesplit.driver.means import Means
 from modesplit.driver.run_measures import computational_mode
 from modesplit.driver.simulation import Simulation
 from modesplit.interface.problem import Fields
-from modesplit.io.disk_arrays import Shelf
+from modesplit.io.disk_arrays import DiskArrays
 from modesplit.io.end_measures import needs_the_end
 from modesplit.io.history import SERIES_AXIS, History
 from modesplit.io.last_state import LAST_STATE_GROUP, growth_attributes
@@ -46,8 +46,8 @@ class Recorder:
         averaged = output.mean_interval is not None
         self.means = Means(lambda: simulation.fields(self._problem.written)) if averaged else None
         # The compared fields and the series, of the first record and of the latest.
-        self._fields: list[Shelf] = []
-        self._shelves = [Shelf(history.path) for _ in range(2)]
+        self._fields: list[DiskArrays] = []
+        self._kept_records = [DiskArrays(history.path) for _ in range(2)]
         self._series: list[dict[str, float]] = []
         self._record_time = 0.0
         self.parts = [Part(0.0, code)]
@@ -56,22 +56,22 @@ class Recorder:
         """Write the fields, and the series unless they have an axis of their own."""
         simulation, now = self._simulation, to_seconds(call.stop)
         series = simulation.model.series(simulation.stepper.state)
-        shelf = self._shelves[bool(self._fields)]
-        self.history.append(now, self._record(shelf, {} if self._series_apart else series))
-        self._fields, self._record_time = [self._shelves[0], shelf], now
+        kept = self._kept_records[bool(self._fields)]
+        self.history.append(now, self._record(kept, {} if self._series_apart else series))
+        self._fields, self._record_time = [self._kept_records[0], kept], now
         self._series = [*(self._series[:1] or [series]), series]
         simulation.sample_courant()
         values = ", ".join(f"{name} {value:.9g}" for name, value in series.items())
         self._log(f"t = {now:.10g} s, step {simulation.steps}: {values}")
 
-    def _record(self, shelf: Shelf, series: dict[str, float]) -> Iterator[tuple[str, Any]]:
-        """The record's values one by one. The compared fields also go on the shelf."""
+    def _record(self, kept: DiskArrays, series: dict[str, float]) -> Iterator[tuple[str, Any]]:
+        """The record's values one by one. The compared fields are also kept."""
         problem = self._problem
         fields, written = self._simulation.on_demand(problem.dimensions), problem.written
         for name in problem.compared:
-            shelf.put(name, fields[name])
+            kept.put(name, fields[name])
         for name in written:
-            yield name, (shelf if name in problem.compared else fields)[name]
+            yield name, (kept if name in problem.compared else fields)[name]
         yield from series.items()
 
     def write_series(self, call: Call) -> None:
@@ -100,10 +100,10 @@ class Recorder:
     def restore(self, snapshot: dict[str, Any]) -> None:
         """Go on from a snapshot, once the simulation has been restored."""
         totals, *compared = snapshot["fields"]
-        for shelf, pieces in zip(self._shelves, compared, strict=True):
+        for kept, pieces in zip(self._kept_records, compared, strict=True):
             for name, piece in pieces.items():
-                shelf.put(name, piece.values)
-        self._fields, self._series = list(self._shelves), snapshot["series"]
+                kept.put(name, piece.values)
+        self._fields, self._series = list(self._kept_records), snapshot["series"]
         self._record_time = snapshot["time"]
         if self.means:
             self.means.restore(
@@ -112,8 +112,8 @@ class Recorder:
 
     def close(self) -> None:
         """Let go of the fields that were kept."""
-        for shelf in self._shelves:
-            shelf.close()
+        for kept in self._kept_records:
+            kept.close()
 
     def finish(self, dt: float) -> Outcome:
         """Add the measures and attributes. This steps on by `dt`, so nothing may follow it."""
@@ -177,7 +177,7 @@ class Recorder:
             return self._simulation.on_demand(self._problem.compared)
 
         first, last = self._fields
-        with closing(Shelf(self.history.path)) as shifted:
+        with closing(DiskArrays(self.history.path)) as shifted:
             return computational_mode(self._problem, first, last, step, shifted)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from modesplit.interface.distance import separation
 from modesplit.interface.problem import Fields, Problem
-from modesplit.io.disk_arrays import Shelf
+from modesplit.io.disk_arrays import DiskArrays
 
 _SAMPLES = 16
 _DIFFERENCES = 4
@@ -96,7 +96,7 @@ def _exponential_rate(samples: Sequence[tuple[float, float]]) -> float:
 
 
 def computational_mode(
-    problem: Problem, start: Fields, last: Fields, step: Callable[[], Fields], shifted: Shelf
+    problem: Problem, start: Fields, last: Fields, step: Callable[[], Fields], shifted: DiskArrays
 ) -> float:
     """The relative size of the part that flips sign, from a few more steps past the end.
 

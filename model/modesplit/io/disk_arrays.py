@@ -18,10 +18,10 @@ class _OnDisk(NamedTuple):
     shape: tuple[int, ...]
 
 
-class Shelf(Mapping[str, np.ndarray]):
+class DiskArrays(Mapping[str, np.ndarray]):
     """Large fields go to nameless files beside the output, which vanish with the process.
 
-    Each look-up maps its file anew, so `shelf[name][levels]` takes memory for those levels alone,
+    Each look-up maps its file anew, so `kept[name][levels]` takes memory for those levels alone,
     and only while they are in use.
     """
 

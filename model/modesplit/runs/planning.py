@@ -36,7 +36,7 @@ _INTERPRETER_BYTES = 250 * 2**20
 _HEADER_BYTES = 64 * 2**10
 _SERIES_BYTES = 64
 _LEVELS_IN_A_CHECKPOINT = 6
-_SHELVED_RECORDS = 3
+_KEPT_RECORDS = 3
 _COPIES_FOR_MEANS = 4
 
 
@@ -83,7 +83,7 @@ def _plan(run: ResolvedRun, team: Team) -> Plan:
     if settings.checkpoint.interval is not None:
         disk = 2 * disk + 8 * _LEVELS_IN_A_CHECKPOINT * points(problem.compared)
     sizes = (8 * points((name,)) for name in problem.compared)
-    disk += _SHELVED_RECORDS * sum(size for size in sizes if size > LARGEST_IN_MEMORY_BYTES)
+    disk += _KEPT_RECORDS * sum(size for size in sizes if size > LARGEST_IN_MEMORY_BYTES)
     memory = _INTERPRETER_BYTES + problem.memory_bytes
     memory += _COPIES_FOR_MEANS * 8 * written if edges else 0
     if settings.statistics.is_on:

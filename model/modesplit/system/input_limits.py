@@ -8,7 +8,7 @@ from modesplit.errors import InputError
 MEMORY_VARIABLE, DISK_VARIABLE = "MODESPLIT_MAX_MEMORY_BYTES", "MODESPLIT_MAX_DISK_BYTES"
 
 
-class Ceiling(NamedTuple):
+class InputLimit(NamedTuple):
     """The most of something that is allowed, unless the variable gives another number."""
 
     variable: str
@@ -27,14 +27,14 @@ class Ceiling(NamedTuple):
         )
 
 
-FILE_BYTES = Ceiling("MODESPLIT_MAX_FILE_BYTES", 500_000, "bytes")
-NESTING = Ceiling("MODESPLIT_MAX_NESTING", 32, "levels of nesting")
-EXPANDED_BYTES = Ceiling("MODESPLIT_MAX_EXPANDED_BYTES", 2_000_000, "bytes")
-MEMBERS = Ceiling("MODESPLIT_MAX_MEMBERS", 50_000, "members")
-RECORDS = Ceiling("MODESPLIT_MAX_RECORDS", 10**6, "times")
-STEPS = Ceiling("MODESPLIT_MAX_STEPS", 10**10, "steps")
-OBSERVATIONS = Ceiling("MODESPLIT_MAX_OBSERVATIONS", 10**7, "observations")
-TABLE_BYTES = Ceiling("MODESPLIT_MAX_TABLE_BYTES", 200_000_000, "bytes")
+FILE_BYTES = InputLimit("MODESPLIT_MAX_FILE_BYTES", 500_000, "bytes")
+NESTING = InputLimit("MODESPLIT_MAX_NESTING", 32, "levels of nesting")
+EXPANDED_BYTES = InputLimit("MODESPLIT_MAX_EXPANDED_BYTES", 2_000_000, "bytes")
+MEMBERS = InputLimit("MODESPLIT_MAX_MEMBERS", 50_000, "members")
+RECORDS = InputLimit("MODESPLIT_MAX_RECORDS", 10**6, "times")
+STEPS = InputLimit("MODESPLIT_MAX_STEPS", 10**10, "steps")
+OBSERVATIONS = InputLimit("MODESPLIT_MAX_OBSERVATIONS", 10**7, "observations")
+TABLE_BYTES = InputLimit("MODESPLIT_MAX_TABLE_BYTES", 200_000_000, "bytes")
 
 
 def check_substeps(key: str, count: int, steps: float) -> None:

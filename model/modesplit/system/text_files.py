@@ -6,7 +6,7 @@ from pathlib import Path
 
 from modesplit.errors import InputError
 from modesplit.near_misses import misspelt
-from modesplit.system.input_limits import Ceiling
+from modesplit.system.input_limits import InputLimit
 
 # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
 _MARKS = {
@@ -21,9 +21,9 @@ _STRAY_BYTES = {
 }
 
 
-def read_text(path: Path, ceiling: Ceiling | None = None) -> str:
-    """The file's text, with plain line ends and spaces. `ceiling` bounds its size in bytes."""
-    content = _read_bytes(path, ceiling)
+def read_text(path: Path, limit: InputLimit | None = None) -> str:
+    """The file's text, with plain line ends and spaces. `limit` bounds its size in bytes."""
+    content = _read_bytes(path, limit)
     marked = (name for marks, name in _MARKS.items() if content.startswith(marks))
     unmarked = (name for pattern, name in _UNMARKED.items() if re.match(pattern, content))
     if encoding := next(marked, None) or next(unmarked, None):
@@ -36,10 +36,10 @@ def read_text(path: Path, ceiling: Ceiling | None = None) -> str:
     return re.sub("\r*\n|\r", "\n", text).replace("\N{NO-BREAK SPACE}", " ")
 
 
-def _read_bytes(path: Path, ceiling: Ceiling | None) -> bytes:
+def _read_bytes(path: Path, limit: InputLimit | None) -> bytes:
     try:
         with path.open("rb") as file:
-            content = file.read(ceiling.value + 1 if ceiling else -1)
+            content = file.read(limit.value + 1 if limit else -1)
     except FileNotFoundError as error:
         others = (
             other.name for other in path.parent.glob("*") if other.suffix[:2] == path.suffix[:2]
@@ -49,6 +49,6 @@ def _read_bytes(path: Path, ceiling: Ceiling | None) -> bytes:
         raise InputError(f"{path}: no such file{hint}") from error
     except OSError as error:
         raise InputError(f"{path}: cannot be read: {error.strerror}") from error
-    if ceiling and len(content) > ceiling.value:
-        raise InputError(f"{path}: {ceiling.refusal('the file has')}")
+    if limit and len(content) > limit.value:
+        raise InputError(f"{path}: {limit.refusal('the file has')}")
     return content

@@ -24,7 +24,7 @@ from modesplit_ensemble.execution.member import (
     run_member,
 )
 from modesplit_ensemble.store.folder import ResultsFolder
-from modesplit_ensemble.store.stop_flag import Permit, StopCheck
+from modesplit_ensemble.store.stop_flag import StopCheck, StopFlag
 from modesplit_ensemble.sweep.ensemble import Member, kernel_needs
 from modesplit_ensemble.sweep.request import Request
 from modesplit_ensemble.terminal import EnsembleProgress, console
@@ -34,11 +34,11 @@ class Dispatcher:
     """A running cluster and its progress bar. Any number of threads may call `run`."""
 
     def __init__(
-        self, pool: WorkerPool, progress: EnsembleProgress, permit: Permit, threads: int
+        self, pool: WorkerPool, progress: EnsembleProgress, stop_flag: StopFlag, threads: int
     ) -> None:
         self.pool = pool
         self.progress = progress
-        self._permit = permit
+        self._stop_flag = stop_flag
         self._threads = threads
         self._claims: dict[str, Claim] = {}
         self._decided: queue.SimpleQueue[str] = queue.SimpleQueue()
@@ -82,17 +82,19 @@ class Dispatcher:
     def _run_until_it_ends(self, member: Member) -> str:
         claim, losses = self._claims.pop(member.id), 0
         sender = ProgressSender(member.id, self.pool.size) if console.is_terminal else None
-        arguments = member.id, member.settings, self._permit.folder, self._threads
+        arguments = member.id, member.settings, self._stop_flag.folder, self._threads
         while not self.pool.interrupted:
             try:
-                return self.pool.run(claim, run_member, *arguments, StopCheck(self._permit), sender)
+                return self.pool.run(
+                    claim, run_member, *arguments, StopCheck(self._stop_flag), sender
+                )
             except StoppedError:
                 # Otherwise the member took a suspended driver for a dead one, and can go on.
-                if not self._permit.valid:
+                if self._stop_flag.is_set:
                     raise
             except WorkerLostError as error:
                 losses += 1
-                add_to_log(self._permit.folder.log(member.id), str(error))
+                add_to_log(self._stop_flag.folder.log(member.id), str(error))
                 if losses == MOST_LOST_WORKERS:
                     raise MemberFailedError(
                         f"{error} {losses} times: it was killed, or ran out of memory"
@@ -140,4 +142,4 @@ def dispatching(
             pool, [member for member in members if member.plan.memory_bytes <= largest], threads
         )
         progress.announce(f"Running on {description}, threads in each: {threads}.")
-        yield Dispatcher(pool, progress, Permit.of_holder(folder), threads)
+        yield Dispatcher(pool, progress, StopFlag.of_holder(folder), threads)

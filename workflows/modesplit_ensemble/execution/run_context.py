@@ -12,14 +12,14 @@ from typing import NoReturn
 from modesplit_ensemble import signals
 from modesplit_ensemble.store.folder import ResultsFolder
 from modesplit_ensemble.store.folder_lock import FolderBusyError, FolderLock
-from modesplit_ensemble.store.stop_flag import TOKEN_VARIABLE, Permit
+from modesplit_ensemble.store.stop_flag import TOKEN_VARIABLE, StopFlag
 from modesplit_ensemble.terminal import console, error_console
 
 # A wrapper such as `timeout` passes on a Ctrl-C that its child has had from the terminal too.
 _ECHO_SECONDS = 0.2
 
 
-class Tenancy:
+class RunContext:
     """While members run, `wind_down` is set and stopping waits for their checkpoints.
 
     At any other time there is nothing to save, so a signal ends everything at once.
@@ -27,7 +27,7 @@ class Tenancy:
 
     def __init__(self) -> None:
         self.wind_down: Callable[[], None] | None = None
-        self.permit: Permit | None = None
+        self.stop_flag: StopFlag | None = None
         self.stopping = False
         self._lock: FolderLock | None = None
         self._said: set[type] = set()
@@ -38,17 +38,17 @@ class Tenancy:
     def take(self, folder: ResultsFolder) -> None:
         lock = FolderLock(folder, on_loss=self._on_loss)
         lock.acquire()
-        self._lock, self.permit = lock, Permit.of_holder(folder)
+        self._lock, self.stop_flag = lock, StopFlag.of_holder(folder)
         folder.remove_leftovers()
-        self.permit.grant()
-        os.environ[TOKEN_VARIABLE] = self.permit.token
+        self.stop_flag.clear()
+        os.environ[TOKEN_VARIABLE] = self.stop_flag.token
 
     def leave(self) -> None:
         with self._guard:
             self.wind_down = None
-            if self._lock and self.permit:
+            if self._lock and self.stop_flag:
                 if self._lock.held:
-                    self.permit.folder.remove_leftovers()
+                    self.stop_flag.folder.remove_leftovers()
                 self._lock.release()
 
     def stop(self, cause: Exception | None) -> None:
@@ -58,8 +58,8 @@ class Tenancy:
         """
         with self._guard:
             first, self.stopping = not self.stopping, True
-            if first and self.permit:
-                self.permit.revoke()
+            if first and self.stop_flag:
+                self.stop_flag.set()
             if cause and type(cause) not in self._said:
                 self._said.add(type(cause))
                 error_console.print(str(cause))
@@ -68,8 +68,8 @@ class Tenancy:
 
     def disturbance(self) -> FolderBusyError:
         """The cause of a stop that this command did not ask for."""
-        assert self.permit
-        path = self.permit.folder.path
+        assert self.stop_flag
+        path = self.stop_flag.folder.path
         return FolderBusyError(f"{path}: its lock was removed or taken over, so this run stops")
 
     def end_now(self) -> NoReturn:

@@ -10,7 +10,7 @@ from modesplit.errors import OutputError, StoppedError
 from modesplit_ensemble import signals
 from modesplit_ensemble.execution.member import MemberFailedError, record_failure, run_member
 from modesplit_ensemble.store.folder import ResultsFolder
-from modesplit_ensemble.store.stop_flag import TOKEN_VARIABLE, Permit, StopCheck
+from modesplit_ensemble.store.stop_flag import TOKEN_VARIABLE, StopCheck, StopFlag
 from modesplit_ensemble.sweep.ensemble import Member
 from modesplit_ensemble.terminal import error_console
 
@@ -43,15 +43,15 @@ class SeparateJob:
         self._has_own_log = has_own_log
         self._signal: signal.Signals | None = None
         token = os.environ.get(TOKEN_VARIABLE)
-        self._permit = Permit(folder, token) if token else Permit.of_holder(folder)
+        self._stop_flag = StopFlag(folder, token) if token else StopFlag.of_holder(folder)
         signals.listen(self._note)
         # A job that waited in a queue may belong to a run that has ended, and Snakemake is about
         # to delete its output.
-        if not self._permit.valid:
+        if self._stop_flag.is_set:
             self._end(f"{folder.path}: the run that started this job has stopped")
 
     def run(self, member: Member, threads: int) -> None:
-        folder, check = self._permit.folder, StopCheck(self._permit)
+        folder, check = self._stop_flag.folder, StopCheck(self._stop_flag)
 
         def stop() -> bool:
             return self._signal is not None or check()
@@ -63,7 +63,7 @@ class SeparateJob:
                 record_failure(folder.log(member.id), f"its job got {self._signal.name}")
             self._end(f"{member.id}: {error}. The same command resumes.")
         except OutputError as error:
-            self._end(str(error), is_news=self._permit.revoke())
+            self._end(str(error), is_news=self._stop_flag.set())
         except MemberFailedError as error:
             record_failure(folder.log(member.id), str(error))
             self._end(f"{member.id} failed: {error}", is_news=True)
@@ -71,7 +71,7 @@ class SeparateJob:
     def refuse(self, member_id: str) -> NoReturn:
         """End a job whose member the experiment no longer has."""
         reason = "the experiment or its data files changed after the sweep began; run it again"
-        record_failure(self._permit.folder.log(member_id), reason)
+        record_failure(self._stop_flag.folder.log(member_id), reason)
         self._end(f"{member_id} failed: {reason}", is_news=True)
 
     def _note(self, number: signal.Signals) -> None:

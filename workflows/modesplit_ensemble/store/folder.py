@@ -17,7 +17,7 @@ from modesplit.io.failures import explaining_failure
 DIGEST_LENGTH = 12
 _MEMBER_ID = re.compile(rf"[A-Za-z0-9][\w.+-]*_[0-9a-f]{{{DIGEST_LENGTH}}}")
 _STAMP_PREFIX = ".collected-"
-_PERMIT_PREFIX = ".running-"
+_RUNNING_PREFIX = ".running-"
 _MEMBER_FILES = {"members": ".nc", "logs": ".log", "checksums": ".json", "stability": ".json"}
 _HALF_WRITTEN_MEMBERS = "members/.*.partial"
 _LEFTOVERS = (
@@ -29,7 +29,7 @@ _LEFTOVERS = (
     ".cluster-*",
     ".shared-*",
     "logs/.cluster-*",
-    f"{_PERMIT_PREFIX}*",
+    f"{_RUNNING_PREFIX}*",
 )
 
 
@@ -61,8 +61,8 @@ class ResultsFolder:
     def lock(self) -> Path:
         return self.path / ".lock"
 
-    def permit(self, token: str) -> Path:
-        return self.path / f"{_PERMIT_PREFIX}{token}"
+    def stop_flag(self, token: str) -> Path:
+        return self.path / f"{_RUNNING_PREFIX}{token}"
 
     def checksum(self, member_id: str) -> Path:
         return self.path / "checksums" / f"{member_id}.json"

@@ -23,34 +23,37 @@ _MOST_SECONDS_A_LOOK = 5.0
 
 
 @dataclass(frozen=True)
-class Permit:
-    """Lets the members of one holder of the folder's lock run."""
+class StopFlag:
+    """Tells the members of one holder of the folder's lock to stop.
+
+    It is set while its file is absent, so that setting it needs no room on the disk.
+    """
 
     folder: ResultsFolder
     token: str
 
     @classmethod
-    def of_holder(cls, folder: ResultsFolder) -> "Permit":
+    def of_holder(cls, folder: ResultsFolder) -> "StopFlag":
         beat = heartbeat(folder)
         return cls(ResultsFolder(folder.path.absolute()), _token(beat[0]) if beat else "")
 
     @property
     def _path(self) -> Path:
-        return self.folder.permit(self.token)
+        return self.folder.stop_flag(self.token)
 
     @property
-    def valid(self) -> bool:
+    def is_set(self) -> bool:
         try:
             self._path.read_bytes()  # Unlike a look at its status, this gets past NFS's cache.
         except OSError as error:
-            return not isinstance(error, FileNotFoundError)
-        return True
+            return isinstance(error, FileNotFoundError)
+        return False
 
-    def grant(self) -> None:
+    def clear(self) -> None:
         with explaining_failure(self.folder.path):
             self._path.touch()
 
-    def revoke(self) -> bool:
+    def set(self) -> bool:
         """Returns whether this call was the one that did it."""
         with suppress(OSError):
             self._path.unlink()
@@ -61,8 +64,8 @@ class Permit:
 class StopCheck:
     """Asked after every step of a member. It looks at the folder only now and then."""
 
-    def __init__(self, permit: Permit) -> None:
-        self._permit = permit
+    def __init__(self, stop_flag: StopFlag) -> None:
+        self._stop_flag = stop_flag
         self._looked: float | None = None  # Each machine has its own clock.
         self._beat: tuple[bytes, int] | None = None
         self._silence = 0.0
@@ -74,16 +77,16 @@ class StopCheck:
             return False
         self._looked = now
         try:
-            beat = heartbeat(self._permit.folder)
+            beat = heartbeat(self._stop_flag.folder)
         except OSError:
             return False
-        if beat and _token(beat[0]) != self._permit.token:
+        if beat and _token(beat[0]) != self._stop_flag.token:
             # No checkpoint: the new holder may be writing the same one.
             raise StoppedError("stopped, since another run has taken over the folder")
         silent = beat == self._beat
         self._silence = self._silence + min(elapsed, _MOST_SECONDS_A_LOOK) if silent else 0.0
         self._beat = beat
-        return self._silence > LEASE_SECONDS or not self._permit.valid
+        return self._silence > LEASE_SECONDS or self._stop_flag.is_set
 
 
 def _token(mark: bytes) -> str:

@@ -21,7 +21,7 @@ from modesplit.system.resources import available_cores, node_memory
 from modesplit_ensemble import signals
 from modesplit_ensemble.execution import separate_jobs, stale_results
 from modesplit_ensemble.execution.member import MemberFailedError, compile_kernels, record_failure
-from modesplit_ensemble.execution.run_context import Tenancy
+from modesplit_ensemble.execution.run_context import RunContext
 from modesplit_ensemble.execution.study_runner import StudyRunner
 from modesplit_ensemble.rules import PROFILE
 from modesplit_ensemble.sweep.ensemble import Member, build_ensemble, kernel_needs
@@ -53,7 +53,7 @@ class Driver:
         self._compared = False
         give_matplotlib_a_cache()
         if engine.is_main:
-            self._tenancy = Tenancy()
+            self._context = RunContext()
         # Searching all that is loaded for cycles would only delay the exit.
         atexit.register(gc.freeze)
         launched = os.environ.pop(REQUEST_VARIABLE, None)
@@ -109,7 +109,7 @@ class Driver:
             self._start_separate_jobs(due)
         # The jobs that a stop cuts short have not failed.
         self._engine.show_only(lambda _: self._may_start())
-        self._tenancy.wind_down = self._wind_down
+        self._context.wind_down = self._wind_down
 
     def run_member(self, member_id: str, threads: int) -> None:
         member = self._member(member_id)
@@ -124,16 +124,16 @@ class Driver:
         except MemberFailedError as error:
             record_failure(self.folder.log(member_id), str(error))
         except StoppedError:
-            self._tenancy.stop(None if self._tenancy.stopping else self._tenancy.disturbance())
+            self._context.stop(None if self._context.stopping else self._context.disturbance())
         except OutputError as error:
-            self._tenancy.stop(error)
+            self._context.stop(error)
         except ClusterError:
             self._engine.start_no_more_jobs()
         raise ReportedError
 
     def collect(self) -> None:
         if self._engine.is_main:
-            self._tenancy.wind_down = None
+            self._context.wind_down = None
         else:
             self._engine.hush()
         try:
@@ -150,9 +150,9 @@ class Driver:
                 self._engine.force(stale_results.files_to_redo(self.ensemble, self.stamp))
                 yield
                 return
-            stack.callback(self._tenancy.leave)
+            stack.callback(self._context.leave)
             stack.enter_context(self._cluster)
-            self._tenancy.take(self.folder)
+            self._context.take(self.folder)
             stale_results.discard_what_is_unsound(self.ensemble, self.stamp)
             try:
                 yield
@@ -217,11 +217,11 @@ class Driver:
         engine.guard_separate_jobs(self._may_start, memory_mb)
 
     def _may_start(self) -> bool:
-        """A separate job that finds the disk full revokes the permit itself."""
-        permit = self._tenancy.permit
-        if self._tenancy.wind_down and not self._dispatcher and permit and not permit.valid:
-            self._tenancy.stop(None)
-        return not self._tenancy.stopping
+        """A separate job that finds the disk full sets the stop flag itself."""
+        stop_flag = self._context.stop_flag
+        if self._context.wind_down and not self._dispatcher and stop_flag and stop_flag.is_set:
+            self._context.stop(None)
+        return not self._context.stopping
 
     def _wind_down(self) -> None:
         if self._dispatcher:
@@ -235,13 +235,13 @@ class Driver:
             try:
                 self._engine.cancel_remote_jobs()
             finally:
-                self._tenancy.end_now()
+                self._context.end_now()
 
     def _finish_after_error(self) -> None:
         """Compare what there is if members failed; but not if the run was cut short."""
         if self._compared or not self._may_start():
             return
-        self._tenancy.wind_down = None
+        self._context.wind_down = None
         missing = self._members.keys() - self.folder.finished_ids()
         failed = self._engine.failed_members()
         if self._dispatcher and (failure := self._dispatcher.pool.failure) and missing:

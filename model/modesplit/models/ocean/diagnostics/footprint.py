@@ -26,7 +26,7 @@ _PLANES_OF_FACTORS_PER_DOUBLING = 65
 _LARGEST_FACTORISATION = 500_000
 # The kernels' scratch rows, and the first, the latest and one more record of small fields.
 _SCRATCH_BYTES = 16 * 2**20
-_SHELVES = 3
+_KEPT_RECORDS = 3
 
 
 def memory_bytes(
@@ -45,10 +45,10 @@ def memory_bytes(
     planes = _PLANES + copies * (fields + 8)
     if settings.free_surface.method in ("semi_implicit", "rigid_lid"):
         planes += _planes_of_a_solver(settings.free_surface.solver, geometry)
-    shelved = _SHELVES * fields * min(levels * plane, LARGEST_IN_MEMORY_BYTES)
+    kept = _KEPT_RECORDS * fields * min(levels * plane, LARGEST_IN_MEMORY_BYTES)
     return (
         (layered * levels + planes) * plane
-        + shelved
+        + kept
         + _SCRATCH_BYTES
         + _input_bytes(settings, geometry)
     )

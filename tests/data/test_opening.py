@@ -43,7 +43,7 @@ def test_every_format_gives_the_same_values(tmp_path, form):
     [
         (b"", "is empty"),
         (b"x,y\n1,2\n", "cannot be read as NetCDF or Zarr"),
-        (gzip.compress(b"CDF"), "gzip; unpack it"),
+        (gzip.compress(b"CDF", mtime=0), "gzip; unpack it"),
         (b"II*\x00....", "TIFF"),
     ],
 )

@@ -15,7 +15,7 @@ _ERRORS = ("error", "time_error", "grid_error", "barotropic_error", "wave_error"
 _OF_THE_COMPARISON = (
     *("status", "reason", "warning", "member", "time_reference", "error_reference"),
     *("order", "error_order", "reference_growth_rate", "decorrelated", "scheme_description"),
-    *("baseline", "is_baseline", "baseline_note"),
+    *("baseline", "is_baseline", "baseline_note", "code_history"),
     *_ERRORS,
     *(f"{name}_is_absolute" for name in _ERRORS),
     *QUANTITIES,

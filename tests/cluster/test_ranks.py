@@ -37,6 +37,7 @@ def set_fault(monkeypatch, name):
         monkeypatch.setenv(variable, value)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("launcher", LAUNCHERS)
 def test_a_stale_file_is_ignored_signals_spare_the_worker_and_a_client_that_raises_ends_the_job(
     tmp_path, launcher
@@ -102,6 +103,7 @@ def test_a_job_whose_workers_never_come_ends_with_status_1(folder):
     assert not folder.member_times()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("launcher", LAUNCHERS)
 @pytest.mark.parametrize("fault", ["all late", pytest.param("crawl", marks=pytest.mark.verify)])
 def test_the_ranks_end_when_the_driver_is_killed(folder, fault, launcher):

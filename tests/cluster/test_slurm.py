@@ -32,6 +32,7 @@ def submit(modesplit, slurm, monkeypatch):
     return submit
 
 
+@pytest.mark.slow
 def test_a_job_cancelled_halfway_and_submitted_again_gives_the_local_comparison(
     slurm, submit, folder, new_folder
 ):
@@ -85,6 +86,7 @@ def test_a_failing_setup_line_ends_a_script_submitted_by_hand(slurm, modesplit, 
     assert not folder.results.exists()
 
 
+@pytest.mark.slow
 def test_worlds_of_one_rank_are_named_and_end_the_job(slurm, submit):
     job = submit(*JOB, "--launcher", "srun --mpi=none")
     assert slurm.wait(job) == ("FAILED", 1)

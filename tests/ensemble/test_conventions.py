@@ -65,6 +65,7 @@ def findings(path):
     return [f"{result.name}: {result.msgs}" for result in missed] + list(crashes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     [pytest.param(n, marks=[pytest.mark.verify] * (n in MANY_VARIABLES)) for n in EXPERIMENTS],

@@ -44,6 +44,7 @@ def change_one_bit(path):
     os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
 
 
+@pytest.mark.slow
 def test_damaged_members_are_named_and_run_again_and_no_others(copy, original):
     assert not integrity.find_damage(copy.ensemble().folder, copy.member_times(), remember=True)
     damaged = [member_file(copy, step) for step in (600, 900, 1200)]
@@ -142,6 +143,7 @@ FILL = "head -c 3M /dev/zero > results/ballast 2> /dev/null; truncate -s -{} res
 ROOM_FOR_THE_FIGURE = "$(($(wc -c < results/tiny/overview.png) + 20000))"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("steps", "trouble", "message"),
     [

@@ -33,6 +33,7 @@ def test_members_that_do_not_fit_together_take_turns_and_one_that_never_fits_fai
         assert "of memory, and no node has more than 314.6 MB to give" in text
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("workers", [12, pytest.param(150, marks=pytest.mark.verify)])
 def test_every_worker_of_a_large_cluster_gets_a_member_at_once(workspace, monkeypatch, workers):
     """The workers are threads of this process, and each waits for all the others, twice over."""

@@ -61,6 +61,7 @@ def workspace(workspace):
     return workspace.write_oscillation(**EXPERIMENT)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("way", "number", "to"), [*USUAL, *OTHERS])
 def test_a_signal_leaves_a_checkpoint_from_which_the_run_goes_on(
     workspace, unbroken, way, number, to
@@ -125,6 +126,7 @@ def test_a_signal_while_the_workers_start_ends_them(workspace, way):
     assert not workspace.hidden_files()
 
 
+@pytest.mark.slow
 def test_a_second_ctrl_c_ends_a_member_that_does_not_listen(workspace):
     faults = workspace.faults({REFERENCE_STEP: "hang"})
     with workspace.running(*COMMANDS["local"], environment=faults) as run:

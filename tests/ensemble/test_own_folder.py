@@ -21,6 +21,7 @@ AS_A_USER = ["setpriv", "--bounding-set=-dac_override", "--inh-caps=-dac_overrid
 )
 
 
+@pytest.mark.slow
 def test_new_folder_holds_the_main_job(workspace):
     workspace.command("modesplit", "init", "mer d'été")
     workspace.path /= "mer d'été"

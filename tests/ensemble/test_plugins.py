@@ -23,6 +23,7 @@ def edit(path):
     path.write_text(path.read_text().replace("beta / 2", "beta / 4"))
 
 
+@pytest.mark.slow
 def test_manuals_filter_is_swept_and_analysed_and_an_edit_reruns_it_alone(workspace, page):
     command = page("plugins.md").commands()[0]
     workspace.command(*shlex.split(command))

@@ -54,6 +54,7 @@ def test_mpi_gives_the_same_bits_and_leaves_no_keys(finished, workspace):
     assert not list(workspace.results.rglob("*.pem"))
 
 
+@pytest.mark.slow
 def test_an_edited_sweep_runs_only_new_members_and_rewrites_the_comparison(finished, workspace):
     shutil.copytree(finished.results, workspace.results)
     before = workspace.member_times()

@@ -28,6 +28,7 @@ def python(code, *arguments, **environment):
     )
 
 
+@pytest.mark.slow
 def test_same_bits_on_any_thread_count(rough, staggering):
     settings = rough(staggering, (70, 61, 3), time={"end": 500})
     assert Simulation(load(settings), 3).stepper.state.tiling.lanes == 3

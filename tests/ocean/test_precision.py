@@ -17,6 +17,7 @@ EVERY_TERM = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sections", [{}, pytest.param(EVERY_TERM, marks=pytest.mark.verify)])
 def test_the_error_is_that_of_rounding(rough, staggering, sections):
     settings = rough(staggering, **sections)

@@ -176,7 +176,7 @@ def test_a_grid_that_misses_the_tolerance_is_named_as_the_cause():
     advice = recommend(coarse)
     assert advice.best is None
     assert "the grid alone gives an error of 0.3" in advice.answer[0]
-    assert "within it is dt = 2 min" in advice.answer[0]
+    assert "keeps to the tolerance is dt = 2 min" in advice.answer[0]
     assert recommend(table(status=["failed"] * 3)).best is None
 
 
@@ -186,6 +186,13 @@ def test_another_measure_is_explained_by_its_own_numbers():
     assert advice.best == {"dt": 120}
     assert "energy_drift 0.003" in advice.answer[0]
     assert "0.777" not in str(advice)
+    grids = xr.DataArray(["A", "C"], dims="staggering", attrs={"long_name": "grid.staggering"})
+    other = table(energy_drift=[0.002] * 3, grid_error=[0.777] * 3, member=list("def"))
+    both = xr.concat([comparison, other], "staggering").assign_coords(staggering=grids)
+    advice = recommend(both, 1e-4, "energy_drift")
+    assert advice.answer[0].startswith("No member meets the tolerance of 0.0001: on the A grid")
+    assert "energy_drift at 0.001 on the A grid and 0.002 on the C grid" in advice.details[0]
+    assert "0.78" not in str(advice)
 
 
 def chaotic(change, half_width):

@@ -58,29 +58,35 @@ class Answer:
             or contest.nearest
         )
 
-    def advice_for(self, contest: Contest) -> str:
-        """What to do in one contest, as a clause."""
+    def advice_for(self, contest: Contest, is_miss_known: bool = False) -> str:
+        """What to do in one contest, as a clause. The reader may know that nothing qualifies."""
         phrases, place = self.phrases, self.phrases.place(contest)
         lead = f"{place}, " if place else ""
         if best := contest.winner(self.tolerance):
             return f"{lead}use {phrases.spelled_out(best)}, which {self._merit(best, contest)}"
-        lead += "no member meets the tolerance" + f" of {self.shown}" * self._is_alone
+        if not is_miss_known:
+            size = f" of {self.shown}" * self._is_alone
+            lead += f"no member meets the tolerance{size}; "
+        return lead + self._next_best(contest)
+
+    def _next_best(self, contest: Contest) -> str:
+        phrases = self.phrases
         if best := contest.winner_if_allowed(self.tolerance):
             options = " ".join(f"--allow {fault}" for fault in best.faults)
             return (
-                f"{lead} with a sound scheme: {phrases.spelled_out(best)} "
-                f"{phrases.shortfall(best)} (use it if you accept that, with {options})"
+                f"{phrases.spelled_out(best)} {phrases.shortfall(best)} (to accept that, give "
+                f"{options})"
             )
         if best := contest.winner_by_step(self.tolerance):
             return (
-                f"{lead}, since the grid alone gives an error of {best['grid_error']:.3g}; the "
-                f"cheapest whose step stays within it is {phrases.spelled_out(best)}, with "
+                f"the grid alone gives an error of {best['grid_error']:.3g}, and the cheapest "
+                f"member whose step keeps to the tolerance is {phrases.spelled_out(best)}, with "
                 f"time_error {best['time_error']:.3g}"
             )
         if nearest := contest.nearest:
             name = phrases.spelled_out(nearest)
-            return f"{lead}; the nearest is {name}, which {phrases.shortfall(nearest)}"
-        return f"{lead}, since none ended with a value of {phrases.measure}"
+            return f"the nearest is {name}, which {phrases.shortfall(nearest)}"
+        return f"none ended with a value of {phrases.measure}"
 
     @property
     def _contests(self) -> list[Contest]:
@@ -96,12 +102,16 @@ class Answer:
             return self._nothing_measured()
         if shared := self._shared_advice():
             return f"Use {shared}: it is the cheapest sound choice {self._criterion()}."
-        clauses = [self.advice_for(contest) for contest in self._contests]
         if self._is_alone:
-            return sentence(clauses[0])
+            return sentence(self.advice_for(ranking.contests[0]))
+        is_met = any(contest.winner(self.tolerance) for contest in ranking.contests)
+        clauses = [self.advice_for(each, is_miss_known=not is_met) for each in self._contests]
         if (others := len(ranking.contests) - MOST_CONTESTS) > 0:
             clauses.append(f"the details give {counted(others, 'more answer')}")
-        return f"Here is the cheapest sound choice {self._criterion()}: {'; '.join(clauses)}."
+        lead = f"No member meets the tolerance of {self.shown}"
+        if is_met:
+            lead = f"Here is the cheapest sound choice {self._criterion()}"
+        return f"{lead}: {'; '.join(clauses)}."
 
     def _shared_advice(self) -> str:
         """The one choice that wins every contest, with its figures, if there is such a one."""
@@ -180,7 +190,7 @@ class Answer:
             and choice["barotropic_error"] != choice["error"]
             and not choice["decorrelated"] > 0
         ]
-        if sizes and self.phrases.measure != "barotropic_error":
+        if sizes and self.phrases.measure in ("error", "time_error"):
             yield (
                 "the surface and the depth-mean flow are judged apart, and their error "
                 f"(barotropic_error) is {listing(sizes)}"

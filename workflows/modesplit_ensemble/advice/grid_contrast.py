@@ -31,6 +31,7 @@ def grid_contrast(phrases: Phrases) -> Iterator[str]:
     finished = [choice for choice in ranking.choices if choice.status == "ok" and choice.staggering]
     by_problem = grouped(finished, lambda choice: choice.problem)
     groups = grouped(by_problem[0] if by_problem else [], lambda choice: choice.staggering)
+    groups = [[choice for choice in group if choice.is_sound] or group for group in groups]
     grids = {group[0].staggering: min(group, key=_by_accuracy_of_step) for group in groups}
     if len(grids) < 2:
         if "A" in grids or phrases.fixed.get("grid.staggering") == "A":
@@ -68,11 +69,17 @@ def _on_each(texts: Mapping[str, str]) -> str:
 
 
 def _grid_errors(grids: Mapping[str, Choice]) -> Iterator[str]:
-    errors = {grid: choice["grid_error"] for grid, choice in grids.items()}
+    """The grid's part of `error`; of any other measure, its value at the shortest step."""
+    measure = next(iter(grids.values())).measure
+    name = "grid_error" if measure == "error" else measure
+    errors = {grid: choice[name] for grid, choice in grids.items()}
     is_pointwise = not any(choice["decorrelated"] > 0 for choice in grids.values())
-    if is_pointwise and all(map(math.isfinite, errors.values())):
+    if is_pointwise and measure != "time_error" and all(map(math.isfinite, errors.values())):
         sizes = _on_each({grid: f"{error:.2g}" for grid, error in errors.items()})
-        yield f"the grid alone gives this flow a grid_error of {sizes}"
+        if measure == "error":
+            yield f"the grid alone gives this flow a grid_error of {sizes}"
+        else:
+            yield f"the shortest step leaves {measure} at {sizes}"
 
 
 def _resolved_waves(waves: Mapping[str, xr.Dataset]) -> Iterator[str]:

@@ -12,8 +12,8 @@ from modesplit_ensemble.results.labels.dimensions import problem_dimensions, sta
 from modesplit_ensemble.results.member_warnings import WARNING, with_warnings
 from modesplit_ensemble.results.points import Points
 from modesplit_ensemble.results.verdicts.judgement import Verdict
+from modesplit_ensemble.sweep.listed_measures import POINTWISE_MEASURES
 
-POINTWISE_MEASURES = ("error", "time_error", "grid_error", "barotropic_error", "wave_error")
 # What a user may allow, and what is then tolerated.
 SCHEME_FAULTS = {
     "undamped": "nothing damps its computational mode",

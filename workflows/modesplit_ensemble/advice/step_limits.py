@@ -6,11 +6,8 @@ from collections.abc import Iterator, Mapping
 from modesplit_ensemble.advice.choices import Choice
 from modesplit_ensemble.advice.phrases import Phrases
 from modesplit_ensemble.results.labels.wording import joined
-from modesplit_ensemble.results.limits import state_of
+from modesplit_ensemble.results.limits import SAME_STEP, state_of
 from modesplit_ensemble.sweep.notices import listing
-
-# Slow growth that begins this close to the blow-up is not worth a figure of its own.
-_SAME_STEP = 0.98
 
 
 def barriers(phrases: Phrases, chosen: Mapping[str, Choice]) -> list[str]:
@@ -50,7 +47,7 @@ def _predicted(phrases: Phrases, chosen: Mapping[str, Choice]) -> Iterator[str]:
     for place, choice in chosen.items():
         fast, slow = choice["blow_up_dt"], choice["max_stable_dt"]
         found = {"blows up from": fast}
-        if not slow >= _SAME_STEP * fast:
+        if not slow >= SAME_STEP * fast:
             found["grows slowly from" if math.isfinite(fast) else "begins to grow at"] = slow
         for verb, step in found.items():
             if math.isfinite(step):

@@ -16,7 +16,7 @@ Unit = tuple[str, float]  # A name, and its length in seconds.
 MOST_LINES = 40
 _METHODS = {"local Fourier modes": "estimated from one column", "eigenvalues": "by eigenvalues"}
 # Slow growth that begins this close to the blow-up is not worth a figure of its own.
-_SAME_STEP = 0.98
+SAME_STEP = 0.98
 
 
 def limit_sentence(
@@ -160,7 +160,7 @@ def _onsets(found: Mapping[str, Any], unit: Unit) -> str:
     clauses = []
     if math.isfinite(fast):
         clauses.append(f"blows up from {step_text(fast, unit)}{_cause(fast_cause)}")
-    if math.isfinite(slow) and not slow >= _SAME_STEP * fast:
+    if math.isfinite(slow) and not slow >= SAME_STEP * fast:
         # A band of resonance may grow fast, and so may a limit that has no blow-up beside it.
         verb = (
             "begins to grow at"

@@ -34,15 +34,15 @@ def with_warnings(comparison: xr.Dataset, of_the_runs: xr.Variable | None = None
     if of_the_runs is not None:
         comparison = comparison.assign({WARNING: of_the_runs})
     points = Points(comparison)
-    numbers = {name: points.table(name).astype(float) for name in _NEEDED}
-    numbers["excess_growth_rate"] = _excess_growth_rates(comparison, points)
+    tables = {name: points.table(name).astype(float) for name in _NEEDED}
+    tables["excess_growth_rate"] = _excess_growth_rates(comparison, points)
     words = ("limiting_process", "blow_up_process", "linearised_about", WARNING)
-    texts = {name: points.table(name, "") for name in words}
+    tables |= {name: points.table(name, "") for name in words}
     allowed = float(comparison.attrs.get("tolerance", GROWTH_TOLERANCE))
     statuses, unit = points.table("status"), step_unit(comparison)
     found = np.full(statuses.shape, "", object)
     for index in zip(*np.nonzero(statuses == "ok"), strict=True):
-        own = {name: table.item(index) for name, table in (numbers | texts).items()}
+        own = {name: table.item(index) for name, table in tables.items()}
         doubts = [_predicted(own, allowed, unit), _growth(own, allowed), _as_clause(own[WARNING])]
         found[index] = "; ".join(filter(None, doubts))
     return comparison.assign({WARNING: points.variable(found.astype(str), _ATTRIBUTES)})

@@ -11,13 +11,13 @@ from modesplit.plugins.registry import Plugin
 from modesplit.statistics.names import samples_name
 from modesplit_ensemble.sweep.expansion import REPLICA, Sweep
 
-_ERRORS = ("error", "time_error", "grid_error", "barotropic_error", "wave_error")
+POINTWISE_MEASURES = ("error", "time_error", "grid_error", "barotropic_error", "wave_error")
 _OF_THE_COMPARISON = (
     *("status", "reason", "warning", "member", "time_reference", "error_reference"),
     *("order", "error_order", "reference_growth_rate", "decorrelated", "scheme_description"),
     *("baseline", "is_baseline", "baseline_note", "code_history"),
-    *_ERRORS,
-    *(f"{name}_is_absolute" for name in _ERRORS),
+    *POINTWISE_MEASURES,
+    *(f"{name}_is_absolute" for name in POINTWISE_MEASURES),
     *QUANTITIES,
     *DIMENSIONS,
 )

@@ -18,10 +18,10 @@ from modesplit_ensemble import open_ensemble
 from modesplit_ensemble.execution.member import run_member
 from modesplit_ensemble.execution.study_runner import StudyRunner
 from modesplit_ensemble.results.reading import read_points
+from modesplit_ensemble.runner.collection import write_results
 from modesplit_ensemble.sweep.ensemble import build_ensemble
 from modesplit_ensemble.sweep.request import Request
 from modesplit_ensemble.sweep.studies import studies_of
-from modesplit_ensemble.workflow.collection import write_results
 
 SCRIPTS = Path(sysconfig.get_path("scripts"))
 SNAKEFILE = Path(__file__).parents[2] / "Snakefile"

@@ -9,9 +9,9 @@ from modesplit_ensemble.execution.member import run_member
 from modesplit_ensemble.results.labels.fixed_settings import SETTINGS_ATTRIBUTE
 from modesplit_ensemble.results.reading import read_points
 from modesplit_ensemble.results.whole_histories import read_measures
+from modesplit_ensemble.runner.collection import write_results
 from modesplit_ensemble.sweep.ensemble import build_ensemble
 from modesplit_ensemble.sweep.request import Request
-from modesplit_ensemble.workflow.collection import write_results
 
 EXPERIMENT = """
 case: inertia_gravity_wave

@@ -12,10 +12,10 @@ from modesplit.runs import identity
 from modesplit.system.first_release import CODE_HASH
 from modesplit_ensemble.execution.member import run_member
 from modesplit_ensemble.results.reading import read_points
+from modesplit_ensemble.runner.collection import write_results
 from modesplit_ensemble.sweep.ensemble import build_ensemble
 from modesplit_ensemble.sweep.request import Request
 from modesplit_ensemble.sweep.studies import searches
-from modesplit_ensemble.workflow.collection import write_results
 
 SNAKEFILE = Path(__file__).parents[2] / "Snakefile"
 FOLDER = Path("results/own_stepper")

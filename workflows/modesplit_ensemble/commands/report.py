@@ -26,7 +26,7 @@ def redraw_report(results: Path) -> None:
     give_matplotlib_a_cache()
     from modesplit_ensemble import plots
     from modesplit_ensemble.report.page import write_report
-    from modesplit_ensemble.workflow.collection import OVERVIEW_DPI
+    from modesplit_ensemble.runner.collection import OVERVIEW_DPI
 
     lock = FolderLock(folder)
     lock.acquire()

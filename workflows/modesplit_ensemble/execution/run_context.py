@@ -12,7 +12,7 @@ from typing import NoReturn
 from modesplit_ensemble import signals
 from modesplit_ensemble.store.folder import ResultsFolder
 from modesplit_ensemble.store.folder_lock import FolderBusyError, FolderLock
-from modesplit_ensemble.store.stop_flag import TOKEN_VARIABLE, StopFlag
+from modesplit_ensemble.store.stop_flag import StopFlag
 from modesplit_ensemble.terminal import console, error_console
 
 # A wrapper such as `timeout` passes on a Ctrl-C that its child has had from the terminal too.
@@ -33,6 +33,9 @@ class RunContext:
         self._said: set[type] = set()
         self._first_interrupt: float | None = None
         self._guard = threading.RLock()
+
+    def listen_for_signals(self) -> None:
+        """For a command, which owns its process: the stop signals are ours from now on."""
         signals.listen(self._on_signal)
 
     def take(self, folder: ResultsFolder) -> None:
@@ -41,7 +44,6 @@ class RunContext:
         self._lock, self.stop_flag = lock, StopFlag.of_holder(folder)
         folder.remove_leftovers()
         self.stop_flag.clear()
-        os.environ[TOKEN_VARIABLE] = self.stop_flag.token
 
     def leave(self) -> None:
         with self._guard:

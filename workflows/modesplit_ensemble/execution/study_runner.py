@@ -37,7 +37,7 @@ class StudyRunner:
         """A cluster for the studies that are due, if they are worth one."""
         from modesplit_ensemble.cluster.connection import open_pool
 
-        due, remote = self.due, request.mpi or request.attach
+        due, remote = self.due, request.names_a_cluster
         searching = any(study.is_search for study in due)
         if (searching or len(due) >= _WORTH_WORKERS) and (remote or min(cores, len(due)) > 1):
             with open_pool(request, [1] * len(due), cores, 1, self._folder) as (pool, _, _):

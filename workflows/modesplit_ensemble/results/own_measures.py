@@ -52,7 +52,7 @@ def measuring_workers(
 
     members = ensemble.members.values()
     is_large = sum(member.plan.disk_bytes for member in members) > _WORTH_WORKERS_BYTES
-    if listed_measures(ensemble.sweep) and (request.mpi or request.attach or is_large):
+    if listed_measures(ensemble.sweep) and (request.names_a_cluster or is_large):
         with open_pool(request, [1] * len(members), cores, 1, ensemble.folder) as (pool, _, _):
             yield pool
     else:

@@ -51,6 +51,11 @@ class Request(BaseModel, frozen=True):
     # Whether the members that other code finished stand, in place of being run again.
     keep_members: bool = False
 
+    @property
+    def names_a_cluster(self) -> bool:
+        """Whether the members run on a cluster of the user's choice, and not on a local one."""
+        return bool(self.mpi or self.attach)
+
     @contextmanager
     def reading(self) -> Iterator[dict[str, Any]]:
         """The file with each KEY=VALUE applied, for the block to validate."""

@@ -5,34 +5,30 @@ import gc
 import os
 import time
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from snakemake_interface_common.exceptions import WorkflowError
 
-from modesplit.errors import InputError, OutputError, StoppedError, loading_plugins_by
-from modesplit.io.failures import explaining_failure
-from modesplit.runs.resource_checks import require_disk, require_memory
+from modesplit.errors import InputError, OutputError, loading_plugins_by
 from modesplit.settings.documents.reading import parse_value
 from modesplit.system.cache_folders import give_matplotlib_a_cache
-from modesplit.system.resources import available_cores, node_memory
+from modesplit.system.resources import node_memory
 from modesplit_ensemble import signals
 from modesplit_ensemble.execution import separate_jobs, stale_results
-from modesplit_ensemble.execution.member import MemberFailedError, compile_kernels, record_failure
+from modesplit_ensemble.execution.member import compile_kernels
 from modesplit_ensemble.execution.run_context import RunContext
-from modesplit_ensemble.execution.study_runner import StudyRunner
 from modesplit_ensemble.rules import PROFILE
+from modesplit_ensemble.runner.ensemble_run import EnsembleRun
+from modesplit_ensemble.store.stop_flag import TOKEN_VARIABLE
 from modesplit_ensemble.sweep.ensemble import Member, build_ensemble, kernel_needs
 from modesplit_ensemble.sweep.older_members import KEEP_CONFIG, read_keep_config
 from modesplit_ensemble.sweep.request import REQUEST_VARIABLE, Request
-from modesplit_ensemble.sweep.studies import studies_of
 from modesplit_ensemble.terminal import console, error_console
 from modesplit_ensemble.workflow.engine import Engine, Execution, ReportedError
 
 if TYPE_CHECKING:
-    from modesplit_ensemble.cluster.pool import WorkerPool
     from modesplit_ensemble.execution.dispatch import Dispatcher
 
 # How long remote jobs get for their checkpoints before they are cancelled.
@@ -49,11 +45,11 @@ class Driver:
     def __init__(self, workflow: Any, default: str | None) -> None:
         self._engine = engine = Engine(workflow)
         self._dispatcher: Dispatcher | None = None
-        self._cluster = ExitStack()
         self._compared = False
         give_matplotlib_a_cache()
+        self._context = RunContext()
         if engine.is_main:
-            self._context = RunContext()
+            self._context.listen_for_signals()
         # Searching all that is loaded for cycles would only delay the exit.
         atexit.register(gc.freeze)
         launched = os.environ.pop(REQUEST_VARIABLE, None)
@@ -64,9 +60,10 @@ class Driver:
                 Request.model_validate_json(launched) if launched else _request(workflow, default)
             )
             self.ensemble = build_ensemble(self._request)
+        self._run = EnsembleRun(self._request, self.ensemble, self._context)
         self.folder, self._members = self.ensemble.folder, self.ensemble.members
         # The products are not the rule's outputs, which Snakemake would delete before it runs.
-        self.stamp = self.folder.stamp(self.ensemble.fingerprint)
+        self.stamp = self._run.stamp
         self.histories = [str(self.folder.history(member)) for member in self._members]
         if engine.is_main:
             # Standard output belongs to Snakemake's own --dag, --summary and the like.
@@ -99,9 +96,7 @@ class Driver:
         due = [self._members[member] for member in self._engine.due_members()]
         if self._execution.touch or not due:
             return
-        self._require_room(due)
-        self.folder.prepare()
-        self.folder.remove_stamps()
+        self._run.prepare(due, on_this_machine=self._engine.is_local)
         self._engine.keep_file_times()
         if self._engine.jobs_are_threads:
             self._start_cluster(due)
@@ -116,20 +111,10 @@ class Driver:
         if not self._dispatcher:
             self._job.run(member, threads)
             return
-        from modesplit_ensemble.cluster.pool import ClusterError
-
-        try:
-            self._dispatcher.run(member)
-            return
-        except MemberFailedError as error:
-            record_failure(self.folder.log(member_id), str(error))
-        except StoppedError:
-            self._context.stop(None if self._context.stopping else self._context.disturbance())
-        except OutputError as error:
-            self._context.stop(error)
-        except ClusterError:
-            self._engine.start_no_more_jobs()
-        raise ReportedError
+        if not self._run.run_member(member):
+            if self._dispatcher.pool.failure:
+                self._engine.start_no_more_jobs()
+            raise ReportedError
 
     def collect(self) -> None:
         if self._engine.is_main:
@@ -150,10 +135,9 @@ class Driver:
                 self._engine.force(stale_results.files_to_redo(self.ensemble, self.stamp))
                 yield
                 return
-            stack.callback(self._context.leave)
-            stack.enter_context(self._cluster)
-            self._context.take(self.folder)
-            stale_results.discard_what_is_unsound(self.ensemble, self.stamp)
+            stack.enter_context(self._run.holding_folder())
+            assert self._context.stop_flag
+            os.environ[TOKEN_VARIABLE] = self._context.stop_flag.token
             try:
                 yield
             except WorkflowError as error:
@@ -176,28 +160,14 @@ class Driver:
             error_console.print(str(error))
             raise SystemExit(1) from None
 
-    def _require_room(self, due: list[Member]) -> None:
-        """Other machines' memory is known only once their workers have started."""
-        request, largest = self._request, max(due, key=lambda member: member.plan.memory_bytes)
-        try:
-            require_disk(sum(member.plan.disk_bytes for member in due), self.folder.path)
-            if self._engine.is_local and not (request.mpi or request.attach):
-                require_memory(largest.plan.memory_bytes, f"grid: {largest.id} needs about")
-        except InputError as error:
-            raise InputError(f"{request.file}: {error}") from None
-
     def _start_cluster(self, due: list[Member]) -> None:
         from modesplit_ensemble.cluster.pool import ClusterError
-        from modesplit_ensemble.execution.dispatch import dispatching
         from modesplit_ensemble.workflow.job_selection import JobSelector
 
         engine = self._engine
         engine.hush()
-        cores = min(engine.cores, available_cores())
         try:
-            self._dispatcher = self._cluster.enter_context(
-                dispatching(due, self._request, self.folder, cores, engine.chosen_threads)
-            )
+            self._dispatcher = self._run.start_cluster(due, engine.cores, engine.chosen_threads)
         except ClusterError as error:
             error_console.print(f"The cluster did not start: {error}")
             raise SystemExit(1) from None
@@ -242,60 +212,30 @@ class Driver:
         if self._compared or not self._may_start():
             return
         self._context.wind_down = None
-        missing = self._members.keys() - self.folder.finished_ids()
-        failed = self._engine.failed_members()
-        if self._dispatcher and (failure := self._dispatcher.pool.failure) and missing:
-            error_console.print(f"The cluster was lost: {failure}")
-            for member_id in missing - self._dispatcher.progress.ended:
-                record_failure(self.folder.log(member_id), failure)
-            failed = missing
-        if missing and missing <= failed:
+        missing = {member.id for member in self._run.missing_members()}
+        if self._run.blame_lost_cluster(missing) or (
+            missing and missing <= self._engine.failed_members()
+        ):
             self._write_results()
 
     def _write_results(self) -> None:
         """Raises `ReportedError` afterwards if members are missing."""
-        from modesplit_ensemble.results.reading import read_points
-
-        self._compared = True
-        self.folder.remove_stamps()
-        if self._dispatcher:
-            self._dispatcher.progress.stop()
-        stale_results.discard_damaged_members(self.ensemble)
-        studies = StudyRunner(studies_of(self.ensemble), self.folder, keep=True)
-        pool = self._dispatcher.pool if self._dispatcher else self._workers_for(studies)
-        findings, readings = studies.run(pool), read_points(self.ensemble, pool)
-        # Workers take seconds to leave, which the comparison need not wait for.
-        with ThreadPoolExecutor(1) as background:
-            closing = background.submit(self._cluster.close)
-            from modesplit_ensemble.workflow.collection import write_results
-
-            write_results(self.ensemble, readings, findings)
-        closing.result()
-        if missing := self._members.keys() - self.folder.finished_ids():
-            console.print(f"Failed: {len(missing)}. The same command retries only those members.")
-            raise ReportedError
-        if any(study.is_search for study in studies.due):
-            console.print("The same command retries the searches that failed.")
-            raise ReportedError
-        with explaining_failure(self.stamp):
-            self.stamp.touch()
-
-    def _workers_for(self, studies: StudyRunner) -> "WorkerPool | None":
-        """No member was due, or each was a job of its own."""
         from modesplit_ensemble.cluster.pool import ClusterError
-        from modesplit_ensemble.results.own_measures import measuring_workers
 
-        if not (self._engine.is_main and self._engine.jobs_are_threads):
-            return None
-        cores = min(self._engine.cores, available_cores())
+        self._compared, engine = True, self._engine
         try:
-            pool = self._cluster.enter_context(studies.workers(self._request, cores))
-            return pool or self._cluster.enter_context(
-                measuring_workers(self.ensemble, self._request, cores)
+            shortfall = self._run.compare(
+                engine.cores if engine.is_main and engine.jobs_are_threads else None
             )
         except ClusterError as error:
             error_console.print(f"The cluster did not start: {error}")
             raise ReportedError from None
+        if failed := len(shortfall.members):
+            console.print(f"Failed: {failed}. The same command retries only those members.")
+        elif shortfall.searches:
+            console.print("The same command retries the searches that failed.")
+        if shortfall:
+            raise ReportedError
 
 
 def _request(workflow: Any, default: str | None) -> Request:

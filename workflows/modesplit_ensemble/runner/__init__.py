@@ -1,0 +1,1 @@
+"""Carrying out a whole ensemble, for Snakemake and for Python alike."""

@@ -1,9 +1,11 @@
 """Ensembles on a Dask cluster that its user started."""
 
 import json
+import logging
 import os
 import shutil
 import socket
+import ssl
 import subprocess
 import sys
 from contextlib import ExitStack, contextmanager
@@ -18,7 +20,7 @@ from tests.ensemble.conftest import wait_until
 
 from modesplit import errors
 from modesplit.system.resources import available_cores
-from modesplit_ensemble.cluster import attached
+from modesplit_ensemble.cluster import attached, tls
 from modesplit_ensemble.cluster.pool import ClusterError
 from modesplit_ensemble.sweep.request import AttachOptions
 
@@ -89,6 +91,15 @@ def test_an_ensemble_gives_the_local_comparison_and_leaves_the_cluster_running(
 def test_a_member_gets_no_more_threads_than_numba_has_on_the_worker(cluster, tmp_path):
     with attached.attached_cluster(cluster.options, [1], 4, tmp_path) as (pool, threads):
         assert (pool.size, threads) == (1, min(2, available_cores()))
+
+
+def test_only_our_own_connection_is_isolated_and_dasks_log_is_restored(cluster, tmp_path):
+    logger = logging.getLogger("distributed.client")
+    level = logger.level
+    with attached.attached_cluster(cluster.options, [1], 1, tmp_path) as (pool, _):
+        assert type(pool._client.scheduler_comm.comm.stream.socket) is tls.IsolatedSocket
+        assert ssl.SSLContext.sslsocket_class is ssl.SSLSocket
+    assert logger.level == level != logging.CRITICAL
 
 
 @pytest.mark.usefixtures("folder")

@@ -32,9 +32,16 @@ class Cluster:
             return addresses, worker.security, type(worker.batched_stream.comm.stream.socket)
 
         self.addresses, self.keys, self.socket_class = pool.call(describe)
+        self.client_socket_class = type(pool._client.scheduler_comm.comm.stream.socket)
         self.path = path
         sockets = [each for process in processes for each in process.net_connections()]
         self.listeners = {each.laddr for each in sockets if each.status == psutil.CONN_LISTEN}
+
+
+def assert_untouched(*contexts):
+    for context in contexts:
+        with context.wrap_socket(socket.socket(), server_hostname="localhost") as unconnected:
+            assert type(unconnected) is ssl.SSLSocket
 
 
 @pytest.fixture(scope="module", params=CLUSTERS)
@@ -43,11 +50,13 @@ def cluster(request, tmp_path_factory):
     others = set(this.children(recursive=True))
     earlier = {each.laddr for each in this.net_connections()}
     asked = Request(file=path / "unused.yaml", mpi=CLUSTERS[request.param])
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
     with open_pool(asked, [1], 1, 1, ResultsFolder(path)) as (pool, _, _):
         cluster = Cluster(pool, path, {this, *this.children(recursive=True)} - others)
         cluster.listeners -= earlier
-        cluster.kind = request.param
+        cluster.kind, cluster.earlier_context = request.param, context
         yield cluster
+    assert_untouched(context, ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT))
     assert not list(path.rglob("*.pem"))
 
 
@@ -108,11 +117,16 @@ def test_keys_on_disk_are_for_their_owner_alone(cluster):
     assert modes == ([0o700, 0o600] if cluster.kind == "mpi" else [])
 
 
-def test_every_process_isolates_its_connections(cluster):
-    def chosen():
-        return ssl.SSLContext.sslsocket_class
+def test_every_process_isolates_its_own_connections_and_no_others(cluster):
+    def kinds(dask_scheduler=None, dask_worker=None):
+        """Of the connections that it has accepted, of those it opens, and of anybody else's."""
+        server = dask_scheduler or dask_worker
+        accepted = {type(comm.stream.socket) for comm in server._comms if not comm.closed()}
+        opened = server.connection_args["ssl_context"].sslsocket_class
+        return accepted, opened, ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT).sslsocket_class
 
-    assert cluster.socket_class is chosen() is tls.IsolatedSocket
+    expected = {tls.IsolatedSocket}, tls.IsolatedSocket, ssl.SSLSocket
+    assert cluster.socket_class is cluster.client_socket_class is tls.IsolatedSocket
     own = cluster.keys
     keys = Security(
         tls_ca_file=own.tls_ca_file,
@@ -120,8 +134,16 @@ def test_every_process_isolates_its_connections(cluster):
         tls_client_key=own.tls_worker_key,
     )
     with Client(cluster.addresses[0], security=keys, set_as_default=False) as client:
-        assert client.run_on_scheduler(chosen) is tls.IsolatedSocket
-        assert list(client.run(chosen, nanny=True).values()) == [tls.IsolatedSocket]
+        assert type(client.scheduler_comm.comm.stream.socket) is ssl.SSLSocket
+        assert client.run_on_scheduler(kinds) == expected
+        for nanny in (False, True):
+            found = client.run(kinds, nanny=nanny)
+            assert list(found.values()) == [expected]
+
+
+def test_the_users_own_contexts_are_untouched(cluster):
+    """The fixture looks again once the cluster has closed."""
+    assert_untouched(cluster.earlier_context, ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT))
 
 
 def connected(keys):
@@ -135,8 +157,7 @@ def connected(keys):
 
 def test_a_broken_connection_leaves_the_others_open():
     """Without the isolation, this fails from OpenSSL 3.4 on."""
-    tls.isolate_connections()
-    keys = Security.temporary()
+    keys = tls.IsolatingSecurity.temporary()
     (broken, gone), (sender, waiting) = connected(keys), connected(keys)
     with broken, gone, sender, waiting:
         gone.close()

@@ -28,6 +28,7 @@ from modesplit.runs.identity import checkpoint_key, this_code
 from modesplit.runs.pinned_inputs import with_pinned_inputs
 from modesplit.runs.planning import plan_here
 from modesplit.settings import Settings
+from modesplit.system.process_state import numba_threads_restored
 from modesplit.system.resources import available_cores
 
 if TYPE_CHECKING:
@@ -133,7 +134,7 @@ def _write(
 ) -> Outcome:
     settings = resolved.settings
     processes, scheduled = processes_of(resolved.schedules), schedule(actions, settings.time.end)
-    with ExitStack() as stack, np.errstate(all="ignore"):
+    with ExitStack() as stack, np.errstate(all="ignore"), numba_threads_restored(threads):
         with team.refusing_together():
             file = stack.enter_context(writing(path)) if team.leads else None
         fit = None

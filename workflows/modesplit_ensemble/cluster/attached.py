@@ -3,7 +3,6 @@
 import hashlib
 import importlib.metadata
 import json
-import logging
 import os
 import socket
 import ssl
@@ -21,7 +20,7 @@ from distributed.comm import get_address_host, parse_address
 from modesplit.errors import InputError
 from modesplit.system.resources import available_cores
 from modesplit.system.source_hash import hash_of_sources, version
-from modesplit_ensemble.cluster import tls
+from modesplit_ensemble.cluster import configuration, tls
 from modesplit_ensemble.cluster.pool import ClusterError, WorkerPool
 from modesplit_ensemble.cores import WORK_WORTH_THREADS
 from modesplit_ensemble.sweep.request import AttachOptions
@@ -67,15 +66,18 @@ def attached_cluster(
         raise ClusterError(str(error)) from error
 
 
-def _connect(options: AttachOptions) -> Client:
+@contextmanager
+def _connect(options: AttachOptions) -> Iterator[Client]:
+    with configuration.quiet_client(), _new_client(options) as client:
+        yield client
+
+
+def _new_client(options: AttachOptions) -> Client:
     address = _address(options.scheduler)
     stale = "" if address == options.scheduler else f" Is {options.scheduler} out of date?"
     if options.tls_cert and "://" not in address:
         address = f"tls://{address}"
     security = _security(options, address)
-    tls.isolate_connections()
-    # A lost scheduler is reported as each member's failure, not as the client's tracebacks.
-    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
     try:
         return Client(address, security=security, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, RuntimeError, ValueError) as error:
@@ -112,7 +114,7 @@ def _security(options: AttachOptions, address: str) -> Security:
     given: dict[str, Any] = {name: str(path) for name, path in files.items() if path}
     if given and address.startswith("tcp://"):
         raise InputError(f"--scheduler: TLS files were given, but {address} does not use TLS")
-    security = Security(require_encryption=True, **given) if given else Security()
+    security = tls.IsolatingSecurity(require_encryption=True if given else None, **given)
     try:
         context = security.get_connection_args("client")["ssl_context"]
     except (OSError, ssl.SSLError) as error:

@@ -1,5 +1,8 @@
 """What every cluster shares: Dask's configuration, and the workers' options."""
 
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 LOOPBACK = "127.0.0.1"
@@ -13,9 +16,6 @@ DASK_CONFIGURATION: dict[str, Any] = {
     # A member that kills its worker would kill the next one too.
     "distributed.scheduler.allowed-failures": 0,
     "distributed.scheduler.no-workers-timeout": f"{START_SECONDS}s",
-    # After 15 s, a local cluster would close the nanny that is still restarting its worker. The
-    # pool decides how long to wait, and takes a worker back whenever it returns.
-    "distributed.deploy.lost-worker-timeout": "365d",
     # Workers keep nothing in their scratch folders, whose file system may have no locks.
     "distributed.worker.use-file-locking": False,
     "distributed.scheduler.work-stealing": False,
@@ -25,6 +25,22 @@ DASK_CONFIGURATION: dict[str, Any] = {
     # Loading and running kernels holds the interpreter's lock for seconds at a time.
     "distributed.admin.tick.limit": "1h",
 }
+# After 15 s, a local cluster would close the nanny that is still restarting its worker. The pool
+# decides how long to wait, and takes a worker back whenever it returns. Dask reads this key each
+# time a worker is lost, and the others only when a scheduler or a worker starts.
+WHILE_RUNNING_LOCALLY: dict[str, Any] = {"distributed.deploy.lost-worker-timeout": "365d"}
+
+
+@contextmanager
+def quiet_client() -> Iterator[None]:
+    """A lost scheduler is reported as each member's failure, not as the client's tracebacks."""
+    logger = logging.getLogger("distributed.client")
+    before = logger.level
+    logger.setLevel(logging.CRITICAL)
+    try:
+        yield
+    finally:
+        logger.setLevel(before)
 
 
 def worker_environment(threads: int) -> dict[str, str]:

@@ -3,7 +3,6 @@
 import atexit
 import gc
 import json
-import logging
 import socket
 import subprocess
 import sys
@@ -39,10 +38,7 @@ def mpi_cluster(options: MpiOptions, threads: int, log: Path) -> Iterator[tuple[
     The keys and the scheduler's address go in a new folder of mode 700 beside the log, where
     every node can read them and no earlier run's file can be mistaken for this one's.
     """
-    # A lost scheduler is reported as each member's failure, not as the client's tracebacks.
-    logging.getLogger("distributed.client").setLevel(logging.CRITICAL)
-    tls.isolate_connections()
-    security = Security.temporary()
+    security = tls.IsolatingSecurity.temporary()
     log.parent.mkdir(parents=True, exist_ok=True)
     # On a network file system, a file that a rank still holds keeps its folder from going.
     with tempfile.TemporaryDirectory(
@@ -53,7 +49,7 @@ def mpi_cluster(options: MpiOptions, threads: int, log: Path) -> Iterator[tuple[
         command = _command(options, threads, private, dask_file)
         with launched(command, log) as process:
             job = _Job(process, options, private, log)
-            with job.connect(security) as client:
+            with configuration.quiet_client(), job.connect(security) as client:
                 workers = job.wait_for_workers(client)
                 names, threads = _within_cores(client, workers, threads, is_srun(command[0]))
                 # Or a worker spends seconds collecting Numba's objects as it exits.

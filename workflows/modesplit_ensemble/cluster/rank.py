@@ -36,9 +36,6 @@ def main(private: Path, driver_host: str, options: MpiOptions) -> None:
 
     from dask_mpi.cli import main as run_dask_mpi
 
-    from modesplit_ensemble.cluster import tls
-
-    tls.isolate_connections()
     run_dask_mpi(_dask_mpi_arguments(private, options, interface, world.rank))
 
 

@@ -32,7 +32,7 @@ def take_role(
         Path(ready_file).touch()
     if role == "none":
         return nullcontext(_NoWorker())
-    options["plugins"] = [tls.IsolatingPlugin()]
+    options["security"] = tls.IsolatingSecurity()
     _on_this_rank.append(Nanny(**options) if role == "nanny" else Worker(**options))
     return _on_this_rank[0]
 
@@ -70,4 +70,5 @@ async def _close_cluster(scheduler: Scheduler) -> None:
 
 
 def dask_setup(scheduler: Scheduler) -> None:
+    tls.isolate_scheduler(scheduler)
     scheduler.add_plugin(_EndWithDriver(scheduler))

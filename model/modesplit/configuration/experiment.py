@@ -14,13 +14,16 @@ from modesplit.errors import InputError, loading_plugins_by, open_suggestion, sh
 from modesplit.settings import Boundary, Section, Settings, fields_of
 from modesplit.settings.documents.error_messages import describe
 from modesplit.settings.documents.reading import reading
+from modesplit.settings.documents.xarray_inputs import (
+    FILE_KEYS,
+    KEYS_OF_SEVERAL_FILES,
+    with_stored_arrays,
+)
 from modesplit.settings.files import FileSet, matches_of, one_or_several, paths_of
 from modesplit.settings.schemes import takes_no_filter
 from modesplit.settings.spelling import spelt
 
 ENSEMBLE_KEYS = ("sweep", "reference", "analysis")
-_FILE_KEYS = ("domain.bathymetry", "initial.file", "forcing.file", "assimilation.observations")
-_KEYS_OF_SEVERAL_FILES = ("initial.file", "forcing.file")
 _BLANK = Settings()
 
 
@@ -41,9 +44,9 @@ def resolve(document: Mapping[str, Any], source: Path | None = None) -> Settings
 
     `source` is the file that it came from: it names the run, and anchors relative input paths.
     """
-    given = {
-        key: value for key, value in document.items() if key not in (*ENSEMBLE_KEYS, "$schema")
-    }
+    given = with_stored_arrays(
+        {key: value for key, value in document.items() if key not in (*ENSEMBLE_KEYS, "$schema")}
+    )
     problems = plugins.look_for(given)
     case_name = spelt(given.pop("case", _BLANK.case), CASES)
     if isinstance(case_name, str) and case_name in CASES:
@@ -133,7 +136,7 @@ def _valid_keys(case: Case) -> list[str]:
 
 def input_files(settings: Settings) -> dict[str, Path | FileSet]:
     """The files that a run reads, by key."""
-    return {key: file for key in _FILE_KEYS if (file := settings.value(key)) is not None}
+    return {key: file for key in FILE_KEYS if (file := settings.value(key)) is not None}
 
 
 def input_paths(settings: Settings) -> list[tuple[str, Path]]:
@@ -149,7 +152,7 @@ def _with_absolute_paths(settings: Settings, folder: Path) -> Settings:
             (folder / (path.expanduser() if path.parts[:1] == ("~",) else path)).absolute()
             for path in paths_of(given)
         ]
-        if key in _KEYS_OF_SEVERAL_FILES:
+        if key in KEYS_OF_SEVERAL_FILES:
             paths = [match for path in paths for match in matches_of(path)]
         file = one_or_several([path.resolve() for path in paths])
         section, name = key.split(".")

@@ -16,7 +16,7 @@ import numpy as np
 
 from modesplit.errors import InputError
 from modesplit.io.data_notes import hearing_notes, note
-from modesplit.settings.files import PinnedPath
+from modesplit.settings.files import PinnedPath, described
 from modesplit.system.cache_folders import is_intact, report_failure, seal, user_cache
 from modesplit.system.locks import taking_turns
 
@@ -46,7 +46,7 @@ class Watch:
     """A file as it is now. `check` refuses it if it has changed since, even if it was restored."""
 
     def __init__(self, path: Path, key: str | None = None) -> None:
-        self._path, self._source = path, f"{path} ({key})" if key else str(path)
+        self._path, self._source = path, described(path) + (f" ({key})" if key else "")
         self.stamps = self._stamps()
         changed = max((stamp[-1] for stamp in self.stamps), default=0)
         self.age = abs(time.time() - changed / 1e9)

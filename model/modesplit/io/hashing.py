@@ -5,7 +5,7 @@ from pathlib import Path
 
 from modesplit.errors import InputError
 from modesplit.io.data_cache import present_hash
-from modesplit.settings.files import PinnedPath
+from modesplit.settings.files import PinnedPath, described
 
 
 def content_hash(path: Path | tuple[Path, ...], key: str) -> str:
@@ -25,7 +25,7 @@ def content_hash(path: Path | tuple[Path, ...], key: str) -> str:
         require_local(path)
         return present_hash(path)
     except InputError as error:
-        cause = str(error).removeprefix(f"{path}: ")
-        raise InputError(f"{path} ({key}): {cause}") from None
+        cause = str(error).removeprefix(f"{described(path)}: ")
+        raise InputError(f"{described(path)} ({key}): {cause}") from None
     except OSError as error:
-        raise InputError(f"{path} ({key}): cannot be read: {error.strerror}") from error
+        raise InputError(f"{described(path)} ({key}): cannot be read: {error.strerror}") from error

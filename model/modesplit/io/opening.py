@@ -10,7 +10,7 @@ import xarray as xr
 
 from modesplit.errors import InputError
 from modesplit.io.data_cache import Watch
-from modesplit.settings.files import is_pattern
+from modesplit.settings.files import array_label, described, is_pattern
 from modesplit.system.hdf5_locking import turn_off_if_unsupported
 
 _ZARR_MARKS = ("zarr.json", ".zgroup")
@@ -38,7 +38,7 @@ def open_data(path: str | Path, key: str) -> xr.Dataset:
     try:
         watch = Watch(path if isinstance(path, Path) else Path(path), key)
     except OSError as error:
-        raise InputError(f"{path} ({key}): cannot be read: {error.strerror}") from error
+        raise InputError(f"{described(path)} ({key}): cannot be read: {error.strerror}") from error
     opened = _open(path, key)
 
     def close() -> None:
@@ -57,7 +57,7 @@ def watch_of(dataset: xr.Dataset) -> Watch:
 
 
 def _open(path: str | Path, key: str) -> xr.Dataset:
-    source = f"{path} ({key})"
+    source = f"{described(path)} ({key})"
     local = Path(path).absolute()  # Both libraries would take a relative "http://..." for a URL.
     try:
         engine = _engine(local)
@@ -89,6 +89,8 @@ def require_local(path: Path) -> None:
     try:
         mode = path.stat().st_mode
     except (FileNotFoundError, NotADirectoryError):
+        if array_label(path) is not None:
+            raise InputError(f"its copy {path} is gone; give the object again") from None
         remote = "; a URL is never fetched, so download it first" * bool(_URL.search(str(path)))
         unmatched = ", and none matches it as a pattern" * is_pattern(Path(path.name))
         raise InputError(f"no such file{remote or unmatched}") from None

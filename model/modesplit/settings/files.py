@@ -2,14 +2,19 @@
 
 import glob
 import os
+import re
 from pathlib import Path, PosixPath
 from typing import Annotated, Any
+from urllib.parse import quote, unquote
 
 from pydantic import BeforeValidator
 
 from modesplit.errors import shown
 
 _NAMED_IN_FULL = 3
+# The file that stands for an xarray object is known by its path, in any process and at any time.
+_ARRAY_FILE = re.compile(r".*/[0-9a-f]{16}/([^/]*)\.xarray\.nc", re.DOTALL)
+_LONGEST_LABEL = 56
 
 
 class FileSet(tuple[Path, ...]):
@@ -17,8 +22,8 @@ class FileSet(tuple[Path, ...]):
 
     def __str__(self) -> str:
         if len(self) <= _NAMED_IN_FULL:
-            return ", ".join(map(str, self))
-        return f"{self[0]} and {len(self) - 1} more files"
+            return ", ".join(map(described, self))
+        return f"{described(self[0])} and {len(self) - 1} more files"
 
 
 class PinnedPath(PosixPath):
@@ -32,6 +37,31 @@ class PinnedPath(PosixPath):
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (str(self),), {"digest": self.digest}
+
+
+def array_file_name(label: str) -> str:
+    """The name of the file that stands for an xarray object. It holds the object's label."""
+    if len(label) > _LONGEST_LABEL:  # The end may be the number that tells two objects apart.
+        label = f"{label[: _LONGEST_LABEL - 11]}...{label[-8:]}"
+    safe = re.sub(r"[\x00-\x1f/\\%*?\[\]{}]", lambda found: quote(found[0], safe=""), label)
+    return f"{safe}.xarray.nc"
+
+
+def array_label(path: object) -> str | None:
+    """The label of the xarray object that a path stands for, if it stands for one."""
+    found = isinstance(path, str | Path) and _ARRAY_FILE.fullmatch(str(path))
+    return unquote(found[1]) if found else None
+
+
+def described(files: object) -> str:
+    """What messages call a setting's file or files."""
+    label = array_label(files)
+    return str(files) if label is None else f"the xarray object '{label}'"
+
+
+def short_name(path: Path) -> str:
+    """What messages call one of several files."""
+    return path.name if array_label(path) is None else described(path)
 
 
 def _require_paths(given: Any) -> Any:

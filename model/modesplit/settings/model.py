@@ -12,6 +12,7 @@ from modesplit.errors import InputError, suggestion
 from modesplit.settings.assimilation import Assimilation
 from modesplit.settings.basin import Domain, Grid
 from modesplit.settings.data import Data
+from modesplit.settings.documents.xarray_inputs import with_stored_arrays
 from modesplit.settings.forcing import Forcing
 from modesplit.settings.kinds import Boundary
 from modesplit.settings.output import Checkpoint, Output
@@ -65,6 +66,11 @@ class Settings(Section):
     output: Output = Field(default=Output(), description=Output.__doc__)
     statistics: Statistics = Field(default=Statistics(), description=Statistics.__doc__)
     checkpoint: Checkpoint = Field(default=Checkpoint(), description=Checkpoint.__doc__)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _store_arrays(cls, given: object) -> object:
+        return with_stored_arrays(given) if isinstance(given, Mapping) else given
 
     @field_validator("measures", mode="before")
     @classmethod

@@ -14,6 +14,7 @@ from modesplit_ensemble.store.folder import ResultsFolder, remove
 from modesplit_ensemble.store.folder_lock import FolderLock
 from modesplit_ensemble.store.integrity import refuse_newer_format
 from modesplit_ensemble.sweep.ensemble import Ensemble, build_ensemble
+from modesplit_ensemble.sweep.kept_arrays import unused_arrays
 from modesplit_ensemble.sweep.notices import counted
 from modesplit_ensemble.sweep.older_members import KEEP_OPTION
 from modesplit_ensemble.sweep.request import Request
@@ -38,7 +39,8 @@ def remove_old_members(request: Request, dry_run: bool) -> None:
         old = folder.files_not_of({*current, *_of_a_later_release(ensemble)})
         # Without the lock, what looks left over may belong to a live run.
         leftovers = [] if dry_run and folder.lock.exists() else folder.leftovers()
-        paths = [*leftovers, *old, *_old_checkpoints(ensemble)]
+        arrays = unused_arrays(folder.path, ensemble.sweep.settings.values())
+        paths = [*leftovers, *old, *arrays, *_old_checkpoints(ensemble)]
         files = {file for path in paths for file in (path, *path.rglob("*")) if file.is_file()}
         size = sum(file.stat().st_size for file in files)
         for path in paths:

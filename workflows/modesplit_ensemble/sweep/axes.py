@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from modesplit.settings.files import FileSet
+from modesplit.settings.files import FileSet, array_label
 from modesplit_ensemble.sweep.forms import SEED_KEY
 
 REPLICA = "replica"
@@ -75,7 +75,7 @@ def as_text(value: Any) -> str:
         return f"{value:.12g}"
     if isinstance(value, tuple):
         return " ".join(map(as_text, value))
-    return value.name if isinstance(value, Path) else str(value)
+    return array_label(value) or (value.name if isinstance(value, Path) else str(value))
 
 
 def _coordinates(values: list[Any], typed: list[Any]) -> tuple[Any, ...]:
@@ -90,4 +90,5 @@ def _coordinates(values: list[Any], typed: list[Any]) -> tuple[Any, ...]:
 
 
 def _as_typed(files: Any) -> str:
-    return " ".join(map(str, files)) if isinstance(files, list | tuple) else str(files)
+    listed = files if isinstance(files, list | tuple) else [files]
+    return " ".join(dict.fromkeys(array_label(file) or str(file) for file in listed))

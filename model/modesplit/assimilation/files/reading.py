@@ -16,6 +16,7 @@ from modesplit.io.data import MisfitError
 from modesplit.io.data_cache import Watch
 from modesplit.io.data_notes import note
 from modesplit.io.hashing import content_hash
+from modesplit.settings.files import described
 from modesplit.system import input_limits
 
 _KEY = "assimilation.observations"
@@ -27,7 +28,7 @@ _LAST_READ: dict[object, tuple[Observations, list[str]]] = {}
 
 def read_observations(path: Path, problem: Problem) -> Observations:
     """All that the file has. Those that the run cannot use are noted, with the reason."""
-    source = f"{path} ({_KEY})"
+    source = f"{described(path)} ({_KEY})"
     watch = Watch(path, _KEY)
     reading = content_hash(path, _KEY), problem.compared, problem.settings.assimilation.start
     key = *reading, problem.settings.grid.coordinates, *lines_of(problem).values()

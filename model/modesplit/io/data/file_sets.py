@@ -9,14 +9,14 @@ from modesplit.io.data.naming import names
 from modesplit.io.data.omissions import tell_omissions
 from modesplit.io.data.source_file import DataFile, Source
 from modesplit.settings import Settings
-from modesplit.settings.files import paths_of
+from modesplit.settings.files import described, paths_of
 
 
 class DataFiles:
     """The open `files` of a key. The problems of them all are raised when they are closed."""
 
     def __init__(self, settings: Settings, key: str) -> None:
-        self.settings, self.label = settings, f"{settings.value(key)} ({key})"
+        self.settings, self.label = settings, f"{described(settings.value(key))} ({key})"
         self._problems, self._stack = Problems(), ExitStack()
         self.files: list[DataFile] = []
         with ExitStack() as stack:

@@ -20,6 +20,7 @@ from modesplit.io.data.time.series import Clocks, Record, Series, require_order,
 from modesplit.io.data_notes import ASSUMED
 from modesplit.settings import Settings
 from modesplit.settings.data import SIGNED
+from modesplit.settings.files import short_name
 
 _KEY = "forcing.file"
 # Two files' copies of a record may differ by this share of its largest value, as packing does.
@@ -127,7 +128,8 @@ def _require_same(plane: np.ndarray, copy: Record, time: float, target: Target) 
     if values.shape != plane.shape or np.abs(values - plane).max() > _SAME_RECORD * size:
         raise MisfitError(
             f"its record at time = {time:g} s of the run differs from record {copy.number + 1} of "
-            f"{copy.source.file.path.name}, which stands for the same time; remove one of the two"
+            f"{short_name(copy.source.file.path)}, which stands for the same time; "
+            "remove one of the two"
         )
 
 

@@ -18,6 +18,7 @@ from modesplit.io.data_notes import ASSUMED, note
 from modesplit.io.opening import open_data
 from modesplit.io.variables import VARIABLES
 from modesplit.settings import Settings
+from modesplit.settings.files import array_label, described
 
 _TRUE_UNITS = dict.fromkeys(("tau_x", "tau_y"), "N m-2 s for a sum over time") | {
     "heat_flux": "J m-2 for a sum over time",
@@ -176,7 +177,7 @@ class DataFile:
 
     def __init__(self, settings: Settings, key: str, path: Path | None = None) -> None:
         self.settings, self.path = settings, path or settings.value(key)
-        self.label, self.dataset = f"{self.path} ({key})", open_data(self.path, key)
+        self.label, self.dataset = f"{described(self.path)} ({key})", open_data(self.path, key)
         self._problems: list[str] = []
         self._stands_alone = path is None
         # The fields that a run looked for, and the variables of those that the file holds.
@@ -204,6 +205,11 @@ class DataFile:
         attributes = self.dataset.attrs
         return attributes.get("settings") if "format_version" in attributes else None
 
+    @property
+    def is_an_array(self) -> bool:
+        """Whether it stands for an xarray object with a single variable."""
+        return array_label(self.path) is not None and len(self.dataset.data_vars) == 1
+
     def find(self, fields: Iterable[str], required: bool = False) -> dict[str, str]:
         """The variables of those fields that it holds. They are `required` when they are read."""
         fields, found = list(fields), {}
@@ -221,6 +227,10 @@ class DataFile:
             if (other := OTHER_COMPONENT.get(field)) in fields and other not in (*found, *chosen):
                 partner = names.other_component(self.dataset, name, field)
                 found |= {other: partner} if partner and partner not in taken else {}
+        # One array, given where one field is wanted, is that field whatever its name.
+        is_plain = required and len(fields) == 1 and self.is_an_array and fields[0] not in chosen
+        if is_plain and not found and not self._problems:
+            found[fields[0]] = str(*self.dataset.data_vars)
         self.found |= found
         self.wanted += fields * required
         if required and not found and not self._problems:

@@ -13,6 +13,7 @@ from modesplit.io.data.space.target import Target
 from modesplit.io.data.time.series import Clocks, Record, series_of
 from modesplit.io.data_notes import note
 from modesplit.settings import Settings
+from modesplit.settings.files import short_name
 
 
 def read_start(
@@ -54,7 +55,8 @@ def _latest_of_all(sources: Sequence[Source]) -> Record:
     when = series.clock.describe(series.clock.seconds[-1])
     if rivals := [other for other in others if other.source is not latest.source]:
         raise MisfitError(
-            f"both {rivals[0].source.file.path.name} and {latest.source.file.path.name} have its "
+            f"both {short_name(rivals[0].source.file.path)} and "
+            f"{short_name(latest.source.file.path)} have its "
             f"latest record, of {when}; leave one of them out. Files may be split by variable or "
             "by time, but not in space"
         )

@@ -13,6 +13,7 @@ from modesplit.io.data.time.calendars import DAY, YEAR_DAYS
 from modesplit.io.data.time.file_clock import Clock, calendar_in, clock_of, is_a_year
 from modesplit.io.data_cache import present_hash
 from modesplit.settings.calendars import calendar_named
+from modesplit.settings.files import short_name
 
 # A gap between two files that is this many times their usual one means that a file is missing.
 _WIDEST_GAP = 1.5
@@ -101,7 +102,8 @@ def series_of(sources: Sequence[Source], clocks: Clocks) -> Series:
         axis, other = source.axes.get("time"), sources[source is sources[0]]
         if axis is None or axis.positions is None:
             raise MisfitError(
-                f"is in both {source.file.path.name}, without times, and {other.file.path.name}; "
+                f"is in both {short_name(source.file.path)}, without times, and "
+                f"{short_name(other.file.path)}; "
                 "leave one of them out. Files may be split by variable or by time, but not in space"
             )
     own = {source: clocks.of(source) for source in sources}
@@ -145,7 +147,7 @@ def require_order(series: Series) -> None:
         ordered = [own[number] for number in sorted(own)]
         steps = np.diff(ordered)
         if not ((steps > 0).all() or (steps < 0).all()):
-            where = f" of {source.file.path.name}" * (len(places) > 1)
+            where = f" of {short_name(source.file.path)}" * (len(places) > 1)
             coarse = "; its number type cannot tell its records apart" * (series.clock.error > 1)
             raise MisfitError(
                 f"time: does not rise at record {np.argmin(steps > 0) + 1}{where}{coarse}"
@@ -153,14 +155,15 @@ def require_order(series: Series) -> None:
         for earlier, later in pairwise(sorted(ordered)):
             if later > earlier + 1:
                 raise MisfitError(
-                    f"{source.file.path.name} and {_file(series.records[earlier + 1][0])} overlap "
+                    f"{short_name(source.file.path)} and "
+                    f"{_file(series.records[earlier + 1][0])} overlap "
                     f"at {series.clock.describe(series.clock.seconds[earlier + 1])}, and their "
                     "records are at different times; leave one of them out"
                 )
 
 
 def _file(record: Record) -> str:
-    return record.source.file.path.name
+    return short_name(record.source.file.path)
 
 
 def _slack(seconds: np.ndarray, error: float) -> float:
@@ -170,7 +173,7 @@ def _slack(seconds: np.ndarray, error: float) -> float:
 
 def _require_one_kind(clocks: dict[Source, Clock], first: Source, second: Source) -> None:
     one, other = clocks[first], clocks[second]
-    names = f"{first.file.path.name} and {second.file.path.name}"
+    names = f"{short_name(first.file.path)} and {short_name(second.file.path)}"
     if bool(one.origin) != bool(other.origin):
         raise MisfitError(
             f"only one of {names} has dates; give the date from which the other's times count as "

@@ -15,6 +15,7 @@ from modesplit.io.variables import VARIABLES
 from modesplit.models.ocean.initial.setup import Field, OceanSetup, Points
 from modesplit.parallel.sums import exact_sum
 from modesplit.settings import Settings, Staggering
+from modesplit.settings.files import described
 
 if TYPE_CHECKING:
     from modesplit.io.data.space.target import Target
@@ -94,7 +95,9 @@ def starting_fields(
     """Every prognostic field. The file's take the place of the case's."""
     resting = resting_values(settings, setup)
     fields = _read(settings, geometry, list(resting)) if settings.initial.file else {}
-    source = f"{settings.initial.file} (initial.file)" if "eta" in fields else "parameters"
+    source = (
+        f"{described(settings.initial.file)} (initial.file)" if "eta" in fields else "parameters"
+    )
     fields = {
         name: fields[name]
         if name in fields

@@ -10,6 +10,7 @@ from modesplit.grid.geometry import Geometry
 from modesplit.grid.mesh import neighbour
 from modesplit.parallel import Team
 from modesplit.settings import Boundary, Settings
+from modesplit.settings.files import described
 
 _ACTIVE = ("temperature", "salinity")
 
@@ -35,7 +36,8 @@ def restoring_terms(
     targets = [name for name in read if name.startswith("target_")]
     if targets and not (has_sponge or forcing.restoring_time or "restoring_rate" in read):
         raise InputError(
-            f"{forcing.file} (forcing.file): {targets[0]}: nothing restores towards it; add "
+            f"{described(forcing.file)} (forcing.file): {targets[0]}: "
+            "nothing restores towards it; add "
             "restoring_rate, or set forcing.restoring_time or forcing.sponge_width"
         )
     if forcing.sponge_width and not has_sponge:

@@ -131,10 +131,11 @@ def test_times_outlive_an_encoding_that_is_too_coarse(sea, times):
 
 
 def test_bounds_count_in_the_units_of_their_times():
+    days = xr.date_range("2001-01-01", periods=4).values
     forcing = winds(xr.date_range("2001-01-01 12:00", periods=3)).assign(
         ends=(
             ("time", "end"),
-            xr.date_range("2001-01-01", periods=4).values[[[0, 1], [1, 2], [2, 3]]],
+            days[[[0, 1], [1, 2], [2, 3]]],
         )
     )
     forcing.time.attrs["bounds"] = "ends"

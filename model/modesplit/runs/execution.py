@@ -45,7 +45,8 @@ def run(
 ) -> "xr.Dataset":
     """Run an experiment file, dictionary or `Settings`, and return its history.
 
-    Nothing is left on disk.
+    No result is left on disk. An xarray object may stand for a data file, and a copy of it is then
+    kept in the user's cache, so that the settings in the history can be run again.
 
     Parameters
     ----------

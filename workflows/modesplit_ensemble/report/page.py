@@ -9,6 +9,7 @@ import jinja2
 import xarray as xr
 
 from modesplit.errors import InputError
+from modesplit.settings.files import array_label, described
 from modesplit.settings.model import Settings, units_of
 from modesplit_ensemble.plots.layout import Layout, readable_units, value_text
 from modesplit_ensemble.report.control_values import describe_control
@@ -78,6 +79,10 @@ def _fixed_settings(layout: Layout) -> dict[str, str]:
 
 def _text(value: Any) -> str:
     """It is empty for a setting that was left unset."""
+    if isinstance(value, list) and any(map(array_label, value)):
+        return ", ".join(map(described, value))
+    if array_label(value):
+        return described(value)
     if isinstance(value, list | dict):
         return json.dumps(value, ensure_ascii=False) if value else ""
     if isinstance(value, float):

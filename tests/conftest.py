@@ -55,4 +55,5 @@ def load_plugin(tmp_path):
         plugins.load_plugin(tmp_path / name)
 
     yield load
+    plugins.registry.remove_definitions()
     plugins.adopt([])

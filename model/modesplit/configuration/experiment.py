@@ -30,6 +30,7 @@ _BLANK = Settings()
 @loading_plugins_by("call modesplit.load_plugin(FILE)")
 def load(settings: str | os.PathLike[str] | Mapping[str, Any] | Settings) -> Settings:
     """The settings that a file or a dictionary describes."""
+    plugins.refresh()
     if isinstance(settings, Settings):
         # Built directly or copied, it has skipped the case's checks.
         return resolve(settings.model_dump())

@@ -4,7 +4,6 @@ import math
 from collections.abc import Callable, Iterator
 from contextlib import closing
 from functools import partial
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -154,7 +153,7 @@ class Recorder:
         }
         if used := simulation.run.plugins:
             attributes["plugins"] = "; ".join(
-                f"{name} from {Path(plugin.origin).name}, SHA-256 {plugin.digest}"
+                f"{name} from {plugin.title}, SHA-256 {plugin.digest}"
                 for name, plugin in used.items()
             )
         self.history.describe(measures, {**attributes, **outcome._asdict()})

@@ -2,7 +2,15 @@
 
 from modesplit.plugins.loading import adopt, load_installed, load_plugin, look_for
 from modesplit.plugins.measure_names import faulty_measures
-from modesplit.plugins.registry import loaded, measures_of, run_digests, schemes_of, used_by
+from modesplit.plugins.registry import (
+    loaded,
+    measures_of,
+    refresh,
+    refuse_unsendable,
+    run_digests,
+    schemes_of,
+    used_by,
+)
 
 __all__ = [
     "adopt",
@@ -12,6 +20,8 @@ __all__ = [
     "loaded",
     "look_for",
     "measures_of",
+    "refresh",
+    "refuse_unsendable",
     "run_digests",
     "schemes_of",
     "used_by",

@@ -2,6 +2,7 @@
 
 import inspect
 import sys
+import traceback
 from collections.abc import Collection, Iterator, Mapping
 from typing import Annotated, Any, ClassVar
 
@@ -14,7 +15,7 @@ from modesplit.cases.base import OceanCase
 from modesplit.errors import InputError, shown, suggestion
 from modesplit.models.ocean.initial.setup import Field, Points
 from modesplit.models.ocean.processes.registry import PROCESSES
-from modesplit.plugins.user_errors import blaming
+from modesplit.plugins.user_errors import blaming, place_of
 from modesplit.settings import Section, Settings
 from modesplit.settings.units import Integer, Number, Units
 
@@ -24,7 +25,7 @@ _PLAIN_TYPES = {bool: StrictBool, int: Integer, float: Number, str: str}
 
 
 class Case:
-    """In a plug-in, a subclass with a `name` is a choice of `case`: a set-up of the ocean.
+    """A subclass with a `name` is a choice of `case`: a set-up of the ocean.
 
     A subclass may define:
 
@@ -54,17 +55,31 @@ class Case:
     parameters: ClassVar[Mapping[str, Any]] = {}
     allowed_processes: ClassVar[Collection[str] | None] = None
 
+    def __init_subclass__(cls, **options: Any) -> None:
+        from modesplit.plugins.definitions import define  # It imports this module.
 
-def adapted(own: type[Case], file: str) -> OceanCase:
-    """The case as the rest of the model knows cases."""
+        super().__init_subclass__(**options)
+        if "name" in vars(cls):
+            frames = (frame for frame, _ in traceback.walk_stack(inspect.currentframe()))
+            own = (each for each in frames if each.f_globals.get("__name__") == cls.__module__)
+            file = next((each.f_code.co_filename for each in own), cls.__module__)
+            define(cls, cls.__module__, file)
+
+
+def adapted(own: type[Case], file: str, module: str | None = None) -> OceanCase:
+    """The case as the rest of the model knows cases.
+
+    The class of its parameters is put in `module`, or else in the case's own, where a worker that
+    unpickles settings looks for it.
+    """
     if not all(isinstance(part, Mapping) for part in (own.defaults, own.parameters)):
         raise InputError(f"{own.name}: defaults and parameters must be dictionaries")
     forcing = getattr(own(), "forcing", None)
     attributes = {
         "name": own.name,
-        "summary": inspect.cleandoc(own.__doc__ or f"From {file}.").partition("\n")[0],
+        "summary": inspect.cleandoc(own.__doc__ or f"From {place_of(file)}.").partition("\n")[0],
         "defaults": own.defaults,
-        "Parameters": _parameters(own),
+        "Parameters": _parameters(own, module or own.__module__),
         "allowed_processes": _allowed_processes(own),
         "steady_forcing": not forcing or len(inspect.signature(forcing).parameters) == 1,
     }
@@ -141,8 +156,7 @@ def _allowed_processes(own: type[Case]) -> frozenset[str]:
     return frozenset({*given, "internal waves"})
 
 
-def _parameters(own: type[Case]) -> type[Section]:
-    """It is put in the plug-in's module, where a worker that unpickles settings looks for it."""
+def _parameters(own: type[Case], module: str) -> type[Section]:
     fields: dict[str, Any] = {}
     for key, given in own.parameters.items():
         if isinstance(given, tuple) and len(given) == 2:
@@ -155,7 +169,7 @@ def _parameters(own: type[Case]) -> type[Section]:
                 f"got {shown(given)}"
             )
     name = f"_{own.name}_parameters"
-    section = create_model(name, __base__=Section, __module__=own.__module__, **fields)
+    section = create_model(name, __base__=Section, __module__=module, **fields)
     section()
-    setattr(sys.modules[own.__module__], name, section)
+    setattr(sys.modules[module], name, section)
     return section

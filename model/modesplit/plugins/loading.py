@@ -12,14 +12,13 @@ from typing import Any
 from modesplit.errors import InputError
 from modesplit.plugins import registry
 from modesplit.plugins.cases import Case, adapted
+from modesplit.plugins.definitions import ENTRY_POINT_GROUP, loading_a_plugin, unpack
 from modesplit.plugins.measures import Measure
 from modesplit.plugins.registry import CHOICES, MEASURES, Plugin
 from modesplit.plugins.run_code import run_code_of_file, run_code_of_package
 from modesplit.plugins.schemes import Scheme
-from modesplit.plugins.user_errors import blaming
+from modesplit.plugins.user_errors import PLACES, blaming
 from modesplit.settings.spelling import spelt
-
-ENTRY_POINT_GROUP = "modesplit.plugins"
 
 # By module: a package's files are read once, when it is imported, as an edit does not reload it.
 _SOURCES: dict[str, dict[str, bytes]] = {}
@@ -72,6 +71,11 @@ def look_for(document: Mapping[str, Any]) -> list[str]:
     listed = document.get("measures") or ()
     measures = listed if isinstance(listed, list | tuple) else [listed]
 
+    for kind, choices in CHOICES.items():
+        registry.examine(kind, spelt(given.get(kind), choices))
+    for name in measures:
+        registry.examine("measure", name)
+
     def unknown() -> list[str]:
         names = {kind: given[kind] for kind in CHOICES if isinstance(given.get(kind), str)}
         kinds = [k for k, name in names.items() if spelt(name, CHOICES[k]) not in tuple(CHOICES[k])]
@@ -84,11 +88,14 @@ def look_for(document: Mapping[str, Any]) -> list[str]:
 
 
 def adopt(plugins: list[Plugin]) -> None:
-    """Have exactly the plug-ins of another process. A file's source comes with it."""
+    """Have exactly the plug-ins of another process. A file or a definition comes with it."""
     for plugin in set(registry.loaded()) - set(plugins):
         registry.remove(plugin.origin)
     for plugin in plugins:
-        if plugin.source is not None:
+        if plugin.place:
+            if plugin not in registry.loaded():
+                unpack(plugin)
+        elif plugin.source is not None:
             _load_source(plugin)
         elif plugin not in registry.loaded() and _load_module(plugin.origin) != plugin:
             raise InputError(
@@ -102,14 +109,15 @@ def _load_source(plugin: Plugin) -> None:
         return
     module = ModuleType(f"modesplit_plugin_{plugin.digest[:16]}")
     module.__file__, sys.modules[module.__name__] = plugin.origin, module
-    with blaming(plugin.origin):
+    PLACES.pop(plugin.origin, None)
+    with blaming(plugin.origin), loading_a_plugin():
         exec(compile(plugin.source or b"", plugin.origin, "exec"), vars(module))
         code = run_code_of_file(plugin.source or b"", vars(module), _names_for_runs(module))
         registry.add(plugin, _contents(module), _digest(code.encode()))
 
 
 def _load_module(name: str) -> Plugin:
-    with blaming(name):
+    with blaming(name), loading_a_plugin():
         module = import_module(name)
         if name not in _SOURCES:
             _SOURCES[name] = _sources(sys.modules[name.partition(".")[0]])

@@ -7,6 +7,7 @@ from modesplit.errors import open_suggestion, shown
 from modesplit.io import assimilation_variables as fitted
 from modesplit.io.variables import VARIABLES, describe_tracers
 from modesplit.plugins.registry import MEASURES
+from modesplit.plugins.user_errors import place_of
 from modesplit.settings import Settings
 from modesplit.statistics.names import variable_names
 
@@ -29,7 +30,8 @@ def clash(name: str, owner: str) -> str:
     """The message for a listed name that is taken."""
     if name not in MEASURES:
         return f"measures: {name} is {owner}, which need not be listed; list only your own measures"
-    return f"measures: {name} is the name of {owner}; rename the function in {MEASURES[name].file}"
+    place = place_of(MEASURES[name].file)
+    return f"measures: {name} is the name of {owner}; rename the function in {place}"
 
 
 def names_in_a_run(settings: Settings) -> set[str]:

@@ -6,6 +6,7 @@ from functools import partial, update_wrapper
 from typing import Any, overload
 
 from modesplit.errors import InputError, shown
+from modesplit.plugins.user_errors import place_of
 
 
 @overload
@@ -13,7 +14,7 @@ def measure(function: Callable[..., Any], *, units: str | None = None) -> "Measu
 @overload
 def measure(*, units: str | None = None) -> Callable[[Callable[..., Any]], "Measure"]: ...
 def measure(function: Callable[..., Any] | None = None, *, units: str | None = None) -> Any:
-    """In a plug-in, make `function(history)` a choice of `measures`, by the function's name.
+    """Make `function(history)` a choice of `measures`, by the function's name.
 
     Write it as ``@modesplit.measure`` or as ``@modesplit.measure(units="J")``.
 
@@ -30,7 +31,13 @@ def measure(function: Callable[..., Any] | None = None, *, units: str | None = N
     callable
         The measure, which can still be called like the function.
     """
-    return partial(Measure, units=units) if function is None else Measure(function, units)
+    from modesplit.plugins.definitions import define  # It imports this module.
+
+    if function is None:
+        return partial(measure, units=units)
+    own = Measure(function, units)
+    define(own, own.module, own.file)
+    return own
 
 
 class Measure:
@@ -64,4 +71,4 @@ class Measure:
 
     def blamed(self, cause: str) -> str:
         """A message about the function as a whole."""
-        return f"{self.file}: line {self.line}: {self.name}: {cause}"
+        return f"{place_of(self.file)}: line {self.line}: {self.name}: {cause}"

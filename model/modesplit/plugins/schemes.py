@@ -19,7 +19,7 @@ _SYMBOLS = {"stepper": ("y", "dt", "F"), "filter": ("y",)}
 
 
 def stepper(formula: Callable[..., Any]) -> "Scheme":
-    """In a plug-in, make `formula(y, dt, F)` a choice of `time.stepper`, by the function's name.
+    """Make `formula(y, dt, F)` a choice of `time.stepper`, by the function's name.
 
     Parameters
     ----------
@@ -30,13 +30,13 @@ def stepper(formula: Callable[..., Any]) -> "Scheme":
     Returns
     -------
     Scheme
-        The stepper, which becomes a choice when the plug-in is loaded.
+        The stepper, which replaces one that was defined earlier under that name.
     """
-    return Scheme("stepper", formula)
+    return _defined(Scheme("stepper", formula))
 
 
 def time_filter(formula: Callable[..., Any]) -> "Scheme":
-    """In a plug-in, make `formula(y)` a choice of `time.filter`, by the function's name.
+    """Make `formula(y)` a choice of `time.filter`, by the function's name.
 
     Parameters
     ----------
@@ -47,9 +47,16 @@ def time_filter(formula: Callable[..., Any]) -> "Scheme":
     Returns
     -------
     Scheme
-        The filter, which becomes a choice when the plug-in is loaded.
+        The filter, which replaces one that was defined earlier under that name.
     """
-    return Scheme("filter", formula)
+    return _defined(Scheme("filter", formula))
+
+
+def _defined(scheme: "Scheme") -> "Scheme":
+    from modesplit.plugins.definitions import define  # It imports this module.
+
+    define(scheme, scheme.module, scheme.file)
+    return scheme
 
 
 class Scheme:
@@ -60,7 +67,7 @@ class Scheme:
 
     def __init__(self, kind: Literal["stepper", "filter"], formula: Callable[..., Any]) -> None:
         self.kind, self.name, self._formula = kind, formula.__name__, formula
-        self.module, self._file = formula.__module__, inspect.unwrap(formula).__code__.co_filename
+        self.module, self.file = formula.__module__, inspect.unwrap(formula).__code__.co_filename
         arguments, symbols = tuple(inspect.signature(formula).parameters), _SYMBOLS[kind]
         self.coefficients = arguments[len(symbols) :]
         if len(arguments) < len(symbols) or not set(self.coefficients) <= set(COEFFICIENTS):
@@ -70,10 +77,13 @@ class Scheme:
             )
         self.definition = self._as_stepper() if kind == "stepper" else self._as_filter()
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Scheme, (self.kind, self._formula)
+
     def read(self, time: Choices) -> Any:
         """The formula under these settings. Refuses one that is not a scheme."""
         values = {name: getattr(time, name) for name in self.coefficients}
-        with blaming(self._file, self.name):
+        with blaming(self.file, self.name):
             formula = partial(self._formula, **values)
             return read_step(formula) if self.kind == "stepper" else read_filter(formula)
 

@@ -7,6 +7,14 @@ from contextlib import contextmanager
 from modesplit.errors import InputError
 from modesplit.schemes.formula_reading import FormulaError
 
+# The cells and files of definitions outside plug-ins and of their helpers, as users know them.
+PLACES: dict[str, str] = {}
+
+
+def place_of(file: str) -> str:
+    """The name by which the user knows a file or a cell."""
+    return PLACES.get(file, file)
+
 
 @contextmanager
 def blaming(file: str, subject: str = "", line: int | None = None) -> Iterator[None]:
@@ -15,6 +23,8 @@ def blaming(file: str, subject: str = "", line: int | None = None) -> Iterator[N
         yield
     except (Exception, SystemExit) as error:
         frames = traceback.extract_tb(error.__traceback__)
+        if file in PLACES:
+            file = [file, *(frame.filename for frame in frames if frame.filename in PLACES)][-1]
         numbers = [frame.lineno for frame in frames if frame.filename == file]
         numbers = numbers or ([line] if line else [])
         cause = str(error)
@@ -22,5 +32,6 @@ def blaming(file: str, subject: str = "", line: int | None = None) -> Iterator[N
             numbers, cause = [error.lineno], error.msg
         if not isinstance(error, FormulaError | InputError):
             cause = f"{type(error).__name__}: {cause}"
-        parts = file, f"line {numbers[-1]}" if numbers else "", subject, " ".join(cause.split())
+        number = f"line {numbers[-1]}" if numbers else ""
+        parts = place_of(file), number, subject, " ".join(cause.split())
         raise InputError(": ".join(filter(None, parts))) from error

@@ -11,6 +11,7 @@ from modesplit.plugins.registry import Plugin
 def with_plugins(function: Callable[..., Any], arguments: tuple[Any, ...]) -> tuple[Any, ...]:
     """What to submit. The arguments may hold a plug-in's classes, so they travel packed."""
     if loaded := plugins.loaded():
+        plugins.refuse_unsendable(loaded)
         return _unpack_and_call, loaded, pickle.dumps((function, arguments))
     return function, *arguments
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from modesplit import plugins
 from modesplit.configuration.experiment import resolve
 from modesplit.errors import InputError, Problems
 from modesplit.settings import Section, Settings, units_of
@@ -94,6 +95,7 @@ class Sweep:
 
 def expand(document: Mapping[str, Any], source: Path) -> Sweep:
     """Resolve every point of the document's sweep, and report all their problems at once."""
+    plugins.refresh()
     problems = Problems()
     with problems.noting():
         dimensions = dimensions_of(document, problems)
@@ -106,6 +108,10 @@ def expand(document: Mapping[str, Any], source: Path) -> Sweep:
             _check_points(product, excluded, REPLICAS in document["sweep"] and not problems.lines)
         named = _baseline_points(product, values, source)
     problems.refuse()
+    for settings in product.settings.values():
+        plugins.refuse_unsendable(
+            [*plugins.used_by(settings).values(), *plugins.measures_of(settings).values()]
+        )
     axes, kept = [], []
     first = next(iter(product.settings.values()))
     for typed, own in zip(dimensions, values, strict=True):

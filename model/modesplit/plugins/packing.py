@@ -1,0 +1,53 @@
+"""A definition as bytes, for a worker that can import none of the user's modules."""
+
+import io
+import pickle
+import sys
+from functools import cached_property, lru_cache
+from types import ModuleType
+from typing import Any
+
+import cloudpickle
+
+from modesplit.plugins.fingerprint import CACHED_FUNCTION, Fingerprint
+from modesplit.plugins.own_code import is_from_library, is_own_module
+
+
+def packed(value: Any, fingerprint: Fingerprint, home: str) -> bytes:
+    """Pickle the user's code by value. The fingerprint has found the modules that hold it."""
+    names = fingerprint.homes & sys.modules.keys() - cloudpickle.list_registry_pickle_by_value()
+    modules = [sys.modules[name] for name in names if is_own_module(name, home)]
+    modules = [own for own in modules if own.__name__ in names]
+    for module in modules:
+        cloudpickle.register_pickle_by_value(module)
+    try:
+        _Pickler(buffer := io.BytesIO(), fingerprint, home).dump(value)
+    finally:
+        for module in modules:
+            cloudpickle.unregister_pickle_by_value(module)
+    return buffer.getvalue()
+
+
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    def __init__(self, buffer: io.BytesIO, fingerprint: Fingerprint, home: str) -> None:
+        super().__init__(buffer, pickle.HIGHEST_PROTOCOL)
+        self._modules, self._home = fingerprint.modules, home
+
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, ModuleType) and value in self._modules:
+            return ModuleType, (value.__name__,), self._modules[value]
+        if isinstance(value, CACHED_FUNCTION) and not is_from_library(value, self._home):
+            return _cached, (value.__wrapped__, value.cache_parameters())
+        if isinstance(value, cached_property):
+            return cached_property, (value.func,), {"attrname": value.attrname}
+        xarray = sys.modules.get("xarray")
+        if xarray and isinstance(value, xarray.DataArray | xarray.Dataset):
+            # A worker may not see the file that the values come from.
+            loaded = value.compute()
+            loaded.set_close(None)
+            return loaded.__reduce_ex__(pickle.HIGHEST_PROTOCOL)
+        return super().reducer_override(value)
+
+
+def _cached(function: Any, parameters: dict[str, Any]) -> Any:
+    return lru_cache(**parameters)(function)

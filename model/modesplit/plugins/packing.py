@@ -1,10 +1,11 @@
 """A definition as bytes, for a worker that can import none of the user's modules."""
 
 import io
+import marshal
 import pickle
 import sys
 from functools import cached_property, lru_cache
-from types import ModuleType
+from types import CodeType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -34,6 +35,9 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         self._modules, self._home = fingerprint.modules, home
 
     def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, CodeType):
+            # cloudpickle would drop the file's name, which an error needs to name the user's line.
+            return _code, (marshal.dumps(value), sys.implementation.cache_tag)
         if isinstance(value, ModuleType) and value in self._modules:
             return ModuleType, (value.__name__,), self._modules[value]
         if isinstance(value, CACHED_FUNCTION) and not is_from_library(value, self._home):
@@ -47,6 +51,12 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             loaded.set_close(None)
             return loaded.__reduce_ex__(pickle.HIGHEST_PROTOCOL)
         return super().reducer_override(value)
+
+
+def _code(marshalled: bytes, python: str) -> Any:
+    if python != sys.implementation.cache_tag:
+        raise ValueError(f"it was compiled by {python}, not by {sys.implementation.cache_tag}")
+    return marshal.loads(marshalled)
 
 
 def _cached(function: Any, parameters: dict[str, Any]) -> Any:

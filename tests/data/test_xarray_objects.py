@@ -60,6 +60,8 @@ def test_a_bathymetry_is_read_in_every_form(sea, given):
 def test_an_unnamed_depth_on_other_points_counts_downwards(sea):
     coarse = xr.DataArray(np.full((2, 2), 350.0), {"lat": [39, 43], "lon": [-11, -5]})
     np.testing.assert_allclose(sea(domain={"bathymetry": coarse}).depth, 350)
+    with pytest.raises(modesplit.InputError, match="does not say which way it counts"):
+        sea(domain={"bathymetry": coarse.rename("z")})  # It may be the elevation of land.
 
 
 def test_fields_may_be_given_by_name(sea):

@@ -121,7 +121,7 @@ def _direction(
     if (
         not below.any()
         and is_named
-        and (footprint.is_own or source.file.is_an_array or source.name.lower().startswith("bathy"))
+        and (footprint.is_own or source.file.is_nameless or source.name.lower().startswith("bathy"))
     ):
         return "down"
     raise MisfitError(f"does not say which way it counts; {_ASKING}")

@@ -183,6 +183,8 @@ class DataFile:
         # The fields that a run looked for, and the variables of those that the file holds.
         self.wanted: list[str] = []
         self.found: dict[str, str] = {}
+        # Whether its one array was taken for a field although its name means nothing.
+        self.is_nameless = False
 
     def __enter__(self) -> "DataFile":
         return self
@@ -206,7 +208,7 @@ class DataFile:
         return attributes.get("settings") if "format_version" in attributes else None
 
     @property
-    def is_an_array(self) -> bool:
+    def _is_an_array(self) -> bool:
         """Whether it stands for an xarray object with a single variable."""
         return array_label(self.path) is not None and len(self.dataset.data_vars) == 1
 
@@ -228,9 +230,9 @@ class DataFile:
                 partner = names.other_component(self.dataset, name, field)
                 found |= {other: partner} if partner and partner not in taken else {}
         # One array, given where one field is wanted, is that field whatever its name.
-        is_plain = required and len(fields) == 1 and self.is_an_array and fields[0] not in chosen
+        is_plain = required and len(fields) == 1 and self._is_an_array and fields[0] not in chosen
         if is_plain and not found and not self._problems:
-            found[fields[0]] = str(*self.dataset.data_vars)
+            found[fields[0]], self.is_nameless = str(*self.dataset.data_vars), True
         self.found |= found
         self.wanted += fields * required
         if required and not found and not self._problems:

@@ -10,6 +10,10 @@ if TYPE_CHECKING:
 __all__ = ["phase_error", "smallest_gamma", "spectrum", "stability_region"]
 
 
+def __dir__() -> list[str]:
+    return [*__all__, *(name for name in globals() if name.startswith("__"))]
+
+
 def __getattr__(name: str) -> Any:
     """They are imported on first use, since they load Numba and xarray."""
     if name not in __all__:

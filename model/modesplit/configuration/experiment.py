@@ -1,6 +1,7 @@
 """From an experiment file or dictionary to the validated settings of one run."""
 
 import os
+import warnings
 from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -29,15 +30,26 @@ _BLANK = Settings()
 
 @loading_plugins_by("call modesplit.load_plugin(FILE)")
 def load(settings: str | os.PathLike[str] | Mapping[str, Any] | Settings) -> Settings:
-    """The settings that a file or a dictionary describes."""
+    """The settings that a file or a dictionary describes, for a function that takes one run."""
     plugins.refresh()
     if isinstance(settings, Settings):
         # Built directly or copied, it has skipped the case's checks.
         return resolve(settings.model_dump())
     if isinstance(settings, Mapping):
-        return resolve(settings)
+        return _one_run(settings)
     with reading(Path(settings)) as document:
-        return resolve(document, Path(settings))
+        return _one_run(document, Path(settings))
+
+
+def _one_run(document: Mapping[str, Any], source: Path | None = None) -> Settings:
+    settings = resolve(document, source)
+    if document.get("sweep"):
+        warnings.warn(
+            f"{source or 'The experiment'} has a sweep, which is left out: only the base settings "
+            "are used. modesplit_ensemble.run_ensemble runs the whole sweep.",
+            stacklevel=5,  # The caller of the public function that called `load`.
+        )
+    return settings
 
 
 def resolve(document: Mapping[str, Any], source: Path | None = None) -> Settings:

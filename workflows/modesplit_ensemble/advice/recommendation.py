@@ -16,6 +16,7 @@ from modesplit_ensemble.advice.choices import (
     Choice,
     judged_statistics,
 )
+from modesplit_ensemble.advice.display import as_html
 from modesplit_ensemble.advice.explanation import Explanation
 from modesplit_ensemble.advice.phrases import Phrases
 from modesplit_ensemble.advice.ranking import Ranking, front
@@ -67,6 +68,13 @@ class Advice:
 
     def __str__(self) -> str:
         return "\n".join(self.sentences)
+
+    def __repr__(self) -> str:
+        """The answer alone; `print` adds the details."""
+        return "\n".join(self.answer or self.sentences)
+
+    def _repr_html_(self) -> str:
+        return as_html(self.answer, self.details)
 
 
 def recommend(

@@ -32,6 +32,7 @@ _FIRST_WORKER_SECONDS = 60
 
 class _Capacity(NamedTuple):
     host: str
+    process: int
     cores: int
     threads: int
 
@@ -59,9 +60,9 @@ def attached_cluster(
         with _connect(options) as client:
             names = _checked_workers(client, options)
             _check_shared(client, list(names), results.absolute())
-            capacities = client.run(_capacity, workers=list(names))
+            capacities = _one_to_a_process(client.run(_capacity, workers=list(names)))
             threads = _choose_threads(list(capacities.values()), work, threads)
-            yield WorkerPool(client, names.values()), threads
+            yield WorkerPool(client, [names[address] for address in capacities]), threads
     except InputError as error:
         raise ClusterError(str(error)) from error
 
@@ -73,16 +74,16 @@ def _connect(options: AttachOptions) -> Iterator[Client]:
 
 
 def _new_client(options: AttachOptions) -> Client:
-    address = _address(options.scheduler)
+    address = options.scheduler if options.security else _address(options.scheduler)
     stale = "" if address == options.scheduler else f" Is {options.scheduler} out of date?"
     if options.tls_cert and "://" not in address:
         address = f"tls://{address}"
-    security = _security(options, address)
+    security = options.security or _security(options, address)
     try:
         return Client(address, security=security, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, RuntimeError, ValueError) as error:
         raise InputError(
-            f"--scheduler: no scheduler at {address} accepted this client: "
+            f"{options.option}: no scheduler at {address} accepted this client: "
             f"{error.__cause__ or error}.{stale}"
         ) from error
 
@@ -129,7 +130,7 @@ def _checked_workers(client: Client, options: AttachOptions) -> dict[str, Any]:
     try:
         client.wait_for_workers(1, timeout=_FIRST_WORKER_SECONDS)
     except TimeoutError:
-        raise InputError(f"--scheduler: {options.scheduler} has no workers") from None
+        raise InputError(f"{options.option}: {options.scheduler} has no workers") from None
     workers = client.scheduler_info(n_workers=-1)["workers"]
     # First by a function that a Python without modesplit has too.
     for function, arguments in ((importlib.metadata.version, ["modesplit"]), (_installation, [])):
@@ -138,16 +139,16 @@ def _checked_workers(client: Client, options: AttachOptions) -> dict[str, Any]:
             found["the scheduler"] = client.run_on_scheduler(function, *arguments)
         except Exception as error:  # It is whatever the other Python raised.
             found["the scheduler"] = error
-        _check_same(found, function(*arguments))
+        _check_same(found, function(*arguments), options.option)
     return {address: worker["name"] for address, worker in workers.items()}
 
 
-def _check_same(found: dict[str, Any], ours: str) -> None:
+def _check_same(found: dict[str, Any], ours: str, option: str) -> None:
     for place, theirs in found.items():
         if theirs != ours:
             has = "no usable modesplit" if isinstance(theirs, Exception) else f"modesplit {theirs}"
             raise InputError(
-                f"--scheduler: {place} has {has}, but this is modesplit {ours}. "
+                f"{option}: {place} has {has}, but this is modesplit {ours}. "
                 "Start the cluster again from this Python environment"
             )
 
@@ -186,7 +187,20 @@ def _capacity(dask_worker: Worker) -> _Capacity:
     cores = available_cores()
     # Numba cannot use more threads than this variable allowed when it was imported.
     numba_limit = int(os.environ.get("NUMBA_NUM_THREADS") or cores)
-    return _Capacity(socket.gethostname(), cores, min(dask_worker.state.nthreads, numba_limit))
+    return _Capacity(
+        socket.gethostname(), os.getpid(), cores, min(dask_worker.state.nthreads, numba_limit)
+    )
+
+
+def _one_to_a_process(capacities: dict[str, _Capacity]) -> dict[str, _Capacity]:
+    """Workers that share a process would call HDF5 and Numba's thread pool at the same time."""
+    addresses = {(own.host, own.process): address for address, own in capacities.items()}
+    if len(addresses) < len(capacities):
+        console.print(
+            "Workers that share a process run one member at a time between them. To use all "
+            "cores, start the cluster with processes=True."
+        )
+    return {address: capacities[address] for address in addresses.values()}
 
 
 def _choose_threads(capacities: list[_Capacity], work: Sequence[int], chosen: int | None) -> int:

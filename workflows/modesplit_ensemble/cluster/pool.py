@@ -131,6 +131,11 @@ class WorkerPool:
             self.interrupted = True
             self.enqueue(self._placement.withdraw())
 
+    def abandon(self) -> None:
+        """Start nothing more, and wait no longer for what runs."""
+        self.interrupt()
+        self._fail("interrupted")
+
     def on_progress(self, handler: Callable[[str, float], None]) -> None:
         """Pass on what each `ProgressSender` reports."""
         self._client.subscribe_topic(progress.TOPIC, lambda event: handler(*event[1]))

@@ -27,7 +27,7 @@ from modesplit_ensemble.store.folder import ResultsFolder
 from modesplit_ensemble.store.stop_flag import StopCheck, StopFlag
 from modesplit_ensemble.sweep.ensemble import Member, kernel_needs
 from modesplit_ensemble.sweep.request import Request
-from modesplit_ensemble.terminal import EnsembleProgress, console
+from modesplit_ensemble.terminal import EnsembleProgress, console, draws_bars
 
 
 class Dispatcher:
@@ -81,7 +81,7 @@ class Dispatcher:
 
     def _run_until_it_ends(self, member: Member) -> str:
         claim, losses = self._claims.pop(member.id), 0
-        sender = ProgressSender(member.id, self.pool.size) if console.is_terminal else None
+        sender = ProgressSender(member.id, self.pool.size) if draws_bars() else None
         arguments = member.id, member.settings, self._stop_flag.folder, self._threads
         while not self.pool.interrupted:
             try:
@@ -124,6 +124,7 @@ def dispatching(
     folder: ResultsFolder,
     cores: int,
     threads: int | None,
+    on_start: Callable[[WorkerPool], None] = lambda _: None,
 ) -> Iterator[Dispatcher]:
     """Start the members' workers and compile what they need; stop the workers afterwards."""
     work = {member.id: member.work for member in members}
@@ -131,15 +132,18 @@ def dispatching(
         progress = stack.enter_context(EnsembleProgress(work))
         cluster = open_pool(request, list(work.values()), cores, threads, folder)
         pool, threads, description = stack.enter_context(cluster)
+        on_start(pool)
         if request.mpi:
             # MPICH catches SIGUSR1 in each rank, so a nanny's worker does not inherit its deafness.
             pool.ignore_stop_signals()
         largest = pool.measure_memory(request.memory_per_node)
-        if console.is_terminal:
+        if draws_bars():
             pool.on_progress(progress.advance)
         progress.announce("Preparing kernels; they are compiled only the first time.")
         _warm_up(
             pool, [member for member in members if member.plan.memory_bytes <= largest], threads
         )
+        if pool.interrupted:
+            raise StoppedError("interrupted")
         progress.announce(f"Running on {description}, threads in each: {threads}.")
         yield Dispatcher(pool, progress, StopFlag.of_holder(folder), threads)

@@ -27,6 +27,9 @@ class RunContext:
 
     def __init__(self) -> None:
         self.wind_down: Callable[[], None] | None = None
+        # How a Python session, which must outlive the run, ends it when there is nothing to save.
+        self.give_up: Callable[[], None] | None = None
+        self.cause: Exception | None = None
         self.stop_flag: StopFlag | None = None
         self.stopping = False
         self._lock: FolderLock | None = None
@@ -60,6 +63,7 @@ class RunContext:
         """
         with self._guard:
             first, self.stopping = not self.stopping, True
+            self.cause = self.cause or cause
             if first and self.stop_flag:
                 self.stop_flag.set()
             if cause and type(cause) not in self._said:
@@ -103,4 +107,4 @@ class RunContext:
     def _on_loss(self) -> None:
         self.stop(self.disturbance())
         if not self.wind_down:
-            self.end_now()
+            (self.give_up or self.end_now)()

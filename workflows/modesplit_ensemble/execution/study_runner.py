@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
+from modesplit.errors import StoppedError
 from modesplit_ensemble.store.folder import ResultsFolder, replacing
 from modesplit_ensemble.sweep.expansion import Index
 from modesplit_ensemble.sweep.notices import counted
@@ -33,13 +34,19 @@ class StudyRunner:
         return [study for study in self._studies if self._found[study.id] is None]
 
     @contextmanager
-    def workers(self, request: Request, cores: int) -> Iterator["WorkerPool | None"]:
-        """A cluster for the studies that are due, if they are worth one."""
+    def workers(
+        self, request: Request, cores: int, interruptible: bool = False
+    ) -> Iterator["WorkerPool | None"]:
+        """A cluster for the studies that are due, if they are worth one.
+
+        A search is `interruptible` without ending this process only if it runs on a worker.
+        """
         from modesplit_ensemble.cluster.connection import open_pool
 
         due, remote = self.due, request.names_a_cluster
         searching = any(study.is_search for study in due)
-        if (searching or len(due) >= _WORTH_WORKERS) and (remote or min(cores, len(due)) > 1):
+        pays = (searching or len(due) >= _WORTH_WORKERS) and (remote or min(cores, len(due)) > 1)
+        if pays or (searching and interruptible):
             with open_pool(request, [1] * len(due), cores, 1, self._folder) as (pool, _, _):
                 yield pool
         else:
@@ -86,6 +93,8 @@ def _on_a_worker(study: Study, pool: "WorkerPool") -> Findings | str:
     try:
         return pool.call_again_if_lost(_attempt, study)
     except Exception as error:
+        if pool.interrupted:
+            raise StoppedError("interrupted") from error
         return str(error) if study.is_search else _attempt(study)
 
 

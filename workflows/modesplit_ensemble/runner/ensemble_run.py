@@ -47,6 +47,8 @@ class EnsembleRun:
         self.stamp = self.folder.stamp(ensemble.fingerprint)
         self.dispatcher: Dispatcher | None = None
         self._cluster = ExitStack()
+        self._pool: WorkerPool | None = None
+        self._abandoned = False
 
     @contextmanager
     def holding_folder(self) -> Iterator[None]:
@@ -74,7 +76,7 @@ class EnsembleRun:
             if on_this_machine and not self.request.names_a_cluster:
                 require_memory(largest.plan.memory_bytes, f"grid: {largest.id} needs about")
         except InputError as error:
-            raise InputError(f"{self.request.file}: {error}") from None
+            raise InputError.listing(self.request.source, [str(error)]) from None
         self.folder.prepare()
         self.folder.remove_stamps()
 
@@ -84,7 +86,7 @@ class EnsembleRun:
 
         cores = min(cores, available_cores())
         self.dispatcher = self._cluster.enter_context(
-            dispatching(due, self.request, self.folder, cores, threads)
+            dispatching(due, self.request, self.folder, cores, threads, self._use)
         )
         return self.dispatcher
 
@@ -135,7 +137,11 @@ class EnsembleRun:
         stale_results.discard_damaged_members(self.ensemble)
         studies = StudyRunner(studies_of(self.ensemble), self.folder, keep=True)
         pool = self.dispatcher.pool if self.dispatcher else self._workers_for(studies, cores)
-        findings, readings = studies.run(pool), read_points(self.ensemble, pool)
+        self._use(pool)
+        findings = studies.run(pool)
+        self._end_if_abandoned()
+        readings = read_points(self.ensemble, pool)
+        self._end_if_abandoned()
         # Workers take seconds to leave, which the comparison need not wait for.
         with ThreadPoolExecutor(1) as background:
             closing = background.submit(self._cluster.close)
@@ -152,13 +158,31 @@ class EnsembleRun:
                 self.stamp.touch()
         return shortfall
 
+    def abandon(self) -> None:
+        """Wait for no worker any longer, so that the step under way raises `StoppedError` soon.
+
+        Any thread may call this.
+        """
+        self._abandoned = True
+        if self._pool:
+            self._pool.abandon()
+
+    def _use(self, pool: "WorkerPool | None") -> None:
+        self._pool = pool
+        self._end_if_abandoned()
+
+    def _end_if_abandoned(self) -> None:
+        if self._abandoned:
+            raise StoppedError("interrupted")
+
     def _workers_for(self, studies: StudyRunner, cores: int | None) -> "WorkerPool | None":
         from modesplit_ensemble.results.own_measures import measuring_workers
 
         if cores is None:
             return None
         cores = min(cores, available_cores())
-        pool = self._cluster.enter_context(studies.workers(self.request, cores))
+        interruptible = self.context.give_up is not None
+        pool = self._cluster.enter_context(studies.workers(self.request, cores, interruptible))
         return pool or self._cluster.enter_context(
             measuring_workers(self.ensemble, self.request, cores)
         )

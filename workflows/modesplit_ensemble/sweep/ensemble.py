@@ -138,7 +138,7 @@ def build_ensemble(request: Request) -> Ensemble:
         with problems.noting():
             analysis = _read_section(Analysis, "analysis", document)
         with problems.noting():
-            sweep = expand(document, request.file)
+            sweep = expand(document, request.source)
         problems.refuse()
         refuse_taken_names(sweep)
         planned = _planned(sweep, references, analysis, request.memory_per_node)

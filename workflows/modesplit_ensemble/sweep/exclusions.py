@@ -42,7 +42,7 @@ class Exclusion:
             return False
 
 
-def read_exclusions(given: Any, samples: Iterable[Sample], source: Path) -> list[Exclusion]:
+def read_exclusions(given: Any, samples: Iterable[Sample], source: Path | None) -> list[Exclusion]:
     """Values are read as they would be at the first of the `samples` that allows them."""
     exclusions = []
     for entry in entries(given, EXCLUDE, tuple(_BOUNDS), _EXAMPLE):
@@ -59,7 +59,7 @@ def read_exclusions(given: Any, samples: Iterable[Sample], source: Path) -> list
     return exclusions
 
 
-def read_test(key: str, given: Any, samples: Iterable[Sample], source: Path) -> Test:
+def read_test(key: str, given: Any, samples: Iterable[Sample], source: Path | None) -> Test:
     """The test that a setting has the given value, or one of a list, or lies within bounds."""
     if key.count(".") > 1:  # No setting lies so deep: this is a misspelt bound.
         key, _, word = key.rpartition(".")

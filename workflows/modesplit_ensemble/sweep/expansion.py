@@ -93,7 +93,7 @@ class Sweep:
         return [] if axis is None else [p for p in self.axes[axis].parts if p.key != STEP_KEY]
 
 
-def expand(document: Mapping[str, Any], source: Path) -> Sweep:
+def expand(document: Mapping[str, Any], source: Path | None) -> Sweep:
     """Resolve every point of the document's sweep, and report all their problems at once."""
     plugins.refresh()
     problems = Problems()
@@ -138,7 +138,7 @@ class _Product:
     """Each combination of the values as they were typed has `settings` or `problems`."""
 
     def __init__(
-        self, document: Mapping[str, Any], dimensions: list[Dimension], source: Path
+        self, document: Mapping[str, Any], dimensions: list[Dimension], source: Path | None
     ) -> None:
         self.document, self._dimensions, self._source = document, dimensions, source
         self.settings: dict[Index, Settings] = {}
@@ -165,8 +165,8 @@ class _Product:
         values = {key: [valid[n].value(key) for n in range(len(valid))] for key in typed}
         for key, own in values.items():
             if isinstance(own[0], Section):
-                raise InputError(
-                    f"{self._source}: sweep: {key} is a section; sweep its keys, as {key}.KEY"
+                raise InputError.listing(
+                    self._source, [f"sweep: {key} is a section; sweep its keys, as {key}.KEY"]
                 )
         return values
 
@@ -183,7 +183,7 @@ class _Product:
 
 
 def _exclude(
-    product: _Product, values: list[dict[str, list[Any]]], source: Path
+    product: _Product, values: list[dict[str, list[Any]]], source: Path | None
 ) -> tuple[dict[Index, str], list[str]]:
     """The reason of each point that is left out, and a note on each entry that covers none."""
     excluded: dict[Index, str] = {}
@@ -211,7 +211,7 @@ def _covered(
 
 
 def _baseline_points(
-    product: _Product, values: list[dict[str, list[Any]]], source: Path
+    product: _Product, values: list[dict[str, list[Any]]], source: Path | None
 ) -> dict[str, set[Index]]:
     """The points that have each of the baseline's values, which are read as an exclusion's are."""
     points = {}

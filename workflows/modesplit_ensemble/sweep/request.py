@@ -1,11 +1,11 @@
 """What the user asked for: an experiment file, changes to it, and the machine to run it on."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from modesplit.errors import InputError
 from modesplit.plugins import load_plugin
@@ -38,10 +38,19 @@ class AttachOptions(BaseModel, frozen=True):
     tls_ca_file: Path | None = None
     tls_cert: Path | None = None
     tls_key: Path | None = None
+    # The `distributed.Security` of the user's own client, if the address is that client's.
+    security: Any = Field(None, exclude=True)
+
+    @property
+    def option(self) -> str:
+        """What messages call the argument that named the cluster."""
+        return "client" if self.security else "--scheduler"
 
 
 class Request(BaseModel, frozen=True):
-    file: Path
+    file: Path = Path("<dictionary>")
+    # An experiment that was given in Python, in place of a file.
+    document: dict[Any, Any] | None = Field(None, exclude=True)
     overrides: tuple[str, ...] = ()
     plugins: tuple[Path, ...] = ()
     mpi: MpiOptions | None = None
@@ -50,6 +59,11 @@ class Request(BaseModel, frozen=True):
     memory_per_node: int | None = None
     # Whether the members that other code finished stand, in place of being run again.
     keep_members: bool = False
+
+    @property
+    def source(self) -> Path | None:
+        """The file that names the experiment and anchors its relative paths, if there is one."""
+        return self.file if self.document is None else None
 
     @property
     def names_a_cluster(self) -> bool:
@@ -62,7 +76,8 @@ class Request(BaseModel, frozen=True):
         for plugin in self.plugins:
             load_plugin(plugin)
         changes = _parse_overrides(self.overrides)
-        with reading(self.file, changes) as document:
+        given = self.document
+        with reading(self.file, changes) if given is None else nullcontext({**given}) as document:
             yield self._changed(document, changes)
 
     def _changed(self, document: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:

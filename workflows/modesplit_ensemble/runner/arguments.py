@@ -15,8 +15,10 @@ from modesplit.plugins.cases import Case
 from modesplit.plugins.measures import Measure
 from modesplit.plugins.schemes import Scheme
 from modesplit.settings import Settings
+from modesplit.settings.documents.xarray_inputs import with_stored_arrays
 from modesplit_ensemble.sweep import forms
 from modesplit_ensemble.sweep.ensemble import Ensemble, build_ensemble
+from modesplit_ensemble.sweep.kept_arrays import with_kept_arrays
 from modesplit_ensemble.sweep.request import AttachOptions, Request
 
 # The name of a dictionary that has none, and no single case to be named after.
@@ -37,12 +39,17 @@ def read_experiment(experiment: object, client: object, keep: bool) -> tuple[Req
             "experiment: expected the path of an experiment file, or a dictionary of the same "
             f"shape, got {shown(experiment)}"
         )
-    document = _as_in_a_file(experiment)
+    document = _as_in_a_file(with_stored_arrays(experiment))
     with forms.naming_the_sweep():
         if "case" in forms.swept_keys(forms.flattened(document.get("sweep") or {})):
             document.setdefault("name", _SEVERAL_CASES)
     request = Request(document=document, **options)
-    return request, build_ensemble(request)
+    ensemble = build_ensemble(request)
+    # The xarray objects are copied to the results folder, where every worker can read them.
+    if (kept := with_kept_arrays(document, ensemble.folder.path)) != document:
+        request = Request(document=kept, **options)
+        ensemble = build_ensemble(request)
+    return request, ensemble
 
 
 def read_count(name: str, given: object) -> int | None:

@@ -48,7 +48,7 @@ class OlderMembers:
         if self.found and not self.are_kept:
             yield (
                 f"To keep what is finished, add {KEEP_OPTION} "
-                f"(for snakemake, --config {KEEP_CONFIG}=true)."
+                f"(for snakemake, --config {KEEP_CONFIG}=true; in Python, {KEEP_CONFIG}=True)."
             )
 
 

@@ -122,6 +122,7 @@ def test_an_opened_forcing_acts_as_its_file_does(sea, save, opening, times, attr
     [
         xr.date_range("2001-01-01 00:10", periods=3, freq="100min"),
         xr.date_range("2001-02-30", periods=3, freq="100min", calendar="360_day"),
+        xr.date_range("2001-01-01", periods=3, freq="100min").tz_localize("Europe/Paris"),
         np.arange(3) * np.timedelta64(100, "m"),
     ],
 )
@@ -144,6 +145,12 @@ def test_bounds_count_in_the_units_of_their_times():
     forcing.time.encoding["units"] = "hours since 2001-01-01"
     with xr.open_dataset(load({"forcing": forcing}).forcing.file, decode_times=False) as file:
         assert file.ends.values.tolist() == [[0, 24], [24, 48], [48, 72]]
+
+
+def test_stacked_points_keep_their_coordinates():
+    points = plane(name="eta").stack(point=("lat", "lon"))
+    with xr.open_dataset(load({"initial": points}).initial.file) as file:
+        np.testing.assert_array_equal(file.eta.lon, np.tile(PLANE["lon"], 4))
 
 
 def test_the_name_follows_the_content_alone(save, monkeypatch, cache):

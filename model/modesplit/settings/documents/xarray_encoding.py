@@ -24,6 +24,7 @@ _LINKS = ("bounds", "climatology", "grid_mapping", "cell_measures", "formula_ter
 
 def write_exactly(dataset: xr.Dataset, path: Path) -> None:
     """Write the values that the dataset holds, a block at a time. It is left as it was."""
+    dataset = _with_plain_indexes(dataset)
     variables = _with_numbers_for_dates(dataset)
     listed = sorted(str(name) for name in dataset.coords if name not in dataset.dims)
     own = {**dataset.attrs, "coordinates": " ".join(listed) or None}
@@ -34,6 +35,18 @@ def write_exactly(dataset: xr.Dataset, path: Path) -> None:
             file.createDimension(str(name), dataset.sizes[name])
         for name in sorted(variables, key=str):
             _write_variable(file, str(name), variables[name])
+
+
+def _with_plain_indexes(dataset: xr.Dataset) -> xr.Dataset:
+    """The levels of a stacked dimension become coordinates, and times in a zone become UTC."""
+    indexes = dataset.indexes
+    stacked = [name for name in dataset.dims if getattr(indexes.get(name), "nlevels", 1) > 1]
+    plain = dataset.reset_index(stacked) if stacked else dataset.copy()
+    for name, variable in dataset.variables.items():
+        if getattr(variable.dtype, "tz", None):
+            dates = np.array([date.to_datetime64() for date in variable.to_numpy()])
+            plain[name] = xr.Variable(variable.dims, dates, variable.attrs, variable.encoding)
+    return plain
 
 
 def _write_variable(file: netCDF4.Dataset, name: str, variable: xr.Variable) -> None:

@@ -16,8 +16,6 @@ from modesplit_ensemble.store.integrity import find_damage, record_products
 from modesplit_ensemble.sweep.notices import counted
 from modesplit_ensemble.terminal import console, error_console
 
-_EARLIER_REPORT = "report-with-fields.html"
-
 
 def redraw_report(results: Path) -> None:
     """The comparison, the summary and the members are only read."""
@@ -60,7 +58,7 @@ def _has_every_member(comparison: xr.Dataset, folder: ResultsFolder) -> bool:
 
 def _set_aside_the_report(folder: ResultsFolder) -> None:
     """Its pictures of the fields cannot be drawn again."""
-    aside = folder.path / _EARLIER_REPORT
+    aside = folder.report_with_fields
     if folder.report.is_file() and not aside.exists():
         with replacing(aside) as copy:
             shutil.copyfile(folder.report, copy)

@@ -14,6 +14,7 @@ from modesplit.io.variables import VARIABLES, WAVENUMBER_AXIS
 from modesplit.statistics.names import STATISTICS_AXES
 from modesplit_ensemble.results import alignment
 from modesplit_ensemble.results.assimilation import with_assimilation
+from modesplit_ensemble.results.comparing.record import RECORD_ATTRIBUTE, record_of
 from modesplit_ensemble.results.digest import Digest, Quantity
 from modesplit_ensemble.results.errors import (
     Errors,
@@ -133,6 +134,7 @@ def _with_findings(
         "format_version": FORMAT_VERSION,
         "sweep": " ".join(sizes),
         SETTINGS_ATTRIBUTE: fixed_settings(list(ensemble.sweep.settings.values())),
+        RECORD_ATTRIBUTE: record_of(ensemble).as_json(),
         **stability.attrs,
     }
     return xr.Dataset({**variables, **stability.variables}, coordinates, attributes)

@@ -8,6 +8,7 @@ import tempfile
 from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 from modesplit.errors import InputError
@@ -15,6 +16,7 @@ from modesplit.io.checkpoints import Found, find_checkpoints
 from modesplit.io.failures import explaining_failure
 
 DIGEST_LENGTH = 12
+EARLIER = "earlier"
 _MEMBER_ID = re.compile(rf"[A-Za-z0-9][\w.+-]*_[0-9a-f]{{{DIGEST_LENGTH}}}")
 _STAMP_PREFIX = ".collected-"
 _RUNNING_PREFIX = ".running-"
@@ -54,6 +56,18 @@ class ResultsFolder:
         return self.path / "report.html"
 
     @property
+    def report_with_fields(self) -> Path:
+        """Where a report is set aside if its pictures of the fields cannot be drawn again."""
+        return self.path / "report-with-fields.html"
+
+    @cached_property
+    def _home(self) -> Path:
+        """The folder with the members' files. An earlier comparison has none of its own."""
+        real = Path(os.path.realpath(self.path))
+        is_kept = real.parent.name == EARLIER and real.name.isdecimal() and self.comparison.exists()
+        return real.parents[1] if is_kept and not (real / "members").exists() else self.path
+
+    @property
     def products(self) -> tuple[Path, ...]:
         return (self.comparison, self.summary, self.overview, self.report)
 
@@ -65,16 +79,17 @@ class ResultsFolder:
         return self.path / f"{_RUNNING_PREFIX}{token}"
 
     def checksum(self, member_id: str) -> Path:
-        return self.path / "checksums" / f"{member_id}.json"
+        home = self._home if _MEMBER_ID.fullmatch(member_id) else self.path  # Or it is a product.
+        return home / "checksums" / f"{member_id}.json"
 
     def history(self, member_id: str) -> Path:
-        return self.path / "members" / f"{member_id}.nc"
+        return self._home / "members" / f"{member_id}.nc"
 
     def study(self, study_id: str) -> Path:
         return self.path / "stability" / f"{study_id}.json"
 
     def log(self, member_id: str) -> Path:
-        return self.path / "logs" / f"{member_id}.log"
+        return self._home / "logs" / f"{member_id}.log"
 
     def stamp(self, fingerprint: str) -> Path:
         """An empty file whose name says which sweep the products describe."""
@@ -115,7 +130,7 @@ class ResultsFolder:
         return [checkpoint for checkpoint in found if _MEMBER_ID.fullmatch(checkpoint.stem)]
 
     def _member_files(self, name: str) -> list[Path]:
-        paths = (self.path / name).glob(f"*{_MEMBER_FILES[name]}")
+        paths = (self._home / name).glob(f"*{_MEMBER_FILES[name]}")
         return sorted(path for path in paths if _MEMBER_ID.fullmatch(path.stem))
 
 

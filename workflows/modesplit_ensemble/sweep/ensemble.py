@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from modesplit.configuration.equation_sets import reason_against_prediction
+from modesplit.configuration.relevance import effective_values
 from modesplit.configuration.resolved_run import resolve_run
 from modesplit.errors import InputError, Problems
 from modesplit.runs import identity, planning
@@ -19,6 +20,7 @@ from modesplit.runs.pinned_inputs import with_pinned_inputs
 from modesplit.settings import Section, Settings
 from modesplit.settings.analysis import Analysis
 from modesplit.settings.documents.error_messages import describe
+from modesplit.settings.files import FileSet
 from modesplit_ensemble.locales import require_file_name
 from modesplit_ensemble.store.folder import DIGEST_LENGTH, ResultsFolder, digest_of
 from modesplit_ensemble.sweep.baseline import check_baseline
@@ -80,6 +82,7 @@ class Ensemble:
     members: dict[str, Member]
     analysis: Analysis
     older: OlderMembers = field(default_factory=OlderMembers)
+    references: Reference = field(default_factory=Reference)
 
     @property
     def fingerprint(self) -> str:
@@ -92,7 +95,11 @@ class Ensemble:
             path for own in _PRODUCT_SOURCES for path in Path(__file__).parents[1].glob(own)
         )
         baseline = {key: sorted(own) for key, own in self.sweep.baseline.items()}
-        described = self.name, self.sweep.axes, self.analysis, points, baseline
+        # Two values of a setting may give the same run, but the comparison states the value.
+        heeded = effective_values(next(iter(self.sweep.settings.values()))).items()
+        stated = [(key, value) for key, value in heeded if not isinstance(value, Path | FileSet)]
+        sections = self.analysis, self.references
+        described = self.name, self.sweep.axes, sections, points, baseline, stated
         measures = describe_measures(self.sweep)
         return digest_of(repr((*described, measures, [*map(Path.read_bytes, sources)])))
 
@@ -184,7 +191,7 @@ def _planned(
             has_exact_solution=exact,
         )
     members = {member.id: member for member in roster.by_digest.values()}
-    return Ensemble(first.name, folder, sweep, points, members, analysis)
+    return Ensemble(first.name, folder, sweep, points, members, analysis, references=references)
 
 
 def _with_older_members(ensemble: Ensemble, keep: bool) -> Ensemble:

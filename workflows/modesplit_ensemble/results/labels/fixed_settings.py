@@ -25,7 +25,7 @@ def shared_settings(
     documents: Sequence[Mapping[str, Any]], is_wanted: Callable[[str], bool]
 ) -> str:
     """The same, of settings as JSON's types, with a test of each dotted key."""
-    first, *others = (dict(_dotted(document)) for document in documents)
+    first, *others = (dict(dotted(document)) for document in documents)
     nested: dict[str, Any] = {}
     for key, value in first.items():
         if is_wanted(key) and all(other.get(key) == value for other in others):
@@ -39,7 +39,7 @@ def read_fixed_settings(comparison: xr.Dataset) -> dict[str, Any]:
 
     A comparison of format version 1 may have none but the latter.
     """
-    fixed = dict(_dotted(json.loads(comparison.attrs.get(SETTINGS_ATTRIBUTE, "{}"))))
+    fixed = dict(dotted(json.loads(comparison.attrs.get(SETTINGS_ATTRIBUTE, "{}"))))
     for coordinate in comparison.coords.values():
         key = str(coordinate.attrs.get("long_name", ""))
         if coordinate.size == 1 and key and " " not in key:
@@ -47,7 +47,7 @@ def read_fixed_settings(comparison: xr.Dataset) -> dict[str, Any]:
     return fixed
 
 
-def _dotted(document: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+def dotted(document: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
     for name, value in document.items():
         if isinstance(value, Mapping):
             yield from ((f"{name}.{key}", own) for key, own in value.items())

@@ -10,6 +10,7 @@ nav:
       - ensembles.md
       - report.md
       - advice.md
+      - comparing.md
       - chaotic-flows.md
       - analysis.md
       - blow-ups.md

@@ -20,6 +20,7 @@ from modesplit_ensemble.commands.options import (
     Output,
     Overrides,
     Plugins,
+    Results,
     StartTimeout,
     Threads,
     count,
@@ -266,11 +267,28 @@ def recommend(
 
 
 @app.command()
-def report(
-    results: Annotated[
-        Path, typer.Argument(metavar="FOLDER", help="An ensemble's folder, or its comparison.nc.")
-    ],
+def compare(
+    first: Results,
+    second: Results,
+    measures: Annotated[
+        list[str] | None,
+        typer.Option("--measure", metavar="NAME", help="Show this measure. It can be repeated."),
+    ] = None,
+    tolerance: Annotated[
+        float | None, text("X", "The tolerance of each sweep's advice [default: 0.1].")
+    ] = None,
+    everything: Annotated[
+        bool, typer.Option("--all", help="List every member and every swept value.")
+    ] = False,
 ) -> None:
+    """Set two sweeps side by side: the settings that differ, and the measures."""
+    from modesplit_ensemble.commands.compare import print_side_by_side
+
+    print_side_by_side(first, second, measures or [], tolerance, everything)
+
+
+@app.command()
+def report(results: Results) -> None:
     """Draw the report again from finished results, old or new. Nothing is run."""
     from modesplit_ensemble.commands.report import redraw_report
 
@@ -298,11 +316,15 @@ def clean(
         bool,
         typer.Option(help="Spare the members that other code finished, until they are run again."),
     ] = True,
+    earlier: Annotated[
+        bool,
+        typer.Option("--earlier", help="Remove the earlier comparisons too, and their members."),
+    ] = False,
 ) -> None:
     """Remove the members that the sweep no longer has."""
     from modesplit_ensemble.commands.clean import remove_old_members
 
-    remove_old_members(_request(file, overrides, plugins, keep_members), dry_run)
+    remove_old_members(_request(file, overrides, plugins, keep_members), dry_run, earlier)
 
 
 def _request(

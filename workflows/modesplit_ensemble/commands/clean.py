@@ -10,6 +10,7 @@ from modesplit.errors import InputError, OutputError
 from modesplit.io.checkpoints import KEY_LENGTH
 from modesplit.io.failures import explaining_failure
 from modesplit.runs.identity import checkpoint_key
+from modesplit_ensemble.store.earlier import kept_in
 from modesplit_ensemble.store.folder import ResultsFolder, remove
 from modesplit_ensemble.store.folder_lock import FolderLock
 from modesplit_ensemble.store.integrity import refuse_newer_format
@@ -22,7 +23,7 @@ from modesplit_ensemble.sweep.studies import studies_of
 from modesplit_ensemble.terminal import console
 
 
-def remove_old_members(request: Request, dry_run: bool) -> None:
+def remove_old_members(request: Request, dry_run: bool, with_earlier: bool = False) -> None:
     ensemble = build_ensemble(request)
     folder = ensemble.folder
     if older := ensemble.older.found:
@@ -36,11 +37,16 @@ def remove_old_members(request: Request, dry_run: bool) -> None:
     with _holding(folder) if folder.path.is_dir() and not dry_run else nullcontext():
         studies = (study.id for study in studies_of(ensemble))
         current = {*ensemble.members, *older, *studies}
+        earlier = kept_in(folder)
+        spared = set() if with_earlier else _of_earlier_comparisons(ensemble, earlier, current)
+        current |= spared
         old = folder.files_not_of({*current, *_of_a_later_release(ensemble)})
         # Without the lock, what looks left over may belong to a live run.
         leftovers = [] if dry_run and folder.lock.exists() else folder.leftovers()
         arrays = unused_arrays(folder.path, ensemble.sweep.settings.values())
-        paths = [*leftovers, *old, *arrays, *_old_checkpoints(ensemble)]
+        paths = [*leftovers, *(kept.path for kept in earlier if with_earlier)]
+        paths += [*old, *(path for path in arrays if path.name not in spared)]
+        paths += _old_checkpoints(ensemble)
         files = {file for path in paths for file in (path, *path.rglob("*")) if file.is_file()}
         size = sum(file.stat().st_size for file in files)
         for path in paths:
@@ -66,6 +72,35 @@ def _holding(folder: ResultsFolder) -> Iterator[None]:
         yield
     finally:
         lock.release()
+
+
+def _of_earlier_comparisons(
+    ensemble: Ensemble, earlier: list[ResultsFolder], current: set[str]
+) -> set[str]:
+    """The ids of their members and reference runs, and the names of their data files."""
+    if not earlier:
+        return set()
+    from modesplit_ensemble.results.comparing.stored_records import read_record
+    from modesplit_ensemble.results.whole_histories import read_measures
+
+    needed: set[str] = set()
+    for kept in earlier:
+        try:
+            comparison = read_measures(kept.path)
+        except InputError as error:
+            raise InputError(
+                f"{str(error).partition('; ')[0]}. Its members are not known, so nothing was "
+                f"removed; delete {kept.path}, or add --earlier"
+            ) from None
+        needed.update(*(comparison[name].to_numpy().flat for name in ("member", "time_reference")))
+        files = (own for own in read_record(comparison, kept).settings.values() if own.hashes)
+        needed.update(Path(path).name for own in files for path in own.values)
+    runs = (needed - current) & ensemble.folder.finished_ids()
+    console.print(
+        f"Keeping {counted(len(earlier), 'earlier comparison')} in {earlier[0].path.parent}, and "
+        f"{counted(len(runs), 'run')} that the sweep no longer has. Add --earlier to remove them."
+    )
+    return needed
 
 
 def _of_a_later_release(ensemble: Ensemble) -> Iterator[str]:

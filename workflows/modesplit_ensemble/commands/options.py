@@ -22,6 +22,9 @@ def key_file(meaning: str) -> Any:
 
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="The experiment, a YAML file.")]
+Results = Annotated[
+    Path, typer.Argument(metavar="FOLDER", help="An ensemble's folder, or its comparison.nc.")
+]
 Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a setting, as in time.dt=60."),

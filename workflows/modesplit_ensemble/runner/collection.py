@@ -8,6 +8,7 @@ from modesplit_ensemble.advice.recommendation import recommend
 from modesplit_ensemble.report.page import write_report
 from modesplit_ensemble.report.summary import print_sentences, print_summary, write_summary
 from modesplit_ensemble.results.assembly import assemble
+from modesplit_ensemble.results.comparing.keeping import closing_words
 from modesplit_ensemble.results.fields import append_final_fields
 from modesplit_ensemble.results.flow_strength import far_from_rest
 from modesplit_ensemble.results.limits import describe_limits
@@ -51,4 +52,4 @@ def write_results(
     for warning in measure_warnings(comparison):
         error_console.print(warning, style="yellow")
     print_sentences(["", *recommend(comparison).answer])
-    console.print("", *map(str, folder.products), sep="\n")
+    console.print("", *map(str, folder.products), *closing_words(ensemble), sep="\n")

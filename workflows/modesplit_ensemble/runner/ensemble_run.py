@@ -57,8 +57,16 @@ class EnsembleRun:
             stack.callback(self.context.leave)
             stack.enter_context(self._cluster)
             self.context.take(self.folder)
+            self.keep_earlier_comparison()
             stale_results.discard_what_is_unsound(self.ensemble, self.stamp)
             yield
+
+    def keep_earlier_comparison(self, dry_run: bool = False) -> None:
+        """Copy a comparison that had other fixed settings, before anything can replace it."""
+        if self.folder.comparison.exists() and not self.stamp.exists():
+            from modesplit_ensemble.results.comparing import keeping  # It loads xarray.
+
+            keeping.keep_earlier_comparison(self.ensemble, dry_run)
 
     def missing_members(self) -> list[Member]:
         """The members that have no history in the folder."""

@@ -132,6 +132,7 @@ class Driver:
         self._execution = execution
         with self._reporting(), ExitStack() as stack:
             if execution.dry_run:
+                self._run.keep_earlier_comparison(dry_run=True)
                 self._engine.force(stale_results.files_to_redo(self.ensemble, self.stamp))
                 yield
                 return

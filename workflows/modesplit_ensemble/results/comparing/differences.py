@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import PurePath
 
-from modesplit_ensemble.results.comparing.record import Record, Setting
+from modesplit_ensemble.results.comparing.record import UNKNOWN, Record, Setting
 
 
 @dataclass(frozen=True)
@@ -80,26 +80,31 @@ class Contrast:
         files = (key for own in records for key, each in own.settings.items() if each.hashes)
         return [*files, *(name for own in records for name in own.plugins or ())]
 
+    def share_a_value(self, key: str) -> bool:
+        first, second = _identities(self.first.settings[key], self.second.settings[key])
+        return not set(first).isdisjoint(second)
+
     def _both(self, key: str) -> tuple[Setting | None, Setting | None]:
         return self.first.settings.get(key), self.second.settings.get(key)
 
-    def _at_points(self, key: str) -> tuple[list[str], list[str]]:
+    def _at_points(self, key: str) -> tuple[list[str | None], list[str | None]]:
         first, second = _identities(self.first.settings[key], self.second.settings[key])
         return (
-            [first[position] for position in self.first.positions(key)],
-            [second[position] for position in self.second.positions(key)],
+            [None if at == UNKNOWN else first[at] for at in self.first.positions(key)],
+            [None if at == UNKNOWN else second[at] for at in self.second.positions(key)],
         )
 
     def _difference(self, key: str) -> Difference | None:
         first, second = self._both(key)
         if not (first and second):
             own = first or second
-            matters = own and (own.swept or (own.chosen and not own.idle))
+            is_known = self.first.has_fixed_settings and self.second.has_fixed_settings
+            matters = own and (own.swept or (is_known and own.chosen and not own.idle))
             return Difference(key, first, second, not own.swept) if own and matters else None
         ours, theirs = map(set, _identities(first, second))
         edited = _edited(first, second)
         if first.swept or second.swept:
-            replaced = ours.isdisjoint(theirs) and key in self.matched_keys
+            replaced = key in self.matched_keys and not self.share_a_value(key)
             is_change = bool(edited) or (replaced and first.swept != second.swept)
             differs = is_change or ours != theirs
         elif first.idle and second.idle:
@@ -107,7 +112,8 @@ class Contrast:
         elif self.pairs and len(ours | theirs) > 1:
             # A default may follow a swept setting, as the filter's follows the stepper.
             left, right = self._at_points(key)
-            differs = is_change = bool(edited) or any(left[a] != right[b] for a, b in self.pairs)
+            known = ({left[a], right[b]} - {None} for a, b in self.pairs)
+            differs = is_change = bool(edited) or any(len(values) > 1 for values in known)
         else:
             differs = is_change = bool(edited) or ours.isdisjoint(theirs)
         return Difference(key, first, second, is_change, edited) if differs else None
@@ -146,7 +152,11 @@ def _without_brackets(setting: Setting) -> list[str]:
 
 def _edited(first: Setting, second: Setting) -> tuple[str, ...]:
     ours, theirs = (
-        {path: content for path, content in zip(own.values, own.hashes or (), strict=False) if content}
+        {
+            path: content
+            for path, content in zip(own.values, own.hashes or (), strict=False)
+            if content
+        }
         for own in (first, second)
     )
     return tuple(path for path, content in ours.items() if theirs.get(path, content) != content)

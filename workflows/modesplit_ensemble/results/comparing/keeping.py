@@ -78,6 +78,8 @@ def _changes_since(folder: ResultsFolder, ensemble: Ensemble) -> list[str]:
         return describe_changes(Contrast(before, now))
     if not (stored := _read(folder)):
         return []
+    if not stored.record.has_fixed_settings:
+        return ["its fixed settings were not recorded, so any of them may have changed"]
     contrast = Contrast(stored.record, now)
     changes = describe_changes(contrast)
     # A member's id depends on its files and plug-ins, so one that is still of use vouches for them.

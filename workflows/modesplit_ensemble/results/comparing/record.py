@@ -31,13 +31,14 @@ from modesplit_ensemble.sweep.listed_measures import describe_measures
 RECORD_ATTRIBUTE = "sweep_record"
 # These say where results are kept, and change nothing in them.
 PLACE_KEYS = ("name", "output.directory", "checkpoint.interval")
-_UNKNOWN = -1
+UNKNOWN = -1
 
 
 class Setting(BaseModel):
     """One key's distinct values, as text in SI units.
 
     `at` gives each point's position among them, in an array that broadcasts to the sweep's shape.
+    It is `UNKNOWN` for a point that has no such value.
     `hashes` has the hash of each value's content if the values name data files; one that is not
     known is empty. An `idle` key has no effect on any member.
     """
@@ -66,6 +67,11 @@ class Record(BaseModel):
     def size(self) -> int:
         return math.prod(self.shape)
 
+    @property
+    def has_fixed_settings(self) -> bool:
+        """A comparison of the first release has none once its members' files are gone."""
+        return not all(setting.swept for setting in self.settings.values())
+
     def positions(self, key: str) -> list[int]:
         """Where each point's value is among the key's values, with the points in flat order."""
         return np.broadcast_to(self.settings[key].at, self.shape).ravel().tolist()
@@ -83,17 +89,13 @@ def record_of(ensemble: Ensemble) -> Record:
     pinned = {path: path for member in members for _, path in input_paths(member.settings)}
     settings = {}
     for key, points in _points_by_value(ensemble).items():
-        own = _setting(key, points, sweep.shape, pinned)
+        own = setting_at(key, points, sweep.shape, pinned)
         with suppress(InputError):
             own.units = units_of(runs[0].settings, key)
         own.swept = key in sweep.keys
         own.idle = all(is_among(key, keys) for keys in ignored)
         own.chosen = key in defaults and own.values != [text_of(defaults[key])]
         settings[key] = own
-    for axis in (part for each in sweep.axes for part in each.parts):
-        if axis.key not in settings:  # It is an entry within a setting that holds several.
-            number = next(n for n, each in enumerate(sweep.axes) if axis in each.parts)
-            settings[axis.key] = swept_setting(axis.values, number, len(sweep.axes), axis.units)
     for name, section in (("reference", ensemble.references), ("analysis", ensemble.analysis)):
         for key, value in _dotted(section, f"{name}."):
             settings[key] = Setting(values=[text_of(value)])
@@ -102,15 +104,6 @@ def record_of(ensemble: Ensemble) -> Record:
     plugins |= {f"measure {name}": digest for name, digest in describe_measures(sweep)}
     axes = [[*map(text_of, axis.values)] for axis in sweep.axes]
     return Record(axes=axes, settings=settings, plugins=plugins)
-
-
-def swept_setting(values: Any, dimension: int, dimensions: int, units: str | None) -> Setting:
-    """A setting that has these values along one of the sweep's dimensions."""
-    texts = [*map(text_of, values)]
-    distinct = [*dict.fromkeys(texts)]
-    shape = [-1 if number == dimension else 1 for number in range(dimensions)]
-    at = np.reshape([*map(distinct.index, texts)], shape).tolist()
-    return Setting(values=distinct, at=at, units=units, swept=True)
 
 
 def text_of(value: Any) -> str:
@@ -140,11 +133,12 @@ def _points_by_value(ensemble: Ensemble) -> dict[str, list[tuple[Any, list[Index
     return found
 
 
-def _setting(
+def setting_at(
     key: str, points: list[tuple[Any, list[Index]]], shape: Index, pinned: Mapping[Path, Path]
 ) -> Setting:
+    """A key from its values, each with the points that have it."""
     positions: dict[str, int] = {}
-    hashes, at = {}, np.full(shape, _UNKNOWN)
+    hashes, at = {}, np.full(shape, UNKNOWN)
     for value, indices in points:
         text = text_of(value)
         at[tuple(zip(*indices, strict=True))] = positions.setdefault(text, len(positions))
@@ -155,7 +149,7 @@ def _setting(
                 hashes[text] = content_hash(files if len(files) > 1 else files[0], key)
     for axis in range(at.ndim):
         common = at.max(axis, keepdims=True)
-        at = common if ((at == common) | (at == _UNKNOWN)).all() else at
+        at = common if ((at == common) | (at == UNKNOWN)).all() else at
     return Setting(
         values=[*positions],
         at=at.tolist() if at.size > 1 else 0,

@@ -1,17 +1,23 @@
 """The record of a stored comparison, or as much of it as an older comparison can tell."""
 
 import json
+from collections import defaultdict
 from contextlib import suppress
 
+import numpy as np
 import xarray as xr
 
+from modesplit.cases import CASES
+from modesplit.configuration.experiment import resolve
+from modesplit.errors import InputError
 from modesplit.io.attributes import read_attributes
+from modesplit.settings import units_of
 from modesplit_ensemble.results.comparing.record import (
     PLACE_KEYS,
     RECORD_ATTRIBUTE,
     Record,
     Setting,
-    swept_setting,
+    setting_at,
     text_of,
 )
 from modesplit_ensemble.results.labels.dimensions import key_of
@@ -31,25 +37,42 @@ def read_record(comparison: xr.Dataset, folder: ResultsFolder) -> Record:
         if record.axes == axes:
             return record
     heeded = read_fixed_settings(comparison)
-    settings = {
-        key: Setting(values=[text_of(value)], idle=key not in heeded)
-        for key, value in (_shared_by_members(comparison, folder) | heeded).items()
-        if key not in PLACE_KEYS
-    }
+    settings = _of_members(comparison, folder)
+    for key, own in settings.items():
+        own.idle = len(own.values) == 1 and key not in heeded
+    settings |= {key: Setting(values=[text_of(value)]) for key, value in heeded.items()}
+    _add_units(settings)
     for number, name in enumerate(dimensions):
         for array in settings_along(comparison, name):
-            values, units = array.to_numpy().tolist(), array.attrs.get("units")
-            settings[key_of(array)] = swept_setting(values, number, len(axes), units)
-    return Record(axes=axes, settings=settings)
+            settings[key_of(array)] = _swept(array, number, len(axes))
+    return Record(axes=axes, settings={k: v for k, v in settings.items() if k not in PLACE_KEYS})
 
 
-def _shared_by_members(comparison: xr.Dataset, folder: ResultsFolder) -> dict[str, object]:
-    """The members' files also have the settings that had no effect."""
-    with FILE_LOCK:
-        stored = [read_attributes(folder.history(each)) for each in ids_with_files(comparison)]
-    documents = [dict(dotted(json.loads(own["settings"]))) for own in stored if "settings" in own]
-    return {
-        key: value
-        for key, value in (documents[0] if documents else {}).items()
-        if all(other.get(key) == value for other in documents)
-    }
+def _of_members(comparison: xr.Dataset, folder: ResultsFolder) -> dict[str, Setting]:
+    """The members' files also have the settings that had no effect, or followed a swept one."""
+    ids, found = comparison["member"].to_numpy(), defaultdict(list)
+    for member_id in sorted(ids_with_files(comparison)):
+        with FILE_LOCK:
+            document = json.loads(read_attributes(folder.history(member_id)).get("settings", "{}"))
+        indices = [tuple(index) for index in np.argwhere(ids == member_id)]
+        for key, value in dotted(document):
+            found[key].append((value, indices))
+    return {key: setting_at(key, points, ids.shape, {}) for key, points in found.items()}
+
+
+def _add_units(settings: dict[str, Setting]) -> None:
+    """A case from a plug-in may not be loaded, and then its parameters go without."""
+    cases = (name for name in settings.get("case", Setting(values=[])).values if name in CASES)
+    with suppress(InputError):
+        example = resolve({"case": next(cases, "oscillation")})
+        for key, own in settings.items():
+            with suppress(InputError):
+                own.units = units_of(example, key)
+
+
+def _swept(coordinate: xr.DataArray, dimension: int, dimensions: int) -> Setting:
+    texts = [*map(text_of, coordinate.to_numpy().tolist())]
+    distinct = [*dict.fromkeys(texts)]
+    shape = [-1 if number == dimension else 1 for number in range(dimensions)]
+    at = np.reshape([*map(distinct.index, texts)], shape).tolist()
+    return Setting(values=distinct, at=at, units=coordinate.attrs.get("units"), swept=True)

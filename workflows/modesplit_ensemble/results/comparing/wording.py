@@ -36,7 +36,7 @@ def shortened(texts: Sequence[str], most: int | None) -> str:
 
 def setting_text(setting: Setting | None, other: Setting | None, most: int | None) -> str:
     if setting is None:
-        return "does not apply"
+        return "not set"
     values = shortened([value_text(text, setting, other) for text in setting.values], most)
     if setting.swept:
         return f"swept: {values}"
@@ -57,6 +57,6 @@ def describe_changes(contrast: Contrast) -> list[str]:
         if change.edited:
             clause = f"the content of {edited_files(change)} has changed"
         else:
-            clause = f"was {before if change.first else 'not set'}, is now {after}"
+            clause = f"was {before}, is now {after}"
         clauses.append(f"{change.key}: {clause}".replace(TIE, " "))
     return clauses + [f"{name}: its code has changed" for name in contrast.edited_plugins]

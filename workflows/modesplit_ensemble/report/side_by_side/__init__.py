@@ -1,0 +1,1 @@
+"""Two sweeps side by side, as lines of text for a terminal."""

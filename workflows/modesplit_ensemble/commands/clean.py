@@ -77,7 +77,7 @@ def _holding(folder: ResultsFolder) -> Iterator[None]:
 def _of_earlier_comparisons(
     ensemble: Ensemble, earlier: list[ResultsFolder], current: set[str]
 ) -> set[str]:
-    """The ids of their members and reference runs, and the names of their data files."""
+    """The ids of their members and reference runs, and the folders of their data files."""
     if not earlier:
         return set()
     from modesplit_ensemble.results.comparing.stored_records import read_record
@@ -94,7 +94,7 @@ def _of_earlier_comparisons(
             ) from None
         needed.update(*(comparison[name].to_numpy().flat for name in ("member", "time_reference")))
         files = (own for own in read_record(comparison, kept).settings.values() if own.hashes)
-        needed.update(Path(path).name for own in files for path in own.values)
+        needed.update(Path(path).parent.name for own in files for path in own.values)
     runs = (needed - current) & ensemble.folder.finished_ids()
     console.print(
         f"Keeping {counted(len(earlier), 'earlier comparison')} in {earlier[0].path.parent}, and "

@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from pathlib import Path
 
+from modesplit.settings.files import described
 from modesplit_ensemble.results.comparing.differences import Contrast, Difference
 from modesplit_ensemble.results.comparing.record import Setting
 from modesplit_ensemble.results.labels.wording import duration
@@ -17,7 +18,7 @@ MOST_VALUES = 8
 def value_text(text: str, setting: Setting, other: Setting | None = None) -> str:
     """A value with its units, which only the `other` sweep may have recorded."""
     if setting.hashes or (other and other.hashes):
-        return text.replace(f"{Path.cwd()}{os.sep}", "")
+        return described(text).replace(f"{Path.cwd()}{os.sep}", "")
     units = setting.units or (other.units if other else None)
     try:
         number = float(text)

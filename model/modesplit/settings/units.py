@@ -127,7 +127,9 @@ class Units:
 
     def read(self, value: object) -> float:
         """The finite float that a number or a text stands for."""
-        if isinstance(value, bool) or not isinstance(value, str | Real):
+        # NumPy's durations pass for whole numbers, which would lose their unit.
+        is_duration = getattr(getattr(value, "dtype", None), "kind", None) == "m"
+        if is_duration or isinstance(value, bool) or not isinstance(value, str | Real):
             raise ValueError(f"expected a number, got {shown(value)}")
         try:
             number = _read_text(value, self.symbol) if isinstance(value, str) else float(value)

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 
@@ -10,6 +11,7 @@ import pytest
 import xarray as xr
 
 import modesplit
+import modesplit_ensemble
 from modesplit.configuration.experiment import load
 from modesplit.runs.identity import run_key
 from modesplit.settings.documents import xarray_cache, xarray_encoding
@@ -248,3 +250,32 @@ def test_a_run_equals_that_from_files_and_can_be_repeated(save):
         np.testing.assert_array_equal(again[name], expected[name])
     continued = modesplit.run(experiment(depth, history))
     np.testing.assert_array_equal(continued.eta[0], history.eta[-1])
+
+
+@pytest.mark.slow
+def test_a_sweep_of_objects_reuses_members_and_outlasts_the_cache(tmp_path, cache):
+    def sweep(height):
+        bump = xr.DataArray(DEPTHS / 400, dims=("y", "x"))
+        experiment = {
+            "case": "transport",
+            "grid": {"nx": 8, "ny": 4},
+            "time": {"dt": 60, "end": 120},
+            "output": {"directory": tmp_path},
+            "reference": {"run": False},
+            "analysis": {"predict": False},
+            "sweep": {"initial.file": {"low": bump, "high": height * bump}},
+        }
+        comparison = modesplit_ensemble.run_ensemble(experiment, cores=1)
+        assert comparison.file.values.tolist() == ["low", "high"]
+        assert (comparison.status == "ok").all()
+        return {path: path.stat().st_mtime_ns for path in tmp_path.glob("*/members/*.nc")}
+
+    first, second = sweep(2), sweep(3)
+    assert (len(first), len(second)) == (2, 3)
+    assert first.items() < second.items()
+    shutil.rmtree(cache)
+    report = [sys.executable, "-m", "modesplit_ensemble", "report", tmp_path / "transport"]
+    subprocess.run(report, check=True)
+    with xr.open_dataset(next(iter(first))) as member:
+        again = modesplit.run(json.loads(member.attrs["settings"]))
+        np.testing.assert_array_equal(again.tracer, member.tracer)

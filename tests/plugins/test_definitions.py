@@ -42,6 +42,7 @@ BOX, unit = Box(), times(1.0)
 def power(n):
     return 1 if n == 0 else 1.0 * power(n - 1)
 
+@np.errstate(all="ignore")
 def strength(gamma, extra=1.0):
     one = BOX.size * Side.LEFT.value * power(2) * float(TABLE.scale[0]) * len(NAMES) / 4
     return unit(gamma * SHARE * extra * one)
@@ -115,7 +116,7 @@ def test_robert_asselin_written_in_cells_is_the_built_in_one(cell):
         "NAMES.add('up')",
         "BOX.size = 2.0",
         "unit = times(2.0)",
-        "strength.__defaults__ = (0.5,)",
+        "strength.__wrapped__.__defaults__ = (0.5,)",
         "def power(n): return 2",
         FILTER.replace("2 *", "3 *"),
     ],

@@ -12,6 +12,7 @@ from contextlib import suppress
 from functools import cache, cached_property
 from importlib import import_module
 from importlib.util import find_spec
+from pathlib import Path
 from types import CodeType, FunctionType, GetSetDescriptorType, MappingProxyType, ModuleType
 from typing import Any
 
@@ -23,6 +24,7 @@ from modesplit.plugins.own_code import is_from_library, is_own_module
 from modesplit.plugins.schemes import Scheme
 
 CACHED_FUNCTION = type(cache(len))
+_SEQUENCES: tuple[type, ...] = (tuple, list, type({}.keys()), type({}.values()), type({}.items()))
 _PLAIN = (type(None), type(...), type(NotImplemented), bool, int, float, complex, str)
 # Python writes these into a class. They tell where it stands, or they are caches.
 _BOOKKEEPING = frozenset(
@@ -114,7 +116,7 @@ class Fingerprint:
 
     def _parts(self, value: Any) -> list[Any]:
         kind = type(value)
-        if kind in (tuple, list):
+        if kind in _SEQUENCES:
             return [kind.__name__, *value]
         if kind in (dict, MappingProxyType):
             return ["dict", *value.items()]
@@ -190,7 +192,8 @@ class Fingerprint:
     def _function(self, function: FunctionType) -> list[Any]:
         code, used = function.__code__, {}
         # A library's decorator makes functions too. Only what they enclose is the user's.
-        if is_own_module(module := function.__globals__.get("__name__"), self._home):
+        is_own = is_own_module(module := function.__globals__.get("__name__"), self._home)
+        if is_own:
             self.files.add(code.co_filename)
             self.homes.add(str(module))
             names = [name for name in global_names(code) if name in function.__globals__]
@@ -201,15 +204,20 @@ class Fingerprint:
             with suppress(ValueError):  # The variable has no value yet.
                 used[name] = cell.cell_contents
         defaults = function.__defaults__, function.__kwdefaults__
-        values = [self._named(name, value) for name, value in used.items()]
+        values = [self._named(*each) if is_own else each for each in used.items()]
         return ["function", code, defaults, vars(function), values]
 
-    def _imported(self, name: str) -> ModuleType | None:
-        """A module of the user's that a function imports when it is called."""
-        with suppress(ImportError, ValueError):
+    def _imported(self, name: str) -> tuple[ModuleType, bytes] | None:
+        """A module of the user's that a function imports when it is called.
+
+        A worker reads its file, which may have been edited since this process imported it.
+        """
+        with suppress(ImportError, OSError, ValueError):
             if name in sys.modules or find_spec(name):
                 module = import_module(name)
-                return module if is_own_module(name, self._home) else None
+                if is_own_module(name, self._home):
+                    file = None if name == "__main__" else vars(module).get("__file__")
+                    return module, Path(file).read_bytes() if file else b""
         return None
 
     def _class(self, own: type) -> list[Any]:

@@ -5,7 +5,9 @@ import marshal
 import pickle
 import sys
 from functools import cached_property, lru_cache
-from types import CodeType, ModuleType
+from importlib import import_module
+from pkgutil import resolve_name
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
@@ -29,10 +31,11 @@ def packed(value: Any, fingerprint: Fingerprint, home: str) -> bytes:
     return buffer.getvalue()
 
 
-class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+class _Pickler(cloudpickle.Pickler):
     def __init__(self, buffer: io.BytesIO, fingerprint: Fingerprint, home: str) -> None:
         super().__init__(buffer, pickle.HIGHEST_PROTOCOL)
         self._modules, self._home = fingerprint.modules, home
+        self._libraries: set[str] = set()
 
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, CodeType):
@@ -42,8 +45,20 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             return ModuleType, (value.__name__,), self._modules[value]
         if isinstance(value, CACHED_FUNCTION) and not is_from_library(value, self._home):
             return _cached, (value.__wrapped__, value.cache_parameters())
+        if isinstance(value, FunctionType) and (library := self._library_behind(value)):
+            self._libraries.add(library)
+            names = ("__name__", "__qualname__", "__module__", "__doc__")
+            state = {
+                name: getattr(value, name) for name in (*names, "__defaults__", "__kwdefaults__")
+            }
+            return _wrapper, (library, value.__code__, value.__closure__), (vars(value), state)
         if isinstance(value, cached_property):
             return cached_property, (value.func,), {"attrname": value.attrname}
+        if type(value) is object and (place := self._place_of_sentinel(value)):
+            return resolve_name, (place,)
+        return self._reduce_data(value)
+
+    def _reduce_data(self, value: Any) -> Any:
         xarray = sys.modules.get("xarray")
         if xarray and isinstance(value, xarray.DataArray | xarray.Dataset):
             # A worker may not see the file that the values come from.
@@ -51,6 +66,28 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
             loaded.set_close(None)
             return loaded.__reduce_ex__(pickle.HIGHEST_PROTOCOL)
         return super().reducer_override(value)
+
+    def _place_of_sentinel(self, value: object) -> str | None:
+        """A decorator, such as np.errstate, would not know a copy of its marker for "not given"."""
+        places = (
+            f"{library}:{name}"
+            for library in sorted(self._libraries)
+            for name, own in vars(sys.modules[library]).items()
+            if own is value
+        )
+        return next(places, None)
+
+    def _library_behind(self, function: FunctionType) -> str | None:
+        """The module whose decorator made this function. Its globals need not travel."""
+        name = function.__globals__.get("__name__")
+        if is_own_module(name, self._home) or is_from_library(function, self._home):
+            return None
+        is_wrapper = hasattr(function, "__wrapped__")
+        return name if is_wrapper and function.__globals__ is vars(sys.modules[str(name)]) else None
+
+
+def _wrapper(library: str, code: CodeType, closure: Any) -> FunctionType:
+    return FunctionType(code, vars(import_module(library)), closure=closure)
 
 
 def _code(marshalled: bytes, python: str) -> Any:

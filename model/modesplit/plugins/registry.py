@@ -158,7 +158,7 @@ def _add(plugin: Plugin, each: Content) -> None:
 def _store(plugin: Plugin, each: Content) -> None:
     kind, name = _key(each)
     _CONTENTS[kind, name] = plugin, each
-    names = MEASURES if kind == "measure" else CHOICES[kind]
+    names: dict[str, Any] = MEASURES if kind == "measure" else CHOICES[kind]
     names[name] = each.definition if isinstance(each, Scheme) else each
 
 

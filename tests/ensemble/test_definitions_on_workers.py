@@ -40,7 +40,7 @@ FIRST = """
 first = run_ensemble(experiment, cores=1)
 assert abs(first.error.sel(filter="own") / first.error.sel(filter="ra") - 1) < 1e-9
 assert (first.weight == 1).all()
-assert "Cell In[3]: line 12: faulty: ZeroDivisionError" in first.faulty.attrs["warning"]
+assert "Cell In[3]: line 11: faulty: ZeroDivisionError" in first.faulty.attrs["warning"]
 """
 ON_OWN_CLUSTER = """
 import sys
@@ -67,7 +67,10 @@ recommend("results/tiny")
 
 @pytest.mark.slow
 def test_notebooks_members_are_reused_by_a_script_and_open_without_the_definition(workspace):
-    cells = [*map(nbformat.v4.new_code_cell, (IMPORTS, HELPERS, DEFINITIONS, SWEEP, FIRST))]
+    cells = [
+        nbformat.v4.new_code_cell(own.strip())
+        for own in (IMPORTS, HELPERS, DEFINITIONS, SWEEP, FIRST)
+    ]
     notebook = nbformat.v4.new_notebook(cells=cells)
     NotebookClient(
         notebook, timeout=600, resources={"metadata": {"path": workspace.path}}

@@ -54,7 +54,8 @@ class _Pickler(cloudpickle.Pickler):
             return _wrapper, (library, value.__code__, value.__closure__), (vars(value), state)
         if isinstance(value, cached_property):
             return cached_property, (value.func,), {"attrname": value.attrname}
-        if type(value) is object and (place := self._place_of_sentinel(value)):
+        is_instance = not (callable(value) or isinstance(value, ModuleType))
+        if is_instance and (place := self._place_of_sentinel(value)):
             return resolve_name, (place,)
         return self._reduce_data(value)
 

@@ -39,7 +39,7 @@ class AttachOptions(BaseModel, frozen=True):
     tls_cert: Path | None = None
     tls_key: Path | None = None
     # The `distributed.Security` of the user's own client, if the address is that client's.
-    security: Any = Field(None, exclude=True)
+    security: Any = Field(default=None, exclude=True)
 
     @property
     def option(self) -> str:
@@ -50,7 +50,7 @@ class AttachOptions(BaseModel, frozen=True):
 class Request(BaseModel, frozen=True):
     file: Path = Path("<dictionary>")
     # An experiment that was given in Python, in place of a file.
-    document: dict[Any, Any] | None = Field(None, exclude=True)
+    document: dict[Any, Any] | None = Field(default=None, exclude=True)
     overrides: tuple[str, ...] = ()
     plugins: tuple[Path, ...] = ()
     mpi: MpiOptions | None = None

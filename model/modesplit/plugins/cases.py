@@ -15,6 +15,7 @@ from modesplit.cases.base import OceanCase
 from modesplit.errors import InputError, shown, suggestion
 from modesplit.models.ocean.initial.setup import Field, Points
 from modesplit.models.ocean.processes.registry import PROCESSES
+from modesplit.plugins.announcements import announce
 from modesplit.plugins.user_errors import blaming, place_of
 from modesplit.settings import Section, Settings
 from modesplit.settings.units import Integer, Number, Units
@@ -56,14 +57,12 @@ class Case:
     allowed_processes: ClassVar[Collection[str] | None] = None
 
     def __init_subclass__(cls, **options: Any) -> None:
-        from modesplit.plugins.definitions import define  # It imports this module.
-
         super().__init_subclass__(**options)
         if "name" in vars(cls):
             frames = (frame for frame, _ in traceback.walk_stack(inspect.currentframe()))
             own = (each for each in frames if each.f_globals.get("__name__") == cls.__module__)
             file = next((each.f_code.co_filename for each in own), cls.__module__)
-            define(cls, cls.__module__, file)
+            announce(cls, cls.__module__, file)
 
 
 def adapted(own: type[Case], file: str, module: str | None = None) -> OceanCase:

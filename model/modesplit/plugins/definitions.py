@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 
 from modesplit.errors import InputError
 from modesplit.plugins import registry
+from modesplit.plugins.announcements import LISTENERS
 from modesplit.plugins.cases import Case, adapted
 from modesplit.plugins.fingerprint import Fingerprint, UnreadableError
 from modesplit.plugins.measures import Measure
@@ -70,6 +71,9 @@ def define(own: Scheme | Measure | type[Case], module: str, file: str) -> None:
     kind = "case" if isinstance(own, type) else own.kind
     plugin = Plugin(f"{kind} {own.name}", "", place=PLACES[file])
     registry.add_definition(plugin, content, partial(_examined, definition))
+
+
+LISTENERS.append(define)
 
 
 def unpack(plugin: Plugin) -> None:

@@ -6,6 +6,7 @@ from functools import partial, update_wrapper
 from typing import Any, overload
 
 from modesplit.errors import InputError, shown
+from modesplit.plugins.announcements import announce
 from modesplit.plugins.user_errors import place_of
 
 
@@ -31,12 +32,10 @@ def measure(function: Callable[..., Any] | None = None, *, units: str | None = N
     callable
         The measure, which can still be called like the function.
     """
-    from modesplit.plugins.definitions import define  # It imports this module.
-
     if function is None:
         return partial(measure, units=units)
     own = Measure(function, units)
-    define(own, own.module, own.file)
+    announce(own, own.module, own.file)
     return own
 
 

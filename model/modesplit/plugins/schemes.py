@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, Literal
 
 from modesplit.errors import InputError
+from modesplit.plugins.announcements import announce
 from modesplit.plugins.user_errors import blaming
 from modesplit.schemes.choices import COEFFICIENTS, Choices
 from modesplit.schemes.definitions import Filter, FilterDefinition, StepperDefinition
@@ -53,9 +54,7 @@ def time_filter(formula: Callable[..., Any]) -> "Scheme":
 
 
 def _defined(scheme: "Scheme") -> "Scheme":
-    from modesplit.plugins.definitions import define  # It imports this module.
-
-    define(scheme, scheme.module, scheme.file)
+    announce(scheme, scheme.module, scheme.file)
     return scheme
 
 

@@ -9,7 +9,9 @@ import pytest
 import xarray as xr
 from typer.testing import CliRunner
 
+import modesplit
 from modesplit.errors import InputError
+from modesplit.plugins import registry
 from modesplit_ensemble import open_ensemble, recommend
 from modesplit_ensemble.cli import app
 from modesplit_ensemble.execution.member import run_member
@@ -25,6 +27,13 @@ from modesplit_ensemble.results.storage import write_dataset
 EULER = {"dt": 0.1, "end": 1, "stepper": "euler"}
 LEAPFROG = {"dt": 0.1, "end": 1, "stepper": "leapfrog"}
 STEPS = {"time.dt": [0.05, 0.1]}
+MEASURE = """
+import modesplit
+
+@modesplit.measure
+def scaled(history):
+    return {factor} * history.sizes["time"]
+"""
 
 
 def command(*arguments):
@@ -181,6 +190,24 @@ def test_a_data_file_counts_by_its_content(workspace):
     assert re.fullmatch("domain.bathymetry: the content of .*bottom.nc has changed", change)
 
 
+def test_a_plug_in_counts_by_its_code(workspace):
+    file = workspace.path / "own.py"
+
+    def record(factor):
+        file.write_text(MEASURE.format(factor=factor))
+        modesplit.load_plugin(file)
+        try:
+            return record_of(workspace.write_oscillation(measures=["scaled"]).ensemble())
+        finally:
+            registry.remove(str(file.resolve()))
+
+    assert describe_changes(Contrast(record(1), record(1))) == []
+    assert describe_changes(Contrast(record(1), record(20))) == [
+        "measure scaled: its code has changed"
+    ]
+
+
+@pytest.mark.slow
 def test_only_a_changed_setting_keeps_a_copy_and_only_once(workspace):
     one = {"sweep": {"time.dt": [0.5]}, "reference": {"run": False}}
     run(workspace, **one | {"sweep": {"time.dt": [0.25, 0.5]}})
@@ -218,18 +245,14 @@ def test_clean_spares_an_earlier_comparison_unless_told(changed, tmp_path, monke
 @pytest.mark.slow
 def test_a_large_sweep_fits_80_columns_and_says_what_is_left_out(workspace, monkeypatch):
     monkeypatch.chdir(workspace.path)
-    sweep = {"time.dt": [0.05, 0.1, 0.2], "time.gamma": [n / 100 for n in range(1, 11)]}
-    run(workspace, time=LEAPFROG, sweep=sweep)
-    run(
-        workspace,
-        time=LEAPFROG | {"filter": "raw"},
-        sweep=sweep | {"time.dt": [0.1, 0.2, 0.05, 0.025]},
-    )
+    sweep = {"time.dt": [0.1, 0.2], "time.gamma": [n / 100 for n in range(1, 12)]}
+    run(workspace, time=LEAPFROG | {"filter": "raw"}, sweep=sweep)
+    run(workspace, time=LEAPFROG | {"filter": "ra"}, sweep=sweep | {"time.dt": [0.05, 0.1, 0.2]})
     folders = "results/tiny/earlier/1", "results/tiny"
     brief, whole = command("compare", *folders), command("compare", *folders, "--all")
     assert max(map(len, (brief + whole).splitlines())) <= 80
-    assert "Add --all for the other 10." in words(brief)
-    assert "10 with dt = 0.025 s" in brief
+    assert "Add --all for the other 2." in words(brief)
+    assert "11 with dt = 0.05 s" in brief
     for folder in folders:
         assert all(f"{error:.2e}" in whole for error in open_ensemble(folder)["error"].values.flat)
     assert "The references differ" in command("compare", *folders, "--measure", "time_error")

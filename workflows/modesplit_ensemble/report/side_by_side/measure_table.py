@@ -48,6 +48,8 @@ class MeasureTable:
         self._wanted = [*dict.fromkeys(wanted)]
         first, second = sides
         self._shared = [name for name in first.measures if name in second.measures]
+        self._repeats: list[str] = []  # These would show the figures of `error` again.
+        self._same: list[str] = []
         self.shown = self._wanted or self._usual()
 
     def lines(self, keys: list[str], width: int) -> Iterator[str]:
@@ -77,11 +79,14 @@ class MeasureTable:
             for name in dict.fromkeys([*judged, *_USUAL[:-1], *own, _USUAL[-1]])
             if name in self._shared and not np.isnan(self._values(name)).all()
         ]
-        if {"error", "time_error"} <= {*candidates} and np.allclose(
-            self._values("error"), self._values("time_error"), _SHOWN_DIGITS, 0, equal_nan=True
-        ):
-            candidates.remove("time_error")  # It would repeat the same figures.
-        return [*candidates[:1], *filter(self._differs, candidates[1:])] or ["error"]
+        self._repeats = ["time_error"] * bool(
+            np.allclose(
+                self._values("error"), self._values("time_error"), _SHOWN_DIGITS, 0, equal_nan=True
+            )
+        )
+        candidates = [name for name in candidates if name not in self._repeats]
+        self._same = [name for name in candidates[1:] if not self._differs(name)]
+        return [name for name in candidates if name not in self._same] or ["error"]
 
     def _values(self, name: str) -> np.ndarray:
         """A row for each sweep, and a column for each pair."""
@@ -182,12 +187,15 @@ class MeasureTable:
             yield f"{_NO_VALUE} marks a member that ran, but has no such value."
         if self._wanted:
             return
-        others = [name for name in self._shared if name not in (*self.shown, _NEVER_THE_SAME)]
+        others = [
+            name
+            for name in self._shared
+            if name not in (*self.shown, *self._repeats, _NEVER_THE_SAME)
+        ]
         differing = [name for name in others if self._differs(name)]
         most = None if self._everything else _MOST_NAMES
-        equal = (name for name in _USUAL if name in others and name not in differing)
-        if same := [name for name in equal if not np.isnan(self._values(name)).all()]:
-            yield f"The same in both: {', '.join(same)}."
+        if self._same:
+            yield f"The same in both: {', '.join(self._same)}."
         if differing:
             yield f"Also different (see --measure NAME): {shortened(differing, most)}."
         elif not any(map(self._differs, self.shown)):

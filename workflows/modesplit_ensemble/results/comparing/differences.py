@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from pathlib import PurePath
 
+from modesplit.settings.files import described
 from modesplit_ensemble.results.comparing.record import UNKNOWN, Record, Setting
 
 
@@ -151,12 +152,13 @@ def _without_brackets(setting: Setting) -> list[str]:
 
 
 def _edited(first: Setting, second: Setting) -> tuple[str, ...]:
+    """The copy of an xarray object is named by its content, so a fixed one goes by its label."""
+    name = str if first.swept or second.swept else described
     ours, theirs = (
-        {
-            path: content
-            for path, content in zip(own.values, own.hashes or (), strict=False)
-            if content
-        }
-        for own in (first, second)
+        dict(zip(map(name, own.values), own.hashes or (), strict=False)) for own in (first, second)
     )
-    return tuple(path for path, content in ours.items() if theirs.get(path, content) != content)
+    return tuple(
+        path
+        for path, content in ours.items()
+        if content and theirs.get(path) not in (None, "", content)
+    )

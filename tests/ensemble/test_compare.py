@@ -18,9 +18,9 @@ from modesplit_ensemble.execution.member import run_member
 from modesplit_ensemble.results.assembly import assemble
 from modesplit_ensemble.results.comparing.differences import Contrast
 from modesplit_ensemble.results.comparing.keeping import closing_words, keep_earlier_comparison
-from modesplit_ensemble.results.comparing.record import record_of
 from modesplit_ensemble.results.comparing.wording import describe_changes
 from modesplit_ensemble.results.fields import append_final_fields
+from modesplit_ensemble.results.labels.sweep_record import record_of
 from modesplit_ensemble.results.reading import read_points
 from modesplit_ensemble.results.storage import write_dataset
 

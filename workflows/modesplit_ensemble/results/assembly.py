@@ -14,7 +14,6 @@ from modesplit.io.variables import VARIABLES, WAVENUMBER_AXIS
 from modesplit.statistics.names import STATISTICS_AXES
 from modesplit_ensemble.results import alignment
 from modesplit_ensemble.results.assimilation import with_assimilation
-from modesplit_ensemble.results.comparing.record import RECORD_ATTRIBUTE, record_of
 from modesplit_ensemble.results.digest import Digest, Quantity
 from modesplit_ensemble.results.errors import (
     Errors,
@@ -25,6 +24,7 @@ from modesplit_ensemble.results.errors import (
 )
 from modesplit_ensemble.results.labels.fixed_settings import SETTINGS_ATTRIBUTE, fixed_settings
 from modesplit_ensemble.results.labels.scheme_names import SCHEME_VARIABLE, scheme_description
+from modesplit_ensemble.results.labels.sweep_record import RECORD_ATTRIBUTE, record_of
 from modesplit_ensemble.results.member_warnings import WARNING, with_warnings
 from modesplit_ensemble.results.replicas import replica_statistics
 from modesplit_ensemble.results.shared_times import time_coordinates

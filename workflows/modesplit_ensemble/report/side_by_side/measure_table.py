@@ -65,7 +65,7 @@ class MeasureTable:
         names = [[*varying], *([own[row] for own in varying.values()] for row in rows)]
         blocks = {name: self._block(name, rows) for name in self.shown}
         yield from self._tables(names, blocks, width)
-        cells = {cell for block in blocks.values() for row in block for cell in row}
+        cells = {cell.strip() for block in blocks.values() for row in block for cell in row}
         for note in self._notes(len(rows), cells):
             yield from paragraph(note, width)
 
@@ -138,7 +138,7 @@ class MeasureTable:
             is_alike = len({*map(bool, self._at(f"{name}_is_absolute", row))}) == 1
             has_ratio = is_alike and len(units) < 2 and a != 0 and math.isfinite(b / a)
             block.append([*cells, f"{b / a:#.3g}".rstrip(".") if has_ratio else ""])
-        return block
+        return _with_marks_aside(block)
 
     def _units(self, name: str) -> list[str]:
         own = (side.attribute(name, "units") for side in self._sides if name in side.measures)
@@ -203,6 +203,18 @@ class MeasureTable:
         for side in self._sides:
             if own := [name for name in side.measures if name not in self._shared]:
                 yield f"Measured only in {side.letter}: {shortened(own, most)}."
+
+
+def _with_marks_aside(block: list[Row]) -> list[Row]:
+    """The digits of a column stay in line if only some of its cells have a warning's mark."""
+    marked = [any(cell.endswith(_WARNED) for cell in own) for own in zip(*block, strict=True)]
+    return [
+        [
+            f"{cell} " if has_marks and not cell.endswith(_WARNED) else cell
+            for cell, has_marks in zip(row, marked, strict=True)
+        ]
+        for row in block
+    ]
 
 
 def _cell(value: float, status: str, warning: str) -> str:

@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import PurePath
 
 from modesplit.settings.files import described
-from modesplit_ensemble.results.comparing.record import UNKNOWN, Record, Setting
+from modesplit_ensemble.results.labels.sweep_record import UNKNOWN, Record, Setting
 
 
 @dataclass(frozen=True)

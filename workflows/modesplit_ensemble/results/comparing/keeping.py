@@ -11,9 +11,9 @@ import xarray as xr
 from modesplit.errors import InputError
 from modesplit.io.attributes import read_attributes
 from modesplit_ensemble.results.comparing.differences import Contrast
-from modesplit_ensemble.results.comparing.record import RECORD_ATTRIBUTE, Record, record_of
 from modesplit_ensemble.results.comparing.stored_records import read_record
 from modesplit_ensemble.results.comparing.wording import describe_changes
+from modesplit_ensemble.results.labels.sweep_record import RECORD_ATTRIBUTE, Record, record_of
 from modesplit_ensemble.results.whole_histories import read_measures
 from modesplit_ensemble.store import earlier
 from modesplit_ensemble.store.folder import ResultsFolder

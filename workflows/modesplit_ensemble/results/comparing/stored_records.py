@@ -12,7 +12,9 @@ from modesplit.configuration.experiment import resolve
 from modesplit.errors import InputError
 from modesplit.io.attributes import read_attributes
 from modesplit.settings import units_of
-from modesplit_ensemble.results.comparing.record import (
+from modesplit_ensemble.results.labels.dimensions import key_of
+from modesplit_ensemble.results.labels.fixed_settings import dotted, read_fixed_settings
+from modesplit_ensemble.results.labels.sweep_record import (
     PLACE_KEYS,
     RECORD_ATTRIBUTE,
     Record,
@@ -20,8 +22,6 @@ from modesplit_ensemble.results.comparing.record import (
     setting_at,
     text_of,
 )
-from modesplit_ensemble.results.labels.dimensions import key_of
-from modesplit_ensemble.results.labels.fixed_settings import dotted, read_fixed_settings
 from modesplit_ensemble.results.labels.wording import settings_along
 from modesplit_ensemble.results.points import ids_with_files
 from modesplit_ensemble.store.folder import ResultsFolder

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from modesplit.settings.files import described
 from modesplit_ensemble.results.comparing.differences import Contrast, Difference
-from modesplit_ensemble.results.comparing.record import Setting
+from modesplit_ensemble.results.labels.sweep_record import Setting
 from modesplit_ensemble.results.labels.wording import duration
 from modesplit_ensemble.sweep.notices import listing
 

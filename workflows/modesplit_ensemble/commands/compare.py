@@ -4,7 +4,7 @@ import shutil
 from collections.abc import Sequence
 from pathlib import Path
 
-from modesplit_ensemble.report.side_by_side.sections import SideBySide
+from modesplit_ensemble.report.side_by_side.outline import SideBySide
 from modesplit_ensemble.report.side_by_side.sides import Side
 from modesplit_ensemble.results.comparing.wording import TIE
 from modesplit_ensemble.terminal import console

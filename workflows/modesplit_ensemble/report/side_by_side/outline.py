@@ -5,9 +5,9 @@ import re
 from collections.abc import Iterator, Sequence
 
 from modesplit_ensemble.advice.recommendation import recommend
+from modesplit_ensemble.report.side_by_side.cautions import cautions
 from modesplit_ensemble.report.side_by_side.layout import INDENT, folded_table, paragraph
-from modesplit_ensemble.report.side_by_side.measure_table import MeasureTable, check_measures
-from modesplit_ensemble.report.side_by_side.references import cautions
+from modesplit_ensemble.report.side_by_side.paired_measures import MeasureTable, check_measures
 from modesplit_ensemble.report.side_by_side.sides import Side, short_names
 from modesplit_ensemble.results.comparing.differences import Contrast
 from modesplit_ensemble.results.comparing.wording import (

@@ -31,18 +31,18 @@ COMMANDS = {
     "snakemake": (*SNAKEMAKE, "--snakefile", SNAKEFILE),
     "local": ("modesplit", "ensemble", "tiny.yaml", "--cores", 1),
     "mpi": ("modesplit", "ensemble", "tiny.yaml", "--mpi", 2),
-    "separate_jobs": (*SNAKEMAKE, "--snakefile", "faulty.smk"),
+    "no_profile": (*SNAKEMAKE, "--snakefile", "faulty.smk"),
 }
 USUAL = [
     ("snakemake", signal.SIGINT, "group"),
     ("mpi", signal.SIGTERM, "everyone"),
-    ("separate_jobs", signal.SIGUSR1, "driver"),
+    ("no_profile", signal.SIGUSR1, "driver"),
 ]
 DELIVERIES = [(signal.SIGINT, "group"), (signal.SIGTERM, "everyone")]
 DELIVERIES += [(signal.SIGUSR1, "everyone"), (signal.SIGUSR1, "driver")]
 OTHERS = [
     pytest.param(way, *delivery, marks=pytest.mark.verify)
-    for way in ("local", "mpi", "separate_jobs")
+    for way in ("local", "mpi", "no_profile")
     for delivery in DELIVERIES
     if (way, *delivery) not in USUAL
 ]
@@ -73,7 +73,6 @@ def test_a_signal_leaves_a_checkpoint_from_which_the_run_goes_on(
         output = run.finish(status=1)
     assert output.count("Interrupted") == 1
     assert output.splitlines()[-1].startswith(f"Interrupted by {number.name}"), output
-    assert ("slow: without the default profile" in output) == (way == "separate_jobs")
     assert [path.name[:9] for path in workspace.results.glob("logs/*_*")] == ["reference"]
     assert not workspace.member_times()
     assert not workspace.hidden_files()
@@ -143,7 +142,7 @@ def test_a_second_ctrl_c_ends_a_member_that_does_not_listen(workspace):
 
 
 @pytest.mark.verify
-@pytest.mark.parametrize("way", ["snakemake", "mpi", "separate_jobs"])
+@pytest.mark.parametrize("way", ["snakemake", "mpi", "no_profile"])
 def test_a_live_run_keeps_rivals_out_and_a_killed_one_does_not(
     workspace, new_workspace, unbroken, way
 ):

@@ -32,7 +32,7 @@ def test_new_folder_holds_the_main_job(workspace):
 
     (workspace.path / "experiment.yaml").write_text("case: oscillation\nanalysis: {predict: no}")
     assert "kept" in workspace.command("modesplit", "init", ".")
-    assert "will be slow" not in workspace.command("snakemake", "--cores", "all")
+    assert "local Dask workers" in workspace.command("snakemake", "--cores", "all")
     assert (workspace.path / "results/experiment/report.html").is_file()
 
 

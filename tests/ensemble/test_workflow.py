@@ -28,7 +28,6 @@ def test_snakemake_writes_the_comparison_the_summary_and_the_figure(finished):
     assert [float(row["error"]) for row in rows] == comparison.error.values.ravel().tolist()
     assert (finished.results / "overview.png").read_bytes().startswith(b"\x89PNG")
     assert "results/tiny/comparison.nc" in finished.output
-    assert "slow" not in finished.output
 
 
 def test_members_share_long_lived_workers_and_each_has_a_log(finished):

@@ -21,6 +21,8 @@ def launch(request: Request, cores: int | None, threads: int | None, dry_run: bo
     else:
         slots = within_cores(cores, "--cores") if cores else available_cores()
     arguments = [f"--snakefile={RULES}", f"--workflow-profile={PROFILE}", f"--cores={slots}"]
+    # This workflow has no rules but ours, whose results folder has a lock and records of its own.
+    arguments += ["--nolock", "--drop-metadata", "--rerun-triggers=mtime"]
     if threads:
         arguments.append(f"--set-threads={MEMBER_RULE}={threads}")
     if dry_run:

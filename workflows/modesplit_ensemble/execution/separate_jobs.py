@@ -1,4 +1,4 @@
-"""Members that run inside Snakemake jobs of their own, here or on other nodes, with no Dask."""
+"""Members that run inside Snakemake jobs of their own, on other nodes and with no Dask."""
 
 import math
 import os
@@ -36,18 +36,24 @@ def runtime_minutes(member: Member) -> int:
     return _START_MINUTES + math.ceil(margin * seconds / 60)
 
 
+def announce_run(stop_flag: StopFlag) -> None:
+    """Tell the jobs that start from now on which holder of a folder they belong to."""
+    os.environ[TOKEN_VARIABLE] = " ".join([*_announced_runs(), stop_flag.token])
+
+
+def _announced_runs() -> list[str]:
+    return os.environ.get(TOKEN_VARIABLE, "").split()
+
+
 class SeparateJob:
     """The Snakemake process of one job. It works under the lock of the one that started it."""
 
-    def __init__(self, folder: ResultsFolder, has_own_log: bool) -> None:
-        self._has_own_log = has_own_log
+    def __init__(self, folder: ResultsFolder) -> None:
         self._signal: signal.Signals | None = None
-        token = os.environ.get(TOKEN_VARIABLE)
-        self._stop_flag = StopFlag(folder, token) if token else StopFlag.of_holder(folder)
+        self._stop_flag, runs = StopFlag.of_holder(folder), _announced_runs()
         signals.listen(self._note)
-        # A job that waited in a queue may belong to a run that has ended, and Snakemake is about
-        # to delete its output.
-        if self._stop_flag.is_set:
+        # A job that waited in a queue may belong to a run that has ended.
+        if self._stop_flag.is_set or (runs and self._stop_flag.token not in runs):
             self._end(f"{folder.path}: the run that started this job has stopped")
 
     def run(self, member: Member, threads: int) -> None:
@@ -63,23 +69,23 @@ class SeparateJob:
                 record_failure(folder.log(member.id), f"its job got {self._signal.name}")
             self._end(f"{member.id}: {error}. The same command resumes.")
         except OutputError as error:
-            self._end(str(error), is_news=self._stop_flag.set())
+            self._stop_flag.set()
+            self._end(str(error))
         except MemberFailedError as error:
             record_failure(folder.log(member.id), str(error))
-            self._end(f"{member.id} failed: {error}", is_news=True)
+            self._end(f"{member.id} failed: {error}")
 
     def refuse(self, member_id: str) -> NoReturn:
         """End a job whose member the experiment no longer has."""
         reason = "the experiment or its data files changed after the sweep began; run it again"
         record_failure(self._stop_flag.folder.log(member_id), reason)
-        self._end(f"{member_id} failed: {reason}", is_news=True)
+        self._end(f"{member_id} failed: {reason}")
 
     def _note(self, number: signal.Signals) -> None:
         self._signal = number
 
-    def _end(self, line: str, is_news: bool = False) -> NoReturn:
+    def _end(self, line: str) -> NoReturn:
         """Snakemake would add a traceback, and never notices a job that merely exits its thread."""
-        if is_news or self._has_own_log:
-            error_console.print(line)
+        error_console.print(line)
         sys.stdout.flush()
         os._exit(1)

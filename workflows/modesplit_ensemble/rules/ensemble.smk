@@ -1,38 +1,40 @@
-from modesplit_ensemble.workflow.driver import Driver
+from modesplit_ensemble.workflow.driver import Driver as _Driver
 
-driver = Driver(workflow, default=globals().get("DEFAULT_EXPERIMENT"))
-
-
-localrules:
-    collect_members,
+_modesplit = _Driver(workflow, globals().get("DEFAULT_EXPERIMENT"), globals().get("EXPERIMENTS"))
 
 
 rule ensemble:
     input:
-        str(driver.stamp),
-        driver.histories,
+        _modesplit.all_files,
 
 
 # The member's log is not declared, since Snakemake would delete its earlier attempts.
+# Snakemake runs every member again if the text under `run` changes.
 rule run_member:
+    input:
+        _modesplit.member_inputs,
     output:
-        str(driver.folder.history("{member}")),
-    priority: lambda wildcards: driver.priority(wildcards.member)
+        update(str(_modesplit.folder.history("{member}"))),
+    wildcard_constraints:
+        **_modesplit.wildcard_constraints,
+    priority: _modesplit.priority
     resources:
-        mem_mb=lambda wildcards: driver.memory_mb(wildcards.member),
-        runtime=lambda wildcards: driver.runtime_minutes(wildcards.member),
+        mem_mb=_modesplit.memory_mb,
+        runtime=_modesplit.runtime_minutes,
     run:
-        driver.run_member(wildcards.member, threads)
+        _modesplit.run_member(wildcards, threads)
 
 
 rule collect_members:
     input:
-        driver.histories,
+        _modesplit.comparison_inputs,
     output:
-        str(driver.stamp),
+        comparison=update(str(_modesplit.folder.comparison)),
+        summary=update(str(_modesplit.folder.summary)),
+        overview=update(str(_modesplit.folder.overview)),
+        report=update(str(_modesplit.folder.report)),
+    wildcard_constraints:
+        **_modesplit.wildcard_constraints,
+    localrule: True
     run:
-        driver.collect()
-
-
-onstart:
-    driver.start()
+        _modesplit.collect(wildcards)

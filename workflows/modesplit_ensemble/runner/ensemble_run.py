@@ -1,7 +1,8 @@
 """The steps of running an ensemble, from taking its folder to writing its comparison."""
 
-from collections.abc import Collection, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
+import threading
+from collections.abc import Callable, Collection, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
@@ -97,6 +98,35 @@ class EnsembleRun:
             dispatching(due, self.request, self.folder, cores, threads, self._use)
         )
         return self.dispatcher
+
+    def stop_cluster(self) -> None:
+        """Stop the workers, if there are any, before the folder is given up."""
+        self.dispatcher = None
+        self._cluster.close()
+
+    def run_members(
+        self,
+        ranked: Sequence[tuple[Member, float]],
+        on_end: Callable[[Member, bool], None] = lambda member, finished: None,
+    ) -> bool:
+        """Run members with these priorities on the cluster, and say whether all finished."""
+        assert self.dispatcher
+
+        def run(member: Member) -> bool:
+            on_end(member, finished := self.run_member(member))
+            return finished
+
+        decisions = threading.Semaphore(0)
+        self.dispatcher.enqueue(ranked, decisions.release)
+        # A member gets a thread only once it has a worker, or has been refused one.
+        running: list[Future[bool]] = []
+        with ThreadPoolExecutor(len(ranked)) as threads:
+            while len(running) < len(ranked):
+                decisions.acquire()
+                for member_id in self.dispatcher.take_decided():
+                    running.append(threads.submit(run, self.ensemble.members[member_id]))
+        endings = [future.result() for future in running]
+        return all(endings)
 
     def run_member(self, member: Member) -> bool:
         """Run a member that the dispatcher has in its queue, and say whether it finished.

@@ -36,6 +36,13 @@ def record_checksum(folder: ResultsFolder, member_id: str) -> None:
     _save(_measure(folder.history(member_id)), folder.checksum(member_id))
 
 
+def note_touch(path: Path, record: Path) -> None:
+    """Carry a checksum over to the new times of a file that was touched just after its writing."""
+    with suppress(OSError):
+        if (recorded := _load(record)) and (status := path.stat()).st_size == recorded.size:
+            _save(_record(recorded.sha256, status), record)
+
+
 def find_damage(folder: ResultsFolder, member_ids: Iterable[str], remember: bool) -> dict[str, str]:
     """What is wrong with each of these members' files that is not whole."""
     doubtful = [

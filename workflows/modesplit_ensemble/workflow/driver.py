@@ -1,54 +1,52 @@
-"""The logic behind the Snakemake rules."""
+"""What the rules in ensemble.smk call."""
 
 import atexit
 import gc
 import os
-import time
+import re
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from snakemake.io import ancient
 from snakemake_interface_common.exceptions import WorkflowError
 
-from modesplit.errors import InputError, OutputError, loading_plugins_by
-from modesplit.settings.documents.reading import parse_value
+from modesplit.errors import InputError, loading_plugins_by
 from modesplit.system.cache_folders import give_matplotlib_a_cache
-from modesplit.system.resources import node_memory
-from modesplit_ensemble import signals
-from modesplit_ensemble.execution import separate_jobs, stale_results
-from modesplit_ensemble.execution.member import compile_kernels
-from modesplit_ensemble.execution.run_context import RunContext
-from modesplit_ensemble.rules import PROFILE
-from modesplit_ensemble.runner.ensemble_run import EnsembleRun
-from modesplit_ensemble.store.stop_flag import TOKEN_VARIABLE
-from modesplit_ensemble.sweep.ensemble import Member, build_ensemble, kernel_needs
-from modesplit_ensemble.sweep.older_members import KEEP_CONFIG, read_keep_config
+from modesplit_ensemble.execution import separate_jobs
+from modesplit_ensemble.rules import is_ours
+from modesplit_ensemble.store.folder import ResultsFolder
+from modesplit_ensemble.sweep.ensemble import Member
 from modesplit_ensemble.sweep.request import REQUEST_VARIABLE, Request
-from modesplit_ensemble.terminal import console, error_console
-from modesplit_ensemble.workflow.engine import Engine, Execution, ReportedError
-
-if TYPE_CHECKING:
-    from modesplit_ensemble.execution.dispatch import Dispatcher
-
-# How long remote jobs get for their checkpoints before they are cancelled.
-_CHECKPOINT_SECONDS = 60
+from modesplit_ensemble.terminal import error_console
+from modesplit_ensemble.workflow import patches
+from modesplit_ensemble.workflow.executor import RUNNER, DaskExecutor
+from modesplit_ensemble.workflow.experiment import Experiment, ReportedError
+from modesplit_ensemble.workflow.job_runner import JobRunner
+from modesplit_ensemble.workflow.requests import read_requests
+from modesplit_ensemble.workflow.scheduler import Scheduler
+from modesplit_ensemble.workflow.stopping import WorkflowContext
 
 
 class Driver:
-    """One ensemble inside one Snakemake process.
+    """The experiments of a Snakefile, inside one Snakemake process.
 
-    With the default profile, jobs are threads that hand their member to a Dask worker. Otherwise
-    each job is a Snakemake of its own, here or on another node, and runs its member itself.
+    That is the main process, or one that Snakemake has started for a single job.
     """
 
-    def __init__(self, workflow: Any, default: str | None) -> None:
-        self._engine = engine = Engine(workflow)
-        self._dispatcher: Dispatcher | None = None
-        self._compared = False
+    def __init__(self, workflow: Any, default: str | None, listed: object) -> None:
+        self._workflow, self._is_main = workflow, workflow.is_main_process
+        self._context = WorkflowContext(partial(patches.unlock, workflow))
+        self._experiments: dict[str, Experiment] = {}
+        self._runner = JobRunner(workflow, self._experiments, self._context)
+        # The folders that this process holds. Only a real run in the main process takes any.
+        self._held: ExitStack | None = None
+        self._job: separate_jobs.SeparateJob | None = None
         give_matplotlib_a_cache()
-        self._context = RunContext()
-        if engine.is_main:
+        if self._is_main:
             self._context.listen_for_signals()
         # Searching all that is loaded for cycles would only delay the exit.
         atexit.register(gc.freeze)
@@ -56,96 +54,141 @@ class Driver:
         self._bad_input_status = 2 if launched else 1
         advice = "give --plugin FILE" if launched else "give --config plugin=FILE"
         with self._reporting(), loading_plugins_by(advice):
-            self._request = (
-                Request.model_validate_json(launched) if launched else _request(workflow, default)
-            )
-            self.ensemble = build_ensemble(self._request)
-        self._run = EnsembleRun(self._request, self.ensemble, self._context)
-        self.folder, self._members = self.ensemble.folder, self.ensemble.members
-        # The products are not the rule's outputs, which Snakemake would delete before it runs.
-        self.stamp = self._run.stamp
-        self.histories = [str(self.folder.history(member)) for member in self._members]
-        if engine.is_main:
-            # Standard output belongs to Snakemake's own --dag, --summary and the like.
-            error_console.print("\n".join(self.ensemble.describe()))
-            engine.surround_execution(self._executing)
-        else:
-            self._job = separate_jobs.SeparateJob(self.folder, engine.is_remote_job)
+            if launched:
+                self._add(Request.model_validate_json(launched))
+            else:
+                for request in read_requests(workflow.config_settings, default, listed):
+                    self._add(request)
+        if not (workflow.output_settings.verbose or workflow.output_settings.dryrun):
+            self._runner.commentary.install()
         if launched:
-            engine.hush()
+            self._runner.commentary.limit(is_all_ours=True, has_queue=True)
+        patches.surround_execution(workflow, self._executing)
 
-    def _member(self, member_id: str) -> Member:
-        """A separate job reads the experiment and its data again, and may find them changed."""
-        if member_id not in self._members and not self._engine.is_main:
-            self._job.refuse(member_id)
-        return self._members[member_id]
+    @property
+    def folder(self) -> ResultsFolder:
+        """The results folder as the rules name it, which for several experiments is a wildcard."""
+        first, *others = self._experiments
+        return ResultsFolder(Path("{folder}" if others else first))
 
-    def priority(self, member_id: str) -> int:
+    @property
+    def wildcard_constraints(self) -> dict[str, str]:
+        return {"folder": "|".join(map(re.escape, self._experiments)), "member": "[^/]+"}
+
+    @property
+    def all_files(self) -> list[str]:
+        return [str(path) for each in self._experiments.values() for path in each.files]
+
+    def member_inputs(self, wildcards: Any) -> list[str]:
+        """None, since a member's name holds a hash of all that it is made from."""
+        experiment = self._needed(wildcards)
+        if not (self._is_main or self._job):
+            self._job = separate_jobs.SeparateJob(experiment.folder)
+        if wildcards.member not in experiment.members:
+            if self._job:  # It has read the experiment and its data again, and found them changed.
+                self._job.refuse(wildcards.member)
+            raise WorkflowError(f"{experiment.request.file}: has no member {wildcards.member}")
+        return []
+
+    def comparison_inputs(self, wildcards: Any) -> list[str]:
+        """Copying a folder may make members look newer than a comparison that describes them."""
+        experiment, asked = self._needed(wildcards), self._workflow.dag_settings
+        histories = [str(path) for path in experiment.histories]
+        is_settled = experiment.is_current and not (asked.forcerun or asked.forcetargets)
+        return ancient(histories) if is_settled else histories
+
+    def priority(self, wildcards: Any) -> int:
         """Longest first, so that no worker is left with a long member at the end."""
-        return self._member(member_id).work
+        return self._member(wildcards).work
 
-    def memory_mb(self, member_id: str) -> int:
-        return separate_jobs.memory_mb(self._member(member_id))
+    def memory_mb(self, wildcards: Any) -> int:
+        return separate_jobs.memory_mb(self._member(wildcards))
 
-    def runtime_minutes(self, member_id: str) -> int:
-        return separate_jobs.runtime_minutes(self._member(member_id))
+    def runtime_minutes(self, wildcards: Any) -> int:
+        return separate_jobs.runtime_minutes(self._member(wildcards))
 
-    def start(self) -> None:
-        """Called once there is work to do; never for a dry run."""
-        signals.disarm()
-        due = [self._members[member] for member in self._engine.due_members()]
-        if self._execution.touch or not due:
-            return
-        self._run.prepare(due, on_this_machine=self._engine.is_local)
-        self._engine.keep_file_times()
-        if self._engine.jobs_are_threads:
-            self._start_cluster(due)
-        else:
-            self._start_separate_jobs(due)
-        # The jobs that a stop cuts short have not failed.
-        self._engine.show_only(lambda _: self._may_start())
-        self._context.wind_down = self._wind_down
+    def run_member(self, wildcards: Any, threads: int) -> None:
+        """Only a job on another node comes here. Our executor runs members without this."""
+        assert self._job
+        self._job.run(self._member(wildcards), threads)
 
-    def run_member(self, member_id: str, threads: int) -> None:
-        member = self._member(member_id)
-        if not self._dispatcher:
-            self._job.run(member, threads)
-            return
-        if not self._run.run_member(member):
-            if self._dispatcher.pool.failure:
-                self._engine.start_no_more_jobs()
-            raise ReportedError
+    def collect(self, wildcards: Any) -> None:
+        self._runner.collect(self._runner.experiment_of(wildcards))
 
-    def collect(self) -> None:
-        if self._engine.is_main:
-            self._context.wind_down = None
-        else:
-            self._engine.hush()
-        try:
-            self._write_results()
-        except (InputError, OutputError) as error:
-            error_console.print(str(error))
-            raise ReportedError from None
+    def _member(self, wildcards: Any) -> Member:
+        return self._runner.experiment_of(wildcards).members[wildcards.member]
+
+    def _add(self, request: Request) -> None:
+        experiment = Experiment(request, self._context.new_context())
+        path = experiment.folder.path
+        for other in self._experiments.values():
+            if other.folder.path.resolve() == path.resolve():
+                raise InputError(
+                    f"{request.file}: name: {other.request.file} writes to {path} too; "
+                    "give each experiment a name of its own"
+                )
+        self._experiments[str(path)] = experiment
+        if self._is_main:
+            # Standard output belongs to Snakemake's own --dag, --summary and the like.
+            error_console.print("\n".join(experiment.ensemble.describe()))
+
+    def _needed(self, wildcards: Any) -> Experiment:
+        """Snakemake asks for a job's inputs before it takes its lock or decides what is due."""
+        experiment = self._runner.experiment_of(wildcards)
+        if self._is_main and not experiment.is_needed:
+            try:
+                experiment.take_stock(self._workflow, self._held)
+            except (InputError, OSError) as error:
+                self._runner.error = error  # Snakemake wraps it in a traceback.
+                raise
+        return experiment
 
     @contextmanager
-    def _executing(self, execution: Execution) -> Iterator[None]:
-        self._execution = execution
-        with self._reporting(), ExitStack() as stack:
-            if execution.dry_run:
-                self._run.keep_earlier_comparison(dry_run=True)
-                self._engine.force(stale_results.files_to_redo(self.ensemble, self.stamp))
-                yield
-                return
-            stack.enter_context(self._run.holding_folder())
-            assert self._context.stop_flag
-            os.environ[TOKEN_VARIABLE] = self._context.stop_flag.token
+    def _executing(self, options: dict[str, Any]) -> Iterator[None]:
+        kind = options["executor_plugin"].common_settings
+        if not (kind.dryrun_exec or kind.touch_exec):
+            self._choose_plugins(options)
+        with self._reporting(), ExitStack() as held:
+            self._held = None if kind.dryrun_exec else held
             try:
                 yield
-            except WorkflowError as error:
-                if "did not complete successfully" not in str(error):
+            except Exception as error:
+                if self._runner.error:
+                    raise self._runner.error from None
+                if not (self._is_main and "did not complete successfully" in str(error)):
                     raise
-                self._finish_after_error()
-                raise SystemExit(1) from None
+                self._runner.compare_despite_failures()
+                if self._runner.commentary.is_all_ours or self._context.stopping:
+                    raise ReportedError from None
+                raise
+
+    def _choose_plugins(self, options: dict[str, Any]) -> None:
+        """Our executor extends the local one, and our scheduler whichever the user chose."""
+        executor, scheduler = options["executor_plugin"], options["scheduler_plugin"]
+        has_queue = self._is_main and executor.name in ("local", "modesplit")
+        if has_queue:
+            RUNNER.set(self._runner)
+            options["executor_plugin"] = replace(executor, executor=DaskExecutor)
+
+        def new_scheduler(*arguments: Any) -> Any:
+            """By now Snakemake knows which jobs are due."""
+            patches.skip_backups(self._workflow, self._is_output)
+            chosen = scheduler.scheduler(*arguments)
+            if not self._is_main:
+                return chosen
+            is_all_ours = all(is_ours(job) or job.is_norun for job in chosen.dag.needrun_jobs())
+            self._runner.commentary.limit(is_all_ours, has_queue)
+            if is_all_ours and has_queue:
+                patches.lift_rate_limit(self._workflow)
+            return Scheduler(chosen, has_queue, self._runner.admit)
+
+        options["scheduler_plugin"] = replace(scheduler, scheduler=new_scheduler)
+
+    def _is_output(self, path: Path) -> bool:
+        return any(
+            path in own.folder.products or path == own.folder.history(path.stem)
+            for own in self._experiments.values()
+        )
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:
@@ -160,102 +203,3 @@ class Driver:
         except OSError as error:
             error_console.print(str(error))
             raise SystemExit(1) from None
-
-    def _start_cluster(self, due: list[Member]) -> None:
-        from modesplit_ensemble.cluster.pool import ClusterError
-        from modesplit_ensemble.workflow.job_selection import JobSelector
-
-        engine = self._engine
-        engine.hush()
-        try:
-            self._dispatcher = self._run.start_cluster(due, engine.cores, engine.chosen_threads)
-        except ClusterError as error:
-            error_console.print(f"The cluster did not start: {error}")
-            raise SystemExit(1) from None
-        selector = JobSelector(engine, self._dispatcher, self._members, self._may_start)
-        # Threads start only as needed. A member that loses its worker keeps its thread meanwhile.
-        engine.choose_jobs(selector, most=len(due) + 1)
-
-    def _start_separate_jobs(self, due: list[Member]) -> None:
-        engine, memory_mb = self._engine, None
-        if engine.is_local:
-            error_console.print(
-                "This will be slow: without the default profile, every member starts a "
-                f"Snakemake of its own. Add --workflow-profile {PROFILE}"
-            )
-            memory_mb = max(node_memory() // 10**6, *map(separate_jobs.memory_mb, due))
-        compile_kernels(kernel_needs(due), engine.chosen_threads or 1)
-        engine.guard_separate_jobs(self._may_start, memory_mb)
-
-    def _may_start(self) -> bool:
-        """A separate job that finds the disk full sets the stop flag itself."""
-        stop_flag = self._context.stop_flag
-        if self._context.wind_down and not self._dispatcher and stop_flag and stop_flag.is_set:
-            self._context.stop(None)
-        return not self._context.stopping
-
-    def _wind_down(self) -> None:
-        if self._dispatcher:
-            self._dispatcher.pool.interrupt()
-        self._engine.start_no_more_jobs()
-        if not self._engine.is_local:
-            # Snakemake would wait even for the jobs that are still in the queue.
-            deadline = time.monotonic() + _CHECKPOINT_SECONDS
-            while self.folder.is_being_written() and time.monotonic() < deadline:
-                time.sleep(1)
-            try:
-                self._engine.cancel_remote_jobs()
-            finally:
-                self._context.end_now()
-
-    def _finish_after_error(self) -> None:
-        """Compare what there is if members failed; but not if the run was cut short."""
-        if self._compared or not self._may_start():
-            return
-        self._context.wind_down = None
-        missing = {member.id for member in self._run.missing_members()}
-        if self._run.blame_lost_cluster(missing) or (
-            missing and missing <= self._engine.failed_members()
-        ):
-            self._write_results()
-
-    def _write_results(self) -> None:
-        """Raises `ReportedError` afterwards if members are missing."""
-        from modesplit_ensemble.cluster.pool import ClusterError
-
-        self._compared, engine = True, self._engine
-        try:
-            shortfall = self._run.compare(
-                engine.cores if engine.is_main and engine.jobs_are_threads else None
-            )
-        except ClusterError as error:
-            error_console.print(f"The cluster did not start: {error}")
-            raise ReportedError from None
-        if failed := len(shortfall.members):
-            console.print(f"Failed: {failed}. The same command retries only those members.")
-        elif shortfall.searches:
-            console.print("The same command retries the searches that failed.")
-        if shortfall:
-            raise ReportedError
-
-
-def _request(workflow: Any, default: str | None) -> Request:
-    """The file and overrides on Snakemake's command line, which we read again as YAML 1.2."""
-    given = workflow.config_settings
-    files = given.configfiles or ([default] if default else [])
-    if len(files) != 1:
-        raise InputError("give one --configfile; to change some of its settings, add --config")
-    plugins: list[object] = []
-    overrides, keep = [], False
-    for argument in given.config_args or ():
-        key, _, text = argument.partition("=")
-        if key == "plugin":
-            plugins += parse_value(text) if text.startswith("[") else [text]
-        elif key == KEEP_CONFIG:
-            keep = read_keep_config(text)
-        else:
-            overrides.append(argument)
-    paths = tuple(Path(str(plugin)) for plugin in plugins)
-    return Request(
-        file=Path(files[0]), overrides=tuple(overrides), plugins=paths, keep_members=keep
-    )

@@ -8,6 +8,7 @@ nav:
       - your-data.md
       - variable-names.md
       - ensembles.md
+      - snakefile.md
       - report.md
       - advice.md
       - comparing.md

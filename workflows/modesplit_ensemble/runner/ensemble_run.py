@@ -125,6 +125,7 @@ class EnsembleRun:
                 decisions.acquire()
                 for member_id in self.dispatcher.take_decided():
                     running.append(threads.submit(run, self.ensemble.members[member_id]))
+        self.dispatcher.progress.stop()
         endings = [future.result() for future in running]
         return all(endings)
 

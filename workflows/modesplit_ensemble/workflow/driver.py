@@ -17,7 +17,7 @@ from snakemake_interface_common.exceptions import WorkflowError
 from modesplit.errors import InputError, loading_plugins_by
 from modesplit.system.cache_folders import give_matplotlib_a_cache
 from modesplit_ensemble.execution import separate_jobs
-from modesplit_ensemble.rules import is_ours
+from modesplit_ensemble.rules import MEMBER_RULE, is_ours
 from modesplit_ensemble.store.folder import ResultsFolder
 from modesplit_ensemble.sweep.ensemble import Member
 from modesplit_ensemble.sweep.request import REQUEST_VARIABLE, Request
@@ -82,7 +82,8 @@ class Driver:
     def member_inputs(self, wildcards: Any) -> list[str]:
         """None, since a member's name holds a hash of all that it is made from."""
         experiment = self._needed(wildcards)
-        if not (self._is_main or self._job):
+        targets = self._workflow.dag_settings.target_jobs
+        if not self._job and any(target.rulename == MEMBER_RULE for target in targets):
             self._job = separate_jobs.SeparateJob(experiment.folder)
         if wildcards.member not in experiment.members:
             if self._job:  # It has read the experiment and its data again, and found them changed.

@@ -38,9 +38,9 @@ class DaskExecutor(local.Executor):
             self.run_job_pre(job)
             # Our outputs are renamed into place, so they are never marked as incomplete.
             self.report_job_submission(SubmittedJobInfo(job), register_job=False)
+        super().run_jobs([job for job in jobs if not (ours and is_ours(job))])
         if self._runner and ours:
             self._queue.submit(self._runner.run_jobs, ours, self._report)
-        super().run_jobs([job for job in jobs if not (ours and is_ours(job))])
 
     def handle_job_success(self, job: Any) -> None:
         super().handle_job_success(job)

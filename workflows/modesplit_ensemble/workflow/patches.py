@@ -5,7 +5,7 @@ allows only one minor version of Snakemake.
 """
 
 from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -46,8 +46,9 @@ def clear_after_killed_run(workflow: Any, outputs: Iterable[Path]) -> None:
     names = set(map(str, outputs))
     persistence = workflow.persistence
     for lock in persistence.path.glob("locks/*.lock"):
-        if not names.isdisjoint(lock.read_text().splitlines()):
-            lock.unlink(missing_ok=True)
+        with suppress(FileNotFoundError):  # Another workflow may be just ending.
+            if not names.isdisjoint(lock.read_text().splitlines()):
+                lock.unlink()
     for name in persistence._filter_incomplete_keys(names):
         persistence._unmark_incomplete(name)
 

@@ -63,6 +63,8 @@ class WorkerPool:
         self.size = len(self._names)
         self.interrupted = False
         self.failure = ""
+        # Hears of an error before the worker that raised it is given other work.
+        self.on_error: Callable[[Exception], None] = lambda error: None
         self._lock = threading.RLock()
         self._placement = Placement([Node(0, 0, set(self._names))])
         self._addresses: dict[Hashable, str] = {}
@@ -108,6 +110,9 @@ class WorkerPool:
             raise RefusedError(claim.refusal)
         try:
             return self._run_on(claim.worker, function, arguments)
+        except Exception as error:
+            self.on_error(error)
+            raise
         finally:
             with self._lock:
                 self._placement.release(claim)

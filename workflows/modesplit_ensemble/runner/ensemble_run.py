@@ -116,6 +116,7 @@ class EnsembleRun:
             on_end(member, finished := self.run_member(member))
             return finished
 
+        self.dispatcher.pool.on_error = self._stop_if_disk_is_full
         decisions = threading.Semaphore(0)
         self.dispatcher.enqueue(ranked, decisions.release)
         # A member gets a thread only once it has a worker, or has been refused one.
@@ -205,6 +206,11 @@ class EnsembleRun:
         self._abandoned = True
         if self._pool:
             self._pool.abandon()
+
+    def _stop_if_disk_is_full(self, error: Exception) -> None:
+        if isinstance(error, OutputError) and self.dispatcher:
+            self.context.stop(error)
+            self.dispatcher.pool.interrupt()
 
     def _use(self, pool: "WorkerPool | None") -> None:
         self._pool = pool

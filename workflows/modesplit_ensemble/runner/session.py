@@ -2,7 +2,7 @@
 
 import threading
 import warnings
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import Future
 from contextlib import suppress
 from contextvars import copy_context
 
@@ -114,18 +114,9 @@ class Session:
         dispatcher = run.start_cluster(due, self._cores, self._threads)
         self._context.wind_down = dispatcher.pool.interrupt
         self._end_if_stopping()
-        decisions = threading.Semaphore(0)
-        dispatcher.enqueue([(member, member.work) for member in due], decisions.release)
-        # A member gets a thread only once it has a worker, or has been refused one.
-        running: list[Future[bool]] = []
-        with ThreadPoolExecutor(len(due)) as threads:
-            while len(running) < len(due):
-                decisions.acquire()
-                for member_id in dispatcher.take_decided():
-                    running.append(threads.submit(run.run_member, run.ensemble.members[member_id]))
+        finished = run.run_members([(member, member.work) for member in due])
         self._end_if_stopping()
-        finished = [future.result() for future in running]
-        if not all(finished):
+        if not finished:
             run.blame_lost_cluster([member.id for member in run.missing_members()])
 
     def _end_if_stopping(self) -> None:

@@ -33,6 +33,7 @@ class Experiment(EnsembleRun):
         """Tell Snakemake what exists but cannot stand. With `held`, take the folder first."""
         self.is_needed = True
         if held is None:
+            self.keep_earlier_comparison(dry_run=True)
             unsound = stale_results.files_to_redo(self.ensemble, self.stamp)
         else:
             held.enter_context(self.holding_folder())

@@ -17,7 +17,7 @@ test-slow: install
 
 verify: install
 	"$(BIN)/pytest" -m verify
-	"$(BIN)/snakemake" --snakefile verification/Snakefile --cores all
+	"$(BIN)/snakemake" --snakefile verification/Snakefile --cores all --force-use-threads
 
 lint: install
 	"$(BIN)/ruff" check

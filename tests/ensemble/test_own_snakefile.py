@@ -3,6 +3,7 @@
 import re
 import shutil
 import signal
+from base64 import urlsafe_b64encode
 from pathlib import Path
 
 import numpy as np
@@ -31,8 +32,8 @@ rule table:
 
 rule half:
     input: "results/tiny/comparison.nc"
-    output: "half.txt"
-    shell: "echo half > {output}; false"
+    output: "half.txt", update("kept.txt")
+    shell: "echo half | tee {output}; false"
 
 rule wait:
     input: "results/tiny/comparison.nc"
@@ -98,7 +99,9 @@ def test_the_example_redoes_exactly_what_a_new_step_affects(workspace):
 
 @pytest.mark.slow
 def test_a_rule_that_fails_keeps_no_half_of_a_file(copy):
+    (copy.path / "kept.txt").write_text("whole")
     output = snakemake(copy, "half.txt", status=1)
+    assert (copy.path / "kept.txt").read_text() == "whole"
     assert "Error in rule half" in output
     assert "the user's handler ran" in output
     assert not (copy.path / "half.txt").exists()
@@ -113,6 +116,7 @@ def test_new_params_run_their_rule_again_and_nothing_of_ours(copy):
     assert (copy.results / "comparison.nc").stat().st_mtime_ns == written
 
 
+@pytest.mark.slow
 def test_a_new_step_is_due_although_snakemake_has_no_records(copy):
     (copy.path / "table.csv").touch()
     copy.write_oscillation(sweep={"time.dt": [0.05, 0.1, 0.2]})
@@ -160,12 +164,28 @@ def test_ctrl_c_in_a_users_rule_is_snakemakes_affair(copy):
     assert not list(copy.path.glob(".snakemake/locks/*"))
 
 
+@pytest.mark.verify
+def test_ending_at_once_leaves_no_lock_and_our_jobs_alone_have_no_rate_limit(copy):
+    copy.write_oscillation(sweep={"time.dt": [0.05, 0.1, 0.2]})
+    with copy.running("snakemake", "--cores", 1) as run:
+        run.wait_for(".snakemake/locks/*")
+        assert any(line.startswith("Execute") for line in run.process.stdout)
+        run.send(signal.SIGINT, "group")
+        assert "Interrupted by SIGINT" in run.finish(status=1)
+    assert not list(copy.path.glob(".snakemake/locks/*"))
+    snakemake(copy, "ensemble", "--max-jobs-per-timespan", "1/1h")
+    assert copy.comparison().sizes["dt"] == 3
+
+
 @pytest.mark.slow
 def test_only_the_locks_that_a_killed_run_left_on_our_files_are_removed(copy):
     (locks := copy.path / ".snakemake/locks").mkdir(parents=True)
     (locks / "0.output.lock").write_text("results/tiny/summary.csv\n")
     (locks / "1.output.lock").write_text("table.csv\n")
+    (marks := copy.path / ".snakemake/incomplete").mkdir()
+    (marks / urlsafe_b64encode(b"results/tiny/comparison.nc").decode()).write_text("{}")
     assert "Directory cannot be locked" in snakemake(copy, status=1)
+    assert not list(marks.iterdir())
     assert [path.name for path in locks.iterdir()] == ["1.output.lock"]
 
 

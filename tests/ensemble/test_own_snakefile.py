@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from modesplit.errors import InputError
-from modesplit_ensemble.workflow.requests import read_requests
+from modesplit_ensemble.workflow.command_line import read_requests
 
 EXAMPLE = Path(__file__).parents[2] / "examples" / "two_experiments"
 SNAKEFILE = """

@@ -23,10 +23,10 @@ from modesplit_ensemble.sweep.ensemble import Member
 from modesplit_ensemble.sweep.request import REQUEST_VARIABLE, Request
 from modesplit_ensemble.terminal import error_console
 from modesplit_ensemble.workflow import patches
+from modesplit_ensemble.workflow.command_line import read_requests
 from modesplit_ensemble.workflow.executor import RUNNER, DaskExecutor
 from modesplit_ensemble.workflow.experiment import Experiment, ReportedError
 from modesplit_ensemble.workflow.job_runner import JobRunner
-from modesplit_ensemble.workflow.requests import read_requests
 from modesplit_ensemble.workflow.scheduler import Scheduler
 from modesplit_ensemble.workflow.stopping import WorkflowContext
 

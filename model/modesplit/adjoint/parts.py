@@ -1,6 +1,7 @@
 """States and tendencies that carry a derivative, and report what a stepper does to them."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -63,16 +64,15 @@ TapedMove = Move[TapedState, TapedTendency]
 
 def with_parts(move: Move[Any, Any], convert: Callable[[Any], Any]) -> Move[Any, Any]:
     """The same move among other states and tendencies."""
-    return Move(
-        convert(move.start),
-        move.span,
-        move.dt,
-        convert(move.centre),
-        convert(move.lagged),
-        convert(move.tendency),
-        convert(move.result),
-        move.weight,
-        [(weight, convert(tendency)) for weight, tendency in move.earlier],
-        move.source,
-        [(weight, convert(state)) for weight, state in move.staggered],
+    return replace(
+        move,
+        start=convert(move.start),
+        centre=convert(move.centre),
+        lagged=convert(move.lagged),
+        tendency=convert(move.tendency),
+        result=convert(move.result),
+        earlier=[(weight, convert(tendency)) for weight, tendency in move.earlier],
+        staggered=[(weight, convert(state)) for weight, state in move.staggered],
+        now=move.now and convert(move.now),
+        before=move.before and convert(move.before),
     )

@@ -27,7 +27,7 @@ class Tape:
     def __init__(self, equations: Equations, linearised: Linearised) -> None:
         self._equations, self._linearised, self.sources = equations, linearised, equations.sources
         self.entries: list[Entry] | None = None
-        self.transposed = False
+        self.memory, self.transposed = equations.memory, False
         self._duals: list[np.ndarray] = []
         self._displacement = lru_cache(_DISPLACEMENTS_KEPT)(self._linearise_displacement)
 

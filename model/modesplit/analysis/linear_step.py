@@ -122,7 +122,7 @@ def started(model: Model, time: Time, dt: float, base: Sequence[np.ndarray] = ()
 
 
 def _parts(stepper: Stepper) -> list[Any]:
-    return [*stepper.levels(), *stepper.history]
+    return [*stepper.levels(), *stepper.history, *stepper.equations.memory]
 
 
 def _joined(parts: list[np.ndarray]) -> np.ndarray:

@@ -15,7 +15,8 @@ class Stepper(ABC):
     """Advances `state`.
 
     All that it remembers between steps is in `past` and `history`, newest first, and in `steps`,
-    the lengths of its last steps, of which a fresh start has none.
+    the lengths of its last steps, of which a fresh start has none. The equations may add a `memory`
+    of their own.
     """
 
     def __init__(self, equations: Equations, start: TimeLevel, time: Choices) -> None:
@@ -48,4 +49,4 @@ class Stepper(ABC):
             part.time = time
 
     def _remembered(self) -> list[Any]:
-        return [self.state, *self.past, *self.history]
+        return [self.state, *self.past, *self.history, *self.equations.memory]

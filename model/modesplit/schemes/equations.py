@@ -39,6 +39,11 @@ class Move(Generic[AnyState, AnyTendency]):
 
     In a `staggered` move, velocity is stepped before density, and the velocity that moves density
     is that weighted sum of states, of which the result is one.
+
+    The rest places the move within its step, for equations that do not treat all stages alike.
+    The first move `opens` the step, and the last `closes` it. `now` is the level from which the
+    step began, and `before` the level before that, if the stepper holds it. A move is `starting`
+    if it is a Runge-Kutta stage that starts a multistep scheme.
     """
 
     start: AnyState
@@ -52,6 +57,11 @@ class Move(Generic[AnyState, AnyTendency]):
     earlier: Sequence[tuple[float, AnyTendency]] = ()
     source: np.ndarray | None = None
     staggered: Sequence[tuple[float, AnyState]] = ()
+    opens: bool = True
+    closes: bool = True
+    starting: bool = False
+    now: AnyState | None = None
+    before: AnyState | None = None
 
     @property
     def terms(self) -> list[tuple[float, AnyTendency]]:
@@ -60,9 +70,15 @@ class Move(Generic[AnyState, AnyTendency]):
 
 
 class Equations(Protocol):
-    """The part of an equation set that steppers use."""
+    """The part of an equation set that steppers use.
+
+    `memory` holds all that the equations themselves keep from one step to the next.
+    """
 
     sources: Sources | None
+
+    @property
+    def memory(self) -> Sequence[Tendency]: ...
 
     def new_state(self) -> Any:
         """Room for one `TimeLevel`, of the equation set's own kind."""

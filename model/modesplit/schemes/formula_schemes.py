@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from itertools import accumulate
+from typing import Any
 
 from modesplit.schemes.base_stepper import Stepper
 from modesplit.schemes.choices import Choices
@@ -66,13 +67,20 @@ class FormulaStepper(Stepper):
         earlier = [(share / span, self._rate(number)) for number, share in rates.items()]
         start, tendency = self._blend(expression), self._rates[fresh]
         move = Move(start, span * dt, dt, centre, centre, tendency, target, weight, earlier)
-        make(self.equations, move)
-        self._evaluated.add(fresh)
+        self._make(move, fresh)
 
     def _evaluate(self, number: int, dt: float) -> None:
         """By a move whose result is not used."""
         stage = self._stage(number)
-        make(self.equations, Move(stage, dt, dt, stage, stage, self._rates[number], self._spare))
+        self._make(Move(stage, dt, dt, stage, stage, self._rates[number], self._spare), number)
+
+    def _make(self, move: Move[Any, Any], number: int) -> None:
+        move.opens, move.closes, move.now = (
+            not self._evaluated,
+            move.result is self._next,
+            self.state,
+        )
+        make(self.equations, move)
         self._evaluated.add(number)
 
     def _blend(self, expression: Expression) -> TimeLevel:

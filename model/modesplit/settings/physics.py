@@ -98,6 +98,17 @@ class Advection(Section):
 
     tracer: AdvectionScheme = Field(default="centered2", description="Scheme for tracers.")
     momentum: AdvectionScheme = Field(default="centered2", description="Scheme for velocity.")
+    tracer_vertical: AdvectionScheme | None = Field(
+        default=None,
+        description="Scheme for tracers in the vertical; null takes the horizontal one.",
+    )
+    momentum_vertical: AdvectionScheme | None = Field(
+        default=None,
+        description="Scheme for velocity in the vertical; null takes the horizontal one.",
+    )
+    upwinding: Literal["every_stage", "last_stage"] = Field(
+        default="every_stage", description="The stages of a step in which a scheme is upwind."
+    )
 
 
 class Initial(Section):

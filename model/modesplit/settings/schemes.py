@@ -12,6 +12,7 @@ from modesplit.settings.spelling import OpenChoice, spelt
 from modesplit.settings.units import Duration, Integer, Number, read_integer
 
 STEPPER_NAMES, FILTER_NAMES = OpenChoice(STEPPERS), OpenChoice(FILTERS)
+TermTreatment = Literal["stepper", "forward", "last_stage"]
 
 
 def takes_no_filter(time: Any) -> bool:
@@ -74,6 +75,36 @@ class Time(Section):
     courant: Annotated[Number, Field(gt=0)] | None = Field(
         default=None, description="Target Courant number of an adaptive step, whose maximum is dt."
     )
+    momentum_advection: TermTreatment = Field(
+        default="stepper", description="How the ocean steps the advection of momentum."
+    )
+    rotation: TermTreatment = Field(
+        default="stepper", description="How the ocean steps the Coriolis force."
+    )
+    pressure: TermTreatment = Field(
+        default="stepper", description="How the ocean steps the hydrostatic pressure gradient."
+    )
+    lateral_mixing: TermTreatment = Field(
+        default="stepper", description="How the ocean steps horizontal viscosity and diffusion."
+    )
+    vertical_mixing: Literal["every_stage", "last_stage"] = Field(
+        default="every_stage", description="The stages of a step that include vertical mixing."
+    )
+    drag: Literal["stiff", "stepper", "explicit", "capped", "implicit"] = Field(
+        default="stiff", description="How the ocean steps the bottom drag."
+    )
+    tracers: Literal["stepper", "forward", "predictor_corrector"] = Field(
+        default="stepper", description="How the ocean steps its tracers."
+    )
+    shuman: StrictBool = Field(
+        default=False, description="Carry the tracers by a flow that is averaged over the step."
+    )
+    predictor_fraction: Number = Field(
+        default=0.6, ge=0.5, le=1, description="Share of the step that the predictor spans."
+    )
+    tracer_steps: Integer = Field(
+        default=1, gt=0, description="Steps of the momentum that span one step of the tracers."
+    )
 
     @model_validator(mode="before")
     @classmethod
@@ -94,6 +125,15 @@ class FreeSurface(Section):
     )
     substepper: Literal["forward_backward", "ab3_am4", "leapfrog"] = Field(
         default="forward_backward", description="Stepper of the sub-cycle."
+    )
+    sub_cycle: Literal["each_stage", "once"] = Field(
+        default="each_stage", description="Sub-cycle in each stage of the stepper, or once a step."
+    )
+    diffusion_alpha: Number = Field(
+        default=0.0, ge=0, le=0.1, description="Damping of surface waves by the ab3_am4 substepper."
+    )
+    backward_weight: Number = Field(
+        default=0.0, ge=0, le=1, description="Damping of surface waves by forward_backward."
     )
     averaging: Literal["power_law", "cosine", "boxcar", "none"] = Field(
         default="power_law", description="Weights that average the sub-cycle."

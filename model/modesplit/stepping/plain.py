@@ -16,6 +16,8 @@ from modesplit.stepping.stiff import StiffTerm, StiffTreatment
 class PlainEquations(ABC):
     """States, tendencies and source rates are all arrays of one shape, [rows, points]."""
 
+    memory: tuple[Tendency, ...] = ()
+
     def __init__(
         self,
         time: Time,

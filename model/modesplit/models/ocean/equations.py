@@ -22,6 +22,7 @@ from modesplit.models.ocean.physics.forcing import Forcing
 from modesplit.models.ocean.processes.base import Process
 from modesplit.models.ocean.state import OceanMove, OceanState, OceanTendency
 from modesplit.models.ocean.workspace import Workspace
+from modesplit.schemes.equations import Tendency
 from modesplit.schemes.formula_reading import MOST_TERMS
 
 _STAGES_KEPT = 64
@@ -40,6 +41,7 @@ class OceanEquations:
     ) -> None:
         self._work, self._forcing = work, forcing
         self.sources = forcing.sources if forcing else None
+        self.memory: list[Tendency] = []
         resting = work.stack(work.shape.tracers * work.linear, work.shape.levels)
         for target, values in zip(resting, background, strict=False):
             target[:] = values

@@ -35,7 +35,7 @@ class AdamsBashforth(Stepper):
         if known == len(self.history) or (known and self.time.startup == "euler"):
             weight, *weights = self._weights(dt)
             earlier = list(zip(weights, self.history, strict=False))
-            move = Move(now, dt, dt, now, now, self._newest, self._next, weight, earlier)
+            move = Move(now, dt, dt, now, now, self._newest, self._next, weight, earlier, now=now)
             make(self.equations, move)
         else:
             self._starter.take(now, dt, self._next, self._spare)

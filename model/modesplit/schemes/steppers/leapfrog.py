@@ -55,7 +55,9 @@ class Leapfrog(Leaping):
         middle.copy_from(now)
         displace([(1, now), (-1, before)], [(reach, middle)])
         middle.time += reach * self.steps[0]
-        return Move(before, self.steps[0] + dt, dt, middle, before, self.tendency, result)
+        return self.placed(
+            Move(before, self.steps[0] + dt, dt, middle, before, self.tendency, result)
+        )
 
     def go_on(self, dt: float) -> None:
         if len(self.steps) < len(self.past) and self.time.startup != "euler":

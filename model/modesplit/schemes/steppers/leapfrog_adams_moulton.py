@@ -19,11 +19,14 @@ class LeapfrogAdamsMoulton(Leaping):
 
     def go_on(self, dt: float) -> None:
         now, middle, back = self.state, self._middle, self.steps[0] / dt
-        make(self.equations, self.leap(dt, middle))
+        predictor = self.leap(dt, middle)
+        predictor.closes = False
+        make(self.equations, predictor)
         new, old = (2 + 3 * back) / (6 * (1 + back)), -1 / (6 * back * (1 + back))
         displace([(new - 1, middle), (1 - new - old, now), (old, self.past[0])], [(1, middle)])
         middle.time = now.time + dt / 2
-        make(self.equations, Move(now, dt, dt, middle, middle, self.tendency, self.future))
+        corrector = Move(now, dt, dt, middle, middle, self.tendency, self.future, opens=False)
+        make(self.equations, self.placed(corrector))
 
 
 LF_AM3 = StepperDefinition(

@@ -58,4 +58,11 @@ class Leaping(Stepper):
             origin.copy_from(self.state)
             displace([(1, self.past[0]), (-1, self.state)], [(ratio**2, origin)])
             origin.time -= ratio * dt
-        return Move(origin, (1 + ratio) * dt, dt, self.state, origin, self.tendency, result)
+        return self.placed(
+            Move(origin, (1 + ratio) * dt, dt, self.state, origin, self.tendency, result)
+        )
+
+    def placed(self, move: Move[Any, Any]) -> Move[Any, Any]:
+        """The move, knowing the levels of its step."""
+        move.now, move.before = self.state, self.past[0]
+        return move

@@ -30,7 +30,9 @@ class Stages:
         tableau: Tableau,
         keep_first: bool = False,
         staggered: bool = False,
+        starting: bool = False,
     ) -> None:
+        self._starting = starting
         self._equations, self._tableau, self._staggered = equations, tableau, staggered
         reused = [
             any(row[stage] for row in tableau[stage + 1 :]) or (keep_first and stage == 0)
@@ -60,7 +62,8 @@ class Stages:
                 if entry
             ]
             move = Move(start, fraction * dt, dt, stage, stage, tendency, target, weight, earlier)
-            move.source = source
+            move.source, move.now, move.starting = source, start, self._starting
+            move.opens, move.closes = number == 0, not last
             move.staggered = [(1.0, target)] if self._staggered and not last else ()
             make(self._equations, move)
             stage = target
@@ -88,7 +91,7 @@ class RungeKutta(Stepper):
 def starter(equations: Equations, time: Choices, order: int, keep_first: bool = False) -> Stages:
     """The first steps of a multistep scheme of some order."""
     tableau = EULER if time.startup == "euler" else SHU_OSHER if order > 2 else MIDPOINT
-    return Stages(equations, tableau, keep_first)
+    return Stages(equations, tableau, keep_first, starting=True)
 
 
 def from_tableau(tableau: Tableau, **facts: Any) -> StepperDefinition:

@@ -1,0 +1,1 @@
+"""How the tracers are stepped, and which flow carries them."""

@@ -32,6 +32,7 @@ TABLE = {
     "lf_am3": Row({"stepper": "lf_am3"}, 1.5874, 0.99985443, 1.000202, 0.0667, 3),
     "rk2": Row({"stepper": "rk2"}, None, 1.00019998, 1.006586, None, 2),
     "rk3": Row({"stepper": "rk3"}, 1.7320, 0.99993422, 1.000053, None, 3),
+    "rk3_thirds": Row({"stepper": "rk3_thirds"}, 1.7320, 0.99993422, 1.000053, None, 3),
     "rk4": Row({"stepper": "rk4"}, 2.8284, 0.99999956, 0.999987, None, 4),
 }
 ROWS = pytest.mark.parametrize("row", TABLE.values(), ids=TABLE)

@@ -21,6 +21,7 @@ SCHEMES = {
     "lf_am3": ({"stepper": "lf_am3"}, 2),
     "rk2": ({"stepper": "rk2"}, 2),
     "rk3": ({"stepper": "rk3"}, 3),
+    "rk3_thirds": ({"stepper": "rk3_thirds"}, 2),
     "rk4": ({"stepper": "rk4"}, 4),
 }
 

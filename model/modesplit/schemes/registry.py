@@ -22,6 +22,7 @@ STEPPERS: dict[str, StepperDefinition] = {
         leapfrog_adams_moulton.LF_AM3,
         runge_kutta.RK2,
         runge_kutta.RK3,
+        runge_kutta.RK3_THIRDS,
         runge_kutta.RK4,
     )
 }

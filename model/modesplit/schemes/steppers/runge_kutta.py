@@ -18,6 +18,7 @@ EULER: Tableau = ((1,),)
 MIDPOINT: Tableau = ((1 / 2,), (0, 1))
 HEUN: Tableau = ((1,), (1 / 2, 1 / 2))
 SHU_OSHER: Tableau = ((1,), (1 / 4, 1 / 4), (1 / 6, 1 / 6, 2 / 3))
+THIRDS: Tableau = ((1 / 3,), (0, 1 / 2), (0, 0, 1))
 CLASSICAL: Tableau = ((1 / 2,), (0, 1 / 2), (0, 0, 1), (1 / 6, 1 / 3, 1 / 3, 1 / 6))
 
 
@@ -128,6 +129,13 @@ RK3 = from_tableau(
     title="third-order Runge-Kutta (RK3)",
     other_names=("Runge-Kutta 3",),
     order=3,
+)
+RK3_THIRDS = from_tableau(
+    THIRDS,
+    name="rk3_thirds",
+    title="Runge-Kutta in stages of a third, a half and the whole of the step",
+    other_names=("Wicker-Skamarock",),
+    order=2,  # It is third order on linear problems only (Wicker and Skamarock 2002).
 )
 RK4 = from_tableau(
     CLASSICAL,

@@ -6,9 +6,9 @@ from typing import Protocol
 import numpy as np
 
 from modesplit.kernels import Frozen
+from modesplit.models.ocean.free_surface.couplings.each_stage import EachStage
 from modesplit.models.ocean.free_surface.rigid_lid import RigidLid
 from modesplit.models.ocean.free_surface.semi_implicit import SemiImplicit
-from modesplit.models.ocean.free_surface.split_explicit import SplitExplicit
 from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves
 from modesplit.models.ocean.layout import Stage
 from modesplit.models.ocean.state import OceanMove
@@ -41,8 +41,13 @@ class Explicit:
         return predicted, transport
 
 
+def _coupling(work: Workspace, waves: SurfaceWaves) -> SurfaceMethod:
+    """The split-explicit surface, coupled to the layers as the stepper and `sub_cycle` ask."""
+    return EachStage(work, waves)
+
+
 METHODS: dict[str, Callable[[Workspace, SurfaceWaves], SurfaceMethod]] = {
-    "split_explicit": SplitExplicit,
+    "split_explicit": _coupling,
     "explicit": Explicit,
     "semi_implicit": SemiImplicit,
     "rigid_lid": RigidLid,

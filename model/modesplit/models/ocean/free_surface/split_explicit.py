@@ -1,7 +1,8 @@
 """The split-explicit free surface (Shchepetkin and McWilliams 2005).
 
 η and the depth-mean flow take short substeps while the forcing by the layers is held fixed. A
-weighted average of the substeps gives the new level. `sub_cycle` has the equations.
+weighted average of the substeps gives the new level. `sub_cycle` has the equations, and
+`couplings` says where in a step the sub-cycle runs and what it spans.
 """
 
 from collections.abc import Callable
@@ -27,7 +28,7 @@ from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves
 from modesplit.models.ocean.free_surface.wavefront import make_front, take_substeps
 from modesplit.models.ocean.free_surface.wide_halo import WideHalo
 from modesplit.models.ocean.layout import Basin, Stage
-from modesplit.models.ocean.state import OceanMove
+from modesplit.models.ocean.state import OceanState
 from modesplit.models.ocean.workspace import Workspace
 from modesplit.schemes.counted_work import count_work
 from modesplit.stepping.clock import count_steps
@@ -51,7 +52,10 @@ _SUBSTEPPERS: dict[str, Callable[[Zeros], Substepper]] = {
 
 
 class SplitExplicit:
-    """Sub-cycles η and the depth-mean flow across each move's span.
+    """Sub-cycles η and the depth-mean flow across a span.
+
+    `givens` holds the start, the slow forcing and the inflow of the next run. A coupling fills
+    them with `prepare`, and may change any of them before it calls `run`.
 
     When ranks share the grid, the sub-cycle runs on copies of the planes with a wider halo.
     """
@@ -63,7 +67,7 @@ class SplitExplicit:
         zeros = partial(aligned_zeros, points=mesh.size, dtype=work.precision)
         substepper = _SUBSTEPPERS[settings.substepper](zeros)
         givens, self._averages = new_givens(work.zeros), new_averages(work.zeros)
-        self._givens, self._levels = freeze(givens), substepper.levels
+        self.givens, self._levels = freeze(givens), substepper.levels
         cycle = Cycle(
             nx=mesh.nx,
             ny=mesh.ny,
@@ -87,19 +91,31 @@ class SplitExplicit:
 
         self._plan = plan
 
-    def advance(
-        self, move: OceanMove, stage: Frozen[Stage], predicted: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        work, wide, cycle = self._work, self._wide, self._cycle
-        _set_givens(work.around, work.basin, stage, predicted, work.inflow, self._givens)
+    def prepare(self, stage: Frozen[Stage], predicted: np.ndarray) -> None:
+        """Take a move's start and inflow, and find its slow forcing from the `predicted` ū."""
+        work = self._work
+        _set_givens(work.around, work.basin, stage, predicted, work.inflow, self.givens)
+
+    def start_from(self, level: OceanState) -> None:
+        """Let the next run start from another level than the move's start."""
+        np.copyto(self.givens.eta, level.eta)
+        np.copyto(self.givens.flow, level.mean_flow)
+
+    def run(self, span: float, dt: float) -> tuple[np.ndarray, np.ndarray]:
+        """The mean flow after a span, and the mean volume flux across it.
+
+        The substeps are as long as those of a whole step dt. The next run overwrites both results,
+        and their halos are not filled.
+        """
+        wide, cycle = self._wide, self._cycle
         cycle.averages.together.fill(0.0)
-        weights, length = self._plan(move.span, move.dt)
+        weights, length = self._plan(span, dt)
         arguments, count = (self._front, cycle, self._levels, weights, length), weights.shape[1]
         count_work("substep", count)
         if wide is None:
             take_substeps(*arguments, 0, count)
         else:
-            wide.spread(self._givens.together, cycle.givens.together)
+            wide.spread(self.givens.together, cycle.givens.together)
             for first in range(0, count, wide.substeps):
                 if first:
                     wide.mesh.exchange(self._levels.together)

@@ -1,0 +1,1 @@
+"""Where in a step the sub-cycle runs, and what it spans."""

@@ -8,6 +8,7 @@ from modesplit.grid.geometry import Geometry
 from modesplit.kernels import Frozen, Tiling, freeze, make_tiling, piece_of
 from modesplit.models.ocean.layout import Basin
 from modesplit.models.ocean.operators.continuity import column_transport
+from modesplit.models.ocean.operators.frozen_stages import FrozenStages
 from modesplit.models.ocean.operators.updates import add_scaled
 from modesplit.models.ocean.seawater import equation_of_state
 from modesplit.models.ocean.state import OceanState, Shape
@@ -51,6 +52,7 @@ class Workspace:
         self.shape = Shape(
             mesh, levels, len(tracers), forced, self.precision, settings.physics.hydrostatic
         )
+        self.stages = FrozenStages()
         self.inflow = self.zeros() if forced else self.flat
         self.water = equation_of_state(settings.physics, "salinity" in tracers)
         self.fixed_salinity = self.nothing
@@ -74,6 +76,10 @@ class Workspace:
                 int(self.linear),
             )
         )
+
+    def new_state(self) -> OceanState:
+        """Room for one time level."""
+        return OceanState(self.shape, self.everywhere, not self.linear)
 
     def zeros(self, levels: int = 1) -> np.ndarray:
         """A new field in the run's precision."""

@@ -32,6 +32,7 @@ nav:
       - python.md
   - The models:
       - schemes.md
+      - composition.md
       - stability.md
       - claims.md
       - scheduling.md

@@ -13,6 +13,7 @@ from modesplit.cases import CASES
 from modesplit.cases.base import Case
 from modesplit.errors import InputError, loading_plugins_by, open_suggestion, shown, suggestion
 from modesplit.settings import Boundary, Section, Settings, fields_of
+from modesplit.settings.composition import chosen_scheme, without_ingredients
 from modesplit.settings.documents.error_messages import describe
 from modesplit.settings.documents.reading import reading
 from modesplit.settings.documents.xarray_inputs import (
@@ -96,7 +97,12 @@ def resolve(document: Mapping[str, Any], source: Path | None = None) -> Settings
 
 
 def _defaults(case: Case, given: Mapping[str, Any]) -> Mapping[str, Any]:
-    """A case's filter and first step are chosen for leapfrog, and would spoil another stepper."""
+    """A case's filter and first step are chosen for leapfrog, and would spoil another stepper.
+
+    A named scheme replaces all of the case's choices of schemes, so it is the same in every case.
+    """
+    if chosen_scheme(given):
+        return without_ingredients(case.defaults)
     if not takes_no_filter(given.get("time")):
         return case.defaults
     own = case.defaults.get("time", {})

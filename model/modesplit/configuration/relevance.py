@@ -4,17 +4,26 @@ from collections.abc import Iterator, Mapping
 from functools import cache
 from typing import Any
 
-from modesplit.cases.base import Case
+from modesplit.cases.base import Case, OceanCase
 from modesplit.configuration.adjoint_refusals import reason_against_adjoint
 from modesplit.configuration.experiment import resolve
 from modesplit.configuration.keys_without_effect import is_among
 from modesplit.configuration.resolved_run import AnyRun, ResolvedRun, resolve_run
 from modesplit.schemes.time_scheme import TimeScheme
-from modesplit.settings import Section
+from modesplit.settings import Section, Settings
+from modesplit.settings.composition import is_ingredient
 
-# These say where a run is kept or how it is judged, and change nothing in it.
+# These say where a run is kept or how it is judged, and change nothing in it. A scheme acts
+# only through the keys that it sets, so the same keys typed by hand give the same run.
 BOOKKEEPING = frozenset(
-    {"name", "measures", "output.directory", "checkpoint.interval", "statistics.baseline"}
+    {
+        "name",
+        "time.scheme",
+        "measures",
+        "output.directory",
+        "checkpoint.interval",
+        "statistics.baseline",
+    }
 )
 
 
@@ -37,9 +46,10 @@ def has_effect(settings: AnyRun, key: str) -> bool:
 
 
 def idle_keys(settings: AnyRun) -> list[str]:
-    """The keys that were changed from the case's defaults, and that the run ignores."""
+    """The keys that were changed from the case's or the scheme's defaults, to no effect."""
     run = resolve_run(settings)
-    defaults = default_values(run)
+    scheme = run.settings.time.scheme
+    defaults = default_values(run) if scheme is None else _scheme_values(run)
     changed = (key for key, value in _values(run.settings) if value != defaults[key])
     return [key for key in changed if not run.has_effect(key)]
 
@@ -55,6 +65,11 @@ def skip_reason(settings: AnyRun) -> str | None:
     run = resolve_run(settings)
     settings = run.settings
     time, output = settings.time, settings.output
+    if time.scheme and not isinstance(run.case, OceanCase):
+        return (
+            f"time.scheme: {time.scheme} steps the ocean's equations, and the case "
+            f"{settings.case} solves others; choose a time.stepper instead"
+        )
     staggered = time.staggered and run.has_effect("time.staggered")
     if reason := TimeScheme(time).skip_reason(staggered):
         return reason
@@ -73,6 +88,14 @@ def _values(section: Section, prefix: str = "") -> Iterator[tuple[str, Any]]:
             yield from _values(value, f"{prefix}{name}.")
         else:
             yield prefix + name, value
+
+
+def _scheme_values(run: ResolvedRun) -> dict[str, Any]:
+    """The value that each key has under the run's scheme and stepper, unless it is given."""
+    time = run.settings.time
+    named = Settings.model_validate({"time": {"scheme": time.scheme, "stepper": time.stepper}})
+    own = {key: value for key, value in _values(named) if is_ingredient(key)}
+    return {**default_values(run), **own}
 
 
 @cache

@@ -11,6 +11,7 @@ from pydantic.fields import FieldInfo
 from modesplit.errors import InputError, suggestion
 from modesplit.settings.assimilation import Assimilation
 from modesplit.settings.basin import Domain, Grid
+from modesplit.settings.composition import with_scheme
 from modesplit.settings.data import Data
 from modesplit.settings.documents.xarray_inputs import with_stored_arrays
 from modesplit.settings.forcing import Forcing
@@ -71,6 +72,11 @@ class Settings(Section):
     @classmethod
     def _store_arrays(cls, given: object) -> object:
         return with_stored_arrays(given) if isinstance(given, Mapping) else given
+
+    @model_validator(mode="before")
+    @classmethod
+    def _follow_the_scheme(cls, given: object) -> object:
+        return with_scheme(given) if isinstance(given, Mapping) else given
 
     @field_validator("measures", mode="before")
     @classmethod

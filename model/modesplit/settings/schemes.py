@@ -1,17 +1,22 @@
 """The sections that choose the time schemes."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field, StrictBool, field_validator, model_validator
 
 from modesplit.schemes.filters import FILTERS
+from modesplit.schemes.production import SCHEMES
 from modesplit.schemes.registry import STEPPERS
 from modesplit.settings.section import Section
 from modesplit.settings.spelling import OpenChoice, spelt
 from modesplit.settings.units import Duration, Integer, Number, read_integer
 
 STEPPER_NAMES, FILTER_NAMES = OpenChoice(STEPPERS), OpenChoice(FILTERS)
+if TYPE_CHECKING:
+    SchemeName = str
+else:
+    SchemeName = Literal[tuple(SCHEMES)]
 TermTreatment = Literal["stepper", "forward", "last_stage"]
 
 
@@ -28,6 +33,11 @@ class Time(Section):
 
     dt: Duration = Field(default=600.0, gt=0, description="Longest time step.")
     end: Duration = Field(default=86400.0, gt=0, description="Length of the run.")
+    scheme: SchemeName | None = Field(
+        default=None,
+        description="A production model's scheme. It supplies the defaults of time, free_surface "
+        "and advection, and any key that you set overrides it.",
+    )
     stepper: Annotated[str, STEPPER_NAMES] = Field(default="leapfrog", description="Time stepper.")
     chi: Number = Field(
         default=0.1, ge=-0.5, description="Off-centring of quasi-AB2; -0.5 is Euler."

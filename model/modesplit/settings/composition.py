@@ -1,0 +1,59 @@
+"""How `time.scheme` fills in the settings that an experiment leaves open."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from modesplit.schemes.production import SCHEMES
+from modesplit.schemes.production.definition import ProductionScheme
+from modesplit.settings.schemes import takes_no_filter
+from modesplit.settings.section import Section
+from modesplit.settings.spelling import spelt
+
+# In the sections that a scheme sets, these describe the set-up or its use, and not the scheme.
+_OF_THE_SET_UP = {
+    "time": ("scheme", "dt", "end", "courant", "physics_interval", "mass_fixer"),
+    "free_surface": ("solver", "tolerance", "max_iterations"),
+    "advection": (),
+}
+
+
+def is_ingredient(key: str) -> bool:
+    """Whether a scheme decides a dotted key, by naming it or by leaving it at its default."""
+    section, _, name = key.partition(".")
+    return section in _OF_THE_SET_UP and name not in _OF_THE_SET_UP[section]
+
+
+def chosen_scheme(document: Mapping[str, Any]) -> ProductionScheme | None:
+    """The scheme that settings name, as they were typed. Validation refuses an unknown name."""
+    time = _as_typed(document.get("time"))
+    name = spelt(time.get("scheme"), SCHEMES) if isinstance(time, Mapping) else None
+    return SCHEMES.get(name) if isinstance(name, str) else None
+
+
+def without_ingredients(defaults: Mapping[str, Any]) -> dict[str, Any]:
+    """A case's defaults without its choice of schemes. A rigid lid belongs to its equations."""
+    kept = dict(defaults)
+    for section in _OF_THE_SET_UP.keys() & kept.keys():
+        kept[section] = {
+            name: value
+            for name, value in kept[section].items()
+            if not is_ingredient(f"{section}.{name}") or value == "rigid_lid"
+        }
+    return kept
+
+
+def with_scheme(document: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Settings with their scheme's value for each key that they do not give themselves."""
+    if (scheme := chosen_scheme(document)) is None:
+        return document
+    completed = dict(document)
+    for section, defaults in scheme.sections.items():
+        if isinstance(given := _as_typed(document.get(section, {})), Mapping):
+            # The scheme's filter was meant for its own stepper.
+            unfiltered = {"filter": "none"} if takes_no_filter(given) else {}
+            completed[section] = {**defaults, **unfiltered, **given}
+    return completed
+
+
+def _as_typed(section: Any) -> Any:
+    return section.model_dump(exclude_unset=True) if isinstance(section, Section) else section

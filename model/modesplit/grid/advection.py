@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.grid.diffusion import Conductances
-from modesplit.grid.face_values import Differences, Scheme, centred_value, with_remainder
+from modesplit.grid.face_values import Differences, FaceScheme, centred_value, with_remainder
 from modesplit.grid.geometry import Cells
 from modesplit.grid.operators import mean_below, outflow_at_centre
 from modesplit.kernels import (
@@ -26,6 +26,13 @@ from modesplit.kernels import (
     where,
 )
 from modesplit.parallel import HALO
+
+
+class Scheme(NamedTuple):
+    """How a field is advected through the sides of its control volumes, and through the floors."""
+
+    horizontal: FaceScheme
+    vertical: FaceScheme
 
 
 class TransportRows(NamedTuple):
@@ -111,14 +118,14 @@ def add_transport(
     next_lagged = row(field.lagged, level + 3, tile)
     for i in packs(0, tile.points + 1):
         prefetch(next_centre, i)
-        x_flux[i] = _side_flux(scheme, field, x_faces, shift, i)
+        x_flux[i] = _side_flux(scheme.horizontal, field, x_faces, shift, i)
     for i in packs(0, tile.points + stride):
         prefetch(next_lagged, i)
-        y_flux[i] = _side_flux(scheme, field, y_faces, shift, i)
+        y_flux[i] = _side_flux(scheme.horizontal, field, y_faces, shift, i)
     for i in packs(0, tile.points):
         loss = outflow_at_centre(x_flux, y_flux, i, stride)
         if field.advected:
-            below = _advected_flux(scheme, field, floors, shift, i)
+            below = _advected_flux(scheme.vertical, field, floors, shift, i)
             loss += below - above[i] if level > 0 else below
             above[i] = below
             if field.advective_form:
@@ -142,7 +149,7 @@ def _around(values: Row, i: int, shift: int) -> float:
 
 
 @inlined
-def _side_flux(scheme: Scheme, field: Carried, faces: _Faces, shift: int, i: int) -> float:
+def _side_flux(scheme: FaceScheme, field: Carried, faces: _Faces, shift: int, i: int) -> float:
     flux = _advected_flux(scheme, field, faces, shift, i) if field.advected else 0.0
     if field.mixed:
         flux -= faces.conductance[i] * (faces.lagged.after[i] - faces.lagged.before[i])
@@ -150,7 +157,7 @@ def _side_flux(scheme: Scheme, field: Carried, faces: _Faces, shift: int, i: int
 
 
 @inlined
-def _advected_flux(scheme: Scheme, field: Carried, faces: _Faces, shift: int, i: int) -> float:
+def _advected_flux(scheme: FaceScheme, field: Carried, faces: _Faces, shift: int, i: int) -> float:
     """volume flux × the centred value, plus the upwind remainder of the lagged field.
 
     The compiler drops the loads that a scheme does not need.

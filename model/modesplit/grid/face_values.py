@@ -4,7 +4,8 @@ Both are built from the differences across the nearest faces. A difference that 
 as zero, so the order falls beside it.
 
 The equations call the five differences δ₋₂, δ₋₁, δ₀, δ₁ and δ₂, where δ₀ is the face's own. U is
-the volume flux, and F the centred flux.
+the volume flux, and F the centred flux. A remainder's constant factor is the scheme's `upwinding`,
+so a stage can leave the remainder out without a kernel of its own.
 """
 
 from typing import Any, NamedTuple
@@ -22,13 +23,24 @@ class Centered2(NamedTuple):
 class Upwind1(NamedTuple):
     """The donor cell. Its centred partner is of second order."""
 
+    upwinding: float = 1 / 2
 
-class Upwind3(NamedTuple):
-    """Its centred partner is of fourth order."""
+
+class FourCells(NamedTuple):
+    """The linear schemes on four cells, which differ in two weights and so share their kernels.
+
+    If the weights are equal, the value is the mean less twice that weight times the curvature in
+    the donor cell.
+    """
+
+    curvature: float
+    upwinding: float
 
 
 class Superbee(NamedTuple):
     """Roe (1986). Its centred partner is of second order."""
+
+    upwinding: float = 1 / 2
 
 
 class Weno5(NamedTuple):
@@ -37,46 +49,58 @@ class Weno5(NamedTuple):
     Its centred partner is of sixth order.
     """
 
+    upwinding: float = 1.0
 
-Scheme = Centered2 | Upwind1 | Upwind3 | Superbee | Weno5
-SCHEMES: dict[str, Scheme] = {
+
+FaceScheme = Centered2 | Upwind1 | FourCells | Superbee | Weno5
+# The schemes that leave the time step to the stepper. `forward_advection` has the one that does not.
+SCHEMES: dict[str, FaceScheme] = {
     "centered2": Centered2(),
+    "centered4": FourCells(curvature=1 / 12, upwinding=0.0),
     "upwind1": Upwind1(),
-    "upwind3": Upwind3(),
+    "upwind3": FourCells(curvature=1 / 12, upwinding=1 / 12),
+    "quick": FourCells(curvature=1 / 16, upwinding=1 / 16),  # Leonard (1979).
     "superbee": Superbee(),
     "weno5": Weno5(),
 }
 
 
-def _second_order(_scheme: Scheme, mean: float, _steps: Differences) -> float:
+def with_upwinding(scheme: FaceScheme, share: float) -> FaceScheme:
+    """A scheme with some share of its upwind remainder. With none, it is its centred partner."""
+    if isinstance(scheme, Centered2):
+        return scheme
+    return scheme._replace(upwinding=share * scheme.upwinding)
+
+
+def _second_order(_scheme: FaceScheme, mean: float, _steps: Differences) -> float:
     return mean
 
 
-def _fourth_order(_scheme: Scheme, mean: float, steps: Differences) -> float:
-    """mean + (δ₋₁ − δ₁) / 12."""
+def _four_cells(scheme: FourCells, mean: float, steps: Differences) -> float:
+    """mean + curvature × (δ₋₁ − δ₁), which is of fourth order if the weight is 1/12."""
     _, before, _, after, _ = steps
-    return mean + (before - after) * (1 / 12)
+    return mean + (before - after) * scheme.curvature
 
 
-def _sixth_order(_scheme: Scheme, mean: float, steps: Differences) -> float:
+def _sixth_order(_scheme: FaceScheme, mean: float, steps: Differences) -> float:
     """mean + 7 (δ₋₁ − δ₁) / 60 − (δ₋₂ − δ₂) / 60."""
     far_before, before, _, after, far_after = steps
     return mean + ((before - after) * (7 / 60) - (far_before - far_after) * (1 / 60))
 
 
-def _upwind1(_scheme: Scheme, flux: float, volume: float, steps: Differences) -> float:
+def _upwind1(scheme: Upwind1, flux: float, volume: float, steps: Differences) -> float:
     """F − |U| δ₀ / 2."""
     _, _, across, _, _ = steps
-    return flux - abs(volume) * 0.5 * across
+    return flux - abs(volume) * scheme.upwinding * across
 
 
-def _upwind3(_scheme: Scheme, flux: float, volume: float, steps: Differences) -> float:
-    """F + |U| (δ₋₁ − 2 δ₀ + δ₁) / 12."""
+def _third_difference(scheme: FourCells, flux: float, volume: float, steps: Differences) -> float:
+    """F + upwinding × |U| (δ₋₁ − 2 δ₀ + δ₁)."""
     _, before, across, after, _ = steps
-    return flux + abs(volume) * ((before - across) + (after - across)) * (1 / 12)
+    return flux + abs(volume) * ((before - across) + (after - across)) * scheme.upwinding
 
 
-def _superbee(_scheme: Scheme, flux: float, volume: float, steps: Differences) -> float:
+def _superbee(scheme: Superbee, flux: float, volume: float, steps: Differences) -> float:
     """F + |U| (ψ(r) − 1) δ₀ / 2, where r is the upstream difference over δ₀.
 
     ψ(r) = max(0, min(2r, 1), min(r, 2))
@@ -86,10 +110,10 @@ def _superbee(_scheme: Scheme, flux: float, volume: float, steps: Differences) -
     first, second = _least(2.0 * behind, own), _least(behind, 2.0 * own)
     slope = where(first > second, first, second)
     limited = where(before * across > 0.0, where(across > 0.0, slope, -slope), 0.0)
-    return flux + abs(volume) * 0.5 * (limited - across)
+    return flux + abs(volume) * scheme.upwinding * (limited - across)
 
 
-def _weno5(scheme: Scheme, flux: float, volume: float, steps: Differences) -> float:
+def _weno5(scheme: Weno5, flux: float, volume: float, steps: Differences) -> float:
     """F + |U| (the weighted mean of three parabolas' values − the sixth-order value).
 
     The weights are (0.1, 0.6, 0.3) × (1 + (τ / β)²), from the farthest upstream parabola to the
@@ -106,7 +130,8 @@ def _weno5(scheme: Scheme, flux: float, volume: float, steps: Differences) -> fl
     third = 0.3 * (1.0 + (spread / (near + floor)) ** 2)
     total = first * (5.0 * b - 2.0 * a) + second * (b + 2.0 * c) + third * (4.0 * c - d)
     beyond_donor = total / (6.0 * (first + second + third))
-    return flux + abs(volume) * (beyond_donor - _sixth_order(scheme, 0.5 * c, (a, b, c, d, e)))
+    remainder = beyond_donor - _sixth_order(scheme, 0.5 * c, (a, b, c, d, e))
+    return flux + abs(volume) * scheme.upwinding * remainder
 
 
 def _downstream(volume: float, steps: Differences) -> Differences:
@@ -126,14 +151,14 @@ callable_in_kernels(_downstream, _least, _sixth_order)
 # (scheme, the mean of the two cells, differences) → the centred value.
 centred_value = by_kind(
     dict.fromkeys((Centered2, Upwind1, Superbee), _second_order)
-    | {Upwind3: _fourth_order, Weno5: _sixth_order}
+    | {FourCells: _four_cells, Weno5: _sixth_order}
 )
 # (scheme, the centred flux, the volume flux, differences) → the scheme's flux.
 with_remainder = by_kind(
     {
         Centered2: lambda _scheme, flux, _volume, _steps: flux,
         Upwind1: _upwind1,
-        Upwind3: _upwind3,
+        FourCells: _third_difference,
         Superbee: _superbee,
         Weno5: _weno5,
     }

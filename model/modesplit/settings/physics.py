@@ -22,7 +22,9 @@ from modesplit.settings.units import (
     Temperature,
 )
 
-AdvectionScheme = Literal["centered2", "upwind1", "upwind3", "superbee", "weno5"]
+AdvectionScheme = Literal[
+    "centered2", "centered4", "upwind1", "upwind3", "quick", "forward3", "superbee", "weno5"
+]
 
 
 class Physics(ExtendedSection):
@@ -107,8 +109,15 @@ class Advection(Section):
         description="Scheme for velocity in the vertical; null takes the horizontal one.",
     )
     upwinding: Literal["every_stage", "last_stage"] = Field(
-        default="every_stage", description="The stages of a step in which a scheme is upwind."
+        default="every_stage",
+        description="The stages of a step in which a scheme is upwind. "
+        "In the others, only its centred partner is used.",
     )
+
+    def schemes_of(self, field: Literal["tracer", "momentum"]) -> tuple[str, str]:
+        """The horizontal and the vertical scheme of the tracers or of the velocity."""
+        horizontal = getattr(self, field)
+        return horizontal, getattr(self, f"{field}_vertical") or horizontal
 
 
 class Initial(Section):

@@ -22,6 +22,8 @@ OTHER_NAMES = {
     "log": ("logarithmic",),
     "zstar": ("z*",),
     "centered2": ("centred2",),
+    "centered4": ("centred4",),
+    "forward3": ("QUICKEST",),
     "factorisation": ("factorization",),
     "free": ("free slip",),
     "wall": ("walls", "closed"),

@@ -7,7 +7,7 @@ import numpy as np
 
 from modesplit.adjoint.calculus.expressions import ZERO, Expression
 from modesplit.adjoint.calculus.plane import Plane
-from modesplit.grid.face_values import Scheme, centred_value, with_remainder
+from modesplit.grid.face_values import FaceScheme, centred_value, with_remainder
 from modesplit.grid.geometry import Cells, Geometry
 from modesplit.grid.mesh import neighbour
 
@@ -94,7 +94,7 @@ class Volumes:
         return mean_below(centred, self.cells.shift)
 
     def advected(
-        self, scheme: Scheme, carrier: Pair, centre: Expression, lagged: Expression
+        self, scheme: FaceScheme, carrier: Pair, centre: Expression, lagged: Expression
     ) -> Pair:
         """The fluxes of a scheme whose stencil has at most four cells."""
         fluxes = []

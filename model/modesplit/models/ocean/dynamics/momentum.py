@@ -5,13 +5,13 @@
 
 import numpy as np
 
-from modesplit.grid.face_values import SCHEMES
 from modesplit.kernels import Frozen, Tile, freeze, packs, row, rows_needed, tiled
 from modesplit.models.ocean.dynamics.cubic_pressure import make_cubics, set_slopes
 from modesplit.models.ocean.dynamics.forces import add_curvature
 from modesplit.models.ocean.dynamics.momentum_sweep import MomentumRows, Terms, sweep_momentum
 from modesplit.models.ocean.dynamics.pressure_force import Fluid
 from modesplit.models.ocean.layout import NEWEST, Basin, Stage
+from modesplit.models.ocean.operators.advection_schemes import AdvectionSchemes
 from modesplit.models.ocean.operators.updates import set_depth_mean
 from modesplit.models.ocean.physics.density import set_buoyancy
 from modesplit.models.ocean.physics.explicit_term import ExplicitTerm
@@ -66,9 +66,7 @@ class Momentum:
         )
         implicit = int(self._method == "backward_euler")
         self._terms = freeze(Terms(viscosity, self._given, mixings, implicit, self.depth_mean))
-        self._scheme = freeze(
-            SCHEMES["centered2" if work.linear else work.settings.advection.momentum]
-        )
+        self._schemes = AdvectionSchemes(work, "momentum")
         self._cubics = None
         if physics.pressure_gradient == "cubic" and geometry.is_uneven:
             self._cubics = make_cubics(geometry.layers, work.settings.grid.vertical == "sigma")
@@ -86,7 +84,8 @@ class Momentum:
             water = work.water, work.geometry.layers.thickness, work.active(move.centre.tracers)
             set_buoyancy(work.everywhere, *water, self._cubics.buoyancy)
             set_slopes(work.everywhere, self._cubics)
-        sweep_momentum(self._tiling, work.basin, stage, self._fluid, self._scheme, self._terms)
+        scheme = self._schemes.prepare(move, stage)
+        sweep_momentum(self._tiling, work.basin, stage, self._fluid, scheme, self._terms)
         if self._method in ("crank_nicolson", "substeps"):
             for mixing, start, result in zip(
                 self._mixings, move.start.velocity, move.result.velocity, strict=True

@@ -7,9 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modesplit.grid.advection import Carried, TransportRows, add_transport, is_beside_land
+from modesplit.grid.advection import Carried, Scheme, TransportRows, add_transport, is_beside_land
 from modesplit.grid.diffusion import set_conductances
-from modesplit.grid.face_values import Scheme
 from modesplit.kernels import (
     Frozen,
     Row,

@@ -7,10 +7,10 @@ A linear run advects the resting background instead of q.
 
 import numpy as np
 
-from modesplit.grid.face_values import SCHEMES
 from modesplit.kernels import Frozen, freeze, rows_needed
 from modesplit.models.ocean.dynamics.tracer_sweep import TracerRows, TracerTerms, sweep_tracers
 from modesplit.models.ocean.layout import Stage
+from modesplit.models.ocean.operators.advection_schemes import AdvectionSchemes
 from modesplit.models.ocean.physics.density import set_convection
 from modesplit.models.ocean.physics.explicit_term import ExplicitTerm
 from modesplit.models.ocean.physics.forcing import Forcing
@@ -53,9 +53,7 @@ class Tracers:
         )
         implicit = int(self._method == "backward_euler")
         self._terms = freeze(TracerTerms(horizontal, self._given, background, mixing, implicit))
-        self._scheme = freeze(
-            SCHEMES["centered2" if work.linear else work.settings.advection.tracer]
-        )
+        self._schemes = AdvectionSchemes(work, "tracer")
 
     def advance(self, move: OceanMove, stage: Frozen[Stage]) -> None:
         """Set the result's tracers."""
@@ -66,7 +64,8 @@ class Tracers:
         if self._given.size:
             self._sum_given(move)
         inflow = part(move.tendency.supplying, VOLUME) if self._forcing else work.flat
-        sweep_tracers(self._tiling, work.basin, stage, self._scheme, self._terms, inflow)
+        scheme = self._schemes.prepare(move, stage)
+        sweep_tracers(self._tiling, work.basin, stage, scheme, self._terms, inflow)
         if self._method in ("crank_nicolson", "substeps"):
             for start, result in zip(move.start.tracers, move.result.tracers, strict=True):
                 work.stiff.complete(self._mixing, start, move.span, move.dt, result)

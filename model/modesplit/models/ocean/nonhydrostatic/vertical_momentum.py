@@ -10,9 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modesplit.grid.advection import Carried, Carrier, TransportRows, add_transport
+from modesplit.grid.advection import Carried, Carrier, Scheme, TransportRows, add_transport
 from modesplit.grid.diffusion import set_conductances
-from modesplit.grid.face_values import SCHEMES, Scheme
 from modesplit.grid.geometry import Cells
 from modesplit.kernels import (
     Frozen,
@@ -28,6 +27,7 @@ from modesplit.kernels import (
 )
 from modesplit.models.ocean.layout import Basin, Stage
 from modesplit.models.ocean.nonhydrostatic.vertical_velocity import set_upward_velocity
+from modesplit.models.ocean.operators.advection_schemes import AdvectionSchemes
 from modesplit.models.ocean.operators.updates import (
     RateRows,
     given_rate,
@@ -82,9 +82,7 @@ class VerticalMomentum:
                 work.zeros(levels * (self._method == "explicit")),
             )
         )
-        self._scheme = freeze(
-            SCHEMES["centered2" if work.linear else work.settings.advection.momentum]
-        )
+        self._schemes = AdvectionSchemes(work, "momentum")
 
     def predict(self, move: OceanMove, stage: Frozen[Stage]) -> None:
         """Set `stretching` to that of the move's result. The layers' move comes first."""
@@ -100,7 +98,8 @@ class VerticalMomentum:
             terms.stretching.fill(0.0)
             self._mixing.add_rate(1.0, self._before, terms.stretching)
         fields = start, centre, lagged, self.stretching
-        _sweep(self._tiling, work.basin, stage, self._scheme, self._terms, *fields)
+        scheme = self._schemes.prepare(move, stage)
+        _sweep(self._tiling, work.basin, stage, scheme, self._terms, *fields)
         if self._method:
             work.stiff.complete(self._mixing, self._before, move.span, move.dt, self.stretching)
 

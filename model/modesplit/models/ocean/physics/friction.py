@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from modesplit.grid.advection import Carried, Carrier, TransportRows, add_transport
+from modesplit.grid.advection import Carried, Carrier, Scheme, TransportRows, add_transport
 from modesplit.grid.diffusion import set_conductances
 from modesplit.grid.face_values import Centered2
 from modesplit.grid.geometry import Cells, Component
@@ -105,13 +105,14 @@ def _add_mixing(
         advective_form=False,
         beside_land=False,
     )
+    scheme = Scheme(Centered2(), Centered2())
     for level in range(len(field)):
         rate = row(rates, level, tile)
         unused = Carrier(rate, rate, rate, rate)
         set_conductances(
             tile, rows.conductances, cells, coefficient, eddy, stretches, level, of_content=False
         )
-        add_transport(tile, rows, Centered2(), cells, unused, mixed, level, rate, rate, rate)
+        add_transport(tile, rows, scheme, cells, unused, mixed, level, rate, rate, rate)
 
 
 @tiled

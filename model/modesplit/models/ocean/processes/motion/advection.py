@@ -8,9 +8,18 @@ from modesplit.settings import Settings
 if TYPE_CHECKING:
     from modesplit.models.ocean.processes.conditions import Conditions, Rate
 
-_SMOOTH_SCHEMES = ("centered2", "upwind1", "upwind3")
+_SMOOTH_SCHEMES = ("centered2", "centered4", "upwind1", "upwind3", "quick")
 # What each scheme adds to a field's share of a move, which is 1/3 in a linear run.
-_COST = {"centered2": 0.12, "upwind1": 0.15, "upwind3": 0.3, "superbee": 0.3, "weno5": 1.4}
+_COST = {
+    "centered2": 0.12,
+    "upwind1": 0.15,
+    "centered4": 0.3,
+    "upwind3": 0.3,
+    "quick": 0.3,
+    "forward3": 0.9,
+    "superbee": 0.3,
+    "weno5": 1.4,
+}
 
 
 class Advection(Process):

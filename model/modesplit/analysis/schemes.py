@@ -23,7 +23,7 @@ from modesplit.settings.units import Duration, Number
 from modesplit.stepping.plain import PlainEquations
 from modesplit.stepping.state import State
 
-_SCHEME_KEYS = ("stepper", "chi", "filter", "gamma", "alpha", "beta")
+_SCHEME_KEYS = ("stepper", "chi", "filter", "gamma", "alpha", "beta", "predictor_fraction")
 _GAMMAS = np.linspace(0, 0.99, 100)
 # Values of frequency × step, from the shortest step to the longest.
 _TURNS = 2.0 ** np.arange(-12, -1)

@@ -28,6 +28,9 @@ class Choices(Protocol):
     def chi(self) -> float: ...
 
     @property
+    def predictor_fraction(self) -> float: ...
+
+    @property
     def startup(self) -> str: ...
 
     @property

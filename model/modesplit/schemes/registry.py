@@ -9,6 +9,7 @@ from modesplit.schemes.steppers import (
     adams_bashforth,
     leapfrog,
     leapfrog_adams_moulton,
+    predictor_corrector,
     runge_kutta,
 )
 
@@ -20,6 +21,7 @@ STEPPERS: dict[str, StepperDefinition] = {
         adams_bashforth.AB2,
         adams_bashforth.AB3,
         leapfrog_adams_moulton.LF_AM3,
+        predictor_corrector.PREDICTOR_CORRECTOR,
         runge_kutta.RK2,
         runge_kutta.RK3,
         runge_kutta.RK3_THIRDS,

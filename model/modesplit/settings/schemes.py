@@ -110,10 +110,17 @@ class Time(Section):
         default=False, description="Carry the tracers by a flow that is averaged over the step."
     )
     predictor_fraction: Number = Field(
-        default=0.6, ge=0.5, le=1, description="Share of the step that the predictor spans."
+        default=0.6,
+        ge=0.5,
+        le=1,
+        description="Share of the step at which predictor_corrector evaluates its corrector; "
+        "MOM6's BE.",
     )
     tracer_steps: Integer = Field(
-        default=1, gt=0, description="Steps of the momentum that span one step of the tracers."
+        default=1,
+        gt=0,
+        description="Steps of the ocean's momentum in one step of its tracers, as MOM6's "
+        "DT_THERM / DT. Above 1 it needs time.tracers: forward.",
     )
 
     @model_validator(mode="before")

@@ -14,6 +14,8 @@ _IN_THE_OCEAN: dict[str, tuple[Any, ...]] = {
     "grid.nz": (1,),
     "physics.linear": (False,),
     "free_surface.method": ("split_explicit", "explicit"),
+    "free_surface.sub_cycle": ("each_stage",),
+    "time.shuman": (False,),
 }
 # By the equation set's name, which spares loading the others.
 _ALLOWED = {

@@ -37,6 +37,9 @@ class Choices(Protocol):
     def staggered(self) -> bool: ...
 
     @property
+    def shuman(self) -> bool: ...
+
+    @property
     def filtered(self) -> str: ...
 
     @property

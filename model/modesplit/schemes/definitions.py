@@ -95,6 +95,11 @@ class StepperDefinition(Definition):
         Whether it applies `time.filter` to its levels.
     can_be_staggered
         Whether it can step velocity and density in turn.
+    is_runge_kutta
+        Whether it is a Runge-Kutta tableau, whose moves all start from the current level.
+    shuman_weight
+        The weight that `time.shuman` gives to each of the old and the new flow, beside the flow at
+        the middle of the step. It is 0 if the last move is not made of that flow's tendency alone.
     """
 
     build: Callable[[Equations, TimeLevel, Choices], Stepper]
@@ -104,6 +109,8 @@ class StepperDefinition(Definition):
     takes_unequal_steps: Fact[bool] = False
     takes_filters: bool = False
     can_be_staggered: bool = False
+    is_runge_kutta: bool = False
+    shuman_weight: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)

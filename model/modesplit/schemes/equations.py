@@ -68,6 +68,10 @@ class Move(Generic[AnyState, AnyTendency]):
         """Every weight with its tendency, the new one first."""
         return [(self.weight, self.tendency), *self.earlier]
 
+    def average_flow(self, weight: float) -> None:
+        """Stagger the move: its start and its result each take `weight` from its centre."""
+        self.staggered = (weight, self.start), (1 - 2 * weight, self.centre), (weight, self.result)
+
 
 class Equations(Protocol):
     """The part of an equation set that steppers use.

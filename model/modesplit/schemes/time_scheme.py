@@ -62,6 +62,14 @@ class TimeScheme:
             return f"time.courant: the formula of {stepper.name} holds only for equal steps"
         return None
 
+    def reason_against_shuman(self) -> str | None:
+        """Why the flow that carries the tracers cannot be averaged, if it is asked to be."""
+        if not self._time.shuman or self.stepper.shuman_weight:
+            return None
+        able = ", ".join(name for name, each in STEPPERS.items() if each.shuman_weight)
+        instead = "; choose time.staggered instead" * self.stepper.can_be_staggered
+        return f"time.shuman: it works with {able}, and not with {self.stepper.name}{instead}"
+
     def reason_against_adjoint(self) -> str | None:
         """Why the scheme has no adjoint, if it has none."""
         for key, chosen in (("stepper", self.stepper), ("filter", self.filter)):

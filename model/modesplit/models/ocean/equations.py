@@ -6,6 +6,7 @@ import numpy as np
 
 from modesplit.models.ocean.dynamics.momentum import Momentum
 from modesplit.models.ocean.dynamics.tracers import Tracers
+from modesplit.models.ocean.free_surface.couplings.once_runge_kutta import OnceBeforeStages
 from modesplit.models.ocean.free_surface.methods import METHODS, SurfaceMethod
 from modesplit.models.ocean.free_surface.rigid_lid import RigidLid
 from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves
@@ -53,6 +54,7 @@ class OceanEquations:
         self._tracers = treatment_of(work.settings)(TracerMoves(work, forcing, tracers))
         self.memory += self._tracers.memory
         self._surface: SurfaceMethod = METHODS[work.settings.free_surface.method](work, waves)
+        self.memory += getattr(self._surface, "memory", [])
         self._lid = self._surface if isinstance(self._surface, RigidLid) else None
         hydrostatic = work.shape.hydrostatic
         self._projection = None if hydrostatic else Projection(work, self.terms["momentum"])
@@ -99,7 +101,11 @@ class OceanEquations:
         work, result, stage = self._work, move.result, self._work.stages.of(move)
         if self._forcing:
             self._forcing.prepare(move)
-        self._momentum.predict(move, stage)
+        if isinstance(self._surface, OnceBeforeStages):
+            own = self._surface.momentum_move(move)
+            self._momentum.predict(own, work.stages.of(own))
+        else:
+            self._momentum.predict(move, stage)
         predicted = self._momentum.depth_mean
         if self._projection:
             self._projection.vertical.predict(move, stage)

@@ -1,6 +1,11 @@
 """Which settings matter to an ocean run, and which cannot go together."""
 
+from modesplit.models.ocean.free_surface.couplings.rules import (
+    has_choice_of_sub_cycle,
+    reason_against_one_sub_cycle,
+)
 from modesplit.models.ocean.processes.registry import PROCESSES, has_stiff_term, processes_on
+from modesplit.schemes.time_scheme import TimeScheme
 from modesplit.settings import Settings, Staggering
 
 
@@ -19,6 +24,7 @@ def _surface(settings: Settings) -> dict[str, bool]:
     return {
         "free_surface.substeps": split,
         "free_surface.substepper": split,
+        "free_surface.sub_cycle": has_choice_of_sub_cycle(settings),
         "free_surface.averaging": split,
         "free_surface.power_law_r": split and surface.averaging == "power_law",
         "free_surface.boxcar_width": split and surface.averaging == "boxcar",
@@ -86,6 +92,10 @@ def skip_reason(settings: Settings) -> str | None:
             "time.stiff: vertical mixing and drag on moving layers have no integrating factor; "
             "choose backward_euler or crank_nicolson"
         )
+    if reason := reason_against_one_sub_cycle(settings):
+        return reason
+    if reason := TimeScheme(settings.time).reason_against_shuman():
+        return reason
     if settings.free_surface.is_rigid:
         if reason := _reason_against_lid(settings):
             return reason

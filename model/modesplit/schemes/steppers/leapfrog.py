@@ -68,8 +68,7 @@ class Leapfrog(Leaping):
             self._sample_sources(dt)
             move.source = self._mean_rates([dt / move.span, 1 - dt / move.span])
         if self.time.staggered:
-            share = self._staggered_share
-            move.staggered = (share, move.start), (1 - 2 * share, move.centre), (share, move.result)
+            move.average_flow(self._staggered_share)
         make(self.equations, move)
         error = (1 - (dt / steps[1]) ** 2) * self._error - dt**2 * (dt + steps[1]) / 6
         if self._filter and len(self.steps) == len(self.past):

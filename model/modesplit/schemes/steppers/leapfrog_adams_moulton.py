@@ -6,6 +6,8 @@ from modesplit.schemes.equations import Equations, Move, make
 from modesplit.schemes.levels import TimeLevel, displace
 from modesplit.schemes.steppers.leaping import Leaping
 
+_SHUMAN_WEIGHT = 1 / 8
+
 
 class LeapfrogAdamsMoulton(Leaping):
     """y* = y⁻ + 2Δt F(y), then y⁺ = y + Δt F((5y* + 8y − y⁻)/12).
@@ -26,6 +28,8 @@ class LeapfrogAdamsMoulton(Leaping):
         displace([(new - 1, middle), (1 - new - old, now), (old, self.past[0])], [(1, middle)])
         middle.time = now.time + dt / 2
         corrector = Move(now, dt, dt, middle, middle, self.tendency, self.future, opens=False)
+        if self.time.shuman:
+            corrector.average_flow(_SHUMAN_WEIGHT)
         make(self.equations, self.placed(corrector))
 
 
@@ -39,4 +43,5 @@ LF_AM3 = StepperDefinition(
     is_multistep=True,
     takes_unequal_steps=True,
     has_adjoint=True,
+    shuman_weight=_SHUMAN_WEIGHT,
 )

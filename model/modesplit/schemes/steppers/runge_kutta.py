@@ -32,8 +32,9 @@ class Stages:
         keep_first: bool = False,
         staggered: bool = False,
         starting: bool = False,
+        shuman_weight: float = 0.0,
     ) -> None:
-        self._starting = starting
+        self._starting, self._shuman_weight = starting, shuman_weight
         self._equations, self._tableau, self._staggered = equations, tableau, staggered
         reused = [
             any(row[stage] for row in tableau[stage + 1 :]) or (keep_first and stage == 0)
@@ -66,6 +67,8 @@ class Stages:
             move.source, move.now, move.starting = source, start, self._starting
             move.opens, move.closes = number == 0, not last
             move.staggered = [(1.0, target)] if self._staggered and not last else ()
+            if self._shuman_weight and not last:
+                move.average_flow(self._shuman_weight)
             make(self._equations, move)
             stage = target
 
@@ -78,10 +81,16 @@ class RungeKutta(Stepper):
     """
 
     def __init__(
-        self, equations: Equations, start: TimeLevel, time: Choices, tableau: Tableau
+        self,
+        equations: Equations,
+        start: TimeLevel,
+        time: Choices,
+        tableau: Tableau,
+        shuman_weight: float = 0.0,
     ) -> None:
         super().__init__(equations, start, time)
-        self._stages = Stages(equations, tableau, staggered=time.staggered)
+        weight = shuman_weight if time.shuman else 0.0
+        self._stages = Stages(equations, tableau, staggered=time.staggered, shuman_weight=weight)
         self._next, self._spare = equations.new_state(), equations.new_state()
 
     def step(self, dt: float) -> None:
@@ -95,14 +104,16 @@ def starter(equations: Equations, time: Choices, order: int, keep_first: bool = 
     return Stages(equations, tableau, keep_first, starting=True)
 
 
-def from_tableau(tableau: Tableau, **facts: Any) -> StepperDefinition:
+def from_tableau(tableau: Tableau, shuman_weight: float = 0.0, **facts: Any) -> StepperDefinition:
     """The definition of a Runge-Kutta stepper, with the facts that all of them share."""
     return StepperDefinition(
-        build=partial(RungeKutta, tableau=tableau),
+        build=partial(RungeKutta, tableau=tableau, shuman_weight=shuman_weight),
         evaluations=len(tableau),
         copies=len(tableau) + 2,
         takes_unequal_steps=True,
         has_adjoint=True,
+        is_runge_kutta=True,
+        shuman_weight=shuman_weight,
         **facts,
     )
 
@@ -136,6 +147,7 @@ RK3_THIRDS = from_tableau(
     title="Runge-Kutta in stages of a third, a half and the whole of the step",
     other_names=("Wicker-Skamarock",),
     order=2,  # It is third order on linear problems only (Wicker and Skamarock 2002).
+    shuman_weight=1 / 6,
 )
 RK4 = from_tableau(
     CLASSICAL,

@@ -7,6 +7,9 @@ import numpy as np
 
 from modesplit.kernels import Frozen
 from modesplit.models.ocean.free_surface.couplings.each_stage import EachStage
+from modesplit.models.ocean.free_surface.couplings.once_adams_moulton import OnceAfterPredictor
+from modesplit.models.ocean.free_surface.couplings.once_runge_kutta import OnceBeforeStages
+from modesplit.models.ocean.free_surface.couplings.rules import sub_cycles_once
 from modesplit.models.ocean.free_surface.rigid_lid import RigidLid
 from modesplit.models.ocean.free_surface.semi_implicit import SemiImplicit
 from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves
@@ -43,7 +46,10 @@ class Explicit:
 
 def _coupling(work: Workspace, waves: SurfaceWaves) -> SurfaceMethod:
     """The split-explicit surface, coupled to the layers as the stepper and `sub_cycle` ask."""
-    return EachStage(work, waves)
+    if not sub_cycles_once(work.settings):
+        return EachStage(work, waves)
+    own = {"lf_am3": OnceAfterPredictor, "leapfrog": EachStage}
+    return own.get(work.settings.time.stepper, OnceBeforeStages)(work, waves)
 
 
 METHODS: dict[str, Callable[[Workspace, SurfaceWaves], SurfaceMethod]] = {

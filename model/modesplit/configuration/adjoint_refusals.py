@@ -13,6 +13,7 @@ _EVERYWHERE: dict[str, tuple[Any, ...]] = {
 _IN_THE_OCEAN: dict[str, tuple[Any, ...]] = {
     "grid.nz": (1,),
     "physics.linear": (False,),
+    "time.tracers": ("stepper",),
     "free_surface.method": ("split_explicit", "explicit"),
     "free_surface.sub_cycle": ("each_stage",),
     "time.shuman": (False,),

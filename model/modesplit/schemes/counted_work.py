@@ -14,6 +14,7 @@ Operation = Literal[
     "term",
     "level",
     "stiff",
+    "tracer_predictor",
     "substep",
     "transform",
     "solve",

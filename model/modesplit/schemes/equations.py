@@ -76,7 +76,8 @@ class Move(Generic[AnyState, AnyTendency]):
 class Equations(Protocol):
     """The part of an equation set that steppers use.
 
-    `memory` holds all that the equations themselves keep from one step to the next.
+    `memory` holds all that the equations themselves keep from one step to the next. Equations with
+    a true attribute `reads_level_before` also get `Move.before` from Adams-Bashforth.
     """
 
     sources: Sources | None

@@ -47,12 +47,20 @@ def with_scheme(document: Mapping[str, Any]) -> Mapping[str, Any]:
     if (scheme := chosen_scheme(document)) is None:
         return document
     completed = dict(document)
-    for section, defaults in scheme.sections.items():
+    for section, defaults in _defaults_for(scheme, _as_typed(document.get("advection"))).items():
         if isinstance(given := _as_typed(document.get(section, {})), Mapping):
             # The scheme's filter was meant for its own stepper.
             unfiltered = {"filter": "none"} if takes_no_filter(given) else {}
             completed[section] = {**defaults, **unfiltered, **given}
     return completed
+
+
+def _defaults_for(scheme: ProductionScheme, advection: Any) -> dict[str, Mapping[str, Any]]:
+    """A scheme's values, of which the tracers' treatment may follow from their advection."""
+    typed = advection.get("tracer") if isinstance(advection, Mapping) else None
+    if spelt(typed, scheme.forward_advection) in scheme.forward_advection:
+        return scheme.sections | {"time": {**scheme.time, "tracers": "forward"}}
+    return scheme.sections
 
 
 def _as_typed(section: Any) -> Any:

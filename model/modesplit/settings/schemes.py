@@ -8,8 +8,9 @@ from pydantic import Field, StrictBool, field_validator, model_validator
 from modesplit.schemes.filters import FILTERS
 from modesplit.schemes.production import SCHEMES
 from modesplit.schemes.registry import STEPPERS
+from modesplit.schemes.steppers.adams_bashforth import ADAMS_BASHFORTH
 from modesplit.settings.section import Section
-from modesplit.settings.spelling import OpenChoice, spelt
+from modesplit.settings.spelling import Form, OpenChoice, spelt
 from modesplit.settings.units import Duration, Integer, Number, read_integer
 
 STEPPER_NAMES, FILTER_NAMES = OpenChoice(STEPPERS), OpenChoice(FILTERS)
@@ -59,7 +60,8 @@ class Time(Section):
     beta: Number = Field(default=0.4, ge=0, lt=1, description="Strength of the hoRA filter.")
     staggered: StrictBool = Field(
         default=False,
-        description="Step velocity and density in turn, for a longer step under internal waves.",
+        description="Step velocity and density in turn, for a longer step under internal waves. "
+        "Under Adams-Bashforth, time.pressure then defaults to forward.",
     )
     filtered: Literal["content", "concentration"] = Field(
         default="content",
@@ -104,7 +106,9 @@ class Time(Section):
         default="stiff", description="How the ocean steps the bottom drag."
     )
     tracers: Literal["stepper", "forward", "predictor_corrector"] = Field(
-        default="stepper", description="How the ocean steps its tracers."
+        default="stepper",
+        description="Step the ocean's tracers with the stepper, forward in time, or by ROMS's "
+        "predictor and corrector.",
     )
     shuman: StrictBool = Field(
         default=False, description="Carry the tracers by a flow that is averaged over the step."
@@ -127,6 +131,17 @@ class Time(Section):
     @classmethod
     def _filter_only_where_possible(cls, given: Any) -> Any:
         return {"filter": "none", **given} if takes_no_filter(given) else given
+
+    @model_validator(mode="before")
+    @classmethod
+    def _stagger_the_pressure(cls, given: Any) -> Any:
+        """Staggered density lies half a step ahead, so its pressure needs no extrapolation."""
+        if not isinstance(given, Mapping):
+            return given
+        staggered = Form.of(cls.model_fields["staggered"]).tidied(given.get("staggered"))
+        if staggered is True and spelt(given.get("stepper"), STEPPERS) in ADAMS_BASHFORTH:
+            return {"pressure": "forward", **given}
+        return given
 
 
 class FreeSurface(Section):
@@ -160,6 +175,12 @@ class FreeSurface(Section):
         ge=0,
         le=0.2846,
         description="Shape of the power law; smaller values damp more.",
+    )
+    power_law_taper: Number = Field(
+        default=0.0,
+        ge=0,
+        description="Multiplies power_law_r by max(0, 1 - this / substeps), which damps more "
+        "when there are few substeps. ROMS has 10.",
     )
     boxcar_width: Number = Field(
         default=1.0, gt=0, le=2, description="Width of the boxcar, in spans of the sub-cycle."

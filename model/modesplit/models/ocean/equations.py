@@ -53,6 +53,7 @@ class OceanEquations:
         tracers = Tracers(work, forcing, self.terms["tracers"], resting)
         self._tracers = treatment_of(work.settings)(TracerMoves(work, forcing, tracers))
         self.memory += self._tracers.memory
+        self.reads_level_before = self._tracers.reads_level_before
         self._surface: SurfaceMethod = METHODS[work.settings.free_surface.method](work, waves)
         self.memory += getattr(self._surface, "memory", [])
         self._lid = self._surface if isinstance(self._surface, RigidLid) else None

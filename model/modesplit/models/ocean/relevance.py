@@ -5,6 +5,7 @@ from modesplit.models.ocean.free_surface.couplings.rules import (
     reason_against_one_sub_cycle,
 )
 from modesplit.models.ocean.processes.registry import PROCESSES, has_stiff_term, processes_on
+from modesplit.models.ocean.tracer_stepping.predictor_corrector import reason_against_predictor
 from modesplit.schemes.time_scheme import TimeScheme
 from modesplit.settings import Settings, Staggering
 
@@ -27,6 +28,7 @@ def _surface(settings: Settings) -> dict[str, bool]:
         "free_surface.sub_cycle": has_choice_of_sub_cycle(settings),
         "free_surface.averaging": split,
         "free_surface.power_law_r": split and surface.averaging == "power_law",
+        "free_surface.power_law_taper": split and surface.averaging == "power_law",
         "free_surface.boxcar_width": split and surface.averaging == "boxcar",
         "free_surface.theta": solved,
         "free_surface.solver": solved or surface.is_rigid,
@@ -95,6 +97,8 @@ def skip_reason(settings: Settings) -> str | None:
     if reason := reason_against_one_sub_cycle(settings):
         return reason
     if reason := TimeScheme(settings.time).reason_against_shuman():
+        return reason
+    if reason := reason_against_predictor(settings.time):
         return reason
     if settings.free_surface.is_rigid:
         if reason := _reason_against_lid(settings):

@@ -19,6 +19,8 @@ class ProductionScheme:
     time, free_surface, advection
         The keys that it sets in each section. Any other ingredient has the blank case's default,
         whatever the case.
+    forward_advection
+        The values of `advection.tracer` under which `time.tracers` defaults to `forward`.
     checked_against_model
         Whether its limits were compared with runs of the real model, and not only with its source.
     """
@@ -28,6 +30,7 @@ class ProductionScheme:
     time: Mapping[str, Value]
     free_surface: Mapping[str, Value] = field(default_factory=dict)
     advection: Mapping[str, Value] = field(default_factory=dict)
+    forward_advection: tuple[str, ...] = ()
     checked_against_model: bool = False
 
     @property

@@ -16,7 +16,8 @@ _LARGEST_RATIO = 4.0
 class AdamsBashforth(Stepper):
     """y⁺ = y + Δt × the mean over the step of the polynomial through the last tendencies.
 
-    With two of them, χ moves the weights to 3/2 + χ and −(1/2 + χ).
+    With two of them, χ moves the weights to 3/2 + χ and −(1/2 + χ). Staggered, each tendency of
+    density is evaluated with the new velocity, and is then extrapolated like any other.
     """
 
     def __init__(
@@ -27,24 +28,31 @@ class AdamsBashforth(Stepper):
         self.history = [equations.new_tendency(lasting=True) for _ in range(order - 1)]
         self._newest = equations.new_tendency(lasting=True)
         self._next, self._spare = equations.new_state(), equations.new_state()
+        if getattr(equations, "reads_level_before", False):
+            self.past = [equations.new_state()]
 
     def step(self, dt: float) -> None:
         if self.steps and dt > _LARGEST_RATIO * min(self.steps):
             self.steps = []
         now, known = self.state, len(self.steps)
-        if known == len(self.history) or (known and self.time.startup == "euler"):
+        forward = self.time.startup == "euler" and (known or self.time.staggered)
+        if forward or known == len(self.history):
             weight, *weights = self._weights(dt)
             earlier = list(zip(weights, self.history, strict=False))
             move = Move(now, dt, dt, now, now, self._newest, self._next, weight, earlier, now=now)
+            move.before = self.past[0] if self.past and known else None
+            move.staggered = [(1.0, self._next)] if self.time.staggered else ()
             make(self.equations, move)
         else:
             self._starter.take(now, dt, self._next, self._spare)
             self._newest.copy_from(self._starter.tendencies[0])
         *self.history, self._newest = self._newest, *self.history
-        self.state, self._next = self._next, now
+        self.state, *self.past, self._next = self._next, now, *self.past
         self.steps = [dt, *self.steps][: len(self.history)]
 
     def _weights(self, dt: float) -> tuple[float, ...]:
+        if not self.steps:
+            return (1.0,)
         if len(self.steps) == 1:
             reach = (0.5 + self._chi) * dt / self.steps[0]
             return 1 + reach, -reach
@@ -65,6 +73,7 @@ AB2 = StepperDefinition(
     copies=6,
     is_multistep=True,
     takes_unequal_steps=True,
+    can_be_staggered=True,
     has_adjoint=True,
 )
 AB3 = StepperDefinition(
@@ -77,5 +86,7 @@ AB3 = StepperDefinition(
     copies=8,
     is_multistep=True,
     takes_unequal_steps=True,
+    can_be_staggered=True,
     has_adjoint=True,
 )
+ADAMS_BASHFORTH = (AB2.name, AB3.name)

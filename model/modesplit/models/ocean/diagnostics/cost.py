@@ -1,5 +1,6 @@
 """The weights of an ocean run's counted work, from timings that docs/cost.md describes."""
 
+from modesplit.models.ocean.processes.motion.advection import tracer_cost
 from modesplit.models.ocean.processes.registry import processes_on
 from modesplit.schemes.counted_work import Operation
 from modesplit.settings import Settings
@@ -22,9 +23,12 @@ def work_weights(settings: Settings, tracers: int) -> dict[Operation, float]:
     per_column: dict[Operation, float] = {
         "move": grid.nz * move,
         "stiff": grid.nz * _STIFF_PER_CELL,
+        "tracer_predictor": grid.nz * tracers * (1 / 3 + tracer_cost(settings)),
         "substep": _SUBSTEP_PER_COLUMN,
         **{name: grid.nz * fields * weight for name, weight in _PER_FIELD_AND_CELL.items()},
     }
+    if settings.time.tracers != "stepper":  # Only the velocity sums earlier tendencies.
+        per_column["term"] *= 2 / fields
     scale = _SINGLE_PRECISION if settings.precision == "float32" else 1.0
     per_column = {name: scale * weight for name, weight in per_column.items()} | _SOLVES_PER_COLUMN
     per_column |= {name: grid.nz * weight for name, weight in _PRESSURE_PER_CELL.items()}

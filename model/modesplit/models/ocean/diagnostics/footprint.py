@@ -12,6 +12,8 @@ from modesplit.settings import Settings, Staggering
 
 # In layered fields: short-lived tendencies, and the largest of the diagnostics, which is the sort.
 _WORKING_FIELDS = 11
+# The level n - 1, the predictor's origin and its result.
+_COPIES_OF_A_TRACER_PREDICTOR = 3
 # The coefficients of the cells and faces, once levels differ, and what it takes to derive them.
 _FIELDS_OF_UNEQUAL_LEVELS = 36
 _FIELDS_OF_AN_UNEVEN_BOTTOM = 4
@@ -34,7 +36,8 @@ def memory_bytes(
 ) -> int:
     """For so many layered fields, and the processes that are on. All count as float64."""
     time, levels, plane = settings.time, geometry.layers.count, 8 * geometry.mesh.size
-    copies = TimeScheme(time).copies
+    copies = TimeScheme(time).copies + time.staggered
+    copies += _COPIES_OF_A_TRACER_PREDICTOR * (time.tracers == "predictor_corrector")
     layered = copies * fields + _WORKING_FIELDS
     layered += sum(process.memory(settings, fields) for process in processes)
     layered += (fields - 2) * settings.physics.linear + 2 * (settings.time.stiff == "substeps")

@@ -53,6 +53,8 @@ class Tracers:
         )
         implicit = int(self._method == "backward_euler")
         self._terms = freeze(TracerTerms(horizontal, self._given, background, mixing, implicit))
+        nothing = work.stack(count, 0)
+        self._advection_alone = freeze(TracerTerms(0.0, nothing, background, mixing, 0))
         self._schemes = AdvectionSchemes(work, "tracer")
 
     def advance(self, move: OceanMove, stage: Frozen[Stage]) -> None:
@@ -69,6 +71,11 @@ class Tracers:
         if self._method in ("crank_nicolson", "substeps"):
             for start, result in zip(move.start.tracers, move.result.tracers, strict=True):
                 work.stiff.complete(self._mixing, start, move.span, move.dt, result)
+
+    def advect(self, move: OceanMove, stage: Frozen[Stage]) -> None:
+        """Set the result's tracers by advection alone, without mixing, forcing or fresh water."""
+        work, scheme = self._work, self._schemes.prepare(move, stage)
+        sweep_tracers(self._tiling, work.basin, stage, scheme, self._advection_alone, work.flat)
 
     def _sum_given(self, move: OceanMove) -> None:
         """An explicit rate of mixing is one of content, so it divides by the stretch only once."""

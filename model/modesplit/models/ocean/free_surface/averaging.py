@@ -79,7 +79,8 @@ def fewest_averaged(settings: FreeSurface) -> int:
 def _power_law(settings: FreeSurface, times: np.ndarray) -> _Shape:
     """x²(1 − x⁴) − rx up to its last zero, early negative weights included."""
     x = Polynomial([0, 1])
-    shape = x**2 * (1 - x**4) - settings.power_law_r * x
+    slope = settings.power_law_r * max(0.0, 1 - settings.power_law_taper * times[1])
+    shape = x**2 * (1 - x**4) - slope * x
     end = shape.roots().real.max()
     mass, first, second = ((shape * x**power).integ()(end) for power in range(3))
     scaled = times * first / mass

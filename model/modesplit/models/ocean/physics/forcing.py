@@ -67,11 +67,8 @@ class Forcing:
         supplying.fill(0.0)
         if rates is None:
             return
-        carried = self._background[0] if work.linear else move.centre.tracers[0]
         supplying[VOLUME] = rates[_FRESH]
-        np.multiply(rates[_FRESH], carried[0], out=self._warming[0])
-        work.add(self._warming, self._per_heat, part(rates, _HEAT), self._warming)
-        supplying[FIRST_CONTENT] = self._warming[0]
+        self._set_warming(move, rates, rates[_FRESH])
         work.inflow.fill(0.0)
         for weight, tendency in move.terms:
             add_scaled(
@@ -91,6 +88,27 @@ class Forcing:
             np.square(stress, out=power)
             power *= cells.inverse_thickness[:1]
             self._stir(move, move.span * self._per_density**2, power)
+
+    def prepare_tracers(self, move: OceanMove, own: OceanMove) -> None:
+        """Begin the count for a tendency with which the tracers alone cross a prepared move.
+
+        It takes the move's mean inflow and work, so that the tracers agree with the surface.
+        """
+        work, supplying = self._work, own.tendency.supplying
+        supplying.fill(0.0)
+        for weight, tendency in move.terms:
+            shared = supplying[:FIRST_CONTENT]
+            work.add(shared, weight, tendency.supplying[:FIRST_CONTENT], shared)
+        if own.source is not None:
+            supplying[VOLUME] = work.inflow[0]
+            self._set_warming(own, own.source, work.inflow[0])
+
+    def _set_warming(self, move: OceanMove, rates: np.ndarray, fresh: np.ndarray) -> None:
+        work = self._work
+        carried = self._background[0] if work.linear else move.centre.tracers[0]
+        np.multiply(fresh, carried[0], out=self._warming[0])
+        work.add(self._warming, self._per_heat, part(rates, _HEAT), self._warming)
+        move.tendency.supplying[FIRST_CONTENT] = self._warming[0]
 
     def _stir(self, move: OceanMove, worth: float, flux: np.ndarray) -> None:
         stirring = part(move.tendency.supplying, STIRRING)

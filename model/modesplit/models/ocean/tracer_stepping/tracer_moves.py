@@ -34,6 +34,10 @@ class TracerMoves:
             _assign_transport(work.everywhere, stage, transport)
         self.tracers.advance(move, stage)
 
+    def assign_transport(self, move: OceanMove, transport: np.ndarray) -> None:
+        """Give the tendency of a move that does not itself step the tracers its share of a flux."""
+        _assign_transport(self.work.everywhere, self.work.stages.of(move), transport)
+
     def blend(self, flows: Sequence[tuple[float, OceanState]], eta: np.ndarray) -> OceanState:
         """A weighted sum of flows under the surface `eta`. It holds until the next call."""
         work, carrying = self.work, self._carrying

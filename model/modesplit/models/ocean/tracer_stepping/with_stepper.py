@@ -10,6 +10,8 @@ from modesplit.schemes.equations import Tendency
 class WithStepper:
     """The tracers' phase of a move. `memory` is what it keeps from one step to the next."""
 
+    reads_level_before = False
+
     def __init__(self, moves: TracerMoves) -> None:
         self.moves, self.work, self.forcing = moves, moves.work, moves.forcing
         self.memory: list[Tendency] = []

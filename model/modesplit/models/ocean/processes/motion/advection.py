@@ -22,6 +22,11 @@ _COST = {
 }
 
 
+def tracer_cost(settings: Settings) -> float:
+    """What advection adds to one tracer's share of a move."""
+    return 0.0 if settings.physics.linear else _COST[settings.advection.tracer]
+
+
 class Advection(Process):
     """The sweeps hold it, with the schemes that the section `advection` names."""
 
@@ -46,7 +51,7 @@ class Advection(Process):
 
     def cost(self, settings: Settings, tracers: int) -> float:
         schemes = settings.advection
-        return velocities(settings) * _COST[schemes.momentum] + tracers * _COST[schemes.tracer]
+        return velocities(settings) * _COST[schemes.momentum] + tracers * tracer_cost(settings)
 
 
 PROCESS = Advection()

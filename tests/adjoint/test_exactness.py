@@ -93,6 +93,8 @@ OCEANS = {
         "time": {"stepper": "ab3", "dt": 100, "end": 700},
     },
     "ab3_am4": {"free_surface": {"substepper": "ab3_am4", "averaging": "cosine", "substeps": 4}},
+    "damped ab3_am4": {"free_surface": {"substepper": "ab3_am4", "diffusion_alpha": 0.07}},
+    "damped forward_backward": {"free_surface": {"backward_weight": 0.1}},
     "leapfrog": {"free_surface": {"substepper": "leapfrog", "averaging": "boxcar", "substeps": 5}},
     "no_average": {"free_surface": {"averaging": "none"}},
     "staggered": {"time": {"staggered": True}},

@@ -4,6 +4,7 @@ import pytest
 
 import modesplit
 from modesplit.models.ocean.dynamics.tracers import Tracers
+from modesplit.models.ocean.free_surface.substeppers import SUBSTEPPERS
 
 STEPPERS = [
     *({"stepper": name} for name in ("euler", "ab2", "ab3", "lf_am3", "rk2", "rk3", "rk4")),
@@ -29,7 +30,7 @@ SCHEMES = [
     *(
         {"free_surface": {"averaging": averaging, "substepper": substepper, "substeps": 5}}
         for averaging in ("power_law", "none", "boxcar", "cosine")
-        for substepper in ("forward_backward", "ab3_am4", "leapfrog")
+        for substepper in SUBSTEPPERS
     ),
     *(
         {"time": {"staggered": True, "stepper": name}, "output": {"interval": 1430}}

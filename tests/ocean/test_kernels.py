@@ -37,7 +37,7 @@ def test_same_bits_on_any_thread_count(rough, staggering):
         xr.testing.assert_equal(one, other)
 
 
-@pytest.mark.parametrize("substepper", ["forward_backward", "ab3_am4"])
+@pytest.mark.parametrize("substepper", ["forward_backward", "ab3_am4", "predictor_corrector"])
 def test_tiles_and_wavefronts_change_no_bit(rough, monkeypatch, staggering, substepper):
     settings = rough(
         staggering,

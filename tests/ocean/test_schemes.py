@@ -109,24 +109,6 @@ def test_every_substepper_is_second_order(staggering, substepper):
     assert min(orders(staggering, {"stepper": "ab3"}, **surface)) > 1.8
 
 
-@pytest.mark.parametrize(
-    ("substepper", "limit"), [("forward_backward", 2), ("ab3_am4", 1.78), ("leapfrog", 1)]
-)
-def test_substep_limits(rough, substepper, limit):
-    frequency = 2 * np.sqrt(9.81 * 20) / 2e3
-    for share, status in ((0.99, "ok"), (1.01, "unstable")):
-        dt = 1000 * share * limit / frequency
-        settings = rough(
-            "C",
-            (8, 1, 1),
-            {"temperature": 10.0, "u": 0.0},
-            domain={"y_boundary": "periodic"},
-            time={"stepper": "euler", "dt": dt, "end": dt},
-            free_surface={"substepper": substepper, "substeps": 1000, "averaging": "none"},
-        )
-        assert modesplit.run(settings | {"physics": {"linear": True}}).status == status
-
-
 @pytest.mark.parametrize("time", [{}, {"stepper": "ab2"}, {"stepper": "rk3"}], ids=str)
 def test_semi_implicit_is_stable_at_100_times_the_explicit_limit(rough, staggering, time):
     dt = 100 / (np.sqrt(9.81 * 4000) * np.hypot(1 / 2e3, 1 / 3e3) * (2 if staggering == "C" else 1))

@@ -7,6 +7,7 @@ import xarray as xr
 import modesplit
 from modesplit.configuration.experiment import load
 from modesplit.io.last_state import open_last_state
+from modesplit.models.ocean.free_surface.substeppers import SUBSTEPPERS
 from modesplit.runs.execution import run_to_file
 from modesplit.schemes.registry import STEPPERS
 
@@ -73,14 +74,15 @@ def long_experiments(coast):
             physics={**EVERY_TERM, "pressure_gradient": "cubic", "passive_tracers": ["dye"]},
             advection={"tracer": "weno5", "momentum": "weno5"},
         )
-        for substepper in ("forward_backward", "ab3_am4", "leapfrog"):
+        surfaces = {name: {"substepper": name} for name in SUBSTEPPERS}
+        for name, surface in (surfaces | {"damped": {"backward_weight": 0.1}}).items():
             # Wider than the halos, and with substeps so long that a stale value would show.
-            experiments[f"{substepper}_{grid}"] = coast(
+            experiments[f"{name}_{grid}"] = coast(
                 70,
                 66,
                 grid={"staggering": grid},
                 physics={"horizontal_viscosity": 0, "horizontal_diffusivity": 0},
-                free_surface={"substepper": substepper},
+                free_surface=surface,
                 time={"dt": 1500, "end": 3000},
             )
     return experiments | {name: coast(time={"stepper": name}) for name in STEPPERS}

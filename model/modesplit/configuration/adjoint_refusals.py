@@ -3,6 +3,7 @@
 from typing import Any
 
 from modesplit.configuration.resolved_run import ResolvedRun
+from modesplit.models.ocean.free_surface.substeppers import SUBSTEPPERS
 
 _EVERYWHERE: dict[str, tuple[Any, ...]] = {
     "precision": ("float64",),
@@ -17,6 +18,7 @@ _IN_THE_OCEAN: dict[str, tuple[Any, ...]] = {
     "free_surface.method": ("split_explicit", "explicit"),
     "free_surface.sub_cycle": ("each_stage",),
     "time.shuman": (False,),
+    "free_surface.substepper": tuple(name for name, own in SUBSTEPPERS.items() if own.has_adjoint),
 }
 # By the equation set's name, which spares loading the others.
 _ALLOWED = {

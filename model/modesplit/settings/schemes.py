@@ -155,17 +155,23 @@ class FreeSurface(Section):
         default="auto",
         description="Substeps that span one dt; auto follows the surface waves' speed.",
     )
-    substepper: Literal["forward_backward", "ab3_am4", "leapfrog"] = Field(
+    substepper: Literal["forward_backward", "ab3_am4", "leapfrog", "predictor_corrector"] = Field(
         default="forward_backward", description="Stepper of the sub-cycle."
     )
     sub_cycle: Literal["each_stage", "once"] = Field(
         default="each_stage", description="Sub-cycle in each stage of the stepper, or once a step."
     )
     diffusion_alpha: Number = Field(
-        default=0.0, ge=0, le=0.1, description="Damping of surface waves by the ab3_am4 substepper."
+        default=0.0,
+        ge=0,
+        le=0.1,
+        description="Damping of surface waves by the ab3_am4 substepper; NEMO's rn_bt_alpha.",
     )
     backward_weight: Number = Field(
-        default=0.0, ge=0, le=1, description="Damping of surface waves by forward_backward."
+        default=0.0,
+        ge=0,
+        le=1,
+        description="Damping of surface waves by the forward_backward substepper; MOM6's BEBT.",
     )
     averaging: Literal["power_law", "cosine", "boxcar", "none"] = Field(
         default="power_law", description="Weights that average the sub-cycle."
@@ -184,6 +190,10 @@ class FreeSurface(Section):
     )
     boxcar_width: Number = Field(
         default=1.0, gt=0, le=2, description="Width of the boxcar, in spans of the sub-cycle."
+    )
+    boxcar_edges: Literal["shared", "excluded", "extended"] = Field(
+        default="shared",
+        description="Whether a substep on the boxcar's edge counts by half, not at all or in full.",
     )
     theta: Number = Field(
         default=0.55,

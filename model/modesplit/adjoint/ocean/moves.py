@@ -130,5 +130,5 @@ class Moves:
         )
         count = count_steps(stage.span, stage.dt / self._waves.substeps(stage.dt))
         given = start.eta, start.flow, forcing, inflow, weights_for(surface, count)
-        cycle = Cycle(basin, stage.calculation, *given, stage.span / count)
+        cycle = Cycle(basin, stage.calculation, *given, stage.span / count, surface)
         return SUBSTEPPERS[surface.substepper](cycle)

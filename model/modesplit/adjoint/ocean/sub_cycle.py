@@ -11,13 +11,9 @@ from modesplit.adjoint.calculus.expressions import ZERO, Expression, total
 from modesplit.adjoint.ocean.operators import Basin, Pair
 from modesplit.models.ocean.free_surface.averaging import Weights
 from modesplit.models.ocean.free_surface.forward_backward import ForwardBackward
-from modesplit.models.ocean.free_surface.multistep import (
-    AB3_AM4,
-    LEAPFROG,
-    OPENING,
-    Multistep,
-    Rule,
-)
+from modesplit.models.ocean.free_surface.multistep import Multistep
+from modesplit.models.ocean.free_surface.multistep_rules import LEAPFROG, OPENING, Rule, ab3_am4
+from modesplit.settings import FreeSurface
 
 _BOTH = range(2)
 
@@ -33,6 +29,7 @@ class Cycle(NamedTuple):
     inflow: Expression
     weights: Weights
     substep: float
+    settings: FreeSurface
 
 
 def _no_points(rows: int) -> np.ndarray:
@@ -41,7 +38,8 @@ def _no_points(rows: int) -> np.ndarray:
 
 def _forward_backward(cycle: Cycle) -> tuple[Pair, Pair]:
     basin, store, substep = cycle.basin, cycle.calculation.store, cycle.substep
-    table = ForwardBackward(_no_points).weigh(cycle.weights).T.tolist()
+    backward = cycle.settings.backward_weight
+    table = ForwardBackward(_no_points, backward).weigh(cycle.weights).T.tolist()
     eta, middle, half = cycle.eta, cycle.eta, cycle.flow
     mean = [table[0][1] * each for each in half]
     transport: Pair = [ZERO, ZERO]
@@ -53,8 +51,9 @@ def _forward_backward(cycle: Cycle) -> tuple[Pair, Pair]:
         change, transport = substep * basin.rise(stored[:2], cycle.inflow), stored[2:]
         eta = eta + change if count else eta
         eta, middle = store(eta, eta + 0.5 * change)
+        sloping = eta + 2 * backward * (middle - eta) if backward else eta
         span = substep if count else substep / 2
-        push = [span * basin.slope_force(d, eta) for d in _BOTH]
+        push = [span * basin.slope_force(d, sloping) for d in _BOTH]
         whole = [half[d] + 0.5 * (push[d] + span * force[d]) for d in _BOTH] if count else half
         stored = store(*whole, *(half[d] + push[d] for d in _BOTH))
         force = [cycle.forcing[d] + basin.turning(d, stored[:2]) for d in _BOTH]
@@ -102,6 +101,6 @@ def _multistep(own_rule: Rule, cycle: Cycle) -> tuple[Pair, Pair]:
 # Each gives the averaged flow, and the mean volume flux across the span.
 SUBSTEPPERS: dict[str, Callable[[Cycle], tuple[Pair, Pair]]] = {
     "forward_backward": _forward_backward,
-    "ab3_am4": partial(_multistep, AB3_AM4),
+    "ab3_am4": lambda cycle: _multistep(ab3_am4(cycle.settings.diffusion_alpha), cycle),
     "leapfrog": partial(_multistep, LEAPFROG),
 }

@@ -4,6 +4,7 @@ from modesplit.models.ocean.free_surface.couplings.rules import (
     has_choice_of_sub_cycle,
     reason_against_one_sub_cycle,
 )
+from modesplit.models.ocean.free_surface.substeppers import keys_of_substeppers
 from modesplit.models.ocean.processes.registry import PROCESSES, has_stiff_term, processes_on
 from modesplit.models.ocean.tracer_stepping.predictor_corrector import reason_against_predictor
 from modesplit.schemes.time_scheme import TimeScheme
@@ -26,10 +27,12 @@ def _surface(settings: Settings) -> dict[str, bool]:
         "free_surface.substeps": split,
         "free_surface.substepper": split,
         "free_surface.sub_cycle": has_choice_of_sub_cycle(settings),
+        **keys_of_substeppers(surface),
         "free_surface.averaging": split,
         "free_surface.power_law_r": split and surface.averaging == "power_law",
         "free_surface.power_law_taper": split and surface.averaging == "power_law",
         "free_surface.boxcar_width": split and surface.averaging == "boxcar",
+        "free_surface.boxcar_edges": split and surface.averaging == "boxcar",
         "free_surface.theta": solved,
         "free_surface.solver": solved or surface.is_rigid,
         "free_surface.tolerance": iterated,

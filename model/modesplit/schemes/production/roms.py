@@ -34,6 +34,7 @@ SCHEME = ProductionScheme(
     },
     free_surface={
         "sub_cycle": "once",
+        "substepper": "predictor_corrector",
         "averaging": "power_law",
         "power_law_r": 0.284,
         "power_law_taper": 10.0,

@@ -1,5 +1,6 @@
 """The weights of an ocean run's counted work, from timings that docs/cost.md describes."""
 
+from modesplit.models.ocean.free_surface.substeppers import SUBSTEPPERS
 from modesplit.models.ocean.processes.motion.advection import tracer_cost
 from modesplit.models.ocean.processes.registry import processes_on
 from modesplit.schemes.counted_work import Operation
@@ -7,7 +8,6 @@ from modesplit.settings import Settings
 
 _PER_FIELD_AND_CELL: dict[Operation, float] = {"term": 0.04, "level": 0.025}
 _STIFF_PER_CELL = 0.12
-_SUBSTEP_PER_COLUMN = 0.35
 _SOLVES_PER_COLUMN: dict[Operation, float] = {"transform": 5.5, "solve": 9, "iteration": 1.2}
 _PRESSURE_PER_CELL: dict[Operation, float] = {"pressure": 1.1, "pressure_iteration": 1.6}
 # What the step of w and the projection add to a linear move.
@@ -24,7 +24,7 @@ def work_weights(settings: Settings, tracers: int) -> dict[Operation, float]:
         "move": grid.nz * move,
         "stiff": grid.nz * _STIFF_PER_CELL,
         "tracer_predictor": grid.nz * tracers * (1 / 3 + tracer_cost(settings)),
-        "substep": _SUBSTEP_PER_COLUMN,
+        "substep": SUBSTEPPERS[settings.free_surface.substepper].stage_cost,
         **{name: grid.nz * fields * weight for name, weight in _PER_FIELD_AND_CELL.items()},
     }
     if settings.time.tracers != "stepper":  # Only the velocity sums earlier tendencies.

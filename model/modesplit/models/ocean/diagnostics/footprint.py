@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from modesplit.grid.geometry import Geometry
 from modesplit.io.disk_arrays import LARGEST_IN_MEMORY_BYTES
+from modesplit.models.ocean.free_surface.substeppers import SUBSTEPPERS
 from modesplit.models.ocean.physics.forcing_fields import LEADING_AXES
 from modesplit.models.ocean.processes.base import Process
 from modesplit.schemes.time_scheme import TimeScheme
@@ -20,8 +21,9 @@ _FIELDS_OF_AN_UNEVEN_BOTTOM = 4
 # w at two time levels, the stretching and the pressure; and what conjugate gradients add to them.
 _FIELDS_OF_A_PROJECTION, _FIELDS_OF_ITERATIONS = 5, 20
 _FIELDS_OF_UNEQUAL_INTERFACES = 8
-# In single levels: the sub-cycle, the columns' coefficients, the forcing and slabs of temporaries.
-_PLANES = 200
+# In single levels: the sub-cycle's input and output, the columns' coefficients, the forcing and
+# slabs of temporaries.
+_PLANES = 191
 _PLANES_OF_A_MATRIX = 100
 # A factorisation fills in as n log n. The solver chooses none by itself for a larger surface.
 _PLANES_OF_FACTORS_PER_DOUBLING = 65
@@ -45,7 +47,8 @@ def memory_bytes(
     layered += _FIELDS_OF_AN_UNEVEN_BOTTOM * geometry.is_uneven
     if not settings.physics.hydrostatic:
         layered += _fields_of_projection(settings, geometry) + copies // 2
-    planes = _PLANES + copies * (fields + 8)
+    planes = _PLANES + SUBSTEPPERS[settings.free_surface.substepper].planes
+    planes += copies * (fields + 8)
     if settings.free_surface.method in ("semi_implicit", "rigid_lid"):
         planes += _planes_of_a_solver(settings.free_surface.solver, geometry)
     kept = _KEPT_RECORDS * fields * min(levels * plane, LARGEST_IN_MEMORY_BYTES)

@@ -93,8 +93,19 @@ def _cosine(_settings: FreeSurface, times: np.ndarray) -> _Shape:
 
 
 def _boxcar(settings: FreeSurface, times: np.ndarray) -> _Shape:
-    """Each sample counts for the share of its substep that lies inside the box."""
-    samples = np.clip((settings.boxcar_width / 2 - np.abs(times - 1)) / times[1] + 0.5, 0, 1)
+    """The edges treat the samples near them as `boxcar_edges` says.
+
+    `shared`: a sample counts for the share of its substep that lies inside the box. `excluded`:
+    only samples strictly inside count, as in NEMO's `ts_wgt`. `extended`: the weight falls to zero
+    over the substep beyond the edge, as in MOM6's `btstep`.
+    """
+    substeps_inside = (settings.boxcar_width / 2 - np.abs(times - 1)) / times[1]
+    if settings.boxcar_edges == "excluded":
+        samples = np.where(substeps_inside > 1e-9, 1.0, 0.0)
+    elif settings.boxcar_edges == "extended":
+        samples = np.clip(substeps_inside.round(9) + 1, 0, 1)
+    else:
+        samples = np.clip(substeps_inside + 0.5, 0, 1)
     return _Shape(samples, _variance(samples, times))
 
 

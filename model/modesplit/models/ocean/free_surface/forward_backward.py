@@ -1,11 +1,15 @@
 """Forward-backward substeps, with ū half a substep Δτ away from η. Substep m takes
 
     η[m] = η[m−1] + Δτ (inflow − ∇·((H + η[m−½]) ū[m−½]))
-    ū[m+½] = ū[m−½] + Δτ (−g ∇η[m] − f k × ū[m] + forcing)
+    ū[m+½] = ū[m−½] + Δτ (−g ∇η† − f k × ū[m] + forcing),     η† = η[m] + β (η[m] − η[m−1])
 
 where η[m−½] is extrapolated. The sub-cycle begins with half a step of ū, which makes it second
 order. The ū[m] of the Coriolis force is predicted with the previous substep's force, so that x and
 y are treated alike.
+
+The backward weight β damps surface waves. MOM6 (`BEBT` in MOM_barotropic.F90) instead takes the
+slope of a predicted η, and then moves η with (1 − β) ū[m−½] + β ū[m+½]. Its predicted η obeys the
+same equations as η†, so both forms damp alike, but this one needs only one divergence.
 """
 
 from typing import NamedTuple
@@ -51,6 +55,8 @@ class Levels(NamedTuple):
         All of the above, which is what one substep passes to the next.
     predicted
         The volume times the predicted ū[m], from which the Coriolis force follows.
+    backward_weight, sloping_eta
+        β and η†, which shares the plane of η if β is 0.
     """
 
     eta: np.ndarray
@@ -59,14 +65,24 @@ class Levels(NamedTuple):
     force: np.ndarray
     together: np.ndarray
     predicted: np.ndarray
+    backward_weight: float
+    sloping_eta: np.ndarray
 
 
 class ForwardBackward:
-    """The substepper, which is stable up to ωΔτ = 2."""
+    """The substepper, which is stable up to ωΔτ = 2 / √(1 + 2β)."""
 
-    def __init__(self, zeros: Zeros) -> None:
+    def __init__(self, zeros: Zeros, backward_weight: float) -> None:
         planes = adjacent_planes(zeros, eta=1, midway_eta=1, flow=2, force=2)
-        self.levels = freeze(Levels(**planes, predicted=zeros(2)))
+        sloping_eta = zeros(1) if backward_weight else planes["eta"]
+        self.levels = freeze(
+            Levels(
+                **planes,
+                predicted=zeros(2),
+                backward_weight=backward_weight,
+                sloping_eta=sloping_eta,
+            )
+        )
 
     def weigh(self, weights: Weights) -> np.ndarray:
         """The table of weights. ū[m] is the mean of ū[m−½] and ū[m+½], which share its weight.
@@ -101,14 +117,18 @@ def take_pass(
 def _step_surface(
     strip: Strip, cycle: Frozen[Cycle], levels: Frozen[Levels], opening: bool, span: float
 ) -> None:
-    """η[m] = η[m−1] + Δτ ∂η/∂t,     η[m+½] = η[m] + ½ Δτ ∂η/∂t."""
+    """η[m] = η[m−1] + Δτ ∂η/∂t,     η[m+½] = η[m] + ½ Δτ ∂η/∂t,     η† = η[m] + β Δτ ∂η/∂t."""
     eta, midway_eta = scalar(levels.eta, strip), scalar(levels.midway_eta, strip)
     start, plain_cycle = scalar(cycle.givens.eta, strip), thaw(cycle)
     for i in packs(0, strip.points):
         change = span * surface_tendency(strip, plain_cycle, i)
         eta[i] = new = start[i] if opening else eta[i] + change
         midway_eta[i] = new + 0.5 * change
-    fill_periodic_halo(strip, cycle, levels.eta)
+    if levels.backward_weight:
+        sloping, lead = scalar(levels.sloping_eta, strip), 2 * levels.backward_weight
+        for i in packs(0, strip.points):
+            sloping[i] = eta[i] + lead * (midway_eta[i] - eta[i])
+    fill_periodic_halo(strip, cycle, levels.sloping_eta)
     fill_periodic_halo(strip, cycle, levels.midway_eta)
 
 
@@ -124,9 +144,9 @@ def _add_pressure_gradient(
 ) -> None:
     """Add the force of the surface's slope, and predict ū at the whole substep.
 
-    ū* = ū[m−½] − Δτ g ∇η[m],     ū[m] ≈ ū[m−½] + ½ Δτ (−g ∇η[m] + the previous force)
+    ū* = ū[m−½] − Δτ g ∇η†,     ū[m] ≈ ū[m−½] + ½ Δτ (−g ∇η† + the previous force)
     """
-    eta, factor = scalar(levels.eta, strip), -span * cycle.gravity
+    eta, factor = scalar(levels.sloping_eta, strip), -span * cycle.gravity
     for direction in range(2):
         column, force = thaw(cycle.columns[direction]), plane(levels.force, direction, strip)
         lower, upper = scalar(column.lower, strip), scalar(column.upper, strip)

@@ -15,6 +15,7 @@ import numpy as np
 from modesplit.grid.operators import coriolis_at_point, gradient_at_point
 from modesplit.kernels import Frozen, Row, compiled, freeze, packs, thaw
 from modesplit.models.ocean.free_surface.averaging import Weights
+from modesplit.models.ocean.free_surface.multistep_rules import OPENING, Rule
 from modesplit.models.ocean.free_surface.sub_cycle import (
     PASSES,
     TRANSPORT_WEIGHTS,
@@ -32,35 +33,6 @@ from modesplit.models.ocean.free_surface.sub_cycle import (
 
 _LEVELS = 4
 _EXTRAPOLATION, _FLUX, _CONTINUITY, _MOMENTUM = range(PASSES)
-
-
-class Rule(NamedTuple):
-    """The coefficients of a multistep scheme.
-
-    Attributes
-    ----------
-    flow
-        The weights of levels m − 1, m − 2, … in η* and ū*.
-    slope
-        The weights of levels m, m − 1, … in η†.
-    reach
-        r, the number of substeps that each new level is stepped across.
-    opening
-        The number of forward-backward substeps that come first.
-    """
-
-    flow: tuple[float, float, float, float]
-    slope: tuple[float, float, float, float]
-    reach: int
-    opening: int
-
-
-# From Shchepetkin and McWilliams (2005). It is stable up to ωΔτ = 1.78.
-AB3_AM4 = Rule(
-    flow=(1.781105, -1.06221, 0.281105, 0.0), slope=(0.614, 0.285, 0.088, 0.013), reach=1, opening=2
-)
-LEAPFROG = Rule(flow=(1.0, 0.0, 0.0, 0.0), slope=(0.0, 1.0, 0.0, 0.0), reach=2, opening=1)
-OPENING = Rule(flow=(1.5, -0.5, 0.0, 0.0), slope=(0.5, 0.5, 0.0, 0.0), reach=1, opening=0)
 
 
 class Levels(NamedTuple):

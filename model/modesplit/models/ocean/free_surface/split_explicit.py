@@ -5,25 +5,21 @@ weighted average of the substeps gives the new level. `sub_cycle` has the equati
 `couplings` says where in a step the sub-cycle runs and what it spans.
 """
 
-from collections.abc import Callable
 from functools import lru_cache, partial
-from typing import Any, Protocol
 
 import numpy as np
 
 from modesplit.grid.operators import coriolis_at_point
 from modesplit.kernels import Frozen, Tile, freeze, packs, row, thaw, tiled
 from modesplit.models.ocean.dynamics.forces import set_slope_force
-from modesplit.models.ocean.free_surface.averaging import Weights, weights_for
-from modesplit.models.ocean.free_surface.forward_backward import ForwardBackward
-from modesplit.models.ocean.free_surface.multistep import AB3_AM4, LEAPFROG, Multistep
+from modesplit.models.ocean.free_surface.averaging import weights_for
 from modesplit.models.ocean.free_surface.sub_cycle import (
     Cycle,
     Givens,
-    Zeros,
     new_averages,
     new_givens,
 )
+from modesplit.models.ocean.free_surface.substeppers import SUBSTEPPERS
 from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves
 from modesplit.models.ocean.free_surface.wavefront import make_front, take_substeps
 from modesplit.models.ocean.free_surface.wide_halo import WideHalo
@@ -33,22 +29,6 @@ from modesplit.models.ocean.workspace import Workspace
 from modesplit.schemes.counted_work import count_work
 from modesplit.stepping.clock import count_steps
 from modesplit.system.aligned_memory import aligned_zeros
-
-
-class Substepper(Protocol):
-    """A scheme for the substeps. `levels.together` holds all that one passes to the next."""
-
-    levels: Frozen[Any]
-
-    def weigh(self, weights: Weights) -> np.ndarray:
-        """Each substep's weight in the average of the flow, and in that of the transport."""
-
-
-_SUBSTEPPERS: dict[str, Callable[[Zeros], Substepper]] = {
-    "forward_backward": ForwardBackward,
-    "ab3_am4": partial(Multistep, rule=AB3_AM4),
-    "leapfrog": partial(Multistep, rule=LEAPFROG),
-}
 
 
 class SplitExplicit:
@@ -65,7 +45,7 @@ class SplitExplicit:
         self._wide = wide = WideHalo(work) if work.geometry.mesh.is_split else None
         mesh, inverse_area = (wide or work.geometry).mesh, basin.tracer_cells.inverse_area
         zeros = partial(aligned_zeros, points=mesh.size, dtype=work.precision)
-        substepper = _SUBSTEPPERS[settings.substepper](zeros)
+        substepper = SUBSTEPPERS[settings.substepper].build(settings, zeros)
         givens, self._averages = new_givens(work.zeros), new_averages(work.zeros)
         self.givens, self._levels = freeze(givens), substepper.levels
         cycle = Cycle(
@@ -116,10 +96,10 @@ class SplitExplicit:
             take_substeps(*arguments, 0, count)
         else:
             wide.spread(self.givens.together, cycle.givens.together)
-            for first in range(0, count, wide.substeps):
+            for first in range(0, count, wide.stages):
                 if first:
                     wide.mesh.exchange(self._levels.together)
-                take_substeps(*arguments, first, min(first + wide.substeps, count))
+                take_substeps(*arguments, first, min(first + wide.stages, count))
             wide.trim(cycle.averages.together, self._averages.together)
         return self._averages.flow, self._averages.transport
 

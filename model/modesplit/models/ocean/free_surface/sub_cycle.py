@@ -6,27 +6,38 @@
 for the surface height η and the depth-mean flow ū. The inflow of fresh water and the forcing by the
 layers are held fixed. A plane is one horizontal field. A vector has one for x and one for y.
 
-A substep is four passes over the planes. A pass reads no further than one row away, and it never
-reads a neighbour's value that it also writes. The order of work in `wavefront` relies on this.
+A substep has one stage, or two if it predicts and corrects. A stage is four passes over the planes.
+A pass reads no further than one row away, and it never reads a neighbour's value that it also
+writes. The order of work in `wavefront` relies on this.
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from modesplit.grid.geometry import Component
 from modesplit.grid.operators import outflow_at_centre, point_to_face
 from modesplit.kernels import Frozen, Row, compiled, inlined, packs, row_at, thaw
+from modesplit.models.ocean.free_surface.averaging import Weights
 from modesplit.models.ocean.operators.continuity import column_face_area
 from modesplit.parallel import HALO
 
 PASSES = 4
 X, Y = range(2)
-# The rows of a substepper's table of weights, which has a column for each substep.
+# The rows of a substepper's table of weights, which has a column for each stage.
 FLOW_WEIGHTS, TRANSPORT_WEIGHTS = range(2)
 
 Zeros = Callable[[int], np.ndarray]  # Allocates so many planes.
+
+
+class Substepper(Protocol):
+    """A scheme for the substeps. `levels.together` holds all that one stage passes to the next."""
+
+    levels: Frozen[Any]
+
+    def weigh(self, weights: Weights) -> np.ndarray:
+        """Each stage's weight in the average of the flow, and in that of the transport."""
 
 
 def adjacent_planes(zeros: Zeros, **counts: int) -> dict[str, np.ndarray]:
@@ -98,7 +109,7 @@ class Cycle(NamedTuple):
 
 
 class Substep(NamedTuple):
-    """A substep's number, its length Δτ, and its weights in the two averages.
+    """A stage's number, its substep's length Δτ, and its weights in the two averages.
 
     Number 0 stands for the start of the sub-cycle.
     """

@@ -7,10 +7,10 @@ import numpy as np
 from modesplit.grid.geometry import Geometry
 from modesplit.grid.matrices import largest_row_sum
 from modesplit.models.ocean.free_surface.averaging import fewest_averaged
+from modesplit.models.ocean.free_surface.substeppers import SUBSTEPPERS
 from modesplit.settings import Settings
 from modesplit.stepping.clock import count_steps
 
-_SUBSTEP_LIMITS = {"forward_backward": 2.0, "ab3_am4": 1.78, "leapfrog": 1.0}
 _SAFETY = 0.75
 # The sub-cycle's Coriolis force amplifies by about (f Δτ)⁴ / 4 a substep: 2e-6 at this angle.
 _LARGEST_TURN = 0.05
@@ -46,6 +46,8 @@ class SurfaceWaves:
             return 1
         if self._settings.substeps != "auto":
             return self._settings.substeps
-        limit = _SAFETY * _SUBSTEP_LIMITS[self._settings.substepper]
+        substepper = SUBSTEPPERS[self._settings.substepper]
+        limit = _SAFETY * substepper.limit(self._settings)
         needed = dt * max(self.frequency / limit, self.rotation / _LARGEST_TURN)
-        return max(count_steps(needed, 1.0), fewest_averaged(self._settings))
+        fewest = max(fewest_averaged(self._settings), substepper.fewest_substeps(self._settings))
+        return max(count_steps(needed, 1.0), fewest)

@@ -12,7 +12,7 @@ import numpy as np
 from numba import intp, prange
 
 from modesplit.kernels import Frozen, by_kind, compiled, share, threaded
-from modesplit.models.ocean.free_surface import forward_backward, multistep
+from modesplit.models.ocean.free_surface import forward_backward, multistep, predictor_corrector
 from modesplit.models.ocean.free_surface.sub_cycle import (
     FLOW_WEIGHTS,
     PASSES,
@@ -49,7 +49,7 @@ def make_front(cycle: Cycle, lanes: int) -> Front:
 
 
 _take_pass = by_kind(
-    {forward_backward.Levels: forward_backward.take_pass, multistep.Levels: multistep.take_pass}
+    {each.Levels: each.take_pass for each in (forward_backward, multistep, predictor_corrector)}
 )
 
 
@@ -63,7 +63,7 @@ def take_substeps(
     first: int,
     last: int,
 ) -> None:
-    """Take a range of substeps, and add them to the cycle's averages.
+    """Take a range of the substeps' stages, and add them to the cycle's averages.
 
     Parameters
     ----------
@@ -78,7 +78,7 @@ def take_substeps(
     length : float
         The length of one substep, in seconds.
     first, last : int
-        The first substep to take, where the start counts as 0, and the first not to take.
+        The first stage to take, where the start counts as 0, and the first not to take.
     """
     shared = share((front, cycle, levels, weights, length))
     for begun in range(PASSES * first, PASSES * last, front.depth):

@@ -10,24 +10,23 @@ import numpy as np
 from modesplit.grid.geometry import Component
 from modesplit.grid.mesh import Mesh
 from modesplit.kernels import thaw
+from modesplit.models.ocean.free_surface.substeppers import SUBSTEPPERS
 from modesplit.models.ocean.workspace import Workspace
-from modesplit.settings import Staggering
 from modesplit.system.aligned_memory import aligned
 
 _WIDTH = 24
 # The opening of a sub-cycle and the fluxes at the edge spoil this many more cells.
 _MARGIN = 2
-# How far an error travels in one substep.
-_CELLS_PER_SUBSTEP = {Staggering.C: 1, Staggering.A: 2}
 
 
 class WideHalo:
-    """The wide mesh, and the `substeps` that it allows between two exchanges."""
+    """The wide mesh, and the number of `stages` that it allows between two exchanges."""
 
     def __init__(self, work: Workspace) -> None:
         self._work, self._narrow = work, work.geometry.mesh
         self.mesh = mesh = Mesh(work.settings, self._narrow.block, _WIDTH)
-        self.substeps = (_WIDTH - _MARGIN) // _CELLS_PER_SUBSTEP[mesh.staggering]
+        substepper = SUBSTEPPERS[work.settings.free_surface.substepper]
+        self.stages = (_WIDTH - _MARGIN) // substepper.halo_cells[mesh.staggering]
         offsets = dict(zip((0, *self._narrow.offsets), (0, *mesh.offsets), strict=True))
         self.columns = tuple(
             work.frozen(

@@ -47,6 +47,7 @@ class OceanEquations:
         self.terms: dict[str, list[ExplicitTerm]] = {"momentum": [], "tracers": []}
         for process in processes:
             if term := process.operator(work):
+                term.treatment = process.treatment_in(work.settings)
                 for equation in process.acts_on:
                     self.terms[equation].append(term)
         self._momentum = Momentum(work, forcing, self.terms["momentum"], list(resting))

@@ -19,6 +19,18 @@ def set_slope_force(tile: Tile, basin: Frozen[Basin], direction: int, eta: Row, 
         force[i] = -gravity * gradient_at_point(lower, upper, eta, i, column)
 
 
+@compiled
+def add_mean_rotation(
+    tile: Tile, basin: Frozen[Basin], direction: int, sign: float, flow: np.ndarray, force: Row
+) -> None:
+    """force += sign × the Coriolis force on a depth-mean flow, as the sub-cycle computes it."""
+    column, crossing = basin.columns[direction], row(flow, 1 - direction, tile)
+    rotation = row(column.rotation, 0, tile)
+    volume = row(basin.columns[1 - direction].volume, 0, tile)
+    for i in packs(0, tile.points):
+        force[i] += sign * coriolis_at_point(rotation, volume, crossing, i, column)
+
+
 class _SlopeRows(NamedTuple):
     force: Row
 

@@ -7,8 +7,9 @@ import numpy as np
 
 from modesplit.kernels import Frozen, Tile, freeze, packs, row, rows_needed, tiled
 from modesplit.models.ocean.dynamics.cubic_pressure import make_cubics, set_slopes
-from modesplit.models.ocean.dynamics.forces import add_curvature
-from modesplit.models.ocean.dynamics.momentum_sweep import MomentumRows, Terms, sweep_momentum
+from modesplit.models.ocean.dynamics.momentum_sweep import MomentumRows, sweep_momentum
+from modesplit.models.ocean.dynamics.momentum_terms import MomentumParts, PlacedTerms
+from modesplit.models.ocean.dynamics.placement import Place
 from modesplit.models.ocean.dynamics.pressure_force import Fluid
 from modesplit.models.ocean.layout import NEWEST, Basin, Stage
 from modesplit.models.ocean.operators.advection_schemes import AdvectionSchemes
@@ -16,15 +17,6 @@ from modesplit.models.ocean.operators.updates import set_depth_mean
 from modesplit.models.ocean.physics.density import set_buoyancy
 from modesplit.models.ocean.physics.explicit_term import ExplicitTerm
 from modesplit.models.ocean.physics.forcing import Forcing
-from modesplit.models.ocean.physics.friction import BottomDrag
-from modesplit.models.ocean.physics.vertical_mixing import Mixing, VerticalMixing
-from modesplit.models.ocean.processes.friction import (
-    laplacian_viscosity,
-    linear_drag,
-    quadratic_drag,
-    vertical_viscosity,
-)
-from modesplit.models.ocean.processes.registry import has_stiff_term
 from modesplit.models.ocean.state import OceanMove
 from modesplit.models.ocean.workspace import Workspace
 
@@ -42,30 +34,11 @@ class Momentum:
         terms: list[ExplicitTerm],
         background: list[np.ndarray],
     ) -> None:
-        self._work, self._forcing, physics = work, forcing, work.settings.physics
-        geometry, levels = work.geometry, work.shape.levels
-        viscosity, vertical, *drags = (
-            module.PROCESS.coefficient(work.settings)
-            for module in (laplacian_viscosity, vertical_viscosity, linear_drag, quadratic_drag)
-        )
-        self._explicit_terms, self._drag = terms, BottomDrag(work, *drags)
-        self._tiling = work.sweep(rows_needed(MomentumRows, depth=levels))
-        self.depth_mean = work.zeros(2)
-        self._curved = geometry.mesh.spherical and not work.linear
-        self._stretch = work.zeros()
-        mixings = tuple(
-            freeze(Mixing(cells, self._stretch, vertical, work.nothing, drag))
-            for cells, drag in zip(work.basin.velocity_cells, self._drag.parts, strict=True)
-        )
-        is_stiff = has_stiff_term(work.settings, "momentum")
-        self._method = work.stiff.method if is_stiff else None
-        self._mixings = [VerticalMixing(self._tiling, mixing) for mixing in mixings]
-        deep = self._curved or terms or self._method == "explicit"
-        self._given = work.stack(
-            2, levels if deep else forcing.levels_of_velocity if forcing else 0
-        )
-        implicit = int(self._method == "backward_euler")
-        self._terms = freeze(Terms(viscosity, self._given, mixings, implicit, self.depth_mean))
+        self._work, physics, geometry = work, work.settings.physics, work.geometry
+        self._tiling = work.sweep(rows_needed(MomentumRows, depth=work.shape.levels))
+        parts = MomentumParts(work, self._tiling, forcing, terms)
+        self.depth_mean, self._stretch = parts.depth_mean, parts.stretch
+        self._terms = {closes: PlacedTerms(parts, closes) for closes in (False, True)}
         self._schemes = AdvectionSchemes(work, "momentum")
         self._cubics = None
         if physics.pressure_gradient == "cubic" and geometry.is_uneven:
@@ -75,39 +48,22 @@ class Momentum:
 
     def predict(self, move: OceanMove, stage: Frozen[Stage]) -> None:
         """Set the result's velocity."""
-        work, explicit = self._work, self._method == "explicit"
-        _set_stretch(work.everywhere, work.basin, stage, int(explicit), self._stretch)
-        self._drag.prepare(move, explicit)
-        if self._given.size:
-            self._sum_given(move)
-        if self._cubics is not None:
-            water = work.water, work.geometry.layers.thickness, work.active(move.centre.tracers)
+        work, terms = self._work, self._terms[move.closes]
+        _set_stretch(work.everywhere, work.basin, stage, int(terms.mixes_explicitly), self._stretch)
+        terms.prepare(move)
+        if self._cubics is not None and terms.pressure is not Place.ABSENT:
+            state = move.start if terms.pressure is Place.FORWARD else move.centre
+            water = work.water, work.geometry.layers.thickness, work.active(state.tracers)
             set_buoyancy(work.everywhere, *water, self._cubics.buoyancy)
             set_slopes(work.everywhere, self._cubics)
         scheme = self._schemes.prepare(move, stage)
-        sweep_momentum(self._tiling, work.basin, stage, self._fluid, scheme, self._terms)
-        if self._method in ("crank_nicolson", "substeps"):
+        sweep_momentum(self._tiling, work.basin, stage, self._fluid, scheme, terms.frozen)
+        if terms.completed:
             for mixing, start, result in zip(
-                self._mixings, move.start.velocity, move.result.velocity, strict=True
+                terms.completed, move.start.velocity, move.result.velocity, strict=True
             ):
                 work.stiff.complete(mixing, start, move.span, move.dt, result)
             set_depth_mean(work.inside, work.basin, move.result.frozen, self.depth_mean)
-
-    def _sum_given(self, move: OceanMove) -> None:
-        work, geometry, velocity = self._work, self._work.geometry, move.centre.velocity
-        self._given.fill(0.0)
-        for term in self._explicit_terms:
-            term.add_to_velocity(move.centre, move.lagged, self._given)
-        for direction, rate in enumerate(self._given):
-            if self._curved:
-                layers, other = geometry.components, 1 - direction
-                turned = layers[direction], layers[other], velocity[other]
-                bend = geometry.curvatures[direction], layers[0], velocity[0]
-                add_curvature(work.inside, *turned, *bend, rate)
-            if self._forcing:
-                self._forcing.add_to_velocity(move, direction, rate)
-            if self._method == "explicit":
-                self._mixings[direction].add_rate(1.0, move.lagged.velocity[direction], rate)
 
 
 @tiled

@@ -24,7 +24,13 @@ from modesplit.kernels import (
 )
 from modesplit.models.ocean.layout import FIRST_TRACER, NEWEST, Basin, Stage
 from modesplit.models.ocean.operators.continuity import FlowRows, begin_flow, set_level_fluxes
-from modesplit.models.ocean.operators.updates import RateRows, given_rate, new_rate, summed_rate
+from modesplit.models.ocean.operators.updates import (
+    RateRows,
+    given_rate,
+    new_rate,
+    summed_rate,
+    with_forward_rate,
+)
 from modesplit.models.ocean.physics.vertical_mixing import (
     Mixing,
     SolveRows,
@@ -36,10 +42,17 @@ from modesplit.models.ocean.physics.vertical_mixing import (
 
 class TracerTerms(NamedTuple):
     """`given` holds the terms that were summed beforehand, as [tracer, level, point], and
-    `background` the resting tracers of a linear run."""
+    `background` the resting tracers of a linear run.
+
+    If the move `has_forward` terms, `given_forward` holds those that were summed beforehand.
+    `diffuses_forward` makes the horizontal diffusion one of them.
+    """
 
     diffusivity: float
     given: np.ndarray
+    given_forward: np.ndarray
+    has_forward: int
+    diffuses_forward: int
     background: np.ndarray
     mixing: Frozen[Mixing]
     implicit: int
@@ -69,7 +82,7 @@ def sweep_tracers(
     """Step each tracer q, in layers that are stretched by s before the move and by s⁺ after it.
 
     rate = given + (−div(flux × q) + ∇·(κ ∇q) × volume) / resting volume
-    s⁺q⁺ = s q + span × (Σ weight × rate + the vertical diffusion of q⁺)
+    s⁺q⁺ = s q + span × (Σ weight × rate + forward rate + the vertical diffusion of q⁺)
     """
     rows, coastal = scratch(tile, TracerRows), is_beside_land(tile, basin.tracer_cells)
     fields, levels, _ = stage.centre.fields.shape
@@ -78,9 +91,10 @@ def sweep_tracers(
         set_level_fluxes(tile, rows.flow, basin, stage.carrying, level, behind=0)
         _set_mixing_coefficients(tile, rows, basin, stage, terms, level, levels)
         for index in range(FIRST_TRACER, fields):
-            _set_advection_and_diffusion(
-                tile, rows, basin, stage, scheme, terms, index, level, coastal
-            )
+            for forward in range(1 + terms.has_forward):
+                _set_advection_and_diffusion(
+                    tile, rows, basin, stage, scheme, terms, index, level, coastal, forward
+                )
             _step_with_vertical_diffusion(tile, rows, basin, stage, terms, index, level)
     if terms.implicit:
         for index in range(FIRST_TRACER, fields):
@@ -98,19 +112,28 @@ def _set_advection_and_diffusion(
     index: int,
     level: int,
     coastal: bool,
+    forward: int,
 ) -> None:
-    """rate = given − div(flux × q − conductance × δq) / resting volume."""
+    """rate = given − div(flux × q − conductance × δq) / resting volume.
+
+    The `forward` rate has no advection, and diffuses the move's start.
+    """
     tracer, cells, carrier = index - FIRST_TRACER, basin.tracer_cells, rows.flow.carrier
     field = Carried(
         centre=terms.background[tracer] if basin.linear else stage.centre.fields[index],
-        lagged=stage.lagged.fields[index],
-        advected=True,
-        mixed=terms.diffusivity != 0.0,
+        lagged=(stage.start if forward else stage.lagged).fields[index],
+        advected=forward == 0,
+        mixed=terms.diffusivity != 0.0 and forward == terms.diffuses_forward,
         advective_form=False,
         beside_land=coastal,
     )
     rate, above = new_rate(tile, rows.rates, stage, index, level), rows.fluxes_from_above[tracer]
     given = given_rate(tile, basin, terms.given[tracer], level)
+    if forward:
+        rate, given = (
+            rows.rates.forward,
+            given_rate(tile, basin, terms.given_forward[tracer], level),
+        )
     add_transport(tile, rows.transport, scheme, cells, carrier, field, level, above, given, rate)
 
 
@@ -132,6 +155,8 @@ def _step_with_vertical_diffusion(
     diluted = row(terms.background[index - FIRST_TRACER] if basin.linear else before, level, tile)
     change, inverse = rows.stretch_change, rows.inverse_new_stretch
     factor, rate = summed_rate(tile, rows.rates, stage, index, level)
+    if terms.has_forward:
+        factor, rate = with_forward_rate(tile, rows.rates, stage.span, factor, rate)
     start, ahead = row(before, level, tile), row(result, level + 1, tile)
     above, new = row(result, level - 1, tile), row(result, level, tile)
     for i in packs(0, tile.points):
@@ -152,7 +177,8 @@ def _set_mixing_coefficients(
 ) -> None:
     """One level's horizontal conductances, and its factors in the vertical solve."""
     faces, cells = rows.transport.conductances, basin.tracer_cells
-    stretch = row(basin.unstretched if basin.linear else stage.centre.stretch, 0, tile)
+    state = stage.start if terms.diffuses_forward else stage.centre
+    stretch = row(basin.unstretched if basin.linear else state.stretch, 0, tile)
     set_conductances(
         tile, faces, cells, terms.diffusivity, basin.nothing, stretch, level, of_content=True
     )

@@ -5,9 +5,12 @@
 A linear run advects the resting background instead of q.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from modesplit.kernels import Frozen, freeze, rows_needed
+from modesplit.models.ocean.dynamics.placement import Place, place_of
 from modesplit.models.ocean.dynamics.tracer_sweep import TracerRows, TracerTerms, sweep_tracers
 from modesplit.models.ocean.layout import Stage
 from modesplit.models.ocean.operators.advection_schemes import AdvectionSchemes
@@ -23,6 +26,30 @@ from modesplit.models.ocean.processes.diffusion import (
 from modesplit.models.ocean.processes.registry import has_stiff_term
 from modesplit.models.ocean.state import VOLUME, OceanMove, part
 from modesplit.models.ocean.workspace import Workspace
+from modesplit.settings import Settings
+
+
+class _Places(NamedTuple):
+    """Where a move holds the two diffusions, and each of the terms that have operators."""
+
+    horizontal: Place
+    vertical: Place
+    terms: list[Place]
+
+    def are_given(self, place: Place) -> bool:
+        """Whether any term in an explicit place is summed before the sweep."""
+        return place in (self.vertical, *self.terms)
+
+
+def _places(settings: Settings, terms: list[ExplicitTerm], closes: bool) -> _Places:
+    lateral, time = horizontal_diffusion.PROCESS, settings.time
+    horizontal = place_of(lateral.treatment_in(settings), time, closes)
+    vertical = place_of(vertical_diffusion.PROCESS.treatment_in(settings), time, closes)
+    return _Places(
+        horizontal if lateral.is_on(settings) else Place.ABSENT,
+        vertical if has_stiff_term(settings, "tracers") else Place.ABSENT,
+        [place_of(term.treatment, time, closes) for term in terms],
+    )
 
 
 class Tracers:
@@ -43,32 +70,48 @@ class Tracers:
         levels, count = work.shape.levels, work.shape.tracers
         self._tiling = work.sweep(rows_needed(TracerRows, depth=max(levels, count)))
         self._convection = work.zeros(levels if self._convective else 0)
-        self._method = work.stiff.method if has_stiff_term(work.settings, "tracers") else None
         self._stretch, cells = work.zeros(), work.basin.tracer_cells
         self._stretch += 1
         mixing = freeze(Mixing(cells, self._stretch, vertical, self._convection, work.nothing))
-        self._mixing, explicit = VerticalMixing(self._tiling, mixing), self._method == "explicit"
-        self._given = work.stack(
-            count, levels if explicit or terms else forcing.levels_of_tracers if forcing else 0
-        )
-        implicit = int(self._method == "backward_euler")
-        self._terms = freeze(TracerTerms(horizontal, self._given, background, mixing, implicit))
-        nothing = work.stack(count, 0)
-        self._advection_alone = freeze(TracerTerms(0.0, nothing, background, mixing, 0))
+        self._mixing, none = VerticalMixing(self._tiling, mixing), work.stack(count, 0)
+        self._places = {closes: _places(work.settings, terms, closes) for closes in (False, True)}
+        depths = {Place.STORED: forcing.levels_of_tracers if forcing else 0, Place.FORWARD: 0}
+        self._given = {
+            place: work.stack(count, levels if self._places[True].are_given(place) else depth)
+            for place, depth in depths.items()
+        }
+        self._terms = {
+            closes: freeze(
+                TracerTerms(
+                    0.0 if places.horizontal is Place.ABSENT else horizontal,
+                    self._given[Place.STORED],
+                    self._given[Place.FORWARD] if places.are_given(Place.FORWARD) else none,
+                    int(places.horizontal is Place.FORWARD or places.are_given(Place.FORWARD)),
+                    int(places.horizontal is Place.FORWARD),
+                    background,
+                    mixing,
+                    int(places.vertical is Place.SOLVED),
+                )
+            )
+            for closes, places in self._places.items()
+        }
+        self._advection_alone = freeze(TracerTerms(0.0, none, none, 0, 0, background, mixing, 0))
         self._schemes = AdvectionSchemes(work, "tracer")
 
     def advance(self, move: OceanMove, stage: Frozen[Stage]) -> None:
         """Set the result's tracers."""
-        work = self._work
-        if len(self._convection):
+        work, places, terms = self._work, self._places[move.closes], self._terms[move.closes]
+        if len(self._convection) and places.vertical is not Place.ABSENT:
             water = work.water, work.geometry.layers.thickness, work.active(move.lagged.tracers)
             set_convection(work.inside, *water, self._convective, self._convection)
-        if self._given.size:
-            self._sum_given(move)
+        if terms.given.size:
+            self._sum_given(move, Place.STORED)
+        if terms.given_forward.size:
+            self._sum_given(move, Place.FORWARD)
         inflow = part(move.tendency.supplying, VOLUME) if self._forcing else work.flat
         scheme = self._schemes.prepare(move, stage)
-        sweep_tracers(self._tiling, work.basin, stage, scheme, self._terms, inflow)
-        if self._method in ("crank_nicolson", "substeps"):
+        sweep_tracers(self._tiling, work.basin, stage, scheme, terms, inflow)
+        if places.vertical is Place.COMPLETED:
             for start, result in zip(move.start.tracers, move.result.tracers, strict=True):
                 work.stiff.complete(self._mixing, start, move.span, move.dt, result)
 
@@ -77,15 +120,19 @@ class Tracers:
         work, scheme = self._work, self._schemes.prepare(move, stage)
         sweep_tracers(self._tiling, work.basin, stage, scheme, self._advection_alone, work.flat)
 
-    def _sum_given(self, move: OceanMove) -> None:
+    def _sum_given(self, move: OceanMove, place: Place) -> None:
         """An explicit rate of mixing is one of content, so it divides by the stretch only once."""
-        self._given.fill(0.0)
-        for term in self._explicit_terms:
-            term.add_to_tracers(move.centre, move.lagged, self._given)
-        if self._method == "explicit":
-            np.sqrt(self._work.stretch_of(move.centre), out=self._stretch)
-        for index, rate in enumerate(self._given):
-            if self._forcing:
+        given, places = self._given[place], self._places[move.closes]
+        is_stored = place is Place.STORED
+        centre, lagged = (move.centre, move.lagged) if is_stored else (move.start, move.start)
+        given.fill(0.0)
+        for term, own in zip(self._explicit_terms, places.terms, strict=True):
+            if own is place:
+                term.add_to_tracers(centre, lagged, given)
+        if places.vertical is place:
+            np.sqrt(self._work.stretch_of(centre), out=self._stretch)
+        for index, rate in enumerate(given):
+            if self._forcing and is_stored:
                 self._forcing.add_to_tracer(move, index, rate)
-            if self._method == "explicit":
-                self._mixing.add_rate(1.0, move.lagged.tracers[index], rate)
+            if places.vertical is place:
+                self._mixing.add_rate(1.0, lagged.tracers[index], rate)

@@ -23,9 +23,10 @@ _POINTS_AHEAD = 256
 
 
 class RateRows(NamedTuple):
-    """Scratch rows: a new rate that no tendency stores, and the weighted sum of several rates."""
+    """Scratch rows: a new rate that no tendency stores, the forward terms' rate, and a sum."""
 
     new: Row
+    forward: Row
     summed: Row
 
 
@@ -72,6 +73,16 @@ def summed_rate(
             summed[i] = factor * total[i] + weight * earlier[i]
         factor, total = 1.0, summed
     return factor * stage.span, total
+
+
+@compiled
+def with_forward_rate(
+    tile: Tile, rows: RateRows, span: float, factor: float, rate: Row
+) -> tuple[float, Row]:
+    """The factor and the row of `summed_rate`, with span × the forward terms' rate added."""
+    for i in packs(0, tile.points):
+        rows.summed[i] = factor * rate[i] + span * rows.forward[i]
+    return 1.0, rows.summed
 
 
 @tiled

@@ -7,6 +7,7 @@ if TYPE_CHECKING:
 
     from modesplit.grid.geometry import Cells
     from modesplit.kernels import Frozen
+    from modesplit.models.ocean.processes.base import Treatment
     from modesplit.models.ocean.state import OceanState
     from modesplit.models.ocean.workspace import Workspace
 
@@ -16,7 +17,11 @@ class ExplicitTerm:
 
     Fields are indexed [level, point]. `centre` is the state where the stepper evaluates its
     tendency. `lagged` is the same state, except under leapfrog, where it is the level before.
+    A term that is stepped forward is given the move's start as both. The equations set `treatment`
+    to the one that the run chose for the term's process.
     """
+
+    treatment: "Treatment"
 
     def __init__(self, work: "Workspace") -> None:
         self.work = work

@@ -1,4 +1,4 @@
-"""Smagorinsky's and biharmonic viscosity, and bottom drag."""
+"""Smagorinsky's and biharmonic viscosity."""
 
 import math
 
@@ -11,7 +11,7 @@ from modesplit.grid.geometry import Cells, Component
 from modesplit.grid.operators import mean_below
 from modesplit.kernels import Frozen, Row, Tile, inlined, row, scratch, tiled
 from modesplit.models.ocean.physics.explicit_term import ExplicitTerm
-from modesplit.models.ocean.state import OceanMove, OceanState, part
+from modesplit.models.ocean.state import OceanState
 from modesplit.models.ocean.workspace import Workspace
 
 
@@ -162,49 +162,3 @@ def _change_across(own: Component, other: Component, opening: Row, speed: Row, i
     return 0.5 * (
         (lower if opening[i] > 0.0 else 0.0) + (upper if opening[i + other.along] > 0.0 else 0.0)
     )
-
-
-class BottomDrag:
-    """The bottom stress per unit velocity, r + C|u|, as `rates` for x and y."""
-
-    def __init__(self, work: Workspace, linear: float, quadratic: float) -> None:
-        self._work, geometry = work, work.geometry
-        self._linear, self._quadratic = linear, quadratic
-        self.rates = work.zeros(2)
-        self.rates += self._linear
-        self.active = bool(self._linear or self._quadratic)
-        self.parts = [part(self.rates, n) if self.active else work.nothing for n in range(2)]
-        wet = [geometry.layers.total(cells.thickness > 0) for cells in geometry.velocity_cells]
-        self._bottom = [geometry.mesh.compact(levels - 1) for levels in wet]
-
-    def prepare(self, move: OceanMove, explicit: bool) -> None:
-        """Set the rates: the move's own if explicit, and otherwise the mean across its span."""
-        if not self._quadratic:
-            return
-        work, velocity = self._work, move.lagged.velocity
-        for direction, component in enumerate(work.geometry.components):
-            flow = velocity[direction], velocity[1 - direction]
-            speed = part(move.tendency.bottom_speed, direction)
-            _set_bottom_speed(work.inside, component, self._bottom[direction], *flow, speed)
-        self.rates.fill(self._linear)
-        for weight, tendency in [(1.0, move.tendency)] if explicit else move.terms:
-            work.add(self.rates, weight * self._quadratic, tendency.bottom_speed, self.rates)
-        np.maximum(self.rates, 0.0, out=self.rates)
-
-
-@tiled
-def _set_bottom_speed(
-    tile: Tile,
-    component: Component,
-    bottom: np.ndarray,
-    own: np.ndarray,
-    other: np.ndarray,
-    speeds: np.ndarray,
-) -> None:
-    levels, speed, shift = row(bottom, 0, tile), row(speeds, 0, tile), component.shift
-    for i in range(tile.points):
-        along, beside = row(own, int(levels[i]), tile)[i], row(other, int(levels[i]), tile)
-        across = 0.5 * (
-            mean_below(beside, i, shift) + mean_below(beside, i + component.side, shift)
-        )
-        speed[i] = math.sqrt(along * along + across * across)

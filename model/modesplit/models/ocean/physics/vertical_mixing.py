@@ -135,6 +135,17 @@ def _add_mixing(
             flux[i] = gain
 
 
+@compiled
+def add_bottom_stress(
+    tile: Tile, mixing: Frozen[Mixing], stress: Row, level: int, levels: int, rate: Row
+) -> None:
+    """rate −= stress / resting thickness, in the cells of a level that lie on the bottom."""
+    inverse_thickness = row(mixing.cells.inverse_thickness, level, tile)
+    floor = _floor_of(tile, mixing, level, levels)
+    for i in packs(0, tile.points):
+        rate[i] -= _at_bottom(floor, stress[i], i) * inverse_thickness[i]
+
+
 @tiled
 def _mix_implicitly(tile: Tile, mixing: Frozen[Mixing], span: float, field: np.ndarray) -> None:
     """Replace q by the q⁺ that solves q⁺ − span × ∂q⁺/∂t = q."""

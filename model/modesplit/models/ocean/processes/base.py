@@ -23,6 +23,10 @@ class Treatment(Enum):
     STIFF = "forward or implicitly, as time.stiff says"
     SURFACE = "sub-cycled, implicitly or with the stepper, as free_surface.method says"
     SOURCE = "as a given rate, at the times that time.coupling and time.physics_interval say"
+    FORWARD = "by forward Euler from the start of each move, outside the stepper's tendency"
+    LAST_STAGE = "by forward Euler, and only in the move that closes the step"
+    CAPPED = "by forward Euler, at a rate that is capped so that it cannot limit the step"
+    IMPLICIT = "by backward Euler, whatever time.stiff says"
 
 
 class Effect(Enum):
@@ -50,7 +54,11 @@ class Process:
     acts_on : tuple of str
         The equations that it enters: "momentum", "tracers" or both.
     treatment, effect : Treatment, Effect
-        How it is stepped, and how its rate limits the step.
+        How it is stepped by default, and how its rate limits the step.
+    treatment_key : str or None
+        The key of the section `time` that can choose another treatment for it.
+    other_treatments : mapping
+        The treatments that it allows besides its default, by the value of that key.
     shared_operator : str or None
         Processes that name the same operator add their coefficients in it, equation by equation.
     nonlinear : bool
@@ -74,6 +82,11 @@ class Process:
     forcing_fields: ClassVar[tuple[str, ...]] = ()
     acts_on: ClassVar[tuple[Equation, ...]]
     treatment: ClassVar[Treatment]
+    treatment_key: ClassVar[str | None] = None
+    other_treatments: ClassVar[Mapping[str, Treatment]] = {
+        "forward": Treatment.FORWARD,
+        "last_stage": Treatment.LAST_STAGE,
+    }
     effect: ClassVar[Effect]
     shared_operator: ClassVar[str | None] = None
     nonlinear: ClassVar[bool] = False
@@ -94,6 +107,12 @@ class Process:
     def coefficient(self, settings: Settings) -> float:
         """The value of its first key, or 0 while it is off."""
         return float(self.keys[0].value(settings)) if self.is_on(settings) else 0.0
+
+    def treatment_in(self, settings: Settings) -> Treatment:
+        """How a run steps it."""
+        if self.treatment_key is None:
+            return self.treatment
+        return self.other_treatments.get(getattr(settings.time, self.treatment_key), self.treatment)
 
     def keys_without_effect(self, settings: Settings) -> set[str]:
         """Those of its keys that this run ignores. The later keys only matter while it is on."""

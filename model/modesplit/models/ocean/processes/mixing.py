@@ -12,6 +12,7 @@ class HorizontalLaplacian(Process):
     """A sweep takes the coefficient, and adds its flux to that of advection."""
 
     treatment = Treatment.LAGGED
+    treatment_key = "lateral_mixing"
     effect = Effect.DECAY
     shared_operator = "horizontal Laplacian"
 

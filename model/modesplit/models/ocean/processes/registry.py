@@ -68,7 +68,7 @@ def processes_on(settings: Settings, supplied: Collection[str] | None = None) ->
 def has_stiff_term(settings: Settings, equation: Equation | None = None) -> bool:
     """Whether `time.stiff` has anything to step, in one equation or in any."""
     return any(
-        process.treatment is Treatment.STIFF and equation in (None, *process.acts_on)
+        process.treatment_in(settings) is Treatment.STIFF and equation in (None, *process.acts_on)
         for process in processes_on(settings)
     )
 

@@ -132,11 +132,12 @@ class StepLimits:
 
 
 def _is_explicit(process: Process, settings: Settings) -> bool:
-    if process.treatment is Treatment.STIFF:
+    treatment = process.treatment_in(settings)
+    if treatment is Treatment.STIFF:
         return settings.time.stiff == "explicit"
-    if process.treatment is Treatment.SURFACE:
+    if treatment is Treatment.SURFACE:
         return settings.free_surface.method == "explicit"
-    return True
+    return treatment not in (Treatment.CAPPED, Treatment.IMPLICIT)
 
 
 def _decay(fastest: dict[Process, float]) -> float:

@@ -30,6 +30,7 @@ class BiharmonicViscosity(Process):
     example = {"physics.biharmonic_viscosity": 1e4}
     acts_on = ("momentum",)
     treatment = Treatment.LAGGED
+    treatment_key = "lateral_mixing"
     effect = Effect.DECAY
     feels_walls = True
     has_adjoint = True

@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from modesplit.models.ocean.processes.base import Effect, Process, Treatment
+from modesplit.models.ocean.processes.friction.bottom_stress import BottomStress
 from modesplit.settings.extension import Key
 from modesplit.settings.units import Speed
 
@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from modesplit.models.ocean.processes.conditions import Conditions, Rate
 
 
-class LinearDrag(Process):
-    """`BottomDrag` makes it the lower boundary condition of the vertical viscosity."""
+class LinearDrag(BottomStress):
+    """It slows the lowest cell of a column, of thickness Δz, at the rate r/Δz."""
 
     name = "linear drag"
     keys = (
@@ -25,11 +25,6 @@ class LinearDrag(Process):
         ),
     )
     example = {"physics.linear_drag": 1e-3}
-    acts_on = ("momentum",)
-    treatment = Treatment.STIFF
-    effect = Effect.DECAY
-    has_adjoint = True
-    can_be_linearised = True
 
     def rate(self, conditions: "Conditions") -> "Rate":
         """As if each cell were the lowest of its column."""

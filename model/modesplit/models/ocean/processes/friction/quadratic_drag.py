@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from modesplit.models.ocean.processes.base import Effect, Process, Treatment
+from modesplit.models.ocean.processes.friction.bottom_stress import BottomStress
 from modesplit.settings.extension import Key
 from modesplit.settings.units import Number
 
@@ -10,8 +10,8 @@ if TYPE_CHECKING:
     from modesplit.models.ocean.processes.conditions import Conditions, Rate
 
 
-class QuadraticDrag(Process):
-    """`BottomDrag` makes it the lower boundary condition of the vertical viscosity."""
+class QuadraticDrag(BottomStress):
+    """It slows the lowest cell of a column, of thickness Δz, at the rate C|u|/Δz."""
 
     name = "quadratic drag"
     keys = (
@@ -25,12 +25,7 @@ class QuadraticDrag(Process):
         ),
     )
     example = {"physics.bottom_drag": 2.5e-3}
-    acts_on = ("momentum",)
-    treatment = Treatment.STIFF
-    effect = Effect.DECAY
     nonlinear = True
-    has_adjoint = True
-    can_be_linearised = True
 
     def rate(self, conditions: "Conditions") -> "Rate":
         """It vanishes at rest. The adaptive step does not count what the flow adds to that."""

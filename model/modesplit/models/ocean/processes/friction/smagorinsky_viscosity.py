@@ -30,6 +30,7 @@ class SmagorinskyViscosity(Process):
     example = {"physics.smagorinsky": 0.2}
     acts_on = ("momentum",)
     treatment = Treatment.LAGGED
+    treatment_key = "lateral_mixing"
     effect = Effect.DECAY
     nonlinear = True
     feels_walls = True

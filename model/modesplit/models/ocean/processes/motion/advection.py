@@ -34,6 +34,7 @@ class Advection(Process):
     example = {"physics.linear": False}
     acts_on = ("momentum", "tracers")
     treatment = Treatment.STEPPER
+    treatment_key = "momentum_advection"
     effect = Effect.TRANSPORT
     nonlinear = True
     adjoint_needs = dict.fromkeys(("advection.tracer", "advection.momentum"), _SMOOTH_SCHEMES)

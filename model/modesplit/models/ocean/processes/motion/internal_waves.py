@@ -15,6 +15,7 @@ class InternalWaves(Process):
     name = "internal waves"
     acts_on = ("momentum", "tracers")
     treatment = Treatment.STEPPER
+    treatment_key = "pressure"
     effect = Effect.OSCILLATION
     adjoint_needs = {"physics.pressure_gradient": ("trapezoidal",)}
     has_adjoint = True

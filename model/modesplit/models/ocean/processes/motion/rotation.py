@@ -16,6 +16,7 @@ class Rotation(Process):
     example = {"physics.f0": 1e-4}
     acts_on = ("momentum",)
     treatment = Treatment.STEPPER
+    treatment_key = "rotation"
     effect = Effect.OSCILLATION
     has_adjoint = True
     can_be_linearised = True

@@ -54,7 +54,8 @@ def grid_waves(
 ) -> list[GridWaves]:
     """At each wavenumber."""
     surface = {} if settings.free_surface.is_rigid else {"method": "explicit"}
-    unknowns = on_patch(equilibrium, settings.changed(time=_FORWARD, free_surface=surface), cells)
+    forward = settings.uncomposed().changed(time=_FORWARD, free_surface=surface)
+    unknowns = on_patch(equilibrium, forward, cells)
     matrices = amplification_matrices(unknowns.at(dt := unknowns.typical_step), angles)
     rates, shapes = np.linalg.eig((matrices - np.eye(unknowns.physical)) / dt)
     orders = np.argsort(np.where(np.abs(1 + rates * dt) < _FORBIDDEN, np.inf, rates.imag))

@@ -16,6 +16,7 @@ from modesplit.analysis.schemes import scheme_faults
 from modesplit.configuration.equation_sets import problem_of, reason_against_prediction
 from modesplit.interface.equilibrium import Equilibrium
 from modesplit.runs.planning import as_analysed
+from modesplit.schemes.time_scheme import TimeScheme
 from modesplit.settings import Settings
 from modesplit.settings.analysis import Analysis
 
@@ -116,9 +117,10 @@ def _faults(
     """A scheme that amplifies oscillations is cleared if the case has none that it amplifies.
 
     Forward Euler is sound for upwind transport, for instance, since the upwinding damps each wave.
+    A term that is stepped forward outside the stepper is under the same suspicion.
     """
     undamped, grows = scheme_faults(settings)
-    if grows and (fourier := modes()):
+    if (grows or TimeScheme(settings.time).steps_a_wave_forward) and (fourier := modes()):
         longest = limit if 0 < limit < math.inf else fourier.typical_step / 2
         steps = (share * longest for share in _SHORT_SHARES)
         grows = all(max(fourier.growths(dt).values()) > ROUNDING for dt in steps)

@@ -68,7 +68,8 @@ class _Trials:
 
         Returns the step that it began from, with which RK4 survives the run.
         """
-        pair = partial(Twins, self._settings.changed(time=_ACCURATE), random=self._random)
+        accurate = self._settings.uncomposed().changed(time=_ACCURATE)
+        pair = partial(Twins, accurate, random=self._random)
         while dt > shortest and not (twins := pair(dt, False)).advance(twins.lap, math.inf):
             dt /= 2
         rates: list[float] = []

@@ -2,10 +2,11 @@
 
 from collections.abc import Container
 
-from modesplit.cases.base import Case
+from modesplit.cases.base import Case, OceanCase
 from modesplit.configuration.experiment import input_files
 from modesplit.schemes.time_scheme import TimeScheme
 from modesplit.settings import Settings
+from modesplit.settings.composition import OCEAN_TREATMENTS
 
 _PATTERN = ("perturbation.seed", "perturbation.fields", "perturbation.waves")
 _TWIN = ("assimilation.seed", "assimilation.observation_count", "assimilation.observation_interval")
@@ -26,6 +27,8 @@ def keys_without_effect(settings: Settings, case: Case) -> set[str]:
         "data": bool(input_files(settings)),
         "time.stiff_substeps": time.stiff == "substeps" and "time.stiff" not in ignored,
     }
+    if not isinstance(case, OceanCase):
+        ignored = ignored | {f"time.{name}" for name in OCEAN_TREATMENTS}
     ignored = ignored | TimeScheme(time).idle_keys
     return ignored | {key for key, matters in effective.items() if not matters}
 

@@ -48,10 +48,17 @@ def has_effect(settings: AnyRun, key: str) -> bool:
 def idle_keys(settings: AnyRun) -> list[str]:
     """The keys that were changed from the case's or the scheme's defaults, to no effect."""
     run = resolve_run(settings)
-    scheme = run.settings.time.scheme
-    defaults = default_values(run) if scheme is None else _scheme_values(run)
+    defaults = {**default_values(run), **_scheme_values(run.settings.time.scheme)}
     changed = (key for key, value in _values(run.settings) if value != defaults[key])
     return [key for key in changed if not run.has_effect(key)]
+
+
+def departures_from_scheme(settings: AnyRun) -> dict[str, Any]:
+    """The keys that the run heeds and that differ from its `time.scheme`, with their values."""
+    run = resolve_run(settings)
+    named = _scheme_values(run.settings.time.scheme)
+    changed = ((key, own) for key, own in _values(run.settings) if named.get(key, own) != own)
+    return {key: value for key, value in changed if run.has_effect(key)}
 
 
 def idle_notice(keys: list[str]) -> str:
@@ -90,12 +97,13 @@ def _values(section: Section, prefix: str = "") -> Iterator[tuple[str, Any]]:
             yield prefix + name, value
 
 
-def _scheme_values(run: ResolvedRun) -> dict[str, Any]:
-    """The value that each key has under the run's scheme and stepper, unless it is given."""
-    time = run.settings.time
-    named = Settings.model_validate({"time": {"scheme": time.scheme, "stepper": time.stepper}})
-    own = {key: value for key, value in _values(named) if is_ingredient(key)}
-    return {**default_values(run), **own}
+@cache
+def _scheme_values(scheme: str | None) -> dict[str, Any]:
+    """The value of every ingredient under a named scheme."""
+    if scheme is None:
+        return {}
+    named = Settings.model_validate({"time": {"scheme": scheme}})
+    return {key: value for key, value in _values(named) if is_ingredient(key)}
 
 
 @cache

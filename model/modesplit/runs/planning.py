@@ -118,11 +118,12 @@ def plan_here(settings: AnyRun, folder: Path, team: Team = ALONE) -> Plan:
 def reference_settings(settings: Settings, dt: float, courant: float | None = None) -> Settings:
     """The same problem with its reference scheme, and records only at the start and the end.
 
-    Nothing of the run's own schemes is kept, so runs that differ only in those share a reference.
-    It keeps the checkpoints, since it is the longest run of all, and a rigid lid.
+    Nothing of the run's own time schemes is kept, so runs that differ only in those share a
+    reference. It keeps the advection schemes, so that the run converges to it as the step shrinks.
+    It also keeps the checkpoints, since it is the longest run of all, and a rigid lid.
     """
     is_rigid = settings.free_surface.is_rigid
-    plain = settings.model_copy(
+    plain = settings.uncomposed().model_copy(
         update={
             "time": Time.model_validate(
                 {"dt": dt, "end": settings.time.end, "filter": "none", "courant": courant}

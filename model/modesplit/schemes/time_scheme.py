@@ -16,7 +16,10 @@ class TimeScheme:
 
     @property
     def order(self) -> int:
-        """The order of accuracy, as `Definition.order` defines it."""
+        """The order of accuracy, as `Definition.order` defines it.
+
+        It is the stepper's own. Terms that the ocean steps in another way may lower it.
+        """
         deciding = self.stepper if self._applied is UNFILTERED else self._applied
         return value_of(deciding.order, self._time)
 
@@ -24,6 +27,13 @@ class TimeScheme:
     def evaluations(self) -> int:
         """How many times the tendency is evaluated in each step."""
         return value_of(self.stepper.evaluations, self._time)
+
+    @property
+    def steps_a_wave_forward(self) -> bool:
+        """Whether a term that carries waves takes a forward step, whatever the stepper is."""
+        time = self._time
+        treatments = {time.momentum_advection, time.rotation, time.pressure, time.tracers}
+        return not treatments.isdisjoint({"forward", "last_stage"})
 
     @property
     def copies(self) -> int:

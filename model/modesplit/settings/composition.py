@@ -5,7 +5,8 @@ from typing import Any
 
 from modesplit.schemes.production import SCHEMES
 from modesplit.schemes.production.definition import ProductionScheme
-from modesplit.settings.schemes import takes_no_filter
+from modesplit.settings.physics import Advection
+from modesplit.settings.schemes import Time, takes_no_filter
 from modesplit.settings.section import Section
 from modesplit.settings.spelling import spelt
 
@@ -15,6 +16,23 @@ _OF_THE_SET_UP = {
     "free_surface": ("solver", "tolerance", "max_iterations"),
     "advection": (),
 }
+# The keys of `time` that treat one of the ocean's terms apart from the others.
+OCEAN_TREATMENTS = (
+    *("momentum_advection", "rotation", "pressure", "lateral_mixing", "vertical_mixing", "drag"),
+    *("tracers", "tracer_steps", "shuman"),
+)
+# An advection scheme that depends on the step, and what it becomes as the step vanishes.
+_WITHOUT_A_STEP = {"forward3": "upwind3"}
+
+
+def uncomposing_changes(advection: Advection) -> dict[str, dict[str, Any]]:
+    """The keys, by section, under which the stepper alone decides how each term is stepped."""
+    in_space = {name: _WITHOUT_A_STEP.get(value, value) for name, value in advection}
+    return {
+        "time": {name: Time.model_fields[name].default for name in ("scheme", *OCEAN_TREATMENTS)},
+        "free_surface": {"sub_cycle": "each_stage"},
+        "advection": {**in_space, "upwinding": "every_stage"},
+    }
 
 
 def is_ingredient(key: str) -> bool:

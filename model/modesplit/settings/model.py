@@ -11,7 +11,7 @@ from pydantic.fields import FieldInfo
 from modesplit.errors import InputError, suggestion
 from modesplit.settings.assimilation import Assimilation
 from modesplit.settings.basin import Domain, Grid
-from modesplit.settings.composition import with_scheme
+from modesplit.settings.composition import uncomposing_changes, with_scheme
 from modesplit.settings.data import Data
 from modesplit.settings.documents.xarray_inputs import with_stored_arrays
 from modesplit.settings.forcing import Forcing
@@ -118,6 +118,10 @@ class Settings(Section):
         """A copy with some keys of some sections replaced. They are not validated."""
         new = {name: getattr(self, name).model_copy(update=to) for name, to in sections.items()}
         return self.model_copy(update=new)
+
+    def uncomposed(self) -> Self:
+        """A copy whose stepper steps every term alike, with the same operators in space."""
+        return self.changed(**uncomposing_changes(self.advection))
 
     def value(self, key: str) -> Any:
         """The setting or section at a dotted key such as "time.dt"."""

@@ -10,8 +10,9 @@ from modesplit_ensemble.advice.grid_contrast import grid_contrast
 from modesplit_ensemble.advice.phrases import Phrases, cancels
 from modesplit_ensemble.advice.ranking import Contest, grouped
 from modesplit_ensemble.results.labels.scheme_names import SCHEME_VARIABLE
-from modesplit_ensemble.results.labels.wording import rough_duration, sentence
+from modesplit_ensemble.results.labels.wording import joined, rough_duration, sentence
 from modesplit_ensemble.results.limits import limit_sentence
+from modesplit_ensemble.results.named_schemes import PASTED_SETTINGS
 from modesplit_ensemble.sweep.axes import REPLICA
 from modesplit_ensemble.sweep.notices import counted, listing
 
@@ -29,6 +30,7 @@ class Explanation:
 
     def sentences(self) -> Iterator[str]:
         ranking = self.phrases.ranking
+        yield from self._settings_to_paste()
         yield from self._further_answers()
         yield from grid_contrast(self.phrases)
         yield from self._scheme_faults()
@@ -40,6 +42,13 @@ class Explanation:
                     yield sentence(f"{place}, {clause}" if place else clause)
         yield from self._passed_over()
         yield from self._footing()
+
+    def _settings_to_paste(self) -> Iterator[str]:
+        for contest in self.phrases.ranking.contests[:MOST_CONTESTS]:
+            best = contest.winner(self.answer.tolerance)
+            if best and (text := best.texts.get(PASTED_SETTINGS)):
+                choice = joined("this choice", self.phrases.place(contest))
+                yield f"To run {choice}, put these settings in your experiment: {text}"
 
     def _about(self, choice: Choice, contest: Contest) -> Iterator[str]:
         if self.phrases.measure == "error":

@@ -7,7 +7,7 @@ from modesplit_ensemble.advice.choices import Choice
 from modesplit_ensemble.advice.ranking import Contest, Ranking
 from modesplit_ensemble.results.flow_strength import far_from_rest
 from modesplit_ensemble.results.labels.fixed_settings import read_fixed_settings
-from modesplit_ensemble.results.labels.scheme_names import DESCRIBED_KEYS, SCHEME_VARIABLE
+from modesplit_ensemble.results.labels.scheme_names import SCHEME_VARIABLE, described_keys
 from modesplit_ensemble.results.labels.units import step_unit
 from modesplit_ensemble.results.labels.wording import Labels, joined, percent, signed_percent
 from modesplit_ensemble.results.limits import step_text
@@ -45,7 +45,7 @@ class Phrases:
         apart = {STAGGERING_KEY} if len(self.staggerings) > 1 else set()
         if not (scheme := choice.texts.get(SCHEME_VARIABLE)):
             return self._labels.of(where, apart) or "the one run"
-        settings = self._labels.of(where, apart | DESCRIBED_KEYS)
+        settings = self._labels.of(where, apart | described_keys(scheme))
         if self.ranking.step_dimension is None and math.isfinite(choice["dt_effective"]):
             step = f"dt = {self.step(choice['dt_effective'])}"
             settings = f"{step}, {settings}" if settings else step

@@ -10,7 +10,7 @@ from rich.table import Table
 
 from modesplit_ensemble.advice.choices import Choice
 from modesplit_ensemble.advice.recommendation import recommend
-from modesplit_ensemble.report.summary import print_sentences
+from modesplit_ensemble.report.summary import print_schemes, print_sentences
 from modesplit_ensemble.results.labels.wording import Labels
 from modesplit_ensemble.results.whole_histories import read_measures
 from modesplit_ensemble.terminal import console
@@ -26,6 +26,7 @@ def print_advice(
     print_sentences(advice.answer)
     console.print()
     print_sentences(f"- {sentence}" for sentence in advice.details)
+    print_schemes(comparison)
     choices = {tuple(choice.where.values()): choice for choice in advice.choices}
     shown = [name for name in _columns(advice.choices[0]) if name in comparison]
     labels = Labels(comparison)

@@ -20,7 +20,8 @@ from modesplit_ensemble.sweep.expansion import REPLICA, STEP_KEY, as_text
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 SPACE = ("x", "y", "z")
 _STAGGERING_KEY = "grid.staggering"
-_SCHEME_KEYS = ("time.filter", "time.stepper")
+# The settings that are given the colours, if they are swept: the higher number first.
+_COLOUR_CLAIMS = {"time.filter": 1, "time.stepper": 1, "time.scheme": 2}
 _MOST_SHAPES = 3
 
 # A position along some or all of the swept dimensions.
@@ -225,7 +226,7 @@ class Layout:
     def roles(self, without: str | None, panels: bool = False) -> Roles:
         """Parts for the dimensions other than the one that a figure deals with itself."""
         free = [name for name in self.varied if name != without]
-        free.sort(key=lambda name: (self.key(name) in _SCHEME_KEYS, name != self.pair))
+        free.sort(key=lambda name: (_COLOUR_CLAIMS.get(self.key(name), 0), name != self.pair))
         colour = free.pop() if free else None
         few = [name for name in free if self.sizes[name] <= _MOST_SHAPES]
         panel = few.pop(0) if panels and few else None

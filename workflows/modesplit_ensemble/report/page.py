@@ -11,6 +11,7 @@ import xarray as xr
 from modesplit.errors import InputError
 from modesplit.settings.files import array_label, described
 from modesplit.settings.model import Settings, units_of
+from modesplit_ensemble.advice.scheme_table import scheme_table
 from modesplit_ensemble.plots.layout import Layout, readable_units, value_text
 from modesplit_ensemble.report.control_values import describe_control
 from modesplit_ensemble.report.figure_sections import draw_sections
@@ -52,6 +53,7 @@ def write_report(comparison: xr.Dataset, folder: ResultsFolder | None, path: Pat
         "advice": layout.advice,
         "recommended": [layout.describe(point) for point in layout.recommended],
         "control": describe_control(layout, layout.advice),
+        "schemes": scheme_table(layout.comparison),
         "sections": list(draw_sections(layout)),
         "table": tabulate(layout, layout.advice),
         "settings": _fixed_settings(layout),

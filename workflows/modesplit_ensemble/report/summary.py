@@ -13,6 +13,7 @@ from rich.table import Table
 from rich.text import Text
 
 from modesplit_ensemble.advice.choices import judged_statistics
+from modesplit_ensemble.advice.scheme_table import scheme_table
 from modesplit_ensemble.results.labels.wording import Labels, settings_along
 from modesplit_ensemble.results.member_warnings import WARNING
 from modesplit_ensemble.sweep.expansion import REPLICA, as_text
@@ -27,6 +28,7 @@ _SHOWN = {
     "stepping_seconds": ("seconds", ".2f"),
 }
 _POINTWISE = ("error", "time_error", "order")
+_ONLY_ON_THE_PAGE = ("Predicted blow-up", "Searched limit", "Tracer advection", "Cost of a day")
 _WARNING_STYLE = "yellow"
 _MOST_ROWS = 60
 _MOST_REASONS = 10
@@ -71,6 +73,20 @@ def print_summary(comparison: xr.Dataset) -> None:
         console.print(line, style=_WARNING_STYLE)
     for note in _notes(rows):
         console.print(note, style="red")
+
+
+def print_schemes(comparison: xr.Dataset) -> None:
+    """The schemes side by side, if they are swept, in the columns that a terminal has room for."""
+    if not (schemes := scheme_table(comparison)):
+        return
+    kept = [n for n, heading in enumerate(schemes.headings) if heading not in _ONLY_ON_THE_PAGE]
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
+    for column in kept:
+        table.add_column(schemes.headings[column], overflow="fold")
+    for row in schemes.rows:
+        table.add_row(*(Text(row[column]) for column in kept))
+    console.print(table, soft_wrap=False)
+    print_sentences(schemes.notes[:1])
 
 
 def print_sentences(sentences: Iterable[str]) -> None:

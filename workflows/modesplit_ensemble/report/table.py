@@ -24,6 +24,7 @@ _MEASURES = (
     "observations_used",
     "observations_left_out",
     "cost",
+    "cost_per_day",
     *PARTS,
     "order",
     "max_stable_dt",

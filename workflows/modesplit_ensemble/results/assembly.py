@@ -26,6 +26,7 @@ from modesplit_ensemble.results.labels.fixed_settings import SETTINGS_ATTRIBUTE,
 from modesplit_ensemble.results.labels.scheme_names import SCHEME_VARIABLE, scheme_description
 from modesplit_ensemble.results.labels.sweep_record import RECORD_ATTRIBUTE, record_of
 from modesplit_ensemble.results.member_warnings import WARNING, with_warnings
+from modesplit_ensemble.results.named_schemes import with_named_schemes
 from modesplit_ensemble.results.replicas import replica_statistics
 from modesplit_ensemble.results.shared_times import time_coordinates
 from modesplit_ensemble.results.verdicts.decorrelation import decorrelated
@@ -98,6 +99,7 @@ def assemble(
     comparison["decorrelated"] = decorrelated(comparison, ensemble, digests)
     own_warnings = np.reshape([digests[index].warning for index in ensemble.points], sweep.shape)
     comparison = with_warnings(comparison, xr.Variable(names, own_warnings))
+    comparison = with_named_schemes(comparison, sweep)
     fits = {index: own.assimilation for index, own in digests.items() if own.assimilation}
     return with_assimilation(comparison, fits, sizes)
 

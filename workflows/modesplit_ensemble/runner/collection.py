@@ -6,7 +6,12 @@ from modesplit.plugins.measure_tables import measure_warnings
 from modesplit_ensemble import plots
 from modesplit_ensemble.advice.recommendation import recommend
 from modesplit_ensemble.report.page import write_report
-from modesplit_ensemble.report.summary import print_sentences, print_summary, write_summary
+from modesplit_ensemble.report.summary import (
+    print_schemes,
+    print_sentences,
+    print_summary,
+    write_summary,
+)
 from modesplit_ensemble.results.assembly import assemble
 from modesplit_ensemble.results.comparing.keeping import closing_words
 from modesplit_ensemble.results.fields import append_final_fields
@@ -51,5 +56,6 @@ def write_results(
         console.print(line)
     for warning in measure_warnings(comparison):
         error_console.print(warning, style="yellow")
+    print_schemes(comparison)
     print_sentences(["", *recommend(comparison).answer])
     console.print("", *map(str, folder.products), *closing_words(ensemble), sep="\n")

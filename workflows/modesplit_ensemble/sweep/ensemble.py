@@ -96,7 +96,8 @@ class Ensemble:
         )
         baseline = {key: sorted(own) for key, own in self.sweep.baseline.items()}
         # Two values of a setting may give the same run, but the comparison states the value.
-        heeded = effective_values(next(iter(self.sweep.settings.values()))).items()
+        first = next(iter(self.sweep.settings.values()))
+        heeded = {**effective_values(first), "time.scheme": first.time.scheme}.items()
         stated = [(key, value) for key, value in heeded if not isinstance(value, Path | FileSet)]
         sections = self.analysis, self.references
         described = self.name, self.sweep.axes, sections, points, baseline, stated

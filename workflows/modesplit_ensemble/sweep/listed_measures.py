@@ -48,6 +48,8 @@ def _clashes(sweep: Sweep, names: list[str]) -> Iterator[str]:
     if not names:
         return
     built_in = set(_OF_THE_COMPARISON).union(*map(names_in_a_run, sweep.settings.values()))
+    if any(own.time.scheme for own in sweep.settings.values()):
+        built_in |= {"cost_per_day", "scheme_settings", "scheme_advection"}
     statistics = [name for name in built_in if samples_name(name) in built_in]
     owners = dict.fromkeys(built_in, "a built-in variable")
     for stem in (*statistics, *names):

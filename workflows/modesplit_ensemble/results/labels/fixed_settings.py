@@ -8,6 +8,7 @@ import xarray as xr
 
 from modesplit.configuration.relevance import effective_values
 from modesplit.settings import Settings
+from modesplit_ensemble.results.labels.scheme_names import SCHEME_KEY
 
 SETTINGS_ATTRIBUTE = "settings"
 
@@ -17,6 +18,7 @@ def fixed_settings(members: Sequence[Settings], swept: Collection[str] = ()) -> 
     if not members:
         return "{}"
     heeded = {".".join(key.split(".")[:2]) for own in members for key in effective_values(own)}
+    heeded |= {SCHEME_KEY for own in members if own.time.scheme}
     documents = [settings.model_dump(mode="json") for settings in members]
     return shared_settings(documents, lambda key: key in heeded and key not in swept)
 

@@ -8,6 +8,7 @@ nav:
       - your-data.md
       - variable-names.md
       - ensembles.md
+      - production-schemes.md
       - snakefile.md
       - report.md
       - advice.md
@@ -25,6 +26,7 @@ nav:
   - Reference:
       - experiments.md
       - settings.md
+      - scheme-definitions.md
       - cases.md
       - results.md
       - statistics.md

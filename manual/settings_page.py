@@ -6,6 +6,7 @@ from typing import Any
 
 from pydantic.fields import FieldInfo
 
+from manual.schemes_page import schemes_page
 from modesplit.settings import Section, Settings
 from modesplit.settings.spelling import Form, OpenChoice, alternatives
 from modesplit.settings.units import Units
@@ -46,7 +47,8 @@ def generated_files() -> dict[str, str]:
             f"{summary} [More]({_PAGES[name]}).\n",
             *_table(section, f"{name}."),
         ]
-    return {"settings.md": "\n".join(lines), SCHEMA_NAME: schema_text()}
+    pages = {"settings.md": "\n".join(lines), "scheme-definitions.md": schemes_page()}
+    return {**pages, SCHEMA_NAME: schema_text()}
 
 
 def _section_in(field: FieldInfo) -> type[Section] | None:

@@ -89,9 +89,7 @@ def test_the_report_of_a_real_sweep_has_the_table(workspace, visit):
     )
     np.testing.assert_allclose(results.cost_per_day, 6 * results.cost)  # The runs take four hours.
     page = visit(workspace.results)
-    assert set(page.locator("#schemes td:first-child").all_inner_texts()) == {
-        "null",
-        "oceananigans",
-    }
+    names = page.locator("#schemes td:first-child").all_inner_texts()
+    assert sorted(name.split()[0] for name in names) == ["leapfrog", "oceananigans"]
     page.set_viewport_size({"width": 390, "height": 800})
     assert page.evaluate(browsing.OUT_OF_VIEW) == []

@@ -60,6 +60,11 @@ def test_a_key_beside_the_scheme_overrides_it_even_with_the_usual_default():
     assert resolve(json.loads(settings.model_dump_json())) == settings
 
 
+def test_a_default_that_follows_another_key_counts_as_a_departure_when_it_is_set_back():
+    settings = channel(scheme="mitgcm", staggered=True, pressure="stepper")
+    assert departures_from_scheme(settings) == {"time.staggered": True, "time.pressure": "stepper"}
+
+
 def test_another_stepper_drops_the_schemes_filter():
     settings = channel(scheme="nemo_leapfrog", stepper="ab3")
     assert departures_from_scheme(settings) == {"time.stepper": "ab3", "time.filter": "none"}

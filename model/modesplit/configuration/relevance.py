@@ -12,6 +12,7 @@ from modesplit.configuration.resolved_run import AnyRun, ResolvedRun, resolve_ru
 from modesplit.schemes.time_scheme import TimeScheme
 from modesplit.settings import Section, Settings
 from modesplit.settings.composition import is_ingredient
+from modesplit.settings.documents.reading import with_value
 
 # These say where a run is kept or how it is judged, and change nothing in it. A scheme acts
 # only through the keys that it sets, so the same keys typed by hand give the same run.
@@ -54,11 +55,20 @@ def idle_keys(settings: AnyRun) -> list[str]:
 
 
 def departures_from_scheme(settings: AnyRun) -> dict[str, Any]:
-    """The keys that the run heeds and that differ from its `time.scheme`, with their values."""
+    """The keys that the run heeds and that differ from its `time.scheme`, with their values.
+
+    Some defaults follow other keys. One that was set back to the scheme's value counts too, so that
+    the scheme with these keys always gives the same run.
+    """
     run = resolve_run(settings)
-    named = _scheme_values(run.settings.time.scheme)
-    changed = ((key, own) for key, own in _values(run.settings) if named.get(key, own) != own)
-    return {key: value for key, value in changed if run.has_effect(key)}
+
+    def differing(named: Mapping[str, Any]) -> dict[str, Any]:
+        changed = ((key, own) for key, own in _values(run.settings) if named.get(key, own) != own)
+        return {key: value for key, value in changed if run.has_effect(key)}
+
+    scheme = run.settings.time.scheme
+    found = differing(_scheme_values(scheme))
+    return found | differing(_scheme_values(scheme, *found.items()))
 
 
 def idle_notice(keys: list[str]) -> str:
@@ -98,11 +108,14 @@ def _values(section: Section, prefix: str = "") -> Iterator[tuple[str, Any]]:
 
 
 @cache
-def _scheme_values(scheme: str | None) -> dict[str, Any]:
-    """The value of every ingredient under a named scheme."""
+def _scheme_values(scheme: str | None, *changes: tuple[str, Any]) -> dict[str, Any]:
+    """The value of every ingredient under a named scheme, with some dotted keys given beside it."""
     if scheme is None:
         return {}
-    named = Settings.model_validate({"time": {"scheme": scheme}})
+    document: dict[str, Any] = {"time": {"scheme": scheme}}
+    for key, value in changes:
+        document = with_value(document, key, value)
+    named = Settings.model_validate(document)
     return {key: value for key, value in _values(named) if is_ingredient(key)}
 
 

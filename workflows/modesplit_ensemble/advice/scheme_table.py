@@ -12,8 +12,9 @@ from modesplit_ensemble.advice.choices import Choice
 from modesplit_ensemble.advice.phrases import Phrases
 from modesplit_ensemble.advice.ranking import Ranking, grouped
 from modesplit_ensemble.results.labels.dimensions import key_of
-from modesplit_ensemble.results.labels.scheme_names import SCHEME_KEY
+from modesplit_ensemble.results.labels.scheme_names import SCHEME_KEY, SCHEME_VARIABLE
 from modesplit_ensemble.results.named_schemes import ADVECTION, DAILY_COST
+from modesplit_ensemble.sweep.axes import as_text
 from modesplit_ensemble.sweep.notices import listing
 
 _MOST_ROWS = 40
@@ -83,7 +84,7 @@ def _row(phrases: Phrases, apart: list[str], line: _Line, cheapest: float) -> di
     error = "parted" if line.longest and line.longest.has_parted else _shown(figure("error"), ".2g")
     seconds = figure("stepping_seconds") * figure(DAILY_COST) / figure("cost")
     return {
-        "Scheme": phrases.name(some, *apart).removeprefix(f"{apart[0]} = "),
+        "Scheme": _name(phrases, apart, some),
         "Longest step": step(figure("dt_effective")) or "none",
         "Longer steps": _beyond(phrases, line),
         "Predicted blow-up": step(some["blow_up_dt"]),
@@ -95,6 +96,13 @@ def _row(phrases: Phrases, apart: list[str], line: _Line, cheapest: float) -> di
         "Relative cost": _shown(figure(DAILY_COST) / cheapest, ".2f"),
         "Seconds for a day": _shown(seconds, ".2g"),
     }
+
+
+def _name(phrases: Phrases, apart: list[str], choice: Choice) -> str:
+    """The swept values. A point that names no scheme goes by its stepper."""
+    name = phrases.name(choice, *apart).removeprefix(f"{apart[0]} = ")
+    first, comma, rest = name.partition(", ")
+    return choice.texts[SCHEME_VARIABLE] + comma + rest if first == as_text(None) else name
 
 
 def _beyond(phrases: Phrases, line: _Line) -> str:

@@ -72,6 +72,12 @@ def test_another_stepper_drops_the_schemes_filter():
     assert "time.filter" in skip_reason(channel(scheme="nemo_leapfrog", stepper="ab3", filter="ra"))
 
 
+def test_a_skip_says_when_the_key_at_fault_is_the_schemes():
+    hint = "the scheme roms chose time.tracers"
+    assert hint in skip_reason(channel(scheme="roms", stepper="rk3"))
+    assert skip_reason(channel(scheme="roms", stepper="rk3", tracers="stepper")) is None
+
+
 def test_only_the_users_own_idle_keys_are_named():
     settings = channel(free_surface={"method": "semi_implicit"}, scheme="croco", beta=0.3)
     assert idle_keys(settings) == ["time.beta"]

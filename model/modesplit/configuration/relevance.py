@@ -80,6 +80,14 @@ def idle_notice(keys: list[str]) -> str:
 def skip_reason(settings: AnyRun) -> str | None:
     """Why a combination of settings makes no sense, if it does not."""
     run = resolve_run(settings)
+    reason, scheme = _reason_against(run), run.settings.time.scheme
+    key = (reason or "").partition(":")[0]
+    if key in _scheme_values(scheme) and key not in departures_from_scheme(run):
+        return f"{reason}; the scheme {scheme} chose {key}, and a value of your own overrides that"
+    return reason
+
+
+def _reason_against(run: ResolvedRun) -> str | None:
     settings = run.settings
     time, output = settings.time, settings.output
     if time.scheme and not isinstance(run.case, OceanCase):

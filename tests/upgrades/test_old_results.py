@@ -3,6 +3,7 @@
 import json
 import shutil
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 import xarray as xr
@@ -53,8 +54,9 @@ def test_old_results_get_their_advice(released):
     assert read_measures("results/chaos").decorrelated.all()
 
 
-def test_a_comparison_whose_plug_in_is_gone_still_opens(released, monkeypatch):
-    monkeypatch.delitem(CASES, "transport")
+@patch.dict(CASES)  # It restores the order of the cases too.
+def test_a_comparison_whose_plug_in_is_gone_still_opens(released):
+    del CASES["transport"]
     comparison = read_measures(FOLDER)
     assert json.loads(comparison.settings)["case"] == "transport"
     assert comparison.scheme_description.sel(dt=4, filter="none") == "unfiltered leapfrog"

@@ -1,6 +1,7 @@
 """What a stepper asks of an equation set."""
 
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any, Generic, Protocol, TypeVar
 
@@ -96,6 +97,20 @@ class Equations(Protocol):
 
     def add_source(self, state: Any, span: float, rates: np.ndarray) -> None:
         """Add span × the source rates to a state at once."""
+
+
+class FilterWatch(Protocol):
+    """Equations whose `memory` must follow a time filter have one as their `filter_watch`."""
+
+    def filtering(
+        self, newest: Any, effect: Sequence[tuple[float, float]]
+    ) -> AbstractContextManager[None]:
+        """The context in which the filter runs, after the move that gave the `newest` level.
+
+        `effect` says what the filter does to the mean rates of change of the last steps, the new
+        one first. Each step has a weight and a gain: with d = Σ weight × rate, its rate grows by
+        gain × d.
+        """
 
 
 def make(equations: Equations, move: Move[Any, Any]) -> None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from modesplit.models.ocean.dynamics.momentum import Momentum
 from modesplit.models.ocean.dynamics.tracers import Tracers
+from modesplit.models.ocean.free_surface.couplings.once_leapfrog import OnceUnderLeapfrog
 from modesplit.models.ocean.free_surface.couplings.once_runge_kutta import OnceBeforeStages
 from modesplit.models.ocean.free_surface.methods import METHODS, SurfaceMethod
 from modesplit.models.ocean.free_surface.rigid_lid import RigidLid
@@ -57,6 +58,7 @@ class OceanEquations:
         self.reads_level_before = self._tracers.reads_level_before
         self._surface: SurfaceMethod = METHODS[work.settings.free_surface.method](work, waves)
         self.memory += getattr(self._surface, "memory", [])
+        self.filter_watch = self._surface if isinstance(self._surface, OnceUnderLeapfrog) else None
         self._lid = self._surface if isinstance(self._surface, RigidLid) else None
         hydrostatic = work.shape.hydrostatic
         self._projection = None if hydrostatic else Projection(work, self.terms["momentum"])

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import nullcontext
 from itertools import accumulate
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from modesplit.schemes.choices import Choices
 from modesplit.schemes.definitions import Smoothing, StepperDefinition
-from modesplit.schemes.equations import Equations, Move, make
+from modesplit.schemes.equations import Equations, FilterWatch, Move, make
 from modesplit.schemes.filters import FILTERS
 from modesplit.schemes.levels import TimeLevel, displace
 from modesplit.schemes.steppers.leaping import Leaping
@@ -31,6 +32,7 @@ class Leapfrog(Leaping):
         self.largest_ratio = 1.4 if self._third_order else 4.0
         self._staggered_share = _staggered_share(time)
         self._error = 0.0
+        self._watch: FilterWatch | None = getattr(equations, "filter_watch", None)
         varying = equations.sources and not equations.sources.steady
         self._averaged = equations.sources if varying and time.coupling == "averaged" else None
         if self._averaged:  # One row of rates for each step, the new one first, and one to spare.
@@ -72,7 +74,10 @@ class Leapfrog(Leaping):
         make(self.equations, move)
         error = (1 - (dt / steps[1]) ** 2) * self._error - dt**2 * (dt + steps[1]) / 6
         if self._filter and len(self.steps) == len(self.past):
-            self._smooth(self._filter(steps, (error, self._error)), steps)
+            smoothing = self._filter(steps, (error, self._error))
+            effect = _effect_on_rates(smoothing, steps)
+            with self._watch.filtering(self.future, effect) if self._watch else nullcontext():
+                self._smooth(smoothing, [weight for weight, _ in effect])
         self._error = error
 
     def arrays(self) -> list[np.ndarray]:
@@ -85,16 +90,12 @@ class Leapfrog(Leaping):
         super().restore(snapshot)
         self._error = snapshot["error"]
 
-    def _smooth(self, smoothing: Smoothing, steps: list[float]) -> None:
+    def _smooth(self, smoothing: Smoothing, weights: list[float]) -> None:
         levels = [self.future, self.state, *self.past]
         targets = [pair for pair in zip(smoothing.shares, levels, strict=False) if pair[0]]
         terms = list(zip(smoothing.difference, levels, strict=True))
         displace(terms, targets, as_content=self.time.filtered == "content")
-        # A step's sources entered every level after it.
-        entered = accumulate(smoothing.difference)
-        forced = self._mean_rates(
-            [step * share for step, share in zip(steps, entered, strict=False)]
-        )
+        forced = self._mean_rates(weights)
         if forced is not None:
             for share, level in targets:
                 self.equations.add_source(level, -share, forced)
@@ -110,6 +111,15 @@ class Leapfrog(Leaping):
         if not self._averaged:
             return None
         return np.einsum("s,s...->...", weights, self._rates[: len(weights)], out=self._rates[-1])
+
+
+def _effect_on_rates(smoothing: Smoothing, steps: list[float]) -> list[tuple[float, float]]:
+    """The filter as `FilterWatch` takes it. A step's change entered every level after it."""
+    entered, shares = accumulate(smoothing.difference), [*smoothing.shares, *[0.0] * len(steps)]
+    return [
+        (step * coefficient, (shares[age] - shares[age + 1]) / step)
+        for age, (step, coefficient) in enumerate(zip(steps, entered, strict=False))
+    ]
 
 
 def _staggered_share(time: Choices) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 from modesplit.kernels import Frozen
 from modesplit.models.ocean.free_surface.couplings.each_stage import EachStage
 from modesplit.models.ocean.free_surface.couplings.once_adams_moulton import OnceAfterPredictor
+from modesplit.models.ocean.free_surface.couplings.once_leapfrog import OnceUnderLeapfrog
 from modesplit.models.ocean.free_surface.couplings.once_runge_kutta import OnceBeforeStages
 from modesplit.models.ocean.free_surface.couplings.rules import sub_cycles_once
 from modesplit.models.ocean.free_surface.rigid_lid import RigidLid
@@ -48,7 +49,7 @@ def _coupling(work: Workspace, waves: SurfaceWaves) -> SurfaceMethod:
     """The split-explicit surface, coupled to the layers as the stepper and `sub_cycle` ask."""
     if not sub_cycles_once(work.settings):
         return EachStage(work, waves)
-    own = {"lf_am3": OnceAfterPredictor, "leapfrog": EachStage}
+    own = {"lf_am3": OnceAfterPredictor, "leapfrog": OnceUnderLeapfrog}
     return own.get(work.settings.time.stepper, OnceBeforeStages)(work, waves)
 
 

@@ -14,6 +14,12 @@ _EVERYWHERE: dict[str, tuple[Any, ...]] = {
 _IN_THE_OCEAN: dict[str, tuple[Any, ...]] = {
     "grid.nz": (1,),
     "physics.linear": (False,),
+    "time.momentum_advection": ("stepper",),
+    "time.rotation": ("stepper",),
+    "time.pressure": ("stepper",),
+    "time.lateral_mixing": ("stepper",),
+    "time.vertical_mixing": ("every_stage",),
+    "time.drag": ("stiff",),
     "time.tracers": ("stepper",),
     "free_surface.method": ("split_explicit", "explicit"),
     "free_surface.sub_cycle": ("each_stage",),

@@ -14,6 +14,8 @@ Operation = Literal[
     "term",
     "level",
     "stiff",
+    "forward_rate",
+    "last_advection",
     "tracer_predictor",
     "substep",
     "transform",

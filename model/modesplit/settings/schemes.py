@@ -88,22 +88,34 @@ class Time(Section):
         default=None, description="Target Courant number of an adaptive step, whose maximum is dt."
     )
     momentum_advection: TermTreatment = Field(
-        default="stepper", description="How the ocean steps the advection of momentum."
+        default="stepper",
+        description="Step momentum advection with the stepper, "
+        "by forward Euler, or by forward Euler in the last stage alone.",
     )
     rotation: TermTreatment = Field(
-        default="stepper", description="How the ocean steps the Coriolis force."
+        default="stepper",
+        description="Step the Coriolis force with the stepper, "
+        "by forward Euler, or by forward Euler in the last stage alone.",
     )
     pressure: TermTreatment = Field(
-        default="stepper", description="How the ocean steps the hydrostatic pressure gradient."
+        default="stepper",
+        description="Step the hydrostatic pressure gradient with the stepper, "
+        "by forward Euler, or by forward Euler in the last stage alone.",
     )
     lateral_mixing: TermTreatment = Field(
-        default="stepper", description="How the ocean steps horizontal viscosity and diffusion."
+        default="stepper",
+        description="Step horizontal viscosity and diffusion with the stepper, "
+        "by forward Euler, or by forward Euler in the last stage alone.",
     )
     vertical_mixing: Literal["every_stage", "last_stage"] = Field(
-        default="every_stage", description="The stages of a step that include vertical mixing."
+        default="every_stage",
+        description="The stages of a step that include the ocean's vertical mixing, and a stiff "
+        "or implicit drag.",
     )
     drag: Literal["stiff", "stepper", "explicit", "capped", "implicit"] = Field(
-        default="stiff", description="How the ocean steps the bottom drag."
+        default="stiff",
+        description="Step the bottom drag as time.stiff says, with the stepper, by forward "
+        "Euler, by forward Euler with a cap, or by backward Euler.",
     )
     tracers: Literal["stepper", "forward", "predictor_corrector"] = Field(
         default="stepper",

@@ -17,12 +17,17 @@ from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves, inve
 from modesplit.models.ocean.initial.setup import OceanSetup
 from modesplit.models.ocean.initial.start import background_fields, evaluate, starting_fields
 from modesplit.models.ocean.mass_fixer import MassFixer
+from modesplit.models.ocean.physics.drag import BottomDrag
 from modesplit.models.ocean.physics.forcing import Forcing
 from modesplit.models.ocean.physics.forcing_fields import ForcingFields
 from modesplit.models.ocean.physics.restoring import Restoring, fastest_restoring, restoring_terms
 from modesplit.models.ocean.processes.registry import processes_on
 from modesplit.models.ocean.stability.blow_up import BlowUpWatch
-from modesplit.models.ocean.stability.limits import StepLimits, limiting_wave_speed
+from modesplit.models.ocean.stability.limits import (
+    StepLimits,
+    limiting_wave_speed,
+    needs_bottom_flushing,
+)
 from modesplit.models.ocean.state import FIRST_CONTENT, VOLUME, WORK, OceanState, OceanTendency
 from modesplit.models.ocean.workspace import Workspace
 from modesplit.parallel import Piece
@@ -71,6 +76,7 @@ class OceanModel(Model):
         self._limits = StepLimits(
             settings, geometry, processes, self._waves, restoring["temperature"]
         )
+        self._bottom = BottomDrag(work, 0.0, 0.0) if needs_bottom_flushing(settings) else None
         self.equations = OceanEquations(work, processes, self._waves, forcing, carried)
         self.ingredients = Ingredients(work, self._waves, fluxes.active, list(restoring.values()))
         self._start = self._newest = start = self.equations.state_from(fields)
@@ -177,7 +183,8 @@ class OceanModel(Model):
         return max(self._speed(state) * self._fineness, self._advection_rate(state))
 
     def limiting_rate(self, state: OceanState) -> float:
-        return self._limits.rates(self._speed(state), self._advection_rate(state)).total
+        bottom = self._bottom.flushing(state) if self._bottom else 0.0
+        return self._limits.rates(self._speed(state), self._advection_rate(state), bottom).total
 
     def add_to_field(self, state: OceanState, name: str, increment: np.ndarray) -> None:
         amplitude, contents = self.amplitude(state), self._budgets.contents(state)

@@ -6,6 +6,10 @@ from modesplit.models.ocean.free_surface.couplings.rules import (
 )
 from modesplit.models.ocean.free_surface.substeppers import keys_of_substeppers
 from modesplit.models.ocean.processes.registry import PROCESSES, has_stiff_term, processes_on
+from modesplit.models.ocean.processes.treatment_rules import (
+    reason_against_treatments,
+    treatment_keys,
+)
 from modesplit.models.ocean.tracer_stepping.predictor_corrector import reason_against_predictor
 from modesplit.schemes.time_scheme import TimeScheme
 from modesplit.settings import Settings, Staggering
@@ -67,6 +71,7 @@ def _fluid(settings: Settings) -> dict[str, bool]:
     salty = from_files if physics.salinity == "auto" else physics.salinity
     return {
         "physics.reference_salinity": salty or physics.equation_of_state == "teos10",
+        **treatment_keys(settings),
         "time.stiff": has_stiff_term(settings),
         "time.filtered": nonlinear,
         "physics.slip": any(own.feels_walls and own.is_set(settings) for own in PROCESSES.values()),
@@ -111,6 +116,8 @@ def skip_reason(settings: Settings) -> str | None:
             "physics.hydrostatic: false needs free_surface.method: rigid_lid, "
             f"not {settings.free_surface.method}"
         )
+    if reason := reason_against_treatments(settings):
+        return reason
     reasons = (process.skip_reason(settings) for process in processes_on(settings))
     return next(filter(None, reasons), None)
 

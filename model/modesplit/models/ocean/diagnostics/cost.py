@@ -1,7 +1,7 @@
 """The weights of an ocean run's counted work, from timings that docs/cost.md describes."""
 
 from modesplit.models.ocean.free_surface.substeppers import SUBSTEPPERS
-from modesplit.models.ocean.processes.motion.advection import tracer_cost
+from modesplit.models.ocean.processes.motion.advection import momentum_cost, tracer_cost
 from modesplit.models.ocean.processes.registry import processes_on
 from modesplit.schemes.counted_work import Operation
 from modesplit.settings import Settings
@@ -22,6 +22,8 @@ def work_weights(settings: Settings, tracers: int) -> dict[Operation, float]:
     move += sum(process.cost(settings, tracers) for process in processes_on(settings))
     per_column: dict[Operation, float] = {
         "move": grid.nz * move,
+        "forward_rate": grid.nz * _PER_FIELD_AND_CELL["term"],
+        "last_advection": grid.nz * momentum_cost(settings),
         "stiff": grid.nz * _STIFF_PER_CELL,
         "tracer_predictor": grid.nz * tracers * (1 / 3 + tracer_cost(settings)),
         "substep": SUBSTEPPERS[settings.free_surface.substepper].stage_cost,

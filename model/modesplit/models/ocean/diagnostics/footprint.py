@@ -8,6 +8,7 @@ from modesplit.io.disk_arrays import LARGEST_IN_MEMORY_BYTES
 from modesplit.models.ocean.free_surface.substeppers import SUBSTEPPERS
 from modesplit.models.ocean.physics.forcing_fields import LEADING_AXES
 from modesplit.models.ocean.processes.base import Process
+from modesplit.models.ocean.processes.treatment_rules import has_forward_term
 from modesplit.schemes.time_scheme import TimeScheme
 from modesplit.settings import Settings, Staggering
 
@@ -44,6 +45,7 @@ def memory_bytes(
     layered += sum(process.memory(settings, fields) for process in processes)
     layered += (fields - 2) * settings.physics.linear + 2 * (settings.time.stiff == "substeps")
     layered += _FIELDS_OF_UNEQUAL_LEVELS * (len(geometry.layers.thickness) > 1)
+    layered += fields * has_forward_term(settings)  # Those that are summed before the sweeps.
     layered += _FIELDS_OF_AN_UNEVEN_BOTTOM * geometry.is_uneven
     if not settings.physics.hydrostatic:
         layered += _fields_of_projection(settings, geometry) + copies // 2

@@ -1,10 +1,8 @@
 """The terms of the momentum equation, each put in the place that its treatment gives it."""
 
-from typing import Any
-
 import numpy as np
 
-from modesplit.kernels import Tiling, freeze
+from modesplit.kernels import Frozen, Tiling, freeze
 from modesplit.models.ocean.dynamics.forces import add_curvature
 from modesplit.models.ocean.dynamics.momentum_sweep import Group, Terms
 from modesplit.models.ocean.dynamics.placement import Place, place_of
@@ -22,6 +20,7 @@ from modesplit.models.ocean.processes.friction import (
 from modesplit.models.ocean.processes.motion import advection, internal_waves, rotation
 from modesplit.models.ocean.state import OceanMove, OceanState
 from modesplit.models.ocean.workspace import Workspace
+from modesplit.schemes.counted_work import count_work
 
 
 class MomentumParts:
@@ -56,7 +55,11 @@ class PlacedTerms:
         self._parts, self._work, self._closes = parts, parts.work, closes
         work, settings = parts.work, parts.work.settings
         self._advection = self._place(advection.PROCESS, on=not work.linear)
+        self._advects_once = advection.PROCESS.treatment_in(settings) is Treatment.LAST_STAGE
         self._curvature = self._advection if work.geometry.mesh.spherical else Place.ABSENT
+        self._rotation = Place.STORED
+        if rotation.PROCESS.is_on(settings):
+            self._rotation = self._place(rotation.PROCESS, on=True)
         self.pressure = self._place(internal_waves.PROCESS, on=True)
         self._viscosity = laplacian_viscosity.PROCESS.coefficient(settings)
         self._vertical_viscosity = vertical_viscosity.PROCESS.coefficient(settings)
@@ -81,7 +84,7 @@ class PlacedTerms:
                 self._viscosity,
                 tuple(map(freeze, self._groups.values())),
                 int(any(e.size if isinstance(e, np.ndarray) else e for e in forward)),
-                int(is_split and settings.time.rotation != "stepper"),
+                int(is_split and self._rotation is not Place.STORED),
                 self._columns_in(Place.SOLVED),
                 int(self._has_mixing_in(Place.SOLVED)),
                 parts.depth_mean,
@@ -91,6 +94,10 @@ class PlacedTerms:
     def prepare(self, move: OceanMove) -> None:
         """Set the drag, and sum the terms that the sweep does not hold."""
         drag = self._parts.drag
+        if self.frozen.has_forward:
+            count_work("forward_rate", 2)
+        if self._advection is Place.FORWARD and self._advects_once:
+            count_work("last_advection")
         if not self._drag_is_stress:
             drag.prepare(move, explicit=self._drag is Place.STORED)
         elif self._drag is not Place.ABSENT:
@@ -136,7 +143,7 @@ class PlacedTerms:
             self._parts.given(place, levels),
             work.zeros(2 * (self._drag_is_stress and self._drag is place)),
             advection=int(self._advection is place),
-            rotation=int(self._place(rotation.PROCESS, on=True) is place),
+            rotation=int(self._rotation is place),
             pressure=int(self.pressure is place),
             viscosity=int(self._place(laplacian_viscosity.PROCESS, bool(self._viscosity)) is place),
         )
@@ -148,7 +155,7 @@ class PlacedTerms:
     def _has_mixing_in(self, place: Place) -> bool:
         return self._vertical is place or self._bounds_mixing_in(place)
 
-    def _columns_in(self, place: Place) -> tuple[Any, ...]:
+    def _columns_in(self, place: Place) -> tuple[Frozen[Mixing], ...]:
         """The `Mixing` of u and of v, with as much of the viscosity and drag as is in a place."""
         work, parts = self._work, self._parts
         viscosity = self._vertical_viscosity if self._vertical is place else 0.0

@@ -26,6 +26,7 @@ from modesplit.models.ocean.processes.diffusion import (
 from modesplit.models.ocean.processes.registry import has_stiff_term
 from modesplit.models.ocean.state import VOLUME, OceanMove, part
 from modesplit.models.ocean.workspace import Workspace
+from modesplit.schemes.counted_work import count_work
 from modesplit.settings import Settings
 
 
@@ -104,6 +105,8 @@ class Tracers:
         if len(self._convection) and places.vertical is not Place.ABSENT:
             water = work.water, work.geometry.layers.thickness, work.active(move.lagged.tracers)
             set_convection(work.inside, *water, self._convective, self._convection)
+        if terms.has_forward:
+            count_work("forward_rate", work.shape.tracers)
         if terms.given.size:
             self._sum_given(move, Place.STORED)
         if terms.given_forward.size:

@@ -62,6 +62,16 @@ class BottomDrag:
             flow = state.velocity[direction], part(stress, direction)
             _set_stress(work.inside, *column, law, *flow)
 
+    def flushing(self, state: OceanState) -> float:
+        """The largest speed of a cell on the bottom over its resting thickness."""
+        work, speeds = self._work, self._work.zeros(2)
+        self._set_speeds(state, speeds)
+        geometry = work.geometry
+        for speed, cells, bottom in zip(speeds, geometry.velocity_cells, self._bottom, strict=True):
+            inverse = geometry.layers.every_level(cells.inverse_thickness)
+            speed[:] *= np.take_along_axis(inverse, np.maximum(bottom, 0).astype(int), axis=0)[0]
+        return geometry.mesh.team.largest(geometry.mesh.interior(speeds))
+
     def _set_speeds(self, state: OceanState, speeds: np.ndarray) -> None:
         for direction, component in enumerate(self._work.geometry.components):
             flow = state.velocity[direction], state.velocity[1 - direction], part(speeds, direction)

@@ -27,6 +27,9 @@ class Conditions:
         The largest |u|/Δx + |v|/Δy + |w|/Δz.
     sponge, restoring : Rate
         The rates at which the sponge, and the other restoring, pull the temperature to its target.
+    bottom_flushing : float
+        The largest speed of a cell on the bottom over its thickness. It is only measured if a
+        quadratic drag is stepped explicitly by `time.drag`.
     """
 
     settings: Settings
@@ -37,10 +40,18 @@ class Conditions:
     flushing: float
     sponge: Rate
     restoring: Rate
+    bottom_flushing: float = 0.0
 
     def horizontal_laplacian(self) -> Rate:
         """The largest eigenvalue of −∇², which belongs to the wave that is two cells long."""
         return 4 * self.inverse_spacing**2
+
+    def inverse_bottom_thickness(self) -> Rate:
+        """1/Δz in the last wet cell of each column, and 0 in the others."""
+        cells, layers = self.geometry.tracer_cells, self.geometry.layers
+        on_bottom = layers.every_level(cells.inverse_gap) == 0
+        on_bottom[-1] = True
+        return np.asarray(cells.inverse_thickness * on_bottom)
 
     def vertical_laplacian(self) -> Rate:
         """A bound on the eigenvalues of −∂z² in each cell."""

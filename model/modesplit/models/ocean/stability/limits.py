@@ -13,6 +13,7 @@ from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves, inve
 from modesplit.models.ocean.physics.restoring import Restoring
 from modesplit.models.ocean.processes.base import Effect, Process, Treatment
 from modesplit.models.ocean.processes.conditions import Conditions
+from modesplit.models.ocean.processes.friction import quadratic_drag
 from modesplit.settings import Settings, Staggering
 
 
@@ -97,8 +98,10 @@ class StepLimits:
         self._restoring = [term.rate for term in restoring]
         self._sponge = self._restoring.pop(0) if settings.forcing.sponge_width else 0.0
 
-    def rates(self, internal_speed: float, flushing: float = 0.0) -> Rates:
-        """For internal waves of some speed, and a flow that flushes a cell at some rate."""
+    def rates(
+        self, internal_speed: float, flushing: float = 0.0, bottom_flushing: float = 0.0
+    ) -> Rates:
+        """For internal waves of some speed, and a flow that flushes cells as in `Conditions`."""
         conditions = Conditions(
             self._settings,
             self._geometry,
@@ -108,6 +111,7 @@ class StepLimits:
             flushing,
             self._sponge,
             sum(self._restoring),
+            bottom_flushing,
         )
         fastest: dict[Effect, dict[Process, float]] = defaultdict(dict)
         for process in self._processes:
@@ -129,6 +133,13 @@ class StepLimits:
         surface = [own for own in fastest if own.treatment is Treatment.SURFACE]
         inner = math.hypot(*(rate for own, rate in fastest.items() if own not in surface))
         return max([inner, *(fastest[own] for own in surface)])
+
+
+def needs_bottom_flushing(settings: Settings) -> bool:
+    """Whether `time.drag` steps a quadratic drag so that it can limit the step."""
+    drag = quadratic_drag.PROCESS
+    is_explicit = drag.treatment_in(settings) in (Treatment.LAGGED, Treatment.FORWARD)
+    return is_explicit and drag.is_on(settings)
 
 
 def _is_explicit(process: Process, settings: Settings) -> bool:

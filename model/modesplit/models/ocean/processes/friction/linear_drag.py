@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from modesplit.models.ocean.processes.base import Treatment
 from modesplit.models.ocean.processes.friction.bottom_stress import BottomStress
 from modesplit.settings.extension import Key
 from modesplit.settings.units import Speed
@@ -27,11 +28,11 @@ class LinearDrag(BottomStress):
     example = {"physics.linear_drag": 1e-3}
 
     def rate(self, conditions: "Conditions") -> "Rate":
-        """As if each cell were the lowest of its column."""
-        return (
-            self.coefficient(conditions.settings)
-            * conditions.geometry.tracer_cells.inverse_thickness
-        )
+        """Within the stiff term, it counts as if each cell were the lowest of its column."""
+        coefficient = self.coefficient(conditions.settings)
+        if self.treatment_in(conditions.settings) is Treatment.STIFF:
+            return coefficient * conditions.geometry.tracer_cells.inverse_thickness
+        return coefficient * conditions.inverse_bottom_thickness()
 
 
 PROCESS = LinearDrag()

@@ -28,8 +28,8 @@ class QuadraticDrag(BottomStress):
     nonlinear = True
 
     def rate(self, conditions: "Conditions") -> "Rate":
-        """It vanishes at rest. The adaptive step does not count what the flow adds to that."""
-        return 0.0
+        """A disturbance along the flow changes |u| too, and so decays at 2C|u|/Δz."""
+        return 2 * self.coefficient(conditions.settings) * conditions.bottom_flushing
 
 
 PROCESS = QuadraticDrag()

@@ -27,6 +27,11 @@ def tracer_cost(settings: Settings) -> float:
     return 0.0 if settings.physics.linear else _COST[settings.advection.tracer]
 
 
+def momentum_cost(settings: Settings) -> float:
+    """What the advection of all the velocity's components adds to a move."""
+    return velocities(settings) * _COST[settings.advection.momentum]
+
+
 class Advection(Process):
     """The sweeps hold it, with the schemes that the section `advection` names."""
 
@@ -51,8 +56,9 @@ class Advection(Process):
         return conditions.flushing
 
     def cost(self, settings: Settings, tracers: int) -> float:
-        schemes = settings.advection
-        return velocities(settings) * _COST[schemes.momentum] + tracers * tracer_cost(settings)
+        """Momentum that is advected only in the last stage is counted there."""
+        in_every_move = self.treatment_in(settings) is not Treatment.LAST_STAGE
+        return in_every_move * momentum_cost(settings) + tracers * tracer_cost(settings)
 
 
 PROCESS = Advection()

@@ -191,7 +191,7 @@ def test_forward_mixing_conserves_and_keeps_a_uniform_tracer(rough, staggering, 
     ("drag", "counts"), [("stepper", 1), ("explicit", 1), ("capped", 0), ("implicit", 0)]
 )
 def test_a_drag_limits_the_adaptive_step_if_it_can_be_unstable(box, drag, counts):
-    """The bottom cell is 15 m thick, and a decay at (r + 2C|u|)/Δz counts half, beside advection."""
+    """The bottom cell is 15 m thick, and a decay at (r + 2C|u|)/Δz counts half."""
     physics, time = {"linear_drag": 0.05, "bottom_drag": 0.1}, {"drag": drag, "stiff": "explicit"}
     settings = box({"u": 0.3 + SHEAR, "v": 0.15}, physics, time)
     settings["grid"]["thicknesses"] = [5, 15]

@@ -7,7 +7,7 @@ if TYPE_CHECKING:
 
     from modesplit.grid.geometry import Cells
     from modesplit.kernels import Frozen
-    from modesplit.models.ocean.processes.base import Treatment
+    from modesplit.models.ocean.physics.treatment import Treatment
     from modesplit.models.ocean.state import OceanState
     from modesplit.models.ocean.workspace import Workspace
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from enum import Enum
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
+from modesplit.models.ocean.physics.treatment import Treatment
 from modesplit.settings import Settings
 from modesplit.settings.extension import Key
 
@@ -12,21 +13,9 @@ if TYPE_CHECKING:
     from modesplit.models.ocean.processes.conditions import Conditions, Rate
     from modesplit.models.ocean.workspace import Workspace
 
+__all__ = ["Effect", "Equation", "Process", "Treatment", "velocities"]
+
 Equation = Literal["momentum", "tracers"]
-
-
-class Treatment(Enum):
-    """How a scheme steps a process."""
-
-    STEPPER = "with the stepper, at the time level where it evaluates its tendency"
-    LAGGED = "with the stepper, but at leapfrog's earlier level, where a decay is stable"
-    STIFF = "forward or implicitly, as time.stiff says"
-    SURFACE = "sub-cycled, implicitly or with the stepper, as free_surface.method says"
-    SOURCE = "as a given rate, at the times that time.coupling and time.physics_interval say"
-    FORWARD = "by forward Euler from the start of each move, outside the stepper's tendency"
-    LAST_STAGE = "by forward Euler, and only in the move that closes the step"
-    CAPPED = "by forward Euler, at a rate that is capped so that it cannot limit the step"
-    IMPLICIT = "by backward Euler, whatever time.stiff says"
 
 
 class Effect(Enum):

@@ -5,34 +5,37 @@ itself, and its upwind remainder and the mixing take the lagged field. `operator
 indexing.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 import numpy as np
 
 from modesplit.grid.diffusion import Conductances
-from modesplit.grid.face_values import Differences, FaceScheme, centred_value, with_remainder
+from modesplit.grid.face_values import FaceScheme, centred_value, with_remainder
+from modesplit.grid.forward_advection import Forward3, ForwardFaces, forward_faces, forward_flux
 from modesplit.grid.geometry import Cells
-from modesplit.grid.operators import mean_below, outflow_at_centre
+from modesplit.grid.operators import outflow_at_centre
+from modesplit.grid.stencils import DOWN, Stencil, X, Y, around, differences, in_water, stencil_at
 from modesplit.kernels import (
     Row,
     Temporary,
     Tile,
+    by_kind,
     compiled,
     inlined,
     packs,
     prefetch,
     row,
-    row_at,
-    where,
 )
 from modesplit.parallel import HALO
+
+AnyScheme = FaceScheme | Forward3
 
 
 class Scheme(NamedTuple):
     """How a field is advected through the sides of its control volumes, and through the floors."""
 
-    horizontal: FaceScheme
-    vertical: FaceScheme
+    horizontal: AnyScheme
+    vertical: AnyScheme
 
 
 class TransportRows(NamedTuple):
@@ -41,17 +44,6 @@ class TransportRows(NamedTuple):
     conductances: Conductances
     x_flux: Temporary
     y_flux: Temporary
-
-
-class _Stencil(NamedTuple):
-    """The six cells in a line through a face, which lies between `before` and `after`."""
-
-    third_before: Row
-    second_before: Row
-    before: Row
-    after: Row
-    second_after: Row
-    third_after: Row
 
 
 class Carrier(NamedTuple):
@@ -67,16 +59,18 @@ class Carrier(NamedTuple):
 class _Faces(NamedTuple):
     volume: Row
     conductance: Row
-    centre: _Stencil
-    lagged: _Stencil
-    wet: _Stencil
+    centre: Stencil
+    lagged: Stencil
+    wet: Stencil
+    forward: ForwardFaces
 
 
 class Carried(NamedTuple):
     """A field at a move's centre and at its lagged level, and what is done to it.
 
     The advective form subtracts field × outflow, which gives the rate of the field itself and not
-    of its content. The stencils only look for dry cells if the tile is `beside_land`.
+    of its content. The stencils only look for dry cells if the tile is `beside_land`. `index`
+    counts the fields that share a scheme: the tracers, or the two components of the velocity.
     """
 
     centre: np.ndarray
@@ -85,6 +79,7 @@ class Carried(NamedTuple):
     mixed: bool
     advective_form: bool
     beside_land: bool
+    index: int
 
 
 @compiled
@@ -109,10 +104,10 @@ def add_transport(
     and is left holding this level's.
     """
     shift, stride, conductances = cells.shift, cells.stride, rows.conductances
-    x_faces = _faces(tile, cells, field, carrier.x, conductances.x, level, offset=1, down=0)
-    y_faces = _faces(tile, cells, field, carrier.y, conductances.y, level, offset=stride, down=0)
+    x_faces = _faces(tile, scheme.horizontal, cells, field, carrier.x, conductances.x, level, X)
+    y_faces = _faces(tile, scheme.horizontal, cells, field, carrier.y, conductances.y, level, Y)
     unused = conductances.x
-    floors = _faces(tile, cells, field, carrier.down, unused, level + 1, offset=0, down=1)
+    floors = _faces(tile, scheme.vertical, cells, field, carrier.down, unused, level + 1, DOWN)
     x_flux, y_flux = rows.x_flux, rows.y_flux
     next_centre = row(field.centre, level + 3, tile)
     next_lagged = row(field.lagged, level + 3, tile)
@@ -129,7 +124,7 @@ def add_transport(
             loss += below - above[i] if level > 0 else below
             above[i] = below
             if field.advective_form:
-                loss -= floors.centre.before[i] * _around(carrier.outflow, i, shift)
+                loss -= floors.centre.before[i] * around(carrier.outflow, i, shift)
         rate[i] = before[i] - loss * conductances.inverse_volume[i]
 
 
@@ -143,83 +138,63 @@ def is_beside_land(tile: Tile, cells: Cells) -> bool:
 
 
 @inlined
-def _around(values: Row, i: int, shift: int) -> float:
-    """A value of the cells, averaged over a control volume that is `shift`ed from them."""
-    return mean_below(values, i, shift) if shift else values[i]
-
-
-@inlined
-def _side_flux(scheme: FaceScheme, field: Carried, faces: _Faces, shift: int, i: int) -> float:
+def _side_flux(scheme: AnyScheme, field: Carried, faces: _Faces, shift: int, i: int) -> float:
     flux = _advected_flux(scheme, field, faces, shift, i) if field.advected else 0.0
     if field.mixed:
         flux -= faces.conductance[i] * (faces.lagged.after[i] - faces.lagged.before[i])
     return flux
 
 
-@inlined
-def _advected_flux(scheme: FaceScheme, field: Carried, faces: _Faces, shift: int, i: int) -> float:
+def _centred_and_upwind(
+    scheme: FaceScheme, field: Carried, faces: _Faces, shift: int, i: int
+) -> float:
     """volume flux × the centred value, plus the upwind remainder of the lagged field.
 
     The compiler drops the loads that a scheme does not need.
     """
-    volume = _around(faces.volume, i, shift)
+    volume = around(faces.volume, i, shift)
     mean = 0.5 * (faces.centre.before[i] + faces.centre.after[i])
-    now, before = _differences(faces.centre, i), _differences(faces.lagged, i)
+    now, before = differences(faces.centre, i), differences(faces.lagged, i)
     if field.beside_land:
-        now, before = _in_water(now, faces.wet, i), _in_water(before, faces.wet, i)
+        now, before = in_water(now, faces.wet, i), in_water(before, faces.wet, i)
     return with_remainder(scheme, volume * centred_value(scheme, mean, now), volume, before)
+
+
+def _forward(_scheme: Forward3, _field: Carried, faces: _Faces, shift: int, i: int) -> float:
+    return forward_flux(faces.forward, around(faces.volume, i, shift), i)
+
+
+def _forward_faces(
+    scheme: Forward3, tile: Tile, cells: Cells, field: Carried, level: int, direction: int
+) -> ForwardFaces:
+    return forward_faces(tile, scheme, cells, field.centre, field.index, level, direction)
+
+
+_KINDS = get_args(FaceScheme)
+_advected_flux = by_kind(dict.fromkeys(_KINDS, _centred_and_upwind) | {Forward3: _forward})
+_faces_if_forward = by_kind(
+    dict.fromkeys(_KINDS, lambda _scheme, _tile, _cells, _field, _level, _direction: 0)
+    | {Forward3: _forward_faces}
+)
 
 
 @inlined
 def _faces(
     tile: Tile,
+    scheme: AnyScheme,
     cells: Cells,
     field: Carried,
     volume: Row,
     conductance: Row,
     level: int,
-    offset: int,
-    down: int,
+    direction: int,
 ) -> _Faces:
-    """The faces between cells that lie `offset` points and `down` levels apart."""
+    """The western, southern or upper faces of a level's control volumes."""
     return _Faces(
         volume,
         conductance,
-        _stencil(field.centre, level, tile.first, offset, down),
-        _stencil(field.lagged, level, tile.first, offset, down),
-        _stencil(cells.thickness, level, tile.first, offset, down),
-    )
-
-
-@inlined
-def _stencil(field: np.ndarray, level: int, first: int, offset: int, down: int) -> _Stencil:
-    return _Stencil(
-        row_at(field, level - 3 * down, first - 3 * offset),
-        row_at(field, level - 2 * down, first - 2 * offset),
-        row_at(field, level - down, first - offset),
-        row_at(field, level, first),
-        row_at(field, level + down, first + offset),
-        row_at(field, level + 2 * down, first + 2 * offset),
-    )
-
-
-@inlined
-def _differences(values: _Stencil, i: int) -> Differences:
-    a, b, c = values.third_before[i], values.second_before[i], values.before[i]
-    d, e, f = values.after[i], values.second_after[i], values.third_after[i]
-    return b - a, c - b, d - c, e - d, f - e
-
-
-@inlined
-def _in_water(steps: Differences, wet: _Stencil, i: int) -> Differences:
-    """The differences, with zero for those that lie beyond a dry cell."""
-    far_before, before, across, after, far_after = steps
-    wet_before = (wet.second_before[i] > 0.0) & (wet.before[i] > 0.0)
-    wet_after = (wet.after[i] > 0.0) & (wet.second_after[i] > 0.0)
-    return (
-        where(wet_before & (wet.third_before[i] > 0.0), far_before, 0.0),
-        where(wet_before, before, 0.0),
-        across,
-        where(wet_after, after, 0.0),
-        where(wet_after & (wet.third_after[i] > 0.0), far_after, 0.0),
+        stencil_at(tile, cells, field.centre, level, direction),
+        stencil_at(tile, cells, field.lagged, level, direction),
+        stencil_at(tile, cells, cells.thickness, level, direction),
+        _faces_if_forward(scheme, tile, cells, field, level, direction),
     )

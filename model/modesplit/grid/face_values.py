@@ -53,7 +53,7 @@ class Weno5(NamedTuple):
 
 
 FaceScheme = Centered2 | Upwind1 | FourCells | Superbee | Weno5
-# The schemes that leave the time step to the stepper. `forward_advection` has the one that does not.
+# The schemes that leave the time step to the stepper. `forward_advection` has the other one.
 SCHEMES: dict[str, FaceScheme] = {
     "centered2": Centered2(),
     "centered4": FourCells(curvature=1 / 12, upwinding=0.0),

@@ -2,10 +2,11 @@
 
 from typing import Literal
 
-from modesplit.grid.advection import Scheme
+from modesplit.grid.advection import AnyScheme, Scheme
 from modesplit.grid.face_values import SCHEMES, with_upwinding
 from modesplit.kernels import Frozen, freeze
 from modesplit.models.ocean.layout import Stage
+from modesplit.models.ocean.operators.split_advection import SplitAdvection
 from modesplit.models.ocean.state import OceanMove
 from modesplit.models.ocean.workspace import Workspace
 
@@ -17,18 +18,29 @@ class AdvectionSchemes:
         advection = work.settings.advection
         self._names = ("centered2",) * 2 if work.linear else advection.schemes_of(field)
         self._in_last_stage = advection.upwinding == "last_stage"
+        self._is_weighted = field == "tracer" or work.settings.time.momentum_advection == "stepper"
+        self._split = SplitAdvection(work, field) if "forward3" in self._names else None
         self._by_share: dict[float, Frozen[Scheme]] = {}
 
     def prepare(self, move: OceanMove, stage: Frozen[Stage]) -> Frozen[Scheme]:
         """The scheme for the sweep that makes a move."""
+        if self._split:
+            self._split.prepare(move, stage)
         share = self._share_of_upwinding(move)
         if share not in self._by_share:
-            schemes = (with_upwinding(SCHEMES[name], share) for name in self._names)
+            schemes = (self._scheme_named(name, share) for name in self._names)
             self._by_share[share] = freeze(Scheme(*schemes))
         return self._by_share[share]
+
+    def _scheme_named(self, name: str, share: float) -> AnyScheme:
+        if self._split and name == "forward3":
+            return self._split.scheme
+        return with_upwinding(SCHEMES[name], share)
 
     def _share_of_upwinding(self, move: OceanMove) -> float:
         """A last stage that does all the upwinding makes up for the weight that it is given."""
         if not self._in_last_stage or move.starting or (move.opens and move.closes):
             return 1.0
-        return 1 / move.weight if move.closes else 0.0
+        if not move.closes:
+            return 0.0
+        return 1 / move.weight if self._is_weighted else 1.0

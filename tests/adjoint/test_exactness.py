@@ -123,7 +123,7 @@ def test_ocean_options(name, grid):
 
 @LONG
 @both_grids
-@pytest.mark.parametrize("scheme", ["upwind1", "upwind3"])
+@pytest.mark.parametrize("scheme", ["upwind1", "upwind3", "quick"])
 def test_upwind_schemes(scheme, grid):
     """They have a corner where a flux turns, so a current keeps all fluxes from turning."""
     advection, short = {"tracer": scheme, "momentum": scheme}, {"dt": 300, "end": 1500}

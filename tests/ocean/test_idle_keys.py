@@ -11,6 +11,9 @@ from modesplit.models.ocean.processes.registry import PROCESSES
 OTHER = {key: value for process in PROCESSES.values() for key, value in process.example.items()} | {
     "advection.tracer": "upwind3",
     "advection.momentum": "upwind1",
+    "advection.tracer_vertical": "upwind3",
+    "advection.momentum_vertical": "upwind1",
+    "advection.upwinding": "last_stage",
     "domain.west": 1,
     "domain.east": 33,
     "domain.south": 11,

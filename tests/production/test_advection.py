@@ -166,6 +166,37 @@ def test_forward3_carries_a_small_eddy_in_the_same_way(sea, staggering):
 
 
 @SLOW
+def test_superbee_under_a_forward_step_takes_the_courant_number(sea):
+    """Its step is then exact for a parabola, and monotone in a fast diagonal flow."""
+    advection, time = {"tracer": "superbee"}, {"stepper": "ab2", "tracers": "forward"}
+    x = np.arange(9.0)
+    settings = sea({"u": 0.6, "temperature": x**2}, advection, euler(1) | time)
+    # In a parabola the limiter takes the slope across the face, which is Lax and Wendroff's step.
+    assert last(settings)[0, 0, 3:-2] == pytest.approx((x[3:-2] - 0.6) ** 2, abs=1e-12)
+    box = np.pad(np.ones((3, 3)), 2)
+    found = last(sea({"u": 0.9, "v": -0.7, "temperature": box}, advection, euler(1, 4) | time))
+    assert -1e-14 < found.min() < 0.8 < found.max() < 1 + 1e-14
+
+
+@pytest.mark.parametrize(
+    ("advection", "sections", "words"),
+    [
+        ({"tracer": "forward3"}, {}, "advection.tracer: .* time.tracers"),
+        ({"tracer_vertical": "forward3"}, {}, "advection.tracer_vertical: .* time.tracers"),
+        ({"momentum": "forward3"}, {}, "advection.momentum: .* time.momentum_advection"),
+        (
+            {"momentum": "forward3"},
+            {"physics": {"hydrostatic": False}, "free_surface": {"method": "rigid_lid"}},
+            "advection.momentum: .* non-hydrostatic",
+        ),
+    ],
+)
+def test_forward3_is_refused_without_a_forward_step(advection, sections, words):
+    with pytest.raises(modesplit.InputError, match=words):
+        modesplit.run({"advection": advection, "time": {"stepper": "rk3"}, **sections})
+
+
+@SLOW
 def test_forward3_takes_the_vertical_courant_number(sea):
     t = noise(8)
     change = 4 * overturning(sea, t, FORWARD, dt=4)

@@ -11,7 +11,12 @@ import numpy as np
 
 from modesplit.grid.diffusion import Conductances
 from modesplit.grid.face_values import FaceScheme, centred_value, with_remainder
-from modesplit.grid.forward_advection import Forward3, ForwardFaces, forward_faces, forward_flux
+from modesplit.grid.forward_advection import (
+    ForwardFaces,
+    ForwardScheme,
+    forward_faces,
+    forward_flux,
+)
 from modesplit.grid.geometry import Cells
 from modesplit.grid.operators import outflow_at_centre
 from modesplit.grid.stencils import DOWN, Stencil, X, Y, around, differences, in_water, stencil_at
@@ -28,7 +33,7 @@ from modesplit.kernels import (
 )
 from modesplit.parallel import HALO
 
-AnyScheme = FaceScheme | Forward3
+AnyScheme = FaceScheme | ForwardScheme
 
 
 class Scheme(NamedTuple):
@@ -160,21 +165,21 @@ def _centred_and_upwind(
     return with_remainder(scheme, volume * centred_value(scheme, mean, now), volume, before)
 
 
-def _forward(_scheme: Forward3, _field: Carried, faces: _Faces, shift: int, i: int) -> float:
+def _forward(_scheme: ForwardScheme, _field: Carried, faces: _Faces, shift: int, i: int) -> float:
     return forward_flux(faces.forward, around(faces.volume, i, shift), i)
 
 
 def _forward_faces(
-    scheme: Forward3, tile: Tile, cells: Cells, field: Carried, level: int, direction: int
+    scheme: ForwardScheme, tile: Tile, cells: Cells, field: Carried, level: int, direction: int
 ) -> ForwardFaces:
     return forward_faces(tile, scheme, cells, field.centre, field.index, level, direction)
 
 
 _KINDS = get_args(FaceScheme)
-_advected_flux = by_kind(dict.fromkeys(_KINDS, _centred_and_upwind) | {Forward3: _forward})
+_advected_flux = by_kind(dict.fromkeys(_KINDS, _centred_and_upwind) | {ForwardScheme: _forward})
 _faces_if_forward = by_kind(
     dict.fromkeys(_KINDS, lambda _scheme, _tile, _cells, _field, _level, _direction: 0)
-    | {Forward3: _forward_faces}
+    | {ForwardScheme: _forward_faces}
 )
 
 

@@ -53,7 +53,7 @@ class Weno5(NamedTuple):
 
 
 FaceScheme = Centered2 | Upwind1 | FourCells | Superbee | Weno5
-# The schemes that leave the time step to the stepper. `forward_advection` has the other one.
+# The schemes that leave the time step to the stepper. `forward_advection` has the others.
 SCHEMES: dict[str, FaceScheme] = {
     "centered2": Centered2(),
     "centered4": FourCells(curvature=1 / 12, upwinding=0.0),
@@ -101,16 +101,20 @@ def _third_difference(scheme: FourCells, flux: float, volume: float, steps: Diff
 
 
 def _superbee(scheme: Superbee, flux: float, volume: float, steps: Differences) -> float:
-    """F + |U| (ψ(r) − 1) δ₀ / 2, where r is the upstream difference over δ₀.
+    """F + |U| (ψ(r) − 1) δ₀ / 2."""
+    _, before, across, _, _ = _downstream(volume, steps)
+    return flux + abs(volume) * scheme.upwinding * (superbee_slope(before, across) - across)
+
+
+def superbee_slope(before: float, across: float) -> float:
+    """ψ(r) δ₀, where r is the upstream difference over δ₀.
 
     ψ(r) = max(0, min(2r, 1), min(r, 2))
     """
-    _, before, across, _, _ = _downstream(volume, steps)
     behind, own = abs(before), abs(across)
     first, second = _least(2.0 * behind, own), _least(behind, 2.0 * own)
     slope = where(first > second, first, second)
-    limited = where(before * across > 0.0, where(across > 0.0, slope, -slope), 0.0)
-    return flux + abs(volume) * scheme.upwinding * (limited - across)
+    return where(before * across > 0.0, where(across > 0.0, slope, -slope), 0.0)
 
 
 def _weno5(scheme: Weno5, flux: float, volume: float, steps: Differences) -> float:
@@ -147,7 +151,7 @@ def _least(first: Any, second: Any) -> Any:
     return where(first > second, second, first)
 
 
-callable_in_kernels(_downstream, _least, _sixth_order)
+callable_in_kernels(_downstream, _least, _sixth_order, superbee_slope)
 # (scheme, the mean of the two cells, differences) → the centred value.
 centred_value = by_kind(
     dict.fromkeys((Centered2, Upwind1, Superbee), _second_order)

@@ -1,7 +1,7 @@
 """How `time.scheme` fills in the settings that an experiment leaves open."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal
 
 from modesplit.schemes.production import SCHEMES
 from modesplit.schemes.production.definition import ProductionScheme
@@ -33,6 +33,26 @@ def uncomposing_changes(advection: Advection) -> dict[str, dict[str, Any]]:
         "free_surface": {"sub_cycle": "each_stage"},
         "advection": {**in_space, "upwinding": "every_stage"},
     }
+
+
+def forward_directions(
+    time: Time, advection: Advection, field: Literal["tracer", "momentum"]
+) -> tuple[bool, bool]:
+    """Whether a field's horizontal and vertical face values depend on the Courant number."""
+    has_forward_superbee = field == "tracer" and time.tracers == "forward"
+    horizontal, vertical = (
+        name == "forward3" or (name == "superbee" and has_forward_superbee)
+        for name in advection.schemes_of(field)
+    )
+    return horizontal, vertical
+
+
+def turns_before_sweep(
+    time: Time, advection: Advection, field: Literal["tracer", "momentum"]
+) -> int:
+    """In how many directions a forward scheme moves a copy of a field before the step uses it."""
+    horizontal, vertical = forward_directions(time, advection, field)
+    return 1 + vertical if horizontal else 0
 
 
 def is_ingredient(key: str) -> bool:

@@ -119,11 +119,6 @@ class Advection(Section):
         horizontal = getattr(self, field)
         return horizontal, getattr(self, f"{field}_vertical") or horizontal
 
-    def turns_before_sweep(self, field: Literal["tracer", "momentum"]) -> int:
-        """In how many directions `forward3` moves a copy of a field before the step uses it."""
-        schemes = self.schemes_of(field)
-        return schemes.count("forward3") if schemes[0] == "forward3" else 0
-
 
 class Initial(Section):
     """The starting state."""

@@ -9,6 +9,7 @@ from modesplit.models.ocean.layout import Stage
 from modesplit.models.ocean.operators.split_advection import SplitAdvection
 from modesplit.models.ocean.state import OceanMove
 from modesplit.models.ocean.workspace import Workspace
+from modesplit.settings.composition import forward_directions
 
 
 class AdvectionSchemes:
@@ -19,7 +20,9 @@ class AdvectionSchemes:
         self._names = ("centered2",) * 2 if work.linear else advection.schemes_of(field)
         self._in_last_stage = advection.upwinding == "last_stage"
         self._is_weighted = field == "tracer" or work.settings.time.momentum_advection == "stepper"
-        self._split = SplitAdvection(work, field) if "forward3" in self._names else None
+        self._is_forward = forward_directions(work.settings.time, advection, field)
+        is_split = any(self._is_forward) and not work.linear
+        self._split = SplitAdvection(work, field) if is_split else None
         self._by_share: dict[float, Frozen[Scheme]] = {}
 
     def prepare(self, move: OceanMove, stage: Frozen[Stage]) -> Frozen[Scheme]:
@@ -28,14 +31,14 @@ class AdvectionSchemes:
             self._split.prepare(move, stage)
         share = self._share_of_upwinding(move)
         if share not in self._by_share:
-            schemes = (self._scheme_named(name, share) for name in self._names)
+            schemes = self._scheme_in(0, share), self._scheme_in(1, share)
             self._by_share[share] = freeze(Scheme(*schemes))
         return self._by_share[share]
 
-    def _scheme_named(self, name: str, share: float) -> AnyScheme:
-        if self._split and name == "forward3":
-            return self._split.scheme
-        return with_upwinding(SCHEMES[name], share)
+    def _scheme_in(self, direction: int, share: float) -> AnyScheme:
+        if self._split and self._is_forward[direction]:
+            return self._split.schemes[direction]
+        return with_upwinding(SCHEMES[self._names[direction]], share)
 
     def _share_of_upwinding(self, move: OceanMove) -> float:
         """A last stage that does all the upwinding makes up for the weight that it is given."""

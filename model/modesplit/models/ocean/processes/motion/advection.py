@@ -1,10 +1,12 @@
 """The transport of momentum and tracers by the flow: ∂(hq)/∂t = −div(flux × q)."""
 
+from functools import partial
 from typing import TYPE_CHECKING, Literal
 
 from modesplit.models.ocean.processes.base import Effect, Process, Treatment, velocities
 from modesplit.schemes.time_scheme import TimeScheme
 from modesplit.settings import Settings
+from modesplit.settings.composition import turns_before_sweep
 
 if TYPE_CHECKING:
     from modesplit.models.ocean.processes.conditions import Conditions, Rate
@@ -16,7 +18,7 @@ _WITH_UPWIND_PART = {"upwind1", "upwind3", "quick", "superbee", "weno5"}
 _COST = {"centered2": 0.12, "upwind1": 0.15, "weno5": 1.4} | dict.fromkeys(
     ("centered4", "upwind3", "quick", "forward3", "superbee"), 0.3
 )
-# A turn of forward3 finds one direction's fluxes, and reads and writes one field.
+# A turn of a forward scheme finds one direction's fluxes, and reads and writes one field.
 _TURN_COST = _COST["forward3"] / 3 + 2 * 0.04
 
 
@@ -84,7 +86,7 @@ class Advection(Process):
         return None
 
     def memory(self, settings: Settings, fields: int) -> int:
-        turns = settings.advection.turns_before_sweep
+        turns = partial(turns_before_sweep, settings.time, settings.advection)
         return 2 * turns("momentum") + (fields - velocities(settings)) * turns("tracer")
 
     def cost(self, settings: Settings, tracers: int) -> float:
@@ -96,7 +98,7 @@ class Advection(Process):
 def _cost(settings: Settings, field: Literal["tracer", "momentum"]) -> float:
     """The vertical is one direction of three."""
     horizontal, vertical = (_COST[name] for name in settings.advection.schemes_of(field))
-    turns = settings.advection.turns_before_sweep(field)
+    turns = turns_before_sweep(settings.time, settings.advection, field)
     return horizontal + (vertical - horizontal) / 3 + turns * _TURN_COST
 
 

@@ -15,8 +15,7 @@ pkg/generic_advdiff/gad_init_fixed.F.
 
 We differ in these ways. The layers stretch with the surface, as with MITgcm's r* coordinate, where
 its default is a linear free surface. The depth mean of the flow that carries the tracers is always
-the one that moved the surface. Our superbee has no factor 1 − Courant number in its slope, so that
-it steepens fronts more than scheme 77 when it is stepped forward.
+the one that moved the surface.
 """
 
 from modesplit.schemes.production.definition import ProductionScheme

@@ -12,8 +12,8 @@ from modesplit.models.ocean.dynamics.momentum_terms import MomentumParts, Placed
 from modesplit.models.ocean.dynamics.placement import Place
 from modesplit.models.ocean.dynamics.pressure_force import Fluid
 from modesplit.models.ocean.layout import NEWEST, Basin, Stage
-from modesplit.models.ocean.operators.advection_schemes import AdvectionSchemes
 from modesplit.models.ocean.operators.updates import set_depth_mean
+from modesplit.models.ocean.physics.advection_schemes import AdvectionSchemes
 from modesplit.models.ocean.physics.density import set_buoyancy
 from modesplit.models.ocean.physics.explicit_term import ExplicitTerm
 from modesplit.models.ocean.physics.forcing import Forcing

@@ -13,7 +13,7 @@ from modesplit.kernels import Frozen, freeze, rows_needed
 from modesplit.models.ocean.dynamics.placement import Place, place_of
 from modesplit.models.ocean.dynamics.tracer_sweep import TracerRows, TracerTerms, sweep_tracers
 from modesplit.models.ocean.layout import Stage
-from modesplit.models.ocean.operators.advection_schemes import AdvectionSchemes
+from modesplit.models.ocean.physics.advection_schemes import AdvectionSchemes
 from modesplit.models.ocean.physics.density import set_convection
 from modesplit.models.ocean.physics.explicit_term import ExplicitTerm
 from modesplit.models.ocean.physics.forcing import Forcing

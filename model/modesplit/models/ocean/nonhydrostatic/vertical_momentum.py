@@ -27,13 +27,13 @@ from modesplit.kernels import (
 )
 from modesplit.models.ocean.layout import Basin, Stage
 from modesplit.models.ocean.nonhydrostatic.vertical_velocity import set_upward_velocity
-from modesplit.models.ocean.operators.advection_schemes import AdvectionSchemes
 from modesplit.models.ocean.operators.updates import (
     RateRows,
     given_rate,
     new_rate,
     summed_rate,
 )
+from modesplit.models.ocean.physics.advection_schemes import AdvectionSchemes
 from modesplit.models.ocean.physics.explicit_term import ExplicitTerm
 from modesplit.models.ocean.physics.vertical_mixing import Mixing, VerticalMixing, mixing_rows
 from modesplit.models.ocean.state import OceanMove, OceanState

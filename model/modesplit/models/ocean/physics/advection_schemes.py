@@ -6,7 +6,7 @@ from modesplit.grid.advection import AnyScheme, Scheme
 from modesplit.grid.face_values import SCHEMES, with_upwinding
 from modesplit.kernels import Frozen, freeze
 from modesplit.models.ocean.layout import Stage
-from modesplit.models.ocean.operators.split_advection import SplitAdvection
+from modesplit.models.ocean.physics.split_advection import SplitAdvection
 from modesplit.models.ocean.state import OceanMove
 from modesplit.models.ocean.workspace import Workspace
 from modesplit.settings.composition import forward_directions

@@ -27,17 +27,19 @@ def dispersion(equilibrium: Equilibrium, settings: Settings, dt: float) -> dict[
         return {}
     true = np.moveaxis(np.array(list(exact.values())), 1, 0)
     reach = _STEPS_OF_REACH * np.abs(true[1]).max() * dt / dx + 2 * equilibrium.reach
-    cells = (1, _strip_length(reach) if has_grid else 1)
+    cycle = equilibrium.patch(settings, (1, 1)).cycle if settings.time.tracer_steps > 1 else 1
+    cells = (1, _strip_length(reach * cycle) if has_grid else 1)
     pairs = np.column_stack([0 * angles, angles])
     matrices, slopes = matrices_with_slopes(on_patch(equilibrium, settings, cells).at(dt), pairs)
     found = np.full((4, len(exact), len(angles)), np.nan)
     spurious = np.full(len(angles), np.nan)
     for index, waves in enumerate(grid_waves(equilibrium, settings, cells, pairs)):
         if np.isfinite(matrices[index]).all():
-            modes = modes_of(matrices[index], waves, dt)
+            modes = modes_of(matrices[index], waves, dt * cycle)
             spurious[index] = _largest(modes, modes.computational)
             for wave in range(len(exact)):
-                found[:, wave, index] = _measure(modes, waves, wave, slopes[index], dt)
+                found[:, wave, index] = _measure(modes, waves, wave, slopes[index], dt * cycle)
+    found[2:], spurious = found[2:] ** (1 / cycle), spurious ** (1 / cycle)
     return {
         "wave": np.array(list(exact)),
         "wavenumber": wavenumbers,

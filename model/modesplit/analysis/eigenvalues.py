@@ -42,21 +42,22 @@ class WholeGrid:
         self._followed: list[tuple[float, np.ndarray]] = []
 
     def eigenvalues(self, dt: float) -> np.ndarray:
-        """All of them. The work grows as the cube of `size`."""
+        """All of them, over one cycle of steps. The work grows as the cube of `size`."""
         columns = map(partial(self._apply, self._unknowns.at(dt), 1), np.eye(self.size))
         return np.linalg.eigvals(np.array([*columns]))
 
     def growth(self, dt: float, seek: bool = True) -> float:
         """The largest |A| − 1 that is found. Unless told to seek, it follows only known modes."""
+        per_step = 1 / self._unknowns.cycle
         try:
             if self.size <= _DENSE_UP_TO:
-                return float(np.abs(self.eigenvalues(dt)).max()) - 1
+                return float(np.abs(self.eigenvalues(dt)).max()) ** per_step - 1
             step, largest = self._unknowns.at(dt), 1.0
             for found_at, shape in self._followed:
                 steps = min(math.ceil(_STEPS * max(found_at / dt, 1)), _MOST_STEPS)
                 factor = _follow(partial(self._apply, step, steps), shape)
                 largest = max(largest, factor ** (1 / steps))
-            return max(largest, self._seek(step, largest) if seek else 0.0) - 1
+            return max(largest, self._seek(step, largest) if seek else 0.0) ** per_step - 1
         except _OverflowError:
             return math.inf
 

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import logsumexp
 
-from modesplit.analysis.linear_step import STARTING_STEPS
+from modesplit.analysis.linear_step import STARTING_STEPS, in_whole_cycles
 from modesplit.driver.simulation import Simulation
 from modesplit.settings import Settings
 from modesplit.stepping.clock import count_steps
@@ -29,8 +29,9 @@ class Twins:
     ) -> None:
         self._base, self._twin = runs = Simulation(settings, 1), Simulation(settings, 1)
         self._dt, self._linear = dt, linear
-        self._within_run = count_steps(settings.time.end, dt) - STARTING_STEPS
-        self.lap = 1 if linear else max(self._within_run, _SHORTEST_LAP)
+        starting = in_whole_cycles(STARTING_STEPS, model := self._base.model)
+        self._within_run = count_steps(settings.time.end, dt) - starting
+        self.lap = in_whole_cycles(1 if linear else max(self._within_run, _SHORTEST_LAP), model)
         fields = self._base.fields(self._base.problem.compared)
         largest = max(np.nanmax(np.abs(field)) for field in fields.values())
         self._distance = _DISTANCE * (largest or 1.0)
@@ -41,7 +42,7 @@ class Twins:
         differs = self._twin.stepper.state.values != self._base.stepper.state.values
         own = np.isin(np.arange(differs.shape[1]), self._base.model.own_points())
         self._measured = np.flatnonzero(differs & own)
-        for run in runs * STARTING_STEPS:
+        for run in runs * starting:
             run.stepper.step(dt)
         self._beginning = [array.copy() for array in self._base.stepper.arrays()]
         self._times = self._base.stepper.snapshot()

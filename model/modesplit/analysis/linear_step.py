@@ -1,9 +1,11 @@
 """The real step as a linear map of everything that the stepper remembers.
 
 Nothing here knows a scheme or an equation: it disturbs the stepper's time levels and tendencies,
-lets it take a step, and reads them again.
+lets it take a step, and reads them again. Where the steps repeat only after a cycle of several,
+the map spans a whole cycle.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -32,6 +34,7 @@ class Linearisation:
     def __init__(self, equilibrium: Equilibrium, build: Callable[[], Model], time: Time) -> None:
         self.build, self.time, self.linear = build, time, equilibrium.linear
         model, random = build(), np.random.default_rng(0)
+        self.cycle = model.cycle
         rate = model.limiting_rate(model.start())
         # With nothing explicit to resolve, the run itself must suggest a scale.
         self.typical_step = 1 / rate if rate else min(time.end / 16, 64 * time.dt)
@@ -87,38 +90,45 @@ class Linearisation:
 
 
 class LinearStep:
-    """Maps a small disturbance to what some steps make of it."""
+    """Maps a small disturbance to what some cycles of steps make of it."""
 
     def __init__(self, unknowns: Linearisation, dt: float) -> None:
         self.unknowns, self.dt, self._model = unknowns, dt, unknowns.build()
+        self.span = dt * unknowns.cycle
         self._stepper = started(self._model, unknowns.time, dt, unknowns.base)
         self._snapshot = self._stepper.snapshot()
         self._undisturbed: dict[int, np.ndarray] = {}
 
-    def __call__(self, disturbance: np.ndarray, steps: int = 1) -> np.ndarray:
+    def __call__(self, disturbance: np.ndarray, cycles: int = 1) -> np.ndarray:
         """A central difference, unless the step is linear and one side will do."""
         if not self.unknowns.linear:
-            return (self._after(disturbance, steps) - self._after(-disturbance, steps)) / 2
-        if steps not in self._undisturbed:
-            self._undisturbed[steps] = self._after(0 * disturbance, steps)
-        return self._after(disturbance, steps) - self._undisturbed[steps]
+            return (self._after(disturbance, cycles) - self._after(-disturbance, cycles)) / 2
+        if cycles not in self._undisturbed:
+            self._undisturbed[cycles] = self._after(0 * disturbance, cycles)
+        return self._after(disturbance, cycles) - self._undisturbed[cycles]
 
-    def _after(self, disturbance: np.ndarray, steps: int) -> np.ndarray:
+    def _after(self, disturbance: np.ndarray, cycles: int) -> np.ndarray:
         self._stepper.restore(self._snapshot)
         self.unknowns.write(self._model, self._stepper, disturbance)
-        for _ in range(steps):
+        for _ in range(cycles * self.unknowns.cycle):
             self._stepper.step(self.dt)
         return self.unknowns.read(self._stepper)
 
 
 def started(model: Model, time: Time, dt: float, base: Sequence[np.ndarray] = ()) -> Stepper:
-    """A stepper that is past its start. With a `base`, each step begins from those arrays."""
+    """A stepper that is past its start. With a `base`, each cycle begins from those arrays."""
     stepper = make_stepper(model.equations, model.start(), time)
-    for _ in range(STARTING_STEPS):
-        for array, values in zip(stepper.arrays(), base, strict=False):
-            np.copyto(array, values)
+    for number in range(in_whole_cycles(STARTING_STEPS, model)):
+        if number % model.cycle == 0:
+            for array, values in zip(stepper.arrays(), base, strict=False):
+                np.copyto(array, values)
         stepper.step(dt)
     return stepper
+
+
+def in_whole_cycles(steps: int, model: Model) -> int:
+    """So many steps, and as many more as complete the last cycle."""
+    return model.cycle * math.ceil(steps / model.cycle)
 
 
 def _parts(stepper: Stepper) -> list[Any]:

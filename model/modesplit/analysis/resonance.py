@@ -39,7 +39,8 @@ class Resonances:
     def __init__(self, fourier: FourierModes, tolerance: float) -> None:
         self._fourier, self._tolerance = fourier, tolerance
         self._sample, self._waves = _fastest(fourier)
-        self._frequencies = -self._waves.rates.imag
+        # The phases turn through a whole cycle of steps between two applications of a matrix.
+        self._frequencies = -self._waves.rates.imag * fourier.cycle
         self._frequency = float(np.abs(self._frequencies).max())
 
     def below(self, longest: float) -> list[Band]:
@@ -47,13 +48,14 @@ class Resonances:
         bands: list[Band] = []
         if self._frequency * longest < math.pi:
             return bands
+        cycle = self._fourier.cycle
         stable = dt = _FIRST_TURN / self._frequency
         for _ in range(_MOST_PROBES):
             matrix = self._fourier.matrices(dt, [self._sample])[self._sample]
             if dt >= longest or len(bands) == MOST_BANDS or not np.isfinite(matrix).all():
                 break
-            modes = modes_of(matrix, self._waves, dt)
-            if np.abs(modes.amplifications).max() - 1 > self._tolerance:
+            modes = modes_of(matrix, self._waves, dt * cycle)
+            if np.abs(modes.amplifications).max() ** (1 / cycle) - 1 > self._tolerance:
                 if stable == dt or not (band := self._band(stable, dt, longest)):
                     break
                 bands.append(band)

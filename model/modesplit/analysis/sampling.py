@@ -34,9 +34,11 @@ class FourierModes:
         self.samples = _samples(equilibrium)
         grids = dict.fromkeys(sample.cells for sample in self.samples)
         self._unknowns = {cells: on_patch(equilibrium, settings, cells) for cells in grids}
+        self.cycle = next(iter(self._unknowns.values())).cycle
         self.typical_step = min(each.typical_step for each in self._unknowns.values())
 
     def matrices(self, dt: float, samples: list[Sample]) -> dict[Sample, np.ndarray]:
+        """The amplification matrix of each sample, over one cycle of steps."""
         found: dict[Sample, np.ndarray] = {}
         for cells, unknowns in self._unknowns.items():
             if own := [sample for sample in samples if sample.cells == cells]:
@@ -47,7 +49,7 @@ class FourierModes:
     def growths(self, dt: float, samples: list[Sample] | None = None) -> dict[Sample, float]:
         """The largest |A| − 1 of each sample; by default, of all."""
         matrices = self.matrices(dt, samples or self.samples)
-        return {sample: growth_of(matrix) for sample, matrix in matrices.items()}
+        return {sample: growth_of(matrix, self.cycle) for sample, matrix in matrices.items()}
 
     def grid_waves(self, samples: list[Sample]) -> list[GridWaves]:
         """Of samples that share a grid."""
@@ -59,16 +61,16 @@ class FourierModes:
         matrix, (waves,) = self.matrices(dt, [sample])[sample], self.grid_waves([sample])
         owner = int(np.abs(waves.rates).argmax())
         if np.isfinite(matrix).all():
-            modes = modes_of(matrix, waves, dt)
+            modes = modes_of(matrix, waves, dt * self.cycle)
             owner = modes.owners[np.abs(modes.amplifications).argmax()]
         return self._equilibrium.process(complex(waves.rates[owner]), np.array(sample.angles))
 
 
-def growth_of(matrix: np.ndarray) -> float:
-    """The spectral radius less 1."""
+def growth_of(matrix: np.ndarray, steps: int = 1) -> float:
+    """The spectral radius less 1, for each of the steps that the matrix spans."""
     if not np.isfinite(matrix).all():
         return np.inf
-    return float(np.abs(np.linalg.eigvals(matrix)).max()) - 1
+    return float(np.abs(np.linalg.eigvals(matrix)).max()) ** (1 / steps) - 1
 
 
 def _samples(equilibrium: Equilibrium) -> list[Sample]:

@@ -54,7 +54,7 @@ class Recorder:
     def write_record(self, call: Call) -> None:
         """Write the fields, and the series unless they have an axis of their own."""
         simulation, now = self._simulation, to_seconds(call.stop)
-        series = simulation.model.series(simulation.stepper.state)
+        series = simulation.model.series(simulation.reported)
         kept = self._kept_records[bool(self._fields)]
         self.history.append(now, self._record(kept, {} if self._series_apart else series))
         self._fields, self._record_time = [self._kept_records[0], kept], now
@@ -75,7 +75,7 @@ class Recorder:
 
     def write_series(self, call: Call) -> None:
         """Write the series on their own axis."""
-        series = self._simulation.model.series(self._simulation.stepper.state)
+        series = self._simulation.model.series(self._simulation.reported)
         self.history.append(to_seconds(call.stop), series.items(), SERIES_AXIS)
 
     def write_means(self, call: Call) -> None:

@@ -117,6 +117,11 @@ class Simulation:
         """Whether a tracer is running away, which the check after each step might not see."""
         return any(severity > RUNAWAY for severity, _ in self._strayed.values())
 
+    @property
+    def reported(self) -> Any:
+        """The current state, as records and statistics show it."""
+        return self.model.up_to_date(self.stepper.state)
+
     def fields(self, names: tuple[str, ...]) -> dict[str, np.ndarray]:
         """Copies of the current fields, all at once."""
         return dict(self.on_demand(names))
@@ -200,7 +205,7 @@ class _CurrentFields(Mapping[str, np.ndarray]):
             raise KeyError(f"{name!r} is not a field; {suggestion(name, self._names)}")
         if simulation.steps != self._steps:
             raise RuntimeError("the run has moved on; keep dict(fields), not the fields themselves")
-        return simulation.model.field(self._level or simulation.stepper.state, name)
+        return simulation.model.field(self._level or simulation.reported, name)
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._names)

@@ -99,7 +99,7 @@ class Window:
     def _sample(self, now: float) -> None:
         simulation = self._simulation
         fields = simulation.fields(tuple(self._moments.axes))
-        moment = Moment(now, self._dt, simulation.stepper.state, fields)
+        moment = Moment(now, self._dt, simulation.reported, fields)
         readings: dict[str, Any] = {}
         for gauge in self._gauges:
             readings |= gauge.read(moment)

@@ -33,9 +33,14 @@ class Health(NamedTuple):
 
 
 class Model(ABC):
-    """The equations of one run, and what is measured of their states."""
+    """The equations of one run, and what is measured of their states.
+
+    If some fields take a longer step than the others, the steps repeat only after a `cycle` of
+    several.
+    """
 
     equations: "Equations"
+    cycle: int = 1
 
     @abstractmethod
     def start(self) -> Any:
@@ -64,6 +69,13 @@ class Model(ABC):
     @abstractmethod
     def amplitude(self, state: Any) -> float:
         """A size of the state that stays constant under undamped waves."""
+
+    def up_to_date(self, state: Any) -> Any:
+        """The newest state as it is to be reported, with no field left behind in its longer step.
+
+        The run goes on from `state`, which is not changed.
+        """
+        return state
 
     @abstractmethod
     def field(self, state: Any, name: str) -> np.ndarray:

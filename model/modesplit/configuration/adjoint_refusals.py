@@ -24,6 +24,7 @@ _IN_THE_OCEAN: dict[str, tuple[Any, ...]] = {
     "free_surface.method": ("split_explicit", "explicit"),
     "free_surface.sub_cycle": ("each_stage",),
     "time.shuman": (False,),
+    "time.tracer_steps": (1,),
     "free_surface.substepper": tuple(name for name, own in SUBSTEPPERS.items() if own.has_adjoint),
 }
 # By the equation set's name, which spares loading the others.

@@ -21,6 +21,7 @@ from modesplit.models.ocean.physics.explicit_term import ExplicitTerm
 from modesplit.models.ocean.physics.forcing import Forcing
 from modesplit.models.ocean.processes.base import Process
 from modesplit.models.ocean.state import OceanMove, OceanState, OceanTendency
+from modesplit.models.ocean.tracer_stepping.long_step import LongStep
 from modesplit.models.ocean.tracer_stepping.tracer_moves import TracerMoves
 from modesplit.models.ocean.tracer_stepping.treatments import treatment_of
 from modesplit.models.ocean.workspace import Workspace
@@ -54,6 +55,7 @@ class OceanEquations:
         self._momentum = Momentum(work, forcing, self.terms["momentum"], list(resting))
         tracers = Tracers(work, forcing, self.terms["tracers"], resting)
         self._tracers = treatment_of(work.settings)(TracerMoves(work, forcing, tracers))
+        self.long_step = self._tracers if isinstance(self._tracers, LongStep) else None
         self.memory += self._tracers.memory
         self.reads_level_before = self._tracers.reads_level_before
         self._surface: SurfaceMethod = METHODS[work.settings.free_surface.method](work, waves)

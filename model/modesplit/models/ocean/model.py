@@ -29,6 +29,7 @@ from modesplit.models.ocean.stability.limits import (
     needs_bottom_flushing,
 )
 from modesplit.models.ocean.state import FIRST_CONTENT, VOLUME, WORK, OceanState, OceanTendency
+from modesplit.models.ocean.tracer_stepping.waiting import Accumulated
 from modesplit.models.ocean.workspace import Workspace
 from modesplit.parallel import Piece
 from modesplit.parallel.places import Place
@@ -60,7 +61,7 @@ class OceanModel(Model):
         """With another grid's `waves`, it takes as many substeps as that grid would."""
         self._geometry, self._physics = geometry, settings.physics
         fields = starting_fields(settings, geometry, setup)
-        self._names = list(fields)
+        self._names, self.cycle = list(fields), settings.time.tracer_steps
         fluxes = ForcingFields(settings, geometry, setup)
         restoring = restoring_terms(settings, geometry, fields, fluxes.restoring)
         forced = bool(fluxes.active or fastest_restoring(restoring, geometry.mesh.team))
@@ -117,6 +118,10 @@ class OceanModel(Model):
 
     def amplitude(self, state: OceanState) -> float:
         return math.sqrt(abs(self._budgets.energy(state)))
+
+    def up_to_date(self, state: OceanState) -> OceanState:
+        long_step = self.equations.long_step
+        return long_step.up_to_date(state) if long_step else state
 
     def field(self, state: OceanState, name: str) -> np.ndarray:
         """On land, velocities and thicknesses are 0, and all else is NaN."""
@@ -191,6 +196,11 @@ class OceanModel(Model):
         field = self._prognostic(state, name)
         field += (added := evaluate(self._geometry, name, increment))
         self._tracers.allow_for(state, name, added)
+        if state is self._newest and (long_step := self.equations.long_step):
+            held = long_step.to_be_changed()
+            if name not in ("u", "v"):
+                self._prognostic(held, name)[...] += added
+                self.equations.complete(held)
         del added
         self.equations.admit(state)
         if state is self._newest:  # Every level gets the increment, which counts once.
@@ -207,11 +217,13 @@ class OceanModel(Model):
     def own_points(self) -> np.ndarray:
         return self._geometry.mesh.own_points()[..., None]
 
-    def complete(self, part: OceanState | OceanTendency) -> None:
+    def complete(self, part: OceanState | OceanTendency | Accumulated) -> None:
         """What the forcing has supplied is bookkeeping, and starts afresh."""
         if isinstance(part, OceanState):
             part.supplied.fill(0.0)
             self.equations.complete(part)
+        elif isinstance(part, Accumulated):
+            part.values.fill(0.0)
         else:
             if self._work.settings.free_surface.is_rigid:  # No later move reads it.
                 part.transport.fill(0.0)

@@ -10,6 +10,7 @@ from modesplit.models.ocean.processes.treatment_rules import (
     reason_against_treatments,
     treatment_keys,
 )
+from modesplit.models.ocean.tracer_stepping.long_step import reason_against_long_step
 from modesplit.models.ocean.tracer_stepping.predictor_corrector import reason_against_predictor
 from modesplit.schemes.time_scheme import TimeScheme
 from modesplit.settings import Settings, Staggering
@@ -107,6 +108,8 @@ def skip_reason(settings: Settings) -> str | None:
     if reason := TimeScheme(settings.time).reason_against_shuman():
         return reason
     if reason := reason_against_predictor(settings.time):
+        return reason
+    if reason := reason_against_long_step(settings.time):
         return reason
     if settings.free_surface.is_rigid:
         if reason := _reason_against_lid(settings):

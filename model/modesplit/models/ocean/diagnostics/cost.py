@@ -3,6 +3,7 @@
 from modesplit.models.ocean.free_surface.substeppers import SUBSTEPPERS
 from modesplit.models.ocean.processes.motion.advection import momentum_cost, tracer_cost
 from modesplit.models.ocean.processes.registry import processes_on
+from modesplit.models.ocean.tracer_stepping.split_sweeps import displacing, still
 from modesplit.schemes.counted_work import Operation
 from modesplit.settings import Settings
 
@@ -26,6 +27,11 @@ def work_weights(settings: Settings, tracers: int) -> dict[Operation, float]:
         "last_advection": grid.nz * momentum_cost(settings),
         "stiff": grid.nz * _STIFF_PER_CELL,
         "tracer_predictor": grid.nz * tracers * (1 / 3 + tracer_cost(settings)),
+        # A move that leaves out the tracers counts -1 of these.
+        "tracer_move": grid.nz * _share_of_tracers(settings, tracers),
+        "tracer_mixing": grid.nz * _share_of_tracers(still(settings), tracers),
+        "displacement": grid.nz * _share_of_tracers(displacing(settings), 1),
+        "field": grid.nz * _PER_FIELD_AND_CELL["level"],
         "substep": SUBSTEPPERS[settings.free_surface.substepper].stage_cost,
         **{name: grid.nz * fields * weight for name, weight in _PER_FIELD_AND_CELL.items()},
     }
@@ -35,3 +41,10 @@ def work_weights(settings: Settings, tracers: int) -> dict[Operation, float]:
     per_column = {name: scale * weight for name, weight in per_column.items()} | _SOLVES_PER_COLUMN
     per_column |= {name: grid.nz * weight for name, weight in _PRESSURE_PER_CELL.items()}
     return {name: grid.nx * grid.ny * weight for name, weight in per_column.items()}
+
+
+def _share_of_tracers(settings: Settings, tracers: int) -> float:
+    """What the tracers add to a move in one cell."""
+    processes = processes_on(settings)
+    added = (own.cost(settings, tracers) - own.cost(settings, 0) for own in processes)
+    return tracers / 3 + sum(added)

@@ -16,6 +16,8 @@ from modesplit.settings import Settings, Staggering
 _WORKING_FIELDS = 11
 # The level n - 1, the predictor's origin and its result.
 _COPIES_OF_A_TRACER_PREDICTOR = 3
+# The held tracers with the mean flow, the advected and the reported ones, and the sweeps' terms.
+_COPIES_OF_A_LONGER_TRACER_STEP = 5
 # The coefficients of the cells and faces, once levels differ, and what it takes to derive them.
 _FIELDS_OF_UNEQUAL_LEVELS = 36
 _FIELDS_OF_AN_UNEVEN_BOTTOM = 4
@@ -41,6 +43,7 @@ def memory_bytes(
     time, levels, plane = settings.time, geometry.layers.count, 8 * geometry.mesh.size
     copies = TimeScheme(time).copies + time.staggered
     copies += _COPIES_OF_A_TRACER_PREDICTOR * (time.tracers == "predictor_corrector")
+    copies += _COPIES_OF_A_LONGER_TRACER_STEP * (time.tracer_steps > 1)
     layered = copies * fields + _WORKING_FIELDS
     layered += sum(process.memory(settings, fields) for process in processes)
     layered += (fields - 2) * settings.physics.linear + 2 * (settings.time.stiff == "substeps")

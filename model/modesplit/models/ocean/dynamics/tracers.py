@@ -63,7 +63,8 @@ class Tracers:
         terms: list[ExplicitTerm],
         background: np.ndarray,
     ) -> None:
-        self._work, self._forcing, self._explicit_terms = work, forcing, terms
+        self._work, self._forcing = work, forcing
+        self.explicit_terms, self.background = terms, background
         horizontal, vertical, self._convective = (
             module.PROCESS.coefficient(work.settings)
             for module in (horizontal_diffusion, vertical_diffusion, convection)
@@ -129,7 +130,7 @@ class Tracers:
         is_stored = place is Place.STORED
         centre, lagged = (move.centre, move.lagged) if is_stored else (move.start, move.start)
         given.fill(0.0)
-        for term, own in zip(self._explicit_terms, places.terms, strict=True):
+        for term, own in zip(self.explicit_terms, places.terms, strict=True):
             if own is place:
                 term.add_to_tracers(centre, lagged, given)
         if places.vertical is place:

@@ -3,6 +3,8 @@
 Fresh water enters at the top layer's temperature, and brings no salt and no other tracer.
 """
 
+from copy import copy
+
 import numpy as np
 
 from modesplit.grid.geometry import Cells
@@ -60,6 +62,17 @@ class Forcing:
                 lambda _state, time, rates: fields.fill(time, rates),
                 fields.steady,
             )
+
+    @property
+    def restores_tracers(self) -> bool:
+        """Whether any tracer is restored."""
+        return any(self._restoring[2:])
+
+    def without_restoring(self) -> "Forcing":
+        """The same surface fluxes alone. Preparing a move for either prepares it for both."""
+        fluxes = copy(self)
+        fluxes._restoring, fluxes.levels_of_tracers = [[] for _ in self._restoring], 1
+        return fluxes
 
     def prepare(self, move: OceanMove) -> None:
         """Begin the tendency's count of supplies, and set the mean inflow across the move."""

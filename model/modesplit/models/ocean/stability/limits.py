@@ -116,7 +116,7 @@ class StepLimits:
         fastest: dict[Effect, dict[Process, float]] = defaultdict(dict)
         for process in self._processes:
             rate = self._geometry.mesh.team.largest(process.rate(conditions))
-            fastest[process.effect][process] = rate
+            fastest[process.effect][process] = rate * _steps_spanned(process, self._settings)
         return Rates(
             self._frequency(fastest[Effect.OSCILLATION]),
             _decay(fastest[Effect.DECAY]),
@@ -149,6 +149,12 @@ def _is_explicit(process: Process, settings: Settings) -> bool:
     if treatment is Treatment.SURFACE:
         return settings.free_surface.method == "explicit"
     return treatment not in (Treatment.CAPPED, Treatment.IMPLICIT)
+
+
+def _steps_spanned(process: Process, settings: Settings) -> int:
+    """The tracers are advected and mixed across their own step. Waves keep the short one."""
+    waits = "tracers" in process.acts_on and process.effect is not Effect.OSCILLATION
+    return settings.time.tracer_steps if waits else 1
 
 
 def _decay(fastest: dict[Process, float]) -> float:

@@ -65,7 +65,7 @@ class Diffusivity(Gauge):
             rates.tracers[...] += lateral
         if physics.convective_diffusivity:
             # Convection is over within a step, so its rate at an instant would be far too high.
-            span = moment.dt * TimeScheme(settings.time).stepper.span
+            span = moment.dt * TimeScheme(settings.time).stepper.span * settings.time.tracer_steps
             mixed = terms.mixed_implicitly(water.plus(span, rates), span)
             explained = (self._energy(mixed) - energy) / span
         elif lateral is not None:

@@ -24,13 +24,22 @@ class Forward(WithStepper):
         self, move: OceanMove, transport: np.ndarray, carried: OceanState, carrying: OceanState
     ) -> None:
         """Cross the move's span with one tendency: that of `carried` in the flow of `carrying`."""
-        own = replace(
-            move, centre=carried, lagged=carried, tendency=self.tendency, weight=1.0, earlier=()
-        )
-        if self._unsplit:  # That surface reads the fluxes of earlier tendencies.
-            self.moves.assign_transport(move, transport)
-        if self.forcing:
-            self.forcing.prepare_tracers(move, own)
+        self.keep_transport(move, transport)
+        own = self.own_move(move, carried)
         self.moves.make(own, transport, carrying)
         if self.forcing:
             self.forcing.count(own)
+
+    def keep_transport(self, move: OceanMove, transport: np.ndarray) -> None:
+        """An explicit surface reads the fluxes of the stepper's earlier tendencies."""
+        if self._unsplit:
+            self.moves.assign_transport(move, transport)
+
+    def own_move(self, move: OceanMove, carried: OceanState) -> OceanMove:
+        """The move with the one tendency of `carried`, and with its forcing prepared."""
+        own = replace(
+            move, centre=carried, lagged=carried, tendency=self.tendency, weight=1.0, earlier=()
+        )
+        if self.forcing:
+            self.forcing.prepare_tracers(move, own)
+        return own

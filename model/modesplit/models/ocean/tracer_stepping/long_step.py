@@ -57,7 +57,7 @@ class LongStep(OnceAStep):
         if not move.closes and time.pressure != "stepper":
             copy_tracers(move.start, result)
         elif not move.closes:
-            self._displace(self._own_move(move), transport, self.carrying(move))
+            self._displace(self.own_move(move, move.start), transport, self.carrying(move))
         else:
             waiting.add(move, transport, self.carrying(move))
             if waiting.steps < time.tracer_steps:
@@ -81,14 +81,6 @@ class LongStep(OnceAStep):
         """The state that must share in any change of the newest one's surface or tracers."""
         self._is_reported = False
         return self.waiting.held
-
-    def _own_move(self, move: OceanMove) -> OceanMove:
-        start = move.start
-        own = replace(move, centre=start, lagged=start, tendency=self.tendency)
-        own.weight, own.earlier = 1.0, ()
-        if self.forcing:
-            self.forcing.prepare_tracers(move, own)
-        return own
 
     def _long_move(self, result: OceanState) -> OceanMove:
         move = self.waiting.move_to(result, self._has_sources)

@@ -20,8 +20,7 @@ class OnceAStep(Forward):
     def leave_out(self, move: OceanMove, transport: np.ndarray) -> None:
         """Do what a move needs of this phase if it does not sweep the tracers."""
         count_work("tracer_move", -1)
-        if self._unsplit:
-            self.moves.assign_transport(move, transport)
+        self.keep_transport(move, transport)
         if self.forcing:
             self.forcing.count(move)
 

@@ -52,7 +52,11 @@ def sea(tmp_path):
         uniform=np.ones(shape),
     )
     bottom = saved(tmp_path / "bottom.nc", depth=random.uniform(12, 20, shape[1:]))
-    mixing = {"horizontal_diffusivity": 20, "vertical_diffusivity": 1e-3, "vertical_viscosity": 1e-3}
+    mixing = {
+        "horizontal_diffusivity": 20,
+        "vertical_diffusivity": 1e-3,
+        "vertical_viscosity": 1e-3,
+    }
     return {
         "grid": {"nx": NX, "ny": NY, "nz": NZ},
         "domain": {"lx": 12e3, "ly": 15e3, "y_boundary": "wall", "bathymetry": bottom},
@@ -82,7 +86,11 @@ def test_every_record_conserves_though_the_tracers_wait(sea, name, staggering):
     assert (abs(history.dye.diff("time")).max(["z", "y", "x"]) > 1e-3).all()
 
     history = modesplit.run(merged(forced(settings), output={"interval": 100}))
-    for budget, content in (("volume", "volume"), ("heat", "heat_content"), ("salt", "salt_content")):
+    for budget, content in (
+        ("volume", "volume"),
+        ("heat", "heat_content"),
+        ("salt", "salt_content"),
+    ):
         supplied = history[f"{budget}_supplied"]
         assert abs(supplied[-1]) > 1e-9 * history[content][0]
         np.testing.assert_allclose(history[content] - supplied, history[content][0].item(), 1e-12)
@@ -121,7 +129,7 @@ def test_an_action_within_a_long_step_is_kept(sea):
 
 
 def test_a_dye_takes_the_long_step_and_then_the_rest_of_the_run(tmp_path):
-    """Upwind advection and then diffusion multiply a wave by known factors, over 3 + 3 + 1 steps."""
+    """Upwind advection and diffusion multiply a wave by known factors, in 3 + 3 + 1 steps."""
     dx, angle, speed, diffusivity = 1e3, 2 * np.pi / 8, 1.0, 200.0
     wave = np.exp(1j * angle * np.arange(8))[None, None]
     history = modesplit.run(
@@ -192,7 +200,10 @@ def test_rotation_limits_the_scheme():
 @pytest.mark.slow
 @pytest.mark.parametrize("tracer_steps", [1, 2])
 def test_the_scheme_is_first_order(sea, tracer_steps):
-    time, lid = {"scheme": "mom6", "tracer_steps": tracer_steps, "end": 800}, {"method": "rigid_lid"}
+    time, lid = (
+        {"scheme": "mom6", "tracer_steps": tracer_steps, "end": 800},
+        {"method": "rigid_lid"},
+    )
     runs = (merged(sea, time=time | {"dt": dt}, free_surface=lid) for dt in (100, 50, 25))
     long, middle, short = (modesplit.run(run).temperature[-1] for run in runs)
     order = math.log2(abs(long - middle).max() / abs(middle - short).max())
@@ -201,7 +212,9 @@ def test_the_scheme_is_first_order(sea, tracer_steps):
 
 def test_the_cost_counts_one_sweep_of_the_tracers_in_each_of_their_steps(sea):
     def six_steps(tracer_steps):
-        run = Simulation(resolve(merged(sea, time={"scheme": "mom6", "tracer_steps": tracer_steps})), 1)
+        run = Simulation(
+            resolve(merged(sea, time={"scheme": "mom6", "tracer_steps": tracer_steps})), 1
+        )
         for _ in range(6):
             run.step(100.0)
         return run.work

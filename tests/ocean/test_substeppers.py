@@ -23,21 +23,25 @@ LIMITS = [
 ]
 
 
+def channel(rough, dt, steps, **surface):
+    settings = rough(
+        "C",
+        (8, 1, 1),
+        {"temperature": 10.0, "u": 0.0, "v": 0.0, "eta": ZIGZAG},
+        domain={"y_boundary": "periodic"},
+        time={"stepper": "euler", "dt": dt, "end": steps * dt},
+        free_surface={"averaging": "none", **surface},
+    )
+    return settings | {"physics": {"linear": True}}
+
+
 @pytest.fixture
 def gain(rough):
     """The factor by which one step, with ωΔτ = `turn`, multiplies the surface of the zigzag."""
 
     def measure(turn, substeps, **surface):
         dt = substeps * turn / FREQUENCY
-        settings = rough(
-            "C",
-            (8, 1, 1),
-            {"temperature": 10.0, "u": 0.0, "v": 0.0, "eta": ZIGZAG},
-            domain={"y_boundary": "periodic"},
-            time={"stepper": "euler", "dt": dt, "end": dt},
-            free_surface={"substeps": substeps, "averaging": "none", **surface},
-        )
-        history = modesplit.run(settings | {"physics": {"linear": True, "f0": 0}})
+        history = modesplit.run(channel(rough, dt, 1, substeps=substeps, **surface))
         return float(history.eta[-1, 0, 0]) / ZIGZAG[0] if history.status == "ok" else np.inf
 
     return measure
@@ -49,6 +53,14 @@ def test_limits(gain, surface, limit):
     assert SUBSTEPPERS[settings.substepper].limit(settings) == pytest.approx(limit, abs=1e-3)
     assert abs(gain(0.99 * limit, 1000, **surface)) < 1.001
     assert abs(gain(1.01 * limit, 1000, **surface)) > 1e3
+
+
+@pytest.mark.parametrize("surface", [LIMITS[row][0] for row in (1, 4, 6)], ids=str)
+def test_automatic_substeps_are_stable_when_there_are_few(rough, surface):
+    for turn in np.arange(1.2, 9, 0.6):
+        history = modesplit.run(channel(rough, turn / FREQUENCY, 40, **surface))
+        assert history.status == "ok"
+        assert abs(history.eta[-1]).max() < 1.5 * ZIGZAG[0]
 
 
 def predicted_and_corrected(turn, substeps):

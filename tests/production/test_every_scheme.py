@@ -70,7 +70,9 @@ def test_volume_and_heat_change_only_by_what_is_supplied(sea, name, grid):
 @pytest.mark.slow
 @every_scheme
 def test_salt_is_conserved_and_an_even_temperature_stays_even(sea, tmp_path, name, grid):
-    history = modesplit.run(with_salt_and_even_warmth(sea(name, grid, output=UNEVEN_STEPS), tmp_path))
+    history = modesplit.run(
+        with_salt_and_even_warmth(sea(name, grid, output=UNEVEN_STEPS), tmp_path)
+    )
     assert history.status == "ok"
     assert abs(history.salinity[-1] - history.salinity[0]).max() > 0.01
     salt = total(history.thickness * history.salinity)

@@ -89,7 +89,11 @@ SUBSTEPPERS = {
     ),
     "leapfrog": Definition(_multistep, limit=lambda _settings: 1.0, planes=16, has_adjoint=True),
     "predictor_corrector": Definition(
-        _predictor_corrector, limit=lambda _settings: 2.136, planes=13
+        _predictor_corrector,
+        limit=lambda _settings: 2.136,
+        planes=13,
+        # With fewer, the first substep can bring the limit down to 1.41.
+        fewest_substeps=lambda _settings: 5,
     ),
 }
 

@@ -123,7 +123,9 @@ class Time(Section):
         "predictor and corrector.",
     )
     shuman: StrictBool = Field(
-        default=False, description="Carry the tracers by a flow that is averaged over the step."
+        default=False,
+        description="Average the flow that carries the tracers in the last stage of rk3_thirds or "
+        "lf_am3, which lengthens the step that internal waves allow.",
     )
     predictor_fraction: Number = Field(
         default=0.6,

@@ -15,7 +15,7 @@ Differences: our predictor's momentum also feels the viscosity and the stresses,
 their evaluation with the slow forcing. Vertical advection is centred and of fourth order, where
 CROCO uses splines or Akima's scheme. Our sub-cycle holds the advection of the depth-mean flow
 fixed and takes a uniform density, where CROCO steps the first and varies the second. Our corrector
-takes the surface of n + ½, where CROCO takes the new one. The first step is a Runge-Kutta step.
+keeps the predictor's surface, where CROCO takes the new one. The first step is a Runge-Kutta step.
 """
 
 from modesplit.schemes.production.definition import ProductionScheme

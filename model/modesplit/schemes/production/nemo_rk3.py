@@ -9,6 +9,8 @@ It follows `stprk3`, `stp2d`, `stprk3_stg`, `dynspg_ts`, `traadv` and `namelist_
 4. The last stage steps from level n across Δt. It adds the upwinding, the lateral mixing of level
    n, and implicit vertical mixing and drag.
 
+Because the slow forcing is that of level n, the scheme is of first order in the depth-mean flow,
+and without mixing it slowly amplifies internal waves over an uneven bottom.
 `time.shuman: true` is NEMO's `ln_shuman`, which is off by default.
 
 Differences: NEMO has no default advection, and we take third-order upwinding. The depth-mean flow
@@ -33,6 +35,7 @@ SCHEME = ProductionScheme(
         "substepper": "ab3_am4",
         "averaging": "boxcar",
         "boxcar_width": 1.0,
+        "boxcar_edges": "excluded",
     },
     advection={
         "tracer": "upwind3",

@@ -41,7 +41,7 @@ def memory_bytes(
 ) -> int:
     """For so many layered fields, and the processes that are on. All count as float64."""
     time, levels, plane = settings.time, geometry.layers.count, 8 * geometry.mesh.size
-    copies = TimeScheme(time).copies + time.staggered
+    copies = TimeScheme(time).copies + (time.staggered or time.shuman)
     copies += _COPIES_OF_A_TRACER_PREDICTOR * (time.tracers == "predictor_corrector")
     copies += _COPIES_OF_A_LONGER_TRACER_STEP * (time.tracer_steps > 1)
     layered = copies * fields + _WORKING_FIELDS

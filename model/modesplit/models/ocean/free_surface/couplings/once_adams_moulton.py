@@ -3,13 +3,10 @@
 The scheme is that of Shchepetkin and McWilliams (2005), coupled in the predictor.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from modesplit.models.ocean.free_surface.couplings.once_runge_kutta import OnceBeforeStages
 from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves
-from modesplit.models.ocean.operators.updates import step_surface
 from modesplit.models.ocean.state import OceanMove
 from modesplit.models.ocean.workspace import Workspace
 from modesplit.schemes.equations import Tendency
@@ -21,8 +18,9 @@ _CURVATURE = 0.281105
 class OnceAfterPredictor(OnceBeforeStages):
     """The predictor finds the slow forcing at level n, which is extrapolated to n + ½.
 
-    The predictor's tracers move with the transport of level n, under a surface that only serves to
-    keep a uniform tracer uniform. The corrector replaces that surface by the sub-cycle's.
+    The predictor's tracers move with the transport of level n, under the surface that this
+    transport gives, so a uniform tracer stays uniform. The corrector's pressure must take that same
+    surface: with the sub-cycle's, internal waves grow slowly over an uneven bottom.
     `memory` holds the slow forcing of the last two steps, newest first.
     """
 
@@ -30,14 +28,6 @@ class OnceAfterPredictor(OnceBeforeStages):
         super().__init__(work, waves)
         self.memory = [Tendency(work.zeros(2)) for _ in range(2)]
         self._own_transport, self._extrapolated = work.zeros(2), work.zeros(2)
-
-    def momentum_move(self, move: OceanMove) -> OceanMove:
-        if move.closes and not move.starting:
-            work, surface = self._work, move.centre.surface
-            half = work.stages.of(replace(move, span=move.span / 2))
-            step_surface(work.inside, work.basin, half, self._transport, work.inflow, surface)
-            work.fill_halo(surface)
-        return super().momentum_move(move)
 
     def _early_stage(self, move: OceanMove) -> tuple[np.ndarray, np.ndarray]:
         if move.starting:

@@ -75,5 +75,5 @@ def test_second_order_is_kept(staggering, time):
 
 
 def test_other_steppers_are_refused_by_name():
-    with pytest.raises(InputError, match=r"time\.staggered: ab3"):
-        modesplit.run({"time": {"stepper": "ab3", "staggered": True}})
+    with pytest.raises(InputError, match=r"time\.staggered: rk3"):
+        modesplit.run({"time": {"stepper": "rk3", "staggered": True}})

@@ -54,9 +54,7 @@ def test_volume_and_heat_are_conserved(rough, staggering, time, method):
 @pytest.mark.parametrize("time", TREATMENTS, ids=str)
 def test_a_uniform_tracer_stays_uniform_in_changing_rain(rough, write, time, method):
     rain = np.random.default_rng(2).uniform(0, 1e-4, (3, 4, 5))
-    file = write(
-        freshwater_flux=(("time", "y", "x"), rain), time=(("time",), [0.0, 300.0, 900.0])
-    )
+    file = write(freshwater_flux=(("time", "y", "x"), rain), time=(("time",), [0.0, 300.0, 900.0]))
     sections = {"fields": {"temperature": 17.3}, "forcing": {"file": file}}
     history = short_run(rough, "C", time, method, **sections)
     assert history.volume_supplied[-1] > 0

@@ -10,8 +10,10 @@ from modesplit.models.ocean.processes.treatment_rules import (
     reason_against_treatments,
     treatment_keys,
 )
-from modesplit.models.ocean.tracer_stepping.long_step import reason_against_long_step
-from modesplit.models.ocean.tracer_stepping.predictor_corrector import reason_against_predictor
+from modesplit.models.ocean.tracer_stepping.rules import (
+    reason_against_long_step,
+    reason_against_predictor,
+)
 from modesplit.schemes.time_scheme import TimeScheme
 from modesplit.settings import Settings, Staggering
 

@@ -16,27 +16,6 @@ from modesplit.models.ocean.tracer_stepping.split_sweeps import SplitSweeps
 from modesplit.models.ocean.tracer_stepping.tracer_moves import TracerMoves
 from modesplit.models.ocean.tracer_stepping.waiting import Waiting
 from modesplit.schemes.counted_work import count_work
-from modesplit.schemes.time_scheme import TimeScheme
-from modesplit.settings import Time
-
-
-def reason_against_long_step(time: Time) -> str | None:
-    """Why the tracers cannot take a longer step, if they are to take one and cannot."""
-    if time.tracer_steps == 1:
-        return None
-    if TimeScheme(time).stepper.span > 1:
-        return (
-            f"time.tracer_steps: the steps of {time.stepper} overlap, so their fluxes cannot be "
-            "added up; choose another time.stepper"
-        )
-    if time.tracers != "forward":
-        return "time.tracer_steps: the tracers' longer step is forward; set time.tracers: forward"
-    if time.mass_fixer:
-        return (
-            "time.tracer_steps: the tracers' longer step conserves them, and the mass fixer "
-            "cannot act while they wait; set time.mass_fixer: false"
-        )
-    return None
 
 
 class LongStep(OnceAStep):

@@ -18,10 +18,6 @@ from modesplit.models.ocean.tracer_stepping.forward import Forward
 from modesplit.models.ocean.tracer_stepping.tracer_moves import TracerMoves
 from modesplit.schemes.counted_work import count_work
 from modesplit.schemes.equations import Move
-from modesplit.schemes.steppers.adams_bashforth import ADAMS_BASHFORTH
-from modesplit.settings import Time
-
-_STEPPERS = (*ADAMS_BASHFORTH, "euler")
 
 
 class PredictorCorrector(Forward):
@@ -60,23 +56,6 @@ class PredictorCorrector(Forward):
         step_surface(work.inside, work.basin, stage, flux, work.flat, self._middle.surface)
         self.moves.tracers.advect(predictor, stage)
         count_work("tracer_predictor")
-
-
-def reason_against_predictor(time: Time) -> str | None:
-    """Why the tracers cannot have a predictor of their own, if they ask for one and cannot."""
-    if time.tracers != "predictor_corrector":
-        return None
-    if time.stepper not in _STEPPERS:
-        return (
-            "time.tracers: predictor_corrector needs a stepper that goes from one level to the "
-            f"next in one move ({', '.join(_STEPPERS)}), which {time.stepper} does not"
-        )
-    if time.staggered or time.shuman:
-        return (
-            f"time.{'staggered' if time.staggered else 'shuman'}: time.tracers: "
-            "predictor_corrector already carries the tracers by the mean of the old and new flow"
-        )
-    return None
 
 
 def _predictor_weights(move: OceanMove) -> tuple[float, float]:

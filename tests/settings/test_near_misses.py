@@ -24,7 +24,7 @@ KEYS = [key for key, _ in fields_of(Settings())]
         ("physics.botomdrag", "physics.bottom_drag"),
         ("forcing.tides", None),
         ("forcing.rivers", None),
-        ("time.scheme", None),
+        ("time.method", None),
         ("physics.vertical_mixing", None),
         ("physics.drag", None),
         ("grid.dx", None),
@@ -42,7 +42,7 @@ def test_only_a_near_miss_is_offered(typed, meant):
         {"forcing": {"tides": 1}},
         {"rivers": 1},
         {"time": {"stepper": "rk5"}},
-        {"advection": {"tracer": "quick"}},
+        {"advection": {"tracer": "mpdata"}},
         {"grid": {"staggering": "B"}},
     ],
 )

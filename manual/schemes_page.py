@@ -4,8 +4,11 @@ import inspect
 from collections.abc import Iterator
 from importlib import import_module
 
+from modesplit.configuration.experiment import resolve
+from modesplit.configuration.relevance import has_effect
 from modesplit.schemes import production
-from modesplit.settings import Settings
+from modesplit.settings import Settings, fields_of
+from modesplit.settings.composition import is_ingredient
 from modesplit_ensemble.sweep.axes import as_text
 
 _OPENING = """\
@@ -15,7 +18,8 @@ _OPENING = """\
 
 These are the values that [`time.scheme`](production-schemes.md) gives to the
 [ingredients](composition.md). A key that is not listed has its [default](settings.md) in every
-scheme. An empty cell means that the scheme leaves the key at that default.
+scheme. A value in bold differs from the default, and an empty cell is a key that the scheme does
+not use.
 """
 
 
@@ -29,23 +33,18 @@ def schemes_page() -> str:
 
 
 def _table() -> Iterator[str]:
-    blank = Settings()
-    named = [Settings.model_validate({"time": {"scheme": name}}) for name in production.SCHEMES]
-    given = [
-        {f"{section}.{key}" for section, keys in scheme.sections.items() for key in keys}
-        for scheme in production.SCHEMES.values()
-    ]
-    yield _row("Key", "Default", *(f"`{name}`" for name in production.SCHEMES))
-    yield "|---" * (len(named) + 2) + "|"
-    for section in ("time", "free_surface", "advection"):
-        for name, default in blank.value(section):
-            key = f"{section}.{name}"
-            cells = [as_text(own.value(key)) * (own.value(key) != default) for own in named]
-            if any(key in keys for keys in given):
-                yield _row(f"`{key}`", as_text(default), *cells)
-    checks = (
-        "runs" if own.checked_against_model else "source" for own in production.SCHEMES.values()
-    )
+    schemes, blank = production.SCHEMES, Settings()
+    # The case has mixing, drag and several layers, so only the scheme can leave a key unused.
+    runs = [resolve({"case": "baroclinic_channel", "time": {"scheme": name}}) for name in schemes]
+    yield _row("Key", "Default", *(f"`{name}`" for name in schemes))
+    yield "|---" * (len(runs) + 2) + "|"
+    for key, _ in fields_of(blank):
+        if is_ingredient(key) and any(run.value(key) != blank.value(key) for run in runs):
+            default = as_text(blank.value(key))
+            values = (as_text(run.value(key)) * has_effect(run, key) for run in runs)
+            cells = (text if text in ("", default) else f"**{text}**" for text in values)
+            yield _row(f"`{key}`", default, *cells)
+    checks = ("runs" if own.checked_against_model else "source" for own in schemes.values())
     yield _row("Checked against the model's", "", *checks)
 
 

@@ -57,8 +57,8 @@ def turns_before_sweep(
 
 def is_ingredient(key: str) -> bool:
     """Whether a scheme decides a dotted key, by naming it or by leaving it at its default."""
-    section, _, name = key.partition(".")
-    return section in _OF_THE_SET_UP and name not in _OF_THE_SET_UP[section]
+    section, dot, name = key.partition(".")
+    return bool(dot) and section in _OF_THE_SET_UP and name not in _OF_THE_SET_UP[section]
 
 
 def chosen_scheme(document: Mapping[str, Any]) -> ProductionScheme | None:

@@ -45,6 +45,7 @@ SCHEME = ProductionScheme(
         "substepper": "ab3_am4",
         "averaging": "boxcar",
         "boxcar_width": 1.0,
+        "boxcar_edges": "excluded",
     },
     advection={"tracer": "centered2", "momentum": "centered2"},
 )

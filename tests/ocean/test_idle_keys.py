@@ -32,6 +32,7 @@ OTHER = {key: value for process in PROCESSES.values() for key, value in process.
     "free_surface.power_law_r": 0.1,
     "free_surface.boxcar_width": 0.7,
     "free_surface.boxcar_edges": "extended",
+    "free_surface.slow_forcing": "level_n",
     "free_surface.backward_weight": 0.2,
     "free_surface.diffusion_alpha": 0.07,
     "free_surface.theta": 0.8,

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
-from typing import Any, Generic, Protocol, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
 import numpy as np
 
@@ -99,18 +99,23 @@ class Equations(Protocol):
         """Add span × the source rates to a state at once."""
 
 
+class FilterEffect(NamedTuple):
+    """What a time filter does, in terms of the last steps, the new one first.
+
+    It forms d = Σ weight × the mean rate of change across a step, and adds share × d to each level.
+    There is one more level than there are steps.
+    """
+
+    steps: Sequence[float]
+    weights: Sequence[float]
+    shares: Sequence[float]
+
+
 class FilterWatch(Protocol):
     """Equations whose `memory` must follow a time filter have one as their `filter_watch`."""
 
-    def filtering(
-        self, newest: Any, effect: Sequence[tuple[float, float]]
-    ) -> AbstractContextManager[None]:
-        """The context in which the filter runs, after the move that gave the `newest` level.
-
-        `effect` says what the filter does to the mean rates of change of the last steps, the new
-        one first. Each step has a weight and a gain: with d = Σ weight × rate, its rate grows by
-        gain × d.
-        """
+    def filtering(self, newest: Any, effect: FilterEffect) -> AbstractContextManager[None]:
+        """The context in which the filter runs, after the move that gave the `newest` level."""
 
 
 def make(equations: Equations, move: Move[Any, Any]) -> None:

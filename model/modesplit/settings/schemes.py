@@ -175,6 +175,10 @@ class FreeSurface(Section):
     sub_cycle: Literal["each_stage", "once"] = Field(
         default="each_stage", description="Sub-cycle in each stage of the stepper, or once a step."
     )
+    slow_forcing: Literal["level_n", "centered"] = Field(
+        default="centered",
+        description="Forcing of leapfrog's one sub-cycle: at level n, or centred on the step.",
+    )
     diffusion_alpha: Number = Field(
         default=0.0,
         ge=0,

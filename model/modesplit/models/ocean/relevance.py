@@ -31,6 +31,8 @@ def _surface(settings: Settings) -> dict[str, bool]:
     iterated = (solved or surface.is_rigid) and surface.solver != "factorisation"
     iterated = iterated or not settings.physics.hydrostatic
     return {
+        "free_surface.slow_forcing": split
+        and (surface.sub_cycle, settings.time.stepper) == ("once", "leapfrog"),
         "free_surface.substeps": split,
         "free_surface.substepper": split,
         "free_surface.sub_cycle": has_choice_of_sub_cycle(settings),

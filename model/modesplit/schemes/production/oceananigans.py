@@ -7,7 +7,7 @@ One step (`hydrostatic_free_surface_ab2_step.jl`):
    one (`quasi_adams_bashforth_2.jl`).
 2. One forward-backward sub-cycle runs from n to n + 1 under the depth mean of those terms. Its
    window is x²(1 − x⁴) − 0.18927x (`SplitExplicitFreeSurfaces`).
-3. The velocity is stepped, mixed vertically by backward Euler, and given the sub-cycle's depth mean.
+3. The velocity is stepped, mixed vertically by backward Euler, and given the sub-cycle's mean flow.
 4. The tracers are stepped with the same weights. They are carried by the shear of level n and the
    sub-cycle's transport.
 

@@ -1,7 +1,7 @@
 """The leapfrog stepper, its time filter, and its coupling to sources."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
 from itertools import accumulate
 from typing import Any
@@ -10,7 +10,7 @@ import numpy as np
 
 from modesplit.schemes.choices import Choices
 from modesplit.schemes.definitions import Smoothing, StepperDefinition
-from modesplit.schemes.equations import Equations, FilterWatch, Move, make
+from modesplit.schemes.equations import Equations, FilterEffect, FilterWatch, Move, make
 from modesplit.schemes.filters import FILTERS
 from modesplit.schemes.levels import TimeLevel, displace
 from modesplit.schemes.steppers.leaping import Leaping
@@ -75,9 +75,9 @@ class Leapfrog(Leaping):
         error = (1 - (dt / steps[1]) ** 2) * self._error - dt**2 * (dt + steps[1]) / 6
         if self._filter and len(self.steps) == len(self.past):
             smoothing = self._filter(steps, (error, self._error))
-            effect = _effect_on_rates(smoothing, steps)
+            effect = _effect_of(smoothing, steps)
             with self._watch.filtering(self.future, effect) if self._watch else nullcontext():
-                self._smooth(smoothing, [weight for weight, _ in effect])
+                self._smooth(smoothing, effect.weights)
         self._error = error
 
     def arrays(self) -> list[np.ndarray]:
@@ -90,7 +90,7 @@ class Leapfrog(Leaping):
         super().restore(snapshot)
         self._error = snapshot["error"]
 
-    def _smooth(self, smoothing: Smoothing, weights: list[float]) -> None:
+    def _smooth(self, smoothing: Smoothing, weights: Sequence[float]) -> None:
         levels = [self.future, self.state, *self.past]
         targets = [pair for pair in zip(smoothing.shares, levels, strict=False) if pair[0]]
         terms = list(zip(smoothing.difference, levels, strict=True))
@@ -106,20 +106,19 @@ class Leapfrog(Leaping):
             self._rates[age] = self._rates[age - 1]
         self._rates[0] = self._averaged.at(self.state, self.state.time + dt / 2)
 
-    def _mean_rates(self, weights: list[float]) -> np.ndarray | None:
+    def _mean_rates(self, weights: Sequence[float]) -> np.ndarray | None:
         """A weighted sum of the last steps' sources, if the coupling is averaged."""
         if not self._averaged:
             return None
         return np.einsum("s,s...->...", weights, self._rates[: len(weights)], out=self._rates[-1])
 
 
-def _effect_on_rates(smoothing: Smoothing, steps: list[float]) -> list[tuple[float, float]]:
-    """The filter as `FilterWatch` takes it. A step's change entered every level after it."""
-    entered, shares = accumulate(smoothing.difference), [*smoothing.shares, *[0.0] * len(steps)]
-    return [
-        (step * coefficient, (shares[age] - shares[age + 1]) / step)
-        for age, (step, coefficient) in enumerate(zip(steps, entered, strict=False))
-    ]
+def _effect_of(smoothing: Smoothing, steps: list[float]) -> FilterEffect:
+    """A step's change entered every level after it."""
+    entered = accumulate(smoothing.difference)
+    weights = [step * share for step, share in zip(steps, entered, strict=False)]
+    shares = [*smoothing.shares, *[0.0] * len(steps)]
+    return FilterEffect(steps, weights, shares[: len(steps) + 1])
 
 
 def _staggered_share(time: Choices) -> float:

@@ -10,8 +10,8 @@ It follows `stprk3`, `stp2d`, `stprk3_stg`, `dynspg_ts`, `traadv` and `namelist_
    n, and implicit vertical mixing and drag.
 
 Because the slow forcing is that of level n, the scheme is of first order in the depth-mean flow,
-and without mixing it slowly amplifies internal waves over an uneven bottom.
-`time.shuman: true` is NEMO's `ln_shuman`, which is off by default.
+and without mixing it slowly amplifies advected eddies of that flow, and internal waves over an
+uneven bottom. `time.shuman: true` is NEMO's `ln_shuman`, which is off by default.
 
 Differences: NEMO has no default advection, and we take third-order upwinding. The depth-mean flow
 of our early stages is interpolated (`np_LIN`), where NEMO's default takes that of n + 1. Our first

@@ -16,7 +16,7 @@ uneven bottom. `time.shuman: true` is NEMO's `ln_shuman`, which is off by defaul
 Differences: NEMO has no default advection, and we take third-order upwinding. The depth-mean flow
 of our early stages is interpolated (`np_LIN`), where NEMO's default takes that of n + 1. Our first
 stage's momentum also feels the vertical viscosity and the stresses, and our second stage's is
-centred. We hold the drag fixed during the sub-cycle, and take its wind at n instead of n + ½.
+centred. We hold the drag fixed during the sub-cycle, and take the wind at n instead of n + ½.
 """
 
 from modesplit.schemes.production.definition import ProductionScheme

@@ -223,3 +223,16 @@ def test_forward3_keeps_content_and_a_uniform_tracer_over_a_rough_bottom(sea, st
     assert np.nanmax(np.abs(history.salinity - 35)) < 35e-13
     assert np.nanmax(np.abs(history.temperature.diff("time"))) > 1e-2
     assert abs(history.heat_drift) < 1e-13
+
+
+@SLOW
+@both_grids
+def test_forward3_does_not_feel_the_edges_of_tiles_or_of_the_periodic_grid(sea, staggering):
+    """The grid holds several tiles, and the same rough flow is put in two places on it."""
+    rough = dict(zip(("u", "v", "temperature"), noise(3, 3, 40, 50) - 1.5, strict=True))
+    results = []
+    for shift in ((0, 0), (17, 9)):
+        fields = {name: np.roll(values, shift, axis=(1, 2)) for name, values in rough.items()}
+        found = last(sea(fields, FORWARD, euler(0.2, 3), grid={"staggering": staggering}))
+        results.append(np.roll(found, np.negative(shift), axis=(1, 2)))
+    assert results[1] == pytest.approx(results[0], abs=1e-13)

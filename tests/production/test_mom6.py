@@ -8,9 +8,11 @@ import pytest
 import xarray as xr
 
 import modesplit
+from modesplit.analysis.search import search
 from modesplit.configuration.experiment import resolve
 from modesplit.configuration.relevance import skip_reason
 from modesplit.driver.simulation import Simulation
+from modesplit.settings.analysis import Analysis
 
 NX, NY, NZ = 6, 5, 3
 FIELDS = ("eta", "u", "v", "temperature", "salinity", "dye", "uniform")
@@ -177,9 +179,15 @@ def test_internal_waves_keep_the_limit_of_the_short_step(tracer_steps, linear):
 @pytest.mark.slow
 def test_the_predicted_growth_is_that_of_one_short_step():
     """Forward-backward has A + 1/A = 2 − (ωΔt)²."""
-    found = modesplit.analyze(internal_waves(3, time={"dt": 1.1 * WAVE_LIMIT}))
-    factor = np.abs(np.roots([1, 2.2**2 - 2, 1])).max()
+    found = modesplit.analyze(internal_waves(3, time={"dt": 5760, "end": 57600}))
+    factor = np.abs(np.roots([1, (2 * 5760 / WAVE_LIMIT) ** 2 - 2, 1])).max()
     assert found.predicted_growth == pytest.approx(factor - 1, rel=0.02)
+
+
+@pytest.mark.slow
+def test_the_search_finds_the_limit_of_the_short_step():
+    found = search(resolve(internal_waves(4)), Analysis(), guess=None)
+    assert found == pytest.approx(WAVE_LIMIT, rel=0.02)
 
 
 @pytest.mark.parametrize("fraction", [0.6, 0.8, 1.0])

@@ -7,6 +7,7 @@ the map spans a whole cycle.
 
 import math
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -94,13 +95,14 @@ class LinearStep:
 
     def __init__(self, unknowns: Linearisation, dt: float) -> None:
         self.unknowns, self.dt, self._model = unknowns, dt, unknowns.build()
-        self.span = dt * unknowns.cycle
         self._stepper = started(self._model, unknowns.time, dt, unknowns.base)
         self._snapshot = self._stepper.snapshot()
         self._undisturbed: dict[int, np.ndarray] = {}
 
     def __call__(self, disturbance: np.ndarray, cycles: int = 1) -> np.ndarray:
         """A central difference, unless the step is linear and one side will do."""
+        if not self.unknowns.linear and self.unknowns.cycle > 1:
+            return self._step_by_step(disturbance, cycles)
         if not self.unknowns.linear:
             return (self._after(disturbance, cycles) - self._after(-disturbance, cycles)) / 2
         if cycles not in self._undisturbed:
@@ -113,6 +115,39 @@ class LinearStep:
         for _ in range(cycles * self.unknowns.cycle):
             self._stepper.step(self.dt)
         return self.unknowns.read(self._stepper)
+
+    def _step_by_step(self, disturbance: np.ndarray, cycles: int) -> np.ndarray:
+        """Each step takes its own central difference.
+
+        Upwinding has a kink at rest, so a difference across several steps would not be linear.
+        """
+        stepper, path = self._stepper, self._path
+        stepper.restore(self._snapshot)
+        self.unknowns.write(self._model, stepper, disturbance)
+        gap = [new - base for new, base in zip(stepper.arrays(), path[0][1], strict=True)]
+        for snapshot, bases in path * cycles:
+            ends = []
+            for sign in (1, -1):
+                stepper.restore(snapshot)
+                for array, base, change in zip(stepper.arrays(), bases, gap, strict=True):
+                    np.add(base, sign * change, out=array)
+                stepper.step(self.dt)
+                ends.append([array.copy() for array in stepper.arrays()])
+            gap = [(plus - minus) / 2 for plus, minus in zip(*ends, strict=True)]
+        for array, change in zip(stepper.arrays(), gap, strict=True):
+            np.copyto(array, change)
+        return self.unknowns.read(stepper)
+
+    @cached_property
+    def _path(self) -> list[tuple[dict[str, Any], list[np.ndarray]]]:
+        """The undisturbed snapshot and arrays before each step of a cycle."""
+        stepper, path = self._stepper, []
+        stepper.restore(self._snapshot)
+        self.unknowns.write(self._model, stepper, np.zeros(self.unknowns.free.shape))
+        for _ in range(self.unknowns.cycle):
+            path.append((stepper.snapshot(), [array.copy() for array in stepper.arrays()]))
+            stepper.step(self.dt)
+        return path
 
 
 def started(model: Model, time: Time, dt: float, base: Sequence[np.ndarray] = ()) -> Stepper:

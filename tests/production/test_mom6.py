@@ -172,8 +172,9 @@ def test_internal_waves_keep_the_limit_of_the_short_step(tracer_steps, linear):
     found = modesplit.analyze(internal_waves(tracer_steps, linear))
     assert found.max_stable_dt == pytest.approx(WAVE_LIMIT, rel=0.02)
     assert found.limiting_process == "internal waves"
-    longest = found.sel(wave="internal").isel(mode=0)
-    assert longest.phase_speed == pytest.approx(WAVE_SPEED, rel=2e-3)
+    if linear:  # The formula is for centred face values, which a linear run always has.
+        longest = found.sel(wave="internal").isel(mode=0)
+        assert longest.phase_speed == pytest.approx(WAVE_SPEED, rel=2e-3)
 
 
 @pytest.mark.slow

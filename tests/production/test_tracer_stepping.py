@@ -2,15 +2,15 @@
 
 import numpy as np
 import pytest
+from tests.ocean import conftest as ocean
+from tests.ocean import test_staggered as box
+from tests.ocean.test_invariants import drifts, unevenness
 
 import modesplit
 from modesplit.configuration.experiment import resolve
 from modesplit.configuration.relevance import skip_reason
 from modesplit.driver.simulation import Simulation
 from modesplit.runs.comparison import distances
-from tests.ocean import conftest as ocean
-from tests.ocean import test_staggered as box
-from tests.ocean.test_invariants import drifts, unevenness
 
 rough, staggering, write = ocean.rough, ocean.staggering, ocean.write
 
@@ -24,7 +24,10 @@ TREATMENTS = [
     {"stepper": "ab3", "staggered": True},
     {"stepper": "ab2", "staggered": True, "tracers": "forward"},
 ]
-SURFACES = ["split_explicit", "semi_implicit", "explicit"]
+SURFACES = [
+    "split_explicit",
+    *(pytest.param(name, marks=pytest.mark.slow) for name in ("semi_implicit", "explicit")),
+]
 
 
 def short_run(rough, staggering, time, method="split_explicit", **sections):
@@ -101,6 +104,7 @@ def carried_wave(write, time, tracer, steps):
     return history.temperature.values[-1].ravel() @ wave.conj() / 4
 
 
+@pytest.mark.slow
 def test_the_predictor_and_the_corrector_are_those_of_roms(write):
     back = np.exp(-2j * np.pi / 8)
     change = -0.4 * (1 - back) * (2 / back + 5 - back) / 6
@@ -129,6 +133,7 @@ def test_mitgcm_steps_the_donor_cell_forward(write):
     ],
     ids=str,
 )
+@pytest.mark.slow
 def test_the_limit_for_internal_waves(write, time, limit):
     profile = 20 - box.CONTRAST * (np.arange(box.NZ)[:, None, None] + 0.5) / box.NZ
     settings = {
@@ -144,6 +149,7 @@ def test_the_limit_for_internal_waves(write, time, limit):
 
 # Euler's start limits ROMS to second order. MITgcm's off-centring and its surface are of first.
 @pytest.mark.parametrize(("scheme", "order"), [("roms", 2), ("mitgcm", 1)])
+@pytest.mark.slow
 def test_the_order_in_time(staggering, scheme, order):
     runs = [
         modesplit.run(

@@ -1,9 +1,13 @@
 """The weights of an ocean run's counted work, from timings that docs/cost.md describes."""
 
 from modesplit.models.ocean.free_surface.substeppers import SUBSTEPPERS
-from modesplit.models.ocean.processes.motion.advection import momentum_cost, tracer_cost
+from modesplit.models.ocean.processes.motion.advection import (
+    displacing,
+    momentum_cost,
+    still,
+    tracer_cost,
+)
 from modesplit.models.ocean.processes.registry import processes_on
-from modesplit.models.ocean.tracer_stepping.split_sweeps import displacing, still
 from modesplit.schemes.counted_work import Operation
 from modesplit.settings import Settings
 

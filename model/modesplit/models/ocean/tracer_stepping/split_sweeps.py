@@ -12,25 +12,11 @@ from modesplit.models.ocean.layout import FIRST_TRACER, Level
 from modesplit.models.ocean.physics.explicit_term import ExplicitTerm
 from modesplit.models.ocean.physics.forcing import Forcing
 from modesplit.models.ocean.processes.base import Effect, Process
+from modesplit.models.ocean.processes.motion.advection import displacing, still
 from modesplit.models.ocean.processes.registry import processes_on, switched_off
 from modesplit.models.ocean.state import OceanState
 from modesplit.models.ocean.tracer_stepping.tracer_moves import TracerMoves
 from modesplit.settings import Settings
-
-
-def displacing(settings: Settings) -> Settings:
-    """The settings of the stand-in, which is centred in the horizontal.
-
-    It keeps the vertical scheme. With another, the stratification that the waves feel would change
-    at the end of each long step, and some of them would grow.
-    """
-    _, vertical = settings.advection.schemes_of("tracer")
-    return settings.changed(advection={"tracer": "centered2", "tracer_vertical": vertical})
-
-
-def still(settings: Settings) -> Settings:
-    """The settings of a sweep without flow, for which the cheapest advection will do."""
-    return settings.changed(advection={"tracer": "centered2", "tracer_vertical": None})
 
 
 class SplitSweeps:

@@ -32,6 +32,21 @@ def momentum_cost(settings: Settings) -> float:
     return velocities(settings) * _cost(settings, "momentum")
 
 
+def displacing(settings: Settings) -> Settings:
+    """The settings that displace waiting tracers, with centred advection in the horizontal.
+
+    They keep the vertical scheme. With another, the stratification that waves feel would change
+    at the end of each long step, and some of them would grow.
+    """
+    _, vertical = settings.advection.schemes_of("tracer")
+    return settings.changed(advection={"tracer": "centered2", "tracer_vertical": vertical})
+
+
+def still(settings: Settings) -> Settings:
+    """The settings of a sweep without flow, for which the cheapest advection will do."""
+    return settings.changed(advection={"tracer": "centered2", "tracer_vertical": None})
+
+
 class Advection(Process):
     """The sweeps hold it, with the schemes that the section `advection` names."""
 

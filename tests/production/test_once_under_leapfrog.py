@@ -116,7 +116,7 @@ def growth_of(settings):
 )
 def test_nothing_grows_over_a_seamount(staggering, time):
     """The bound is the prediction's default tolerance, by which a user would call it unstable."""
-    assert growth_of(over_a_seamount(staggering, time, **ONCE)) < 1e-4
+    assert growth_of(over_a_seamount(staggering, time, **ONCE, slow_forcing="centered")) < 1e-4
 
 
 @pytest.mark.slow

@@ -18,12 +18,14 @@ The values are those of `cfgs/SHARED/namelist_ref`: `rn_atfp` 0.1, `ln_bt_fw`, `
 and AMM12, whose advection is of second order. They also choose `nn_bt_flt` 3, which here is
 `averaging: none` with a `diffusion_alpha` of 0.07 to 0.09.
 
-Differences: NEMO forces its sub-cycle with the slow terms of level n, half a step late, which
-slowly amplifies waves over a slope and the advection of the depth-mean flow. We centre that forcing
-on the step; `slow_forcing: level_n` gives NEMO's own. Tracers are advected by the centred scheme
-without NEMO's flux-corrected limiter, and momentum in flux form, where those configurations use the
-vector-invariant form. Our filter also smooths the depth-mean flow that the damping terms read,
-which NEMO leaves unfiltered. Our sub-cycle holds the bottom drag fixed.
+The sub-cycle is forced by the slow terms of level n, half a step late. Without friction, that
+slowly amplifies waves over a slope and the advection of the depth-mean flow. To see what a centred
+forcing would change, set `slow_forcing: centered`.
+
+We differ in these ways. Tracers are advected by the centred scheme without NEMO's flux-corrected
+limiter, and momentum in flux form, where those configurations use the vector-invariant form. Our
+filter also smooths the depth-mean flow that the damping terms read, which NEMO leaves unfiltered.
+Our sub-cycle holds the bottom drag fixed.
 """
 
 from modesplit.schemes.production.definition import ProductionScheme
@@ -43,7 +45,7 @@ SCHEME = ProductionScheme(
     },
     free_surface={
         "sub_cycle": "once",
-        "slow_forcing": "centered",
+        "slow_forcing": "level_n",
         "substepper": "ab3_am4",
         "averaging": "boxcar",
         "boxcar_width": 1.0,

@@ -3,6 +3,9 @@
 import numpy as np
 import pytest
 import xarray as xr
+from tests.analysis.test_search import CASES, OPTIONS
+from tests.driver.test_checkpoints import Run, check_restarts
+from tests.ranks.test_same_bits import assert_same
 
 import modesplit
 from modesplit.analysis.prediction import predict
@@ -10,9 +13,6 @@ from modesplit.analysis.search import search
 from modesplit.configuration.experiment import load
 from modesplit.driver.simulation import Simulation
 from modesplit.schemes.production import SCHEMES
-from tests.analysis.test_search import CASES, OPTIONS
-from tests.driver.test_checkpoints import Run, check_restarts
-from tests.ranks.test_same_bits import assert_same
 
 # The records cut a step short, which makes a multistep scheme start again.
 UNEVEN_STEPS = {"interval": 730}
@@ -95,9 +95,13 @@ def test_restarts_change_no_bit(sea, tmp_path, name, grid):
     ],
 )
 def test_ranks_change_no_bit(sea, run_on, tmp_path, ranks, size):
-    """With 30 substeps the wide halo is renewed on the way. The larger grid is wider than it."""
+    """With 30 substeps the wide halo is renewed on the way. The larger grid is wider than it.
+
+    Ranks cannot share MITgcm's implicit surface, so its other ingredients go with a sub-cycle.
+    """
+    surface = {"method": "split_explicit", "substeps": 30}
     experiments = {
-        f"{name}_{grid}": sea(name, grid, *size, end=500, free_surface={"substeps": 30})
+        f"{name}_{grid}": sea(name, grid, *size, end=500, free_surface=surface)
         for name in SCHEMES
         for grid in "AC"
     }

@@ -23,6 +23,7 @@ from modesplit.schemes.production.definition import ProductionScheme
 SCHEME = ProductionScheme(
     name="mitgcm",
     title="MITgcm",
+    checked_against_model=True,
     time={
         "stepper": "ab2",
         "chi": 0.01,

@@ -24,6 +24,7 @@ from modesplit.schemes.production.definition import ProductionScheme
 SCHEME = ProductionScheme(
     name="roms",
     title="ROMS",
+    checked_against_model=True,
     time={
         "stepper": "ab3",
         "startup": "euler",

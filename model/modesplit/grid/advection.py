@@ -74,7 +74,7 @@ class Carried(NamedTuple):
     """A field at a move's centre and at its lagged level, and what is done to it.
 
     The advective form subtracts field × outflow, which gives the rate of the field itself and not
-    of its content. The stencils only look for dry cells if the tile is `beside_land`. `index`
+    of its content. The stencils only look for dry cells if the tile is `beside_land`. `number`
     counts the fields that share a scheme: the tracers, or the two components of the velocity.
     """
 
@@ -84,7 +84,7 @@ class Carried(NamedTuple):
     mixed: bool
     advective_form: bool
     beside_land: bool
-    index: int
+    number: int
 
 
 @compiled
@@ -172,7 +172,7 @@ def _forward(_scheme: ForwardScheme, _field: Carried, faces: _Faces, shift: int,
 def _forward_faces(
     scheme: ForwardScheme, tile: Tile, cells: Cells, field: Carried, level: int, direction: int
 ) -> ForwardFaces:
-    return forward_faces(tile, scheme, cells, field.centre, field.index, level, direction)
+    return forward_faces(tile, scheme, cells, field.centre, field.number, level, direction)
 
 
 _KINDS = get_args(FaceScheme)

@@ -219,7 +219,7 @@ def _add_advection_and_viscosity(
         mixed=terms.groups[group].viscosity != 0,
         advective_form=True,
         beside_land=True,
-        index=direction,
+        number=direction,
     )
     if not (field.advected or field.mixed):
         return

@@ -126,7 +126,7 @@ def _set_advection_and_diffusion(
         mixed=terms.diffusivity != 0.0 and forward == terms.diffuses_forward,
         advective_form=False,
         beside_land=coastal,
-        index=tracer,
+        number=tracer,
     )
     rate, above = new_rate(tile, rows.rates, stage, index, level), rows.fluxes_from_above[tracer]
     given = given_rate(tile, basin, terms.given[tracer], level)

@@ -49,11 +49,12 @@ def _coupling(work: Workspace, waves: SurfaceWaves) -> SurfaceMethod:
     """The split-explicit surface, coupled to the layers as the stepper and `sub_cycle` ask."""
     if not sub_cycles_once(work.settings):
         return EachStage(work, waves)
-    own = {"lf_am3": OnceAfterPredictor, "leapfrog": OnceUnderLeapfrog}
-    return own.get(work.settings.time.stepper, OnceBeforeStages)(work, waves)
+    return _ONCE.get(work.settings.time.stepper, OnceBeforeStages)(work, waves)
 
 
-METHODS: dict[str, Callable[[Workspace, SurfaceWaves], SurfaceMethod]] = {
+_Build = Callable[[Workspace, SurfaceWaves], SurfaceMethod]
+_ONCE: dict[str, _Build] = {"lf_am3": OnceAfterPredictor, "leapfrog": OnceUnderLeapfrog}
+METHODS: dict[str, _Build] = {
     "split_explicit": _coupling,
     "explicit": Explicit,
     "semi_implicit": SemiImplicit,

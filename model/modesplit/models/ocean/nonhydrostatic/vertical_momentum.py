@@ -144,7 +144,7 @@ def _sweep(
         mixed=viscosity != 0.0,
         advective_form=False,
         beside_land=True,
-        index=0,
+        number=0,
     )
     carrier = Carrier(rows.x_flux, rows.y_flux, rows.down_flux, outflow=none)
     faces, above = rows.transport.conductances, rows.flux_from_above

@@ -104,7 +104,7 @@ def _add_mixing(
         mixed=True,
         advective_form=False,
         beside_land=False,
-        index=0,
+        number=0,
     )
     scheme = Scheme(Centered2(), Centered2())
     for level in range(len(field)):

@@ -65,6 +65,12 @@ def test_each_scheme_is_shown_at_its_longest_sound_step_from_the_cheapest(compar
     assert np.isnan(comparison.cost_per_day.sel(scheme="roms", dt=2400))
 
 
+def test_a_member_that_failed_is_placed_by_its_swept_step(comparison):
+    failing = comparison.copy(deep=True)
+    failing["status"][2, 1], failing["dt_effective"][2, 1] = "failed", np.nan
+    assert scheme_table(failing).rows[-1][:3] == ["croco", "10 min", "failed at 20 min"]
+
+
 def test_a_selection_has_a_table_while_the_scheme_varies(comparison):
     assert [row[1] for row in scheme_table(comparison.sel(dt=2400)).rows][-1] == "none"
     assert scheme_table(comparison.sel(scheme="roms")) is None

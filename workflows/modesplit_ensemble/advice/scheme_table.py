@@ -15,9 +15,11 @@ from modesplit_ensemble.results.labels.dimensions import key_of
 from modesplit_ensemble.results.labels.scheme_names import SCHEME_KEY, SCHEME_VARIABLE
 from modesplit_ensemble.results.named_schemes import ADVECTION, DAILY_COST
 from modesplit_ensemble.sweep.axes import as_text
+from modesplit_ensemble.sweep.expansion import STEP_KEY
 from modesplit_ensemble.sweep.notices import listing
 
 _MOST_ROWS = 40
+_SWEPT_STEP = "swept step"
 
 
 class SchemeTable(NamedTuple):
@@ -33,7 +35,8 @@ def scheme_table(comparison: xr.Dataset) -> SchemeTable | None:
     swept = (own for own in comparison.coords.values() if key_of(own) == SCHEME_KEY and own.dims)
     if (schemes := next(swept, None)) is None or DAILY_COST not in comparison:
         return None
-    phrases = Phrases(Ranking(comparison, "error"))
+    steps = {_SWEPT_STEP: own for own in comparison.coords.values() if key_of(own) == STEP_KEY}
+    phrases = Phrases(Ranking(comparison.assign(steps), "error"))
     stepping = phrases.ranking.step_dimension
     # Where each scheme comes with its own step, each is a row.
     apart = [name for name in phrases.ranking.choices[0].where if name != stepping]
@@ -50,14 +53,17 @@ def scheme_table(comparison: xr.Dataset) -> SchemeTable | None:
     return SchemeTable(headings, [[row[h] for h in headings] for row in rows[:_MOST_ROWS]], notes)
 
 
+def _step_of(run: Choice) -> float:
+    """A member that failed has recorded no step, so its swept one stands in."""
+    return run["dt_effective"] if run["dt_effective"] > 0 else run[_SWEPT_STEP]
+
+
 class _Line:
     """One scheme's runs. `longest` is the last that is sound before any step fails."""
 
     def __init__(self, choices: list[Choice]) -> None:
         self.first = choices[0]
-        runs = sorted(
-            (own for own in choices if own.status != "skipped"), key=lambda own: own["dt_effective"]
-        )
+        runs = sorted((own for own in choices if own.status != "skipped"), key=_step_of)
         self.longest: Choice | None = None
         self.first_unsound: Choice | None = None
         for run in runs:
@@ -115,8 +121,7 @@ def _beyond(phrases: Phrases, line: _Line) -> str:
     outcomes = {"ok": "warning", "unstable": "blew up", "failed": "failed"}
     return ", ".join(
         dict.fromkeys(
-            f"{outcomes[run.status]} at {phrases.step(run['dt_effective'])}"
-            for run in (unsound, blown)
+            f"{outcomes[run.status]} at {phrases.step(_step_of(run))}" for run in (unsound, blown)
         )
     )
 
@@ -135,7 +140,8 @@ def _notes(phrases: Phrases, headings: list[str]) -> Iterator[str]:
     if "Error" in headings and phrases.comparison["error"].attrs["reference"] == "time_error":
         yield (
             "The error is the distance to a run with a short step and the scheme's own advection. "
-            "It measures the time stepping alone, and does not say whose advection is better."
+            "It measures the time stepping alone, and does not say whose advection is better. "
+            "A scheme that leaves noise at the grid scale may drift from its reference sooner."
         )
     if any(heading.startswith("Spurious") for heading in headings):
         yield (

@@ -35,8 +35,8 @@ def scheme_table(comparison: xr.Dataset) -> SchemeTable | None:
     swept = (own for own in comparison.coords.values() if key_of(own) == SCHEME_KEY and own.dims)
     if (schemes := next(swept, None)) is None or DAILY_COST not in comparison:
         return None
-    steps = {_SWEPT_STEP: own for own in comparison.coords.values() if key_of(own) == STEP_KEY}
-    phrases = Phrases(Ranking(comparison.assign(steps), "error"))
+    steps = next((own for own in comparison.coords.values() if key_of(own) == STEP_KEY), math.nan)
+    phrases = Phrases(Ranking(comparison.assign({_SWEPT_STEP: steps}), "error"))
     stepping = phrases.ranking.step_dimension
     # Where each scheme comes with its own step, each is a row.
     apart = [name for name in phrases.ranking.choices[0].where if name != stepping]

@@ -132,3 +132,20 @@ def test_the_prediction_is_within_two_percent_of_the_search(case, name, grid, re
     record_property("limits", (predicted, searched))
     assert 0 < searched < np.inf
     assert predicted == pytest.approx(searched, rel=0.02)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", SCHEMES)
+def test_a_step_that_wrecks_the_state_ends_the_run_as_unstable(name):
+    """To find where the growth began, the last step is taken again as a forward one."""
+    history = modesplit.run(
+        {
+            "case": "geostrophic_adjustment",
+            "grid": {"nx": 6, "ny": 5, "nz": 2},
+            "physics": {"horizontal_viscosity": 1e14},
+            "time": {"scheme": name, "dt": 100, "end": 10_000},
+            "output": {"interval": 10_000},
+        }
+    )
+    assert history.status == "unstable"
+    assert " at x = " in history.reason

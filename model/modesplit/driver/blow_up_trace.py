@@ -64,7 +64,7 @@ class Trail:
         model = self._model
         if not health.wrecked:
             return model.locate_growth(before, state)
-        forward, result = Stages(model.equations, EULER), model.equations.new_state()
+        forward, result = Stages(model.equations, EULER, starting=True), model.equations.new_state()
         for attempt in range(_ATTEMPTS):
             forward.take(before, self._dt * _SHORTENING**attempt, result, result)
             if not model.inspect(result).wrecked:

@@ -13,6 +13,7 @@ from modesplit.cases import CASES
 from modesplit.cases.base import Case
 from modesplit.errors import InputError, loading_plugins_by, open_suggestion, shown, suggestion
 from modesplit.settings import Boundary, Section, Settings, fields_of
+from modesplit.settings.coastal.tides import tides_as_section
 from modesplit.settings.composition import chosen_scheme, without_ingredients
 from modesplit.settings.documents.error_messages import describe
 from modesplit.settings.documents.reading import reading
@@ -61,6 +62,8 @@ def resolve(document: Mapping[str, Any], source: Path | None = None) -> Settings
     given = with_stored_arrays(
         {key: value for key, value in document.items() if key not in (*ENSEMBLE_KEYS, "$schema")}
     )
+    if "tides" in given:
+        given["tides"] = tides_as_section(given["tides"])
     problems = plugins.look_for(given)
     case_name = spelt(given.pop("case", _BLANK.case), CASES)
     if isinstance(case_name, str) and case_name in CASES:
@@ -73,7 +76,10 @@ def resolve(document: Mapping[str, Any], source: Path | None = None) -> Settings
         given.pop("parameters", None)
 
     name = Path(source).stem if source else case.name
-    merged = _merge({"name": name, "case": case.name, **_defaults(case, given)}, given)
+    defaults = {"name": name, "case": case.name, **_defaults(case, given)}
+    if "tides" in defaults:
+        defaults["tides"] = tides_as_section(defaults["tides"])
+    merged = _merge(defaults, given)
     if isinstance(asked := merged.get("statistics"), Mapping):
         merged["statistics"] = {"start": 0.0, **asked}
     try:

@@ -11,6 +11,8 @@ from pydantic.fields import FieldInfo
 from modesplit.errors import InputError, suggestion
 from modesplit.settings.assimilation import Assimilation
 from modesplit.settings.basin import Domain, Grid
+from modesplit.settings.coastal.boundaries import Boundaries
+from modesplit.settings.coastal.tides import Tides
 from modesplit.settings.composition import uncomposing_changes, with_scheme
 from modesplit.settings.data import Data
 from modesplit.settings.documents.xarray_inputs import with_stored_arrays
@@ -54,6 +56,8 @@ class Settings(Section):
     initial: Initial = Field(default=Initial(), description=Initial.__doc__)
     perturbation: Perturbation = Field(default=Perturbation(), description=Perturbation.__doc__)
     forcing: Forcing = Field(default=Forcing(), description=Forcing.__doc__)
+    boundaries: Boundaries = Field(default=Boundaries(), description=Boundaries.__doc__)
+    tides: Tides = Field(default=Tides(), description=Tides.__doc__)
     data: Data = Field(default=Data(), description=Data.__doc__)
     time: Time = Field(default=Time(), description=Time.__doc__)
     free_surface: FreeSurface = Field(default=FreeSurface(), description=FreeSurface.__doc__)

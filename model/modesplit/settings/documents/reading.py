@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from modesplit.errors import InputError, shown
+from modesplit.settings.coastal.tides import tides_as_section
 from modesplit.settings.documents.parsing import parse
 from modesplit.system.input_limits import FILE_BYTES
 from modesplit.system.text_files import read_text
@@ -63,7 +64,7 @@ def with_value(
     key, dot, rest = dotted_key.partition(".")
     if not dot:
         return {**document, key: value}
-    section = document.get(key)
+    section = tides_as_section(document.get(key)) if key == "tides" else document.get(key)
     if nested and not isinstance(section, Mapping):
         section = None  # Some settings take one number, or one for each field.
     if not isinstance(section, Mapping | None):

@@ -8,8 +8,11 @@ from typing import Any
 from modesplit.errors import InputError
 from modesplit.settings.documents.xarray_cache import cached_file
 
-FILE_KEYS = ("domain.bathymetry", "initial.file", "forcing.file", "assimilation.observations")
-KEYS_OF_SEVERAL_FILES = ("initial.file", "forcing.file")
+FILE_KEYS = (
+    *("domain.bathymetry", "initial.file", "forcing.file", "assimilation.observations"),
+    *("boundaries.file", "tides.file"),
+)
+KEYS_OF_SEVERAL_FILES = ("initial.file", "forcing.file", "boundaries.file")
 _FILE_KEY_OF = {key.partition(".")[0]: key for key in FILE_KEYS}
 _FORCING_FIELDS = (
     *("tau_x", "tau_y", "heat_flux", "freshwater_flux"),

@@ -1,0 +1,1 @@
+"""The sections of a regional run: its open boundaries and its tides."""

@@ -26,6 +26,7 @@ _PAGES = {
     **dict.fromkeys(("initial", "forcing", "data"), "your-data.md#data-files"),
     **dict.fromkeys(("time", "free_surface"), "schemes.md"),
     **dict.fromkeys(("output", "checkpoint"), "scheduling.md"),
+    **dict.fromkeys(("boundaries", "tides"), "tides.md"),
     "perturbation": "ensembles.md#replicas",
     "reference": "ensembles.md#members",
     "analysis": "analysis.md",

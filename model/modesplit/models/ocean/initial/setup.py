@@ -29,7 +29,9 @@ class OceanSetup:
 
     `forcing` gives, for a time, any of tau_x, tau_y, heat_flux, freshwater_flux, and the
     depth-uniform accelerations force_x and force_y. `restoring` holds a forcing file's
-    restoring_rate and targets, which a file replaces.
+    restoring_rate and targets, which a file replaces. `outside` has steady values beyond the open
+    edges, where they are not the start's. `tide_pattern` gives, for a period, the complex
+    amplitudes Z of any of eta, u and v under a tide of 1 m and no phase, which is Re(Z exp(-iωt)).
     """
 
     initial: Mapping[str, Field | ArrayLike] = field(default_factory=dict)
@@ -37,3 +39,5 @@ class OceanSetup:
     forcing: Callable[[float], Mapping[str, Field]] = lambda _time: {}
     steady_forcing: bool = True
     restoring: Mapping[str, Field] = field(default_factory=dict)
+    outside: Mapping[str, Field | ArrayLike] = field(default_factory=dict)
+    tide_pattern: Callable[[float], Mapping[str, Field]] = lambda _period: {"eta": lambda _at: 1.0}

@@ -39,6 +39,7 @@ nav:
       - claims.md
       - scheduling.md
       - ocean.md
+      - tides.md
       - nonhydrostatic.md
       - qg-waves.md
       - transport.md

@@ -4,19 +4,25 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from modesplit.errors import InputError
 from modesplit.grid.mesh import Mesh, neighbour
+from modesplit.io.s_coordinate import Sigma, s_levels
 from modesplit.settings import Grid
 from modesplit.system.aligned_memory import aligned
 
 
 @dataclass(frozen=True)
 class Layers:
-    """Resting thicknesses, zero on land, of the cells and of their lower faces in x and y."""
+    """Resting thicknesses, zero on land, of the cells and of their lower faces in x and y.
+
+    `interfaces` are those of the deepest column. `s_centres` are the levels of an s-coordinate.
+    """
 
     count: int
     interfaces: np.ndarray
     thickness: np.ndarray
     face_thickness: tuple[np.ndarray, ...]
+    s_centres: Sigma | None = None
 
     def every_level(self, field: np.ndarray) -> np.ndarray:
         """A read-only view of a compact field with all its levels."""
@@ -65,7 +71,19 @@ def make_layers(grid: Grid, mesh: Mesh, depth: np.ndarray, deepest: float) -> La
     full = full_thicknesses(grid, deepest)[:, None]
     interfaces = np.append(0.0, -np.cumsum(full))
     interfaces[-1] = -deepest
-    if grid.vertical == "sigma" or mesh.team.all(np.isin(depth, (0, deepest)).all()):
+    s_centres = None
+    if grid.theta_s is not None:
+        shallowest = -mesh.team.largest(np.where(depth > 0, -depth, -deepest))
+        levels, s_centres = s_levels(grid, shallowest, True), s_levels(grid, shallowest)
+        thickness = mesh.compact(_between(levels, depth[0]))
+        extremes = _between(levels, np.array([shallowest, deepest]))
+        if extremes.min() <= 0:
+            raise InputError(
+                f"grid.vstretching: {grid.vstretching} gives layers that cross, with these "
+                "theta_s, theta_b and nz"
+            )
+        interfaces[1:-1] = -np.cumsum(extremes[:-1, 1])
+    elif grid.vertical == "sigma" or mesh.team.all(np.isin(depth, (0, deepest)).all()):
         thickness = mesh.compact(mesh.compact(full) * (depth / deepest))
     else:
         fraction = (depth + interfaces[:-1, None]) / full
@@ -77,7 +95,13 @@ def make_layers(grid: Grid, mesh: Mesh, depth: np.ndarray, deepest: float) -> La
         if grid.vertical == "sigma":
             face = (thickness + before) / 2 * (face > 0)
         faces.append(mesh.compact(mesh.wrapped(face)))
-    return Layers(grid.nz, interfaces, thickness, tuple(faces))
+    return Layers(grid.nz, interfaces, thickness, tuple(faces), s_centres)
+
+
+def _between(interfaces: Sigma, depth: np.ndarray) -> np.ndarray:
+    heights = interfaces.heights(depth)
+    assert heights is not None
+    return np.asarray(heights[:-1] - heights[1:])
 
 
 def _partial_cells(fraction: np.ndarray, minimum: float) -> np.ndarray:

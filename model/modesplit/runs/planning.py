@@ -146,6 +146,11 @@ def refined_settings(settings: Settings, factor: int) -> Settings:
         )
     counts = {name: getattr(settings.grid, name) for name in ("nx", "ny", "nz")}
     grid: dict[str, Any] = {name: count * factor for name, count in counts.items() if count > 1}
+    if settings.grid.theta_s is not None and settings.grid.vstretching == 5 and "nz" in grid:
+        raise InputError(
+            "reference.refine: under grid.vstretching 5, finer layers do not divide the coarser "
+            "ones; choose another stretching, or remove the refinement"
+        )
     if settings.grid.thicknesses and "nz" in grid:
         grid["thicknesses"] = tuple(np.repeat(settings.grid.thicknesses, factor).tolist())
     finer = settings.changed(grid=grid, time={"dt": settings.time.dt / factor})

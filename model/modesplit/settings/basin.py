@@ -33,6 +33,26 @@ class Grid(Section):
         default=None,
         description="The layers from the top down, in place of stretching; scaled to the depth.",
     )
+    theta_s: Number | None = Field(
+        default=None,
+        ge=0,
+        le=20,
+        description="ROMS's refinement at the surface. It gives sigma layers ROMS's s-coordinate.",
+    )
+    theta_b: Number = Field(
+        default=0.0, ge=0, le=20, description="The s-coordinate's refinement at the bottom."
+    )
+    critical_depth: Length = Field(
+        default=0.0,
+        ge=0,
+        description="ROMS's Tcline or hc. In water much shallower, the layers are evenly spaced.",
+    )
+    vtransform: Integer = Field(
+        default=2, ge=1, le=2, description="The s-coordinate's transform, as ROMS numbers them."
+    )
+    vstretching: Integer = Field(
+        default=4, ge=1, le=5, description="Its stretching function, as ROMS numbers them."
+    )
     minimum_fraction: Number = Field(
         default=0.1,
         gt=0,
@@ -46,6 +66,20 @@ class Grid(Section):
             raise ValueError(
                 f".thicknesses: has {len(self.thicknesses)} values, but nz is {self.nz}"
             )
+        return self
+
+    @model_validator(mode="after")
+    def _require_one_spacing(self) -> Self:
+        if self.theta_s is None:
+            return self
+        if self.vertical != "sigma":
+            raise ValueError(".theta_s: spaces layers that follow the bottom; set vertical: sigma")
+        if self.thicknesses is not None or self.stretching != 1:
+            raise ValueError(".theta_s: spaces the layers, so leave out stretching and thicknesses")
+        if self.vstretching == 1 and self.theta_b > 1:
+            raise ValueError(".theta_b: must be at most 1 under vstretching 1")
+        if self.vstretching == 3 and not (self.theta_s and self.theta_b):
+            raise ValueError(".vstretching: 3 needs theta_s and theta_b above 0")
         return self
 
 

@@ -11,7 +11,8 @@ from modesplit.io.data import MisfitError
 from modesplit.io.data.naming.names import text_of
 from modesplit.io.data.naming.roles import GEOGRAPHIC, ROLES, role_of
 from modesplit.io.data.naming.units import conversion
-from modesplit.io.data.sigma import Sigma, sigma_of
+from modesplit.io.data.sigma import sigma_of
+from modesplit.io.s_coordinate import Sigma
 
 __all__ = ["ROLES", "FileAxis", "axes_of", "require_straight", "role_of"]
 

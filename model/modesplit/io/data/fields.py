@@ -40,7 +40,7 @@ def fit(
     require_dimensions(source, centres, target)
     footprint = Footprint(source, target.axes, target.block)
     dimensions = (*centres[:-2], *footprint.dimensions)
-    levels = own_levels(source, target) if "z" in centres else _FIRST
+    levels = own_levels(source, target, footprint.is_own) if "z" in centres else _FIRST
     has_zeros_on_land = leave_out_land(source, footprint, int(records[0]))
     source.remarks += describe_axes(source, target)
     at_heights = False

@@ -1,43 +1,17 @@
 """Levels that follow the bottom, as ROMS and CROCO write them."""
 
 import re
-from typing import NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from modesplit.io.data import MisfitError
 from modesplit.io.data.naming.names import text_of
+from modesplit.io.s_coordinate import Sigma
 
 _ROMS_LEVELS = re.compile(r"s_(rho|w)|sc_[rw]")
 _PLAIN = "ocean_sigma_coordinate"
 _TRANSFORMS = {"ocean_s_coordinate_g1": 1, "ocean_s_coordinate_g2": 2}
-
-
-class Sigma(NamedTuple):
-    """Fractions of the depth, from -1 at the bottom to 0, in the file's order.
-
-    `curve` is ROMS's stretching curve, or None if the file gives none. `transform` and
-    `critical_depth` are its Vtransform and hc.
-    """
-
-    fractions: np.ndarray
-    curve: np.ndarray | None = None
-    transform: float | None = None
-    critical_depth: float | None = None
-
-    def heights(self, depth: np.ndarray) -> np.ndarray | None:
-        """The resting heights over a bottom, by Appendix D of the CF conventions, if known."""
-        if self.curve is None:
-            return None
-        even, curve = self.fractions[:, None, None], self.curve[:, None, None]
-        if np.allclose(even, curve):
-            return np.asarray(even * depth)
-        if (critical := self.critical_depth) is None or self.transform not in (1, 2):
-            return None
-        if self.transform == 1:
-            return np.asarray(critical * even + (depth - critical) * curve)
-        return np.asarray(depth * (critical * even + depth * curve) / (critical + depth))
 
 
 def following_the_bottom(dimension: str, reason: str) -> MisfitError:

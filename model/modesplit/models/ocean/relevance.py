@@ -61,7 +61,11 @@ def _basin(settings: Settings) -> dict[str, bool]:
         **dict.fromkeys(planar, not spherical),
         **dict.fromkeys((*round_keys, "physics.rotation_rate"), spherical),
         "domain.depth": domain.bathymetry is None or _is_named_case(settings),
-        "grid.stretching": grid.thicknesses is None and grid.nz > 1,
+        "grid.stretching": grid.thicknesses is None and grid.nz > 1 and grid.theta_s is None,
+        **dict.fromkeys(
+            ("grid.theta_b", "grid.critical_depth", "grid.vtransform", "grid.vstretching"),
+            grid.theta_s is not None,
+        ),
         "grid.minimum_fraction": grid.vertical == "zstar",
         "domain.minimum_depth": domain.bathymetry is not None,
         "domain.fill_lakes": domain.bathymetry is not None,

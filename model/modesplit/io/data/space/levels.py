@@ -7,24 +7,28 @@ import numpy as np
 from modesplit.io.data import MisfitError
 from modesplit.io.data.axes import FileAxis
 from modesplit.io.data.naming.names import text_of
-from modesplit.io.data.sigma import Sigma, following_the_bottom
+from modesplit.io.data.sigma import following_the_bottom
 from modesplit.io.data.source_file import Source
 from modesplit.io.data.space.resampling import Footprint, at_heights
 from modesplit.io.data.space.target import Target
 from modesplit.io.data.space.weights import TOLERANCE, unplaced
 from modesplit.io.data_notes import ASSUMED
+from modesplit.io.s_coordinate import Sigma
+from modesplit.settings import Grid
 
 _FIRST = np.zeros(1, int)
 # Levels that end above this share of the depth are likelier to be in other units.
 _LEAST_REACH = 0.1
 _ROMS_DEPTH = "h"
+_SAME_DEPTH = 1e-6  # As a share; wide enough for depths stored in single precision.
+_SPACING_KEYS = ("vertical", "theta_s", "theta_b", "critical_depth", "vtransform", "vstretching")
 
 
-def own_levels(source: Source, target: Target) -> np.ndarray | None:
+def own_levels(source: Source, target: Target, on_own_points: bool = False) -> np.ndarray | None:
     """The file's levels from the top down, if they are the grid's."""
     axis, own = source.axes.get("z"), target.axes["z"]
     if axis is not None and axis.sigma is not None:
-        return _own_sigma_levels(source, axis, axis.sigma, target)
+        return _own_sigma_levels(source, axis, axis.sigma, target, on_own_points)
     if axis is None or axis.positions is None or axis.size == 1:
         if (axis.size if axis else 1) != len(own):
             raise unplaced(axis, "z", len(own))
@@ -33,7 +37,7 @@ def own_levels(source: Source, target: Target) -> np.ndarray | None:
         return _FIRST if axis is None else axis.from_the_top()
     member = source.file.member
     uneven = target.heights is not None or "height" in source.file.dataset
-    other_layers = member and uneven and _vertical_of(member) != source.file.settings.grid.vertical
+    other_layers = member and uneven and _has_other_layers(member, source.file.settings.grid)
     if axis.size != len(own) or other_layers:
         return None
     order = axis.from_the_top()
@@ -44,21 +48,23 @@ def _agree(given: np.ndarray, own: np.ndarray) -> bool:
     return bool((np.abs(given - own) <= TOLERANCE * np.abs(np.diff(own)).min()).all())
 
 
-def _vertical_of(member: str) -> str:
-    return str(json.loads(member)["grid"]["vertical"])
+def _has_other_layers(member: str, grid: Grid) -> bool:
+    its = Grid().model_dump() | json.loads(member)["grid"]
+    keys = _SPACING_KEYS[: 2 if grid.theta_s is None else None]
+    return any(its[key] != getattr(grid, key) for key in keys)
 
 
 def _own_sigma_levels(
-    source: Source, axis: FileAxis, sigma: Sigma, target: Target
+    source: Source, axis: FileAxis, sigma: Sigma, target: Target, on_own_points: bool
 ) -> np.ndarray | None:
-    """Levels whose heights the file does not give must be the grid's own layers."""
-    if _ROMS_DEPTH in source.file.dataset and sigma.heights(np.ones((1, 1))) is not None:
+    """Levels whose heights cannot be worked out must be the grid's own layers."""
+    is_placed, order = sigma.heights(np.ones((1, 1))) is not None, axis.from_the_top()
+    if is_placed and _ROMS_DEPTH in source.file.dataset:
         return None
-    settings, order = source.file.settings, axis.from_the_top()
-    own = target.axes["z"] / -target.axes.get("z_f", [-settings.domain.depth])[-1]
-    curves = [sigma.fractions] + ([] if sigma.curve is None else [sigma.curve])
-    follows = target.heights is None or settings.grid.vertical == "sigma"
-    if not (follows and axis.size == len(own) and all(_agree(each[order], own) for each in curves)):
+    if not _are_the_layers(source, axis, sigma, target):
+        if is_placed and on_own_points and target.depth is not None:
+            source.remarks.append(f"the file has no h, so its bottom {ASSUMED} the grid's")
+            return None
         raise following_the_bottom(
             axis.dimension,
             "the file lacks the h, hc, Cs_r or Vtransform that would place them among the grid's "
@@ -70,18 +76,41 @@ def _own_sigma_levels(
     return order
 
 
+def _are_the_layers(source: Source, axis: FileAxis, sigma: Sigma, target: Target) -> bool:
+    """Whether all that the file says of its levels is true of the grid's, over the same bottom."""
+    settings, order, own = source.file.settings, axis.from_the_top(), target.s_centres
+    deepest = -target.axes.get("z_f", [-settings.domain.depth])[-1]
+    if axis.size != len(target.axes["z"]):
+        return False
+    if own is None:
+        curves = [sigma.fractions] + ([] if sigma.curve is None else [sigma.curve])
+        follows = target.heights is None or settings.grid.vertical == "sigma"
+        return follows and all(_agree(each[order], target.axes["z"] / deepest) for each in curves)
+    depths = np.array([deepest, own.critical_depth or deepest / 2])
+    its, ours = sigma.heights(depths), own.heights(depths)
+    if its is not None and ours is not None:
+        return all(map(_agree, its[order].T, ours.T))
+    if sigma.curve is not None and own.curve is not None:
+        return _agree(sigma.curve[order], own.curve)
+    even = -(np.arange(axis.size) + 0.5) / axis.size
+    return any(_agree(sigma.fractions[order], each) for each in (own.fractions, even))
+
+
 def between_levels(
     source: Source, footprint: Footprint, target: Target, records: np.ndarray
 ) -> np.ndarray:
     """One record at the heights of the grid's cells. Levels without any value take no part."""
     axis, held = source.axes["z"], ""
     levels = axis.from_the_top()
+    unmoved = np.zeros((1, 1, 1), bool)
     if axis.sigma is not None:
-        bottom = Source(source.file, "depth", _ROMS_DEPTH)
-        depth = Footprint(bottom, target.axes, target.block).filled(_FIRST, _FIRST)[0, 0]
-        nodes = axis.sigma.heights(bottom.factor * depth)
+        depth = _bottom(source, target)
+        nodes = axis.sigma.heights(depth)
         assert nodes is not None
         nodes = nodes[levels]
+        if target.depth is not None and _are_the_layers(source, axis, axis.sigma, target):
+            same = np.isclose(depth, target.depth, rtol=_SAME_DEPTH, atol=0)
+            unmoved = (same | (target.depth == 0))[None]
     else:
         assert axis.positions is not None
         _require_reach(axis, -axis.positions.min(), -target.axes["z"][-1])
@@ -97,8 +126,25 @@ def between_levels(
     if not present.all():
         nodes, values = nodes[present], values[present]
     heights = target.axes["z"][:, None, None] if target.heights is None else target.heights
-    source.remarks.append(f"interpolated from {len(values)} levels to {len(heights)}{held}")
-    return at_heights(_to_faces(nodes, values), values, _to_faces(heights, values))[None]
+    moved = at_heights(_to_faces(nodes, values), values, _to_faces(heights, values))
+    if unmoved.any() and present.all():
+        moved = np.where(_to_faces(unmoved, values), values, moved)
+        held = " where its h is not the grid's depth"
+    if unmoved.all() and present.all():
+        source.remarks.append("its levels are the grid's layers")
+    else:
+        source.remarks.append(f"interpolated from {len(values)} levels to {len(heights)}{held}")
+    return moved[None]
+
+
+def _bottom(source: Source, target: Target) -> np.ndarray:
+    """The depth that the file's levels follow, at the grid's cells."""
+    if _ROMS_DEPTH not in source.file.dataset:
+        assert target.depth is not None
+        return target.depth
+    bottom = Source(source.file, "depth", _ROMS_DEPTH)
+    depth = Footprint(bottom, target.axes, target.block).filled(_FIRST, _FIRST)[0, 0]
+    return np.asarray(bottom.factor * depth)
 
 
 def _require_reach(axis: FileAxis, reached: float, needed: float) -> None:

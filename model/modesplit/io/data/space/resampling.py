@@ -22,7 +22,8 @@ _SLAB_POINTS = 2**21
 _FACE_AXIS = {"u": "x", "v": "y", "tau_x": "x", "tau_y": "y"}
 # MITgcm's western and southern faces, and the faces of ROMS that lie between two of its cells.
 _LOWER_FACES = re.compile(r"[ij]_g|[xy](p1|g)", re.IGNORECASE)
-_INNER_FACES = re.compile(r"xi_(u|psi)|eta_(v|psi)")
+_INNER_FACES = re.compile(r"xi_(u|psi)|eta_(v|psi)|x(u|psi)|e(v|psi)")
+_ROMS_AXES = re.compile(r"(xi_|eta_|x|e)(rho|u|v|psi)")
 Channels = Callable[[np.ndarray], Sequence[np.ndarray]]
 
 
@@ -125,6 +126,12 @@ def _fitted(
     """A vector stays on centres or faces that are the grid's, and else goes to its own points."""
     settings, axis, faces = source.file.settings, source.axes.get(role), f"{role}_f"
     may_be_on_faces = _FACE_AXIS.get(source.field) == role and faces in axes
+    if axis is not None and _ROMS_AXES.fullmatch(axis.dimension):
+        on_faces = bool(_INNER_FACES.fullmatch(axis.dimension))
+        if may_be_on_faces or not on_faces:
+            grid = _grid_axis(settings, faces if on_faces else role, axes, block)
+            if (indices := _inside_the_rim(axis, grid)) is not None:
+                return grid, Weights(indices)
     if axis is not None and _is_whole_plane(axis, len(axes[role])):
         axis = axis._replace(positions=None)
     if axis is None or axis.positions is None or axis.size == 1:
@@ -142,6 +149,20 @@ def _fitted(
         if (indices := own_indices(axis, grid)) is not None:
             return grid, Weights(indices)
     return grids[0], weights_along(axis, grids[0])
+
+
+def _inside_the_rim(axis: FileAxis, grid: GridAxis) -> np.ndarray | None:
+    """ROMS and CROCO keep one more cell beyond each edge, so their first face is the edge's."""
+    if axis.size != grid.cells + 2 - grid.on_faces:
+        return None
+    indices = np.arange(len(grid.points)) + (not grid.on_faces)
+    if axis.positions is None:
+        return indices
+    positions = axis.positions[indices]
+    if axis.any_origin:
+        positions = positions - positions[0] + grid.points[0]
+    inner = own_indices(axis._replace(size=len(indices), positions=positions), grid)
+    return None if inner is None else indices[inner]
 
 
 def _is_whole_plane(axis: FileAxis, cells: int) -> bool:

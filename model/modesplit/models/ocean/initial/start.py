@@ -186,7 +186,8 @@ def target_of(geometry: Geometry) -> "Target":
     mesh, layers = geometry.mesh, geometry.layers
     wet = mesh.with_ring(layers.every_level(layers.thickness > 0))
     heights = geometry.resting_heights("temperature") if geometry.is_uneven else None
-    return Target(geometry.axes, mesh.block, wet, heights)
+    depth = mesh.interior(geometry.depth)[0]
+    return Target(geometry.axes, mesh.block, wet, heights, depth, layers.s_centres)
 
 
 def _read(settings: Settings, geometry: Geometry, names: list[str]) -> dict[str, np.ndarray]:

@@ -11,6 +11,7 @@ import numpy as np
 
 from modesplit.grid.layers import Layers
 from modesplit.grid.mesh import Mesh, neighbour, quotient
+from modesplit.grid.open_edges import OpenEdge, open_edges_of
 from modesplit.parallel.places import Place
 from modesplit.settings import Staggering
 
@@ -75,6 +76,11 @@ class Geometry:
         vertical = {"z": (interfaces[:-1] + interfaces[1:]) / 2, "z_f": interfaces}
         self.axes = {**vertical, **mesh.whole_axes}
         self.deepest = mesh.team.largest(self.depth)
+
+    @cached_property
+    def open_edges(self) -> tuple[OpenEdge, ...]:
+        """Every open edge of the domain, with those of its wet points that this rank holds."""
+        return open_edges_of(self.mesh, self.depth)
 
     @cached_property
     def components(self) -> tuple[Component, ...]:

@@ -3,7 +3,8 @@
 A level is (ny + 2 HALO) rows of `stride` points, flattened, so a neighbour is at an offset of 1 in
 x and of `stride` in y. `operators` draws which faces and which corner share a cell's index.
 
-A periodic edge's halo repeats the far side, and a wall's halo is land. Under MPI a mesh is one
+A periodic edge's halo repeats the far side, and a wall's halo is land. The halo beyond an open
+edge is water, which `open_edges` describes. Under MPI a mesh is one
 rank's block, and the halo along a cut repeats another rank's cells. The padding that ends each row
 on a cache line is part of the halo: the next row's water flows into it, and must not pile up.
 """
@@ -51,6 +52,8 @@ class Mesh:
         self.dx, self.dy = (east - self._west) / grid.nx, (north - self._south) / grid.ny
         self.boundary_y, self.boundary_x = y, x = block.boundaries
         self.edges = {"west": x, "east": x, "south": y, "north": y}
+        self.edges |= dict.fromkeys(domain.open_edges, Boundary.OPEN)
+        self.is_open = bool(domain.open_edges)
         # Along a periodic direction that is not cut, the halo repeats the mesh's own cells.
         self.wraps_y, self.wraps_x = (
             boundary is Boundary.PERIODIC and ranks == 1
@@ -165,7 +168,28 @@ class Mesh:
         """A new field that holds the values, with its halo filled."""
         field = self.zeros(levels)
         self.interior(field, horizontal)[...] = values
-        return self.wrapped(field)
+        return self.wrapped(self.extended(field, horizontal))
+
+    def extended(self, field: np.ndarray, horizontal: tuple[str, ...] = ("y", "x")) -> np.ndarray:
+        """The same field, with the values on each open edge repeated in the halo beyond it."""
+        rows = self.with_halo(field).values
+        for direction, axis in enumerate(horizontal if self.is_open else ()):
+            lower, upper = (("south", "north"), ("west", "east"))[direction]
+            lines = np.moveaxis(rows, direction - 2, 0)
+            if self.reaches_open(lower):
+                lines[:HALO] = lines[HALO]
+            if self.reaches_open(upper):
+                last = self.block.length(axis) - 1 - self.corner[direction] + HALO
+                lines[last + 1 :] = lines[last]
+        return field
+
+    def reaches_open(self, edge: str) -> bool:
+        """Whether an edge of the domain is open, and this mesh has cells on it."""
+        direction = int(edge in ("west", "east"))
+        first, cells = self.corner[direction], self.block.cells[direction]
+        end = first + (self.ny, self.nx)[direction]
+        reaches = first == 0 if edge in ("west", "south") else end == cells
+        return reaches and self.edges[edge] is Boundary.OPEN
 
     def wrapped(self, field: np.ndarray) -> np.ndarray:
         """The same field with its halo filled; for set-up, as it allocates."""

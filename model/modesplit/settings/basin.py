@@ -112,6 +112,20 @@ class Domain(Section):
     y_boundary: _BoundaryName = Field(
         default="periodic", description="Southern and northern edges."
     )
+    open_edges: tuple[Literal["west", "east", "south", "north"], ...] = Field(
+        default=(), description="The edges of a walled direction that are open to the sea outside."
+    )
+
+    @model_validator(mode="after")
+    def _require_walls_to_open(self) -> Self:
+        for edge in self.open_edges:
+            key = "x_boundary" if edge in ("west", "east") else "y_boundary"
+            if getattr(self, key) == "periodic":
+                raise ValueError(
+                    f".open_edges: the {edge} edge cannot be open while domain.{key} is periodic; "
+                    f"set domain.{key} to wall"
+                )
+        return self
 
     @model_validator(mode="after")
     def _require_ordered_edges(self) -> Self:

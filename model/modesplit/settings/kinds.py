@@ -8,6 +8,7 @@ class Boundary(StrEnum):
 
     PERIODIC = "periodic"  # The opposite side of the domain.
     WALL = "wall"  # Land, which no water crosses.
+    OPEN = "open"  # The sea outside, which `domain.open_edges` puts in place of a wall.
 
 
 class Staggering(StrEnum):

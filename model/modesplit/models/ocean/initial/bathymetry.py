@@ -6,6 +6,7 @@ from modesplit.errors import InputError
 from modesplit.grid.geometry import Geometry
 from modesplit.grid.layers import make_layers
 from modesplit.grid.mesh import Mesh, block_of
+from modesplit.grid.open_edges import open_edges_of
 from modesplit.models.ocean.initial.setup import Field, Points
 from modesplit.parallel import ALONE, Team
 from modesplit.settings import Settings
@@ -37,5 +38,11 @@ def make_geometry(
         )
     if not team.any(depth.any()):
         raise InputError("parameters: depth: is 0 everywhere, so the basin holds no water")
+    for edge in open_edges_of(mesh, depth):
+        if not team.any(len(edge.cells) > 0):
+            raise InputError(
+                f"domain.open_edges: the {edge.name} edge is all land, so it cannot be open; "
+                "leave it out"
+            )
     layers = make_layers(settings.grid, mesh, depth, max(deepest, team.largest(depth)))
     return Geometry(mesh, layers, no_slip=settings.physics.slip == "no_slip")

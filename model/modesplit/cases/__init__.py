@@ -2,6 +2,7 @@
 
 from modesplit.cases.baroclinic_channel import BaroclinicChannel
 from modesplit.cases.base import Case
+from modesplit.cases.coastal.river_plume import RiverPlume
 from modesplit.cases.convection import Convection
 from modesplit.cases.eady import Eady
 from modesplit.cases.gravity_currents import Billows, LockExchange, Overflow
@@ -46,6 +47,7 @@ CASES: dict[str, Case] = {
         TaylorGreen(),
         Convection(),
         Billows(),
+        RiverPlume(),
         QgWaves(),
         QgPlaneWave(),
         Eady(),

@@ -53,6 +53,8 @@ _PARTS = {
     "modesplit.models.oscillators.stiff_terms": "stiff terms",
     "modesplit.models.oscillators.model": "tendencies",
     "modesplit.stepping.stiff": "stiff terms",
+    "modesplit.models.ocean.rivers.inflow": "forcing",
+    "modesplit.models.ocean.rivers.series": "forcing",
     "modesplit.schemes.sources": "forcing",
     "modesplit.stepping.plain": "applying the tendencies",
     "modesplit.stepping.state": "time filter and blends of levels",

@@ -1,5 +1,7 @@
 """The section that says what drives the ocean. Each flux declares its own keys in it."""
 
+from pathlib import Path
+
 from pydantic import Field
 
 from modesplit.settings.files import Files
@@ -14,6 +16,9 @@ class Forcing(ExtendedSection):
         description="Data file with any of tau_x, tau_y, heat_flux and freshwater_flux, steady "
         "or along time, and of restoring_rate, target_temperature and target_salinity. It may be "
         "a list of files or a pattern.",
+    )
+    river_file: Path | None = Field(
+        default=None, description="Data file with the series that the rivers name as variables."
     )
     start: str | None = Field(
         default=None,

@@ -21,6 +21,7 @@ from modesplit.settings.kinds import Boundary
 from modesplit.settings.output import Checkpoint, Output
 from modesplit.settings.perturbation import Perturbation
 from modesplit.settings.physics import Advection, Initial, Physics
+from modesplit.settings.rivers import River, faults_of
 from modesplit.settings.schemes import FreeSurface, Time
 from modesplit.settings.section import Section
 from modesplit.settings.spelling import alternatives
@@ -58,6 +59,10 @@ class Settings(Section):
     forcing: Forcing = Field(default=Forcing(), description=Forcing.__doc__)
     boundaries: Boundaries = Field(default=Boundaries(), description=Boundaries.__doc__)
     tides: Tides = Field(default=Tides(), description=Tides.__doc__)
+    rivers: tuple[River, ...] = Field(
+        default=(),
+        description="Point sources of water, such as {x: 63 km, y: 21 km, discharge: 1500 m3/s}.",
+    )
     data: Data = Field(default=Data(), description=Data.__doc__)
     time: Time = Field(default=Time(), description=Time.__doc__)
     free_surface: FreeSurface = Field(default=FreeSurface(), description=FreeSurface.__doc__)
@@ -82,7 +87,7 @@ class Settings(Section):
     def _follow_the_scheme(cls, given: object) -> object:
         return with_scheme(given) if isinstance(given, Mapping) else given
 
-    @field_validator("measures", mode="before")
+    @field_validator("measures", "rivers", mode="before")
     @classmethod
     def _allow_an_empty_heading(cls, given: object) -> object:
         return () if given is None else given
@@ -106,6 +111,13 @@ class Settings(Section):
     @model_validator(mode="after")
     def _require_fields_that_are_read(self) -> Self:
         self.data.require_known(self.physics.passive_tracers)
+        return self
+
+    @model_validator(mode="after")
+    def _require_what_rivers_name(self) -> Self:
+        passive, has_file = self.physics.passive_tracers, self.forcing.river_file is not None
+        if fault := next(faults_of(self.rivers, passive, has_file), None):
+            raise ValueError(fault)
         return self
 
     @model_validator(mode="after")

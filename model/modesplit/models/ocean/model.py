@@ -22,6 +22,7 @@ from modesplit.models.ocean.physics.forcing import Forcing
 from modesplit.models.ocean.physics.forcing_fields import ForcingFields
 from modesplit.models.ocean.physics.restoring import Restoring, fastest_restoring, restoring_terms
 from modesplit.models.ocean.processes.registry import processes_on
+from modesplit.models.ocean.rivers.inflow import Rivers
 from modesplit.models.ocean.stability.blow_up import BlowUpWatch
 from modesplit.models.ocean.stability.limits import (
     StepLimits,
@@ -43,6 +44,7 @@ class Ingredients(NamedTuple):
     waves: SurfaceWaves
     fluxes: set[str]
     restoring: list[list[Restoring]]
+    rivers: Rivers | None
 
 
 class OceanModel(Model):
@@ -79,7 +81,9 @@ class OceanModel(Model):
         )
         self._bottom = BottomDrag(work, 0.0, 0.0) if needs_bottom_flushing(settings) else None
         self.equations = OceanEquations(work, processes, self._waves, forcing, carried)
-        self.ingredients = Ingredients(work, self._waves, fluxes.active, list(restoring.values()))
+        self.ingredients = Ingredients(
+            work, self._waves, fluxes.active, list(restoring.values()), fluxes.rivers
+        )
         self._start = self._newest = start = self.equations.state_from(fields)
         del fields, resting  # The sort that follows needs their room.
         self._budgets = budgets = Budgets(work, background)

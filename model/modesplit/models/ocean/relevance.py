@@ -16,6 +16,7 @@ from modesplit.models.ocean.tracer_stepping.rules import (
 )
 from modesplit.schemes.time_scheme import TimeScheme
 from modesplit.settings import Settings, Staggering
+from modesplit.settings.rivers import are_steady, reads_file
 
 
 def keys_without_effect(settings: Settings) -> set[str]:
@@ -69,7 +70,7 @@ def _basin(settings: Settings) -> dict[str, bool]:
         "grid.minimum_fraction": grid.vertical == "zstar",
         "domain.minimum_depth": domain.bathymetry is not None,
         "domain.fill_lakes": domain.bathymetry is not None,
-        "forcing.start": settings.forcing.file is not None,
+        "forcing.start": reads_file(settings.rivers) or settings.forcing.file is not None,
         "initial.levels": settings.initial.file is not None,
     }
 
@@ -77,7 +78,9 @@ def _basin(settings: Settings) -> dict[str, bool]:
 def _fluid(settings: Settings) -> dict[str, bool]:
     physics, forcing, nonlinear = settings.physics, settings.forcing, not settings.physics.linear
     from_files = settings.initial.file is not None or forcing.file is not None
-    salty = from_files if physics.salinity == "auto" else physics.salinity
+    salty = (
+        (from_files or bool(settings.rivers)) if physics.salinity == "auto" else physics.salinity
+    )
     return {
         "physics.reference_salinity": salty or physics.equation_of_state == "teos10",
         **treatment_keys(settings),
@@ -99,7 +102,7 @@ def keys_idle_in_case(settings: Settings, uneven: bool, forcing_varies: bool) ->
         ignored |= {"grid.vertical", "grid.minimum_fraction", "physics.pressure_gradient"}
         if "wall" not in (domain.x_boundary, domain.y_boundary):
             ignored.add("physics.slip")
-    if not forcing_varies and settings.forcing.file is None:
+    if not forcing_varies and settings.forcing.file is None and are_steady(settings.rivers):
         ignored |= {"time.coupling", "time.physics_interval"}
     return ignored
 

@@ -29,6 +29,7 @@ class OscillatorProblem(Problem):
     def keys_without_effect(settings: Settings) -> set[str]:
         system = _system_of(settings)
         keys = {"grid", "domain", "physics", "advection", "initial", "forcing", "free_surface"}
+        keys.add("rivers")
         keys |= {"precision", "time.filtered", "time.mass_fixer", "time.staggered"}
         keys.add("perturbation.waves")
         if not system.stiff_term():

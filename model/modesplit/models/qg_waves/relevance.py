@@ -13,6 +13,7 @@ _ALWAYS = (
     *("physics.f0", "physics.rho0", "physics.linear"),
 )
 _NEVER = (
+    "rivers",
     *("advection", "forcing", "free_surface", "precision", "initial.levels"),
     *("time.staggered", "time.filtered", "time.mass_fixer"),
     *("time.coupling", "time.physics_interval"),

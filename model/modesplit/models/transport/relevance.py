@@ -49,6 +49,7 @@ def keys_without_effect(settings: Settings) -> set[str]:
     return {
         "free_surface",
         "forcing",
+        "rivers",
         *never,
         *(key for key in {*keys, *effective} if not effective.get(key)),
     }

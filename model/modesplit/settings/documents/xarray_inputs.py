@@ -9,6 +9,7 @@ from modesplit.errors import InputError
 from modesplit.settings.documents.xarray_cache import cached_file
 
 FILE_KEYS = (
+    "forcing.river_file",  # The last key of a section is the one that the section stands for.
     *("domain.bathymetry", "initial.file", "forcing.file", "assimilation.observations"),
     *("boundaries.file", "tides.file"),
 )
@@ -67,6 +68,9 @@ def _section(name: str, given: Any) -> dict[str, Any]:
     if _has_arrays(section.get(entry)):
         section[entry] = _files(key, section[entry])
     for field, value in list(section.items()):
+        if f"{name}.{field}" in FILE_KEYS and _has_arrays(value):
+            section[field] = _files(f"{name}.{field}", value)
+            continue
         if not (_is_dataset(value) or (_is_array(value) and value.ndim)):
             continue
         files = section.get(entry) or []

@@ -133,7 +133,7 @@ def series_of(sources: Sequence[Source], clocks: Clocks) -> Series:
             records.append([record])
     series = Series(replace(base, seconds=np.array(moments), error=error), records)
     if len({clock.cycle_attributes for clock in own.values()}) == 1 and len(moments) > 1:
-        series.period = _period(series.clock)
+        series.period = period_of(series.clock)
     return series
 
 
@@ -186,7 +186,7 @@ def _require_one_kind(clocks: dict[Source, Clock], first: Source, second: Source
         )
 
 
-def _period(clock: Clock) -> float:
+def period_of(clock: Clock) -> float:
     """A cycle without a length is the axis' span, from the first cell's edge to the last one's."""
     if stated := clock.stated_cycle:
         return stated

@@ -25,7 +25,7 @@ _LARGEST_EXPONENT = 50.0
 
 
 class TracerWatch:
-    """`ranges` holds each tracer's lowest and highest value in the start, targets and actions."""
+    """`ranges` holds each tracer's lowest and highest value in the start and all sources."""
 
     def __init__(
         self,
@@ -39,6 +39,8 @@ class TracerWatch:
         self._columns = work.zeros(2)
         self.ranges = np.array([self._span(tracer) for tracer in start.tracers])
         for name, given in zip(names, self.ranges, strict=True):
+            for value in fluxes.rivers.extremes(name) if fluxes.rivers else ():
+                given[:] = min(given[0], value), max(given[1], value)
             for term in restoring[name]:
                 lowest, highest = self._span_of_targets(term)
                 given[:] = min(given[0], lowest), max(given[1], highest)

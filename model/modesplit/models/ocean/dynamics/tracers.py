@@ -24,7 +24,7 @@ from modesplit.models.ocean.processes.diffusion import (
     vertical_diffusion,
 )
 from modesplit.models.ocean.processes.registry import has_stiff_term
-from modesplit.models.ocean.state import VOLUME, OceanMove, part
+from modesplit.models.ocean.state import OceanMove
 from modesplit.models.ocean.workspace import Workspace
 from modesplit.schemes.counted_work import count_work
 from modesplit.settings import Settings
@@ -112,7 +112,7 @@ class Tracers:
             self._sum_given(move, Place.STORED)
         if terms.given_forward.size:
             self._sum_given(move, Place.FORWARD)
-        inflow = part(move.tendency.supplying, VOLUME) if self._forcing else work.flat
+        inflow = self._forcing.surface_inflow(move) if self._forcing else work.flat
         scheme = self._schemes.prepare(move, stage)
         sweep_tracers(self._tiling, work.basin, stage, scheme, terms, inflow)
         if places.vertical is Place.COMPLETED:

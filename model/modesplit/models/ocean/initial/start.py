@@ -40,6 +40,8 @@ def resting_values(settings: Settings, setup: OceanSetup) -> dict[str, float]:
 def _carries_salinity(settings: Settings, setup: OceanSetup) -> bool:
     if settings.physics.salinity != "auto":
         return settings.physics.salinity
+    if settings.rivers:
+        return True
     if "salinity" in setup.initial or settings.physics.equation_of_state == "teos10":
         return True
     return file_holds(settings, "initial.file", "salinity") or file_holds(

@@ -1,6 +1,6 @@
-"""Applying the surface fluxes and the restoring, and keeping count of what they supply.
+"""Applying the surface fluxes, rivers and restoring, and keeping count of what they supply.
 
-Fresh water enters at the top layer's temperature, and brings no salt and no other tracer.
+Fresh water through the surface has the top layer's temperature, and brings no other tracer.
 """
 
 from copy import copy
@@ -11,7 +11,12 @@ from modesplit.grid.geometry import Cells
 from modesplit.grid.operators import mean_below
 from modesplit.kernels import Tile, row, tiled
 from modesplit.models.ocean.operators.updates import add_column_content, add_scaled
-from modesplit.models.ocean.physics.forcing_fields import FLUXES, ForcingFields
+from modesplit.models.ocean.physics.forcing_fields import (
+    FRESH,
+    HEAT,
+    RIVER_ROWS,
+    ForcingFields,
+)
 from modesplit.models.ocean.physics.restoring import Restoring
 from modesplit.models.ocean.state import (
     FIRST_CONTENT,
@@ -25,7 +30,6 @@ from modesplit.models.ocean.state import (
 from modesplit.models.ocean.workspace import Workspace
 from modesplit.schemes.sources import Sources
 
-_HEAT, _FRESH = (list(FLUXES).index(name) for name in ("heat_flux", "freshwater_flux"))
 # Bounds on the relative change of density: per kelvin or g/kg, and from sea to fresh water.
 _DENSITY_PER_UNIT, _FRESH_LIGHTNESS = 8e-4, 0.03
 
@@ -51,14 +55,14 @@ class Forcing:
         # How many levels, from the top, get anything.
         deepest = [max((term.levels for term in terms), default=1) for terms in restoring]
         pushed = work.shape.levels if {"force_x", "force_y"} & fields.active else 1
-        self.levels_of_velocity, self.levels_of_tracers = (
-            max(pushed, *deepest[:2]),
-            max(deepest[2:]),
-        )
+        self._rivers, self._rain = fields.rivers, work.zeros(1 if fields.rivers else 0)
+        self._levels_of_sources = work.shape.levels if fields.rivers else 1
+        self.levels_of_velocity = max(pushed, *deepest[:2])
+        self.levels_of_tracers = max(self._levels_of_sources, *deepest[2:])
         self.sources = None
         if fields.active:
             self.sources = Sources(
-                mesh.zeros(len(FLUXES)),
+                mesh.zeros(fields.rows),
                 lambda _state, time, rates: fields.fill(time, rates),
                 fields.steady,
             )
@@ -69,9 +73,10 @@ class Forcing:
         return any(self._restoring[2:])
 
     def without_restoring(self) -> "Forcing":
-        """The same surface fluxes alone. Preparing a move for either prepares it for both."""
+        """The same fluxes and rivers alone. Preparing a move for either prepares it for both."""
         fluxes = copy(self)
-        fluxes._restoring, fluxes.levels_of_tracers = [[] for _ in self._restoring], 1
+        fluxes._restoring = [[] for _ in self._restoring]
+        fluxes.levels_of_tracers = self._levels_of_sources
         return fluxes
 
     def prepare(self, move: OceanMove) -> None:
@@ -80,15 +85,15 @@ class Forcing:
         supplying.fill(0.0)
         if rates is None:
             return
-        supplying[VOLUME] = rates[_FRESH]
-        self._set_warming(move, rates, rates[_FRESH])
+        supplying[VOLUME] = rates[FRESH]
+        self._set_warming(move, rates, rates[FRESH])
         work.inflow.fill(0.0)
         for weight, tendency in move.terms:
             add_scaled(
                 work.everywhere, work.inflow, weight, part(tendency.supplying, VOLUME), work.inflow
             )
-        self._stir(move, _DENSITY_PER_UNIT * self._sinking * self._per_heat, part(rates, _HEAT))
-        self._stir(move, _FRESH_LIGHTNESS * self._sinking, part(rates, _FRESH))
+        self._stir(move, _DENSITY_PER_UNIT * self._sinking * self._per_heat, part(rates, HEAT))
+        self._stir(move, _FRESH_LIGHTNESS * self._sinking, part(rates, FRESH))
         for direction, velocity in enumerate(move.centre.velocity):
             cells, stress = work.geometry.velocity_cells[direction], part(rates, direction)
             power = np.multiply(velocity[:1], stress, out=self._spare)
@@ -116,11 +121,22 @@ class Forcing:
             supplying[VOLUME] = work.inflow[0]
             self._set_warming(own, own.source, work.inflow[0])
 
+    def surface_inflow(self, move: OceanMove) -> np.ndarray:
+        """That part of a prepared tendency's inflow which comes through the surface."""
+        if self._rivers and move.source is not None:
+            return self._rain
+        return part(move.tendency.supplying, VOLUME)
+
+    def _sea_temperature(self, move: OceanMove) -> np.ndarray:
+        return self._background[0] if self._work.linear else move.centre.tracers[0]
+
     def _set_warming(self, move: OceanMove, rates: np.ndarray, fresh: np.ndarray) -> None:
         work = self._work
-        carried = self._background[0] if work.linear else move.centre.tracers[0]
-        np.multiply(fresh, carried[0], out=self._warming[0])
-        work.add(self._warming, self._per_heat, part(rates, _HEAT), self._warming)
+        if self._rivers:
+            self._rain[0], fresh = fresh, self._rain[0]
+            self._rivers.take_share(rates[RIVER_ROWS], fresh)
+        np.multiply(fresh, self._sea_temperature(move)[0], out=self._warming[0])
+        work.add(self._warming, self._per_heat, part(rates, HEAT), self._warming)
         move.tendency.supplying[FIRST_CONTENT] = self._warming[0]
 
     def _stir(self, move: OceanMove, worth: float, flux: np.ndarray) -> None:
@@ -143,6 +159,9 @@ class Forcing:
         if index == 0 and move.source is not None:
             _add_to_top(work.inside, cells, work.unstretched, 1.0, self._warming, rate)
         supplying = move.tendency.supplying
+        if self._rivers and move.source is not None:
+            sea = self._sea_temperature(move)
+            self._rivers.add_to_tracer(index, sea, rate, supplying[FIRST_CONTENT + index])
         counts = (
             part(supplying, FIRST_CONTENT + index),
             part(supplying, STIRRING),
@@ -170,12 +189,16 @@ class Forcing:
             cells,
             work.stretch_of(state),
             warming,
-            part(rates, _HEAT),
+            part(rates, HEAT),
             state.tracers[0],
         )
-        work.add(heat, warming, part(rates, _HEAT), heat)
-        if "freshwater_flux" in self._active:
-            self._dilute(state, span, part(rates, _FRESH))
+        work.add(heat, warming, part(rates, HEAT), heat)
+        if self._rivers or "freshwater_flux" in self._active:
+            self._dilute(state, span, part(rates, FRESH))
+        if self._rivers:
+            background = self._background if work.linear else None
+            contents = state.supplied[FIRST_CONTENT:]
+            self._rivers.add_at_once(span, rates[RIVER_ROWS], state, background, contents)
 
     def _push(
         self,

@@ -7,7 +7,14 @@ import numpy as np
 
 from modesplit.grid.geometry import Geometry
 from modesplit.models.ocean.initial.setup import OceanSetup
-from modesplit.models.ocean.initial.start import evaluate, in_own_quantities, placed, target_of
+from modesplit.models.ocean.initial.start import (
+    evaluate,
+    in_own_quantities,
+    placed,
+    resting_values,
+    target_of,
+)
+from modesplit.models.ocean.rivers.inflow import Rivers, river_rows
 from modesplit.settings import Settings
 
 if TYPE_CHECKING:
@@ -22,6 +29,9 @@ FLUXES = {
     "heat_flux": "eta",
     "freshwater_flux": "eta",
 }
+# The fresh water's row includes the rivers' water. Their own rows follow those of `FLUXES`.
+HEAT, FRESH = (list(FLUXES).index(name) for name in ("heat_flux", "freshwater_flux"))
+RIVER_ROWS = slice(len(FLUXES), None)
 _IN_FILES = ("tau_x", "tau_y", "heat_flux", "freshwater_flux")
 _RESTORING = ("restoring_rate", "target_temperature", "target_salinity")
 # What a forcing file may hold, and the axis that each may have before y and x.
@@ -59,11 +69,18 @@ class ForcingFields:
             len(each) == 1 for each in self._records.values()
         )
         self._spare = np.zeros(geometry.mesh.size)
+        self.rivers, self.rows = None, len(FLUXES)
+        if settings.rivers:
+            tracers = list(resting_values(settings, setup))[3:]
+            self.rivers = Rivers(settings, geometry, tracers)
+            self.rows += river_rows(settings, len(tracers))
+            self.active.add("rivers")
+            self.steady = self.steady and self.rivers.steady
 
     def fill(self, time: float, rates: np.ndarray) -> None:
-        """One row for each of `FLUXES`. Records are interpolated linearly."""
+        """One row for each of `FLUXES`, and then the rivers'. Records are interpolated linearly."""
         case = self._setup.forcing(time)
-        for rate, (name, variable) in zip(rates, FLUXES.items(), strict=True):
+        for rate, (name, variable) in zip(rates, FLUXES.items(), strict=False):
             if name not in self.active:
                 continue
             rate[:] = self._uniform[name][0] if name in self._uniform else 0.0
@@ -72,6 +89,10 @@ class ForcingFields:
                     rate[:] += np.multiply(record, weight, out=self._spare)
             elif name in case:
                 rate[:] += evaluate(self._geometry, variable, case[name], surface=True)[0]
+        if self.rivers:
+            if "freshwater_flux" not in self.active:
+                rates[FRESH, self.rivers.points] = 0.0
+            self.rivers.fill(time, rates[FRESH], rates[RIVER_ROWS])
 
     def envelope(self, name: str, end: float) -> tuple[np.ndarray, np.ndarray]:
         """Each column's least and greatest value of one flux, over a run of some length."""

@@ -93,6 +93,12 @@ class Process:
         """Whether its keys ask for it, and the run's equations hold it."""
         return self.is_set(settings) and not (self.nonlinear and settings.physics.linear)
 
+    def switched_off(self, settings: Settings) -> Settings:
+        """The settings with each of its keys at its default."""
+        for key in self.keys:
+            settings = settings.changed(**{key.section: {key.own_name: key.default}})
+        return settings
+
     def coefficient(self, settings: Settings) -> float:
         """The value of its first key, or 0 while it is off."""
         return float(self.keys[0].value(settings)) if self.is_on(settings) else 0.0

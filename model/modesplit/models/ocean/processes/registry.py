@@ -27,6 +27,7 @@ _MODULES = (
     "forcing.body_force",
     "forcing.heat_flux",
     "forcing.freshwater_flux",
+    "forcing.river_inflow",
     "forcing.restoring",
     "forcing.sponge",
 )
@@ -75,6 +76,6 @@ def has_stiff_term(settings: Settings, equation: Equation | None = None) -> bool
 
 def switched_off(settings: Settings, processes: Iterable[Process]) -> Settings:
     """The settings with every key of these processes at its default."""
-    for key in (key for process in processes for key in process.keys):
-        settings = settings.changed(**{key.section: {key.own_name: key.default}})
+    for process in processes:
+        settings = process.switched_off(settings)
     return settings

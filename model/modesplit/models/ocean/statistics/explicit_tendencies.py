@@ -11,11 +11,9 @@ from scipy.linalg import solve_banded
 from modesplit.grid.mesh import neighbour
 from modesplit.models.ocean.model import OceanModel
 from modesplit.models.ocean.physics.density import set_convection
-from modesplit.models.ocean.physics.forcing_fields import FLUXES
+from modesplit.models.ocean.physics.forcing_fields import FRESH, HEAT, RIVER_ROWS
 from modesplit.models.ocean.processes.diffusion import horizontal_diffusion
 from modesplit.models.ocean.state import OceanState
-
-_HEAT, _FRESH = (list(FLUXES).index(name) for name in ("heat_flux", "freshwater_flux"))
 
 
 class Water(NamedTuple):
@@ -54,7 +52,7 @@ class Tendencies:
         """The rates that the surface fluxes and the restoring give, if there are any."""
         ingredients, tracers = self._model.ingredients, self.water.tracers
         restoring = ingredients.restoring[2 : 2 + len(tracers)]
-        has_fluxes = bool(ingredients.fluxes & {"heat_flux", "freshwater_flux"})
+        has_fluxes = bool(ingredients.fluxes & {"heat_flux", "freshwater_flux", "rivers"})
         if not (has_fluxes or any(restoring)):
             return None
         rates = Water(np.zeros_like(tracers), np.zeros_like(self.water.volume))
@@ -64,12 +62,15 @@ class Tendencies:
         if has_fluxes:
             assert self._model.equations.sources
             fluxes = self._model.equations.sources.at(self._state, time).astype(float)
+            if rivers := ingredients.rivers:
+                own = fluxes[RIVER_ROWS]
+                rivers.take_share(own, fluxes[FRESH])
+                growth = rivers.add_to_water(own, tracers, self._stretch, rates.tracers)
+                rates.volume[:, rivers.points] = growth * self._work.geometry.area[:, rivers.points]
             per_depth, physics = self._inverse_thickness[0], self._physics
-            rates.tracers[0, 0] += (
-                fluxes[_HEAT] * per_depth / (physics.rho0 * physics.heat_capacity)
-            )
-            rates.tracers[1:, 0] -= tracers[1:, 0] * fluxes[_FRESH] * per_depth
-            rates.volume[0] = fluxes[_FRESH] * self._work.geometry.area[0] * (per_depth > 0)
+            rates.tracers[0, 0] += fluxes[HEAT] * per_depth / (physics.rho0 * physics.heat_capacity)
+            rates.tracers[1:, 0] -= tracers[1:, 0] * fluxes[FRESH] * per_depth
+            rates.volume[0] += fluxes[FRESH] * self._work.geometry.area[0] * (per_depth > 0)
         return rates
 
     def vertical_diffusion(self) -> np.ndarray:

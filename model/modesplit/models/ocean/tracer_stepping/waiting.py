@@ -3,14 +3,13 @@
 import numpy as np
 
 from modesplit.kernels import Tile, packs, row, tiled
-from modesplit.models.ocean.physics.forcing_fields import FLUXES
+from modesplit.models.ocean.physics.forcing_fields import FLUXES, FRESH, HEAT, RIVER_ROWS
+from modesplit.models.ocean.rivers.inflow import river_rows
 from modesplit.models.ocean.state import OceanMove, OceanState, OceanTendency, part
 from modesplit.models.ocean.tracer_stepping.once_a_step import copy_tracers
 from modesplit.models.ocean.workspace import Workspace
 from modesplit.schemes.counted_work import count_work
 from modesplit.schemes.equations import Move, Tendency
-
-_HEAT, _FRESH = (list(FLUXES).index(name) for name in ("heat_flux", "freshwater_flux"))
 
 
 class Accumulated(Tendency):
@@ -25,12 +24,13 @@ class Waiting:
     """
 
     def __init__(self, work: Workspace) -> None:
-        self._work, self.held, planes = work, work.new_state(), work.zeros(4)
-        self.transport, self._heat, self._fresh = np.split(planes, [2, 3])
+        of_rivers = river_rows(work.settings, work.shape.tracers)
+        self._work, self.held, planes = work, work.new_state(), work.zeros(4 + of_rivers)
+        self.transport, self._heat, self._fresh, self._rivers = np.split(planes, [2, 3, 4])
         # A snapshot keeps the time of each: the seconds of the wait, and the number of its steps.
         self._seconds, self._steps = Accumulated(self.held.values), Accumulated(planes)
         self.memory: list[Tendency] = [self._seconds, self._steps]
-        self._sources = work.geometry.mesh.zeros(len(FLUXES) * work.shape.forced)
+        self._sources = work.geometry.mesh.zeros(len(FLUXES) * work.shape.forced + of_rivers)
         self._tendency = OceanTendency(work.shape, lasting=False)
 
     @property
@@ -50,8 +50,10 @@ class Waiting:
         pairs = [(transport, self.transport), (carrying.mean_flow, held.mean_flow)]
         pairs += zip(carrying.velocity, held.velocity, strict=True)
         if move.source is not None:
-            pairs += [(work.rounded(part(move.source, _HEAT)), self._heat)]
+            pairs += [(work.rounded(part(move.source, HEAT)), self._heat)]
             pairs += [(work.inflow, self._fresh)]
+            if len(self._rivers):
+                pairs += [(work.rounded(move.source[RIVER_ROWS]), self._rivers)]
         for new, mean in pairs:
             _update_mean(work.everywhere, move.span / self._seconds.time, new, mean)
         count_work("field", 3 * len(held.velocity))
@@ -62,7 +64,8 @@ class Waiting:
         held.time = self._tendency.time = result.time - span
         move = Move(held, span, span, held, held, self._tendency, result, now=held)
         if has_sources:
-            self._sources[_HEAT], self._sources[_FRESH] = self._heat[0], self._fresh[0]
+            self._sources[HEAT], self._sources[FRESH] = self._heat[0], self._fresh[0]
+            self._sources[RIVER_ROWS] = self._rivers
             move.source = self._sources
         return move
 

@@ -1,0 +1,1 @@
+"""Coastal set-ups: open edges, tides, rivers and turbulence."""

@@ -12,6 +12,7 @@ from modesplit.errors import InputError, suggestion
 from modesplit.settings.assimilation import Assimilation
 from modesplit.settings.basin import Domain, Grid
 from modesplit.settings.coastal.boundaries import Boundaries
+from modesplit.settings.coastal.rivers import River, faults_of
 from modesplit.settings.coastal.tides import Tides
 from modesplit.settings.composition import uncomposing_changes, with_scheme
 from modesplit.settings.data import Data
@@ -21,7 +22,6 @@ from modesplit.settings.kinds import Boundary
 from modesplit.settings.output import Checkpoint, Output
 from modesplit.settings.perturbation import Perturbation
 from modesplit.settings.physics import Advection, Initial, Physics
-from modesplit.settings.rivers import River, faults_of
 from modesplit.settings.schemes import FreeSurface, Time
 from modesplit.settings.section import Section
 from modesplit.settings.spelling import alternatives

@@ -15,8 +15,8 @@ from modesplit.io.data.time.series import Record, Series, period_of
 from modesplit.io.data_notes import ASSUMED, note
 from modesplit.io.opening import open_data
 from modesplit.settings import Settings
+from modesplit.settings.coastal.rivers import FileVariable
 from modesplit.settings.files import described
-from modesplit.settings.rivers import FileVariable
 
 _KEY = "forcing.river_file"
 _UNITS = {"discharge": "m3 s-1", "temperature": "degC", "salinity": "g kg-1"}

@@ -16,7 +16,7 @@ from modesplit.models.ocean.tracer_stepping.rules import (
 )
 from modesplit.schemes.time_scheme import TimeScheme
 from modesplit.settings import Settings, Staggering
-from modesplit.settings.rivers import are_steady, reads_file
+from modesplit.settings.coastal.rivers import are_steady, reads_file
 
 
 def keys_without_effect(settings: Settings) -> set[str]:

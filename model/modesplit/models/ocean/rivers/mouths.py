@@ -5,7 +5,7 @@ import numpy as np
 from modesplit.errors import InputError
 from modesplit.grid.geometry import Geometry
 from modesplit.parallel.places import Place
-from modesplit.settings.rivers import River
+from modesplit.settings.coastal.rivers import River
 
 # A position that misses a cell by this share of the cell's size still lies on its edge.
 _ON_THE_EDGE = 1e-9

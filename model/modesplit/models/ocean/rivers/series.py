@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.settings import Settings
-from modesplit.settings.rivers import FileVariable, Quantity
+from modesplit.settings.coastal.rivers import FileVariable, Quantity
 
 
 class TimeSeries(NamedTuple):

@@ -2,7 +2,7 @@
 
 from modesplit.models.ocean.processes.base import Effect, Process, Treatment
 from modesplit.settings import Settings
-from modesplit.settings.rivers import reads_file
+from modesplit.settings.coastal.rivers import reads_file
 
 # The sweep reads one more value for each tracer, and that array is cleared before it.
 _COST_PER_TRACER = 0.03

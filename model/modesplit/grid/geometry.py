@@ -74,6 +74,8 @@ class Geometry:
         self.area = np.multiply(*mesh.sizes())
         interfaces = layers.interfaces
         vertical = {"z": (interfaces[:-1] + interfaces[1:]) / 2, "z_f": interfaces}
+        if layers.raised is not None and layers.s_centres is not None:
+            vertical["z"] = np.ravel(layers.s_centres.placed_over(-interfaces[-1:]))
         self.axes = {**vertical, **mesh.whole_axes}
         self.deepest = mesh.team.largest(self.depth)
 

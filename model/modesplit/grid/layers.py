@@ -1,6 +1,7 @@
 """The layers at rest. In motion each is its resting thickness times the stretch 1 + η/H."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -15,7 +16,8 @@ from modesplit.system.aligned_memory import aligned
 class Layers:
     """Resting thicknesses, zero on land, of the cells and of their lower faces in x and y.
 
-    `interfaces` are those of the deepest column. `s_centres` are the levels of an s-coordinate.
+    `interfaces` are those of the deepest column. `s_centres` are the levels of an s-coordinate,
+    whose centres are `raised` above the middles of their cells, as ROMS's are.
     """
 
     count: int
@@ -23,6 +25,7 @@ class Layers:
     thickness: np.ndarray
     face_thickness: tuple[np.ndarray, ...]
     s_centres: Sigma | None = None
+    raised: np.ndarray | None = None
 
     def every_level(self, field: np.ndarray) -> np.ndarray:
         """A read-only view of a compact field with all its levels."""
@@ -35,7 +38,22 @@ class Layers:
     def heights(self) -> np.ndarray:
         """The resting height of each cell's centre."""
         thickness = self.every_level(self.thickness)
-        return thickness / 2 - np.cumsum(thickness, axis=0)
+        middles = thickness / 2 - np.cumsum(thickness, axis=0)
+        return middles if self.raised is None else middles + self.raised
+
+    @cached_property
+    def spans(self) -> np.ndarray:
+        """The thicknesses of layers whose middles would lie at the centres.
+
+        Kernels find the centres' depths by summing them on their way down a column.
+        """
+        if self.raised is None:
+            return self.thickness
+        spans, top = aligned(-2 * self.heights()), np.zeros(self.raised.shape[1])
+        for level in range(self.count):
+            spans[level] -= 2 * top
+            top += spans[level]
+        return spans
 
     def merged(self) -> "Layers":
         """The whole column as one layer, whose faces are as deep as the layers' faces together."""
@@ -71,7 +89,7 @@ def make_layers(grid: Grid, mesh: Mesh, depth: np.ndarray, deepest: float) -> La
     full = full_thicknesses(grid, deepest)[:, None]
     interfaces = np.append(0.0, -np.cumsum(full))
     interfaces[-1] = -deepest
-    s_centres = None
+    s_centres: Sigma | None = None
     if grid.theta_s is not None:
         shallowest = -mesh.team.largest(np.where(depth > 0, -depth, -deepest))
         levels, s_centres = s_levels(grid, shallowest, True), s_levels(grid, shallowest)
@@ -95,13 +113,14 @@ def make_layers(grid: Grid, mesh: Mesh, depth: np.ndarray, deepest: float) -> La
         if grid.vertical == "sigma":
             face = (thickness + before) / 2 * (face > 0)
         faces.append(mesh.compact(mesh.wrapped(face)))
-    return Layers(grid.nz, interfaces, thickness, tuple(faces), s_centres)
+    layers = Layers(grid.nz, interfaces, thickness, tuple(faces), s_centres)
+    if s_centres is None or grid.nz == 1:
+        return layers
+    return replace(layers, raised=aligned(s_centres.placed_over(depth[0]) - layers.heights()))
 
 
 def _between(interfaces: Sigma, depth: np.ndarray) -> np.ndarray:
-    heights = interfaces.heights(depth)
-    assert heights is not None
-    return np.asarray(heights[:-1] - heights[1:])
+    return -np.diff(interfaces.placed_over(depth), axis=0)
 
 
 def _partial_cells(fraction: np.ndarray, minimum: float) -> np.ndarray:

@@ -41,6 +41,12 @@ class Sigma(NamedTuple):
         total = np.where(depth > 0, critical + depth, 1.0)
         return np.asarray(depth * (critical * even + depth * curve) / total)
 
+    def placed_over(self, depth: np.ndarray) -> np.ndarray:
+        """The `heights` of levels that are known to have them."""
+        heights = self.heights(depth)
+        assert heights is not None
+        return heights
+
 
 def s_levels(grid: Grid, shallowest: float, interfaces: bool = False) -> Sigma:
     """The centres or the interfaces that `grid.theta_s` and its companions give, from the top.

@@ -102,12 +102,11 @@ def between_levels(
     """One record at the heights of the grid's cells. Levels without any value take no part."""
     axis, held = source.axes["z"], ""
     levels = axis.from_the_top()
+    nodes: np.ndarray | None
     unmoved = np.zeros((1, 1, 1), bool)
     if axis.sigma is not None:
         depth = _bottom(source, target)
-        nodes = axis.sigma.heights(depth)
-        assert nodes is not None
-        nodes = nodes[levels]
+        nodes = axis.sigma.placed_over(depth)[levels]
         if target.depth is not None and _are_the_layers(source, axis, axis.sigma, target):
             same = np.isclose(depth, target.depth, rtol=_SAME_DEPTH, atol=0)
             unmoved = (same | (target.depth == 0))[None]

@@ -113,13 +113,14 @@ class Budgets:
     def energy(self, state: OceanState) -> float:
         """Kinetic plus available potential energy."""
         work, thickness = self._work, self._work.geometry.layers.thickness
-        buoyancy = self.buoyancy(state.tracers)
+        buoyancy, raised = self.buoyancy(state.tracers), work.geometry.layers.raised
         if work.geometry.is_uneven:
             buoyancy -= self._excess
         set_available_energy(
             work.inside,
             self._nodes,
             thickness,
+            work.flat if raised is None else work.rounded(raised),
             state.eta,
             state.stretch,
             buoyancy,

@@ -43,6 +43,7 @@ def set_available_energy(
     tile: Tile,
     profile: tuple[np.ndarray, np.ndarray, np.ndarray],
     thickness: np.ndarray,
+    raised: np.ndarray,
     etas: np.ndarray,
     stretches: np.ndarray,
     buoyancy: np.ndarray,
@@ -54,7 +55,8 @@ def set_available_energy(
         energy = Σ thickness × ∫ (b − resting b) dz, from each cell's height to where it would rest
 
     `profile` holds the heights of the resting profile's nodes, its buoyancy there, and its slopes.
-    `tops` is a plane to work in, which follows the height of each cell's upper face.
+    `tops` is a plane to work in, which follows the height of each cell's upper face. The
+    centres are `raised` above the cells' middles.
     """
     total, top = row(energy, 0, tile), row(tops, 0, tile)
     eta, stretch = row(etas, 0, tile), row(stretches, 0, tile)
@@ -65,10 +67,11 @@ def set_available_energy(
         total[i], top[i] = 0.0, eta[i]
     for level in range(len(buoyancy)):
         resting, values = row(thickness, level, tile), row(buoyancy, level, tile)
+        lift = row(raised, level, tile)
         guess = max(last - 2 - level, 0)
         for i in range(tile.points):
             if resting[i] > 0.0:
-                height = top[i] - 0.5 * resting[i] * stretch[i]
+                height = top[i] - (0.5 * resting[i] - lift[i]) * stretch[i]
                 total[i] += resting[i] * _work_to_rest(nodes, last, guess, height, values[i])
                 top[i] -= resting[i] * stretch[i]
 

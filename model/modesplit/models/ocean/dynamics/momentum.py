@@ -44,7 +44,10 @@ class Momentum:
         if physics.pressure_gradient == "cubic" and geometry.is_uneven:
             self._cubics = make_cubics(geometry.layers, work.settings.grid.vertical == "sigma")
         resting = work.active(background) if work.linear else (work.nothing, work.nothing)
-        self._fluid = freeze(Fluid(work.water, work.fixed_salinity, resting, self._cubics))
+        spans = work.basin.tracer_cells.thickness
+        if geometry.layers.raised is not None:
+            spans = work.rounded(geometry.layers.spans)
+        self._fluid = freeze(Fluid(work.water, work.fixed_salinity, resting, self._cubics, spans))
 
     def predict(self, move: OceanMove, stage: Frozen[Stage]) -> None:
         """Set the result's velocity."""
@@ -53,7 +56,7 @@ class Momentum:
         terms.prepare(move)
         if self._cubics is not None and terms.pressure is not Place.ABSENT:
             state = move.start if terms.pressure is Place.FORWARD else move.centre
-            water = work.water, work.geometry.layers.thickness, work.active(state.tracers)
+            water = work.water, work.geometry.layers.spans, work.active(state.tracers)
             set_buoyancy(work.everywhere, *water, self._cubics.buoyancy)
             set_slopes(work.everywhere, self._cubics)
         scheme = self._schemes.prepare(move, stage)

@@ -49,6 +49,7 @@ def integrate_pressure(
     column: PressureRows,
     basin: Frozen[Basin],
     water: EquationOfState,
+    thickness: np.ndarray,
     temperature: np.ndarray,
     salinity: np.ndarray,
     level: int,
@@ -59,11 +60,11 @@ def integrate_pressure(
         z[k] = z[k − 1] − Δz
         φ[k] = φ[k − 1] − (b[k − 1] + b[k]) Δz / 2
 
-    The top level starts from the surface, with Δz = stretch × h / 2 and its own b.
+    The top level starts from the surface, with Δz = stretch × h / 2 and its own b. The
+    `thickness` h is the layers' `spans`, so that z follows an s-coordinate's centres too.
     """
     _, v = basin.components
     half = 0.25 if level == 0 else 0.5
-    thickness = basin.tracer_cells.thickness
     upper, lower = row(thickness, level - 1, tile), row(thickness, level, tile)
     warmth, salt = row(temperature, level, tile), row(salinity, level, tile)
     next_warmth, next_salt = row(temperature, level + 1, tile), row(salinity, level + 1, tile)

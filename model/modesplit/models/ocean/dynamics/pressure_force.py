@@ -24,13 +24,14 @@ class Fluid(NamedTuple):
     """What decides the pressure.
 
     `fixed_salinity` is empty if salinity is a tracer. `resting` holds the temperature and salinity
-    of a linear run's background, and is empty in other runs.
+    of a linear run's background, and is empty in other runs. `spans` are those of the layers.
     """
 
     water: EquationOfState
     fixed_salinity: np.ndarray
     resting: tuple[np.ndarray, np.ndarray]
     cubics: Cubics | None
+    spans: np.ndarray
 
 
 class FaceRows(NamedTuple):
@@ -71,7 +72,9 @@ def set_level_pressure(
         else:
             temperature, fixed = state.fields[TEMPERATURE], fluid.fixed_salinity
             salinity = fixed if len(fixed) else state.fields[SALINITY]
-        integrate_pressure(tile, column, basin, fluid.water, temperature, salinity, level)
+        integrate_pressure(
+            tile, column, basin, fluid.water, fluid.spans, temperature, salinity, level
+        )
 
 
 @compiled

@@ -40,6 +40,7 @@ nav:
       - scheduling.md
       - ocean.md
       - tides.md
+      - rivers.md
       - nonhydrostatic.md
       - qg-waves.md
       - transport.md

@@ -15,7 +15,7 @@ BASIN = {
     "output": {"variables": ["eta", "temperature", "salinity"]},
 }
 MOUTH = {"x": "5 km", "y": "1 km"}
-FLOOD = [[0, 0], [300, 3000], [700, 0]]
+FLOOD = [[200, 0], [500, 3000], [900, 0]]  # It begins after a multistep scheme has started.
 
 
 def run(rivers, **sections):
@@ -49,7 +49,7 @@ def test_a_flood_of_sea_water_leaves_the_sea_uniform(scheme, staggering):
     history = run([river], time={"scheme": scheme}, grid={"staggering": staggering})
     np.testing.assert_allclose(history.salinity[-1], 35, rtol=1e-13)
     np.testing.assert_allclose(history.temperature[-1], history.temperature[0], rtol=1e-13)
-    assert gain(history, "volume") == pytest.approx(3000 * 700 / 2, rel=0.02)
+    assert gain(history, "volume") == pytest.approx(3000 * 700 / 2, rel=1e-3)
 
 
 @pytest.mark.slow

@@ -9,6 +9,7 @@ from modesplit.configuration.experiment import resolve
 from modesplit.models.ocean.physics.explicit_term import ExplicitTerm
 from modesplit.models.ocean.processes.base import Effect, Process, Treatment
 from modesplit.models.ocean.processes.registry import PROCESSES, processes_on
+from modesplit.settings.documents.reading import with_value
 from modesplit.settings.extension import Key, add_keys
 
 COOLING = 1e-4
@@ -44,8 +45,7 @@ def cooling(monkeypatch):
 def test_a_process_is_off_until_its_keys_turn_it_on(name):
     process, document = PROCESSES[name], {}
     for key, value in process.example.items():
-        section, own = key.split(".")
-        document.setdefault(section, {})[own] = value
+        document = with_value(document, key, value)
     before, after = (set(processes_on(resolve(each))) for each in ({}, document))
     assert after - before == {process}
 

@@ -148,6 +148,7 @@ def is_unaltered(settings: Settings) -> bool:
         settings.initial.file is None
         and settings.domain.bathymetry is None
         and settings.grid.coordinates == "cartesian"
+        and settings.grid.file is None
         and settings.forcing.file is None
         and settings.physics.equation_of_state == "linear"
     )

@@ -11,6 +11,7 @@ from pydantic import ValidationError
 from modesplit import plugins
 from modesplit.cases import CASES
 from modesplit.cases.base import Case
+from modesplit.configuration.irregular_grids import defaults_of_grid, fitted_to_grid
 from modesplit.errors import InputError, loading_plugins_by, open_suggestion, shown, suggestion
 from modesplit.settings import Boundary, Section, Settings, fields_of
 from modesplit.settings.coastal.tides import tides_as_section
@@ -93,6 +94,11 @@ def resolve(document: Mapping[str, Any], source: Path | None = None) -> Settings
         problems += describe(error, _valid_keys(case))
     if not problems:
         settings = _with_absolute_paths(settings, Path(source).parent if source else Path())
+        try:
+            settings = fitted_to_grid(settings, given)
+        except InputError as error:
+            problems.append(str(error))
+    if not problems:
         problems += _jump_of_f(case, settings) or [*case.check(settings)]
         problems += _foreign_variables(case, settings)
         problems += _faulty_formulas(settings)

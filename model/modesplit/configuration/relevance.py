@@ -7,6 +7,7 @@ from typing import Any
 from modesplit.cases.base import Case, OceanCase
 from modesplit.configuration.adjoint_refusals import reason_against_adjoint
 from modesplit.configuration.experiment import resolve
+from modesplit.configuration.irregular_grids import reason_against_grid
 from modesplit.configuration.keys_without_effect import is_among
 from modesplit.configuration.resolved_run import AnyRun, ResolvedRun, resolve_run
 from modesplit.schemes.time_scheme import TimeScheme
@@ -95,6 +96,8 @@ def _reason_against(run: ResolvedRun) -> str | None:
             f"time.scheme: {time.scheme} steps the ocean's equations, and the case "
             f"{settings.case} solves others; choose a time.stepper instead"
         )
+    if reason := reason_against_grid(settings, run.case):
+        return reason
     staggered = time.staggered and run.has_effect("time.staggered")
     if reason := TimeScheme(time).skip_reason(staggered):
         return reason

@@ -4,13 +4,13 @@
 """
 
 from collections.abc import Callable
-from functools import cached_property
+from functools import cached_property, partial
 from typing import NamedTuple
 
 import numpy as np
 
 from modesplit.grid.layers import Layers
-from modesplit.grid.mesh import Mesh, neighbour, quotient
+from modesplit.grid.mesh import FACE_SHIFTS, Mesh, neighbour, quotient
 from modesplit.grid.open_edges import OpenEdge, open_edges_of
 from modesplit.parallel.places import Place
 from modesplit.settings import Staggering
@@ -107,11 +107,11 @@ class Geometry:
         walls = towards_walls, self._along_walls
         for direction, component in enumerate(self.components):
             if mesh.staggering is Staggering.C:
-                thickness, row_shift = self.layers.face_thickness[direction], -direction / 2
+                thickness, centre = self.layers.face_thickness[direction], FACE_SHIFTS[direction]
             else:
-                thickness, row_shift = self.layers.thickness * (component.volume > 0), 0.0
+                thickness, centre = self.layers.thickness * (component.volume > 0), (0.0, 0.0)
             own_walls = walls[direction], walls[1 - direction]
-            cells.append(_cells(mesh, thickness, component.shift, row_shift, own_walls))
+            cells.append(_cells(mesh, thickness, component.shift, centre, own_walls))
         return tuple(cells)
 
     @cached_property
@@ -173,15 +173,22 @@ class Geometry:
 
     @cached_property
     def is_box(self) -> bool:
-        """Whether the basin is a rectangle on a plane, with no land and full levels."""
+        """Whether the basin is a rectangle of equal cells, with no land and full levels."""
         has_land = self.mesh.team.any((self.mesh.interior(self.depth) == 0).any())
-        return not (self.mesh.spherical or has_land or self.is_uneven)
+        return self.mesh.metrics.is_uniform and not (has_land or self.is_uneven)
 
     @cached_property
-    def curvatures(self) -> tuple[np.ndarray, np.ndarray]:
-        """Like the components' `rotation`, with tan(latitude) / radius in place of f."""
-        curvature = _coriolis_coefficient(self.mesh, self.mesh.curvature, *self.components)
-        return curvature, self.mesh.compact(-curvature)
+    def curvatures(self) -> dict[int, tuple[np.ndarray, np.ndarray]]:
+        """Like the components' `rotation`, with the grid lines' curvature in place of f.
+
+        The keys are the directions along which the lines bend: only x on a sphere.
+        """
+        mesh, found = self.mesh, {}
+        for direction in range(2):
+            bend = _coriolis_coefficient(mesh, partial(mesh.curvature, direction), *self.components)
+            if mesh.team.any(bend.any()):
+                found[direction] = bend, mesh.compact(-bend)
+        return found
 
 
 def _components(mesh: Mesh, layers: Layers) -> tuple[Component, ...]:
@@ -193,7 +200,7 @@ def _components(mesh: Mesh, layers: Layers) -> tuple[Component, ...]:
 def _without_rotation(mesh: Mesh, layers: Layers, direction: int) -> Component:
     along, across = mesh.offsets[direction], mesh.offsets[1 - direction]
     to_face, side = {Staggering.C: (0, across), Staggering.A: (along, 0)}[mesh.staggering]
-    sizes = mesh.sizes(-direction / 2)
+    sizes = mesh.face_sizes(direction)
     face_area = layers.face_thickness[direction] * sizes[1 - direction]
     volume = face_area * sizes[direction]
     volume = (volume + neighbour(volume, to_face)) / 2
@@ -214,7 +221,7 @@ def _without_rotation(mesh: Mesh, layers: Layers, direction: int) -> Component:
 
 
 def _coriolis_coefficient(
-    mesh: Mesh, rate: Callable[[float], np.ndarray], u: Component, v: Component
+    mesh: Mesh, rate: Callable[[float, float], np.ndarray], u: Component, v: Component
 ) -> np.ndarray:
     """f / 4V where u and v meet. Sharing one V between them lets the Coriolis force do no work.
 
@@ -224,28 +231,29 @@ def _coriolis_coefficient(
     if mesh.staggering is Staggering.C:
         around = [u.volume, neighbour(u.volume, -mesh.stride), v.volume, neighbour(v.volume, -1)]
         volume = quotient(sum(around), np.sum(np.array(np.broadcast_arrays(*around)) > 0, axis=0))
-        row_shift = -0.5  # They meet at the corners, half a row south of the centres.
+        shift = -0.5  # They meet at the corners, half a cell south and west of the centres.
     else:
-        volume, row_shift = np.maximum(u.volume, v.volume), 0.0
-    return mesh.compact(mesh.wrapped(quotient(rate(row_shift), 4 * volume)))
+        volume, shift = np.maximum(u.volume, v.volume), 0.0
+    return mesh.compact(mesh.wrapped(quotient(rate(shift, shift), 4 * volume)))
 
 
 def _cells(
     mesh: Mesh,
     thickness: np.ndarray,
     shift: int = 0,
-    row_shift: float = 0.0,
+    centre: tuple[float, float] = (0.0, 0.0),
     walls: tuple[float, float] = (_NO_FLUX, _NO_FLUX),
 ) -> Cells:
-    """Control volumes that are centred `row_shift` rows north of the cells' centres.
+    """Control volumes that are centred some rows north and columns east of the cells' centres.
 
     `walls` says how land acts on mixing in x and in y.
     """
-    dx, dy = mesh.sizes(row_shift)
-    lower_dx, lower_dy = mesh.sizes(row_shift - 0.5)
+    dx, dy = mesh.sizes(*centre)
+    western_dx, western_dy = mesh.sizes(centre[0], centre[1] - 0.5)
+    lower_dx, lower_dy = mesh.sizes(centre[0] - 0.5, centre[1])
     openings = []
     for offset, wall, aspect in zip(
-        mesh.offsets, walls, (dy / dx, lower_dx / lower_dy), strict=True
+        mesh.offsets, walls, (western_dy / western_dx, lower_dx / lower_dy), strict=True
     ):
         before = neighbour(thickness, -offset)
         shared = np.minimum(before, thickness)

@@ -17,6 +17,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from modesplit.grid.halo import Halo
+from modesplit.grid.metrics import Pair, Shifts, metrics_of
 from modesplit.parallel import ALONE, HALO, PADDED, Block, Piece, Team
 from modesplit.parallel.places import Place, place_of_largest
 from modesplit.settings import Boundary, Settings, Staggering
@@ -24,6 +25,8 @@ from modesplit.system.aligned_memory import aligned, aligned_zeros, whole_lines
 
 if TYPE_CHECKING:
     from modesplit.grid.exchange import Exchange
+
+FACE_SHIFTS = (0.0, -0.5), (-0.5, 0.0)
 
 
 def block_of(settings: Settings, team: Team = ALONE) -> Block:
@@ -34,7 +37,11 @@ def block_of(settings: Settings, team: Team = ALONE) -> Block:
 
 
 class Mesh:
-    """A rectangle of nx × ny cells. On a sphere its axes, dx and dy are in degrees.
+    """A rectangle of nx × ny cells, whose true sizes `sizes` gives.
+
+    Its axes are in degrees if it is `spherical`, and otherwise in metres along the grid's lines;
+    dx and dy are their mean steps. A file's grid is never `spherical`, but it `is_geographic` if
+    its `positions` are longitudes and latitudes.
 
     It covers a block, and `overlap` more cells beyond each of the block's cuts. `corner` is its
     first cell's j and i in the whole grid, and `edges` has the kind of each edge of the domain.
@@ -46,10 +53,12 @@ class Mesh:
         self.team, self.is_split = block.team, block.team.size > 1
         spans = [_span(block, direction, overlap) for direction in range(2)]
         self.corner, (self.ny, self.nx) = [span.start for span in spans], map(len, spans)
-        self.spherical, self._radius = grid.coordinates == "spherical", domain.radius
-        self._west, self._south = (domain.west, domain.south) if self.spherical else (0.0, 0.0)
-        east, north = (domain.east, domain.north) if self.spherical else (domain.lx, domain.ly)
-        self.dx, self.dy = (east - self._west) / grid.nx, (north - self._south) / grid.ny
+        self.metrics = metrics_of(settings)
+        self.spherical, self.is_geographic = (
+            grid.coordinates == "spherical",
+            self.metrics.is_geographic,
+        )
+        self.dx, self.dy = self.metrics.spacing
         self.boundary_y, self.boundary_x = y, x = block.boundaries
         self.edges = {"west": x, "east": x, "south": y, "north": y}
         self.edges |= dict.fromkeys(domain.open_edges, Boundary.OPEN)
@@ -65,7 +74,7 @@ class Mesh:
         self.first = HALO * self.stride + HALO
         self.last = self.first + (self.ny - 1) * self.stride + self.nx
         self.offsets = (1, self.stride)
-        self._physics = settings.physics
+        self._has_file = grid.file is not None
 
     @property
     def is_doubly_periodic(self) -> bool:
@@ -75,12 +84,9 @@ class Mesh:
     @cached_property
     def whole_axes(self) -> dict[str, np.ndarray]:
         """The centres and faces of the whole grid."""
-        length = self.block.length
         return {
-            "x": self._west + (np.arange(length("x")) + 0.5) * self.dx,
-            "y": self._south + (np.arange(length("y")) + 0.5) * self.dy,
-            "x_f": self._west + np.arange(length("x_f")) * self.dx,
-            "y_f": self._south + np.arange(length("y_f")) * self.dy,
+            name: self.metrics.axis("xy".index(name[0]), *self._along(name, whole=True))
+            for name in ("x", "y", "x_f", "y_f")
         }
 
     @cached_property
@@ -101,27 +107,50 @@ class Mesh:
         """The point that has some indices in the whole grid."""
         return (j - self.corner[0] + HALO) * self.stride + (i - self.corner[1] + HALO)
 
-    def sizes(self, row_shift: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
-        """The lengths in x and y of a cell centred `row_shift` rows north of each centre."""
-        if not self.spherical:
-            return np.full((1, self.size), self.dx), np.full((1, self.size), self.dy)
-        degree = self._radius * np.pi / 180
-        # The halo may reach past a pole. It is land, and only has to stay finite.
-        narrowing = np.maximum(np.cos(np.radians(self._y(row_shift))), 1e-9)
-        return degree * self.dx * narrowing, np.full((1, self.size), degree * self.dy)
+    def sizes(self, row_shift: float = 0.0, column_shift: float = 0.0) -> Pair:
+        """The lengths in x and y of a cell centred some rows north and columns east of each centre.
 
-    def coriolis_parameter(self, row_shift: float = 0.0) -> np.ndarray:
-        """f, `row_shift` rows north of each centre."""
-        if self.spherical:
-            return 2 * self._physics.rotation_rate * np.sin(np.radians(self._y(row_shift)))
-        return self._physics.f0 + self._physics.beta * self._y(row_shift)
+        Shifts are multiples of ½: (0, −½) gives the western faces, and (−½, −½) the corners.
+        """
+        return self.metrics.sizes(*self._points, (row_shift, column_shift))
 
-    def curvature(self, row_shift: float) -> np.ndarray:
-        """tan(latitude) / radius, which times u adds to f."""
-        return np.tan(np.radians(self._y(row_shift))) / self._radius
+    def face_sizes(self, direction: int) -> Pair:
+        """`sizes` about the western faces for direction 0, and about the southern ones for 1."""
+        return self.sizes(*FACE_SHIFTS[direction])
 
-    def _y(self, row_shift: float) -> np.ndarray:
-        return self._south + (self.indices()[0][None] + 0.5 + row_shift) * self.dy
+    def coriolis_parameter(self, row_shift: float = 0.0, column_shift: float = 0.0) -> np.ndarray:
+        """f, at the points that `sizes` describes."""
+        return self.metrics.coriolis_parameter(*self._points, (row_shift, column_shift))
+
+    def curvature(self, direction: int, row_shift: float, column_shift: float) -> np.ndarray:
+        """The curvature of the grid lines along x or y. Times u or v, it adds to f."""
+        return self.metrics.curvature(direction, *self._points, (row_shift, column_shift))
+
+    def positions(self, horizontal: Sequence[str] = ("y", "x"), whole: bool = False) -> Pair:
+        """Longitude and latitude if `is_geographic`, or else the true x and y, as [j, i].
+
+        They are those of the block's centres, faces or corners, or of the whole grid's.
+        """
+        return self.metrics.positions(*self._across(horizontal, whole))
+
+    def angle(self, horizontal: Sequence[str] = ("y", "x"), whole: bool = False) -> np.ndarray:
+        """The angle from east anticlockwise to the direction of u, in radians, as [j, i]."""
+        return self.metrics.angle(*self._across(horizontal, whole))
+
+    @property
+    def _points(self) -> Pair:
+        j, i = self.indices()
+        return j[None], i[None]
+
+    def _along(self, axis: str, whole: bool) -> tuple[np.ndarray, float]:
+        indices = np.arange(self.block.length(axis))
+        return indices if whole else indices[self.block.held(axis)], -0.5 * axis.endswith("_f")
+
+    def _across(
+        self, horizontal: Sequence[str], whole: bool
+    ) -> tuple[np.ndarray, np.ndarray, Shifts]:
+        (j, row_shift), (i, column_shift) = (self._along(axis, whole) for axis in horizontal)
+        return j[:, None], i[None], (row_shift, column_shift)
 
     def place_of_largest(
         self,
@@ -135,7 +164,11 @@ class Mesh:
         axes = {} if heights is None else {"z": np.arange(len(values))}
         axes |= {axis: self.whole_axes[axis] for axis in horizontal}
         place = place_of_largest(name, values, axes, self.block, heights, depths)
-        return place._replace(spherical=self.spherical)
+        if self._has_file:
+            j, i = (np.array([place.indices[letter]]) for letter in "ji")
+            x, y = self.metrics.positions(j, i, self._across(horizontal, whole=True)[2])
+            place = place._replace(position={**place.position, "x": x.item(), "y": y.item()})
+        return place._replace(spherical=self.is_geographic)
 
     def zeros(self, levels: int = 1) -> np.ndarray:
         """A new field."""

@@ -9,6 +9,7 @@ from modesplit.settings.section import Section
 from modesplit.settings.units import Integer, Length, Number
 
 _BoundaryName = Literal["periodic", "wall"]
+_Widths = Annotated[tuple[Annotated[Length, Field(gt=0)], ...], Field(min_length=1)]
 
 
 class Grid(Section):
@@ -22,6 +23,17 @@ class Grid(Section):
     )
     coordinates: Literal["cartesian", "spherical"] = Field(
         default="cartesian", description="A plane, or longitude and latitude."
+    )
+    file: Path | None = Field(
+        default=None,
+        description="An orthogonal curvilinear grid: a grid file of ROMS or CROCO, or the cells' "
+        "positions. It sets nx, ny and the extents, and its edges are walls by default.",
+    )
+    x_widths: _Widths | None = Field(
+        default=None, description="The cells' widths from west to east, which set nx and lx."
+    )
+    y_widths: _Widths | None = Field(
+        default=None, description="The cells' widths from south to north, which set ny and ly."
     )
     vertical: Literal["zstar", "sigma"] = Field(
         default="zstar", description="Level layers cut by the bottom, or layers that follow it."
@@ -59,6 +71,23 @@ class Grid(Section):
         le=1,
         description="Thinnest share of a z-star layer that the bottom leaves; 1 gives full cells.",
     )
+
+    @property
+    def irregular_key(self) -> str | None:
+        """The key that gives the cells one by one, if any does."""
+        names = ("file", "x_widths", "y_widths")
+        return next((f"grid.{name}" for name in names if getattr(self, name) is not None), None)
+
+    @property
+    def is_irregular(self) -> bool:
+        """Whether the cells come from a file or from lists of widths."""
+        return self.irregular_key is not None
+
+    @model_validator(mode="after")
+    def _require_one_source_of_widths(self) -> Self:
+        if self.file is not None and (self.x_widths or self.y_widths):
+            raise ValueError(".file: gives the cells' widths itself; remove x_widths and y_widths")
+        return self
 
     @model_validator(mode="after")
     def _require_a_thickness_for_each_layer(self) -> Self:

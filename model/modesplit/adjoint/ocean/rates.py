@@ -21,7 +21,9 @@ class Rates:
         work, geometry = ingredients.work, ingredients.work.geometry
         self._basin, self._physics, self._water = basin, work.settings.physics, work.water
         self._advection, self._salty = work.settings.advection, not len(work.fixed_salinity)
-        self._bends = [*map(plane.fixed, geometry.curvatures)] if geometry.mesh.spherical else []
+        self._bends = {
+            along: [*map(plane.fixed, own)] for along, own in geometry.curvatures.items()
+        }
         self._restoring = [
             [(plane.fixed(term.rate), plane.fixed(term.target)) for term in terms]
             for terms in ingredients.restoring
@@ -112,8 +114,11 @@ class Rates:
     def _curving(self, direction: int, centre: Level) -> Expression | float:
         if not self._bends:
             return 0.0
-        eastward = mean_below(centre.flow[0], self._basin.components[0].side)
-        return self._basin.turning(direction, centre.flow, self._bends[direction] * eastward)
+        rotation = total(
+            bends[direction] * mean_below(centre.flow[along], self._basin.components[along].side)
+            for along, bends in self._bends.items()
+        )
+        return self._basin.turning(direction, centre.flow, rotation)
 
     def _restored(self, field: int, values: Expression) -> Expression:
         return total(rate * (target - values) for rate, target in self._restoring[field])

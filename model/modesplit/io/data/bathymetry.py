@@ -1,8 +1,6 @@
 """The depth from a file of depths or elevations, with its coast."""
 
 import numpy as np
-from scipy import ndimage, sparse
-from scipy.sparse.csgraph import connected_components
 
 from modesplit.io.data import MisfitError
 from modesplit.io.data.fields import describe_axes, require_dimensions
@@ -11,6 +9,7 @@ from modesplit.io.data.space.resampling import Footprint
 from modesplit.io.data.space.target import Target
 from modesplit.io.data_cache import kept
 from modesplit.io.data_notes import ASSUMED
+from modesplit.io.grids.bottom import tidied
 from modesplit.settings import Boundary, Settings
 
 _KEY = "domain.bathymetry"
@@ -37,7 +36,7 @@ def _whole_plane(settings: Settings, target: Target) -> np.ndarray:
                 source = Source(file, field, name)
                 require_dimensions(source, ("y", "x"), target)
                 footprint = Footprint(source, target.axes, target.block)
-                depth = _tidied(source, _depth(source, footprint, target), target.block.boundaries)
+                depth = tidied(settings.domain, _depth(source, footprint, target), source.remarks)
                 if not footprint.is_own:
                     source.remarks += _summary(settings, depth)
                 file.tell(source)
@@ -125,36 +124,6 @@ def _direction(
     ):
         return "down"
     raise MisfitError(f"does not say which way it counts; {_ASKING}")
-
-
-def _tidied(source: Source, depth: np.ndarray, boundaries: tuple[Boundary, Boundary]) -> np.ndarray:
-    domain = source.file.settings.domain
-    bodies = _bodies_of_water(depth > 0, boundaries)
-    sizes = np.bincount(bodies[depth > 0])
-    if np.count_nonzero(sizes) > 1:
-        cells = f"cut off from the largest body of water: {sizes.sum() - sizes.max()}"
-        if domain.fill_lakes:
-            depth = np.where(bodies == sizes.argmax(), depth, 0.0)
-            source.remarks.append(f"cells {cells}, now land")
-        else:
-            source.remarks.append(f"cells {cells}, which domain.fill_lakes would make land")
-    if shallow := np.count_nonzero((depth > 0) & (depth < domain.minimum_depth)):
-        source.remarks.append(f"cells deepened to {domain.minimum_depth:g} m: {shallow}")
-    return np.where(depth > 0, np.maximum(depth, domain.minimum_depth), 0.0)
-
-
-def _bodies_of_water(wet: np.ndarray, boundaries: tuple[Boundary, Boundary]) -> np.ndarray:
-    """A number for each cell, shared by those that water can flow between."""
-    labels, count = ndimage.label(wet)
-    seams = [
-        labels.take((0, -1), axis).swapaxes(0, axis)
-        for axis in (0, 1)
-        if boundaries[axis] is Boundary.PERIODIC
-    ]
-    pairs = np.concatenate([np.zeros((2, 0), int), *seams], axis=1)
-    pairs = pairs[:, pairs.all(axis=0)]
-    links = sparse.coo_array((np.ones(pairs.shape[1]), tuple(pairs)), shape=(count + 1,) * 2)
-    return np.asarray(connected_components(links, directed=False)[1][labels])
 
 
 def _summary(settings: Settings, depth: np.ndarray) -> list[str]:

@@ -1,5 +1,8 @@
 """Which settings matter to an ocean run, and which cannot go together."""
 
+import numpy as np
+
+from modesplit.io.grids.reading import grid_of
 from modesplit.models.ocean.free_surface.couplings.rules import (
     has_choice_of_sub_cycle,
     reason_against_one_sub_cycle,
@@ -56,20 +59,25 @@ def _basin(settings: Settings) -> dict[str, bool]:
         settings.domain,
         settings.grid.coordinates == "spherical",
     )
-    planar = ("domain.lx", "domain.ly", "physics.f0", "physics.beta")
-    round_keys = ("domain.west", "domain.east", "domain.south", "domain.north", "domain.radius")
+    file = grid_of(settings)
+    geographic = file.is_geographic if file else spherical
+    lacks_f = file is None or file.coriolis_parameter is None
+    has_depths = domain.bathymetry is not None or (file is not None and file.depth is not None)
     return {
-        **dict.fromkeys(planar, not spherical),
-        **dict.fromkeys((*round_keys, "physics.rotation_rate"), spherical),
-        "domain.depth": domain.bathymetry is None or _is_named_case(settings),
+        **dict.fromkeys(("domain.lx", "domain.ly"), not spherical),
+        **dict.fromkeys(("domain.west", "domain.east", "domain.south", "domain.north"), spherical),
+        **dict.fromkeys(("physics.f0", "physics.beta"), lacks_f and not geographic),
+        "physics.rotation_rate": lacks_f and geographic,
+        "domain.radius": geographic and (file is None or file.inverse_sizes is None),
+        "domain.depth": not has_depths or _is_named_case(settings),
         "grid.stretching": grid.thicknesses is None and grid.nz > 1 and grid.theta_s is None,
         **dict.fromkeys(
             ("grid.theta_b", "grid.critical_depth", "grid.vtransform", "grid.vstretching"),
             grid.theta_s is not None,
         ),
         "grid.minimum_fraction": grid.vertical == "zstar",
-        "domain.minimum_depth": domain.bathymetry is not None,
-        "domain.fill_lakes": domain.bathymetry is not None,
+        "domain.minimum_depth": has_depths,
+        "domain.fill_lakes": has_depths,
         "forcing.start": reads_file(settings.rivers) or settings.forcing.file is not None,
         "initial.levels": settings.initial.file is not None,
     }
@@ -98,7 +106,7 @@ def _fluid(settings: Settings) -> dict[str, bool]:
 def keys_idle_in_case(settings: Settings, uneven: bool, forcing_varies: bool) -> set[str]:
     """The keys that are ignored unless the case or a file has a bottom, or changing fluxes."""
     domain, ignored = settings.domain, set()
-    if not uneven and domain.bathymetry is None:
+    if not uneven and domain.bathymetry is None and settings.grid.file is None:
         ignored |= {"grid.vertical", "grid.minimum_fraction", "physics.pressure_gradient"}
         if "wall" not in (domain.x_boundary, domain.y_boundary):
             ignored.add("physics.slip")
@@ -146,6 +154,8 @@ def _reason_against_lid(settings: Settings) -> str | None:
 
 def reason_over_bottom(settings: Settings, uneven: bool) -> str | None:
     """Why the ocean cannot be run over the case's or a file's bottom, if it cannot."""
+    if (file := grid_of(settings)) and file.depth is not None:
+        uneven = bool(np.ptp(file.depth[file.wet]))
     sloping = settings.grid.vertical == "sigma" and (uneven or settings.domain.bathymetry)
     if sloping and not settings.physics.hydrostatic:
         return "grid.vertical: the non-hydrostatic pressure needs level layers; choose zstar"

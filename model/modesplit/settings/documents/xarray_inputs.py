@@ -10,6 +10,7 @@ from modesplit.settings.documents.xarray_cache import cached_file
 
 FILE_KEYS = (
     "forcing.river_file",  # The last key of a section is the one that the section stands for.
+    "grid.file",
     *("domain.bathymetry", "initial.file", "forcing.file", "assimilation.observations"),
     *("boundaries.file", "tides.file"),
 )

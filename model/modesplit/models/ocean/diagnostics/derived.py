@@ -66,8 +66,8 @@ def stream_function(work: Workspace, state: OceanState) -> np.ndarray:
 def enstrophy(work: Workspace, state: OceanState) -> float:
     """½ ∫ ζ² dV, from the circulation around the corners that have water on all sides."""
     geometry, mesh, total = work.geometry, work.geometry.mesh, 0.0
-    lengths = [mesh.sizes(-direction / 2)[direction] / 2 for direction in range(2)]
-    weight = mesh.interior(work.stretch_of(state) / np.multiply(*mesh.sizes(-0.5)))
+    lengths = [mesh.face_sizes(direction)[direction] / 2 for direction in range(2)]
+    weight = mesh.interior(work.stretch_of(state) / np.multiply(*mesh.sizes(-0.5, -0.5)))
     for levels in slabs_of(geometry):
         circulation, thickness = 0.0, np.inf
         for direction, component in enumerate(geometry.components):

@@ -1,4 +1,4 @@
-"""The force of the surface's slope, and the turning that a sphere adds."""
+"""The force of the surface's slope, and the turning that curved grid lines add."""
 
 from typing import NamedTuple
 
@@ -59,20 +59,23 @@ def add_curvature(
     other: Component,
     other_velocity: np.ndarray,
     curvature: np.ndarray,
-    eastward: Component,
-    u: np.ndarray,
+    carrier: Component,
+    carrier_velocity: np.ndarray,
     rate: np.ndarray,
 ) -> None:
-    """Add the metric term of a sphere of radius a, which turns the flow as f does.
+    """Add the metric term of the grid lines along one direction, which turns the flow as f does.
 
-    ∂u/∂t += (u tan(latitude) / a) v
-    ∂v/∂t −= (u tan(latitude) / a) u
+        ∂u/∂t += κ c v
+        ∂v/∂t −= κ c u
+
+    κ is those lines' curvature, and c is the velocity along them, which is the `carrier`. On a
+    sphere of radius a, only the parallels bend, and κ c = u tan(latitude) / a.
     """
     rotation = scratch(tile, _CurvatureRows).rotation
     for level in range(len(rate)):
-        bend, speed = row(curvature, level, tile), row(u, level, tile)
+        bend, speed = row(curvature, level, tile), row(carrier_velocity, level, tile)
         for i in packs(0, tile.points + component.side):
-            rotation[i] = bend[i] * mean_below(speed, i, eastward.side)
+            rotation[i] = bend[i] * mean_below(speed, i, carrier.side)
         volume, velocity = row(other.volume, level, tile), row(other_velocity, level, tile)
         result = row(rate, level, tile)
         for i in packs(0, tile.points):

@@ -56,7 +56,7 @@ class PlacedTerms:
         work, settings = parts.work, parts.work.settings
         self._advection = self._place(advection.PROCESS, on=not work.linear)
         self._advects_once = advection.PROCESS.treatment_in(settings) is Treatment.LAST_STAGE
-        self._curvature = self._advection if work.geometry.mesh.spherical else Place.ABSENT
+        self._curvature = self._advection if work.geometry.curvatures else Place.ABSENT
         self._rotation = Place.STORED
         if rotation.PROCESS.is_on(settings):
             self._rotation = self._place(rotation.PROCESS, on=True)
@@ -126,8 +126,9 @@ class PlacedTerms:
         geometry, velocity = self._work.geometry, state.velocity
         layers, other = geometry.components, 1 - direction
         turned = layers[direction], layers[other], velocity[other]
-        bend = geometry.curvatures[direction], layers[0], velocity[0]
-        add_curvature(self._work.inside, *turned, *bend, rate)
+        for along, curvatures in geometry.curvatures.items():
+            bend = curvatures[direction], layers[along], velocity[along]
+            add_curvature(self._work.inside, *turned, *bend, rate)
 
     def _place(self, process: Process, on: bool) -> Place:
         settings = self._work.settings

@@ -7,6 +7,8 @@ from modesplit.grid.geometry import Geometry
 from modesplit.grid.layers import make_layers
 from modesplit.grid.mesh import Mesh, block_of
 from modesplit.grid.open_edges import open_edges_of
+from modesplit.io.grids.curvilinear import INSIDE
+from modesplit.io.grids.reading import grid_of
 from modesplit.models.ocean.initial.setup import Field, Points
 from modesplit.parallel import ALONE, Team
 from modesplit.settings import Settings
@@ -17,12 +19,17 @@ def make_geometry(
 ) -> Geometry:
     """The grid over the bottom that the settings describe."""
     mesh, domain = Mesh(settings, block_of(settings, team)), settings.domain
+    grid = grid_of(settings)
     if domain.bathymetry:
         from modesplit.io.data.bathymetry import read_depth
         from modesplit.io.data.space.target import Target
 
         depth = mesh.padded(read_depth(settings, Target(mesh.whole_axes, mesh.block)))
         deepest = 0.0
+    elif grid and grid.depth is not None:
+        from modesplit.io.grids.bottom import depth_of
+
+        depth, deepest = mesh.padded(depth_of(settings, grid)[_held(mesh)]), 0.0
     else:
         points = Points(
             mesh.axes["x"][None, None], mesh.axes["y"][None, :, None], np.zeros((1, 1, 1))
@@ -31,6 +38,8 @@ def make_geometry(
             mesh.padded(case_depth(points) if case_depth else domain.depth),
             domain.depth,
         )
+    if grid:
+        depth *= mesh.padded(grid.wet[INSIDE][_held(mesh)])
     if (highest := team.largest(-depth)) > 0:
         place = mesh.place_of_largest("depth", -mesh.interior(depth)[0])
         raise InputError(
@@ -46,3 +55,7 @@ def make_geometry(
             )
     layers = make_layers(settings.grid, mesh, depth, max(deepest, team.largest(depth)))
     return Geometry(mesh, layers, no_slip=settings.physics.slip == "no_slip")
+
+
+def _held(mesh: Mesh) -> tuple[slice, slice]:
+    return mesh.block.held("y"), mesh.block.held("x")

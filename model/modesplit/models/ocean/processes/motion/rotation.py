@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from modesplit.io.grids.reading import grid_of
 from modesplit.models.ocean.processes.base import Effect, Process, Treatment
 from modesplit.settings import Settings
 
@@ -22,8 +23,10 @@ class Rotation(Process):
     can_be_linearised = True
 
     def is_set(self, settings: Settings) -> bool:
-        physics = settings.physics
-        if settings.grid.coordinates == "spherical":
+        physics, grid = settings.physics, grid_of(settings)
+        if grid and grid.coriolis_parameter is not None:
+            return bool(grid.coriolis_parameter.any())
+        if settings.grid.coordinates == "spherical" or (grid and grid.is_geographic):
             return bool(physics.rotation_rate)
         return bool(physics.f0 or physics.beta)
 

@@ -1,0 +1,1 @@
+"""Orthogonal curvilinear grids, and the files that hold them."""

@@ -2,7 +2,9 @@
 
 from modesplit.cases.baroclinic_channel import BaroclinicChannel
 from modesplit.cases.base import Case
+from modesplit.cases.coastal.open_channel import OpenChannel
 from modesplit.cases.coastal.river_plume import RiverPlume
+from modesplit.cases.coastal.wind_mixed_layer import WindMixedLayer
 from modesplit.cases.convection import Convection
 from modesplit.cases.eady import Eady
 from modesplit.cases.gravity_currents import Billows, LockExchange, Overflow
@@ -48,6 +50,8 @@ CASES: dict[str, Case] = {
         Convection(),
         Billows(),
         RiverPlume(),
+        WindMixedLayer(),
+        OpenChannel(),
         QgWaves(),
         QgPlaneWave(),
         Eady(),

@@ -13,6 +13,11 @@ HORIZONTAL_VISCOSITY = frozenset(
 # These do nothing to water of one temperature and salinity.
 TRACER_MIXING = frozenset({"horizontal diffusion", "vertical diffusion", "convection"})
 # These do nothing to water at rest.
-FRICTION = HORIZONTAL_VISCOSITY | {"vertical viscosity", "linear drag", "quadratic drag"}
+FRICTION = HORIZONTAL_VISCOSITY | {
+    "vertical viscosity",
+    "linear drag",
+    "quadratic drag",
+    "logarithmic drag",
+}
 # What a plug-in's `exact` answers for itself, unless its case lists its own processes.
 PLUGIN_DEFAULT = WAVES | FRICTION | TRACER_MIXING | {"advection"}

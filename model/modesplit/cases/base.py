@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 
 from modesplit.interface.problem import Problem
 from modesplit.models.ocean.initial.setup import Field, OceanSetup
+from modesplit.models.ocean.processes import turbulence
 from modesplit.models.ocean.processes.registry import processes_on
 from modesplit.models.ocean.relevance import keys_idle_in_case, reason_over_bottom
 from modesplit.parallel import Team
@@ -84,7 +85,8 @@ class OceanCase(Case):
         )
 
     def fields_under(self, settings: Settings) -> tuple[str, ...]:
-        return (*self.fields, "salinity", "height", *settings.physics.passive_tracers)
+        added = *turbulence.FIELDS, *settings.physics.passive_tracers
+        return (*self.fields, "salinity", "height", *added)
 
     def keys_without_effect(self, settings: Settings) -> set[str]:
         idle = keys_idle_in_case(

@@ -41,6 +41,20 @@ VARIABLES = {
     "stream_function": Variable(
         "m3 s-1", "barotropic stream function", "ocean_barotropic_streamfunction"
     ),
+    "vertical_viscosity": Variable(
+        "m2 s-1", "vertical viscosity", "ocean_vertical_momentum_diffusivity"
+    ),
+    "vertical_diffusivity": Variable(
+        "m2 s-1", "vertical diffusivity", "ocean_vertical_tracer_diffusivity"
+    ),
+    "turbulent_kinetic_energy": Variable(
+        "m2 s-2", "turbulent kinetic energy", "specific_turbulent_kinetic_energy_of_sea_water"
+    ),
+    "turbulent_dissipation": Variable(
+        "m2 s-3",
+        "dissipation of turbulent kinetic energy",
+        "specific_turbulent_kinetic_energy_dissipation_in_sea_water",
+    ),
     "q": Variable("s-1", "quasi-geostrophic potential vorticity"),
     "psi": Variable("m2 s-1", "geostrophic stream function"),
     "vorticity": Variable("s-1", "relative vorticity"),

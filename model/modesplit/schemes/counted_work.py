@@ -14,6 +14,7 @@ Operation = Literal[
     "term",
     "level",
     "stiff",
+    "closure",
     "forward_rate",
     "last_advection",
     "tracer_predictor",

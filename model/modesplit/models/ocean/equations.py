@@ -19,6 +19,7 @@ from modesplit.models.ocean.operators.updates import (
 )
 from modesplit.models.ocean.physics.explicit_term import ExplicitTerm
 from modesplit.models.ocean.physics.forcing import Forcing
+from modesplit.models.ocean.physics.turbulence.closure import closure_of
 from modesplit.models.ocean.processes.base import Process
 from modesplit.models.ocean.state import OceanMove, OceanState, OceanTendency
 from modesplit.models.ocean.tracer_stepping.long_step import LongStep
@@ -52,6 +53,8 @@ class OceanEquations:
                 term.treatment = process.treatment_in(work.settings)
                 for equation in process.acts_on:
                     self.terms[equation].append(term)
+        self.closure = closure_of(work)
+        self.memory += [self.closure.memory] if self.closure else []
         self._momentum = Momentum(work, forcing, self.terms["momentum"], list(resting))
         tracers = Tracers(work, forcing, self.terms["tracers"], resting)
         self._tracers = treatment_of(work.settings)(TracerMoves(work, forcing, tracers))
@@ -107,6 +110,8 @@ class OceanEquations:
         work, result, stage = self._work, move.result, self._work.stages.of(move)
         if self._forcing:
             self._forcing.prepare(move)
+        if self.closure:
+            self.closure.prepare(move)
         if isinstance(self._surface, OnceBeforeStages):
             own = self._surface.momentum_move(move)
             self._momentum.predict(own, work.stages.of(own))

@@ -16,6 +16,7 @@ from modesplit.models.ocean.initial.start import background_fields, mean_profile
 from modesplit.models.ocean.initial.wave_speeds import gravest_speeds, speeds_under_lid
 from modesplit.models.ocean.model import OceanModel
 from modesplit.models.ocean.physics.forcing_fields import ForcingFields
+from modesplit.models.ocean.processes import turbulence
 from modesplit.models.ocean.processes.base import Treatment
 from modesplit.models.ocean.processes.registry import processes_on, switched_off
 from modesplit.settings import Settings, Staggering
@@ -137,9 +138,12 @@ class OceanEquilibrium(Equilibrium):
         return {name: column[:, None, None] for name, column in self._column.items()}
 
     def _unforced(self, schemes: Settings) -> Settings:
-        """Without the starting file, and without the uniform fluxes, which would end the rest."""
+        """Without the starting file, and without the uniform fluxes, which would end the rest.
+
+        Water at rest has no turbulence, so a closure is left out too.
+        """
         sources = (own for own in self._processes if own.treatment is Treatment.SOURCE)
-        schemes = switched_off(schemes, sources)
+        schemes = switched_off(schemes, [*sources, turbulence.PROCESS])
         salty = "salinity" in self.compared
         return schemes.changed(initial={"file": None}, physics={"salinity": salty})
 

@@ -21,6 +21,7 @@ from modesplit.models.ocean.physics.drag import BottomDrag
 from modesplit.models.ocean.physics.forcing import Forcing
 from modesplit.models.ocean.physics.forcing_fields import ForcingFields
 from modesplit.models.ocean.physics.restoring import Restoring, fastest_restoring, restoring_terms
+from modesplit.models.ocean.processes import turbulence
 from modesplit.models.ocean.processes.registry import processes_on
 from modesplit.models.ocean.rivers.inflow import Rivers
 from modesplit.models.ocean.stability.blow_up import BlowUpWatch
@@ -85,6 +86,8 @@ class OceanModel(Model):
             work, self._waves, fluxes.active, list(restoring.values()), fluxes.rivers
         )
         self._start = self._newest = start = self.equations.state_from(fields)
+        if self.equations.closure:
+            self.equations.closure.start_from(start)
         del fields, resting  # The sort that follows needs their room.
         self._budgets = budgets = Budgets(work, background)
         del background
@@ -134,6 +137,8 @@ class OceanModel(Model):
             return derived.upward_velocity(self._work, state)
         if name == "stream_function":
             return derived.stream_function(self._work, state)
+        if self.equations.closure and name in turbulence.PROCESS.fields(self._work.settings):
+            return self.equations.closure.field(name)
         if name == "thickness":
             return geometry.own_points(name, geometry.layers.thickness * state.stretch).copy()
         if name == "height":

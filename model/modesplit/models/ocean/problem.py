@@ -21,6 +21,7 @@ from modesplit.models.ocean.initial.setup import Field, OceanSetup
 from modesplit.models.ocean.initial.start import evaluate, resting_values, starting_fields
 from modesplit.models.ocean.physics.forcing_fields import ForcingFields
 from modesplit.models.ocean.physics.restoring import restoring_terms
+from modesplit.models.ocean.processes import turbulence
 from modesplit.models.ocean.processes.registry import processes_on
 from modesplit.models.ocean.relevance import keys_without_effect, skip_reason
 from modesplit.models.ocean.seawater import equation_of_state
@@ -59,10 +60,16 @@ class OceanProblem(Problem):
             for name in (*self.compared, "w", "thickness")
         }
         self.dimensions["stream_function"] = ("y_f", "x_f")
+        self.dimensions |= dict.fromkeys(turbulence.PROCESS.fields(settings), self.dimensions["w"])
         if geometry.is_uneven or "height" in (settings.output.variables or ()):
             self.dimensions["height"] = self.dimensions["thickness"]
         if "salinity" in (settings.output.variables or ()) and "salinity" not in self.compared:
             raise InputError("output.variables: salinity is not carried; see physics.salinity")
+        for name in settings.output.variables or ():
+            if name in turbulence.FIELDS and name not in self.dimensions:
+                raise InputError(
+                    f"output.variables: this run has no {name}; see physics.vertical_mixing"
+                )
         self.variables = describe_tracers(settings.physics.passive_tracers)
         self.variables |= SPHERICAL_AXES if geometry.mesh.spherical else {}
         self.cells = geometry.layers.count * math.prod(self.block.cells)
@@ -94,8 +101,9 @@ class OceanProblem(Problem):
 
     @staticmethod
     def reference_scheme(settings: Settings) -> dict[str, dict[str, Any]]:
-        """Crank-Nicolson would make convection ring, and a switch has no higher order anyway."""
-        stiff = "backward_euler" if settings.physics.convective_diffusivity else "crank_nicolson"
+        """Crank-Nicolson would make convection or a closure ring, and both are first order."""
+        is_sudden = settings.physics.convective_diffusivity or turbulence.PROCESS.is_on(settings)
+        stiff = "backward_euler" if is_sudden else "crank_nicolson"
         return {"time": {"stepper": "ab3", "stiff": stiff}, "free_surface": {"power_law_r": 0.2846}}
 
     @property

@@ -49,6 +49,7 @@ class Workspace:
         self.stiff = StiffTreatment(settings.time, (levels, mesh.size), self.precision)
         self.flat, self.unstretched, self.nothing = self.zeros(), self.zeros(), self.zeros(0)
         self.unstretched += 1
+        self.eddy_viscosity = self.eddy_diffusivity = self.nothing  # A closure brings its own.
         self.shape = Shape(
             mesh, levels, len(tracers), forced, self.precision, settings.physics.hydrostatic
         )

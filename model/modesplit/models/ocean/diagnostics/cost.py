@@ -1,6 +1,7 @@
 """The weights of an ocean run's counted work, from timings that docs/cost.md describes."""
 
 from modesplit.models.ocean.free_surface.substeppers import SUBSTEPPERS
+from modesplit.models.ocean.processes import turbulence
 from modesplit.models.ocean.processes.motion.advection import (
     displacing,
     momentum_cost,
@@ -13,6 +14,7 @@ from modesplit.settings import Settings
 
 _PER_FIELD_AND_CELL: dict[Operation, float] = {"term": 0.04, "level": 0.025}
 _STIFF_PER_CELL = 0.12
+_CLOSURE_PER_CELL = {"constant": 0.0, "richardson": 0.25, "k_epsilon": 1.0}
 _SOLVES_PER_COLUMN: dict[Operation, float] = {"transform": 5.5, "solve": 9, "iteration": 1.2}
 _PRESSURE_PER_CELL: dict[Operation, float] = {"pressure": 1.1, "pressure_iteration": 1.6}
 # What the step of w and the projection add to a linear move.
@@ -29,6 +31,7 @@ def work_weights(settings: Settings, tracers: int) -> dict[Operation, float]:
         "move": grid.nz * move,
         "forward_rate": grid.nz * _PER_FIELD_AND_CELL["term"],
         "last_advection": grid.nz * momentum_cost(settings),
+        "closure": grid.nz * _CLOSURE_PER_CELL[turbulence.CLOSURE.value(settings)],
         "stiff": grid.nz * _STIFF_PER_CELL,
         "tracer_predictor": grid.nz * tracers * (1 / 3 + tracer_cost(settings)),
         # A move that leaves out the tracers counts -1 of these.

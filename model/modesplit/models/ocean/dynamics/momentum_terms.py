@@ -14,6 +14,7 @@ from modesplit.models.ocean.processes.base import Process, Treatment
 from modesplit.models.ocean.processes.friction import (
     laplacian_viscosity,
     linear_drag,
+    logarithmic_drag,
     quadratic_drag,
     vertical_viscosity,
 )
@@ -33,8 +34,8 @@ class MomentumParts:
         self, work: Workspace, tiling: Tiling, forcing: Forcing | None, terms: list[ExplicitTerm]
     ) -> None:
         self.work, self.tiling, self.forcing, self.terms = work, tiling, forcing, terms
-        drags = (each.PROCESS.coefficient(work.settings) for each in (linear_drag, quadratic_drag))
-        self.drag = BottomDrag(work, *drags)
+        drags = linear_drag, quadratic_drag, logarithmic_drag
+        self.drag = BottomDrag(work, *(each.PROCESS.coefficient(work.settings) for each in drags))
         self.stretch, self.depth_mean = work.zeros(), work.zeros(2)
         self._sums: dict[tuple[Place, int], np.ndarray] = {}
 
@@ -63,7 +64,8 @@ class PlacedTerms:
         self.pressure = self._place(internal_waves.PROCESS, on=True)
         self._viscosity = laplacian_viscosity.PROCESS.coefficient(settings)
         self._vertical_viscosity = vertical_viscosity.PROCESS.coefficient(settings)
-        self._vertical = self._place(vertical_viscosity.PROCESS, bool(self._vertical_viscosity))
+        is_viscous = bool(self._vertical_viscosity or len(work.eddy_viscosity))
+        self._vertical = self._place(vertical_viscosity.PROCESS, is_viscous)
         self._drag = self._place(linear_drag.PROCESS, parts.drag.active)
         self._drag_treatment = linear_drag.PROCESS.treatment_in(settings)
         self._drag_is_stress = (
@@ -160,9 +162,10 @@ class PlacedTerms:
         """The `Mixing` of u and of v, with as much of the viscosity and drag as is in a place."""
         work, parts = self._work, self._parts
         viscosity = self._vertical_viscosity if self._vertical is place else 0.0
+        eddies = work.eddy_viscosity if self._vertical is place else work.nothing
         drags = parts.drag.parts if self._bounds_mixing_in(place) else [work.nothing] * 2
         return tuple(
-            freeze(Mixing(cells, parts.stretch, viscosity, work.nothing, drag))
+            freeze(Mixing(cells, parts.stretch, viscosity, eddies, drag))
             for cells, drag in zip(work.basin.velocity_cells, drags, strict=True)
         )
 

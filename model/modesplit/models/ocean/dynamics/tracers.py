@@ -18,6 +18,7 @@ from modesplit.models.ocean.physics.density import set_convection
 from modesplit.models.ocean.physics.explicit_term import ExplicitTerm
 from modesplit.models.ocean.physics.forcing import Forcing
 from modesplit.models.ocean.physics.vertical_mixing import Mixing, VerticalMixing
+from modesplit.models.ocean.processes import turbulence
 from modesplit.models.ocean.processes.diffusion import (
     convection,
     horizontal_diffusion,
@@ -72,9 +73,12 @@ class Tracers:
         levels, count = work.shape.levels, work.shape.tracers
         self._tiling = work.sweep(rows_needed(TracerRows, depth=max(levels, count)))
         self._convection = work.zeros(levels if self._convective else 0)
+        is_turbulent = turbulence.PROCESS.is_on(work.settings)
+        self._eddies = work.eddy_diffusivity if is_turbulent else work.nothing
+        extra = self._convection if self._convective else self._eddies
         self._stretch, cells = work.zeros(), work.basin.tracer_cells
         self._stretch += 1
-        mixing = freeze(Mixing(cells, self._stretch, vertical, self._convection, work.nothing))
+        mixing = freeze(Mixing(cells, self._stretch, vertical, extra, work.nothing))
         self._mixing, none = VerticalMixing(self._tiling, mixing), work.stack(count, 0)
         self._places = {closes: _places(work.settings, terms, closes) for closes in (False, True)}
         depths = {Place.STORED: forcing.levels_of_tracers if forcing else 0, Place.FORWARD: 0}
@@ -106,6 +110,8 @@ class Tracers:
         if len(self._convection) and places.vertical is not Place.ABSENT:
             water = work.water, work.geometry.layers.thickness, work.active(move.lagged.tracers)
             set_convection(work.inside, *water, self._convective, self._convection)
+            if len(self._eddies):
+                work.add(self._convection, 1.0, self._eddies, self._convection)
         if terms.has_forward:
             count_work("forward_rate", work.shape.tracers)
         if terms.given.size:

@@ -1,4 +1,7 @@
-"""Bottom drag: a stress of ρ₀ (r + C|u|) u on the last wet cell of each column."""
+"""Bottom drag: a stress of ρ₀ (r + C|u|) u on the last wet cell of each column.
+
+Over a rough bottom, C follows from the law of the wall, and the given C is its least value.
+"""
 
 import math
 from typing import NamedTuple
@@ -7,9 +10,12 @@ import numpy as np
 
 from modesplit.grid.geometry import Cells, Component
 from modesplit.grid.operators import mean_below
-from modesplit.kernels import Frozen, Tile, row, tiled
+from modesplit.kernels import Frozen, Tile, callable_in_kernels, row, tiled
+from modesplit.models.ocean.physics.wall_law import drag_coefficient
 from modesplit.models.ocean.state import OceanMove, OceanState, part
 from modesplit.models.ocean.workspace import Workspace
+
+callable_in_kernels(drag_coefficient)
 
 # A capped drag takes at most this share of the lowest cell's velocity in one step. The value is
 # that of ROMS's LIMIT_BSTRESS, in ROMS/Nonlinear/set_vbc.F.
@@ -31,9 +37,13 @@ class BottomDrag:
     condition. A drag that is stepped apart from it is given as the stress itself.
     """
 
-    def __init__(self, work: Workspace, linear: float, quadratic: float) -> None:
+    def __init__(
+        self, work: Workspace, linear: float, quadratic: float, roughness: float = 0.0
+    ) -> None:
         self._work, geometry = work, work.geometry
-        self._linear, self._quadratic = linear, quadratic
+        # Over a rough bottom, C differs from point to point, and is folded into the speeds.
+        self._linear, self._quadratic = linear, 1.0 if roughness else quadratic
+        self._roughness, self._least = roughness, quadratic
         self.rates = work.zeros(2)
         self.rates += self._linear
         self.active = bool(self._linear or self._quadratic)
@@ -73,9 +83,35 @@ class BottomDrag:
         return geometry.mesh.team.largest(geometry.mesh.interior(speeds))
 
     def _set_speeds(self, state: OceanState, speeds: np.ndarray) -> None:
-        for direction, component in enumerate(self._work.geometry.components):
+        work = self._work
+        for direction, component in enumerate(work.geometry.components):
             flow = state.velocity[direction], state.velocity[1 - direction], part(speeds, direction)
-            _set_bottom_speed(self._work.inside, component, self._bottom[direction], *flow)
+            _set_bottom_speed(work.inside, component, self._bottom[direction], *flow)
+            if self._roughness:
+                column = (
+                    work.basin.velocity_cells[direction],
+                    self._bottom[direction],
+                    state.stretch,
+                )
+                _weigh_by_wall_law(work.inside, *column, self._roughness, self._least, flow[2])
+
+
+@tiled
+def _weigh_by_wall_law(
+    tile: Tile,
+    cells: Frozen[Cells],
+    bottom: np.ndarray,
+    stretch: np.ndarray,
+    roughness: float,
+    least: float,
+    speeds: np.ndarray,
+) -> None:
+    """Multiply the speeds by the drag coefficient of the lowest cell's present thickness."""
+    levels, stretches, speed = row(bottom, 0, tile), row(stretch, 0, tile), row(speeds, 0, tile)
+    for i in range(tile.points):
+        resting = row(cells.thickness, int(levels[i]), tile)[i]
+        thickness = resting * mean_below(stretches, i, cells.shift)
+        speed[i] *= max(drag_coefficient(thickness, roughness), least)
 
 
 @tiled

@@ -59,7 +59,8 @@ def mixing_rows(levels: int) -> int:
 class Mixing(NamedTuple):
     """∂z(κ ∂z q), with no flux at the top and a flux drag × q at the bottom.
 
-    κ is the `coefficient`, plus the `extra` below each cell. That and the drag may be empty.
+    κ is the `coefficient`, plus the `extra` below each cell, which is given in the tracers'
+    columns and averaged to the `cells`. That and the drag may be empty.
     """
 
     cells: Frozen[Cells]
@@ -88,6 +89,7 @@ class _Floor(NamedTuple):
     coefficient: float
     extra: Row
     has_extra: bool
+    shift: int
     inverse_gap: Row
     lowest: bool
 
@@ -95,13 +97,15 @@ class _Floor(NamedTuple):
 @inlined
 def _floor_of(tile: Tile, mixing: Mixing, level: int, levels: int) -> _Floor:
     gap, extra = row(mixing.cells.inverse_gap, level, tile), row(mixing.extra, level, tile)
-    return _Floor(mixing.coefficient, extra, len(mixing.extra) > 0, gap, level + 1 == levels)
+    has_extra, shift = len(mixing.extra) > 0, mixing.cells.shift
+    return _Floor(mixing.coefficient, extra, has_extra, shift, gap, level + 1 == levels)
 
 
 @inlined
 def _coupling(floor: _Floor, i: int) -> float:
     """κ over the resting distance to the next wet centre below."""
-    coefficient = floor.coefficient + floor.extra[i] if floor.has_extra else floor.coefficient
+    own = floor.coefficient
+    coefficient = own + mean_below(floor.extra, i, floor.shift) if floor.has_extra else own
     return 0.0 if floor.lowest else coefficient * floor.inverse_gap[i]
 
 

@@ -13,7 +13,7 @@ from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves, inve
 from modesplit.models.ocean.physics.restoring import Restoring
 from modesplit.models.ocean.processes.base import Effect, Process, Treatment
 from modesplit.models.ocean.processes.conditions import Conditions
-from modesplit.models.ocean.processes.friction import quadratic_drag
+from modesplit.models.ocean.processes.friction import logarithmic_drag, quadratic_drag
 from modesplit.settings import Settings, Staggering
 
 
@@ -139,7 +139,7 @@ def needs_bottom_flushing(settings: Settings) -> bool:
     """Whether `time.drag` steps a quadratic drag so that it can limit the step."""
     drag = quadratic_drag.PROCESS
     is_explicit = drag.treatment_in(settings) in (Treatment.LAGGED, Treatment.FORWARD)
-    return is_explicit and drag.is_on(settings)
+    return is_explicit and (drag.is_on(settings) or logarithmic_drag.PROCESS.is_on(settings))
 
 
 def _is_explicit(process: Process, settings: Settings) -> bool:

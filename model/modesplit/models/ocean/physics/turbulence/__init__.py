@@ -1,0 +1,1 @@
+"""Closures that find the vertical viscosity and diffusivity from the flow itself."""

@@ -73,6 +73,8 @@ class Diffusivity(Gauge):
             explained = self._rise(water, energy, rates)
         else:
             explained = forced + physics.vertical_diffusivity * unit
+        if (turbulent := terms.turbulent_mixing()) is not None:
+            explained += self._rise(water, energy, Water(turbulent, still))
         return dict(zip(_READINGS, (energy, forced, explained, unit), strict=True))
 
     def results(self, tally: Tally) -> dict[str, Result]:

@@ -73,10 +73,19 @@ class Tendencies:
             rates.volume[0] += fluxes[FRESH] * self._work.geometry.area[0] * (per_depth > 0)
         return rates
 
-    def vertical_diffusion(self) -> np.ndarray:
-        """The tracers' rates under a diffusivity of 1 m²/s."""
+    def turbulent_mixing(self) -> np.ndarray | None:
+        """The rates under a closure's diffusivity, if there is a closure.
+
+        That diffusivity made this state by a backward step, so these are the rates of that step.
+        """
+        eddies = self._work.eddy_diffusivity
+        return self.vertical_diffusion(eddies[:-1]) if len(eddies) else None
+
+    def vertical_diffusion(self, diffusivity: float | np.ndarray = 1.0) -> np.ndarray:
+        """The tracers' rates under a diffusivity in m²/s, which may differ between interfaces."""
         tracers = self.water.tracers
         upward, rates = np.diff(tracers, axis=1) * self._inverse_gap, np.zeros_like(tracers)
+        upward *= diffusivity
         rates[:, :-1] = upward
         rates[:, 1:] -= upward
         return np.asarray(rates * self._inverse_thickness)

@@ -7,8 +7,9 @@
 Diffusion is implicit. Each sink is its old rate times the new value over the old one (Patankar
 1980), and each source is explicit, so no term of the solve is negative at any step.
 
-The law of the wall gives the fluxes through the centres of the top and the bottom cell (Burchard
-and Petersen 1999). There is none of k, and c_μ k² / (σ (z + z₀)) of ε at a distance z.
+The law of the wall holds in the top and the bottom cell. No k passes through them, and the nearest
+interface, at a distance z, has the length scale 0.41 (z + z₀), which sets its ε. A flux of ε would
+not do: no grid resolves 1/z beside the wall, and the viscosity there would be about 15% too small.
 """
 
 import math
@@ -44,6 +45,7 @@ from modesplit.models.ocean.physics.turbulence.stability_functions import (
     WALL_C_MU,
     stability_functions,
 )
+from modesplit.models.ocean.physics.wall_law import VON_KARMAN
 
 # In m²/s² and m²/s³. Water without turbulence has these values, and ν is then about 1e-7 m²/s.
 LEAST_ENERGY, LEAST_DISSIPATION = 1e-10, 1e-14
@@ -51,7 +53,7 @@ _SURFACE_ROUGHNESS = 0.02  # In m.
 # Galperin et al. (1988) limit the length scale to 0.53 √(2k)/N, so ε is at least this times kN.
 _LENGTH_LIMIT = WALL_C_MU**0.75 / (0.53 * math.sqrt(2))
 _INVERSE_SCHMIDT = 1 / SCHMIDT_NUMBER
-_WALL_FLUX = WALL_C_MU / SCHMIDT_NUMBER
+_WALL_DISSIPATION = WALL_C_MU**0.75 / VON_KARMAN
 
 
 class Turbulence(NamedTuple):
@@ -105,11 +107,11 @@ def step_k_epsilon(
     top, bottom = row(columns.cells.thickness, 0, tile), row(own.bottom_thickness, 0, tile)
     stretch = row(flow.stretch, 0, tile)
     for i in packs(0, tile.points):
-        rows.near_surface[i] = 1.0 / (0.5 * stretch[i] * top[i] + _SURFACE_ROUGHNESS)
-        rows.near_bottom[i] = 1.0 / (0.5 * stretch[i] * bottom[i] + own.bottom_roughness)
+        rows.near_surface[i] = 1.0 / (stretch[i] * top[i] + _SURFACE_ROUGHNESS)
+        rows.near_bottom[i] = 1.0 / (stretch[i] * bottom[i] + own.bottom_roughness)
     _begin_solve(tile, rows.solve)
     for level in range(interfaces):
-        _eliminate_dissipation(tile, rows, columns, span, own, level)
+        _eliminate_dissipation(tile, rows, columns, own, level)
     for level in range(interfaces - 1, -1, -1):
         _set_mixing(tile, rows, columns, own, level)
 
@@ -150,15 +152,10 @@ def _eliminate_energy(
 
 @compiled
 def _eliminate_dissipation(
-    tile: Tile,
-    rows: KEpsilonRows,
-    columns: Frozen[Columns],
-    span: float,
-    own: Frozen[Turbulence],
-    level: int,
+    tile: Tile, rows: KEpsilonRows, columns: Frozen[Columns], own: Frozen[Turbulence], level: int
 ) -> None:
     """c₃ has the sign of G, so buoyancy is always a source of ε."""
-    cells, inverse_stretch = columns.cells, rows.gradients.inverse_stretch
+    cells = columns.cells
     energy, dissipation = row(own.energy, level, tile), row(own.dissipation, level, tile)
     viscosity, diffusivity = row(own.viscosity, level, tile), row(own.diffusivity, level, tile)
     inverse_gap = row(cells.inverse_gap, level, tile)
@@ -172,10 +169,11 @@ def _eliminate_dissipation(
             nearness = where(next_gap[i] > 0.0, 0.0, nearness)
         if level == 0:
             nearness += rows.near_surface[i]
-        inflow = _WALL_FLUX * energy[i] * energy[i] * nearness * inverse_gap[i] * inverse_stretch[i]
-        gained = dissipation[i] + decay[i] * source + span * inflow
-        per_coupling = _INVERSE_SCHMIDT * inverse_gap[i]
-        dissipation[i] = _eliminate(rows.solve, level, gained, C2 * decay[i], per_coupling, i)
+        at_wall, of_wall = nearness > 0.0, _WALL_DISSIPATION * energy[i] * np.sqrt(energy[i])
+        gained = where(at_wall, of_wall * nearness, dissipation[i] + decay[i] * source)
+        sink = where(at_wall, 0.0, C2 * decay[i])
+        per_coupling = where(at_wall, 0.0, _INVERSE_SCHMIDT * inverse_gap[i])
+        dissipation[i] = _eliminate(rows.solve, level, gained, sink, per_coupling, i)
 
 
 @compiled

@@ -80,7 +80,7 @@ def resolve(document: Mapping[str, Any], source: Path | None = None) -> Settings
     defaults = {"name": name, "case": case.name, **_defaults(case, given)}
     if "tides" in defaults:
         defaults["tides"] = tides_as_section(defaults["tides"])
-    merged = _merge(defaults, given)
+    merged = _merge(_merge(defaults, defaults_of_grid(given)), given)
     if isinstance(asked := merged.get("statistics"), Mapping):
         merged["statistics"] = {"start": 0.0, **asked}
     try:

@@ -182,6 +182,17 @@ class Mesh:
         )
         return field.reshape(len(field), -1, self.stride)[:, rows, columns]
 
+    def with_ghosts(self, field: np.ndarray) -> np.ndarray:
+        """A [k, j, i] view of the block's own cells, and one ring beyond each open edge."""
+        window = []
+        for direction, edges in enumerate((("south", "north"), ("west", "east"))):
+            held, origin = self.block.held("yx"[direction]), self.corner[direction] - HALO
+            lower, upper = (self.edges[edge] is Boundary.OPEN for edge in edges)
+            first = held.start - (lower and held.start == 0)
+            end = held.stop + (upper and held.stop == self.block.cells[direction])
+            window.append(slice(first - origin, end - origin))
+        return field.reshape(len(field), -1, self.stride)[:, *window]
+
     def own_points(self) -> np.ndarray:
         """The index of each cell in a level, as [j, i]."""
         return self.interior(np.arange(self.size)[None])[0]

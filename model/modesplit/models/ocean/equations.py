@@ -1,9 +1,12 @@
 """One move of the ocean: layers, surface, and the reconciliation of the two."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import nullcontext
 
 import numpy as np
 
+from modesplit.models.ocean.boundaries.outside import Outside
+from modesplit.models.ocean.boundaries.surface import OpenSurface
 from modesplit.models.ocean.dynamics.momentum import Momentum
 from modesplit.models.ocean.dynamics.tracers import Tracers
 from modesplit.models.ocean.free_surface.couplings.once_leapfrog import OnceUnderLeapfrog
@@ -39,6 +42,7 @@ class OceanEquations:
         waves: SurfaceWaves,
         forcing: Forcing | None,
         background: list[np.ndarray],
+        outside: Outside | None = None,
     ) -> None:
         self._work, self._forcing = work, forcing
         self.sources = forcing.sources if forcing else None
@@ -61,7 +65,9 @@ class OceanEquations:
         self.long_step = self._tracers if isinstance(self._tracers, LongStep) else None
         self.memory += self._tracers.memory
         self.reads_level_before = self._tracers.reads_level_before
-        self._surface: SurfaceMethod = METHODS[work.settings.free_surface.method](work, waves)
+        self._edges = OpenSurface(work, outside) if outside else None
+        method = METHODS[work.settings.free_surface.method]
+        self._surface: SurfaceMethod = method(work, waves, self._edges)
         self.memory += getattr(self._surface, "memory", [])
         self.filter_watch = self._surface if isinstance(self._surface, OnceUnderLeapfrog) else None
         self._lid = self._surface if isinstance(self._surface, RigidLid) else None
@@ -94,14 +100,17 @@ class OceanEquations:
             state.eta.fill(0.0)
         np.multiply(state.eta, self._work.geometry.inverse_depth, out=state.stretch)
         state.stretch += 1
-        set_depth_mean(self._work.inside, self._work.basin, state.frozen, state.mean_flow)
+        if self._edges:
+            self._edges.fill_surface(state)
+        set_depth_mean(self._work.with_edges, self._work.basin, state.frozen, state.mean_flow)
         self._work.fill_halo(state.values)
 
     def add_source(self, state: OceanState, span: float, rates: np.ndarray) -> None:
         assert self._forcing
         if self._projection:
             self._projection.vertical.hold(state)
-        self._forcing.add_at_once(state, span, rates)
+        with self._edges.keeping_count(state) if self._edges else nullcontext():
+            self._forcing.add_at_once(state, span, rates)
         if self._projection:
             self._projection.project(state, state.mean_flow)
         self.admit(state)
@@ -125,5 +134,9 @@ class OceanEquations:
         replace_depth_mean(work.inside, work.basin, predicted, mean_flow, result.frozen)
         work.fill_halo(transport)
         step_surface(work.inside, work.basin, stage, transport, work.inflow, result.surface)
+        if self._edges:
+            self._edges.fill_ghosts(move, mean_flow, transport)
         self._tracers.advance(move, transport)
+        if self._edges:
+            self._edges.count(move, transport)
         work.fill_halo(result.values)

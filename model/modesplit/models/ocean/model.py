@@ -9,6 +9,7 @@ import numpy as np
 from modesplit.grid.geometry import Geometry
 from modesplit.interface.model import Health, Model
 from modesplit.interface.tracer_range import Excursion
+from modesplit.models.ocean.boundaries.outside import Outside
 from modesplit.models.ocean.diagnostics import derived
 from modesplit.models.ocean.diagnostics.budgets import Budgets
 from modesplit.models.ocean.diagnostics.tracer_watch import TracerWatch
@@ -68,6 +69,9 @@ class OceanModel(Model):
         fluxes = ForcingFields(settings, geometry, setup)
         restoring = restoring_terms(settings, geometry, fields, fluxes.restoring)
         forced = bool(fluxes.active or fastest_restoring(restoring, geometry.mesh.team))
+        edges = geometry.open_edges
+        outside = Outside(settings, geometry, setup, edges, fields) if edges else None
+        forced = forced or bool(edges)
         self._work = work = Workspace(settings, geometry, threads, self._names[3:], forced)
         self._waves = waves or SurfaceWaves(settings, geometry, fields["eta"])
         has_background = work.linear or (setup.background and not settings.initial.file)
@@ -81,7 +85,7 @@ class OceanModel(Model):
             settings, geometry, processes, self._waves, restoring["temperature"]
         )
         self._bottom = BottomDrag(work, 0.0, 0.0) if needs_bottom_flushing(settings) else None
-        self.equations = OceanEquations(work, processes, self._waves, forcing, carried)
+        self.equations = OceanEquations(work, processes, self._waves, forcing, carried, outside)
         self.ingredients = Ingredients(
             work, self._waves, fluxes.active, list(restoring.values()), fluxes.rivers
         )

@@ -46,6 +46,8 @@ class Workspace:
         self.everywhere = make_tiling(
             0, mesh.size, self.inside.lanes, 0, SPARE_ROWS, _STREAMING_POINTS
         )
+        # The flow through an open edge is kept in the halo, and must be combined like the rest.
+        self.with_edges = self.everywhere if mesh.is_open else self.inside
         self.stiff = StiffTreatment(settings.time, (levels, mesh.size), self.precision)
         self.flat, self.unstretched, self.nothing = self.zeros(), self.zeros(), self.zeros(0)
         self.unstretched += 1
@@ -122,8 +124,8 @@ class Workspace:
         self.geometry.mesh.exchange(field)
 
     def add(self, first: np.ndarray, factor: float, second: np.ndarray, result: np.ndarray) -> None:
-        """result = first + factor × second, in the interior."""
-        add_scaled(self.inside, first, float(factor), second, result)
+        """result = first + factor × second, in the interior and at the open edges."""
+        add_scaled(self.with_edges, first, float(factor), second, result)
 
     def set_transport(self, state: OceanState, transport: np.ndarray) -> None:
         """A state's own depth-integrated volume flux."""

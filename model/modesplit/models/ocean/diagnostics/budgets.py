@@ -12,7 +12,7 @@ from modesplit.models.ocean.diagnostics.surface_sums import SurfaceSummer
 from modesplit.models.ocean.nonhydrostatic.vertical_velocity import add_upward_energy
 from modesplit.models.ocean.operators.updates import add_column_content
 from modesplit.models.ocean.physics.density import set_buoyancy
-from modesplit.models.ocean.state import OceanState
+from modesplit.models.ocean.state import VOLUME, OceanState
 from modesplit.models.ocean.workspace import Workspace
 from modesplit.parallel.sums import exact_sum
 
@@ -36,7 +36,11 @@ class Budgets:
         self._area, self._columns, self._spare = np.zeros((3, 1, mesh.size))
         mesh.interior(self._area)[...] = mesh.interior(geometry.area * (geometry.depth > 0))
         self._inside = (self._area > 0).astype(float)
-        self._team, self._sum_surface = mesh.team, SurfaceSummer(mesh, self._area)
+        # The first ghosts keep count of the volume and the energy that cross the open edges.
+        self._counting = self._area.copy() if mesh.is_open else self._area
+        for edge in geometry.open_edges:
+            self._counting[:, edge.ghosts[0]] = geometry.area[:, edge.ghosts[0]]
+        self._team, self._sum_surface = mesh.team, SurfaceSummer(mesh, self._area, self._counting)
         u, v = geometry.components
         self._velocity_points = (u.volume, v.volume), (u.shift, v.shift)
         self.area = self._integral(self._inside)
@@ -61,7 +65,7 @@ class Budgets:
         """What the forcing has supplied."""
         if not self._work.shape.forced:
             return 0.0
-        return self._integral(state.supplied[row])
+        return self._integral(state.supplied[row], self._counting if row == VOLUME else None)
 
     def reference_potential_energy(self, state: OceanState) -> float:
         """The potential energy that is left once the fluid is sorted; only mixing raises it."""
@@ -138,9 +142,9 @@ class Budgets:
         set_buoyancy(work.everywhere, work.water, thickness, active, buoyancy)
         return buoyancy
 
-    def _integral(self, columns: np.ndarray) -> float:
+    def _integral(self, columns: np.ndarray, area: np.ndarray | None = None) -> float:
         """∫ columns dA, with the same bits on any number of ranks, as the mass fixer needs."""
-        weighted = np.multiply(columns, self._area, out=self._columns)
+        weighted = np.multiply(columns, self._area if area is None else area, out=self._columns)
         return float(exact_sum(self._team, weighted, self._spare))
 
     def _rough_integral(self, columns: np.ndarray, weight: np.ndarray) -> float:

@@ -29,8 +29,9 @@ class SurfaceSummer:
     Heights are measured from one wet point, so the variance loses no digits if the mean is large.
     """
 
-    def __init__(self, mesh: Mesh, area: np.ndarray) -> None:
-        """`area` is zero on land and in the halo."""
+    def __init__(self, mesh: Mesh, area: np.ndarray, stirred_area: np.ndarray) -> None:
+        """`area` is zero on land and in the halo. `stirred_area` also has the open edges."""
+        self._stirred_area = stirred_area
         self._team, self._area, self._own_area = mesh.team, area, float(area.sum())
         self._tiling, self._origin = make_tiling(0, mesh.size), int(area.argmax())
         self._sums = np.zeros((len(_SUMS), _PARTIAL_SUMS))
@@ -39,6 +40,7 @@ class SurfaceSummer:
         _sum_surface(
             self._tiling,
             self._area,
+            self._stirred_area,
             self._origin,
             state.eta,
             state.stretch,
@@ -62,6 +64,7 @@ class SurfaceSummer:
 def _sum_surface(
     tile: Tile,
     areas: np.ndarray,
+    stirred_areas: np.ndarray,
     origin: int,
     etas: np.ndarray,
     stretches: np.ndarray,
@@ -87,7 +90,8 @@ def _sum_surface(
             squares[i] += area[first + i] * rise * rise
             least[i] = _smaller(least[i], stretch[first + i])
         for i in range(count if len(supplied) else 0):
-            stirring[i] += area[first + i] * row(supplied, STIRRING, tile)[first + i]
+            stirred_area = row(stirred_areas, 0, tile)[first + i]
+            stirring[i] += stirred_area * row(supplied, STIRRING, tile)[first + i]
     for i in range(1, _PARTIAL_SUMS):
         volume[0] += volume[i]
         squares[0] += squares[i]

@@ -23,12 +23,15 @@ from modesplit.models.ocean.free_surface.sub_cycle import (
     PASSES,
     TRANSPORT_WEIGHTS,
     Cycle,
+    EdgeStep,
     Strip,
     Substep,
     X,
     Zeros,
     adjacent_planes,
+    both,
     fill_periodic_halo,
+    force_edges,
     plane,
     scalar,
     set_flux,
@@ -110,6 +113,10 @@ def take_pass(
     elif which == _PRESSURE_GRADIENT:
         _add_pressure_gradient(strip, cycle, levels, flow, opening, span, substep.transport_weight)
     else:
+        if cycle.edges.cell.size:
+            time, eta = substep.number * substep.length, scalar(levels.sloping_eta, strip)
+            flows, crossings = both(levels.flow, X, strip), both(levels.predicted, X, strip)
+            force_edges(strip, cycle, EdgeStep(time, span / 2, span, eta, flows, crossings))
         _add_coriolis_and_forcing(strip, cycle, levels, span, substep.flow_weight)
 
 

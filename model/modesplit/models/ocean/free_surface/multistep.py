@@ -13,18 +13,21 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.grid.operators import coriolis_at_point, gradient_at_point
-from modesplit.kernels import Frozen, Row, compiled, freeze, packs, thaw
+from modesplit.kernels import Frozen, Row, compiled, freeze, inlined, packs, thaw
 from modesplit.models.ocean.free_surface.averaging import Weights
 from modesplit.models.ocean.free_surface.multistep_rules import OPENING, Rule
 from modesplit.models.ocean.free_surface.sub_cycle import (
     PASSES,
     TRANSPORT_WEIGHTS,
     Cycle,
+    EdgeStep,
     Strip,
     Substep,
     Zeros,
     adjacent_planes,
+    both,
     fill_periodic_halo,
+    force_edges,
     plane,
     scalar,
     set_flux,
@@ -132,6 +135,10 @@ def _extrapolate(
     old = (substep.number - 1) % _LEVELS
     if substep.number == 0:
         _fill_with_start(strip, cycle, levels)
+    elif substep.number <= levels.rule.opening and cycle.edges.cell.size:
+        time, flows = (substep.number - 1) * substep.length, _flows(levels, old, strip)
+        eta = plane(levels.eta, old, strip)
+        force_edges(strip, cycle, EdgeStep(time, substep.length / 4, 0.0, eta, flows, flows))
     for direction in range(2):
         flow, result = levels.flow[direction], plane(levels.extrapolated_flow, direction, strip)
         if 0 < substep.number <= levels.rule.opening:
@@ -170,6 +177,10 @@ def _step_flow(
     """ū[m] = ū[m−r] + r Δτ ∂ū/∂t,     average += weight × ū[m]."""
     newest, oldest = substep.number % _LEVELS, (substep.number - rule.reach) % _LEVELS
     eta, span = scalar(levels.interpolated_eta, strip), rule.reach * substep.length
+    if substep.number > 0 and cycle.edges.cell.size:
+        time, flows = substep.number * substep.length - span / 2, _flows(levels, oldest, strip)
+        crossings = both(levels.extrapolated_flow, 0, strip)
+        force_edges(strip, cycle, EdgeStep(time, span / 2, 0.0, eta, flows, crossings))
     for direction in range(2):
         flow = levels.flow[direction]
         crossing = plane(levels.extrapolated_flow, 1 - direction, strip)
@@ -181,6 +192,11 @@ def _step_flow(
             average[i] += substep.flow_weight * new[i]
         if substep.number < levels.rule.opening:
             fill_periodic_halo(strip, cycle, flow[newest : newest + 1])
+
+
+@inlined
+def _flows(levels: Frozen[Levels], place: int, strip: Strip) -> tuple[Row, Row]:
+    return plane(levels.flow[0], place, strip), plane(levels.flow[1], place, strip)
 
 
 @compiled

@@ -24,11 +24,14 @@ from modesplit.models.ocean.free_surface.sub_cycle import (
     PASSES,
     TRANSPORT_WEIGHTS,
     Cycle,
+    EdgeStep,
     Strip,
     Substep,
     Zeros,
     adjacent_planes,
+    both,
     fill_periodic_halo,
+    force_edges,
     plane,
     scalar,
     set_flux,
@@ -209,6 +212,17 @@ def _step_flow(
     """Predict or correct ū. The corrector adds the new level to the average."""
     source, newest = (now, _PREDICTION) if predicts else (_PREDICTION, 1 - now)
     eta, gravity = scalar(levels.sloping_eta, strip), cycle.gravity
+    if cycle.edges.cell.size:
+        if stage.number <= 2:  # Both stages of the first substep stand in its middle.
+            time = reach = stage.length / 2
+        else:
+            time = stage.number // 2 * stage.length
+            reach = stage.length * (1.0 if predicts else rule.rates[0])
+        flows, crossings = (
+            both(levels.flow, 2 - 2 * now, strip),
+            both(levels.flow, 2 * source, strip),
+        )
+        force_edges(strip, cycle, EdgeStep(time, reach, 0.0, eta, flows, crossings))
     for direction in range(2):
         column, places = (
             thaw(cycle.columns[direction]),

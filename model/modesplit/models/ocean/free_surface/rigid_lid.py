@@ -7,6 +7,7 @@ import numpy as np
 
 from modesplit.grid.mesh import neighbour
 from modesplit.kernels import Frozen
+from modesplit.models.ocean.boundaries.surface import OpenSurface
 from modesplit.models.ocean.dynamics.forces import add_slope
 from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves
 from modesplit.models.ocean.layout import Stage
@@ -20,7 +21,7 @@ from modesplit.models.ocean.workspace import Workspace
 class RigidLid:
     """Each move solves one Poisson equation for the pressure on the lid."""
 
-    def __init__(self, work: Workspace, _waves: SurfaceWaves) -> None:
+    def __init__(self, work: Workspace, _waves: SurfaceWaves, _edges: OpenSurface | None) -> None:
         self._work, self._solve = work, poisson_solver(work.settings.free_surface, work.geometry)
         self._flow, self._flux, self._no_flux = work.zeros(2), work.zeros(2), work.zeros(2)
         self._pressure = work.zeros()

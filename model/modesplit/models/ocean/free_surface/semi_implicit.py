@@ -8,6 +8,7 @@ The Coriolis force and the flux ηū belong to the stepper's explicit tendencies
 import numpy as np
 
 from modesplit.kernels import Frozen
+from modesplit.models.ocean.boundaries.surface import OpenSurface
 from modesplit.models.ocean.dynamics.forces import add_slope
 from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves
 from modesplit.models.ocean.layout import Stage
@@ -24,7 +25,7 @@ class SemiImplicit:
     (1 − g θ²s² ∇·H∇) δη = the change that an explicit step would make.
     """
 
-    def __init__(self, work: Workspace, _waves: SurfaceWaves) -> None:
+    def __init__(self, work: Workspace, _waves: SurfaceWaves, _edges: OpenSurface | None) -> None:
         settings = work.settings
         self._work, self._theta = work, settings.free_surface.theta
         self._gravity = settings.physics.gravity

@@ -11,6 +11,8 @@ import numpy as np
 
 from modesplit.grid.operators import coriolis_at_point
 from modesplit.kernels import Frozen, Tile, freeze, packs, row, thaw, tiled
+from modesplit.models.ocean.boundaries.edge_flow import edge_table, inner_columns
+from modesplit.models.ocean.boundaries.surface import OpenSurface
 from modesplit.models.ocean.dynamics.forces import set_slope_force
 from modesplit.models.ocean.free_surface.averaging import weights_for
 from modesplit.models.ocean.free_surface.sub_cycle import (
@@ -40,7 +42,7 @@ class SplitExplicit:
     When ranks share the grid, the sub-cycle runs on copies of the planes with a wider halo.
     """
 
-    def __init__(self, work: Workspace, waves: SurfaceWaves) -> None:
+    def __init__(self, work: Workspace, waves: SurfaceWaves, edges: OpenSurface | None) -> None:
         self._work, basin, settings = work, work.basin, work.settings.free_surface
         self._wide = wide = WideHalo(work) if work.geometry.mesh.is_split else None
         mesh, inverse_area = (wide or work.geometry).mesh, basin.tracer_cells.inverse_area
@@ -48,26 +50,39 @@ class SplitExplicit:
         substepper = SUBSTEPPERS[settings.substepper].build(settings, zeros)
         givens, self._averages = new_givens(work.zeros), new_averages(work.zeros)
         self.givens, self._levels = freeze(givens), substepper.levels
+        self._edges, columns = edges, wide.columns if wide else basin.columns
+        if edges and not wide:
+            table = edges.table
+        else:
+            depth = work.geometry.depth
+            if wide:
+                wide.spread(depth, depth := mesh.zeros())
+            table = freeze(edge_table(work.settings, mesh, depth, columns))
         cycle = Cycle(
             nx=mesh.nx,
             ny=mesh.ny,
             stride=mesh.stride,
             wraps_x=int(mesh.wraps_x),
             wraps_y=int(mesh.wraps_y),
-            columns=wide.columns if wide else basin.columns,
+            columns=inner_columns(mesh, columns),
             inverse_area=wide.widened(inverse_area) if wide else inverse_area,
             gravity=basin.gravity,
             has_inflow=int(work.shape.forced),
             givens=new_givens(zeros) if wide else givens,
             averages=new_averages(zeros) if wide else self._averages,
             flux=zeros(2),
+            edges=table,
+            rows_south=int(mesh.reaches_open("south")),
+            rows_north=int(mesh.reaches_open("north")),
+            slow_forcing=np.zeros(len(table.cell)),
         )
         self._cycle, self._front = freeze(cycle), make_front(cycle, work.inside.lanes)
 
         @lru_cache(maxsize=16)
-        def plan(span: float, dt: float) -> tuple[np.ndarray, float]:
+        def plan(span: float, dt: float) -> tuple[np.ndarray, float, float]:
             count = count_steps(span, dt / waves.substeps(dt))
-            return substepper.weigh(weights_for(settings, count)), span / count
+            weights, length = weights_for(settings, count), span / count
+            return substepper.weigh(weights), length, (len(weights.state) - 1) * length
 
         self._plan = plan
 
@@ -81,21 +96,30 @@ class SplitExplicit:
         np.copyto(self.givens.eta, level.eta)
         np.copyto(self.givens.flow, level.mean_flow)
 
-    def run(self, span: float, dt: float) -> tuple[np.ndarray, np.ndarray]:
-        """The mean flow after a span, and the mean volume flux across it.
+    def run(self, time: float, span: float, dt: float) -> tuple[np.ndarray, np.ndarray]:
+        """The mean flow after a span that begins at `time`, and the mean volume flux across it.
 
         The substeps are as long as those of a whole step dt. The next run overwrites both results,
         and their halos are not filled.
         """
         wide, cycle = self._wide, self._cycle
         cycle.averages.together.fill(0.0)
-        weights, length = self._plan(span, dt)
+        weights, length, duration = self._plan(span, dt)
         arguments, count = (self._front, cycle, self._levels, weights, length), weights.shape[1]
         count_work("substep", count)
+        if wide:
+            wide.spread(self.givens.together, cycle.givens.together)
+        on_edges = cycle.edges.direction, cycle.edges.cell
+        if self._edges:
+            self._edges.read_outside(time, duration)
+            if wide:
+                wide.spread(self._edges.table.incoming, cycle.edges.incoming)
+            cycle.slow_forcing[:] = cycle.givens.forcing[on_edges]
         if wide is None:
             take_substeps(*arguments, 0, count)
+            if self._edges:
+                cycle.givens.forcing[on_edges] = cycle.slow_forcing
         else:
-            wide.spread(self.givens.together, cycle.givens.together)
             for first in range(0, count, wide.stages):
                 if first:
                     wide.mesh.exchange(self._levels.together)

@@ -17,8 +17,15 @@ from typing import Any, NamedTuple, Protocol
 import numpy as np
 
 from modesplit.grid.geometry import Component
-from modesplit.grid.operators import outflow_at_centre, point_to_face
-from modesplit.kernels import Frozen, Row, compiled, inlined, packs, row_at, thaw
+from modesplit.grid.operators import (
+    coriolis_at_point,
+    coriolis_of_flux,
+    gradient_at_point,
+    outflow_at_centre,
+    point_to_face,
+)
+from modesplit.kernels import Frozen, Row, compiled, inlined, outlined, packs, row_at, thaw
+from modesplit.models.ocean.boundaries.edge_flow import EdgeTable, edge_rates
 from modesplit.models.ocean.free_surface.averaging import Weights
 from modesplit.models.ocean.operators.continuity import column_face_area
 from modesplit.parallel import HALO
@@ -92,6 +99,8 @@ class Cycle(NamedTuple):
     """The grid, the input and the output of a sub-cycle. `flux` is the current substep's.
 
     `wraps_x` and `wraps_y` are 1 if the halo in that direction repeats the mesh's own cells.
+    `rows_south` and `rows_north` are 1 if the row beyond that edge is stepped too, as it is open.
+    `slow_forcing` keeps the forcing of the cells on the open `edges`, which `force_edges` replaces.
     """
 
     nx: int
@@ -106,6 +115,10 @@ class Cycle(NamedTuple):
     givens: Givens
     averages: Averages
     flux: np.ndarray
+    edges: Frozen[EdgeTable]
+    rows_south: int
+    rows_north: int
+    slow_forcing: np.ndarray
 
 
 class Substep(NamedTuple):
@@ -121,7 +134,10 @@ class Substep(NamedTuple):
 
 
 class Strip(NamedTuple):
-    """Whole rows of a plane, from row `south` up to, but not including, row `north`."""
+    """Whole rows of a plane, from row `south` up to, but not including, row `north`.
+
+    Its `points`, from the `first` on, also cover the row beyond an open edge that it touches.
+    """
 
     south: int
     north: int
@@ -146,7 +162,12 @@ def set_flux(strip: Strip, cycle: Frozen[Cycle], eta: Row, flow: np.ndarray, wei
     """Set the volume flux through each face, and add it to the average transport.
 
     flux = (H + η) ū × the face's width,     transport += weight × flux
+
+    The face on an open edge has the surface of its cell.
     """
+    edges = cycle.edges
+    for n in range(edges.before_row[strip.south], edges.before_row[strip.north]):
+        eta[edges.ghost[n] - strip.first] = eta[edges.cell[n] - strip.first]
     for direction in range(2):
         column, velocity = thaw(cycle.columns[direction]), plane(flow, direction, strip)
         resting_area, width = scalar(column.face_area, strip), scalar(column.width, strip)
@@ -157,6 +178,59 @@ def set_flux(strip: Strip, cycle: Frozen[Cycle], eta: Row, flow: np.ndarray, wei
             flux[i] = through = area * point_to_face(velocity, i, column)
             transport[i] += weight * through
     fill_periodic_halo(strip, cycle, cycle.flux)
+
+
+class EdgeStep(NamedTuple):
+    """How the flow is about to be stepped.
+
+    Its rate holds for a `time` since the sub-cycle's start, when the flow is `flows` + reach × that
+    rate. If `sloped` is not zero, `flows` already has the force of the slope across that span, and
+    `crossings` are weighted by their volumes. They are the u and v of the Coriolis force.
+    """
+
+    time: float
+    reach: float
+    sloped: float
+    eta: Row
+    flows: tuple[Row, Row]
+    crossings: tuple[Row, Row]
+
+
+@inlined
+def both(field: np.ndarray, first: int, strip: Strip) -> tuple[Row, Row]:
+    """The two components of a vector, from a field's plane `first` on."""
+    return plane(field, first, strip), plane(field, first + 1, strip)
+
+
+@outlined
+def force_edges(strip: Strip, cycle: Frozen[Cycle], step: EdgeStep) -> None:
+    """Set the forcing at the strip's open edges, so that the step meets their conditions."""
+    edges = cycle.edges
+    for n in range(edges.before_row[strip.south], edges.before_row[strip.north]):
+        direction, sign = edges.direction[n], edges.sign[n]
+        cell, point = edges.cell[n] - strip.first, edges.point[n] - strip.first
+        column, flow = thaw(cycle.columns[direction]), step.flows[direction]
+        rotation, crossing = scalar(column.rotation, strip), step.crossings[1 - direction]
+        turned = point if edges.on_faces else cell
+        if step.sloped:
+            coriolis = coriolis_of_flux(rotation, crossing, turned, column)
+        else:
+            volume = scalar(cycle.columns[1 - direction].volume, strip)
+            coriolis = coriolis_at_point(rotation, volume, crossing, turned, column)
+        force, inner = 1.0 * coriolis, 0.0
+        if not edges.on_faces:
+            lower, upper = scalar(column.lower, strip), scalar(column.upper, strip)
+            slope = -cycle.gravity * gradient_at_point(lower, upper, step.eta, cell, column)
+            force, inner = force + slope + cycle.slow_forcing[n], flow[cell] - step.sloped * slope
+        eta, outer = step.eta[cell], sign * flow[point]
+        added, rate = edge_rates(
+            edges, n, step.time, step.reach, eta, sign * inner, outer, sign * force
+        )
+        forcing = plane(cycle.givens.forcing, direction, strip)
+        if edges.on_faces:
+            forcing[point] = sign * rate - coriolis
+        else:
+            forcing[point], forcing[cell] = sign * rate, cycle.slow_forcing[n] + sign * added
 
 
 @inlined

@@ -121,7 +121,9 @@ def _pass_over_rows(shared: _Shared, passes_before: int, south: int, north: int)
     _, cycle, levels, weights, length = shared
     if south < north:
         stride, number = cycle.stride, passes_before // PASSES
-        strip = Strip(south, north, (south + HALO) * stride, (north - south) * stride)
+        first = south - cycle.rows_south * (south == 0)
+        last = north + cycle.rows_north * (north == cycle.ny)
+        strip = Strip(south, north, (first + HALO) * stride, (last - first) * stride)
         of_flow, of_flux = weights[FLOW_WEIGHTS, number], weights[TRANSPORT_WEIGHTS, number]
         substep = Substep(number, length, of_flow, of_flux)
         _take_pass(levels, strip, cycle, substep, passes_before % PASSES)

@@ -40,13 +40,15 @@ class WideHalo:
 
     def widened(self, field: np.ndarray) -> np.ndarray:
         """A new field on the wide mesh."""
-        return aligned(self.mesh.padded(self._narrow.interior(field)), self._work.precision)
+        wide = self.mesh.zeros(len(field))
+        self.spread(field, wide)
+        return aligned(wide, self._work.precision)
 
     def spread(self, narrow: np.ndarray, wide: np.ndarray) -> None:
         """Fill a field of the wide mesh, halo and all."""
-        self.mesh.interior(wide)[...] = self._narrow.interior(narrow)
+        self.mesh.with_ghosts(wide)[...] = self._narrow.with_ghosts(narrow)
         self.mesh.exchange(wide)
 
     def trim(self, wide: np.ndarray, narrow: np.ndarray) -> None:
         """Take the block's part of a field."""
-        self._narrow.interior(narrow)[...] = self.mesh.interior(wide)
+        self._narrow.with_ghosts(narrow)[...] = self.mesh.with_ghosts(wide)

@@ -32,6 +32,7 @@ _MODULES = (
     "forcing.river_inflow",
     "forcing.restoring",
     "forcing.sponge",
+    "open_edges",
 )
 
 PROCESSES: dict[str, Process] = {

@@ -3,6 +3,7 @@
 import numpy as np
 
 from modesplit.kernels import Frozen
+from modesplit.models.ocean.boundaries.surface import OpenSurface
 from modesplit.models.ocean.free_surface.split_explicit import SplitExplicit
 from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves
 from modesplit.models.ocean.layout import Stage
@@ -13,11 +14,11 @@ from modesplit.models.ocean.workspace import Workspace
 class EachStage:
     """Treats all moves alike, so it serves every stepper."""
 
-    def __init__(self, work: Workspace, waves: SurfaceWaves) -> None:
-        self._cycle = SplitExplicit(work, waves)
+    def __init__(self, work: Workspace, waves: SurfaceWaves, edges: OpenSurface | None) -> None:
+        self._cycle = SplitExplicit(work, waves, edges)
 
     def advance(
         self, move: OceanMove, stage: Frozen[Stage], predicted: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         self._cycle.prepare(stage, predicted)
-        return self._cycle.run(move.span, move.dt)
+        return self._cycle.run(move.start.time, move.span, move.dt)

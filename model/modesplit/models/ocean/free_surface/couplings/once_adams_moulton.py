@@ -5,6 +5,7 @@ The scheme is that of Shchepetkin and McWilliams (2005), coupled in the predicto
 
 import numpy as np
 
+from modesplit.models.ocean.boundaries.surface import OpenSurface
 from modesplit.models.ocean.free_surface.couplings.once_runge_kutta import OnceBeforeStages
 from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves
 from modesplit.models.ocean.state import OceanMove
@@ -24,8 +25,8 @@ class OnceAfterPredictor(OnceBeforeStages):
     `memory` holds the slow forcing of the last two steps, newest first.
     """
 
-    def __init__(self, work: Workspace, waves: SurfaceWaves) -> None:
-        super().__init__(work, waves)
+    def __init__(self, work: Workspace, waves: SurfaceWaves, edges: OpenSurface | None) -> None:
+        super().__init__(work, waves, edges)
         self.memory = [Tendency(work.zeros(2)) for _ in range(2)]
         self._own_transport, self._extrapolated = work.zeros(2), work.zeros(2)
 

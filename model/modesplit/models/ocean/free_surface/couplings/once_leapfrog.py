@@ -22,6 +22,7 @@ from contextlib import contextmanager
 import numpy as np
 
 from modesplit.kernels import Frozen
+from modesplit.models.ocean.boundaries.surface import OpenSurface
 from modesplit.models.ocean.free_surface.split_explicit import SplitExplicit
 from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves
 from modesplit.models.ocean.layout import Stage
@@ -45,8 +46,8 @@ class OnceUnderLeapfrog:
     The stages that start the leapfrog begin at level n, and each has a sub-cycle of its own.
     """
 
-    def __init__(self, work: Workspace, waves: SurfaceWaves) -> None:
-        self._work, self._cycle, time = work, SplitExplicit(work, waves), work.settings.time
+    def __init__(self, work: Workspace, waves: SurfaceWaves, edges: OpenSurface | None) -> None:
+        self._work, self._cycle, time = work, SplitExplicit(work, waves, edges), work.settings.time
         self._centered = work.settings.free_surface.slow_forcing == "centered"
         rows = (_FORCING if self._centered else _FLUX).stop
         chosen = FILTERS[time.filter].build(time)
@@ -67,7 +68,7 @@ class OnceUnderLeapfrog:
             for age in range(len(rates) - 1, 0, -1):
                 np.copyto(rates[age], rates[age - 1])
         if move.starting:
-            mean_flow, transport = cycle.run(move.span, move.dt)
+            mean_flow, transport = cycle.run(move.start.time, move.span, move.dt)
             work.add(work.flat, 1.0, transport, rates[0][_FLUX])
             if self._centered:
                 work.add(work.flat, 1.0, cycle.givens.forcing, rates[0][_FORCING])
@@ -119,7 +120,7 @@ class OnceUnderLeapfrog:
             work.add(work.flat, reach, givens.forcing, new[_FORCING])
             work.add(new[_FORCING], 1 - reach, last[_FORCING], new[_FORCING])
             work.add(new[_FORCING], -1.0, undoing[_RATES][_FORCING], givens.forcing)
-        mean_flow, flux = self._cycle.run(move.dt, move.dt)
+        mean_flow, flux = self._cycle.run(move.now.time, move.dt, move.dt)
         work.add(flux, 1.0, undoing[_RATES][_FLUX], new[_FLUX])
         return mean_flow
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from modesplit.kernels import Frozen, Tile, row, tiled
+from modesplit.models.ocean.boundaries.surface import OpenSurface
 from modesplit.models.ocean.free_surface.split_explicit import SplitExplicit
 from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves
 from modesplit.models.ocean.layout import Stage
@@ -22,8 +23,8 @@ class OnceBeforeStages:
     level n to n + 1. Its depth-mean flow lies on such a line too.
     """
 
-    def __init__(self, work: Workspace, waves: SurfaceWaves) -> None:
-        self._work, self._cycle = work, SplitExplicit(work, waves)
+    def __init__(self, work: Workspace, waves: SurfaceWaves, edges: OpenSurface | None) -> None:
+        self._work, self._cycle = work, SplitExplicit(work, waves, edges)
         self._stage_flow = work.zeros(2)
         self._new_flow = self._transport = work.nothing
 
@@ -37,7 +38,7 @@ class OnceBeforeStages:
         if move.opens:
             self._cycle.prepare(self._work.stages.of(_forward(move)), predicted)
             self._adjust_forcing(move, self._cycle.givens.forcing)
-            self._new_flow, self._transport = self._cycle.run(move.dt, move.dt)
+            self._new_flow, self._transport = self._cycle.run(move.centre.time, move.dt, move.dt)
             self._scale_to_span(move, predicted)
         return (self._new_flow, self._transport) if move.closes else self._early_stage(move)
 

@@ -1,0 +1,195 @@
+"""The shear at the open edges, which is each layer's flow less the depth mean.
+
+It radiates at the speed c of the first internal mode, and is nudged to the outside's shear, weakly
+where the water leaves and strongly where it enters (Marchesiello, McWilliams and Shchepetkin 2001):
+
+    ∂s/∂t + (c + u) ∂s/∂n = (outside − s) / τ
+
+n and u point outward. c comes from the stratification, and not from the ratio of two differences
+as in Orlanski's condition, so the rule is the same whatever the span of a move. A move takes s only
+from its own start and result, which keeps leapfrog's two sets of levels apart.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from modesplit.grid.geometry import Component
+from modesplit.grid.operators import point_to_face
+from modesplit.kernels import Frozen, Tile, compiled, inlined, row_at, tiled
+from modesplit.models.ocean.boundaries.outside import Outside
+from modesplit.models.ocean.boundaries.rim import ONCE, Rim, rim_of
+from modesplit.models.ocean.layout import Basin, Level, Stage
+from modesplit.models.ocean.physics.density import buoyancy_of
+from modesplit.models.ocean.seawater import EquationOfState
+from modesplit.models.ocean.state import STIRRING, OceanMove
+from modesplit.models.ocean.workspace import Workspace
+
+
+class _Rule(NamedTuple):
+    """The rates of the nudging. `has_inside` is 0 for an edge of a grid that is one cell across."""
+
+    clamped: bool
+    inflow_rate: float
+    outflow_rate: float
+    has_inside: tuple[float, float]
+
+
+class EdgeShear:
+    """Sets the layers' flow through the edges and along them, in the first ring of ghosts."""
+
+    def __init__(self, work: Workspace, outside: Outside, background: list[np.ndarray]) -> None:
+        self._work, self._outside, self._background = work, outside, background
+        self._rim, boundaries = rim_of(work.geometry), work.settings.boundaries
+        block = work.geometry.mesh.block
+        self._rule = _Rule(
+            boundaries.method != "radiation",
+            1 / boundaries.inflow_time,
+            1 / boundaries.outflow_time,
+            (float(block.cells[1] > 1), float(block.cells[0] > 1)),
+        )
+        self._speeds = np.zeros(len(self._rim.cells))
+        # The point inside the edge's own may then belong to another rank.
+        self._is_narrow = any(np.diff(cuts).min() < 2 < len(cuts) for cuts in block.cuts)
+
+    def advance(self, move: OceanMove, stage: Frozen[Stage]) -> None:
+        """The result must have its flow in the interior, and its depth mean at the edges."""
+        work, rim, rule = self._work, self._rim, self._rule
+        if self._is_narrow:
+            work.fill_halo(move.result.values)
+        active = work.active(self._background if work.linear else move.centre.tracers)
+        _set_wave_speeds(ONCE, work.basin, work.water, active, rim.cells, self._speeds)
+        outside = self._outside.layers(move.result.time if rule.clamped else move.centre.time)
+        supplying = move.tendency.supplying
+        _set_flow(ONCE, work.basin, stage, rim, rule, self._speeds, outside, supplying)
+
+
+@tiled
+def _set_wave_speeds(
+    _tile: Tile,
+    basin: Frozen[Basin],
+    water: EquationOfState,
+    active: tuple[np.ndarray, np.ndarray],
+    cells: np.ndarray,
+    speeds: np.ndarray,
+) -> None:
+    """The first internal mode's speed in some columns, from Rayleigh's quotient.
+
+        c² = Σ h (p − the mean of p)² / Σ Δb ξ²
+
+    ξ = z (H − z) is a trial displacement, Δb are the stable steps in buoyancy at the interfaces,
+    and p is the sum of Δb ξ from the top down. It is exact for two layers, and 0.1% low for a
+    uniform stratification.
+    """
+    thickness, (temperatures, salinities) = basin.tracer_cells.thickness, active
+    for point in range(len(cells)):
+        cell = cells[point]
+        depth, above = 1.0 / basin.inverse_depth[0, cell], 0.0
+        upper = pressure = first = second = norm = 0.0
+        for level in range(len(temperatures)):
+            own = row_at(thickness, level, 0)[cell]
+            if own == 0.0:
+                break
+            salinity = row_at(salinities, level, 0)[cell]
+            buoyancy = buoyancy_of(water, temperatures[level, cell], salinity, 0.0)
+            displacement = above * (depth - above)
+            load = max(upper - buoyancy, 0.0) * displacement
+            pressure, norm = pressure + load, norm + load * displacement
+            first, second = first + own * pressure, second + own * pressure * pressure
+            upper, above = buoyancy, above + own
+        variance = max(second - first * first / above, 0.0)
+        speeds[point] = math.sqrt(variance / norm) if norm > 0.0 else 0.0
+
+
+@tiled
+def _set_flow(
+    _tile: Tile,
+    basin: Frozen[Basin],
+    stage: Frozen[Stage],
+    rim: Rim,
+    rule: _Rule,
+    speeds: np.ndarray,
+    outside: np.ndarray,
+    supplying: np.ndarray,
+) -> None:
+    """The flow through the edges goes first, since in a corner the flow along them reads it."""
+    for along in range(2):
+        for point in range(len(rim.cells)):
+            index = 1 - rim.direction[point] if along else rim.direction[point]
+            power = _set_column(basin, stage, rim, rule, speeds[point], outside, point, index)
+            supplying[STIRRING, rim.cells[point]] += power * rim.inverse_size[point]
+
+
+@compiled
+def _set_column(
+    basin: Frozen[Basin],
+    stage: Frozen[Stage],
+    rim: Rim,
+    rule: _Rule,
+    speed: float,
+    outside: np.ndarray,
+    point: int,
+    index: int,
+) -> float:
+    """Set one component at one point, and return a bound on the energy flux of the outside's flow.
+
+    The shear decays towards a weighted mean of the outside's and of that one cell farther in, which
+    is taken halfway across the span. Inflow also carries the outside's shear along the edge. The A
+    grid's normal flow obeys the rule on the face, which is the mean of the ghost and its `partner`.
+    """
+    direction, step, face = rim.direction[point], rim.outward[point], rim.faces[point]
+    component, normal, result = basin.components[index], basin.components[direction], stage.result
+    is_normal = index == direction
+    own = face if is_normal and component.to_face == 0 else rim.cells[point] + step
+    partner = own - step if is_normal and component.to_face > 0 else own
+    velocity, column = result.fields[index], basin.columns[index].volume[0, own]
+    if column == 0.0:
+        return 0.0
+    outside_mean = power = mean = 0.0
+    for level in range(len(velocity)):
+        outside_mean += row_at(component.volume, level, 0)[own] * outside[index, level, point]
+    outside_mean /= column
+    reach, sign = rim.inverse_size[point] * rule.has_inside[direction], 1.0 if step > 0 else -1.0
+    for level in range(len(velocity)):
+        volume, beyond = row_at(component.volume, level, 0)[own], outside[index, level, point]
+        thickness = row_at(basin.tracer_cells.thickness, level, 0)[rim.cells[point]]
+        power += thickness * (speed + abs(beyond)) * beyond * beyond
+        shear = beyond - outside_mean
+        if not rule.clamped:
+            flow = row_at(stage.centre.fields[direction], level, 0)
+            outflow = sign * point_to_face(flow, face, normal)
+            nudging = rule.inflow_rate if outflow < 0.0 else rule.outflow_rate
+            carrying = 0.0 if basin.linear else outflow
+            if not is_normal:
+                nudging += max(-carrying, 0.0) * rim.inverse_size[point]
+            radiating, inner = max(speed + carrying, 0.0) * reach, 0.0
+            if not is_normal or row_at(normal.face_area, level, 0)[face - step] > 0.0:
+                before = _shear(stage.start, component, index, level, own - step, partner - step)
+                after = _shear(result, component, index, level, own - step, partner - step)
+                inner = 0.5 * (before + after)
+            old = _shear(stage.start, component, index, level, own, partner)
+            decay = stage.span * (radiating + nudging)
+            pull = stage.span * (radiating * (inner - old) + nudging * (shear - old))
+            shear = old + pull * (1.0 + 0.5 * decay) / (1.0 + decay * (1.0 + 0.5 * decay))
+        if partner != own:
+            shear = 2.0 * shear - _shear(result, component, index, level, partner, partner)
+        velocity[level, own] = shear
+        mean += volume * shear
+    shift = result.mean_flow[index, own] - mean / column
+    for level in range(len(velocity)):
+        is_wet = row_at(component.volume, level, 0)[own] > 0.0
+        velocity[level, own] = velocity[level, own] + shift if is_wet else 0.0
+    return power
+
+
+@inlined
+def _shear(
+    state: Frozen[Level], component: Component, index: int, level: int, first: int, second: int
+) -> float:
+    """The mean of the shear at two points, which may be the same one. It is zero on land."""
+    flow, mean = row_at(state.fields[index], level, 0), row_at(state.mean_flow, index, 0)
+    volume = row_at(component.volume, level, 0)
+    one = flow[first] - mean[first] if volume[first] > 0.0 else 0.0
+    other = flow[second] - mean[second] if volume[second] > 0.0 else 0.0
+    return 0.5 * (one + other)

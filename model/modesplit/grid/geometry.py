@@ -96,8 +96,12 @@ class Geometry:
 
     @cached_property
     def tracer_cells(self) -> Cells:
-        """The control volumes of the tracers."""
-        return _cells(self.mesh, self.layers.thickness)
+        """The control volumes of the tracers. What crosses an open edge is not their concern."""
+        cells = _cells(self.mesh, self.layers.thickness)
+        openings = cells.opening_x, cells.opening_y
+        for edge in self.open_edges:
+            openings[edge.direction][:, edge.faces] = 0.0
+        return cells
 
     @cached_property
     def velocity_cells(self) -> tuple[Cells, ...]:

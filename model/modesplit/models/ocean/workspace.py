@@ -9,6 +9,7 @@ from modesplit.kernels import Frozen, Tiling, freeze, make_tiling, piece_of
 from modesplit.models.ocean.layout import Basin
 from modesplit.models.ocean.operators.continuity import column_transport
 from modesplit.models.ocean.operators.frozen_stages import FrozenStages
+from modesplit.models.ocean.operators.layer_ghosts import LayerGhosts
 from modesplit.models.ocean.operators.updates import add_scaled
 from modesplit.models.ocean.seawater import equation_of_state
 from modesplit.models.ocean.state import OceanState, Shape
@@ -56,6 +57,7 @@ class Workspace:
             mesh, levels, len(tracers), forced, self.precision, settings.physics.hydrostatic
         )
         self.stages = FrozenStages()
+        self.ghosts = LayerGhosts(geometry) if mesh.is_open else None
         self.inflow = self.zeros() if forced else self.flat
         self.water = equation_of_state(settings.physics, "salinity" in tracers)
         self.fixed_salinity = self.nothing
@@ -122,6 +124,12 @@ class Workspace:
     def fill_halo(self, field: np.ndarray) -> None:
         """Repeat a field across the periodic edges and the cuts between ranks."""
         self.geometry.mesh.exchange(field)
+
+    def fill_state(self, state: OceanState) -> None:
+        """Fill a state's halo, and those of its layers' ghosts that repeat other points."""
+        self.fill_halo(state.values)
+        if self.ghosts:
+            self.ghosts.fill(state)
 
     def add(self, first: np.ndarray, factor: float, second: np.ndarray, result: np.ndarray) -> None:
         """result = first + factor × second, in the interior and at the open edges."""

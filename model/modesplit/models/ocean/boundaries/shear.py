@@ -11,6 +11,8 @@ from its own start and result, which keeps leapfrog's two sets of levels apart.
 """
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -23,17 +25,16 @@ from modesplit.models.ocean.boundaries.rim import ONCE, Rim, rim_of
 from modesplit.models.ocean.layout import Basin, Level, Stage
 from modesplit.models.ocean.physics.density import buoyancy_of
 from modesplit.models.ocean.seawater import EquationOfState
-from modesplit.models.ocean.state import STIRRING, OceanMove
+from modesplit.models.ocean.state import STIRRING, OceanMove, OceanState
 from modesplit.models.ocean.workspace import Workspace
 
 
 class _Rule(NamedTuple):
-    """The rates of the nudging. `has_inside` is 0 for an edge of a grid that is one cell across."""
+    """Whether the shear is the outside's, and otherwise the rates at which it is nudged."""
 
     clamped: bool
     inflow_rate: float
     outflow_rate: float
-    has_inside: tuple[float, float]
 
 
 class EdgeShear:
@@ -43,12 +44,8 @@ class EdgeShear:
         self._work, self._outside, self._background = work, outside, background
         self._rim, boundaries = rim_of(work.geometry), work.settings.boundaries
         block = work.geometry.mesh.block
-        self._rule = _Rule(
-            boundaries.method != "radiation",
-            1 / boundaries.inflow_time,
-            1 / boundaries.outflow_time,
-            (float(block.cells[1] > 1), float(block.cells[0] > 1)),
-        )
+        rates = 1 / boundaries.inflow_time, 1 / boundaries.outflow_time
+        self._rule = _Rule(boundaries.method != "radiation", *rates)
         self._speeds = np.zeros(len(self._rim.cells))
         # The point inside the edge's own may then belong to another rank.
         self._is_narrow = any(np.diff(cuts).min() < 2 < len(cuts) for cuts in block.cuts)
@@ -63,6 +60,18 @@ class EdgeShear:
         outside = self._outside.layers(move.result.time if rule.clamped else move.centre.time)
         supplying = move.tendency.supplying
         _set_flow(ONCE, work.basin, stage, rim, rule, self._speeds, outside, supplying)
+
+    @contextmanager
+    def keeping_flow(self, state: OceanState) -> Iterator[None]:
+        """Protect the flow at the edges while sources are added to whole planes."""
+        kept = []
+        for edge in self._work.geometry.open_edges:
+            normal, along = state.velocity[edge.direction], state.velocity[1 - edge.direction]
+            for velocity, points in ((normal, edge.normal_points[0]), (along, edge.ghosts[0])):
+                kept.append((velocity, points, velocity[:, points]))
+        yield
+        for velocity, points, values in kept:
+            velocity[:, points] = values
 
 
 @tiled
@@ -150,7 +159,7 @@ def _set_column(
     for level in range(len(velocity)):
         outside_mean += row_at(component.volume, level, 0)[own] * outside[index, level, point]
     outside_mean /= column
-    reach, sign = rim.inverse_size[point] * rule.has_inside[direction], 1.0 if step > 0 else -1.0
+    reach, sign = rim.inverse_size[point], 1.0 if step > 0 else -1.0
     for level in range(len(velocity)):
         volume, beyond = row_at(component.volume, level, 0)[own], outside[index, level, point]
         thickness = row_at(basin.tracer_cells.thickness, level, 0)[rim.cells[point]]
@@ -162,7 +171,7 @@ def _set_column(
             nudging = rule.inflow_rate if outflow < 0.0 else rule.outflow_rate
             carrying = 0.0 if basin.linear else outflow
             if not is_normal:
-                nudging += max(-carrying, 0.0) * rim.inverse_size[point]
+                nudging += max(-carrying, 0.0) * reach
             radiating, inner = max(speed + carrying, 0.0) * reach, 0.0
             if not is_normal or row_at(normal.face_area, level, 0)[face - step] > 0.0:
                 before = _shear(stage.start, component, index, level, own - step, partner - step)

@@ -27,6 +27,11 @@ class TracerCrossing:
         self._is_held = work.settings.boundaries.method != "radiation"
         self._worth = DENSITY_PER_UNIT * work.settings.physics.gravity * work.geometry.deepest
 
+    def prepare(self, move: OceanMove) -> None:
+        """Bring the relaxation zone's targets to the time of a move, before they are applied."""
+        if self._zone:
+            self._zone.aim_tracers(move.centre.time)
+
     def add(
         self,
         move: OceanMove,
@@ -39,8 +44,6 @@ class TracerCrossing:
 
         The tracers only diffuse through an edge that holds them to the outside's values.
         """
-        if self._zone:
-            self._zone.aim_tracers(move.centre.time)
         _add_crossing(
             ONCE,
             self._work.basin,

@@ -15,6 +15,7 @@ from modesplit.interface.tracer_range import (
     widened,
 )
 from modesplit.kernels import Tile, row, tiled
+from modesplit.models.ocean.boundaries.outside import Outside
 from modesplit.models.ocean.physics.forcing_fields import ForcingFields
 from modesplit.models.ocean.physics.restoring import Restoring
 from modesplit.models.ocean.state import OceanState
@@ -34,6 +35,7 @@ class TracerWatch:
         start: OceanState,
         fluxes: ForcingFields,
         restoring: Mapping[str, list[Restoring]],
+        outside: Outside | None = None,
     ) -> None:
         self._work, self._names, self._team = work, list(names), work.geometry.mesh.team
         self._columns = work.zeros(2)
@@ -44,6 +46,8 @@ class TracerWatch:
             for term in restoring[name]:
                 lowest, highest = self._span_of_targets(term)
                 given[:] = min(given[0], lowest), max(given[1], highest)
+        if outside:
+            self._allow_for_outside(outside)
         physics = work.settings.physics
         self._warming = self._fastest(fluxes, "heat_flux", physics.rho0 * physics.heat_capacity)
         self._dilution = self._fastest(fluxes, "freshwater_flux", 1.0)
@@ -79,6 +83,14 @@ class TracerWatch:
             increments = span_of(self._team, self._work.geometry.mesh.interior(added))
             found = self._span(state.tracers[index])
             self.ranges[index] = widened(Span(*self.ranges[index]), increments, found)
+
+    def _allow_for_outside(self, outside: Outside) -> None:
+        geometry = self._work.geometry
+        cells = np.concatenate([edge.cells for edge in geometry.open_edges])
+        is_wet = geometry.layers.every_level(geometry.layers.thickness)[:, cells] > 0
+        for given, least, greatest in zip(self.ranges, *outside.tracer_envelope(), strict=True):
+            lowest, highest = span_of(self._team, least[is_wet], greatest[is_wet])
+            given[:] = min(given[0], lowest), max(given[1], highest)
 
     def _forced(self, name: str, given: Span, time: float) -> Span:
         """As if the strongest fluxes had acted all the time on a top cell that never mixed."""

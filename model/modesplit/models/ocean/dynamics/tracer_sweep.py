@@ -21,6 +21,7 @@ from modesplit.kernels import (
     row,
     scratch,
     tiled,
+    where,
 )
 from modesplit.models.ocean.layout import FIRST_TRACER, NEWEST, Basin, Stage
 from modesplit.models.ocean.operators.continuity import FlowRows, begin_flow, set_level_fluxes
@@ -45,7 +46,8 @@ class TracerTerms(NamedTuple):
     `background` the resting tracers of a linear run.
 
     If the move `has_forward` terms, `given_forward` holds those that were summed beforehand.
-    `diffuses_forward` makes the horizontal diffusion one of them.
+    `diffuses_forward` makes the horizontal diffusion one of them. If the basin `is_open`, what
+    crosses its edges is among the given terms.
     """
 
     diffusivity: float
@@ -56,6 +58,7 @@ class TracerTerms(NamedTuple):
     background: np.ndarray
     mixing: Frozen[Mixing]
     implicit: int
+    is_open: int
 
 
 class TracerRows(NamedTuple):
@@ -89,6 +92,8 @@ def sweep_tracers(
     _begin_columns(tile, rows, basin, stage, terms, inflow)
     for level in range(levels):
         set_level_fluxes(tile, rows.flow, basin, stage.carrying, level, behind=0)
+        if terms.is_open:
+            _shut_edges(tile, rows, basin, level)
         _set_mixing_coefficients(tile, rows, basin, stage, terms, level, levels)
         for index in range(FIRST_TRACER, fields):
             for forward in range(1 + terms.has_forward):
@@ -99,6 +104,17 @@ def sweep_tracers(
     if terms.implicit:
         for index in range(FIRST_TRACER, fields):
             back_substitute(tile, rows.solve, stage.result.fields[index])
+
+
+@compiled
+def _shut_edges(tile: Tile, rows: TracerRows, basin: Frozen[Basin], level: int) -> None:
+    """Carry nothing through the faces of the open edges, which have no opening for tracers."""
+    cells, carrier = basin.tracer_cells, rows.flow.carrier
+    x_opening, y_opening = row(cells.opening_x, level, tile), row(cells.opening_y, level, tile)
+    for i in packs(0, tile.points + 1):
+        carrier.x[i] = where(x_opening[i] > 0.0, carrier.x[i], 0.0)
+    for i in packs(0, tile.points + cells.stride):
+        carrier.y[i] = where(y_opening[i] > 0.0, carrier.y[i], 0.0)
 
 
 @compiled

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.kernels import Frozen, freeze, rows_needed
+from modesplit.models.ocean.boundaries.tracer_crossing import TracerCrossing
 from modesplit.models.ocean.dynamics.placement import Place, place_of
 from modesplit.models.ocean.dynamics.tracer_sweep import TracerRows, TracerTerms, sweep_tracers
 from modesplit.models.ocean.layout import Stage
@@ -63,9 +64,10 @@ class Tracers:
         forcing: Forcing | None,
         terms: list[ExplicitTerm],
         background: np.ndarray,
+        crossing: TracerCrossing | None = None,
     ) -> None:
         self._work, self._forcing = work, forcing
-        self.explicit_terms, self.background = terms, background
+        self.explicit_terms, self.background, self.crossing = terms, background, crossing
         horizontal, vertical, self._convective = (
             module.PROCESS.coefficient(work.settings)
             for module in (horizontal_diffusion, vertical_diffusion, convection)
@@ -82,6 +84,9 @@ class Tracers:
         self._mixing, none = VerticalMixing(self._tiling, mixing), work.stack(count, 0)
         self._places = {closes: _places(work.settings, terms, closes) for closes in (False, True)}
         depths = {Place.STORED: forcing.levels_of_tracers if forcing else 0, Place.FORWARD: 0}
+        if crossing:
+            depths[Place.STORED] = levels
+        self._diffusivity, is_open = horizontal, int(crossing is not None)
         self._given = {
             place: work.stack(count, levels if self._places[True].are_given(place) else depth)
             for place, depth in depths.items()
@@ -97,11 +102,13 @@ class Tracers:
                     background,
                     mixing,
                     int(places.vertical is Place.SOLVED),
+                    is_open,
                 )
             )
             for closes, places in self._places.items()
         }
-        self._advection_alone = freeze(TracerTerms(0.0, none, none, 0, 0, background, mixing, 0))
+        crossed = self._given[Place.STORED] if crossing else none
+        self._advection_alone = freeze(TracerTerms(0.0, crossed, none, 0, 0, background, mixing, 0, is_open))
         self._schemes = AdvectionSchemes(work, "tracer")
 
     def advance(self, move: OceanMove, stage: Frozen[Stage]) -> None:
@@ -112,10 +119,14 @@ class Tracers:
             set_convection(work.inside, *water, self._convective, self._convection)
             if len(self._eddies):
                 work.add(self._convection, 1.0, self._eddies, self._convection)
+        if self.crossing:
+            self.crossing.prepare(move)
         if terms.has_forward:
             count_work("forward_rate", work.shape.tracers)
         if terms.given.size:
             self._sum_given(move, Place.STORED)
+        if self.crossing:
+            self.crossing.add(move, stage, self._diffusivity, self.background, terms.given)
         if terms.given_forward.size:
             self._sum_given(move, Place.FORWARD)
         inflow = self._forcing.surface_inflow(move) if self._forcing else work.flat
@@ -128,6 +139,9 @@ class Tracers:
     def advect(self, move: OceanMove, stage: Frozen[Stage]) -> None:
         """Set the result's tracers by advection alone, without mixing, forcing or fresh water."""
         work, scheme = self._work, self._schemes.prepare(move, stage)
+        if self.crossing:
+            self._given[Place.STORED].fill(0.0)
+            self.crossing.add(move, stage, 0.0, self.background, self._given[Place.STORED])
         sweep_tracers(self._tiling, work.basin, stage, scheme, self._advection_alone, work.flat)
 
     def _sum_given(self, move: OceanMove, place: Place) -> None:

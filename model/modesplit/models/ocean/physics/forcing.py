@@ -31,7 +31,7 @@ from modesplit.models.ocean.workspace import Workspace
 from modesplit.schemes.sources import Sources
 
 # Bounds on the relative change of density: per kelvin or g/kg, and from sea to fresh water.
-_DENSITY_PER_UNIT, _FRESH_LIGHTNESS = 8e-4, 0.03
+DENSITY_PER_UNIT, _FRESH_LIGHTNESS = 8e-4, 0.03
 
 
 class Forcing:
@@ -92,7 +92,7 @@ class Forcing:
             add_scaled(
                 work.everywhere, work.inflow, weight, part(tendency.supplying, VOLUME), work.inflow
             )
-        self._stir(move, _DENSITY_PER_UNIT * self._sinking * self._per_heat, part(rates, HEAT))
+        self._stir(move, DENSITY_PER_UNIT * self._sinking * self._per_heat, part(rates, HEAT))
         self._stir(move, _FRESH_LIGHTNESS * self._sinking, part(rates, FRESH))
         for direction, velocity in enumerate(move.centre.velocity):
             cells, stress = work.geometry.velocity_cells[direction], part(rates, direction)
@@ -165,7 +165,7 @@ class Forcing:
         counts = (
             part(supplying, FIRST_CONTENT + index),
             part(supplying, STIRRING),
-            _DENSITY_PER_UNIT * self._sinking,
+            DENSITY_PER_UNIT * self._sinking,
         )
         for term in self._restoring[2 + index]:
             stretch, lagged = work.stretch_of(move.centre), move.lagged.tracers[index]

@@ -54,6 +54,8 @@ class SplitAdvection:
         arguments = self._tiling, work.basin, self._horizontal, stage.start, flow, transport, first
         _take_turn(*arguments, X)
         work.fill_halo(self._horizontal.after_x.reshape(-1, work.geometry.mesh.size))
+        if work.ghosts:
+            work.ghosts.repeat_cells(self._horizontal.after_x)
         if self._turns > 1:
             _take_turn(*arguments, Y)
 

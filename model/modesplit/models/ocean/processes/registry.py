@@ -33,6 +33,7 @@ _MODULES = (
     "forcing.restoring",
     "forcing.sponge",
     "open_edges",
+    "forcing.edge_relaxation",
 )
 
 PROCESSES: dict[str, Process] = {

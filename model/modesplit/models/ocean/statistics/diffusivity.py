@@ -36,7 +36,10 @@ _DESCRIPTIONS = {
 
 
 class Diffusivity(Gauge):
-    """NaN in a linear run, which does not carry its own density, and in unstratified water."""
+    """NaN in a linear run, which does not carry its own density, and in unstratified water.
+
+    It is NaN with open edges too, where the water that crosses them changes the sorted energy.
+    """
 
     stocks = (_ENERGY,)
 
@@ -52,7 +55,7 @@ class Diffusivity(Gauge):
         self._least_rise = _LEAST_CONTRAST[self._work.precision] * area
 
     def read(self, moment: Moment) -> Readings:
-        if self._work.linear:
+        if self._work.linear or self._work.geometry.mesh.is_open:
             return dict.fromkeys(_READINGS, math.nan)
         settings, terms = self._work.settings, Tendencies(self._model, moment.state)
         physics, water, still = settings.physics, terms.water, np.zeros(())

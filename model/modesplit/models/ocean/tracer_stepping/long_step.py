@@ -52,7 +52,7 @@ class LongStep(OnceAStep):
         if not self._is_reported:
             self._reported.copy_from(state)
             self._catch_up(self._reported)
-            self.work.fill_halo(self._reported.values)
+            self.work.fill_state(self._reported)
         self._reported.time, self._is_reported = state.time, True
         return self._reported
 
@@ -88,7 +88,7 @@ class LongStep(OnceAStep):
         np.copyto(advected.surface, result.surface)
         sweeps.advection.make(advection := replace(move, result=advected), self.waiting.transport)
         self._count_content(advection)
-        work.fill_halo(advected.values)
+        work.fill_state(advected)
         mixing = replace(move, start=advected, centre=advected, lagged=advected, source=None)
         mixing.tendency.supplying.fill(0.0)
         count_work("tracer_mixing")

@@ -33,10 +33,11 @@ class PredictorCorrector(Forward):
         work, start, result, middle = self.work, move.start, move.result, self._middle
         self._predict(move)
         for ends in zip(start.velocity, result.velocity, middle.velocity, strict=True):
-            _interpolate(work.inside, 0.5, *ends)
-        _interpolate(work.inside, 0.5, start.mean_flow, result.mean_flow, middle.mean_flow)
-        _interpolate(work.inside, 0.5, start.surface, result.surface, middle.surface)
-        work.fill_halo(middle.values)
+            _interpolate(work.with_edges, 0.5, *ends)
+        _interpolate(work.with_edges, 0.5, start.mean_flow, result.mean_flow, middle.mean_flow)
+        _interpolate(work.with_edges, 0.5, start.surface, result.surface, middle.surface)
+        middle.time = start.time + move.span / 2
+        work.fill_state(middle)
         count_work("level", 3)
         self.step_across(move, transport, middle, middle)
 

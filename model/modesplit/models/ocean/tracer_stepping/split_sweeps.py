@@ -48,8 +48,9 @@ class SplitSweeps:
     ) -> TracerMoves:
         work = copy(self._whole.work)
         work.settings, work.shape = settings, work.shape._replace(tracers=tracers)
-        background = self._whole.tracers.background
-        return TracerMoves(work, forcing, Tracers(work, forcing, list(terms), background))
+        whole = self._whole.tracers
+        own = Tracers(work, forcing, list(terms), whole.background, whole.crossing)
+        return TracerMoves(work, forcing, own)
 
     def _active_part(self, state: OceanState) -> OceanState:
         """A view of a state. As the centre of a move, it leaves the passive tracers untouched."""

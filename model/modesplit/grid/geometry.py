@@ -101,6 +101,7 @@ class Geometry:
         openings = cells.opening_x, cells.opening_y
         for edge in self.open_edges:
             openings[edge.direction][:, edge.faces] = 0.0
+            self.mesh.wrapped(openings[edge.direction])
         return cells
 
     @cached_property

@@ -16,12 +16,12 @@ def beyond_cells(mesh: Mesh) -> Halo:
     return _beyond(mesh, [(0, 0), (0, 0)], 0)
 
 
-def beyond_velocity(mesh: Mesh, direction: int, rings: int) -> Halo:
-    """The points of u or v that lie beyond the edges' faces, and beyond some `rings` of ghosts.
+def beyond_velocity(mesh: Mesh, direction: int) -> Halo:
+    """The points of u or v that lie beyond the edges' faces, and beyond the first ring of ghosts.
 
     On the C grid the normal velocity is known on the face, and has no such ring.
     """
-    known = [(rings, rings), (rings, rings)]
+    known = [(1, 1), (1, 1)]
     if mesh.staggering is Staggering.C:
         known[direction] = 0, 1
     return _beyond(mesh, known, direction)

@@ -6,7 +6,10 @@ from contextlib import nullcontext
 import numpy as np
 
 from modesplit.models.ocean.boundaries.outside import Outside
+from modesplit.models.ocean.boundaries.relaxation_zone import RelaxationZone
+from modesplit.models.ocean.boundaries.shear import EdgeShear
 from modesplit.models.ocean.boundaries.surface import OpenSurface
+from modesplit.models.ocean.boundaries.tracer_crossing import TracerCrossing
 from modesplit.models.ocean.dynamics.momentum import Momentum
 from modesplit.models.ocean.dynamics.tracers import Tracers
 from modesplit.models.ocean.free_surface.couplings.once_leapfrog import OnceUnderLeapfrog
@@ -43,8 +46,9 @@ class OceanEquations:
         forcing: Forcing | None,
         background: list[np.ndarray],
         outside: Outside | None = None,
+        zone: RelaxationZone | None = None,
     ) -> None:
-        self._work, self._forcing = work, forcing
+        self._work, self._forcing, self._zone = work, forcing, zone
         self.sources = forcing.sources if forcing else None
         self.memory: list[Tendency] = []
         resting = work.stack(work.shape.tracers * work.linear, work.shape.levels)
@@ -60,7 +64,9 @@ class OceanEquations:
         self.closure = closure_of(work)
         self.memory += [self.closure.memory] if self.closure else []
         self._momentum = Momentum(work, forcing, self.terms["momentum"], list(resting))
-        tracers = Tracers(work, forcing, self.terms["tracers"], resting)
+        self._shear = EdgeShear(work, outside, list(resting)) if outside else None
+        crossing = TracerCrossing(work, outside, zone) if outside else None
+        tracers = Tracers(work, forcing, self.terms["tracers"], resting, crossing)
         self._tracers = treatment_of(work.settings)(TracerMoves(work, forcing, tracers))
         self.long_step = self._tracers if isinstance(self._tracers, LongStep) else None
         self.memory += self._tracers.memory
@@ -103,13 +109,16 @@ class OceanEquations:
         if self._edges:
             self._edges.fill_surface(state)
         set_depth_mean(self._work.with_edges, self._work.basin, state.frozen, state.mean_flow)
-        self._work.fill_halo(state.values)
+        self._work.fill_state(state)
 
     def add_source(self, state: OceanState, span: float, rates: np.ndarray) -> None:
         assert self._forcing
         if self._projection:
             self._projection.vertical.hold(state)
-        with self._edges.keeping_count(state) if self._edges else nullcontext():
+        with (
+            self._edges.keeping_count(state) if self._edges else nullcontext(),
+            self._shear.keeping_flow(state) if self._shear else nullcontext(),
+        ):
             self._forcing.add_at_once(state, span, rates)
         if self._projection:
             self._projection.project(state, state.mean_flow)
@@ -121,11 +130,12 @@ class OceanEquations:
             self._forcing.prepare(move)
         if self.closure:
             self.closure.prepare(move)
+        own = move
         if isinstance(self._surface, OnceBeforeStages):
             own = self._surface.momentum_move(move)
-            self._momentum.predict(own, work.stages.of(own))
-        else:
-            self._momentum.predict(move, stage)
+        if self._zone:
+            self._zone.aim_flow(own.centre.time, own.lagged)
+        self._momentum.predict(own, stage if own is move else work.stages.of(own))
         predicted = self._momentum.depth_mean
         if self._projection:
             self._projection.vertical.predict(move, stage)
@@ -136,7 +146,9 @@ class OceanEquations:
         step_surface(work.inside, work.basin, stage, transport, work.inflow, result.surface)
         if self._edges:
             self._edges.fill_ghosts(move, mean_flow, transport)
+        if self._shear:
+            self._shear.advance(move, stage)
         self._tracers.advance(move, transport)
         if self._edges:
             self._edges.count(move, transport)
-        work.fill_halo(result.values)
+        work.fill_state(result)

@@ -10,6 +10,7 @@ from modesplit.grid.geometry import Geometry
 from modesplit.interface.model import Health, Model
 from modesplit.interface.tracer_range import Excursion
 from modesplit.models.ocean.boundaries.outside import Outside
+from modesplit.models.ocean.boundaries.relaxation_zone import RelaxationZone
 from modesplit.models.ocean.diagnostics import derived
 from modesplit.models.ocean.diagnostics.budgets import Budgets
 from modesplit.models.ocean.diagnostics.tracer_watch import TracerWatch
@@ -79,13 +80,18 @@ class OceanModel(Model):
         background = [resting[name] for name in self._names[3:]]
         # Only a linear run reads the background as it steps.
         carried = background if work.linear else [work.flat] * len(background)
-        forcing = Forcing(work, fluxes, list(restoring.values()), carried) if forced else None
+        relaxes = settings.boundaries.method == "relaxation"
+        zone = RelaxationZone(work, outside, fields) if outside and relaxes else None
+        applied = [[*own, zone.terms[name]] if zone else own for name, own in restoring.items()]
+        forcing = Forcing(work, fluxes, applied, carried) if forced else None
         processes = processes_on(settings, fluxes.supplied)
         self._limits = StepLimits(
             settings, geometry, processes, self._waves, restoring["temperature"]
         )
         self._bottom = BottomDrag(work, 0.0, 0.0) if needs_bottom_flushing(settings) else None
-        self.equations = OceanEquations(work, processes, self._waves, forcing, carried, outside)
+        self.equations = OceanEquations(
+            work, processes, self._waves, forcing, carried, outside, zone
+        )
         self.ingredients = Ingredients(
             work, self._waves, fluxes.active, list(restoring.values()), fluxes.rivers
         )
@@ -96,7 +102,7 @@ class OceanModel(Model):
         self._budgets = budgets = Budgets(work, background)
         del background
         self._watch = BlowUpWatch(work, budgets, self._names, start)
-        self._tracers = TracerWatch(work, self._names[3:], start, fluxes, restoring)
+        self._tracers = TracerWatch(work, self._names[3:], start, fluxes, restoring, outside)
         self._fixer = MassFixer(work, budgets, start) if settings.time.mass_fixer else None
         self._fineness = geometry.mesh.team.largest(inverse_spacing(geometry))
         # What the series call each tracer's content, and their units per tracer × volume.

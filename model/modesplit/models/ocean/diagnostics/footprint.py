@@ -48,6 +48,7 @@ def memory_bytes(
     layered += sum(process.memory(settings, fields) for process in processes)
     layered += (fields - 2) * settings.physics.linear + 2 * (settings.time.stiff == "substeps")
     layered += _FIELDS_OF_UNEQUAL_LEVELS * (len(geometry.layers.thickness) > 1)
+    layered += (fields - 2) * geometry.mesh.is_open  # The tracers' rates hold what crosses.
     layered += fields * has_forward_term(settings)  # Those that are summed before the sweeps.
     layered += _FIELDS_OF_AN_UNEVEN_BOTTOM * geometry.is_uneven
     if not settings.physics.hydrostatic:

@@ -108,7 +108,9 @@ class Tracers:
             for closes, places in self._places.items()
         }
         crossed = self._given[Place.STORED] if crossing else none
-        self._advection_alone = freeze(TracerTerms(0.0, crossed, none, 0, 0, background, mixing, 0, is_open))
+        self._advection_alone = freeze(
+            TracerTerms(0.0, crossed, none, 0, 0, background, mixing, 0, is_open)
+        )
         self._schemes = AdvectionSchemes(work, "tracer")
 
     def advance(self, move: OceanMove, stage: Frozen[Stage]) -> None:

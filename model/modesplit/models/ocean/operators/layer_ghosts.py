@@ -19,7 +19,7 @@ class LayerGhosts:
 
     def __init__(self, geometry: Geometry) -> None:
         self._geometry, self._cells = geometry, beyond_cells(geometry.mesh)
-        self._velocities = [self._of_velocity(direction, rings=1) for direction in range(2)]
+        self._velocities = [self._of_velocity(direction) for direction in range(2)]
 
     def fill(self, state: OceanState) -> None:
         """Fill all of a state's ghosts that the boundary conditions do not set."""
@@ -27,17 +27,12 @@ class LayerGhosts:
             copy_points(halo, velocity, velocity)
         self.repeat_cells(state.tracers)
 
-    def begin(self, state: OceanState) -> None:
-        """Give the first ring of a start's velocity the values on the edge."""
-        for direction, velocity in enumerate(state.velocity):
-            copy_points(self._of_velocity(direction, rings=0), velocity, velocity)
-
     def repeat_cells(self, fields: Iterable[np.ndarray]) -> None:
         """Give every ghost of some fields the value of the nearest cell."""
         for field in fields:
             copy_points(self._cells, field, field)
 
-    def _of_velocity(self, direction: int, rings: int) -> Halo:
-        targets, sources = beyond_velocity(self._geometry.mesh, direction, rings)
+    def _of_velocity(self, direction: int) -> Halo:
+        targets, sources = beyond_velocity(self._geometry.mesh, direction)
         is_wet = self._geometry.components[direction].volume[0, targets] > 0
         return Halo(targets[is_wet], sources[is_wet])

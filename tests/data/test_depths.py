@@ -192,7 +192,7 @@ def skewed():
         (GEBCO.drop_vars("lon"), {}, "has 64 points along x; the grid has 8, and .* no coord"),
         (GEBCO.isel(lat=[0, 30, 20, 47]), {}, "lat neither rises nor falls"),
         (GEBCO.expand_dims(time=[0, 1]), {}, "must be steady"),
-        (skewed(), {}, "curvilinear"),
+        (skewed(), {}, "does not cover the grid, whose cell at x = -9.75, y = 40.25"),
     ],
 )
 def test_a_misfit_is_named(basin, dataset, sections, cause):

@@ -88,18 +88,26 @@ def bent(rows):
     return LON_2D + 0.5 * np.isin(LAT_2D, rows)
 
 
+BENT = warmth(bent([41]), LAT_2D, LEVELS[:, None, None])
+
+
 @pytest.mark.parametrize(
     "dataset",
     [
-        nemo(bent([41])),
-        gridded(temp=WARM)
+        nemo(bent([41])).assign(temp=(("z", "y", "x"), BENT)),
+        gridded(temp=BENT)
         .assign(geolon=(("lat", "lon"), bent([41])))
         .assign_coords(lon=("lon", LON, {"units": "degrees_E"})),
-        with_axes(z={}, y={}, rlon={"standard_name": "grid_longitude", "units": "degrees"}),
     ],
 )
-def test_curvilinear_grids_are_refused(start, dataset):
-    with pytest.raises(InputError, match="curvilinear"):
+def test_curvilinear_grids_are_read_at_their_true_positions(start, dataset):
+    # Cells of a degree have straight sides in space, which stray from the parallels by 0.002°.
+    np.testing.assert_allclose(start(dataset).temperature, warmth(X, Y, DEPTHS), atol=5e-3)
+
+
+def test_a_rotated_pole_needs_its_true_positions(start):
+    dataset = with_axes(z={}, y={}, rlon={"standard_name": "grid_longitude", "units": "degrees"})
+    with pytest.raises(InputError, match=r"rotated pole.* data\.coordinates"):
         start(dataset)
 
 

@@ -14,7 +14,7 @@ from modesplit.io.data.naming.units import conversion
 from modesplit.io.data.sigma import sigma_of
 from modesplit.io.s_coordinate import Sigma
 
-__all__ = ["ROLES", "FileAxis", "axes_of", "require_straight", "role_of"]
+__all__ = ["ROLES", "FileAxis", "axes_of", "is_straight", "role_of"]
 
 _INDEX_NAMES = re.compile(r"[ijk](_.*)?|(xi|eta)_.*", re.IGNORECASE)
 _INDEX_UNITS = re.compile(r"1?|none|nondim.*|index|(model_)?levels?|layers?", re.IGNORECASE)
@@ -32,8 +32,9 @@ class FileAxis(NamedTuple):
 
     `in_degrees` is None where the file does not say. Levels without positions may be `sigma`
     levels, or be known to run `bottom_up`. `true_positions` are longitudes or latitudes that vary
-    with both dimensions, beside nominal ones. With `any_origin`, the positions are those of a
-    model's own plane, which need not start at the corner.
+    with both dimensions, beside nominal ones. A curvilinear grid has a `plane` of positions alone.
+    With `any_origin`, the positions are those of a model's own plane, which need not start at the
+    corner.
     """
 
     dimension: str
@@ -46,6 +47,7 @@ class FileAxis(NamedTuple):
     true_positions: xr.DataArray | None = None
     any_origin: bool = False
     remark: str = ""
+    plane: xr.DataArray | None = None
 
     def from_the_top(self) -> np.ndarray:
         """The indices of levels, from the surface down."""
@@ -93,16 +95,17 @@ def _on_upper_faces(axis: FileAxis) -> FileAxis:
     return axis._replace(positions=centres + np.append(gaps, gaps[-1]) / 2, any_origin=False)
 
 
-def require_straight(axis: FileAxis, window: Mapping[str, np.ndarray]) -> None:
-    """Refuse nominal longitudes or latitudes that are not the true ones, at the points read."""
+def is_straight(axis: FileAxis, window: Mapping[str, np.ndarray]) -> bool:
+    """Whether nominal longitudes or latitudes are the true ones, at the points read."""
     if (true := axis.true_positions) is None or axis.positions is None or axis.size < 2:
-        return
+        return True
     rows = {name: np.sort(window[name]) for name in map(str, true.dims) if name in window}
     sample = {name: own[_spread(len(own))] for name, own in rows.items()}
     values = true.isel(sample).transpose(..., axis.dimension).to_numpy()
     away = (values - axis.positions[sample[axis.dimension]] + 180) % 360 - 180
-    if (np.abs(away[np.abs(values) < 1e3]) > np.abs(np.diff(axis.positions)).max() / 4).any():
-        raise _curvilinear(true)
+    return not (
+        np.abs(away[np.abs(values) < 1e3]) > np.abs(np.diff(axis.positions)).max() / 4
+    ).any()
 
 
 def _spread(size: int) -> np.ndarray:
@@ -204,11 +207,31 @@ def _located(
         return axis
     if role == "z" and coordinate.ndim > 1:
         return _from_columns(axis, coordinate, is_chosen=chosen is not None)
-    values = _line(dataset, coordinate, axis.dimension)
     if role == "time":
+        values = _line(dataset, coordinate, axis.dimension)
         return axis._replace(positions=values, attributes=coordinate.attrs)
+    return _in_space(dataset, name, role, axis, coordinate, is_chosen=chosen is not None)
+
+
+def _in_space(
+    dataset: xr.Dataset,
+    name: str,
+    role: str,
+    axis: FileAxis,
+    coordinate: xr.DataArray,
+    *,
+    is_chosen: bool,
+) -> FileAxis:
+    values = _line(dataset, coordinate, axis.dimension)
     if text_of(coordinate.attrs, "standard_name") in _ROTATED:
-        raise _curvilinear(coordinate, "counts from a rotated pole")
+        raise MisfitError(
+            f"its grid is curvilinear ({coordinate.name} counts from a rotated pole); name its "
+            "true longitudes and latitudes as data.coordinates.x and y"
+        )
+    if values is None:
+        in_degrees = _is_in_degrees(coordinate)
+        scale = 1.0 if in_degrees else float(_in_metres(coordinate, np.ones(())))
+        return axis._replace(plane=coordinate * scale, in_degrees=in_degrees)
     if role != "z" and _is_in_degrees(coordinate):
         beside = [
             other
@@ -216,7 +239,7 @@ def _located(
             if its == role and other.ndim == 2 and coordinate.ndim == 1 and _is_in_degrees(other)
         ]
         return axis._replace(positions=values, in_degrees=True, true_positions=[*beside, None][0])
-    if chosen is None and _is_index(coordinate, role):
+    if not is_chosen and _is_index(coordinate, role):
         return axis._replace(bottom_up=text_of(coordinate.attrs, "positive").lower() == "up")
     units = text_of(coordinate.attrs, "units")
     if role == "z" and _DECIBARS.fullmatch(units):
@@ -224,7 +247,7 @@ def _located(
     values = _in_metres(coordinate, values)
     if role == "z":
         return axis._replace(positions=_heights(coordinate, values), attributes=coordinate.attrs)
-    any_origin = chosen is None and coordinate.ndim > 1
+    any_origin = not is_chosen and coordinate.ndim > 1
     return axis._replace(
         positions=values, in_degrees=False if units else None, any_origin=any_origin
     )
@@ -240,8 +263,8 @@ def _in_metres(coordinate: xr.DataArray, values: np.ndarray) -> np.ndarray:
         ) from None
 
 
-def _line(dataset: xr.Dataset, coordinate: xr.DataArray, dimension: str) -> np.ndarray:
-    """A coordinate's values along one dimension. They must be the same along any other."""
+def _line(dataset: xr.Dataset, coordinate: xr.DataArray, dimension: str) -> np.ndarray | None:
+    """A coordinate's values along one dimension, if they are the same along any other."""
     rows = _rows(coordinate, dimension)
     unknown = ~np.isfinite(rows)
     name = str(coordinate.name)
@@ -256,7 +279,9 @@ def _line(dataset: xr.Dataset, coordinate: xr.DataArray, dimension: str) -> np.n
     line = rows[unknown.argmin(axis=0), np.arange(rows.shape[1])]
     skew = _LARGEST_SKEW * (1 if _is_in_degrees(coordinate) else np.ptp(line))
     if (np.abs(rows - line)[~unknown] > skew).any():
-        raise _curvilinear(coordinate)
+        if coordinate.ndim > 2:
+            raise MisfitError(f"its coordinate {name} varies along more than two dimensions")
+        return None
     return np.asarray(line)
 
 
@@ -265,13 +290,6 @@ def _rows(coordinate: xr.DataArray, dimension: str) -> np.ndarray:
     others = {name: _spread(size) for name, size in coordinate.sizes.items() if name != dimension}
     values = coordinate.isel(others).transpose(..., dimension).to_numpy()
     return values.astype(np.float64).reshape(-1, coordinate.sizes[dimension])
-
-
-def _curvilinear(coordinate: xr.DataArray, how: str = "varies along both axes") -> MisfitError:
-    return MisfitError(
-        f"its grid is curvilinear ({coordinate.name} {how}); interpolate it to longitudes and "
-        "latitudes first, and turn any vectors to point east and north"
-    )
 
 
 def _heights(coordinate: xr.DataArray, values: np.ndarray) -> np.ndarray:

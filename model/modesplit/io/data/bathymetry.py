@@ -5,8 +5,9 @@ import numpy as np
 from modesplit.io.data import MisfitError
 from modesplit.io.data.fields import describe_axes, require_dimensions
 from modesplit.io.data.source_file import DataFile, Source
+from modesplit.io.data.space.curved import footprint_of
 from modesplit.io.data.space.resampling import Footprint
-from modesplit.io.data.space.target import Target
+from modesplit.io.data.space.target import Target, places_of
 from modesplit.io.data_cache import kept
 from modesplit.io.data_notes import ASSUMED
 from modesplit.io.grids.bottom import tidied
@@ -23,6 +24,8 @@ def read_depth(settings: Settings, target: Target) -> np.ndarray:
     """The block's depths, 0 on land. The leader reads the whole plane, to find its lakes."""
     block, path, depth = target.block, settings.value(_KEY), np.empty(0)
     task = repr((settings.grid, settings.domain, settings.data, settings.physics.passive_tracers))
+    if settings.grid.file is not None:  # It may have changed under the same name.
+        task += places_of(settings, target.axes).digest
     with block.team.refusing_together():
         if block.team.leads:
             depth = kept(path, task.encode(), lambda: _whole_plane(settings, target), size=0)
@@ -35,7 +38,7 @@ def _whole_plane(settings: Settings, target: Target) -> np.ndarray:
             with file.blaming(name):
                 source = Source(file, field, name)
                 require_dimensions(source, ("y", "x"), target)
-                footprint = Footprint(source, target.axes, target.block)
+                footprint = footprint_of(source, target)
                 depth = tidied(settings.domain, _depth(source, footprint, target), source.remarks)
                 if not footprint.is_own:
                     source.remarks += _summary(settings, depth)
@@ -88,7 +91,12 @@ def _nudged(source: Source, target: Target) -> Footprint:
     axes = dict(target.axes)
     for role, share in _NUDGES.items():
         axes[role] = axes[role] + share * np.ptp(axes[role]) / len(axes[role])
-    return Footprint(source, axes, target.block)
+    places = places_of(source.file.settings, target.axes)
+    x, y = (
+        own + share * np.ptp(own) / max(own.shape)
+        for own, share in zip(places[:2], _NUDGES.values(), strict=True)
+    )
+    return footprint_of(source, target._replace(axes=axes), places._replace(x=x, y=y))
 
 
 def _direction(
@@ -101,8 +109,9 @@ def _direction(
     implied = source.implied_direction
     if implied == "down" and below.any():
         j, i = np.unravel_index(below.argmax(), below.shape)
-        units = "degrees" if source.file.settings.grid.coordinates == "spherical" else "m"
-        place = f"x = {target.axes['x'][i]:g} {units}, y = {target.axes['y'][j]:g} {units}"
+        places = places_of(source.file.settings, target.axes)
+        units = "degrees" if places.in_degrees else "m"
+        place = f"x = {places.x[j, i]:g} {units}, y = {places.y[j, i]:g} {units}"
         raise MisfitError(f"is {-below[j, i]:g} at {place}, which no depth is; {_ASKING}")
     if implied or not above.any():
         return implied or "up"

@@ -6,9 +6,9 @@ import numpy as np
 
 from modesplit.io.data import MisfitError
 from modesplit.io.data.source_file import Source
+from modesplit.io.data.space.curved import footprint_of
 from modesplit.io.data.space.land import leave_out_land
 from modesplit.io.data.space.levels import between_levels, own_levels
-from modesplit.io.data.space.resampling import Footprint
 from modesplit.io.data.space.target import Target
 from modesplit.io.data_notes import ASSUMED
 
@@ -20,13 +20,15 @@ _HOTTEST_WATER = 150.0  # In degC; what is hotter is likelier to be in kelvin.
 class InputField(NamedTuple):
     """The block's values along `dimensions`. `at_heights` if they were interpolated to its cells.
 
-    `times` are those of the records, if it has that dimension.
+    `times` are those of the records, if it has that dimension. A vector's component that does not
+    point along the grid's axis has a `turn`, the anticlockwise angle from that axis at each centre.
     """
 
     values: np.ndarray
     dimensions: tuple[str, ...]
     at_heights: bool = False
     times: np.ndarray = _STEADY
+    turn: np.ndarray | None = None
 
 
 def fit(
@@ -38,7 +40,7 @@ def fit(
 ) -> InputField:
     """Some records of a variable, along the dimensions `centres` or on the faces between them."""
     require_dimensions(source, centres, target)
-    footprint = Footprint(source, target.axes, target.block)
+    footprint = footprint_of(source, target)
     dimensions = (*centres[:-2], *footprint.dimensions)
     levels = own_levels(source, target, footprint.is_own) if "z" in centres else _FIRST
     has_zeros_on_land = leave_out_land(source, footprint, int(records[0]))
@@ -67,7 +69,12 @@ def fit(
     leading = [
         size for size, role in zip(values.shape, ("time", "z"), strict=False) if role in centres
     ]
-    return InputField(values.reshape(*leading, *values.shape[2:]), dimensions, at_heights, times)
+    turn = None
+    if footprint.turn is not None:
+        turn = footprint.turn[target.block.held("y"), target.block.held("x")]
+        source.remarks.append("turned to the grid's axes")
+    values = values.reshape(*leading, *values.shape[2:])
+    return InputField(values, dimensions, at_heights, times, turn)
 
 
 def require_dimensions(source: Source, centres: tuple[str, ...], target: Target) -> None:

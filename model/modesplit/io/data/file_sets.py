@@ -71,10 +71,11 @@ class DataFiles:
         """Note the block's problem as that of a field in all its files, and go on after it."""
         if len(sources) == 1:
             return sources[0].file.blaming(sources[0].name)
-        return self._blaming_all(sources[0].name)
+        return self.blaming_all(sources[0].name)
 
     @contextmanager
-    def _blaming_all(self, name: str) -> Iterator[None]:
+    def blaming_all(self, name: str) -> Iterator[None]:
+        """The same for a problem that belongs to no one file."""
         try:
             yield
         except MisfitError as error:

@@ -15,6 +15,7 @@ from modesplit.io.data.naming.vocabulary import KNOWN, OTHER_COMPONENT
 from modesplit.io.data.scaling import refuse_running_totals
 from modesplit.io.data.source_file import Source
 from modesplit.io.data.space.target import Target
+from modesplit.io.data.space.vectors import along_the_grid
 from modesplit.io.data.time.coverage import Needed, choose_start, needed_records, require_same_dates
 from modesplit.io.data.time.series import Clocks, Record, Series, require_order, series_of
 from modesplit.io.data_notes import ASSUMED
@@ -23,6 +24,7 @@ from modesplit.settings.data import SIGNED
 from modesplit.settings.files import short_name
 
 _KEY = "forcing.file"
+_STRESS = ("tau_x", "tau_y")
 # Two files' copies of a record may differ by this share of its largest value, as packing does.
 _SAME_RECORD = 1e-3
 
@@ -45,9 +47,25 @@ def read_forcing(
     with team.refusing_together(), DataFiles(settings, _KEY) as files:
         for field, needed in _needs(files, wanted).items():
             fields[field] = ForcingField(_pieces(needed, wanted[field], target), needed.times)
+        with files.blaming_all("tau_x and tau_y"):
+            fields |= _stress_along_the_grid(fields)
     if (rate := fields.get("restoring_rate")) and team.largest(-rate.pieces[0].values) > 0:
         raise InputError(f"{files.label}: restoring_rate: must not be negative")
     return fields
+
+
+def _stress_along_the_grid(fields: Mapping[str, ForcingField]) -> dict[str, ForcingField]:
+    """Each component adds to both, so they need the same times, unless one is steady."""
+    given = {name: fields[name] for name in _STRESS if name in fields}
+    if not any(piece.turn is not None for own in given.values() for piece in own.pieces):
+        return {}
+    times = max((own.times for own in given.values()), key=len)
+    if any(len(own.times) > 1 and not np.array_equal(own.times, times) for own in given.values()):
+        raise MisfitError(
+            "must be turned to the grid's axes, so they need records at the same times"
+        )
+    turned = along_the_grid({name: own.pieces for name, own in given.items()}, _STRESS)
+    return {name: ForcingField([own], times) for name, own in turned.items()}
 
 
 def count_planes(settings: Settings, wanted: Mapping[str, str]) -> int:

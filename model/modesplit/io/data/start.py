@@ -10,6 +10,7 @@ from modesplit.io.data.fields import InputField, fit
 from modesplit.io.data.file_sets import DataFiles
 from modesplit.io.data.source_file import Source
 from modesplit.io.data.space.target import Target
+from modesplit.io.data.space.vectors import along_the_grid
 from modesplit.io.data.time.series import Clocks, Record, series_of
 from modesplit.io.data_notes import note
 from modesplit.settings import Settings
@@ -33,6 +34,8 @@ def read_start(
                     fields[field] = fit(source, wanted[field], target, np.array([number]))
                     source.file.tell(source)
                     dates[field] = _date_of(Record(source, number))
+        with files.blaming_all("u and v"):
+            fields |= along_the_grid({name: [own] for name, own in fields.items()}, ("u", "v"))
         if len({date for date in dates.values() if date}) > 1:
             listed = ", ".join(f"{field} of {date}" for field, date in dates.items() if date)
             note(f"{files.label}: the fields are of different dates: {listed}.")

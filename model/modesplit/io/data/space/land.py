@@ -12,6 +12,7 @@ from modesplit.io.data.naming import names
 from modesplit.io.data.naming.roles import role_of
 from modesplit.io.data.source_file import Source
 from modesplit.io.data.space.resampling import Footprint
+from modesplit.io.data.space.target import is_geographic
 from modesplit.io.data_notes import ASSUMED
 
 _MOST_POINTS, _MOST_LEVELS = 400, 8  # Along one axis, of the sample that zeros are judged by.
@@ -88,7 +89,7 @@ def _judge(
     if source.offset:  # Nothing is at 0 K.
         return _Zeros.LAND
     is_tracer, is_salt = source.wanted_units in (SALT, HEAT), source.variable is salt
-    on_sphere = source.file.settings.grid.coordinates == "spherical"
+    on_sphere = is_geographic(source.file.settings)
     if not (np.abs(own) > 0).any():  # A lake, or a region that the file has as land.
         return _Zeros.DOUBTFUL if is_salt and on_sphere else _Zeros.WATER
     if salt is not None and heat is not None:

@@ -9,6 +9,7 @@ from modesplit.io.data.axes import FileAxis
 from modesplit.io.data.naming.names import text_of
 from modesplit.io.data.sigma import following_the_bottom
 from modesplit.io.data.source_file import Source
+from modesplit.io.data.space.curved import footprint_of
 from modesplit.io.data.space.resampling import Footprint, at_heights
 from modesplit.io.data.space.target import Target
 from modesplit.io.data.space.weights import TOLERANCE, unplaced
@@ -142,7 +143,7 @@ def _bottom(source: Source, target: Target) -> np.ndarray:
         assert target.depth is not None
         return target.depth
     bottom = Source(source.file, "depth", _ROMS_DEPTH)
-    depth = Footprint(bottom, target.axes, target.block).filled(_FIRST, _FIRST)[0, 0]
+    depth = footprint_of(bottom, target).filled(_FIRST, _FIRST)[0, 0]
     return np.asarray(bottom.factor * depth)
 
 
@@ -172,7 +173,7 @@ def _member_heights(
             )
         return None
     heights = Source(file, "height", "height")
-    return Footprint(heights, target.axes, target.block).filled(records, levels)[0]
+    return footprint_of(heights, target).filled(records, levels)[0]
 
 
 def _to_faces(heights: np.ndarray, values: np.ndarray) -> np.ndarray:

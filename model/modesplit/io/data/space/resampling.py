@@ -2,15 +2,16 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import product
 
 import numpy as np
 from scipy import ndimage, sparse
 
 from modesplit.io.data import MisfitError
-from modesplit.io.data.axes import FileAxis, require_straight
+from modesplit.io.data.axes import FileAxis, is_straight
 from modesplit.io.data.source_file import Source
+from modesplit.io.data.space.positions import INNER_FACES
 from modesplit.io.data.space.weights import GridAxis, Weights, own_indices, weights_along
 from modesplit.io.data_cache import kept
 from modesplit.io.opening import watch_of
@@ -19,21 +20,33 @@ from modesplit.settings import Boundary, Settings, Staggering
 from modesplit.system.source_hash import hash_of_sources
 
 _SLAB_POINTS = 2**21
-_FACE_AXIS = {"u": "x", "v": "y", "tau_x": "x", "tau_y": "y"}
-# MITgcm's western and southern faces, and the faces of ROMS that lie between two of its cells.
+FACE_AXIS = {"u": "x", "v": "y", "tau_x": "x", "tau_y": "y"}
+# MITgcm's western and southern faces.
 _LOWER_FACES = re.compile(r"[ij]_g|[xy](p1|g)", re.IGNORECASE)
-_INNER_FACES = re.compile(r"xi_(u|psi)|eta_(v|psi)|x(u|psi)|e(v|psi)")
-_ROMS_AXES = re.compile(r"(xi_|eta_|x|e)(rho|u|v|psi)")
+ROMS_AXES = re.compile(r"(xi_|eta_|x|e)(rho|u|v|psi)")
 Channels = Callable[[np.ndarray], Sequence[np.ndarray]]
 
 
 class Footprint:
-    """Where the grid lies in a variable. `dimensions` are the grid's axes that it is brought to."""
+    """Where the grid lies in a variable. `dimensions` are the grid's axes that it is brought to.
 
-    def __init__(self, source: Source, axes: Mapping[str, np.ndarray], block: Block) -> None:
-        self._source = source
+    This class serves straight and even axes, or takes the file cell by cell if it is `by_index`.
+    `turn` is the anticlockwise angle from the grid's axis to a vector's component, at all the
+    centres, if there is any.
+    """
+
+    turn: np.ndarray | None = None
+
+    def __init__(
+        self, source: Source, axes: Mapping[str, np.ndarray], block: Block, by_index: bool = False
+    ) -> None:
+        self._source, self._boundaries = source, block.boundaries
         self._grid, self._weights = zip(
-            *(_fitted(source, role, axes, block) for role in "yx"), strict=True
+            *(_fitted(source, role, axes, block, by_index) for role in "yx"), strict=True
+        )
+        self._cells = tuple(own.cells for own in self._grid)
+        self._grid_key = repr(
+            [(*own._replace(points=own.points[0]), len(own.points)) for own in self._grid]
         )
         self.dimensions = tuple(own.name for own in self._grid)
         self.shape = tuple(len(own.points) for own in self._grid)
@@ -43,16 +56,15 @@ class Footprint:
         self.indices = {role: own.indices for role, own in zip("yx", self._weights, strict=True)}
         along = {role: source.axes[role] for role in "yx" if role in source.axes}
         window = {axis.dimension: self.indices[role] for role, axis in along.items()}
-        for axis in along.values():
-            require_straight(axis, window)
+        self.is_straight = all(is_straight(axis, window) for axis in along.values())
 
     def describe(self) -> str:
         """How the values come to the grid."""
-        rows, columns = (len(own.indices) for own in self._weights)
+        rows, columns = map(len, self.indices.values())
         whole = (self._source.axes[role].size if role in self._source.axes else 1 for role in "xy")
         method = "cell means" if self.averages else "linear"
         return (
-            f"interpolated ({method}) to {self._grid[1].cells} x {self._grid[0].cells} cells, "
+            f"interpolated ({method}) to {self._cells[1]} x {self._cells[0]} cells, "
             f"reading {columns} x {rows} of its {' x '.join(map(str, whole))} points"
         )
 
@@ -68,25 +80,30 @@ class Footprint:
 
     def means(self, record: int, level: int, channels: Channels) -> np.ndarray:
         """Some functions of one plane's values, each interpolated, as [channel, y, x]."""
-        (y, x), across = (own.indices for own in self._weights), []
+        across = []
         rows, columns = (
             sparse.eye_array(size, len(own.indices), format="csr")
             if own.matrix is None
             else own.matrix
             for size, own in zip(self.shape, self._weights, strict=True)
         )
-        plane = {"time": np.array([record]), "z": np.array([level]), "x": x}
-        for slab in np.array_split(y, min(len(y), math.ceil(len(y) * len(x) / _SLAB_POINTS))):
-            values = self._source.read({**plane, "y": slab})[0, 0]
+        for values in self._slabs(record, level):
             across.append(np.stack([(columns @ each.T).T for each in channels(values)]))
         return np.stack([rows @ each for each in np.concatenate(across, axis=1)])
 
+    def _slabs(self, record: int, level: int) -> Iterator[np.ndarray]:
+        """The part of one plane that is needed, some rows at a time."""
+        y, x = self.indices.values()
+        plane = {"time": np.array([record]), "z": np.array([level]), "x": x}
+        for slab in np.array_split(y, min(len(y), math.ceil(len(y) * len(x) / _SLAB_POINTS))):
+            yield self._source.read({**plane, "y": slab})[0, 0]
+
     def keeping(self, task: object, planes: int, work: Callable[[], np.ndarray]) -> np.ndarray:
         """The result of some work on so many planes, which other members need not repeat."""
-        grid = [(*own._replace(points=own.points[0]), len(own.points)) for own in self._grid]
+        grid = self._grid_key
         name = repr((hash_of_sources(), self._source.recipe, self._source.field, grid, task))
         name += repr(self._source.file.settings.data)
-        points = max(math.prod(len(own.indices) for own in self._weights), math.prod(self.shape))
+        points = max(math.prod(map(len, self.indices.values())), math.prod(self.shape))
         return kept(watch_of(self._source.file.dataset), name.encode(), work, 8 * planes * points)
 
     def filled(
@@ -107,7 +124,7 @@ class Footprint:
             for (n, record), (k, level) in product(enumerate(records), enumerate(levels)):
                 total, share = self.means(record, level, channels)
                 if share.any():
-                    result[n, k] = _nearest(total, share, [own.boundary for own in self._grid])
+                    result[n, k] = _nearest(total, share, self._boundaries)
                 else:
                     result[n, k] = np.nan if leave_empty or k == 0 else result[n, k - 1]
             empty = np.isnan(result[..., 0, 0])
@@ -121,13 +138,15 @@ class Footprint:
 
 
 def _fitted(
-    source: Source, role: str, axes: Mapping[str, np.ndarray], block: Block
+    source: Source, role: str, axes: Mapping[str, np.ndarray], block: Block, by_index: bool
 ) -> tuple[GridAxis, Weights]:
     """A vector stays on centres or faces that are the grid's, and else goes to its own points."""
     settings, axis, faces = source.file.settings, source.axes.get(role), f"{role}_f"
-    may_be_on_faces = _FACE_AXIS.get(source.field) == role and faces in axes
-    if axis is not None and _ROMS_AXES.fullmatch(axis.dimension):
-        on_faces = bool(_INNER_FACES.fullmatch(axis.dimension))
+    may_be_on_faces = FACE_AXIS.get(source.field) == role and faces in axes
+    if axis is not None and by_index:
+        axis = axis._replace(positions=None)
+    if axis is not None and ROMS_AXES.fullmatch(axis.dimension):
+        on_faces = bool(INNER_FACES.fullmatch(axis.dimension))
         if may_be_on_faces or not on_faces:
             grid = _grid_axis(settings, faces if on_faces else role, axes, block)
             if (indices := _inside_the_rim(axis, grid)) is not None:
@@ -167,7 +186,7 @@ def _inside_the_rim(axis: FileAxis, grid: GridAxis) -> np.ndarray | None:
 
 def _is_whole_plane(axis: FileAxis, cells: int) -> bool:
     """A model's own plane with as many cells as the grid is taken cell by cell."""
-    own_cells = axis.size + bool(_INNER_FACES.fullmatch(axis.dimension))
+    own_cells = axis.size + bool(INNER_FACES.fullmatch(axis.dimension))
     rises = axis.positions is not None and axis.positions[-1] >= axis.positions[0]
     return axis.any_origin and own_cells == cells and bool(rises)
 

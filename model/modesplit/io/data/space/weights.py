@@ -13,7 +13,7 @@ TOLERANCE = 0.01  # In cells; wide enough for coordinates stored in single preci
 _TURN = 360.0
 _WIDEST_SEAM = 1.5  # Of the widest gap within an axis, if that axis closes on itself.
 # A grid this much coarser than the file takes means, since samples would pass over points.
-_AVERAGED_FROM = 2 - TOLERANCE
+AVERAGED_FROM = 2 - TOLERANCE
 
 
 class GridAxis(NamedTuple):
@@ -56,7 +56,7 @@ def own_indices(axis: FileAxis | None, grid: GridAxis) -> np.ndarray | None:
     count = min(size, len(grid.points))
     if axis is None or axis.positions is None:
         return np.arange(count)
-    _require_same_kind(axis, grid)
+    require_same_kind(axis, grid.in_degrees)
     for order in (np.arange(size)[:count], np.arange(size)[::-1][:count]):
         distance = axis.positions[order] - grid.points[:count]
         distance = (distance + 180) % _TURN - 180 if grid.is_longitude else distance
@@ -69,8 +69,8 @@ def weights_along(axis: FileAxis | None, grid: GridAxis) -> Weights:
     """Linear interpolation, or means over the grid's cells where the file is much finer."""
     if axis is None or axis.positions is None or axis.size == 1:
         raise unplaced(axis, grid.name, grid.cells)
-    _require_same_kind(axis, grid)
-    return _between(*_ascending(axis, grid), grid, axis)
+    require_same_kind(axis, grid.in_degrees)
+    return _between(*ascending(axis, grid), grid, axis)
 
 
 def unplaced(axis: FileAxis | None, name: str, cells: int) -> MisfitError:
@@ -86,20 +86,21 @@ def unplaced(axis: FileAxis | None, name: str, cells: int) -> MisfitError:
     )
 
 
-def _require_same_kind(axis: FileAxis, grid: GridAxis) -> None:
-    if axis.in_degrees and not grid.in_degrees:
+def require_same_kind(axis: FileAxis, in_degrees: bool) -> None:
+    """Refuse degrees for a grid on a plane, and metres for one on a sphere."""
+    if axis.in_degrees and not in_degrees:
         raise MisfitError(
             "lies on longitudes and latitudes, but the grid is a plane; set grid.coordinates to "
             "spherical, and the region with domain.west, east, south and north"
         )
-    if axis.in_degrees is False and grid.in_degrees:
+    if axis.in_degrees is False and in_degrees:
         raise MisfitError(
             f"has {axis.dimension} in metres, but the grid is in degrees; set grid.coordinates "
             "to cartesian, and the region with domain.lx and ly"
         )
 
 
-def _ascending(axis: FileAxis, grid: GridAxis) -> tuple[np.ndarray, np.ndarray]:
+def ascending(axis: FileAxis, grid: GridAxis) -> tuple[np.ndarray, np.ndarray]:
     """Indices and their rising positions. An axis that closes on itself is repeated both ways."""
     assert axis.positions is not None
     values = axis.positions
@@ -162,7 +163,7 @@ def _between(order: np.ndarray, positions: np.ndarray, grid: GridAxis, axis: Fil
     if points[0] < edges[0] - slack or points[-1] > edges[-1] + slack:
         raise _uncovered(axis, order, grid)
     lower = np.clip(np.searchsorted(positions, points) - 1, 0, len(gaps) - 1)
-    averages = bool(grid.spacing >= _AVERAGED_FROM * np.median(gaps[lower]))
+    averages = bool(grid.spacing >= AVERAGED_FROM * np.median(gaps[lower]))
     if averages:
         bounds = np.append(points, points[-1] + grid.spacing) - grid.spacing / 2
         rows, columns, shares = _overlaps(edges, bounds)

@@ -134,11 +134,9 @@ def in_own_quantities(
     if not (kinds := teos10.kinds_to_convert(settings, key, list(tracers))):
         return {}
     heights, place = evaluate(geometry, "temperature", lambda points: points.z), None
-    if settings.grid.coordinates == "spherical":
-        place = (
-            evaluate(geometry, "temperature", lambda points: points.x, surface=True),
-            evaluate(geometry, "temperature", lambda points: points.y, surface=True),
-        )
+    if geometry.mesh.is_geographic:
+        x, y = (evaluate(geometry, "temperature", own, True) for own in geometry.mesh.positions())
+        place = x, y
     converted = teos10.converted(settings, kinds, tracers, heights, place)
     return {name: _on_water(geometry, "temperature", own, False) for name, own in converted.items()}
 

@@ -47,7 +47,7 @@ class ForcingFields:
     """
 
     def __init__(self, settings: Settings, geometry: Geometry, setup: OceanSetup) -> None:
-        self._geometry, self._setup, forcing = geometry, setup, settings.forcing
+        self._geometry, self._setup = geometry, setup
         found = _read(settings, geometry)
         self._times = {name: field.times for name, field in found.items()}
         self.restoring = {
@@ -58,11 +58,7 @@ class ForcingFields:
             targets = {name: self.restoring[name] for name in _RESTORING[1:] if name in found}
             self.restoring |= in_own_quantities(settings, geometry, "forcing.file", targets)
         self._records = {name: self._stacked(name, found[name]) for name in FLUXES if name in found}
-        self._uniform = {
-            name: evaluate(geometry, FLUXES[name], getattr(forcing, name), surface=True)
-            for name in _IN_FILES
-            if getattr(forcing, name)
-        }
+        self._uniform = _uniform_fluxes(settings, geometry)
         self.active = {*setup.forcing(0.0), *self._records, *self._uniform}
         self.supplied = self.active | self.restoring.keys()
         self.steady = setup.steady_forcing and all(
@@ -139,6 +135,17 @@ class ForcingFields:
             field.values, (self._geometry.layers.count, *field.values.shape[-2:])
         )
         return placed(self._geometry, "temperature", values, field.dimensions)
+
+
+def _uniform_fluxes(settings: Settings, geometry: Geometry) -> dict[str, np.ndarray]:
+    """The settings' own fluxes. Their stress is eastward and northward, however the grid lies."""
+    forcing, mesh = settings.forcing, geometry.mesh
+    values = {name: getattr(forcing, name) for name in _IN_FILES if getattr(forcing, name)}
+    if (stress := complex(forcing.tau_x, forcing.tau_y)) and mesh.angle(whole=True).any():
+        at_u, at_v = (mesh.angle(geometry.horizontal_dimensions(name)) for name in "uv")
+        values["tau_x"] = (stress * np.exp(-1j * at_u)).real
+        values["tau_y"] = (stress * np.exp(-1j * at_v)).imag
+    return {name: evaluate(geometry, FLUXES[name], own, True) for name, own in values.items()}
 
 
 def _read(settings: Settings, geometry: Geometry) -> Mapping[str, "ForcingField"]:

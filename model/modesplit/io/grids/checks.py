@@ -33,7 +33,7 @@ def require_sound(grid: CurvilinearGrid) -> None:
             "right angle wherever there is water"
         )
     if grid.is_geographic and grid.inverse_sizes is None:
-        turn = np.abs(np.sin(np.radians(grid.centres - grid.positions(-1, -1)).real / 2))[INSIDE]
+        turn = np.abs(np.sin(np.radians((grid.centres - grid.positions(-1, -1)).real) / 2))[INSIDE]
         polar = (np.abs(grid.centres.imag[INSIDE]) > 80) & wet
         if (polar := polar & (turn > np.sin(np.radians(_LARGEST_STEP_DEGREES / 2)))).any():
             raise InputError(

@@ -28,7 +28,7 @@ def keys_without_effect(settings: Settings, case: Case) -> set[str]:
         "time.stiff_substeps": time.stiff == "substeps" and "time.stiff" not in ignored,
     }
     if not isinstance(case, OceanCase):
-        ignored = ignored | {f"time.{name}" for name in OCEAN_TREATMENTS}
+        ignored = ignored | {f"time.{name}" for name in OCEAN_TREATMENTS} | {"boundaries", "tides"}
     ignored = ignored | TimeScheme(time).idle_keys
     return ignored | {key for key, matters in effective.items() if not matters}
 

@@ -10,11 +10,12 @@ from modesplit.driver.actions import Action, carry_out
 from modesplit.driver.recorder import Outcome, Recorder
 from modesplit.driver.simulation import Simulation
 from modesplit.driver.step_lengths import AdaptivePace, make_pace
+from modesplit.driver.tide_analysis import TideAnalysis
 from modesplit.errors import StoppedError
 from modesplit.io.checkpoints import Checkpoints
 from modesplit.io.history import History
 from modesplit.io.lineage import Code
-from modesplit.statistics.names import STATISTICS_ATTRIBUTE
+from modesplit.statistics.names import STATISTICS_ATTRIBUTE, TIDE_ATTRIBUTE
 from modesplit.stepping.clock import horizon, to_seconds, to_ticks
 from modesplit.stepping.scheduler import Call, Process, Scheduler, timetable
 
@@ -43,6 +44,8 @@ class Loop:
         self._actions, self._checkpoints = actions, checkpoints
         self._recorder = recorder = Recorder(simulation, history, log, code)
         self._window = _window_of(simulation)
+        constituents = simulation.problem.constituents()
+        self._tide = TideAnalysis(simulation, constituents) if constituents else None
         self._processes = [*actions, *processes]
         self._scheduler = Scheduler(self._processes, to_ticks(settings.time.end))
         self._pace = make_pace(settings.time)
@@ -76,9 +79,12 @@ class Loop:
         if simulation.reason:
             self._log(f"unstable: {simulation.reason}")
         statistics = self._window.close() if self._window else {}
+        tide = self._tide.close() if self._tide else {}
         outcome = self._recorder.finish(self._pace.dt)
         if statistics:
             self._recorder.history.add_results(statistics, STATISTICS_ATTRIBUTE)
+        if tide:
+            self._recorder.history.add_results(tide, TIDE_ATTRIBUTE)
         return outcome
 
     def _begin(self) -> None:
@@ -97,6 +103,8 @@ class Loop:
                 return
             if self._window:
                 self._window.before_step(to_seconds(pace.now), pace.dt)
+            if self._tide:
+                self._tide.before_step(to_seconds(pace.now), pace.dt)
             simulation.step(pace.dt)
             pace.taken += 1
             pace.review_in -= 1
@@ -171,6 +179,7 @@ class Loop:
                 "simulation": simulation.snapshot(),
                 "recorder": self._recorder.snapshot(),
                 "statistics": self._window.snapshot() if self._window else None,
+                "tide": self._tide.snapshot() if self._tide else None,
             }
             self._checkpoints.save(to_seconds(self._pace.now), snapshot, self._recorder.history)
         self._plan_save()
@@ -200,6 +209,8 @@ class Loop:
         self._recorder.restore({"time": self._latest_record(), **snapshot["recorder"]})
         if self._window:
             self._window.restore(snapshot["statistics"])
+        if self._tide:
+            self._tide.restore(snapshot["tide"])
         return True
 
     def _latest_record(self) -> float:

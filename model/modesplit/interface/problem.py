@@ -19,6 +19,7 @@ from modesplit.settings import Settings
 if TYPE_CHECKING:
     from modesplit.statistics.flow import Flow
     from modesplit.statistics.gauges import Gauge
+    from modesplit.statistics.harmonics import Constituents
 
 Fields = Mapping[str, np.ndarray]
 
@@ -103,6 +104,14 @@ class Problem(ABC):
     def gauges(self, model: Any) -> "list[Gauge]":
         """The statistics that only these equations have, for the model that `build` gave."""
         return []
+
+    def areas(self) -> np.ndarray:
+        """The area of the water in each of this rank's columns, if the equations have a surface."""
+        raise NotImplementedError
+
+    def constituents(self) -> "Constituents | None":
+        """What the surface is analysed for, if the run has a tide."""
+        return None
 
     def equilibrium(self) -> Equilibrium | None:
         """The state about which the step is linearised, if the case has one."""

@@ -8,11 +8,12 @@ from contextvars import ContextVar
 _HEARD: ContextVar[list[str]] = ContextVar("notes")
 # The words that mark a note as one that the user must not miss.
 NOT_READ, FROM_THE_CASE, ASSUMED = "not read:", "from the case instead:", "is taken to be"
+TOO_SHORT = "too short to separate"
 
 
 def is_warning(line: str) -> bool:
     """Whether a note tells of something that was left out, or that had to be assumed."""
-    return any(words in line for words in (NOT_READ, FROM_THE_CASE, ASSUMED))
+    return any(words in line for words in (NOT_READ, FROM_THE_CASE, ASSUMED, TOO_SHORT))
 
 
 def to_logger(line: str) -> None:

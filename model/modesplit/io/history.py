@@ -224,7 +224,8 @@ def _create_result(file: netCDF4.Dataset, name: str, result: Result) -> netCDF4.
         if axis not in file.dimensions:
             file.createDimension(axis, size)
     fill = None if result.dimensions == (name,) else np.nan
-    variable = file.createVariable(name, "f8", result.dimensions, fill_value=fill)
+    kind = str if np.asarray(result.values).dtype == object else "f8"
+    variable = file.createVariable(name, kind, result.dimensions, fill_value=fill)
     variable.setncatts({**result.described.attributes(), **result.attributes})
     return variable
 

@@ -74,6 +74,12 @@ VARIABLES = {
     "lorenz_x": Variable("1", "intensity of the convection"),
     "lorenz_y": Variable("1", "temperature difference between rising and sinking fluid"),
     "lorenz_z": Variable("1", "departure of the temperature profile from a line"),
+    # The harmonic analysis
+    "constituent": Variable("", "tidal constituent"),
+    "tide_period": Variable("s", "period of the constituent"),
+    "tide_amplitude": Variable("m", "amplitude of the constituent in the surface height"),
+    "tide_phase": Variable("degree", "phase lag of the constituent in the surface height"),
+    "tide_rms_amplitude": Variable("m", "root of the area mean of the summed squared amplitudes"),
     # Inputs
     "depth": Variable("m", "depth at rest"),
     "tau_x": Variable("N m-2", "eastward wind stress"),

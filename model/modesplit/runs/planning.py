@@ -14,7 +14,7 @@ from modesplit.configuration.resolved_run import AnyRun, ResolvedRun, resolve_ru
 from modesplit.configuration.timeline import MEANS, RECORDS, SERIES
 from modesplit.driver.perturbation import perturbed_fields
 from modesplit.errors import InputError
-from modesplit.io.data_notes import hearing_notes
+from modesplit.io.data_notes import hearing_notes, note
 from modesplit.io.disk_arrays import LARGEST_IN_MEMORY_BYTES
 from modesplit.parallel import ALONE, Team
 from modesplit.runs.resource_checks import require_disk, require_memory, require_room_to_plan
@@ -92,6 +92,12 @@ def _plan(run: ResolvedRun, team: Team) -> Plan:
         added = statistics.needs_of(problem)
         memory, disk = memory + added.memory, disk + added.result
         disk += 2 * added.checkpoint * (settings.checkpoint.interval is not None)
+    if constituents := problem.constituents():
+        size = 8 * (1 + 2 * len(constituents.names)) * points(("eta",))
+        memory += _COPIES_FOR_MEANS * size
+        disk += size * (1 + 2 * (settings.checkpoint.interval is not None))
+        if notice := constituents.notice():
+            note(notice)
     dt = timeline.longest_step
     limits = problem.limits(dt)
     if settings.assimilation.is_on:

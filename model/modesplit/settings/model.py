@@ -109,6 +109,16 @@ class Settings(Section):
         return self
 
     @model_validator(mode="after")
+    def _require_an_edge_for_the_outside(self) -> Self:
+        given = "tides" if self.tides.is_on else self.boundaries.file and "boundaries.file"
+        if given and not self.domain.open_edges:
+            raise ValueError(
+                f"{given}: the sea outside acts only through an open edge, and there is none; name "
+                "one in domain.open_edges, such as [west]"
+            )
+        return self
+
+    @model_validator(mode="after")
     def _require_fields_that_are_read(self) -> Self:
         self.data.require_known(self.physics.passive_tracers)
         return self

@@ -17,6 +17,12 @@ SPECTRUM = "kinetic_energy_spectrum"
 SPECTRUM_AXIS = "spectrum_wavenumber"
 STATISTICS_AXES = frozenset({SAMPLE_AXIS, SPECTRUM_AXIS})
 
+# A member file's attribute that lists the arrays of its harmonic analysis.
+TIDE_ATTRIBUTE = "tide_variables"
+CONSTITUENT_AXIS = "constituent"
+TIDE_PERIOD, TIDE_AMPLITUDE, TIDE_PHASE = "tide_period", "tide_amplitude", "tide_phase"
+TIDE_SIZE, TIDE_ERROR = "tide_rms_amplitude", "tide_error"
+
 
 def samples_name(statistic: str) -> str:
     """The name of the series whose mean is a scalar statistic."""

@@ -19,6 +19,7 @@ from modesplit_ensemble.plots import (
     flow_statistics,
     limits,
     measures,
+    tides,
     user_measures,
     waves,
 )
@@ -42,6 +43,7 @@ __all__ = [
     "stability",
     "statistics",
     "surface",
+    "tide",
 ]
 
 
@@ -137,6 +139,25 @@ def surface(comparison: xr.Dataset) -> Figure:
         The barotropic errors.
     """
     return _figure(measures.surface, comparison, "no barotropic_error")
+
+
+def tide(comparison: xr.Dataset) -> Figure:
+    """The tide's size and error across the sweep, above a cotidal chart.
+
+    Parameters
+    ----------
+    comparison
+        An ensemble's comparison, or a selection from it.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The measures of the tide, and the map of its largest constituent.
+    """
+    layout, kinds = Layout(comparison), (tides.along_the_sweep, tides.cotidal_chart)
+    if not (charts := [chart for draw in kinds if (chart := draw(layout))]):
+        raise InputError("nothing to draw: the dataset holds no tide_amplitude")
+    return render(charts)
 
 
 def changes(comparison: xr.Dataset) -> Figure:

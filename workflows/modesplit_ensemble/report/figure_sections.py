@@ -18,6 +18,7 @@ from modesplit_ensemble.plots import (
     flow_statistics,
     limits,
     measures,
+    tides,
     waves,
 )
 from modesplit_ensemble.plots.layout import Layout
@@ -35,6 +36,8 @@ _CHARTS: dict[str, Callable[[Layout], canvas.Chart | None]] = {
     "Convergence": convergence_orders.convergence,
     "Error against cost": error_against_cost.cost,
     "Surface": measures.surface,
+    "Tide": tides.along_the_sweep,
+    "Cotidal chart": tides.cotidal_chart,
     "Parts of the cost": cost_breakdown.cost_parts,
     "Conservation": measures.conservation,
     "Computational mode": measures.computational_mode,

@@ -122,6 +122,7 @@ def _shown(layout: Layout) -> list[str]:
         "status",
         *judged,
         *POINTWISE_MEASURES,
+        "tide_rms_amplitude",
         *layout.with_attribute(SAMPLES_ATTRIBUTE),
         *layout.own_measures,
         *_MEASURES,

@@ -29,6 +29,7 @@ from modesplit_ensemble.results.member_warnings import WARNING, with_warnings
 from modesplit_ensemble.results.named_schemes import with_named_schemes
 from modesplit_ensemble.results.replicas import replica_statistics
 from modesplit_ensemble.results.shared_times import time_coordinates
+from modesplit_ensemble.results.tides import with_tides
 from modesplit_ensemble.results.verdicts.decorrelation import decorrelated
 from modesplit_ensemble.sweep.ensemble import Ensemble
 from modesplit_ensemble.sweep.expansion import Index
@@ -67,6 +68,7 @@ def assemble(
     for digest in digests.values():
         taken.update(digest.measures, digest.series, digest.fields, digest.coordinates)
         taken.update(map(str, digest.assimilation.variables if digest.assimilation else ()))
+        taken.update(map(str, digest.tide.variables if digest.tide else ()))
     names = alignment.dimension_names(sweep.axes, taken)
     sizes = dict(zip(names, sweep.shape, strict=True))
     members = {index: point.member for index, point in ensemble.points.items() if point.member}
@@ -100,6 +102,8 @@ def assemble(
     own_warnings = np.reshape([digests[index].warning for index in ensemble.points], sweep.shape)
     comparison = with_warnings(comparison, xr.Variable(names, own_warnings))
     comparison = with_named_schemes(comparison, sweep)
+    tides = {index: own.tide for index, own in digests.items() if own.tide}
+    comparison = with_tides(comparison, tides, sizes)
     fits = {index: own.assimilation for index, own in digests.items() if own.assimilation}
     return with_assimilation(comparison, fits, sizes)
 

@@ -12,9 +12,10 @@ from modesplit.io.lineage import code_history_of
 from modesplit.io.variables import VARIABLES
 from modesplit.runs.comparison import at_centres
 from modesplit.schemes.counted_work import COST_PARTS
-from modesplit.statistics.names import STATISTICS_ATTRIBUTE
+from modesplit.statistics.names import STATISTICS_ATTRIBUTE, TIDE_ATTRIBUTE
 from modesplit_ensemble.results.assimilation import compared_part, space_of
 from modesplit_ensemble.results.shared_times import planned_times
+from modesplit_ensemble.results.tides import TIDE_SPACE, tide_of
 from modesplit_ensemble.sweep.ensemble import Member
 
 # The attribute that holds the cell_methods of a final field which is a time mean.
@@ -56,6 +57,7 @@ class Digest:
     assimilation: xr.Dataset | None = None
     warning: str = ""
     code_history: str = ""
+    tide: xr.Dataset | None = None
 
     @property
     def ok(self) -> bool:
@@ -82,6 +84,10 @@ def digest_of(history: xr.Dataset, member: Member, room_bytes: int) -> Digest:
     if names := history.attrs.get(ASSIMILATION_ATTRIBUTE, "").split():
         digest.assimilation = own = compared_part(history, names)
         digest.coordinates |= {name: _quantity(own.variables[name]) for name in space_of(own)}
+        history = history.drop_vars(names)
+    if names := history.attrs.get(TIDE_ATTRIBUTE, "").split():
+        digest.tide = tide_of(history)
+        digest.coordinates |= {name: _quantity(history.variables[name]) for name in TIDE_SPACE}
         history = history.drop_vars(names)
     _add_series_and_fields(digest, history, room_bytes)
     return digest

@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from modesplit.runs.comparison import Distance
+from modesplit.statistics.names import TIDE_ERROR
 from modesplit_ensemble.sweep.ensemble import Point
 from modesplit_ensemble.sweep.expansion import Index, Sweep
 
@@ -23,6 +24,7 @@ _LONG_NAMES = {
     "grid_error": "error due to the grid: that of the run that time_error is measured against",
     "barotropic_error": "error of the surface and the depth-mean flow",
     "wave_error": "error of the near-inertial waves",
+    TIDE_ERROR: "error of the tide's amplitudes and phases due to the time step",
 }
 
 
@@ -56,19 +58,20 @@ def error_variables(
         for index, distance in found.items():
             values[index], absolute[index] = distance.value, distance.absolute
         references = set(kinds.values())
-        if name == "time_error" and NO_REFERENCE not in references:
+        if name in ("time_error", TIDE_ERROR) and NO_REFERENCE not in references:
             references = {_TIME_REFERENCE}
         attributes = {
             "long_name": _LONG_NAMES.get(name, name),
             "reference": " or ".join(sorted(references)),
             "fields": " or ".join(sorted({each.fields for each in found.values()} - {""})),
         }
+        when = "over the harmonic analysis" if name == TIDE_ERROR else "at the end"
         if absolute.any():
-            attributes["comment"] = f"L2 distance at the end; absolute where {name}_is_absolute"
+            attributes["comment"] = f"L2 distance {when}; absolute where {name}_is_absolute"
             flag = absolute_attributes(name)
             variables[f"{name}_is_absolute"] = xr.Variable(dimensions, absolute, flag)
         else:
-            attributes |= {"comment": "relative L2 distance at the end", "units": "1"}
+            attributes |= {"comment": f"relative L2 distance {when}", "units": "1"}
         variables[name] = xr.Variable(dimensions, values, attributes)
     rates = np.reshape([errors[index].reference_growth_rate for index in np.ndindex(shape)], shape)
     variables["reference_growth_rate"] = xr.Variable(dimensions, rates, _REFERENCE_GROWTH)

@@ -15,9 +15,11 @@ from modesplit.configuration.equation_sets import problem_of
 from modesplit.io.history import open_member
 from modesplit.plugins.measuring import Measured, apply_measure
 from modesplit.runs.comparison import Distance, distances
+from modesplit.statistics.names import TIDE_AMPLITUDE, TIDE_ERROR
 from modesplit_ensemble.execution.member import failure_reason
 from modesplit_ensemble.results.digest import Digest, digest_of
 from modesplit_ensemble.results.errors import Errors
+from modesplit_ensemble.results.tides import tide_error
 from modesplit_ensemble.store.folder import ResultsFolder
 from modesplit_ensemble.store.integrity import FILE_LOCK
 from modesplit_ensemble.sweep.ensemble import Ensemble, Member, Point
@@ -107,7 +109,12 @@ class _Reader:
             # What the records leave out is elsewhere in the file, which only a path can reach.
             problem = problem_of(point.member.settings)
             own = history if problem.writes_compared else path
-            return digest, self._measure(own, point, bool(problem.axes)) if digest.ok else Errors()
+            errors = self._measure(own, point, bool(problem.axes)) if digest.ok else Errors()
+        if digest.tide and point.time_reference and "time_error" in errors.distances:
+            reference = self._load_reference(self._folder.history(point.time_reference.id))
+            if TIDE_AMPLITUDE in reference:
+                errors.distances[TIDE_ERROR] = tide_error(digest.tide, reference, problem.areas())
+        return digest, errors
 
     def _measure(self, own: xr.Dataset | Path, point: Point, has_grid: bool) -> Errors:
         errors, settings = Errors(), point.member.settings if point.member else None

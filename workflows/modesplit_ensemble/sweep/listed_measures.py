@@ -11,7 +11,10 @@ from modesplit.plugins.registry import Plugin
 from modesplit.statistics.names import samples_name
 from modesplit_ensemble.sweep.expansion import REPLICA, Sweep
 
-POINTWISE_MEASURES = ("error", "time_error", "grid_error", "barotropic_error", "wave_error")
+POINTWISE_MEASURES = (
+    *("error", "time_error", "grid_error", "barotropic_error", "wave_error"),
+    "tide_error",
+)
 _OF_THE_COMPARISON = (
     *("status", "reason", "warning", "member", "time_reference", "error_reference"),
     *("order", "error_order", "reference_growth_rate", "decorrelated", "scheme_description"),

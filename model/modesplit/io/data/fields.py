@@ -65,7 +65,7 @@ def fit(
             values = between_levels(source, footprint, target, records)
         else:
             values = footprint.filled(records, levels)
-    values = _in_own_units(source, values)
+    values = in_own_units(source, values)
     leading = [
         size for size, role in zip(values.shape, ("time", "z"), strict=False) if role in centres
     ]
@@ -150,7 +150,8 @@ def _wet_points(values: np.ndarray, dimensions: tuple[str, ...], wet: np.ndarray
     return np.logical_and(own, wet[..., south : south + rows, west : west + columns])
 
 
-def _in_own_units(source: Source, values: np.ndarray) -> np.ndarray:
+def in_own_units(source: Source, values: np.ndarray) -> np.ndarray:
+    """The same array, converted. Values that no water has are refused."""
     settings = source.file.settings
     values *= source.factor
     values += source.offset

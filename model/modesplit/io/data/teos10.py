@@ -24,24 +24,31 @@ _LATITUDE_OF_A_PLANE = 45.0  # It sets only the gravity with which depth becomes
 
 def kinds_to_convert(settings: Settings, key: str, fields: list[str]) -> dict[str, str]:
     """The kind of each temperature or salinity in a file that is not TEOS-10's own."""
-    kinds = {}
     with DataFiles(settings, key) as files:
-        for field, found in files.find(fields).items():
-            tracer, name = field.removeprefix("target_"), found[0][1]
-            stated = {_kind(file, field, terms(file.dataset, text)[0][1]) for file, text in found}
-            kind = settings.data.quantities.get(field)
-            if kind is None and len(stated) > 1:
-                raise InputError(f"{files.label}: {field}: is not of one kind in all the files")
-            kind = kind or stated.pop()
-            if kind is None and name != field:
-                note(
-                    f"{files.label}: {name}: {ASSUMED} {_OWN[tracer]}. If it is not, set "
-                    f"data.quantities.{field} to {' or '.join(KINDS[tracer][1:])}."
-                )
-            elif kind in KINDS[tracer][1:]:
-                kinds[field] = kind
-                own = f"{kind.replace('_', '-')} {tracer}"
-                note(f"{files.label}: {name}: converted from {own} to {_OWN[tracer]}.")
+        return kinds_among(files, files.find(fields))
+
+
+def kinds_among(
+    files: DataFiles, variables: Mapping[str, list[tuple[DataFile, str]]]
+) -> dict[str, str]:
+    """The same, for the variables that have been found for each field."""
+    kinds, settings = {}, files.settings
+    for field, found in variables.items():
+        tracer, name = field.removeprefix("target_"), found[0][1]
+        stated = {_kind(file, field, terms(file.dataset, text)[0][1]) for file, text in found}
+        kind = settings.data.quantities.get(field)
+        if kind is None and len(stated) > 1:
+            raise InputError(f"{files.label}: {field}: is not of one kind in all the files")
+        kind = kind or stated.pop()
+        if kind is None and name != field:
+            note(
+                f"{files.label}: {name}: {ASSUMED} {_OWN[tracer]}. If it is not, set "
+                f"data.quantities.{field} to {' or '.join(KINDS[tracer][1:])}."
+            )
+        elif kind in KINDS[tracer][1:]:
+            kinds[field] = kind
+            own = f"{kind.replace('_', '-')} {tracer}"
+            note(f"{files.label}: {name}: converted from {own} to {_OWN[tracer]}.")
     return kinds
 
 

@@ -35,6 +35,7 @@ from modesplit.system.input_limits import check_substeps
 
 if TYPE_CHECKING:
     from modesplit.statistics.gauges import Gauge
+    from modesplit.statistics.harmonics import Constituents
 
 
 class OceanProblem(Problem):
@@ -130,6 +131,16 @@ class OceanProblem(Problem):
 
         return [Diffusivity(model)]
 
+    def areas(self) -> np.ndarray:
+        return self.geometry.mesh.interior(self.geometry.area * (self.geometry.depth > 0))[0]
+
+    def constituents(self) -> "Constituents | None":
+        if not self.settings.tides.is_on:
+            return None
+        from modesplit.models.ocean.boundaries.tide import constituents_of
+
+        return constituents_of(self.settings, self.areas())
+
     def equilibrium(self) -> Equilibrium:
         from modesplit.models.ocean.equilibrium import OceanEquilibrium
 
@@ -138,6 +149,10 @@ class OceanProblem(Problem):
     def limits(self, dt: float) -> dict[str, str]:
         geometry, physics = self.geometry, self.settings.physics
         start = starting_fields(self.settings, geometry, self.setup)
+        if self.settings.boundaries.file or self.settings.tides.file:
+            from modesplit.models.ocean.boundaries.outside import Outside
+
+            Outside(self.settings, geometry, self.setup, geometry.open_edges, start)
         waves = SurfaceWaves(self.settings, geometry, start["eta"])
         speed = limiting_wave_speed(self.settings, geometry, self._norms.buoyancy(start))
         fluxes = ForcingFields(self.settings, geometry, self.setup)

@@ -78,14 +78,17 @@ def _basin(settings: Settings) -> dict[str, bool]:
         "grid.minimum_fraction": grid.vertical == "zstar",
         "domain.minimum_depth": has_depths,
         "domain.fill_lakes": has_depths,
-        "forcing.start": reads_file(settings.rivers) or settings.forcing.file is not None,
+        "forcing.start": reads_file(settings.rivers)
+        or any((settings.forcing.file, settings.boundaries.file, settings.tides.file)),
+        "tides": settings.tides.is_on,
+        "tides.reference_date": settings.tides.file is not None,
         "initial.levels": settings.initial.file is not None,
     }
 
 
 def _fluid(settings: Settings) -> dict[str, bool]:
     physics, forcing, nonlinear = settings.physics, settings.forcing, not settings.physics.linear
-    from_files = settings.initial.file is not None or forcing.file is not None
+    from_files = any((settings.initial.file, forcing.file, settings.boundaries.file))
     salty = (
         (from_files or bool(settings.rivers)) if physics.salinity == "auto" else physics.salinity
     )

@@ -17,35 +17,13 @@ from modesplit.settings.units import Duration, Length, Units
 # Degrees an hour, from table 2 of Schureman (1958), Manual of Harmonic Analysis and Prediction of
 # Tides, US Coast and Geodetic Survey Special Publication 98.
 _SPEEDS = {
-    "M2": 28.9841042,
-    "S2": 30.0,
-    "N2": 28.4397295,
-    "K2": 30.0821373,
-    "K1": 15.0410686,
-    "O1": 13.9430356,
-    "P1": 14.9589314,
-    "Q1": 13.3986609,
-    "2N2": 27.8953548,
-    "MU2": 27.9682084,
-    "NU2": 28.5125831,
-    "L2": 29.5284789,
-    "T2": 29.9589333,
-    "J1": 15.5854433,
-    "OO1": 16.1391017,
-    "S1": 15.0,
-    "M3": 43.4761563,
-    "M4": 57.9682084,
-    "MN4": 57.4238337,
-    "MS4": 58.9841042,
-    "S4": 60.0,
-    "M6": 86.9523127,
-    "M8": 115.9364166,
-    "Mf": 1.0980331,
-    "MSf": 1.0158958,
-    "Mm": 0.5443747,
-    "Ssa": 0.0821373,
-    "Sa": 0.0410686,
-}
+    "M2": 28.9841042, "K1": 15.0410686, "S2": 30.0, "O1": 13.9430356, "P1": 14.9589314,
+    "N2": 28.4397295, "K2": 30.0821373, "Q1": 13.3986609, "NU2": 28.5125831, "J1": 15.5854433,
+    "MU2": 27.9682084, "L2": 29.5284789, "T2": 29.9589333, "2N2": 27.8953548, "OO1": 16.1391017,
+    "S1": 15.0, "M3": 43.4761563, "M4": 57.9682084, "MS4": 58.9841042, "MN4": 57.4238337,
+    "S4": 60.0, "M6": 86.9523127, "M8": 115.9364166, "Mf": 1.0980331, "Mm": 0.5443747,
+    "MSf": 1.0158958, "Ssa": 0.0821373, "Sa": 0.0410686,
+}  # fmt: skip
 PERIODS = {name: 360 * 3600 / speed for name, speed in _SPEEDS.items()}
 # A period within this share of a constituent's has its name. 12.42 h is M2, and T2 is not S2.
 _SAME_PERIOD = 3e-4
@@ -57,6 +35,12 @@ def name_of_period(period: float) -> str:
     """The constituent that has a period in seconds, or else that period in hours."""
     near = (name for name, own in PERIODS.items() if abs(period / own - 1) < _SAME_PERIOD)
     return next(near, f"{period / 3600:.6g} h")
+
+
+def importance(period: float) -> int:
+    """A constituent's place in the table, where the usually larger ones of each kind come first."""
+    names = list(PERIODS)
+    return names.index(name) if (name := name_of_period(period)) in names else len(names)
 
 
 def _in_degrees(given: Any) -> float:
@@ -82,6 +66,10 @@ class Tide(Section):
     @model_validator(mode="before")
     @classmethod
     def _allow_a_bare_name(cls, given: Any) -> Any:
+        for key in given if isinstance(given, Mapping) else ():
+            if key not in cls.model_fields:
+                advice = suggestion(key, cls.model_fields)
+                raise ValueError(f"{shown(key)} is not a key of a constituent; {advice}")
         return {"constituent": given} if isinstance(given, str) else given
 
     @field_validator("constituent")

@@ -6,8 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from modesplit.grid.geometry import Geometry
-from modesplit.models.ocean.boundaries.edge_points import Edge, EdgePoints
-from modesplit.models.ocean.boundaries.records import Records
+from modesplit.grid.open_edges import OpenEdge
+from modesplit.models.ocean.boundaries.edge_points import EdgePoints
+from modesplit.models.ocean.boundaries.records import Records, joined
 from modesplit.models.ocean.boundaries.tide import OutsideTide
 from modesplit.models.ocean.initial.setup import OceanSetup
 from modesplit.models.ocean.initial.start import evaluate
@@ -46,16 +47,25 @@ class Outside:
         settings: Settings,
         geometry: Geometry,
         setup: OceanSetup,
-        edges: Sequence[Edge],
+        edges: Sequence[OpenEdge],
         start: Mapping[str, np.ndarray],
     ) -> None:
         self._points = points = EdgePoints(geometry, edges)
         self.spans = points.spans
         own = {name: evaluate(geometry, name, field) for name, field in setup.outside.items()}
-        eta, *layered = (points.take(name, own.get(name, start[name])) for name in start)
-        means = [points.depth_mean(name, layered[n]) for n, name in enumerate("uv")]
-        self._surface = Records.steady(np.array([eta[0], *means]))
-        self._layers = Records.steady(np.array(layered))
+        steady = {name: points.take(name, own.get(name, start[name])) for name in start}
+        fields = {name: Records.steady(values) for name, values in steady.items()}
+        if settings.boundaries.file is not None:
+            from modesplit.models.ocean.boundaries.outside_file import read_outside
+
+            fields |= read_outside(settings, points, steady)
+        for name in "uv":
+            times, layered = fields[name]
+            mean = Records(times, points.depth_mean(name, layered)[:, None])
+            fields.setdefault(f"{name}bar", mean)
+        self._surface = joined([fields[name] for name in ("eta", "ubar", "vbar")], axis=1)
+        layers = (fields[name] for name in list(start)[1:])
+        self._layers = joined([Records(times, each[:, None]) for times, each in layers], axis=1)
         self._tide = OutsideTide(settings, setup, points) if settings.tides.is_on else None
         self.layers_are_steady = len(self._layers.times) == 1
         self.surface_is_steady = len(self._surface.times) == 1 and self._tide is None

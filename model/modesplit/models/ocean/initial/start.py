@@ -44,6 +44,11 @@ def _carries_salinity(settings: Settings, setup: OceanSetup) -> bool:
         return True
     if "salinity" in setup.initial or settings.physics.equation_of_state == "teos10":
         return True
+    if settings.boundaries.file is not None:
+        from modesplit.io.data.outside.boundary_file import holds_outside
+
+        if holds_outside(settings, "salinity"):
+            return True
     return file_holds(settings, "initial.file", "salinity") or file_holds(
         settings, "forcing.file", "target_salinity"
     )

@@ -1,0 +1,1 @@
+"""The files that describe the sea beyond the open edges: boundary data and tides."""

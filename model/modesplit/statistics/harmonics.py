@@ -71,8 +71,8 @@ class HarmonicSums:
         angles = 2 * np.pi * (time + self._constituents.lead) / self._constituents.periods
         basis = np.concatenate([[1.0], np.cos(angles), np.sin(angles)])
         self.matrix += weight * np.outer(basis, basis)
-        for total, factor in zip(self.sums, weight * basis, strict=True):
-            total += factor * values
+        for row, factor in enumerate(weight * basis):
+            self.sums[row] += factor * values
 
     def amplitudes(self) -> np.ndarray:
         """A exp(i phase) as [constituent, y, x], and NaN for what cannot be separated."""

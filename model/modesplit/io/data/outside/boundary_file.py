@@ -116,7 +116,7 @@ class BoundaryFiles(DataFiles):
             if chosen == "none" or not any(held.values()):
                 continue
             lacking += [(edge, field) for edge in opened if not held[edge]]
-            for edge, (file, name) in ((edge, own) for edge in opened for own in held[edge]):
+            for edge, (file, name) in ((side, own) for side in opened for own in held[side]):
                 with file.blaming(name):
                     source = Source(file, MEAN_FLOW.get(field, field), name)
                     source.remarks[:] = [own for own in source.remarks if "read as" not in own]

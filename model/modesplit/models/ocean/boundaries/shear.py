@@ -32,7 +32,7 @@ from modesplit.models.ocean.workspace import Workspace
 class _Rule(NamedTuple):
     """Whether the shear is the outside's, and otherwise the rates at which it is nudged."""
 
-    clamped: bool
+    clamped: int
     inflow_rate: float
     outflow_rate: float
 
@@ -45,7 +45,7 @@ class EdgeShear:
         self._rim, boundaries = rim_of(work.geometry), work.settings.boundaries
         block = work.geometry.mesh.block
         rates = 1 / boundaries.inflow_time, 1 / boundaries.outflow_time
-        self._rule = _Rule(boundaries.method != "radiation", *rates)
+        self._rule = _Rule(int(boundaries.method != "radiation"), *rates)
         self._speeds = np.zeros(len(self._rim.cells))
         # The point inside the edge's own may then belong to another rank.
         self._is_narrow = any(np.diff(cuts).min() < 2 < len(cuts) for cuts in block.cuts)

@@ -3,7 +3,9 @@
 from modesplit.cases.baroclinic_channel import BaroclinicChannel
 from modesplit.cases.base import Case
 from modesplit.cases.coastal.open_channel import OpenChannel
+from modesplit.cases.coastal.radiating_hump import RadiatingHump
 from modesplit.cases.coastal.river_plume import RiverPlume
+from modesplit.cases.coastal.tidal_waves import KelvinTide, TidalChannel
 from modesplit.cases.coastal.wind_mixed_layer import WindMixedLayer
 from modesplit.cases.convection import Convection
 from modesplit.cases.eady import Eady
@@ -49,6 +51,9 @@ CASES: dict[str, Case] = {
         TaylorGreen(),
         Convection(),
         Billows(),
+        RadiatingHump(),
+        KelvinTide(),
+        TidalChannel(),
         RiverPlume(),
         WindMixedLayer(),
         OpenChannel(),

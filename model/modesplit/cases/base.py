@@ -79,6 +79,8 @@ class OceanCase(Case):
                 lambda time: self.forcing(settings, time),
                 self.steady_forcing,
                 self.restoring(settings),
+                outside=self.outside(settings),
+                tide_pattern=lambda period: self.tide_pattern(settings, period),
             ),
             lambda time: self.exact(settings, time),
             team,
@@ -113,6 +115,14 @@ class OceanCase(Case):
     def restoring(self, settings: Settings) -> dict[str, Field]:
         """A rate and the targets towards which it restores; see `OceanSetup`."""
         return {}
+
+    def outside(self, settings: Settings) -> dict[str, Field]:
+        """Steady values beyond the open edges, where they are not the start's."""
+        return {}
+
+    def tide_pattern(self, settings: Settings, period: float) -> dict[str, Field]:
+        """The complex amplitudes outside under a tide of 1 m; see `OceanSetup`."""
+        return dict(OceanSetup().tide_pattern(period))
 
     def initial(self, settings: Settings) -> dict[str, Field]:
         """Any of eta, u, v and the tracers. The rest are 0, or their reference values."""
@@ -152,6 +162,7 @@ def is_unaltered(settings: Settings) -> bool:
         and settings.grid.coordinates == "cartesian"
         and settings.grid.file is None
         and settings.forcing.file is None
+        and settings.boundaries.file is None
         and settings.physics.equation_of_state == "linear"
     )
 

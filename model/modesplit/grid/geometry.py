@@ -14,6 +14,7 @@ from modesplit.grid.mesh import FACE_SHIFTS, Mesh, neighbour, quotient
 from modesplit.grid.open_edges import OpenEdge, open_edges_of
 from modesplit.parallel.places import Place
 from modesplit.settings import Staggering
+from modesplit.system.aligned_memory import aligned
 
 _VELOCITY_AXES = {
     Staggering.A: {"u": ("y", "x"), "v": ("y", "x")},
@@ -141,8 +142,17 @@ class Geometry:
     def volume_of(self, name: str) -> np.ndarray:
         """The resting volume that each of a variable's points stands for."""
         if name in ("u", "v"):
-            return self.components["uv".index(name)].volume
+            return self._velocity_volumes["uv".index(name)]
         return self.area * (self.depth if name == "eta" else self.layers.thickness)
+
+    @cached_property
+    def _velocity_volumes(self) -> list[np.ndarray]:
+        """Only half of the control volume on an open edge's face lies inside."""
+        volumes = [component.volume for component in self.components]
+        for edge in self.open_edges if self.mesh.staggering is Staggering.C else ():
+            volumes[edge.direction] = halved = aligned(volumes[edge.direction].copy())
+            halved[:, edge.faces] /= 2
+        return volumes
 
     def own_points(self, name: str, field: np.ndarray) -> np.ndarray:
         """A [k, j, i] view of a variable's field, or of its coefficients, without the halo."""

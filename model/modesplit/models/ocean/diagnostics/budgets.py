@@ -42,7 +42,10 @@ class Budgets:
             self._counting[:, edge.ghosts[0]] = geometry.area[:, edge.ghosts[0]]
         self._team, self._sum_surface = mesh.team, SurfaceSummer(mesh, self._area, self._counting)
         u, v = geometry.components
-        self._velocity_points = (u.volume, v.volume), (u.shift, v.shift)
+        self._velocity_points = (
+            (geometry.volume_of("u"), geometry.volume_of("v")),
+            (u.shift, v.shift),
+        )
         self.area = self._integral(self._inside)
         self.resting_volume = self._integral(geometry.depth)
         self._hypsometry = Hypsometry(geometry)
@@ -105,6 +108,12 @@ class Budgets:
         set_kinetic_energy(
             work.inside, *self._velocity_points, stretch, state.layered, levels, self._columns
         )
+        for edge in geometry.open_edges:
+            if edge.faces.size and edge.sign > 0 and geometry.components[edge.direction].shift:
+                # These faces lie in the halo.
+                volume = geometry.volume_of("uv"[edge.direction])[:, edge.faces]
+                squares = volume * np.square(state.velocity[edge.direction][:, edge.faces])
+                self._columns[0, edge.cells] += stretch[0, edge.cells] * squares.sum(axis=0) / 2
         if not work.shape.hydrostatic:
             add_upward_energy(work.inside, work.basin, state.frozen, self._columns)
         return self._rough_integral(self._columns, self._inside)

@@ -68,6 +68,10 @@ def enstrophy(work: Workspace, state: OceanState) -> float:
     geometry, mesh, total = work.geometry, work.geometry.mesh, 0.0
     lengths = [mesh.face_sizes(direction)[direction] / 2 for direction in range(2)]
     weight = mesh.interior(work.stretch_of(state) / np.multiply(*mesh.sizes(-0.5, -0.5)))
+    if mesh.reaches_open("south"):  # A corner on an open edge has ghosts on one side.
+        weight[:, 0] = 0.0
+    if mesh.reaches_open("west"):
+        weight[:, :, 0] = 0.0
     for levels in slabs_of(geometry):
         circulation, thickness = 0.0, np.inf
         for direction, component in enumerate(geometry.components):

@@ -77,8 +77,10 @@ def _fields_of_projection(settings: Settings, geometry: Geometry) -> int:
 
 def _planes_of_a_solver(solver: str, geometry: Geometry) -> int:
     mesh = geometry.mesh
-    transforms_fit = geometry.is_box and (
-        mesh.staggering is Staggering.C or mesh.is_doubly_periodic
+    transforms_fit = (
+        geometry.is_box
+        and not mesh.is_open
+        and (mesh.staggering is Staggering.C or mesh.is_doubly_periodic)
     )
     chosen = solver == "auto" and not transforms_fit and mesh.nx * mesh.ny <= _LARGEST_FACTORISATION
     factors = math.ceil(_PLANES_OF_FACTORS_PER_DOUBLING * math.log2(mesh.size))

@@ -5,16 +5,20 @@
 The Coriolis force and the flux ηū belong to the stepper's explicit tendencies.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from modesplit.kernels import Frozen
 from modesplit.models.ocean.boundaries.surface import OpenSurface
 from modesplit.models.ocean.dynamics.forces import add_slope
 from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves
+from modesplit.models.ocean.free_surface.unsplit_edges import UnsplitEdges
 from modesplit.models.ocean.layout import Stage
 from modesplit.models.ocean.operators.continuity import column_transport
 from modesplit.models.ocean.operators.updates import step_surface
 from modesplit.models.ocean.solvers.helmholtz import helmholtz_solver
+from modesplit.models.ocean.solvers.open_helmholtz import OpenHelmholtz
 from modesplit.models.ocean.state import OceanMove
 from modesplit.models.ocean.workspace import Workspace
 
@@ -25,12 +29,19 @@ class SemiImplicit:
     (1 − g θ²s² ∇·H∇) δη = the change that an explicit step would make.
     """
 
-    def __init__(self, work: Workspace, _waves: SurfaceWaves, _edges: OpenSurface | None) -> None:
+    def __init__(self, work: Workspace, _waves: SurfaceWaves, edges: OpenSurface | None) -> None:
         settings = work.settings
         self._work, self._theta = work, settings.free_surface.theta
         self._gravity = settings.physics.gravity
         steps_vary = settings.time.courant is not None
-        self._solve = helmholtz_solver(settings.free_surface, work.geometry, steps_vary)
+        self._edges = UnsplitEdges(work, edges) if edges else None
+        self._inner_flow = work.zeros(2 if edges else 0)
+        self._solve: Callable[[float, np.ndarray], np.ndarray]  # From θs and the explicit change.
+        if edges:
+            self._solve = OpenHelmholtz(settings, work.geometry, edges.table)
+        else:
+            solve = helmholtz_solver(settings.free_surface, work.geometry, steps_vary)
+            self._solve = lambda reach, right: solve(self._gravity * reach**2, right)
         self._flow, self._surface = work.zeros(2), work.zeros(2)
         self._transport = work.zeros(2)
 
@@ -49,19 +60,26 @@ class SemiImplicit:
             work.add(change, -weight, tendency.eta, change)
         np.copyto(result, predicted)
         self._add_pressure_gradient(change, move.span, result)
+        if self._edges:
+            np.copyto(self._inner_flow, result)
+            self._edges.begin(move, result)
+            self._edges.step(move, self._theta, move.start.eta, result)
         self._set_transport(move, transport)
         step_surface(work.inside, work.basin, stage, transport, work.inflow, self._surface)
         explicit = mesh.interior(np.subtract(change, move.start.eta, out=change))[0]
-        explicit[...] = self._solve(
-            self._gravity * (self._theta * move.span) ** 2, explicit.astype(float, copy=False)
-        )
+        explicit[...] = self._solve(self._theta * move.span, explicit.astype(float, copy=False))
+        if self._edges:
+            np.copyto(result, self._inner_flow)
         self._add_pressure_gradient(change, self._theta * move.span, result)
+        if self._edges:
+            work.add(move.start.eta, self._theta, change, change)
+            self._edges.step(move, self._theta, change, result)
         self._set_transport(move, transport)
         return result, transport
 
     def _add_pressure_gradient(self, eta: np.ndarray, span: float, flow: np.ndarray) -> None:
         """flow −= span × g ∇η."""
-        self._work.fill_halo(eta)
+        self._work.fill_halo(self._work.geometry.mesh.extended(eta))
         add_slope(self._work.inside, self._work.basin, span, eta, flow)
 
     def _set_transport(self, move: OceanMove, transport: np.ndarray) -> None:
@@ -76,4 +94,7 @@ class SemiImplicit:
         work.fill_halo(transport)
 
     def _set_resting_flux(self, flow: np.ndarray, flux: np.ndarray) -> None:
-        column_transport(self._work.inside, self._work.basin, self._work.flat, flow, flux)
+        work = self._work
+        column_transport(
+            work.around if self._edges else work.inside, work.basin, work.flat, flow, flux
+        )

@@ -30,8 +30,13 @@ class OpenEdges(Process):
                 "domain.open_edges: the conditions at an open edge need surface waves, which a "
                 "rigid lid removes; choose another free_surface.method"
             )
-        if settings.free_surface.method == "semi_implicit":
-            return "domain.open_edges: the semi-implicit free surface has no open edges"
+        surface = settings.free_surface
+        iterates = surface.method == "semi_implicit" and surface.solver == "conjugate_gradient"
+        if iterates and grid.staggering == "A":
+            return (
+                "free_surface.solver: on the A grid, domain.open_edges makes the surface's matrix "
+                "unsymmetric; choose auto or factorisation"
+            )
         if not settings.physics.hydrostatic:
             return (
                 "domain.open_edges: the non-hydrostatic pressure has no condition at an open edge; "

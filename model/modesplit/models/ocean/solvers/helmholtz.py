@@ -16,7 +16,7 @@ from modesplit.settings import Boundary, FreeSurface
 # A sparse factorisation of more columns than this takes over a gigabyte.
 _LARGEST_FACTORISATION = 500_000
 # Each span within a step needs a factorisation of its own, and so do the starting steps.
-_FACTORISATIONS_KEPT = 6
+FACTORISATIONS_KEPT = 6
 _PURPOSE = Purpose("Helmholtz", "iteration", "set free_surface.solver to factorisation")
 
 Solver = Callable[[float, np.ndarray], np.ndarray]
@@ -66,9 +66,21 @@ def _solver(
         transforms = _Transforms(laplacian, (mesh.ny, mesh.nx), mesh.block.boundaries, anchored)
         if transforms.fit:
             return transforms
-    area = mesh.interior(geometry.area).ravel()
+    return sparse_solver(settings, geometry, laplacian, steps_vary, True, anchored)
+
+
+def sparse_solver(
+    settings: FreeSurface,
+    geometry: Geometry,
+    laplacian: sparse.csr_array,
+    steps_vary: bool,
+    symmetric: bool,
+    anchored: bool = False,
+) -> Solver:
+    """A factorisation, or conjugate gradients if the matrix is `symmetric` and they are better."""
+    area = geometry.mesh.interior(geometry.area).ravel()
     diagonal = sparse.diags_array(anchors(laplacian) if anchored else np.ones(len(area)))
-    one_matrix_serves = not steps_vary and len(area) <= _LARGEST_FACTORISATION
+    one_matrix_serves = not symmetric or (not steps_vary and len(area) <= _LARGEST_FACTORISATION)
     if settings.solver == "factorisation" or (settings.solver == "auto" and one_matrix_serves):
         return _factorising(laplacian, diagonal)
     return partial(_conjugate_gradient, settings, laplacian, diagonal, area)
@@ -114,7 +126,7 @@ class _Transforms:
 
 
 def _factorising(laplacian: sparse.csr_array, diagonal: sparse.dia_array) -> Solver:
-    @lru_cache(maxsize=_FACTORISATIONS_KEPT)
+    @lru_cache(maxsize=FACTORISATIONS_KEPT)
     def factorised(factor: float) -> linalg.SuperLU:
         matrix = diagonal - factor * laplacian
         return linalg.splu(sparse.csc_array(matrix), permc_spec="MMD_AT_PLUS_A")

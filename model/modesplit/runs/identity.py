@@ -16,7 +16,7 @@ from modesplit.configuration.relevance import default_values, effective_values
 from modesplit.configuration.resolved_run import AnyRun, ResolvedRun, resolve_run
 from modesplit.io.hashing import content_hash
 from modesplit.io.lineage import Code
-from modesplit.settings import Section
+from modesplit.settings import Section, Settings
 from modesplit.settings.files import FileSet
 from modesplit.system import first_release
 from modesplit.system.source_hash import hash_of_sources, version
@@ -44,6 +44,8 @@ def run_key(settings: AnyRun, as_released: bool = False) -> str:
         values[key] = hashlib.sha256(np.array(times).tobytes()).hexdigest()
     if run.settings.time.courant is None:
         values["time.dt"] = timeline.longest_step
+    elif _has_rate_that_the_release_missed(values, run.settings):
+        values["adaptive step"] = "counts every explicit process"
     return _hash(values)
 
 
@@ -63,6 +65,13 @@ def scheme_key(settings: AnyRun, as_released: bool = False) -> str:
     values = _identifying_values(resolve_run(settings), as_released)
     ignored = ("time.dt", "output.")
     return _hash({key: value for key, value in values.items() if not key.startswith(ignored)})
+
+
+def _has_rate_that_the_release_missed(values: Mapping[str, Any], settings: Settings) -> bool:
+    """Such an adaptive run takes other steps than it did, so an earlier member is not the same."""
+    drag_is_explicit = (settings.time.stiff, settings.time.drag) == ("explicit", "stiff")
+    has_drag = drag_is_explicit and values.get("physics.bottom_drag")
+    return bool(has_drag or values.get("physics.smagorinsky"))
 
 
 def _identifying_values(run: ResolvedRun, as_released: bool) -> dict[str, Any]:

@@ -19,19 +19,16 @@ from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves, inve
 from modesplit.models.ocean.initial.setup import OceanSetup
 from modesplit.models.ocean.initial.start import background_fields, evaluate, starting_fields
 from modesplit.models.ocean.mass_fixer import MassFixer
-from modesplit.models.ocean.physics.drag import BottomDrag
 from modesplit.models.ocean.physics.forcing import Forcing
 from modesplit.models.ocean.physics.forcing_fields import ForcingFields
 from modesplit.models.ocean.physics.restoring import Restoring, fastest_restoring, restoring_terms
 from modesplit.models.ocean.processes import turbulence
+from modesplit.models.ocean.processes.conditions import Rate
 from modesplit.models.ocean.processes.registry import processes_on
 from modesplit.models.ocean.rivers.inflow import Rivers
 from modesplit.models.ocean.stability.blow_up import BlowUpWatch
-from modesplit.models.ocean.stability.limits import (
-    StepLimits,
-    limiting_wave_speed,
-    needs_bottom_flushing,
-)
+from modesplit.models.ocean.stability.limits import StepLimits, limiting_wave_speed
+from modesplit.models.ocean.stability.present_flow import PresentFlow
 from modesplit.models.ocean.state import FIRST_CONTENT, VOLUME, WORK, OceanState, OceanTendency
 from modesplit.models.ocean.tracer_stepping.waiting import Accumulated
 from modesplit.models.ocean.workspace import Workspace
@@ -88,7 +85,6 @@ class OceanModel(Model):
         self._limits = StepLimits(
             settings, geometry, processes, self._waves, restoring["temperature"]
         )
-        self._bottom = BottomDrag(work, 0.0, 0.0) if needs_bottom_flushing(settings) else None
         self.equations = OceanEquations(
             work, processes, self._waves, forcing, carried, outside, zone
         )
@@ -207,8 +203,11 @@ class OceanModel(Model):
         return max(self._speed(state) * self._fineness, self._advection_rate(state))
 
     def limiting_rate(self, state: OceanState) -> float:
-        bottom = self._bottom.flushing(state) if self._bottom else 0.0
-        return self._limits.rates(self._speed(state), self._advection_rate(state), bottom).total
+        return self._limits.rates(self._speed(state), PresentFlow(self._work, state)).total
+
+    def rates_in_each_cell(self, state: OceanState) -> dict[str, Rate]:
+        """Those of the explicit processes in 1/s, by name. They broadcast to [level, point]."""
+        return self._limits.in_each_cell(self._speed(state), PresentFlow(self._work, state))
 
     def add_to_field(self, state: OceanState, name: str, increment: np.ndarray) -> None:
         amplitude, contents = self.amplitude(state), self._budgets.contents(state)
@@ -263,4 +262,6 @@ class OceanModel(Model):
         return limiting_wave_speed(self._work.settings, self._geometry, buoyancy)
 
     def _advection_rate(self, state: OceanState) -> float:
-        return 0.0 if self._work.linear else derived.flushing_rate(self._work, state)
+        if self._work.linear:
+            return 0.0
+        return self._geometry.mesh.team.largest(derived.flushing_rates(self._work, state))

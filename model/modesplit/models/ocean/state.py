@@ -25,6 +25,7 @@ class Shape(NamedTuple):
     forced: bool
     precision: str
     hydrostatic: bool
+    implicit_advection: bool = False
 
     def split(self, surface_rows: list[int], fields: int) -> tuple[np.ndarray, list[np.ndarray]]:
         """A new array, and its parts: groups of single rows, the supplies, and the layered rest."""
@@ -60,11 +61,11 @@ class OceanTendency(Tendency):
     `transport` is the volume flux that carried the tracers. `eta` and `bottom_speed` are those of
     the state where the tendency was evaluated, and `split_off` is what the free surface's method
     must remember of it. The layers' rates are only stored if the tendency is lasting. In a
-    non-hydrostatic run, that of ∂w/∂z comes last.
+    non-hydrostatic run, that of ∂w/∂z comes last. So does the flux of implicit vertical advection.
     """
 
     def __init__(self, shape: Shape, lasting: bool) -> None:
-        fields = (2 + shape.tracers + (not shape.hydrostatic)) * lasting
+        fields = (2 + shape.tracers + (not shape.hydrostatic) + shape.implicit_advection) * lasting
         values, parts = shape.split([2, 2, 1, 2], fields)
         super().__init__(values)
         self.transport, self.split_off, self.eta, self.bottom_speed, self.supplying, layered = parts

@@ -53,9 +53,9 @@ class Workspace:
         self.flat, self.unstretched, self.nothing = self.zeros(), self.zeros(), self.zeros(0)
         self.unstretched += 1
         self.eddy_viscosity = self.eddy_diffusivity = self.nothing  # A closure brings its own.
-        self.shape = Shape(
-            mesh, levels, len(tracers), forced, self.precision, settings.physics.hydrostatic
-        )
+        is_implicit = settings.value("advection.vertical") != "explicit" and levels > 1
+        kinds = settings.physics.hydrostatic, is_implicit and not self.linear
+        self.shape = Shape(mesh, levels, len(tracers), forced, self.precision, *kinds)
         self.stages = FrozenStages()
         self.ghosts = LayerGhosts(geometry) if mesh.is_open else None
         self.inflow = self.zeros() if forced else self.flat

@@ -86,17 +86,20 @@ def enstrophy(work: Workspace, state: OceanState) -> float:
     return float(mesh.team.sum(total) / 2)
 
 
-def flushing_rate(work: Workspace, state: OceanState) -> float:
-    """|u|/Δx + |v|/Δy + |w|/Δz where it is largest."""
-    geometry, mesh, rates = work.geometry, work.geometry.mesh, []
+def flushing_rates(
+    work: Workspace, state: OceanState, horizontal: bool = True, vertical: bool = True
+) -> np.ndarray:
+    """|u|/Δx + |v|/Δy + |w|/Δz in each cell, or one part of it. It is 0 in the halo."""
+    geometry, mesh = work.geometry, work.geometry.mesh
     x_flux, y_flux, down = (np.abs(flux, out=flux) for flux in whole_flow(work, state).transports)
+    rates = mesh.zeros(geometry.layers.count)
     for levels in slabs_of(geometry):
-        through = down[levels] + down[1:][levels]
+        through = (down[levels] + down[1:][levels]) * vertical
         for flux, along, cells in zip(
             (x_flux, y_flux), mesh.offsets, mesh.block.cells[::-1], strict=True
         ):
-            if cells > 1:
+            if horizontal and cells > 1:
                 through += flux[levels] + neighbour(flux[levels], along)
         volume = 2 * (geometry.area * levels_of(geometry.layers.thickness, levels)) * state.stretch
-        rates.append(mesh.interior(quotient(through, volume)).max())
-    return mesh.team.largest(rates)
+        mesh.interior(rates[levels])[...] = mesh.interior(quotient(through, volume))
+    return rates

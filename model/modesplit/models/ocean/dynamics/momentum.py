@@ -17,6 +17,8 @@ from modesplit.models.ocean.physics.advection_schemes import AdvectionSchemes
 from modesplit.models.ocean.physics.density import set_buoyancy
 from modesplit.models.ocean.physics.explicit_term import ExplicitTerm
 from modesplit.models.ocean.physics.forcing import Forcing
+from modesplit.models.ocean.physics.implicit_advection.moves import OfMomentum
+from modesplit.models.ocean.processes.motion import implicit_advection
 from modesplit.models.ocean.state import OceanMove
 from modesplit.models.ocean.workspace import Workspace
 
@@ -40,6 +42,8 @@ class Momentum:
         self.depth_mean, self._stretch = parts.depth_mean, parts.stretch
         self._terms = {closes: PlacedTerms(parts, closes) for closes in (False, True)}
         self._schemes = AdvectionSchemes(work, "momentum")
+        is_implicit = implicit_advection.PROCESS.is_on(work.settings)
+        self._implicit = OfMomentum(work) if is_implicit else None
         self._cubics = None
         if physics.pressure_gradient == "cubic" and geometry.is_uneven:
             self._cubics = make_cubics(geometry.layers, work.settings.grid.vertical == "sigma")
@@ -60,7 +64,12 @@ class Momentum:
             set_buoyancy(work.everywhere, *water, self._cubics.buoyancy)
             set_slopes(work.everywhere, self._cubics)
         scheme = self._schemes.prepare(move, stage)
-        sweep_momentum(self._tiling, work.basin, stage, self._fluid, scheme, terms.frozen)
+        implicit = None if terms.advection is Place.ABSENT else self._implicit
+        flowing = move.start if terms.advection is Place.FORWARD else move.centre
+        withheld = implicit.flux if implicit and implicit.prepare(move, flowing) else work.nothing
+        sweep_momentum(self._tiling, work.basin, stage, self._fluid, scheme, terms.frozen, withheld)
+        if implicit and len(withheld):
+            implicit.complete(move, flowing, self.depth_mean)
         if terms.completed:
             for mixing, start, result in zip(
                 terms.completed, move.start.velocity, move.result.velocity, strict=True

@@ -48,6 +48,7 @@ from modesplit.models.ocean.operators.updates import (
     summed_rate,
     with_forward_rate,
 )
+from modesplit.models.ocean.physics.implicit_advection.split import withhold
 from modesplit.models.ocean.physics.vertical_mixing import (
     Mixing,
     SolveRows,
@@ -117,6 +118,7 @@ def sweep_momentum(
     fluid: Frozen[Fluid],
     scheme: Frozen[Scheme],
     terms: Frozen[Terms],
+    withheld: np.ndarray,
 ) -> None:
     """Step u and v as if nothing were split off, and find their depth means.
 
@@ -124,6 +126,7 @@ def sweep_momentum(
     u⁺ = u + span × (Σ weight × rate + forward rate + the vertical viscosity and drag of u⁺)
 
     Each term is part of either the rate or the forward rate, which is evaluated at the start.
+    `withheld` is the flux across the layers that is left to an implicit step. It may be empty.
     """
     rows = scratch(tile, MomentumRows)
     _, levels, _ = stage.centre.fields.shape
@@ -136,6 +139,8 @@ def sweep_momentum(
             set_level_pressure(tile, rows.pressure, basin, pressing, fluid, level)
         if advected:
             set_level_fluxes(tile, rows.flow, basin, flowing, level, _points_behind(basin))
+            if len(withheld):
+                withhold(tile, rows.flow.carrier, basin, withheld, level, _points_behind(basin))
         for direction in range(2):
             for group in range(1 + terms.has_forward):
                 own = terms.groups[group]

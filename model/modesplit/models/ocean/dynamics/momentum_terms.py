@@ -55,9 +55,9 @@ class PlacedTerms:
     def __init__(self, parts: MomentumParts, closes: bool) -> None:
         self._parts, self._work, self._closes = parts, parts.work, closes
         work, settings = parts.work, parts.work.settings
-        self._advection = self._place(advection.PROCESS, on=not work.linear)
+        self.advection = self._place(advection.PROCESS, on=not work.linear)
         self._advects_once = advection.PROCESS.treatment_in(settings) is Treatment.LAST_STAGE
-        self._curvature = self._advection if work.geometry.curvatures else Place.ABSENT
+        self._curvature = self.advection if work.geometry.curvatures else Place.ABSENT
         self._rotation = Place.STORED
         if rotation.PROCESS.is_on(settings):
             self._rotation = self._place(rotation.PROCESS, on=True)
@@ -98,7 +98,7 @@ class PlacedTerms:
         drag = self._parts.drag
         if self.frozen.has_forward:
             count_work("forward_rate", 2)
-        if self._advection is Place.FORWARD and self._advects_once:
+        if self.advection is Place.FORWARD and self._advects_once:
             count_work("last_advection")
         if not self._drag_is_stress:
             drag.prepare(move, explicit=self._drag is Place.STORED)
@@ -145,7 +145,7 @@ class PlacedTerms:
         return Group(
             self._parts.given(place, levels),
             work.zeros(2 * (self._drag_is_stress and self._drag is place)),
-            advection=int(self._advection is place),
+            advection=int(self.advection is place),
             rotation=int(self._rotation is place),
             pressure=int(self.pressure is place),
             viscosity=int(self._place(laplacian_viscosity.PROCESS, bool(self._viscosity)) is place),

@@ -32,6 +32,7 @@ from modesplit.models.ocean.operators.updates import (
     summed_rate,
     with_forward_rate,
 )
+from modesplit.models.ocean.physics.implicit_advection.split import withhold
 from modesplit.models.ocean.physics.vertical_mixing import (
     Mixing,
     SolveRows,
@@ -81,11 +82,14 @@ def sweep_tracers(
     scheme: Frozen[Scheme],
     terms: Frozen[TracerTerms],
     inflow: np.ndarray,
+    withheld: np.ndarray,
 ) -> None:
     """Step each tracer q, in layers that are stretched by s before the move and by s⁺ after it.
 
     rate = given + (−div(flux × q) + ∇·(κ ∇q) × volume) / resting volume
     s⁺q⁺ = s q + span × (Σ weight × rate + forward rate + the vertical diffusion of q⁺)
+
+    `withheld` is the flux across the layers that is left to an implicit step. It may be empty.
     """
     rows, coastal = scratch(tile, TracerRows), is_beside_land(tile, basin.tracer_cells)
     fields, levels, _ = stage.centre.fields.shape
@@ -94,6 +98,8 @@ def sweep_tracers(
         set_level_fluxes(tile, rows.flow, basin, stage.carrying, level, behind=0)
         if terms.is_open:
             _shut_edges(tile, rows, basin, level)
+        if len(withheld):
+            withhold(tile, rows.flow.carrier, basin, withheld, level, 0)
         _set_mixing_coefficients(tile, rows, basin, stage, terms, level, levels)
         for index in range(FIRST_TRACER, fields):
             for forward in range(1 + terms.has_forward):

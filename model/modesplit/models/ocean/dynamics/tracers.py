@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modesplit.kernels import Frozen, freeze, rows_needed
+from modesplit.kernels import Frozen, freeze, rows_needed, thaw
 from modesplit.models.ocean.boundaries.tracer_crossing import TracerCrossing
 from modesplit.models.ocean.dynamics.placement import Place, place_of
 from modesplit.models.ocean.dynamics.tracer_sweep import TracerRows, TracerTerms, sweep_tracers
@@ -18,6 +18,7 @@ from modesplit.models.ocean.physics.advection_schemes import AdvectionSchemes
 from modesplit.models.ocean.physics.density import set_convection
 from modesplit.models.ocean.physics.explicit_term import ExplicitTerm
 from modesplit.models.ocean.physics.forcing import Forcing
+from modesplit.models.ocean.physics.implicit_advection.moves import OfTracers
 from modesplit.models.ocean.physics.vertical_mixing import Mixing, VerticalMixing
 from modesplit.models.ocean.processes import turbulence
 from modesplit.models.ocean.processes.diffusion import (
@@ -25,6 +26,7 @@ from modesplit.models.ocean.processes.diffusion import (
     horizontal_diffusion,
     vertical_diffusion,
 )
+from modesplit.models.ocean.processes.motion import implicit_advection
 from modesplit.models.ocean.processes.registry import has_stiff_term
 from modesplit.models.ocean.state import OceanMove
 from modesplit.models.ocean.workspace import Workspace
@@ -112,6 +114,8 @@ class Tracers:
             TracerTerms(0.0, crossed, none, 0, 0, background, mixing, 0, is_open)
         )
         self._schemes = AdvectionSchemes(work, "tracer")
+        is_implicit = implicit_advection.PROCESS.is_on(work.settings)
+        self._implicit = OfTracers(work) if is_implicit else None
 
     def advance(self, move: OceanMove, stage: Frozen[Stage]) -> None:
         """Set the result's tracers."""
@@ -132,19 +136,31 @@ class Tracers:
         if terms.given_forward.size:
             self._sum_given(move, Place.FORWARD)
         inflow = self._forcing.surface_inflow(move) if self._forcing else work.flat
-        scheme = self._schemes.prepare(move, stage)
-        sweep_tracers(self._tiling, work.basin, stage, scheme, terms, inflow)
+        self._sweep(move, stage, terms, inflow)
         if places.vertical is Place.COMPLETED:
             for start, result in zip(move.start.tracers, move.result.tracers, strict=True):
                 work.stiff.complete(self._mixing, start, move.span, move.dt, result)
 
     def advect(self, move: OceanMove, stage: Frozen[Stage]) -> None:
         """Set the result's tracers by advection alone, without mixing, forcing or fresh water."""
-        work, scheme = self._work, self._schemes.prepare(move, stage)
         if self.crossing:
             self._given[Place.STORED].fill(0.0)
             self.crossing.add(move, stage, 0.0, self.background, self._given[Place.STORED])
-        sweep_tracers(self._tiling, work.basin, stage, scheme, self._advection_alone, work.flat)
+        self._sweep(move, stage, self._advection_alone, self._work.flat)
+
+    def _sweep(
+        self, move: OceanMove, stage: Frozen[Stage], terms: Frozen[TracerTerms], inflow: np.ndarray
+    ) -> None:
+        """Implicit mixing waits for implicit advection, before which no tracer is complete."""
+        work, implicit = self._work, self._implicit
+        arguments = self._tiling, work.basin, stage, self._schemes.prepare(move, stage)
+        if not (implicit and implicit.prepare(move, stage.carrying, inflow)):
+            sweep_tracers(*arguments, terms, inflow, work.nothing)
+            return
+        sweep_tracers(*arguments, freeze(thaw(terms)._replace(implicit=0)), inflow, implicit.flux)
+        for tracer in implicit.complete(move):
+            if terms.implicit:
+                self._mixing.solve(float(move.span), tracer)
 
     def _sum_given(self, move: OceanMove, place: Place) -> None:
         """An explicit rate of mixing is one of content, so it divides by the stretch only once."""

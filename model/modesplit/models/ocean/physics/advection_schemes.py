@@ -1,6 +1,6 @@
 """The advection schemes that the settings name, as each move needs them."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from modesplit.grid.advection import AnyScheme, Scheme
 from modesplit.grid.face_values import SCHEMES, with_upwinding
@@ -9,6 +9,7 @@ from modesplit.models.ocean.layout import Stage
 from modesplit.models.ocean.physics.split_advection import SplitAdvection
 from modesplit.models.ocean.state import OceanMove
 from modesplit.models.ocean.workspace import Workspace
+from modesplit.schemes.equations import Move
 from modesplit.settings.composition import forward_directions
 
 
@@ -18,7 +19,7 @@ class AdvectionSchemes:
     def __init__(self, work: Workspace, field: Literal["tracer", "momentum"]) -> None:
         advection = work.settings.advection
         self._names = ("centered2",) * 2 if work.linear else advection.schemes_of(field)
-        self._in_last_stage = advection.upwinding == "last_stage"
+        self._upwinding = advection.upwinding
         self._is_weighted = field == "tracer" or work.settings.time.momentum_advection == "stepper"
         self._is_forward = forward_directions(work.settings.time, advection, field)
         is_split = any(self._is_forward) and not work.linear
@@ -29,7 +30,7 @@ class AdvectionSchemes:
         """The scheme for the sweep that makes a move."""
         if self._split:
             self._split.prepare(move, stage)
-        share = self._share_of_upwinding(move)
+        share = share_of_upwinding(move, self._upwinding, self._is_weighted)
         if share not in self._by_share:
             schemes = self._scheme_in(0, share), self._scheme_in(1, share)
             self._by_share[share] = freeze(Scheme(*schemes))
@@ -40,10 +41,11 @@ class AdvectionSchemes:
             return self._split.schemes[direction]
         return with_upwinding(SCHEMES[self._names[direction]], share)
 
-    def _share_of_upwinding(self, move: OceanMove) -> float:
-        """A last stage that does all the upwinding makes up for the weight that it is given."""
-        if not self._in_last_stage or move.starting or (move.opens and move.closes):
-            return 1.0
-        if not move.closes:
-            return 0.0
-        return 1 / move.weight if self._is_weighted else 1.0
+
+def share_of_upwinding(move: Move[Any, Any], upwinding: str, is_weighted: bool) -> float:
+    """A last stage that does all the upwinding makes up for the weight that it is given."""
+    if upwinding != "last_stage" or move.starting or (move.opens and move.closes):
+        return 1.0
+    if not move.closes:
+        return 0.0
+    return 1 / move.weight if is_weighted else 1.0

@@ -72,15 +72,17 @@ class BottomDrag:
             flow = state.velocity[direction], part(stress, direction)
             _set_stress(work.inside, *column, law, *flow)
 
-    def flushing(self, state: OceanState) -> float:
-        """The largest speed of a cell on the bottom over its resting thickness."""
-        work, speeds = self._work, self._work.zeros(2)
+    def flushing(self, state: OceanState) -> np.ndarray:
+        """The speed of each cell on the bottom over its resting thickness, and 0 in the others."""
+        geometry, speeds = self._work.geometry, self._work.zeros(2)
         self._set_speeds(state, speeds)
-        geometry = work.geometry
+        mesh, levels = geometry.mesh, np.arange(geometry.layers.count)[:, None]
+        rates = mesh.zeros(len(levels))
+        own = mesh.interior(rates)
         for speed, cells, bottom in zip(speeds, geometry.velocity_cells, self._bottom, strict=True):
-            inverse = geometry.layers.every_level(cells.inverse_thickness)
-            speed[:] *= np.take_along_axis(inverse, np.maximum(bottom, 0).astype(int), axis=0)[0]
-        return geometry.mesh.team.largest(geometry.mesh.interior(speeds))
+            on_bottom = speed * cells.inverse_thickness * (levels == bottom)
+            np.maximum(own, mesh.interior(on_bottom), out=own)
+        return rates
 
     def _set_speeds(self, state: OceanState, speeds: np.ndarray) -> None:
         work = self._work

@@ -46,11 +46,16 @@ class EddyFriction(_Friction):
         self._sizes = tuple(mesh.compact(size) for size in mesh.sizes())
 
     def add_to_velocity(self, centre: OceanState, lagged: OceanState, rates: np.ndarray) -> None:
+        self.viscosity(lagged)
+        super().add_to_velocity(centre, lagged, rates)
+
+    def viscosity(self, state: OceanState) -> np.ndarray:
+        """ν of a state's flow, at the centres. It holds until the next call."""
         work = self.work
-        flow = work.geometry.components, tuple(lagged.velocity)
+        flow = work.geometry.components, tuple(state.velocity)
         _set_smagorinsky(work.inside, *flow, self._sizes, self._constant, self._eddy)
         work.fill_halo(self._eddy)
-        super().add_to_velocity(centre, lagged, rates)
+        return self._eddy
 
     def add_to_upward_velocity(
         self, cells: Frozen[Cells], lagged: np.ndarray, rate: np.ndarray

@@ -134,6 +134,10 @@ class Process:
             raise NotImplementedError(f"{self.name} must state its rate")
         return 0.0
 
+    def rates_apart(self, conditions: "Conditions") -> dict[str, "Rate"]:
+        """The parts of its rate that a user would tell apart, by name. They add up to `rate`."""
+        return {self.name: self.rate(conditions)}
+
     def memory(self, settings: Settings, fields: int) -> int:
         """How many layered arrays it adds to a run that steps so many layered `fields`."""
         return 0

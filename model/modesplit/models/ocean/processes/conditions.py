@@ -11,6 +11,22 @@ from modesplit.settings import Settings
 Rate = float | np.ndarray
 
 
+class Flow:
+    """What the rates need to know of the flow, cell by cell. This one is at rest."""
+
+    def flushing(self, horizontal: bool = True, vertical: bool = True) -> Rate:
+        """|u|/Δx + |v|/Δy + |w|/Δz, or one part of it. w is the flow across the layers."""
+        return 0.0
+
+    def bottom_flushing(self) -> Rate:
+        """The speed of each cell on the bottom over its thickness, and 0 in the others."""
+        return 0.0
+
+    def eddy_viscosity(self, constant: float) -> Rate:
+        """Smagorinsky's viscosity for some constant."""
+        return 0.0
+
+
 @dataclass(frozen=True)
 class Conditions:
     """One moment of a run, on this rank's share of the grid.
@@ -23,13 +39,10 @@ class Conditions:
         The frequency of the fastest surface wave, with rotation.
     internal_speed : float
         The speed of the shortest internal waves.
-    flushing : float
-        The largest |u|/Δx + |v|/Δy + |w|/Δz.
+    flow : Flow
+        The present flow.
     sponge, restoring : Rate
         The rates at which the sponge, and the other restoring, pull the temperature to its target.
-    bottom_flushing : float
-        The largest speed of a cell on the bottom over its thickness. It is only measured if a
-        quadratic drag is stepped explicitly by `time.drag`.
     """
 
     settings: Settings
@@ -37,10 +50,9 @@ class Conditions:
     inverse_spacing: np.ndarray
     surface_frequency: float
     internal_speed: float
-    flushing: float
+    flow: Flow
     sponge: Rate
     restoring: Rate
-    bottom_flushing: float = 0.0
 
     def horizontal_laplacian(self) -> Rate:
         """The largest eigenvalue of −∇², which belongs to the wave that is two cells long."""

@@ -12,8 +12,7 @@ from modesplit.grid.mesh import quotient
 from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves, inverse_spacing
 from modesplit.models.ocean.physics.restoring import Restoring
 from modesplit.models.ocean.processes.base import Effect, Process, Treatment
-from modesplit.models.ocean.processes.conditions import Conditions
-from modesplit.models.ocean.processes.friction import logarithmic_drag, quadratic_drag
+from modesplit.models.ocean.processes.conditions import Conditions, Flow, Rate
 from modesplit.settings import Settings, Staggering
 
 
@@ -98,21 +97,19 @@ class StepLimits:
         self._restoring = [term.rate for term in restoring]
         self._sponge = self._restoring.pop(0) if settings.forcing.sponge_width else 0.0
 
-    def rates(
-        self, internal_speed: float, flushing: float = 0.0, bottom_flushing: float = 0.0
-    ) -> Rates:
-        """For internal waves of some speed, and a flow that flushes cells as in `Conditions`."""
-        conditions = Conditions(
-            self._settings,
-            self._geometry,
-            inverse_spacing(self._geometry),
-            self._surface.frequency,
-            internal_speed,
-            flushing,
-            self._sponge,
-            sum(self._restoring),
-            bottom_flushing,
-        )
+    def in_each_cell(self, internal_speed: float, flow: Flow | None = None) -> dict[str, Rate]:
+        """The rate of each explicit process, or of each part of it, by name."""
+        conditions = self._conditions(internal_speed, flow)
+        return {
+            name: rate * _steps_spanned(process, self._settings)
+            for process in self._processes
+            if process.effect is not Effect.NONE
+            for name, rate in process.rates_apart(conditions).items()
+        }
+
+    def rates(self, internal_speed: float, flow: Flow | None = None) -> Rates:
+        """For internal waves of some speed, and a flow that by default is at rest."""
+        conditions = self._conditions(internal_speed, flow)
         fastest: dict[Effect, dict[Process, float]] = defaultdict(dict)
         for process in self._processes:
             rate = self._geometry.mesh.team.largest(process.rate(conditions))
@@ -121,6 +118,18 @@ class StepLimits:
             self._frequency(fastest[Effect.OSCILLATION]),
             _decay(fastest[Effect.DECAY]),
             sum(fastest[Effect.TRANSPORT].values()),
+        )
+
+    def _conditions(self, internal_speed: float, flow: Flow | None) -> Conditions:
+        return Conditions(
+            self._settings,
+            self._geometry,
+            inverse_spacing(self._geometry),
+            self._surface.frequency,
+            internal_speed,
+            flow or Flow(),
+            self._sponge,
+            sum(self._restoring),
         )
 
     def _frequency(self, fastest: dict[Process, float]) -> float:
@@ -133,13 +142,6 @@ class StepLimits:
         surface = [own for own in fastest if own.treatment is Treatment.SURFACE]
         inner = math.hypot(*(rate for own, rate in fastest.items() if own not in surface))
         return max([inner, *(fastest[own] for own in surface)])
-
-
-def needs_bottom_flushing(settings: Settings) -> bool:
-    """Whether `time.drag` steps a quadratic drag so that it can limit the step."""
-    drag = quadratic_drag.PROCESS
-    is_explicit = drag.treatment_in(settings) in (Treatment.LAGGED, Treatment.FORWARD)
-    return is_explicit and (drag.is_on(settings) or logarithmic_drag.PROCESS.is_on(settings))
 
 
 def _is_explicit(process: Process, settings: Settings) -> bool:

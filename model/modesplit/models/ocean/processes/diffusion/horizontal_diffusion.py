@@ -1,6 +1,7 @@
 """A constant diffusivity along the layers: ∂(hq)/∂t = ∇·(κ h ∇q)."""
 
 from modesplit.models.ocean.processes.mixing import HorizontalLaplacian
+from modesplit.settings import Settings
 from modesplit.settings.extension import Key
 from modesplit.settings.units import Diffusivity
 
@@ -23,6 +24,9 @@ class HorizontalDiffusion(HorizontalLaplacian):
     acts_on = ("tracers",)
     has_adjoint = True
     can_be_linearised = True
+
+    def is_set(self, settings: Settings) -> bool:
+        return super().is_set(settings) and settings.value("physics.diffuse_along") == "layers"
 
 
 PROCESS = HorizontalDiffusion()

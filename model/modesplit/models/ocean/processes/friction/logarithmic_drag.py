@@ -36,7 +36,7 @@ class LogarithmicDrag(BottomStress):
         thinnest = 1 / team.largest(conditions.inverse_bottom_thickness())
         largest = drag_coefficient(thinnest, self.coefficient(settings))
         added = max(largest - quadratic_drag.PROCESS.coefficient(settings), 0.0)
-        return 2 * added * conditions.bottom_flushing
+        return 2 * added * conditions.flow.bottom_flushing()
 
 
 PROCESS = LogarithmicDrag()

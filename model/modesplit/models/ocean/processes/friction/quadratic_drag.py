@@ -29,7 +29,7 @@ class QuadraticDrag(BottomStress):
 
     def rate(self, conditions: "Conditions") -> "Rate":
         """A disturbance along the flow changes |u| too, and so decays at 2C|u|/Δz."""
-        return 2 * self.coefficient(conditions.settings) * conditions.bottom_flushing
+        return 2 * self.coefficient(conditions.settings) * conditions.flow.bottom_flushing()
 
 
 PROCESS = QuadraticDrag()

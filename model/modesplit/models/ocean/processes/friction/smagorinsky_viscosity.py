@@ -32,6 +32,7 @@ class SmagorinskyViscosity(Process):
     treatment = Treatment.LAGGED
     treatment_key = "lateral_mixing"
     effect = Effect.DECAY
+    shared_operator = "horizontal Laplacian"
     nonlinear = True
     feels_walls = True
     can_be_linearised = True
@@ -42,8 +43,9 @@ class SmagorinskyViscosity(Process):
         return EddyFriction(work, self.coefficient(work.settings))
 
     def rate(self, conditions: "Conditions") -> "Rate":
-        """It vanishes at rest. The adaptive step does not count what the strain adds to that."""
-        return 0.0
+        """A disturbance changes the strain too, and so feels up to twice the viscosity."""
+        viscosity = conditions.flow.eddy_viscosity(self.coefficient(conditions.settings))
+        return 2 * viscosity * conditions.horizontal_laplacian()
 
     def memory(self, settings: Settings, fields: int) -> int:
         """The viscosity, and the force on w."""

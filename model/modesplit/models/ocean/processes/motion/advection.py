@@ -4,6 +4,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Literal
 
 from modesplit.models.ocean.processes.base import Effect, Process, Treatment, velocities
+from modesplit.models.ocean.processes.motion import implicit_advection
 from modesplit.schemes.time_scheme import TimeScheme
 from modesplit.settings import Settings
 from modesplit.settings.composition import turns_before_sweep
@@ -44,7 +45,8 @@ def displacing(settings: Settings) -> Settings:
 
 def still(settings: Settings) -> Settings:
     """The settings of a sweep without flow, for which the cheapest advection will do."""
-    return settings.changed(advection={"tracer": "centered2", "tracer_vertical": None})
+    cheapest = {"tracer": "centered2", "tracer_vertical": None, "vertical": "explicit"}
+    return settings.changed(advection=cheapest)
 
 
 class Advection(Process):
@@ -81,7 +83,14 @@ class Advection(Process):
         return idle
 
     def rate(self, conditions: "Conditions") -> "Rate":
-        return conditions.flushing
+        is_implicit = implicit_advection.PROCESS.is_on(conditions.settings)
+        return conditions.flow.flushing(vertical=not is_implicit)
+
+    def rates_apart(self, conditions: "Conditions") -> dict[str, "Rate"]:
+        rates = {"horizontal advection": conditions.flow.flushing(vertical=False)}
+        if not implicit_advection.PROCESS.is_on(conditions.settings):
+            rates["vertical advection"] = conditions.flow.flushing(horizontal=False)
+        return rates
 
     def skip_reason(self, settings: Settings) -> str | None:
         time, is_euler = settings.time, settings.time.stepper == "euler"

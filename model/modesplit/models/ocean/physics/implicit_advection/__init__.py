@@ -1,0 +1,1 @@
+"""Adaptive implicit vertical advection (Shchepetkin 2015)."""

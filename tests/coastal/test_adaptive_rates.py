@@ -5,9 +5,8 @@ import pytest
 import xarray as xr
 
 import modesplit
+from modesplit.configuration.equation_sets import problem_of
 from modesplit.configuration.experiment import resolve
-from modesplit.configuration.resolved_run import resolve_run
-from modesplit.runs.planning import problem_of
 from modesplit.runs import identity
 
 ZYX = ("z", "y", "x")
@@ -36,7 +35,7 @@ def test_a_run_holds_where_the_step_that_advection_allows_does_not(physics):
 
 
 def test_each_process_states_its_rate_in_each_cell():
-    model = problem_of(resolve_run(resolve(jets(SMAGORINSKY | DRAG)))).build(1)
+    model = problem_of(resolve(jets(SMAGORINSKY | DRAG))).build(1)
     rates, mesh = model.rates_in_each_cell(model.start()), model.ingredients.work.geometry.mesh
     viscosity = 2.0**2 * 1e6 * 1e-3
     for name, rate in {

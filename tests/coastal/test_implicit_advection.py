@@ -10,7 +10,8 @@ import modesplit
 from modesplit.configuration.experiment import resolve
 from modesplit.models.ocean.physics.implicit_advection.thresholds import advective_limit
 
-THICKNESSES = [8, 0.1, 0.1, 0.1, 8]
+THIN = 0.025
+THICKNESSES = [8, THIN, THIN, THIN, 8]
 SCHEMES = ["roms", "croco", "nemo_leapfrog", "nemo_rk3", "mitgcm", "mom6", "oceananigans"]
 SLOW = pytest.mark.slow
 TIMES = [
@@ -23,7 +24,7 @@ TIMES = [
 
 
 def overturning(vertical, time, dt=200, steps=8, staggering="C", **sections):
-    """w Δt / Δz is about dt / 80 s in the thin layers, and u Δt / Δx is dt / 5000 s."""
+    """w Δt / Δz is about dt / 20 s in the thin layers, and u Δt / Δx is dt / 5000 s."""
     nx, ny, nz = 8, 2, len(THICKNESSES)
     random, zyx = np.random.default_rng(1), ("z", "y", "x")
     shear = np.array([1, 0, 0, 0, -1])[:, None, None] * np.ones((nz, ny, 1))
@@ -51,7 +52,7 @@ def overturning(vertical, time, dt=200, steps=8, staggering="C", **sections):
 def test_beyond_the_limit_content_is_kept_and_a_uniform_tracer_stays_so(time, staggering):
     history = modesplit.run(overturning("adaptive_implicit", time, staggering=staggering))
     assert history.attrs["status"] == "ok"
-    assert abs(history.w[0, 2]).max() * 200 / 0.1 > 2
+    assert abs(history.w[0, 2]).max() * 200 / THIN > 8
     assert abs(history.salinity / 35 - 1).max() < 1e-12
     assert abs(history.heat_content / history.heat_content[0] - 1).max() < 1e-12
     assert abs(history.temperature - 15).max() < 15
@@ -60,7 +61,7 @@ def test_beyond_the_limit_content_is_kept_and_a_uniform_tracer_stays_so(time, st
 @pytest.mark.parametrize("time", TIMES)
 def test_below_the_threshold_the_run_has_the_explicit_bits(time):
     explicit, adaptive = (
-        modesplit.run(overturning(vertical, time, dt=10, steps=4))
+        modesplit.run(overturning(vertical, time, dt=2, steps=4))
         for vertical in ("explicit", "adaptive_implicit")
     )
     for name in ("eta", "u", "v", "temperature"):
@@ -69,7 +70,7 @@ def test_below_the_threshold_the_run_has_the_explicit_bits(time):
 
 def test_the_explicit_run_fails_where_the_adaptive_one_stays_monotone():
     explicit, adaptive = (
-        modesplit.run(overturning(vertical, {"stepper": "rk3"}, advection={"tracer": "superbee"}))
+        modesplit.run(overturning(vertical, {"stepper": "rk3"}, advection={"tracer": "upwind1"}))
         for vertical in ("explicit", "adaptive_implicit")
     )
     assert explicit.attrs["status"] == "unstable" or abs(explicit.temperature).max() > 1e3
@@ -79,7 +80,7 @@ def test_the_explicit_run_fails_where_the_adaptive_one_stays_monotone():
 @pytest.mark.parametrize("courant", [0.6, 0.8, 0.95, 3.0])
 def test_one_step_follows_the_formula_of_shchepetkin(courant):
     """Euler's donor cell has the limit 1. Only the thin layer's water holds any heat."""
-    dt = courant * 0.1 / (0.2 * 8 / 1e3)
+    dt = courant * THIN / (0.2 * 8 / 1e3)
     u, temperature = np.zeros((2, 5, 1, 4))
     u[0, 0, 1], u[-1, 0, 1], temperature[1] = -0.2, 0.2, 1.0
     start = xr.Dataset({"u": (("z", "y", "x_f"), u), "temperature": (("z", "y", "x"), temperature)})

@@ -5,9 +5,8 @@ import pytest
 import xarray as xr
 
 import modesplit
+from modesplit.configuration.equation_sets import problem_of
 from modesplit.configuration.experiment import resolve
-from modesplit.configuration.resolved_run import resolve_run
-from modesplit.runs.planning import problem_of
 from modesplit.models.ocean.physics.rotated_diffusion import rotated_laplacian
 
 LEVEL = {"diffuse_along": "level_surfaces", "horizontal_diffusivity": 1.0}
@@ -17,7 +16,7 @@ def seamount(vertical, nx=6, ny=5, nz=4):
     """Its model, and the rates of change that the term gives a temperature in the water."""
     grid = {"nx": nx, "ny": ny, "nz": nz, "vertical": vertical}
     settings = resolve({"case": "seamount", "grid": grid, "physics": LEVEL})
-    model = problem_of(resolve_run(settings)).build(1)
+    model = problem_of(settings).build(1)
     work, state, (term,) = model.ingredients.work, model.start(), model.equations.terms["tracers"]
     geometry = work.geometry
     wet = geometry.own_points("temperature", geometry.layers.thickness) > 0

@@ -40,6 +40,16 @@ def from_another_grid(coast):
     return settings | {"grid": {"nx": 17, "ny": 9, "nz": 4}, "forcing": {}}
 
 
+def through_a_thin_layer(coast, staggering="C", **time):
+    """Vertical advection is implicit in some columns only."""
+    return coast(
+        grid={"vertical": "sigma", "thicknesses": [8, 0.05, 8], "staggering": staggering},
+        physics={"diffuse_along": "level_surfaces", "horizontal_diffusivity": 0.1},
+        advection={"vertical": "adaptive_implicit"},
+        time={"stepper": "ab3", **time},
+    )
+
+
 def quick_experiments(coast):
     many = {"substeps": 30}  # The wide halo must be renewed on the way.
     return {
@@ -69,6 +79,7 @@ def long_experiments(coast):
         "periodic_transport": patch(parameters={"width": 4}, advection={"tracer": "centered2"}),
     }
     for grid in "AC":
+        experiments[f"thin_layer_{grid}"] = through_a_thin_layer(coast, grid)
         experiments[f"every_term_{grid}"] = coast(
             grid={"staggering": grid, "vertical": "sigma"},
             physics={**EVERY_TERM, "pressure_gradient": "cubic", "passive_tracers": ["dye"]},
@@ -122,10 +133,11 @@ def test_a_checkpoint_goes_on_with_another_number_of_ranks(run_on, coast, tmp_pa
     means = {"interval": 200, "mean_interval": 500}
     experiments = {
         "ocean": coast(time={"end": 700}, domain={"x_boundary": "wall"}, output=means),
+        "thin_layer": through_a_thin_layer(coast, end=700) | {"output": means},
         "transport": patch(time={"dt": 0.1, "end": 0.7, "stepper": "ab3"}),
     }
     run_on(4, tmp_path, experiments, stop_after=2)
-    assert run_on(1, tmp_path, experiments, stop_after=3).count("resumed at") == 2
+    assert run_on(1, tmp_path, experiments, stop_after=3).count("resumed at") == len(experiments)
     assert not list(tmp_path.glob("*.nc"))
     log = run_on(3, tmp_path, experiments)
     assert "resumed at t = 500 s" in log

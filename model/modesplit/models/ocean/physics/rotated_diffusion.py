@@ -116,9 +116,11 @@ def rotated_laplacian(geometry: Geometry) -> np.ndarray:
 
 
 def _inverse_gaps(geometry: Geometry) -> np.ndarray:
-    layers = geometry.layers
+    """From the centres' own heights, which need not lie in the middle of their cells."""
+    layers, heights = geometry.layers, geometry.layers.heights()
     gaps = geometry.mesh.zeros(layers.count + 1)
-    gaps[1:-1] = layers.every_level(geometry.tracer_cells.inverse_gap)[:-1]
+    is_wet = layers.every_level(layers.thickness)[1:] > 0
+    gaps[1:-1] = quotient(1.0, (heights[:-1] - heights[1:]) * is_wet)
     return gaps
 
 

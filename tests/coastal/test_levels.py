@@ -22,7 +22,7 @@ WALLS = {"x_boundary": "wall", "y_boundary": "wall"}
 
 def slope(**grid):
     depth = xr.DataArray(DEPTH, dims=("y", "x"), name="depth")
-    own = {"nx": 4, "ny": 2, "nz": 4, "vertical": "sigma", "theta_s": 3, "critical_depth": 30}
+    own = {"nx": 4, "ny": 2, "nz": 8, "vertical": "sigma", "theta_s": 3, "critical_depth": 30}
     return {"grid": own | grid, "domain": {"bathymetry": depth, **WALLS}}
 
 
@@ -49,7 +49,7 @@ def published_curve(kind, s, a, b):
     return (np.exp(b * surface) - 1) / (1 - np.exp(-b))
 
 
-def published_heights(k, transform=2, kind=4, critical=30, bottom=0.7, n=4):
+def published_heights(k, transform=2, kind=4, critical=30, bottom=0.7, n=8):
     """At the levels k, which count from the bottom."""
     s = (k - n) / n
     if kind == 5:
@@ -61,19 +61,19 @@ def published_heights(k, transform=2, kind=4, critical=30, bottom=0.7, n=4):
     return DEPTH * (critical * s + DEPTH * curve) / (critical + DEPTH)
 
 
-CENTRES = np.arange(3.5, 0, -1)
+CENTRES = np.arange(7.5, 0, -1)
 
 
 @pytest.mark.parametrize("transform", [1, 2])
 @pytest.mark.parametrize("kind", [1, 2, 3, 4, 5])
 def test_the_layers_and_their_centres_are_the_published_ones(transform, kind):
     geometry = problem_of(load(slope(vtransform=transform, vstretching=kind, theta_b=0.7))).geometry
-    interfaces = published_heights(np.arange(4.0, -1, -1), transform, kind)
+    interfaces = published_heights(np.arange(8.0, -1, -1), transform, kind)
     thickness = geometry.own_points("temperature", geometry.layers.thickness)
     np.testing.assert_allclose(thickness, -np.diff(interfaces, axis=0), rtol=1e-12)
     centres = published_heights(CENTRES, transform, kind)
-    np.testing.assert_allclose(geometry.resting_heights("temperature"), centres, rtol=1e-12)
-    np.testing.assert_allclose(geometry.axes["z"], centres[:, 0, -1], rtol=1e-12)
+    np.testing.assert_allclose(geometry.resting_heights("temperature"), centres, atol=1e-11, rtol=0)
+    np.testing.assert_allclose(geometry.axes["z"], centres[:, 0, -1], atol=1e-11, rtol=0)
 
 
 def test_the_first_transforms_critical_depth_is_at_most_the_least_depth():
@@ -89,16 +89,17 @@ def test_the_first_transforms_critical_depth_is_at_most_the_least_depth():
         ({"stretching": 3}, "leave out stretching"),
         ({"vstretching": 1, "theta_b": 2}, "at most 1"),
         ({"vstretching": 3}, "above 0"),
+        ({"vstretching": 5, "nz": 4}, "levels that cross"),
     ],
 )
 def test_keys_that_do_not_fit_are_refused(grid, cause):
     with pytest.raises(InputError, match=cause):
-        load(slope(**grid))
+        start_of(slope(**grid))
 
 
 @pytest.mark.parametrize("with_depth", [True, False])
 def test_a_start_on_other_levels_is_interpolated(with_depth):
-    s, dimensions = (CENTRES[::-1] - 4) / 4, ("s_rho", "y", "x")
+    s, dimensions = (CENTRES[::-1] - 8) / 8, ("s_rho", "y", "x")
     start = xr.Dataset(
         {"temp": (dimensions, 20 + s[:, None, None] * DEPTH / 100), "Cs_r": ("s_rho", s)},
         {"s_rho": s},
@@ -109,7 +110,26 @@ def test_a_start_on_other_levels_is_interpolated(with_depth):
     np.testing.assert_allclose(fields["temperature"], 20 + heights / 100)
 
 
-@pytest.mark.slow
+def test_a_restart_of_croco_on_the_grids_own_levels_keeps_its_bits():
+    """The names are those of CROCO's def_grid_3d.F and put_global_atts.F."""
+    s, random = (CENTRES[::-1] - 8) / 8, np.random.default_rng(0).random
+    start = xr.Dataset(
+        {
+            "temp": (("s_rho", "eta_rho", "xi_rho"), random((8, 4, 6))),
+            "u": (("s_rho", "eta_rho", "xi_u"), random((8, 4, 5))),
+            "h": (("eta_rho", "xi_rho"), np.pad(DEPTH, 1, "edge")),
+            "Cs_rho": ("s_rho", published_curve(4, s, 3, 0.7)),
+            "hc": 30.0,
+        },
+        {"s_rho": s, "xi_rho": np.arange(1.0, 7), "xi_u": np.arange(1.5, 6)},
+        {"Vtransform": "2", "theta_s": 3.0},
+    )
+    _, fields = start_of(slope(theta_b=0.7) | {"initial": {"file": start}})
+    np.testing.assert_array_equal(fields["temperature"], start.temp[::-1, 1:-1, 1:-1])
+    np.testing.assert_array_equal(fields["u"][..., 1:-1], start.u[::-1, 1:-1, 1:-1])
+
+
+@pytest.mark.verify
 @pytest.mark.parametrize("staggering", ["A", "C"])
 def test_a_linear_stratification_rests_with_no_available_energy(staggering):
     warmth = xr.DataArray(20 + published_heights(CENTRES) / 100, dims=("z", "y", "x"))

@@ -93,14 +93,9 @@ def make_layers(grid: Grid, mesh: Mesh, depth: np.ndarray, deepest: float) -> La
     if grid.theta_s is not None:
         shallowest = -mesh.team.largest(np.where(depth > 0, -depth, -deepest))
         levels, s_centres = s_levels(grid, shallowest, True), s_levels(grid, shallowest)
-        thickness = mesh.compact(_between(levels, depth[0]))
-        extremes = _between(levels, np.array([shallowest, deepest]))
-        if extremes.min() <= 0:
-            raise InputError(
-                f"grid.vstretching: {grid.vstretching} gives layers that cross, with these "
-                "theta_s, theta_b and nz"
-            )
-        interfaces[1:-1] = -np.cumsum(extremes[:-1, 1])
+        thickness = mesh.compact(-np.diff(levels.placed_over(depth[0]), axis=0))
+        _require_order(grid, levels, s_centres, np.array([shallowest, deepest]))
+        interfaces[1:-1] = levels.placed_over(np.array(deepest))[1:-1]
     elif grid.vertical == "sigma" or mesh.team.all(np.isin(depth, (0, deepest)).all()):
         thickness = mesh.compact(mesh.compact(full) * (depth / deepest))
     else:
@@ -119,8 +114,14 @@ def make_layers(grid: Grid, mesh: Mesh, depth: np.ndarray, deepest: float) -> La
     return replace(layers, raised=aligned(s_centres.placed_over(depth[0]) - layers.heights()))
 
 
-def _between(interfaces: Sigma, depth: np.ndarray) -> np.ndarray:
-    return -np.diff(interfaces.placed_over(depth), axis=0)
+def _require_order(grid: Grid, interfaces: Sigma, centres: Sigma, depths: np.ndarray) -> None:
+    """Each centre must lie between its interfaces, in the shallowest and the deepest water."""
+    faces, own = interfaces.placed_over(depths), centres.placed_over(depths)
+    if grid.nz > 1 and not ((faces[:-1] > own) & (own > faces[1:])).all():
+        raise InputError(
+            f"grid.vstretching: {grid.vstretching} gives levels that cross, with nz = {grid.nz} "
+            "and these theta_s and theta_b; add layers, or choose another stretching"
+        )
 
 
 def _partial_cells(fraction: np.ndarray, minimum: float) -> np.ndarray:

@@ -27,7 +27,7 @@ def sigma_of(dataset: xr.Dataset, dimension: str, coordinate: xr.DataArray | Non
     attributes = {} if coordinate is None else coordinate.attrs
     standard = text_of(attributes, "standard_name")
     names = {dimension.lower(), "" if coordinate is None else str(coordinate.name).lower()}
-    curve = _along(dataset, ("Cs_r", "Cs_w"), dimension)
+    curve = _along(dataset, ("Cs_r", "Cs_rho", "Cs_w"), dimension)
     is_roms = curve is not None or any(_ROMS_LEVELS.fullmatch(name) for name in names)
     is_plain = standard == _PLAIN or ("sigma" in names and not standard)
     if not (is_roms or is_plain or standard.startswith("ocean_")):
@@ -69,6 +69,7 @@ def _along(dataset: xr.Dataset, names: tuple[str, ...], dimension: str) -> np.nd
 
 def _number(dataset: xr.Dataset, name: str) -> float | None:
     given = dataset.variables[name] if name in dataset.variables else dataset.attrs.get(name, ())
-    values = np.asarray(given).ravel()
+    is_text = isinstance(given, str) and given.strip().isdecimal()  # As CROCO's Vtransform is.
+    values = np.asarray(given, float if is_text else None).ravel()
     is_number = values.size and values.dtype.kind in "fiu" and np.isfinite(values[0])
     return float(values[0]) if is_number else None

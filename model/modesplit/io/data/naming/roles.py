@@ -32,7 +32,7 @@ _PLANES = re.compile(r"[xyz](_(rho|psi|[rtuvw])|[cg])?|depth", re.IGNORECASE)
 # Spellings that files use beside those of CF.
 _UNITS = {"time": r".* since .*", "y": r"degrees?[_ ]?n(orth)?", "x": r"degrees?[_ ]?e(ast)?"}
 _GRID_VARIABLES = re.compile(
-    r"cs_[rw]|hc|theta_[sb]|vtransform|vstretching|diag_levels"
+    r"cs_(r|rho|w)|hc|theta_[sb]|vtransform|vstretching|diag_levels"
     r"|mask_(rho|u|v|psi)|[tuvf]mask(util)?|wet(_[uvc])?|(mask|hfac)[cws]|lsm",
     re.IGNORECASE,
 )

@@ -47,7 +47,7 @@ def positions_of(source: Source) -> Positions | None:
     needs_centres = is_curved_member(source) or not is_placed
     if len(axes) == 2 and needs_centres and (found := _from_the_centres(source)):
         return found
-    if not (axes and is_placed):
+    if not (axes and is_placed) or is_curved_member(source):
         return None
     values, dimensions = {}, [axes[role].dimension for role in "yx" if role in axes]
     for role, axis in axes.items():

@@ -51,6 +51,7 @@ def memory_bytes(
     layered += (fields - 2) * geometry.mesh.is_open  # The tracers' rates hold what crosses.
     layered += fields * has_forward_term(settings)  # Those that are summed before the sweeps.
     layered += _FIELDS_OF_AN_UNEVEN_BOTTOM * geometry.is_uneven
+    layered += 2 * (geometry.layers.raised is not None)  # With the layers' spans.
     if not settings.physics.hydrostatic:
         layered += _fields_of_projection(settings, geometry) + copies // 2
     planes = _PLANES + SUBSTEPPERS[settings.free_surface.substepper].planes

@@ -39,6 +39,7 @@ nav:
       - claims.md
       - scheduling.md
       - ocean.md
+      - open-boundaries.md
       - tides.md
       - rivers.md
       - nonhydrostatic.md

@@ -6,6 +6,7 @@ nav:
   - index.md
   - Using it:
       - your-data.md
+      - coastal.md
       - variable-names.md
       - ensembles.md
       - production-schemes.md

@@ -23,6 +23,7 @@ USUAL_ROWS = {
     "speed": speed.against_veros,
     "sizes": speed.sizes,
     "lid": speed.nonhydrostatic,
+    "coastal": speed.coastal,
     "threads": parallel.threads,
     "ranks": parallel.ranks,
     "workers": parallel.workers,

@@ -15,6 +15,16 @@ _SIZES_FOR_VEROS = 2  # The larger ones would take minutes, and tens of gigabyte
 _BYTES_HELD, _BYTES_MOVED = 64, 128
 # The step is within quasi-AB2's limit for the hydrostatic waves too.
 _LID = {"free_surface": {"method": "rigid_lid"}, "time.stepper": "ab2", "time.dt": 200}
+_COASTAL = {
+    "domain.x_boundary": "wall",
+    "domain.open_edges": ["west", "east", "north"],
+    "tides": [{"constituent": "M2", "amplitude": 0.1}],
+    "rivers": [{"i": 8, "j": 0, "discharge": 1500}],
+    "physics.vertical_mixing": "k_epsilon",
+    "physics.bottom_roughness": 0.005,
+    "physics.diffuse_along": "level_surfaces",
+    "advection.vertical": "adaptive_implicit",
+}
 
 
 def against_veros(bench: Bench) -> None:
@@ -62,6 +72,14 @@ def nonhydrostatic(bench: Bench) -> None:
     at_most(
         f"non-hydrostatic, {label(size)}, per cell and step", per_cell(seconds, size), "ns", 100
     )
+
+
+def coastal(bench: Bench) -> None:
+    """The matched set-up with open edges, a tide, a river and k-epsilon."""
+    size = bench.size(MATCHED_SIZE)
+    plain, seconds = bench.step_seconds(size), bench.step_seconds(size, _COASTAL)
+    show(f"every coastal process, {label(size)}, per cell and step", per_cell(seconds, size), "ns")
+    at_most("over the plain step", seconds / plain, "times", 2)
 
 
 def tiny_step(bench: Bench) -> None:

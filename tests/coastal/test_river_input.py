@@ -12,6 +12,7 @@ from modesplit.models.ocean.rivers.mouths import cell_of
 from modesplit.models.ocean.rivers.series import series_of_rivers
 from modesplit.runs.identity import run_key
 from modesplit.runs.planning import plan
+from modesplit_ensemble.sweep.expansion import expand
 
 WALLS = {"x_boundary": "wall", "y_boundary": "wall"}
 PLANE = {"grid": {"nx": 6, "ny": 4, "nz": 2}, "domain": {"lx": 12e3, "ly": 8e3, **WALLS}}
@@ -19,6 +20,7 @@ SPHERE = {
     "grid": {"nx": 6, "ny": 4, "nz": 2, "coordinates": "spherical"},
     "domain": {"west": 280, "east": 286, "south": 30, "north": 34, **WALLS},
 }
+WIDTHS = {"grid": {"x_widths": [500, 2000, 9000], "y_widths": [2000, 6000, 100]}, "domain": WALLS}
 RIVER = {"i": 1, "j": 1, "discharge": 10}
 
 
@@ -26,7 +28,7 @@ def cell(basin, **place):
     """On the plane, the southern row is land."""
     settings = resolve(basin | {"rivers": [{"discharge": 1, **place}]})
     geometry = make_geometry(settings, lambda at: np.where(abs(at.y - 1e3) < 1, 0.0, 100.0))
-    return cell_of(settings.rivers[0], geometry)
+    return cell_of(settings.rivers[0], settings, geometry)
 
 
 @pytest.mark.parametrize(
@@ -36,6 +38,7 @@ def cell(basin, **place):
         (PLANE, {"x": "12 km", "y": "8 km"}, (3, 5)),
         (PLANE, {"x": 0, "y": "2 km"}, (1, 0)),
         (PLANE, {"i": 4, "j": 1}, (1, 4)),
+        (WIDTHS, {"x": "2.9 km", "y": "7.9 km"}, (1, 2)),
         (SPHERE, {"longitude": -75.5, "latitude": 32.9}, (2, 4)),
     ],
 )
@@ -56,6 +59,19 @@ def test_a_river_enters_the_wet_cell_that_holds_it(basin, place, expected):
 def test_a_misplaced_river_is_told_the_nearest_wet_cell(basin, place, message):
     with pytest.raises(modesplit.InputError, match=f"^rivers: .*{message}"):
         cell(basin, **place)
+
+
+def test_a_river_finds_its_cell_on_a_turned_grid(tmp_path):
+    """The rows run 30 degrees north of east, in cells of 0.02 by 0.01 degrees at the equator."""
+
+    def place(j, i):
+        return -40 + (0.02 * i + 0.01j * j) * np.exp(1j * np.radians(30))
+
+    centres = place(*np.mgrid[:4, :6])
+    positions = {"lon": (("y", "x"), centres.real), "lat": (("y", "x"), centres.imag)}
+    xr.Dataset(positions).to_netcdf(tmp_path / "grid.nc")
+    basin, mouth = {"grid": {"file": str(tmp_path / "grid.nc")}}, place(2.4, 3.6)
+    assert cell(basin, longitude=mouth.real, latitude=mouth.imag) == (2, 4)
 
 
 def test_planning_refuses_a_misplaced_river():
@@ -80,6 +96,13 @@ def test_a_mistake_gets_one_message(change, message):
     with pytest.raises(modesplit.InputError, match=message) as refusal:
         resolve({"rivers": [RIVER | change]})
     assert len(str(refusal.value).splitlines()) == 1
+
+
+def test_swept_rivers_have_labels_that_tell_them_apart():
+    swept = [[RIVER], [RIVER | {"discharge": 20}], [RIVER | {"discharge": [[0, 0], [60, 10]]}]]
+    (axis,) = expand({"sweep": {"rivers": swept}}, None).axes
+    assert axis.values[0] == "i 1, j 1, discharge 10"
+    assert len(set(axis.values)) == 3
 
 
 def test_a_rigid_lid_takes_no_river():

@@ -5,6 +5,7 @@ from modesplit.cases.base import Case
 from modesplit.cases.coastal.open_channel import OpenChannel
 from modesplit.cases.coastal.radiating_hump import RadiatingHump
 from modesplit.cases.coastal.river_plume import RiverPlume
+from modesplit.cases.coastal.shelf import Shelf
 from modesplit.cases.coastal.tidal_waves import KelvinTide, TidalChannel
 from modesplit.cases.coastal.wind_mixed_layer import WindMixedLayer
 from modesplit.cases.convection import Convection
@@ -55,6 +56,7 @@ CASES: dict[str, Case] = {
         KelvinTide(),
         TidalChannel(),
         RiverPlume(),
+        Shelf(),
         WindMixedLayer(),
         OpenChannel(),
         QgWaves(),

@@ -114,6 +114,13 @@ class River(Section):
         return hash((self.name, *self.position.items(), frozenset(self.quantities.items())))
 
     def __str__(self) -> str:
+        """All that it sets, so that the values of a sweep differ in their labels."""
+        own = self.model_dump(exclude_defaults=True).items()
+        return ", ".join(f"{k} {v:.12g}" if isinstance(v, float) else f"{k} {v}" for k, v in own)
+
+    @property
+    def title(self) -> str:
+        """What messages call it."""
         units = {"x": " m", "y": " m"}
         place = ", ".join(f"{k} = {v:g}{units.get(k, '')}" for k, v in self.position.items())
         return f"the river {shown(self.name) + ' ' if self.name else ''}at {place}"
@@ -145,6 +152,6 @@ def faults_of(rivers: tuple[River, ...], passive: tuple[str, ...], has_file: boo
     """What the rivers ask for that the other settings lack, as "key: cause"."""
     for river in rivers:
         for name in sorted(river.tracers.keys() - {*passive}):
-            yield f"rivers: {river} brings {shown(name)}; add that to physics.passive_tracers"
+            yield f"rivers: {river.title} brings {shown(name)}; add that to physics.passive_tracers"
     if reads_file(rivers) and not has_file:
         yield "rivers: a river names a variable, so give its file as forcing.river_file"

@@ -37,7 +37,7 @@ class Rivers:
     """`points` are the mouths on this rank, halo included. Rivers may share one."""
 
     def __init__(self, settings: Settings, geometry: Geometry, tracers: Sequence[str]) -> None:
-        cells = [cell_of(river, geometry) for river in settings.rivers]
+        cells = [cell_of(river, settings, geometry) for river in settings.rivers]
         with geometry.mesh.team.refusing_together():
             self._series = series_of_rivers(settings)
         self._tracers = list(tracers)

@@ -134,3 +134,17 @@ def test_a_non_hydrostatic_run_is_refused():
     sections = {"physics": {"hydrostatic": False}, "free_surface": {"method": "rigid_lid"}}
     with pytest.raises(modesplit.InputError, match=r"advection\.vertical"):
         modesplit.run(overturning("adaptive_implicit", {}, **sections))
+
+
+@pytest.mark.verify
+@pytest.mark.parametrize("staggering", "AC")
+def test_the_overflow_holds_at_three_times_a_step_at_which_the_explicit_run_fails(staggering):
+    def overflow(vertical, dt):
+        sections = {"grid": {"staggering": staggering}, "advection": {"vertical": vertical}}
+        return modesplit.run({"case": "overflow", "time": {"dt": dt}, **sections})
+
+    assert overflow("explicit", 200).attrs["status"] == "unstable"
+    history = overflow("adaptive_implicit", 600)
+    assert history.attrs["status"] == "ok"
+    assert abs(history.temperature - 15).max() < 5 + 1e-6
+    assert abs(history.heat_content / history.heat_content[0] - 1).max() < 1e-12

@@ -53,7 +53,7 @@ class Workspace:
         self.flat, self.unstretched, self.nothing = self.zeros(), self.zeros(), self.zeros(0)
         self.unstretched += 1
         self.eddy_viscosity = self.eddy_diffusivity = self.nothing  # A closure brings its own.
-        is_implicit = settings.value("advection.vertical") != "explicit" and levels > 1
+        is_implicit = settings.value("advection.vertical") != "explicit"
         kinds = settings.physics.hydrostatic, is_implicit and not self.linear
         self.shape = Shape(mesh, levels, len(tracers), forced, self.precision, *kinds)
         self.stages = FrozenStages()

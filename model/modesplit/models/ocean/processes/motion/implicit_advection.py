@@ -35,11 +35,7 @@ class ImplicitAdvection(Process):
     can_be_linearised = True
 
     def is_set(self, settings: Settings) -> bool:
-        return self.keys[0].value(settings) == "adaptive_implicit" and settings.grid.nz > 1
-
-    def keys_without_effect(self, settings: Settings) -> set[str]:
-        is_idle = settings.physics.linear or settings.grid.nz == 1
-        return {self.keys[0].name} if is_idle else set()
+        return bool(self.keys[0].value(settings) == "adaptive_implicit")
 
     def skip_reason(self, settings: Settings) -> str | None:
         if settings.physics.hydrostatic:

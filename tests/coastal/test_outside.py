@@ -127,6 +127,17 @@ def test_undated_boundary_files_start_at_the_time_of_the_starting_state():
     assert sea.at(0.0)["east"].eta[0] == pytest.approx(10.6)
 
 
+def test_an_edge_that_was_never_written_keeps_the_start_and_says_so():
+    data = roms_boundaries()
+    for name in ("zeta_south", "vbar_south", "temp_south"):
+        data[name][...] = 9.97e36
+    experiment = {"boundaries": {"file": data}, **DATED}
+    edge = outside(experiment).at(0.0)["south"]
+    assert not (edge.eta.any() or edge.normal.any())
+    assert edge.tracers == pytest.approx(resolve(BAY).physics.reference_temperature)
+    assert "only missing values in zeta_south, temp_south, vbar_south" in notes(experiment)
+
+
 def test_land_on_the_rim_takes_the_nearest_value():
     data = roms_boundaries()
     data["temp_east"][:, :, :2] = 0.0
@@ -142,7 +153,8 @@ def test_land_on_the_rim_takes_the_nearest_value():
         (roms_boundaries((10.0, 11.0)), "ends at time = 43200 s, before the run does"),
         (roms_boundaries().drop_vars("temp_south"), "lacks temp_south, but .* opens the south"),
         (roms_boundaries().isel(eta_rho=slice(3)), "zeta_east: has 3 points along the edge"),
-        (roms_boundaries().assign(zeta_east=lambda d: d.zeta_east * np.nan), "only missing"),
+        (roms_boundaries() * np.nan, "nothing for the edges"),
+        (roms_boundaries().where(lambda data: data.bry_time != 11), "a record or a level with"),
     ],
 )
 def test_boundary_data_that_falls_short_gets_one_message(data, message):
@@ -224,7 +236,9 @@ def test_a_dated_tide_needs_the_date_of_the_run():
 
 def test_a_plain_tide_file_is_interpolated_across_the_jump_of_its_phase():
     data = xr.Dataset(coords={**PLANE, "constituent": ["k1", "m2"]})
-    tide = xr.DataArray([0.2, 1.0], dims="constituent") * (1 + 1j * (data.y - 1e3) / 1e4 + 0 * data.x)
+    tide = xr.DataArray([0.2, 1.0], dims="constituent") * (
+        1 + 1j * (data.y - 1e3) / 1e4 + 0 * data.x
+    )
     data["amplitude"] = (100 * abs(tide)).assign_attrs(units="cm")
     data["phase"] = (tide.dims, np.angle(tide, deg=True) % 360, {"units": "degrees"})
     experiment = {"tides": {"file": data, "constituents": ["M2"], "ramp": 0}}

@@ -10,7 +10,13 @@ from modesplit.errors import InputError
 from modesplit.io.data import MisfitError
 from modesplit.io.data.fields import InputField, fit
 from modesplit.io.data.file_sets import DataFiles
-from modesplit.io.data.outside.roms_edges import EDGES, MEAN_FLOW, read_edge, variable_names
+from modesplit.io.data.outside.roms_edges import (
+    EDGES,
+    MEAN_FLOW,
+    read_edge,
+    variable_names,
+    was_never_written,
+)
 from modesplit.io.data.outside.run_start import run_start, varies
 from modesplit.io.data.source_file import DataFile, Source
 from modesplit.io.data.space.target import Target
@@ -130,7 +136,26 @@ class BoundaryFiles(DataFiles):
                 f"{self.label}: lacks {', '.join(names)}, but domain.open_edges opens the {edge} "
                 "edge; close that edge, or give data for it"
             )
-        return found
+        return self._without_empty(found)
+
+    def _without_empty(self, found: dict[Given, list[Source]]) -> dict[Given, list[Source]]:
+        empty = {}
+        for given, sources in found.items():
+            with self.blaming(sources):
+                if all(map(was_never_written, sources)):
+                    empty[given] = sources[0].name
+        listed = ", ".join(empty.values())
+        if empty and len(empty) == len(found):
+            raise InputError(
+                f"{self.label}: has only missing values in {listed}, and so nothing for the edges "
+                "that domain.open_edges opens"
+            )
+        if empty:
+            note(
+                f"{self.label}: has only missing values in {listed}; the outside there {ASSUMED} "
+                "the start's."
+            )
+        return {given: own for given, own in found.items() if given not in empty}
 
     def _over_the_grid(self) -> dict[Given, list[Source]]:
         sources = {} if self.has_problems else self.sources(self._fields, required=True)

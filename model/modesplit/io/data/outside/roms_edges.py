@@ -25,6 +25,15 @@ def variable_names(field: str, edge: str, chosen: str | None) -> list[str]:
     return [f"{stem}_{edge}" for stem in (chosen, _STEMS.get(field), field) if stem]
 
 
+def was_never_written(source: Source) -> bool:
+    """Whether it has only missing values. Many tools declare all four edges and fill some."""
+    every = {role: np.arange(axis.size) for role, axis in source.axes.items()}
+    if not source.variable.size:
+        return False
+    first = every | {"time": np.zeros(1, int)}
+    return all(source.is_missing(source.read(own)).all() for own in (first, every))
+
+
 def read_edge(
     source: Source, edge: str, layered: bool, target: Target, records: np.ndarray
 ) -> np.ndarray:
@@ -68,10 +77,7 @@ def _without_gaps(source: Source, values: np.ndarray) -> np.ndarray:
             missing |= empty
             source.remarks.append(f"a column of zeros {ASSUMED} land (see data.zeros)")
     if missing.all(axis=2).any():
-        raise MisfitError(
-            "has only missing values along its edge, which domain.open_edges opens; close that "
-            "edge, or give data for it"
-        )
+        raise MisfitError("has a record or a level with only missing values; fill the gap")
     for record, level in zip(*np.nonzero(missing.any(axis=2)), strict=True):
         row, present = values[record, level], np.flatnonzero(~missing[record, level])
         row[:] = row[present[np.searchsorted((present[:-1] + present[1:]) / 2, range(len(row)))]]

@@ -58,7 +58,8 @@ class Outside:
         if settings.boundaries.file is not None:
             from modesplit.models.ocean.boundaries.outside_file import read_outside
 
-            fields |= read_outside(settings, points, steady)
+            means = {f"{name}bar": points.depth_mean(name, steady[name])[None] for name in "uv"}
+            fields |= read_outside(settings, points, steady | means)
         for name in "uv":
             times, layered = fields[name]
             mean = Records(times, points.depth_mean(name, layered)[:, None])

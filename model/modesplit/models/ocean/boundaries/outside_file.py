@@ -7,6 +7,7 @@ import numpy as np
 from modesplit.errors import InputError
 from modesplit.io.data.fields import InputField
 from modesplit.io.data.outside.boundary_file import BoundaryFiles, Given
+from modesplit.io.data.outside.roms_edges import MEAN_FLOW
 from modesplit.io.data.space.target import Target
 from modesplit.io.data.space.vectors import along_the_grid
 from modesplit.models.ocean.boundaries.edge_points import EdgePoints
@@ -22,11 +23,14 @@ def read_outside(
 ) -> dict[str, Records]:
     """Each field that the files give, as [level, point]. `start` has the run's, in that form."""
     team, target = points.geometry.mesh.team, target_near_edges(points)
-    with BoundaryFiles(settings, list(start)) as files:
+    with BoundaryFiles(settings, [name for name in start if name not in MEAN_FLOW]) as files:
         fields = list(dict.fromkeys(given.field for given in files.needed))
         if any(given.edge for given in files.needed):
             with team.refusing_together():
-                found = {field: _along_edges(files, field, points, target) for field in fields}
+                found = {
+                    field: _along_edges(files, field, points, target, start[field])
+                    for field in fields
+                }
         else:
             groups = [[own for own in _VELOCITY if own in fields]]
             groups += [[own] for own in fields if own not in _VELOCITY]
@@ -51,10 +55,14 @@ def target_near_edges(points: EdgePoints) -> Target:
     return target._replace(wet=target.wet & mesh.with_ring(near[None]))
 
 
-def _along_edges(files: BoundaryFiles, field: str, points: EdgePoints, target: Target) -> Records:
+def _along_edges(
+    files: BoundaryFiles, field: str, points: EdgePoints, target: Target, start: np.ndarray
+) -> Records:
     edges = []
     for edge in points.edges:
-        needed = files.needed[given := Given(field, edge.name)]
+        if (needed := files.needed.get(given := Given(field, edge.name))) is None:
+            edges.append(Records.steady(start[:, points.spans[edge.name]]))
+            continue
         values = [files.along_edge(given, copies[0], target) for copies in needed.records]
         edges.append(Records.repeating(needed.times, np.array(values)[..., edge.positions]))
     return joined(edges, axis=-1)

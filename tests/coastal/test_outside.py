@@ -138,6 +138,16 @@ def test_an_edge_that_was_never_written_keeps_the_start_and_says_so():
     assert "only missing values in zeta_south, temp_south, vbar_south" in notes(experiment)
 
 
+def test_under_teos10_only_what_the_file_gave_is_converted():
+    data = roms_boundaries()
+    data["salt_east"] = (35 + 0 * data.temp_east).assign_attrs(units="psu")
+    data["salt_south"] = (np.nan * data.temp_south).assign_attrs(units="psu")
+    physics = {"equation_of_state": "teos10", "reference_salinity": 34}
+    sea = outside({"physics": physics, "boundaries": {"file": data}, **DATED}).at(0.0)
+    assert sea["east"].tracers[1] == pytest.approx(35.16504)  # TEOS-10's standard ocean.
+    assert sea["south"].tracers[1] == pytest.approx(34)
+
+
 def test_land_on_the_rim_takes_the_nearest_value():
     data = roms_boundaries()
     data["temp_east"][:, :, :2] = 0.0

@@ -93,10 +93,13 @@ class BoundaryFiles(DataFiles):
 
     def tell(self) -> None:
         """Put in the log what was done to the variables that have been read."""
+        alike: dict[str, dict[str, None]] = {}
         for needed in self.needed.values():
             for source in dict.fromkeys(copies[0].source for copies in needed.records):
-                source.remarks[:] = dict.fromkeys([*source.remarks, *needed.remarks])
-                source.file.tell(source)
+                if remarks := "; ".join(dict.fromkeys([*source.remarks, *needed.remarks])):
+                    alike.setdefault(remarks, {})[source.text] = None
+        for remarks, names in alike.items():
+            note(f"{self.label}: {', '.join(names)}: {remarks}.")
         held = {given.field for given in self.needed}
         held |= {MEAN_FLOW[name] for name in held & MEAN_FLOW.keys()}
         if absent := [field for field in self._fields if field not in held]:

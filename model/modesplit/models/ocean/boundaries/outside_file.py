@@ -1,6 +1,7 @@
 """The records of `boundaries.file`, at this rank's points along the open edges."""
 
 from collections.abc import Mapping, Sequence
+from itertools import product
 
 import numpy as np
 
@@ -125,4 +126,7 @@ def _in_own_quantities(
     x, y = (points.take("eta", mesh.padded(each)) for each in mesh.positions())
     place = (x, y) if mesh.is_geographic else None
     converted = teos10.converted(files.settings, kinds, tracers, heights, place)
+    for name, edge in product(converted, points.spans):
+        if not files.needed.keys() & {Given(name, edge), Given(name, None)}:
+            converted[name][..., points.spans[edge]] = start[name][:, points.spans[edge]]
     return {name: Records(times, values) for name, values in converted.items()}

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
+import modesplit
 from modesplit.configuration.equation_sets import problem_of
 from modesplit.configuration.experiment import load
 from modesplit.errors import InputError
@@ -124,6 +125,20 @@ def test_eastward_components_on_the_grids_own_points_are_turned(save):
         PLACES, u_eastward=(RHO, CURRENT.real * ones), v_northward=(RHO, CURRENT.imag * ones)
     )
     np.testing.assert_allclose(flow_of(Sea(save, initial={"file": save(start)})), ALONG, atol=1e-5)
+
+
+@pytest.mark.slow
+def test_a_member_starts_a_run_on_its_own_grid_and_on_another(save):
+    start = lon_lat(temp=warmth, uo=lambda *_: CURRENT.real, vo=lambda *_: CURRENT.imag)
+    grid = {"file": save(roms(turned(-20, 12, 12))), "nz": 1}
+    run = {"grid": grid, "initial": {"file": save(start)}, "time": {"dt": 1, "end": 1}}
+    member = modesplit.run(run).isel(time=[0])
+    same = Sea(save, grid, initial={"file": save(member)})
+    for name in ("temperature", "u", "v"):
+        np.testing.assert_array_equal(same[name], member[name][0, 0])
+    other = Sea(save, initial={"file": save(member)})
+    np.testing.assert_allclose(other["temperature"], warmth(INNER.real, INNER.imag), atol=1e-4)
+    np.testing.assert_allclose(flow_of(other), ALONG, atol=1e-4)
 
 
 def test_a_constant_wind_is_eastward(save):

@@ -40,6 +40,21 @@ def from_another_grid(coast):
     return settings | {"grid": {"nx": 17, "ny": 9, "nz": 4}, "forcing": {}}
 
 
+def onto_a_turned_grid(coast):
+    """The start and the wind are interpolated and turned, and the layers are ROMS's."""
+    settings = from_another_grid(coast)
+    j, i = np.mgrid[-4:5, -5:6]
+    places = 13e3 + 16e3j + 1.2e3 * (i + 1j * j) * np.exp(0.5j)
+    path = settings["initial"]["file"] + ".grid"
+    xr.Dataset({"x": (("j", "i"), places.real), "y": (("j", "i"), places.imag)}).to_netcdf(path)
+    levels = {"nz": 4, "vertical": "sigma", "theta_s": 3, "theta_b": 1, "critical_depth": 5}
+    return settings | {
+        "grid": {"file": path, **levels},
+        "domain": {"bathymetry": settings["domain"]["bathymetry"]},
+        "forcing": {"tau_x": 0.1},
+    }
+
+
 def through_a_thin_layer(coast, staggering="C", **time):
     """Vertical advection is implicit in some columns only."""
     return coast(
@@ -74,6 +89,7 @@ def long_experiments(coast):
     experiments = {
         "sphere": coast(grid={"coordinates": "spherical"}, domain=SPHERE),
         "linear": coast(physics={"linear": True}, initial={"levels": "depths"}),
+        "turned": onto_a_turned_grid(coast),
         "adjustment": {"case": "geostrophic_adjustment", "time": {"dt": 600, "end": 1800}},
         "ocean_blow_up": coast(free_surface={"method": "explicit"}, time={"end": 1e4}),
         "periodic_transport": patch(parameters={"width": 4}, advection={"tracer": "centered2"}),

@@ -40,8 +40,8 @@ def footprint_of(source: Source, target: Target, places: Places | None = None) -
     if not settings.grid.is_irregular and (straight := _on_straight_axes(source, target)):
         return straight
     places = places or places_of(settings, target.axes)
-    positions = positions_of(source)
-    if positions is None:
+    own: Footprint | None
+    if (positions := positions_of(source)) is None:
         own = Footprint(source, target.axes, target.block, by_index=True)
     else:
         own = _own_points(source, target, positions, places)

@@ -18,7 +18,7 @@ _OF_CENTRES = {
     ("lon_rho", "lat_rho"): True,
     ("longitude", "latitude"): True,
     ("x_rho", "y_rho"): False,
-    ("x_position", "y_position"): False,
+    ("plane_x", "plane_y"): False,
 }
 _LARGEST_DEGREES = 1e3
 

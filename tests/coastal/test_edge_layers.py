@@ -151,6 +151,28 @@ def test_a_held_edge_diffuses_to_the_straight_line_between_the_outsides(method):
     np.testing.assert_allclose(history.dye[-1, 0, 0], [1, 2, 3, 4], atol=1e-4)
 
 
+def energy_left(method, staggering, **sections):
+    settings = {"case": "radiating_internal_hump", "grid": {"staggering": staggering}}
+    energy = modesplit.run(settings | {"boundaries": {"method": method}} | sections).energy
+    return float(energy[-1] / energy[0])
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("staggering", "AC")
+def test_an_internal_hump_leaves_unless_the_edge_is_clamped(staggering):
+    assert energy_left("radiation", staggering) < 0.05
+    assert energy_left("relaxation", staggering) < 0.05
+    assert energy_left("clamped", staggering) > 0.9
+
+
+@pytest.mark.verify
+@pytest.mark.parametrize("staggering", "AC")
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_an_internal_hump_leaves_under_every_scheme(scheme, staggering):
+    time, physics = {"scheme": scheme, "dt": 600}, {"linear": False}
+    assert energy_left("radiation", staggering, time=time, physics=physics) < 0.05
+
+
 def test_a_zone_that_holds_no_cell_is_refused():
     boundaries = {"method": "relaxation", "relaxation_width": "0.9 km"}
     with pytest.raises(modesplit.InputError, match="boundaries.relaxation_width"):

@@ -145,6 +145,28 @@ def test_fields_are_those_of_the_serial_run(run_on, coast, tmp_path, ranks, choo
 
 
 @pytest.mark.verify
+def test_the_layers_at_open_edges_keep_their_bits_across_ranks_and_checkpoints(
+    run_on, coast, tmp_path
+):
+    domain = WALLS | {"open_edges": ["west", "east", "south", "north"]}
+    zone = {"method": "relaxation", "relaxation_width": "20 km"}  # It reaches across the cuts.
+    experiments = {}
+    for grid in "AC":
+        for name, (nx, ny), sections in (
+            ("radiation", (13, 11), {}),
+            ("narrow", (3, 3), {"time": {"stepper": "rk3"}}),
+            ("relaxation", (13, 11), {"boundaries": zone, "time": {"scheme": "roms"}}),
+            ("forward", (13, 11), {"time": {"scheme": "mom6"}}),
+        ):
+            settings = coast(nx, ny, domain=domain, grid={"staggering": grid}, **sections)
+            experiments[f"{name}_{grid}"] = settings
+    run_on(4, tmp_path, experiments, stop_after=3)
+    run_on(2, tmp_path, experiments)
+    for name, settings in experiments.items():
+        assert assert_same(tmp_path / f"{name}.nc", settings).status == "ok"
+
+
+@pytest.mark.verify
 def test_a_checkpoint_goes_on_with_another_number_of_ranks(run_on, coast, tmp_path):
     means = {"interval": 200, "mean_interval": 500}
     experiments = {

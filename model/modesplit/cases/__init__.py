@@ -2,6 +2,7 @@
 
 from modesplit.cases.baroclinic_channel import BaroclinicChannel
 from modesplit.cases.base import Case
+from modesplit.cases.coastal.internal_hump import RadiatingInternalHump
 from modesplit.cases.coastal.open_channel import OpenChannel
 from modesplit.cases.coastal.radiating_hump import RadiatingHump
 from modesplit.cases.coastal.river_plume import RiverPlume
@@ -59,6 +60,7 @@ CASES: dict[str, Case] = {
         Shelf(),
         WindMixedLayer(),
         OpenChannel(),
+        RadiatingInternalHump(),
         QgWaves(),
         QgPlaneWave(),
         Eady(),

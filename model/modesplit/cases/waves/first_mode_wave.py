@@ -15,19 +15,24 @@ from modesplit.settings import Section, Settings
 from modesplit.settings.units import Integer, Temperature, TemperatureDifference
 
 
-class InternalWaveParameters(Section):
-    """The wave and the stratification."""
+class FirstMode(Section):
+    """A uniform stratification, and the size of a disturbance in its first mode."""
 
     amplitude: TemperatureDifference = pydantic.Field(
         default=0.01, description="Peak of the temperature anomaly, at mid-depth."
     )
-    waves_x: Integer = pydantic.Field(default=1, gt=0, description="Wavelengths from west to east.")
     surface_temperature: Temperature = pydantic.Field(
         default=20.1, description="At rest, at the surface."
     )
     bottom_temperature: Temperature = pydantic.Field(
         default=10.1, description="At rest, at the bottom."
     )
+
+
+class InternalWaveParameters(FirstMode):
+    """The wave and the stratification."""
+
+    waves_x: Integer = pydantic.Field(default=1, gt=0, description="Wavelengths from west to east.")
 
 
 class InternalWave(OceanCase):
@@ -46,25 +51,20 @@ class InternalWave(OceanCase):
     }
 
     def check(self, settings: Settings) -> Iterator[str]:
-        parameters = _parameters(settings)
-        yield from _column(settings).check()
+        yield from check_stratified(settings)
         yield from check_resolved(settings, "parameters.waves_x", "grid.nx")
-        if parameters.surface_temperature == parameters.bottom_temperature:
-            yield "parameters.surface_temperature: the wave needs it to differ from the bottom's"
-        if settings.physics.thermal_expansion == 0:
-            yield "physics.thermal_expansion: the wave needs it to differ from 0"
-        squared, physics = _column(settings).squared_frequency, settings.physics
+        squared, physics = column_of(settings).squared_frequency, settings.physics
         if not physics.hydrostatic and 0 < squared <= physics.f0**2:
             yield "physics.f0: a non-hydrostatic wave needs it below the buoyancy frequency"
 
     def background(self, settings: Settings) -> dict[str, Field]:
-        return {"temperature": _column(settings).temperature}
+        return {"temperature": column_of(settings).temperature}
 
     def is_solved(self, settings: Settings) -> bool:
         return is_periodic(settings)
 
     def solution(self, settings: Settings, time: float) -> dict[str, Field]:
-        parameters, column = _parameters(settings), _column(settings)
+        parameters, column = _parameters(settings), column_of(settings)
         if settings.free_surface.is_rigid:
             wavenumber = 2 * math.pi * parameters.waves_x / settings.domain.lx
             mode = column.mode_under_lid(parameters.amplitude, wavenumber)
@@ -92,6 +92,17 @@ def _parameters(settings: Settings) -> InternalWaveParameters:
     return cast(InternalWaveParameters, settings.parameters)
 
 
-def _column(settings: Settings) -> Column:
-    parameters = _parameters(settings)
+def check_stratified(settings: Settings) -> Iterator[str]:
+    """A line for each reason why the parameters of a `FirstMode` give no internal wave."""
+    column = column_of(settings)
+    yield from column.check()
+    if column.surface_temperature == column.bottom_temperature:
+        yield "parameters.surface_temperature: the wave needs it to differ from the bottom's"
+    if settings.physics.thermal_expansion == 0:
+        yield "physics.thermal_expansion: the wave needs it to differ from 0"
+
+
+def column_of(settings: Settings) -> Column:
+    """The resting column that the parameters of a `FirstMode` describe."""
+    parameters = cast(FirstMode, settings.parameters)
     return Column(settings, parameters.bottom_temperature, parameters.surface_temperature)

@@ -151,6 +151,40 @@ def test_a_held_edge_diffuses_to_the_straight_line_between_the_outsides(method):
     np.testing.assert_allclose(history.dye[-1, 0, 0], [1, 2, 3, 4], atol=1e-4)
 
 
+def test_the_shear_is_nudged_at_one_rate_where_water_enters_and_another_where_it_leaves():
+    """Without stratification or advection nothing radiates, and s = S (1 − exp(−t / τ))."""
+    shape, shear = (2, 1, 4), np.array([0.1, -0.1])[:, None, None]
+    start = {"temperature": np.full(shape, 10.0), "u": np.full(shape, 0.5)}
+    outside = as_dataset(start | {"u": start["u"] + shear})
+    boundaries = {"file": outside, "inflow_time": "10 min", "outflow_time": "1 h"}
+    history = run(start, EDGES[:2], boundaries=boundaries, physics={"linear": True})
+    wanted = 0.1 * (1 - np.exp([-1, -1 / 6]))
+    np.testing.assert_allclose(history.u[-1, 0, 0, [0, -1]] - 0.5, wanted, rtol=0.02)
+
+
+def test_the_zone_follows_a_warming_outside_at_a_rate_that_falls_away_from_the_edge():
+    """If the outside warms as a t, then a cell warms by a (t − (1 − exp(−r t)) / r)."""
+    start = {"temperature": np.full((1, 1, 6), 10.0)}
+    records = [as_dataset({"temperature": start["temperature"] + rise}) for rise in (0, 6)]
+    outside = xr.concat(records, "time").assign_coords(time=[0.0, 600.0])
+    zone = {"method": "relaxation", "relaxation_width": "8 km", "relaxation_time": "10 min"}
+    history = run(
+        start,
+        ["east"],
+        boundaries=zone | {"file": outside},
+        physics={"thermal_expansion": 0},
+        time={"stepper": "rk4"},
+    )
+    decay = np.square(np.array([1, 3, 5, 7]) / 8)
+    wanted = [0, 0, *6 * (1 - (1 - np.exp(-decay)) / decay)]
+    np.testing.assert_allclose(history.temperature[-1, 0, 0] - 10, wanted, atol=1e-4)
+
+
+def test_the_mixing_is_not_measured_where_water_crosses_the_edges():
+    start, domain = rough_sea()
+    assert run(start, domain=domain, statistics={"start": 0}).spurious_diffusivity.isnull()
+
+
 def energy_left(method, staggering, **sections):
     settings = {"case": "radiating_internal_hump", "grid": {"staggering": staggering}}
     energy = modesplit.run(settings | {"boundaries": {"method": method}} | sections).energy

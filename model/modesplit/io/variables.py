@@ -108,8 +108,8 @@ VARIABLES = {
     "salt_content": Variable("kg", "mass of salt"),
     "salt_fixed": Variable("kg", "salt that the mass fixer has added"),
     "volume_supplied": Variable("m3", "fresh water that the forcing has supplied"),
-    "heat_supplied": Variable("J", "heat that the forcing has supplied"),
-    "salt_supplied": Variable("kg", "salt that the forcing has supplied"),
+    "heat_supplied": Variable("J", "heat that the forcing and the open edges have supplied"),
+    "salt_supplied": Variable("kg", "salt that the forcing and the open edges have supplied"),
     "wind_work": Variable("J", "work that the wind has done"),
     # Measures
     "salt_drift": Variable("1", "relative change of the mass of salt, net of sources"),

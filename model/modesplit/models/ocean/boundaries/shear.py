@@ -1,7 +1,7 @@
 """The shear at the open edges, which is each layer's flow less the depth mean.
 
 It radiates at the speed c of the first internal mode, and is nudged to the outside's shear, weakly
-where the water leaves and strongly where it enters (Marchesiello, McWilliams and Shchepetkin 2001):
+where water or a wave leaves and strongly elsewhere (Marchesiello, McWilliams and Shchepetkin 2001):
 
     ∂s/∂t + (c + u) ∂s/∂n = (outside − s) / τ
 
@@ -10,7 +10,6 @@ as in Orlanski's condition, so the rule is the same whatever the span of a move.
 from its own start and result, which keeps leapfrog's two sets of levels apart.
 """
 
-import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import NamedTuple
@@ -20,11 +19,10 @@ import numpy as np
 from modesplit.grid.geometry import Component
 from modesplit.grid.operators import point_to_face
 from modesplit.kernels import Frozen, Tile, compiled, inlined, row_at, tiled
+from modesplit.models.ocean.boundaries.edge_waves import set_leaving_shares, set_wave_speeds
 from modesplit.models.ocean.boundaries.outside import Outside
 from modesplit.models.ocean.boundaries.rim import ONCE, Rim, rim_of
-from modesplit.models.ocean.layout import Basin, Level, Stage
-from modesplit.models.ocean.physics.density import buoyancy_of
-from modesplit.models.ocean.seawater import EquationOfState
+from modesplit.models.ocean.layout import FIRST_TRACER, Basin, Level, Stage
 from modesplit.models.ocean.state import STIRRING, OceanMove, OceanState
 from modesplit.models.ocean.workspace import Workspace
 
@@ -46,7 +44,7 @@ class EdgeShear:
         block = work.geometry.mesh.block
         rates = 1 / boundaries.inflow_time, 1 / boundaries.outflow_time
         self._rule = _Rule(int(boundaries.method != "radiation"), *rates)
-        self._speeds = np.zeros(len(self._rim.cells))
+        self._waves = np.zeros((2, len(self._rim.cells)))  # Their speeds and leaving shares.
         # The point inside the edge's own may then belong to another rank.
         self._is_narrow = any(np.diff(cuts).min() < 2 < len(cuts) for cuts in block.cuts)
 
@@ -55,11 +53,17 @@ class EdgeShear:
         work, rim, rule = self._work, self._rim, self._rule
         if self._is_narrow:
             work.fill_halo(move.result.values)
-        active = work.active(self._background if work.linear else move.centre.tracers)
-        _set_wave_speeds(ONCE, work.basin, work.water, active, rim.cells, self._speeds)
+        active, (speeds, shares) = work.active(move.centre.tracers), self._waves
+        stratified = work.active(self._background) if work.linear else active
+        set_wave_speeds(ONCE, work.basin, work.water, stratified, rim.cells, speeds)
         outside = self._outside.layers(move.result.time if rule.clamped else move.centre.time)
-        supplying = move.tendency.supplying
-        _set_flow(ONCE, work.basin, stage, rim, rule, self._speeds, outside, supplying)
+        outside, supplying = np.ascontiguousarray(outside), move.tendency.supplying
+        if not rule.clamped:
+            inner, outer = (move.centre.frozen, active), work.active(list(outside[FIRST_TRACER:]))
+            set_leaving_shares(
+                ONCE, work.basin, work.water, *inner, outer, outside, rim, speeds, shares
+            )
+        _set_flow(ONCE, work.basin, stage, rim, rule, self._waves, outside, supplying)
 
     @contextmanager
     def keeping_flow(self, state: OceanState) -> Iterator[None]:
@@ -75,50 +79,13 @@ class EdgeShear:
 
 
 @tiled
-def _set_wave_speeds(
-    _tile: Tile,
-    basin: Frozen[Basin],
-    water: EquationOfState,
-    active: tuple[np.ndarray, np.ndarray],
-    cells: np.ndarray,
-    speeds: np.ndarray,
-) -> None:
-    """The first internal mode's speed in some columns, from Rayleigh's quotient.
-
-        c² = Σ h (p − the mean of p)² / Σ Δb ξ²
-
-    ξ = z (H − z) is a trial displacement, Δb are the stable steps in buoyancy at the interfaces,
-    and p is the sum of Δb ξ from the top down. It is exact for two layers, and 0.1% low for a
-    uniform stratification.
-    """
-    thickness, (temperatures, salinities) = basin.tracer_cells.thickness, active
-    for point in range(len(cells)):
-        cell = cells[point]
-        depth, above = 1.0 / basin.inverse_depth[0, cell], 0.0
-        upper = pressure = first = second = norm = 0.0
-        for level in range(len(temperatures)):
-            own = row_at(thickness, level, 0)[cell]
-            if own == 0.0:
-                break
-            salinity = row_at(salinities, level, 0)[cell]
-            buoyancy = buoyancy_of(water, temperatures[level, cell], salinity, 0.0)
-            displacement = above * (depth - above)
-            load = max(upper - buoyancy, 0.0) * displacement
-            pressure, norm = pressure + load, norm + load * displacement
-            first, second = first + own * pressure, second + own * pressure * pressure
-            upper, above = buoyancy, above + own
-        variance = max(second - first * first / above, 0.0)
-        speeds[point] = math.sqrt(variance / norm) if norm > 0.0 else 0.0
-
-
-@tiled
 def _set_flow(
     _tile: Tile,
     basin: Frozen[Basin],
     stage: Frozen[Stage],
     rim: Rim,
     rule: _Rule,
-    speeds: np.ndarray,
+    waves: np.ndarray,
     outside: np.ndarray,
     supplying: np.ndarray,
 ) -> None:
@@ -126,7 +93,7 @@ def _set_flow(
     for along in range(2):
         for point in range(len(rim.cells)):
             index = 1 - rim.direction[point] if along else rim.direction[point]
-            power = _set_column(basin, stage, rim, rule, speeds[point], outside, point, index)
+            power = _set_column(basin, stage, rim, rule, waves, outside, point, index)
             supplying[STIRRING, rim.cells[point]] += power * rim.inverse_size[point]
 
 
@@ -136,7 +103,7 @@ def _set_column(
     stage: Frozen[Stage],
     rim: Rim,
     rule: _Rule,
-    speed: float,
+    waves: np.ndarray,
     outside: np.ndarray,
     point: int,
     index: int,
@@ -155,6 +122,8 @@ def _set_column(
     velocity, column = result.fields[index], basin.columns[index].volume[0, own]
     if column == 0.0:
         return 0.0
+    speed, leaving = waves[0, point], waves[1, point]
+    inflow_rate = rule.inflow_rate + leaving * (rule.outflow_rate - rule.inflow_rate)
     outside_mean = power = mean = 0.0
     for level in range(len(velocity)):
         outside_mean += row_at(component.volume, level, 0)[own] * outside[index, level, point]
@@ -168,7 +137,7 @@ def _set_column(
         if not rule.clamped:
             flow = row_at(stage.centre.fields[direction], level, 0)
             outflow = sign * point_to_face(flow, face, normal)
-            nudging = rule.inflow_rate if outflow < 0.0 else rule.outflow_rate
+            nudging = inflow_rate if outflow < 0.0 else rule.outflow_rate
             carrying = 0.0 if basin.linear else outflow
             if not is_normal:
                 nudging += max(-carrying, 0.0) * reach

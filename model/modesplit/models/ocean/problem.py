@@ -11,6 +11,7 @@ from modesplit.interface.equilibrium import Equilibrium
 from modesplit.interface.model import Model
 from modesplit.interface.problem import Fields, Part, Problem
 from modesplit.io.variables import SPHERICAL_AXES, describe_tracers
+from modesplit.models.ocean.boundaries.zone_layout import lay_out_zone
 from modesplit.models.ocean.diagnostics.cost import work_weights
 from modesplit.models.ocean.diagnostics.footprint import memory_bytes
 from modesplit.models.ocean.diagnostics.norms import Norms
@@ -22,6 +23,7 @@ from modesplit.models.ocean.initial.start import evaluate, resting_values, start
 from modesplit.models.ocean.physics.forcing_fields import ForcingFields
 from modesplit.models.ocean.physics.restoring import restoring_terms
 from modesplit.models.ocean.processes import turbulence
+from modesplit.models.ocean.processes.forcing import edge_relaxation
 from modesplit.models.ocean.processes.registry import processes_on
 from modesplit.models.ocean.relevance import keys_without_effect, skip_reason
 from modesplit.models.ocean.seawater import equation_of_state
@@ -153,6 +155,8 @@ class OceanProblem(Problem):
             from modesplit.models.ocean.boundaries.outside import Outside
 
             Outside(self.settings, geometry, self.setup, geometry.open_edges, start)
+        if edge_relaxation.PROCESS.is_on(self.settings):
+            lay_out_zone(self.settings, geometry)  # It refuses a zone that is too narrow.
         waves = SurfaceWaves(self.settings, geometry, start["eta"])
         speed = limiting_wave_speed(self.settings, geometry, self._norms.buoyancy(start))
         fluxes = ForcingFields(self.settings, geometry, self.setup)

@@ -88,7 +88,9 @@ class Tracers:
         depths = {Place.STORED: forcing.levels_of_tracers if forcing else 0, Place.FORWARD: 0}
         if crossing:
             depths[Place.STORED] = levels
-        self._diffusivity, is_open = horizontal, int(crossing is not None)
+        # Beyond an open edge the layers are level, so either kind of diffusion follows them.
+        self._diffusivity = work.settings.value("physics.horizontal_diffusivity")
+        is_open = int(crossing is not None)
         self._given = {
             place: work.stack(count, levels if self._places[True].are_given(place) else depth)
             for place, depth in depths.items()

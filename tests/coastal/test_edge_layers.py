@@ -212,5 +212,5 @@ def test_an_internal_hump_leaves_under_every_scheme(scheme, staggering):
 
 def test_a_zone_that_holds_no_cell_is_refused():
     boundaries = {"method": "relaxation", "relaxation_width": "0.9 km"}
-    with pytest.raises(modesplit.InputError, match="boundaries.relaxation_width"):
+    with pytest.raises(modesplit.InputError, match="relaxation_width: the zone holds no cell"):
         run(*dyed_current("east"), boundaries=boundaries)

@@ -39,8 +39,9 @@ class RelaxationZone:
         self.terms: dict[str, Restoring] = {}
         for index, (name, target) in enumerate(zip(names, self._targets, strict=True)):
             shift = geometry.components[index].shift if index < FIRST_TRACER else 0
-            # A velocity point has the lesser rate of its two cells, so that it has a target too.
-            own = np.minimum(rate, neighbour(rate, -shift)) * (volumes[index] > 0)
+            # A velocity point only has a target if both of its cells are in the zone.
+            behind = neighbour(rate, -shift)
+            own = (rate + behind) / 2 * (np.minimum(rate, behind) > 0) * (volumes[index] > 0)
             self.terms[name] = Restoring(work.shape.levels, mesh.compact(aligned(own)), target)
         self._time: float | None = None
         self.aim_tracers(0.0)

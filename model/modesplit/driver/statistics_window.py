@@ -36,7 +36,7 @@ class Window:
         self._gauges: list[Gauge] = [self._moments]
         if flow := problem.flow():
             eddies = ZonalEddies if asked.eddies == "zonal" else TimeEddies
-            self._gauges += [eddies(flow), Spectrum(flow)]
+            self._gauges += [eddies(flow), *([Spectrum(flow)] if flow.has_even_cells else [])]
         self._gauges += problem.gauges(simulation.model)
         self._axes = {name: axes for gauge in self._gauges for name, axes in gauge.axes.items()}
         self._stocks = [name for gauge in self._gauges for name in gauge.stocks]

@@ -74,7 +74,7 @@ class Mesh:
         self.first = HALO * self.stride + HALO
         self.last = self.first + (self.ny - 1) * self.stride + self.nx
         self.offsets = (1, self.stride)
-        self._has_file = grid.file is not None
+        self._has_file, self._is_irregular = grid.file is not None, grid.is_irregular
 
     @property
     def is_doubly_periodic(self) -> bool:
@@ -136,6 +136,19 @@ class Mesh:
     def angle(self, horizontal: Sequence[str] = ("y", "x"), whole: bool = False) -> np.ndarray:
         """The angle from east anticlockwise to the direction of u, in radians, as [j, i]."""
         return self.metrics.angle(*self._across(horizontal, whole))
+
+    def distances_to_edges(self) -> dict[str, np.ndarray]:
+        """The distance of each of the block's centres from each edge along the grid, as [j, i]."""
+        (ny, nx), (j, i, _) = self.block.cells, self._across(("y", "x"), whole=False)
+        if not self._is_irregular:
+            (dx, dy), j, i = self.metrics.sizes(j, i, (0.0, 0.0)), j + 0.5, i + 0.5
+            return {"west": i * dx, "east": (nx - i) * dx, "south": j * dy, "north": (ny - j) * dy}
+        rows = self.metrics.sizes(j, np.arange(nx)[None], (0.0, 0.0))[0]
+        columns = self.metrics.sizes(np.arange(ny)[:, None], i, (0.0, 0.0))[1]
+        west = (rows.cumsum(axis=1) - rows / 2)[:, i[0]]
+        south = (columns.cumsum(axis=0) - columns / 2)[j[:, 0]]
+        east, north = rows.sum(axis=1)[:, None] - west, columns.sum(axis=0) - south
+        return {"west": west, "east": east, "south": south, "north": north}
 
     @property
     def _points(self) -> Pair:

@@ -11,6 +11,7 @@ import numpy as np
 
 from modesplit.interface.equilibrium import Equilibrium
 from modesplit.interface.model import Model
+from modesplit.io.grids.coordinates import Coordinate
 from modesplit.io.variables import Variable
 from modesplit.parallel import Block
 from modesplit.schemes.counted_work import Operation
@@ -84,6 +85,10 @@ class Problem(ABC):
     def perturbed_by_default(self) -> tuple[str, ...]:
         """The fields that a perturbation changes unless it names its own."""
         return self.compared
+
+    def coordinates(self) -> Mapping[str, Coordinate]:
+        """The true positions of the points, where the axes do not give them."""
+        return {}
 
     def wet(self, name: str) -> np.ndarray:
         """Which of a compared field's own points are free to change."""

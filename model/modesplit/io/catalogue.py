@@ -5,6 +5,7 @@ from typing import Protocol
 
 import numpy as np
 
+from modesplit.io.grids.coordinates import Coordinate
 from modesplit.io.variables import Variable
 from modesplit.parallel import Block
 from modesplit.settings import Settings
@@ -19,3 +20,6 @@ class Catalogue(Protocol):
     variables: Mapping[str, Variable]
     compared: tuple[str, ...]
     block: Block
+
+    def coordinates(self) -> Mapping[str, Coordinate]:
+        """The auxiliary coordinates that a file of the run holds."""

@@ -20,6 +20,7 @@ from modesplit.io.catalogue import Catalogue
 from modesplit.io.conventions import DATED_TIME, provenance
 from modesplit.io.end_measures import blank_end_measures
 from modesplit.io.failures import explaining_failure
+from modesplit.io.grids.coordinates import name_coordinates, write_coordinates
 from modesplit.io.variables import VARIABLES, Variable, axis_attributes
 from modesplit.parallel import Piece
 from modesplit.system.hdf5_locking import turn_off_if_unsupported
@@ -74,15 +75,18 @@ class History:
         self._file, self.path, self.block = file, path, catalogue.block
         self._precision = catalogue.settings.output.precision
         self._averaged = {mean_name(field): field for field in self._dimensions}
-        if file is None:
-            return
         with explaining_failure(path):
-            _create_axis(file, RECORD_AXIS)
-            for name, values in catalogue.axes.items():
-                file.createDimension(name, len(values))
-                axis = file.createVariable(name, "f8", (name,))
-                axis.setncatts(axis_attributes(name) | self._variables[name].attributes())
-                axis[:] = values
+            if file is not None:
+                _create_axis(file, RECORD_AXIS)
+                for name, values in catalogue.axes.items():
+                    file.createDimension(name, len(values))
+                    axis = file.createVariable(name, "f8", (name,))
+                    placing = {
+                        k: v for k, v in axis_attributes(name).items() if k != "standard_name"
+                    }
+                    axis.setncatts(placing | self._variables[name].attributes())
+                    axis[:] = values
+            write_coordinates(file, catalogue.coordinates(), self.block)
 
     def append(
         self, time: float, values: Iterable[tuple[str, Any]], axis: str = RECORD_AXIS
@@ -213,6 +217,8 @@ class History:
         if name in self._averaged:
             variable.long_name = f"time mean of {variable.long_name}"
             variable.cell_methods = MEAN_METHOD
+        if group is self._file:
+            name_coordinates(group, variable)
         if dimensions:
             variable.set_auto_maskandscale(False)
             variable.set_var_chunk_cache(size=2**16)  # Records are seldom read back.
@@ -227,6 +233,7 @@ def _create_result(file: netCDF4.Dataset, name: str, result: Result) -> netCDF4.
     kind = str if np.asarray(result.values).dtype == object else "f8"
     variable = file.createVariable(name, kind, result.dimensions, fill_value=fill)
     variable.setncatts({**result.described.attributes(), **result.attributes})
+    name_coordinates(file, variable)
     return variable
 
 

@@ -103,7 +103,10 @@ def _ends(fields: xr.Dataset, history: xr.Dataset) -> xr.Dataset:
 
 
 def _problem_in(dataset: xr.Dataset, settings: Settings | None) -> Problem:
-    own = resolve(json.loads(dataset.attrs["settings"]))
+    document = json.loads(dataset.attrs["settings"])
+    if settings and settings.grid.file and document["grid"].get("file"):
+        document["grid"]["file"] = str(settings.grid.file)  # Resolving reads it already.
+    own = resolve(document)
     for key, files in input_files(settings).items() if settings else ():
         section, name = key.split(".")
         own = own.changed(**{section: {name: files}}) if own.value(key) else own

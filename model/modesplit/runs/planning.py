@@ -78,6 +78,10 @@ def _plan(run: ResolvedRun, team: Team) -> Plan:
 
     written, records = points(problem.written), len(times) + len(edges[1:])
     disk = _HEADER_BYTES + records * written * np.dtype(settings.output.precision).itemsize
+    disk += 8 * sum(
+        math.prod(len(problem.axes[axis]) for axis in own.dimensions)
+        for own in problem.coordinates().values()
+    )
     disk += _SERIES_BYTES * len(series or times)
     disk += 0 if problem.writes_compared else 2 * 8 * points(problem.compared)
     if settings.checkpoint.interval is not None:
@@ -159,6 +163,9 @@ def refined_settings(settings: Settings, factor: int) -> Settings:
         )
     if settings.grid.thicknesses and "nz" in grid:
         grid["thicknesses"] = tuple(np.repeat(settings.grid.thicknesses, factor).tolist())
+    for axis in "xy":
+        if (widths := getattr(settings.grid, f"{axis}_widths")) and f"n{axis}" in grid:
+            grid[f"{axis}_widths"] = tuple((np.repeat(widths, factor) / factor).tolist())
     finer = settings.changed(grid=grid, time={"dt": settings.time.dt / factor})
     return finer.model_copy(update={"statistics": Statistics()})
 

@@ -14,14 +14,16 @@ def at_centres(dataset: xr.Dataset) -> xr.Dataset:
     for name, field in dataset.data_vars.items():
         variable = field.variable
         for axis in _AXES:
-            if (faces := f"{axis}_f") in variable.dims:
+            if (face := f"{axis}_f") in variable.dims:
                 count = dataset.sizes[axis]
-                upper = variable.roll({faces: -1}).isel({faces: slice(count)})
-                mean = (variable.isel({faces: slice(count)}) + upper) / 2
-                dimensions = [axis if old == faces else old for old in mean.dims]
+                upper = variable.roll({face: -1}).isel({face: slice(count)})
+                mean = (variable.isel({face: slice(count)}) + upper) / 2
+                dimensions = [axis if old == face else old for old in mean.dims]
                 variable = xr.Variable(dimensions, mean.data, field.attrs)
         centred[name] = variable
-    return dataset.assign(centred).drop_vars([f"{axis}_f" for axis in _AXES], errors="ignore")
+    faces = {f"{axis}_f" for axis in _AXES}
+    on_faces = [name for name, own in dataset.coords.items() if faces & set(own.dims)]
+    return dataset.assign(centred).drop_vars(on_faces)
 
 
 def coarsen_to(dataset: xr.Dataset, target: xr.Dataset) -> xr.Dataset:

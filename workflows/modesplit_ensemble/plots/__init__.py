@@ -310,7 +310,7 @@ def sensitivity(comparison: xr.Dataset) -> Figure:
     return _figure(assimilation.sensitivity_in_time, comparison, "no sensitivity_size")
 
 
-def fields(comparison: xr.Dataset, name: str) -> Figure:
+def fields(comparison: xr.Dataset, name: str, section: bool = False) -> Figure:
     """A field, side by side for the staggerings. Of a history, it shows the last time.
 
     Parameters
@@ -320,6 +320,9 @@ def fields(comparison: xr.Dataset, name: str) -> Figure:
         either.
     name
         The name of the field, such as "eta".
+    section
+        Draw a vertical section of a layered field in place of its map. It is at true depths, if
+        the layers slope or the grid is a file's.
 
     Returns
     -------
@@ -327,7 +330,7 @@ def fields(comparison: xr.Dataset, name: str) -> Figure:
         One panel for each staggering, on one colour scale.
     """
     layout = Layout(comparison)
-    return render([field_maps.side_by_side(layout, name, layout.pair)])
+    return render([field_maps.side_by_side(layout, name, layout.pair, section)])
 
 
 def overview(comparison: xr.Dataset) -> Figure:

@@ -7,7 +7,7 @@ its greatest. Fields stay on their own staggered points, where grid-scale noise 
 import base64
 import math
 import zlib
-from typing import Any
+from typing import Any, NamedTuple
 
 import netCDF4
 import numpy as np
@@ -18,6 +18,7 @@ from modesplit.io.history import MEAN_BOUNDS, TIME_AXES
 from modesplit.io.last_state import open_last_state
 from modesplit_ensemble.plots import field_maps
 from modesplit_ensemble.plots.layout import SPACE, Layout, readable_units
+from modesplit_ensemble.report.outlines import add_outline, positions_of
 from modesplit_ensemble.results.alignment import INDEX_SUFFIX
 from modesplit_ensemble.results.labels.units import unit_of_run
 from modesplit_ensemble.store.folder import ResultsFolder
@@ -29,8 +30,17 @@ _MOST_SAMPLES = 160
 _MOST_FIELDS = 14
 _FEWEST_FRAMES, _MOST_FRAMES = 4, 25
 _INDICES = {"x": "i", "y": "j", "z": "k"}
+_WITHOUT_SECTION = ("height", "thickness")  # The outlines of any section show them.
 _LEVELS = 254
 _LARGEST = 1e300
+
+
+class _Member(NamedTuple):
+    """A member's file, its last finite state if it blew up, and its true positions."""
+
+    file: netCDF4.Dataset
+    last: xr.Dataset | None
+    known: dict[str, np.ndarray]
 
 
 def collect_frames(layout: Layout, folder: ResultsFolder, room: int) -> dict[str, Any] | None:
@@ -41,7 +51,7 @@ def collect_frames(layout: Layout, folder: ResultsFolder, room: int) -> dict[str
     columns = [layout.values(name) for name in ("member", "status", "reason")]
     share = room // len(set(columns[0].flat))
     members: dict[str, dict[str, Any]] = {}
-    places = {}
+    places, outlines = {}, dict[str, Any]()
     for point in points[:_MOST_POINTS]:
         member, status, reason = (str(column[tuple(point.values())]) for column in columns)
         place = {"member": member, "status": status, "reason": reason}
@@ -51,9 +61,11 @@ def collect_frames(layout: Layout, folder: ResultsFolder, room: int) -> dict[str
         if status in ("ok", "unstable") and member not in members:
             path = folder.history(member)
             last = open_last_state(path) if status == "unstable" else None
+            known = len(outlines)
             with FILE_LOCK, netCDF4.Dataset(path) as file:
-                members[member] = _fields(file, last, layout, share)
+                members[member] = _fields(file, last, layout, share, outlines)
             room -= len(htmlsafe_json_dumps(members[member]))
+            room -= sum(len(htmlsafe_json_dumps(own)) for own in [*outlines.values()][known:])
         places[",".join(map(str, point.values()))] = place
         if room < 0:
             break
@@ -74,6 +86,7 @@ def collect_frames(layout: Layout, folder: ResultsFolder, room: int) -> dict[str
         "names": names,
         "points": places,
         "members": members,
+        "outlines": outlines,
         "colours": {
             name: field_maps.colour_map(name)(np.linspace(0, 1, 256), bytes=True)[:, :3].tolist()
             for name in sorted(colours)
@@ -82,9 +95,13 @@ def collect_frames(layout: Layout, folder: ResultsFolder, room: int) -> dict[str
 
 
 def _fields(
-    file: netCDF4.Dataset, last: xr.Dataset | None, layout: Layout, share: int
+    file: netCDF4.Dataset,
+    last: xr.Dataset | None,
+    layout: Layout,
+    share: int,
+    outlines: dict[str, Any],
 ) -> dict[str, Any]:
-    """The fields that have records, and then the statistics' means and variances."""
+    """The fields that have records, their sections, and the statistics' means and variances."""
     file.set_auto_maskandscale(False)
     variables = {
         name: variable
@@ -98,25 +115,37 @@ def _fields(
         if name.startswith((field_maps.MEAN, field_maps.VARIANCE)) and variable.ndim
         if all(axis[0] in SPACE and axis in file.variables for axis in variable.dimensions)
     ]
+    member, shown = _Member(file, last, positions_of(file)), [*variables.values()][:_MOST_FIELDS]
+    views = {own.name: (own, _plane(file, own)) for own in (*shown, *moments[:_MOST_FIELDS])}
+    for variable in shown:
+        section = field_maps.section_plane(member.known, variable.dimensions[1:])
+        is_map = any(axis[0] == "z" for axis in views[variable.name][1][0])
+        if section and is_map and variable.name not in _WITHOUT_SECTION:
+            views[f"{variable.name} (section)"] = variable, section
     # A moment is a single frame, so all of them take about the room of two fields.
-    share = min(share, _LARGEST_SHARE_BYTES) // max(1, len(variables) + 2 * bool(moments))
-    return {
-        variable.name: _field(file, variable, last, layout, share)
-        for variable in (*list(variables.values())[:_MOST_FIELDS], *moments[:_MOST_FIELDS])
-    }
+    sections = len(views) - len(shown) - len(moments[:_MOST_FIELDS])
+    parts = max(1, len(variables) + sections + 2 * bool(moments))
+    share = min(share, _LARGEST_SHARE_BYTES) // parts
+    return {name: _field(member, *view, layout, share, outlines) for name, view in views.items()}
+
+
+def _plane(file: netCDF4.Dataset, variable: netCDF4.Variable) -> field_maps.Plane:
+    """By the number of cells, so that every field and staggering is cut in the same plane."""
+    space = [axis for axis in variable.dimensions if axis not in TIME_AXES]
+    return field_maps.choose_plane({axis: len(file.dimensions[axis[0]]) for axis in space})
 
 
 def _field(
-    file: netCDF4.Dataset,
+    member: _Member,
     variable: netCDF4.Variable,
-    last: xr.Dataset | None,
+    chosen: field_maps.Plane,
     layout: Layout,
     share: int,
+    outlines: dict[str, Any],
 ) -> dict[str, Any]:
+    (file, last, known), (cut, where) = member, chosen
     space = [axis for axis in variable.dimensions if axis not in TIME_AXES]
     last = last if last is not None and variable.name in last else None
-    # By the number of cells, so that every field and staggering is cut in the same plane.
-    cut, where = field_maps.choose_plane({axis: len(file.dimensions[axis[0]]) for axis in space})
     last_cut, last_where = _plane_of_growth(last, cut) or (cut, where)
     # An odd stride keeps a checkerboard in sight.
     strides = {
@@ -140,6 +169,12 @@ def _field(
         pictures = [own for own, time in zip(pictures, times, strict=True) if time < end]
         times = [*times[: len(pictures)], end]
         pictures.append(last[variable.name].isel({"time": 0, **last_cut}).to_numpy())
+    sizes = {axis: len(file.dimensions[axis]) for axis in strides}
+    drawn = [field_maps.outline_of(known, sizes, own) for own in (cut, last_cut)]
+    keys = [own and add_outline(outlines, own, strides) for own in drawn]
+    for number, picture in enumerate(pictures):
+        if outline := drawn[last is not None and number == len(pictures) - 1]:
+            pictures[number] = np.where(outline.land, np.nan, picture)
     frames = [_quantised(picture[samples]) for picture in pictures]
     packed = zlib.compress(b"".join(levels for levels, _ in frames))
     colours = field_maps.colour_map_name(variable.name, variable.units)
@@ -149,6 +184,7 @@ def _field(
         "colours": colours,
         "signed": colours == field_maps.SIGNED,
         "axes": axes,
+        **({"outline": keys[0], "lastOutline": keys[1]} if keys[0] else {}),
         "times": times,
         "lastLabel": None if last is None else _label(variable, last_where),
         "ranges": [limits for _, limits in frames],

@@ -30,6 +30,7 @@ from modesplit_ensemble.results.named_schemes import with_named_schemes
 from modesplit_ensemble.results.replicas import replica_statistics
 from modesplit_ensemble.results.shared_times import time_coordinates
 from modesplit_ensemble.results.tides import with_tides
+from modesplit_ensemble.results.true_positions import position_coordinates
 from modesplit_ensemble.results.verdicts.decorrelation import decorrelated
 from modesplit_ensemble.sweep.ensemble import Ensemble
 from modesplit_ensemble.sweep.expansion import Index
@@ -67,6 +68,7 @@ def assemble(
     taken = {*_ALWAYS_TAKEN, *error_names(errors)}
     for digest in digests.values():
         taken.update(digest.measures, digest.series, digest.fields, digest.coordinates)
+        taken.update(digest.positions)
         taken.update(map(str, digest.assimilation.variables if digest.assimilation else ()))
         taken.update(map(str, digest.tide.variables if digest.tide else ()))
     names = alignment.dimension_names(sweep.axes, taken)
@@ -76,6 +78,8 @@ def assemble(
     coordinates = alignment.sweep_coordinates(sweep.axes, taken)
     coordinates |= time_coordinates({i: member.plan for i, member in members.items()}, sizes)
     coordinates |= _space(digests, sizes)
+    placed = {index: own.positions for index, own in digests.items() if own.coordinates}
+    coordinates |= position_coordinates(placed, coordinates, sizes)
 
     kinds = {index: reference_kind(ensemble.points[index]) for index in members}
     variables = dict(_texts(ensemble, digests, errors, kinds, names))

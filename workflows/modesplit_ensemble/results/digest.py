@@ -16,6 +16,7 @@ from modesplit.statistics.names import STATISTICS_ATTRIBUTE, TIDE_ATTRIBUTE
 from modesplit_ensemble.results.assimilation import compared_part, space_of
 from modesplit_ensemble.results.shared_times import planned_times
 from modesplit_ensemble.results.tides import TIDE_SPACE, tide_of
+from modesplit_ensemble.results.true_positions import Position, positions_in
 from modesplit_ensemble.sweep.ensemble import Member
 
 # The attribute that holds the cell_methods of a final field which is a time mean.
@@ -54,6 +55,7 @@ class Digest:
     series: dict[str, Quantity] = field(default_factory=dict)
     fields: dict[str, FieldOutline] = field(default_factory=dict)
     coordinates: dict[str, Quantity] = field(default_factory=dict)
+    positions: dict[str, Position] = field(default_factory=dict)
     assimilation: xr.Dataset | None = None
     warning: str = ""
     code_history: str = ""
@@ -89,6 +91,7 @@ def digest_of(history: xr.Dataset, member: Member, room_bytes: int) -> Digest:
         digest.tide = tide_of(history)
         digest.coordinates |= {name: _quantity(history.variables[name]) for name in TIDE_SPACE}
         history = history.drop_vars(names)
+    digest.positions = positions_in(history)
     _add_series_and_fields(digest, history, room_bytes)
     return digest
 
@@ -119,6 +122,8 @@ def _add_series_and_fields(digest: Digest, history: xr.Dataset, room_bytes: int)
             dimensions, variable.dtype, _shared(variable.attrs), values, name in statistics
         )
         digest.coordinates |= {name: _quantity(centred.variables[name]) for name in dimensions}
+    for position in digest.positions.values():
+        digest.coordinates |= {n: _quantity(history.variables[n]) for n in position.dimensions}
 
 
 def final_values(variable: xr.Variable) -> np.ndarray:

@@ -78,6 +78,8 @@ def _grid(dataset: xr.Dataset, radius: float) -> CurvilinearGrid:
         centres = x + 1j * y[:, None]
     else:
         x, y = (plane.finite(n) * (1 if is_geographic else _metres(dataset[n])) for n in names)
+        if is_geographic:  # Longitudes count on across the date line.
+            x = np.unwrap(np.unwrap(x, period=360, axis=0), period=360, axis=1)
         centres = x + 1j * y
 
     def optional(*choices: str, finite: bool = True) -> np.ndarray | None:

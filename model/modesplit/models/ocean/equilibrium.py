@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from modesplit.grid.geometry import Geometry
+from modesplit.grid.mesh import Mesh
 from modesplit.interface.equilibrium import Cells, Equilibrium, Wave
 from modesplit.interface.problem import Fields
 from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves, inverse_spacing
@@ -57,6 +58,7 @@ class OceanEquilibrium(Equilibrium):
         self.uniform = bool(
             mesh.is_doubly_periodic
             and not np.ptp(depth)
+            and not (settings.grid.is_irregular and _varies(mesh))
             and not self._local
             and "restoring_rate" not in ForcingFields(settings, geometry, setup).restoring
         )
@@ -86,7 +88,8 @@ class OceanEquilibrium(Equilibrium):
         grid = {"nx": nx, "ny": ny, "nz": len(self._layers), "thicknesses": tuple(self._layers)}
         domain = {"lx": nx * dx, "ly": ny * dy, "depth": self._layers.sum(), "bathymetry": None}
         settings = switched_off(self._unforced(schemes), self._local).changed(
-            grid=grid | {"coordinates": "cartesian"},
+            grid=grid
+            | {"coordinates": "cartesian", "file": None, "x_widths": None, "y_widths": None},
             domain=domain | {"x_boundary": "periodic", "y_boundary": "periodic"},
             physics={"f0": self._surface.rotation, "beta": 0.0},
             forcing={"file": None},
@@ -153,6 +156,11 @@ class OceanEquilibrium(Equilibrium):
         holding = {name: partial(_everywhere, force) for name, force in forces.items() if force}
         start = {**tracers, "u": u, "v": v}
         return OceanSetup(start, tracers, lambda _time: holding, restoring=self._restoring)
+
+
+def _varies(mesh: Mesh) -> bool:
+    """Whether the cells' sizes or f differ from place to place."""
+    return not mesh.metrics.is_uniform or bool(np.ptp(mesh.interior(mesh.coriolis_parameter())))
 
 
 def _everywhere(value: float, _at: Points) -> float:

@@ -10,12 +10,15 @@ from modesplit.errors import InputError
 from modesplit.interface.equilibrium import Equilibrium
 from modesplit.interface.model import Model
 from modesplit.interface.problem import Fields, Part, Problem
+from modesplit.io.data_notes import note
+from modesplit.io.grids.coordinates import CURVILINEAR_VARIABLES, Coordinate
 from modesplit.io.variables import SPHERICAL_AXES, describe_tracers
 from modesplit.models.ocean.boundaries.zone_layout import lay_out_zone
 from modesplit.models.ocean.diagnostics.cost import work_weights
 from modesplit.models.ocean.diagnostics.footprint import memory_bytes
 from modesplit.models.ocean.diagnostics.norms import Norms
-from modesplit.models.ocean.diagnostics.velocity_points import flow_on
+from modesplit.models.ocean.diagnostics.true_positions import true_positions
+from modesplit.models.ocean.diagnostics.velocity_points import NO_SPECTRUM, flow_on, has_even_cells
 from modesplit.models.ocean.free_surface.surface_waves import SurfaceWaves
 from modesplit.models.ocean.initial.bathymetry import make_geometry
 from modesplit.models.ocean.initial.setup import Field, OceanSetup
@@ -75,6 +78,9 @@ class OceanProblem(Problem):
                 )
         self.variables = describe_tracers(settings.physics.passive_tracers)
         self.variables |= SPHERICAL_AXES if geometry.mesh.spherical else {}
+        self.variables |= CURVILINEAR_VARIABLES if settings.grid.file else {}
+        if settings.statistics.is_on and not has_even_cells(geometry):
+            note(f"{settings.grid.irregular_key}: {NO_SPECTRUM}")
         self.cells = geometry.layers.count * math.prod(self.block.cells)
         self.memory_bytes = memory_bytes(
             settings,
@@ -112,6 +118,10 @@ class OceanProblem(Problem):
     @property
     def perturbed_by_default(self) -> tuple[str, ...]:
         return ("temperature",)
+
+    def coordinates(self) -> Mapping[str, Coordinate]:
+        layered = any(self.dimensions[name][0].startswith("z") for name in self.written)
+        return true_positions(self.settings, self.geometry, layered)
 
     def wet(self, name: str) -> np.ndarray:
         own = self.geometry.own_points(name, self.geometry.volume_of(name) > 0)

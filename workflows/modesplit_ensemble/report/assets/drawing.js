@@ -58,24 +58,70 @@ function drawAxes(pen, xRange, xLabel, yRange, yLabel) {
   write(pen, yLabel, 10, (BOX.top + BOX.bottom) / 2, "center", true);
 }
 
-function drawMap(pen, field, values, scale, colours) {
+// Rectangles along the two axes. It returns each axis's label and range.
+function fillRectangles(pen, field, styleOf) {
   const [across, up] = field.axes;
   const snapped = (place) => (edge) => Math.round(place(edge) * SHARPNESS) / SHARPNESS;
   const xs = edges(across.values).map(snapped(linear(extent(across.values), BOX.left, BOX.right)));
   const ys = edges(up.values).map(snapped(linear(extent(up.values), BOX.bottom, BOX.top)));
+  for (let j = 0; j < up.values.length; j++) {
+    for (let i = 0; i < across.values.length; i++) {
+      pen.fillStyle = styleOf(j * across.values.length + i);
+      pen.fillRect(xs[i], ys[j], xs[i + 1] - xs[i], ys[j + 1] - ys[j]);
+    }
+  }
+  return field.axes.map(({ label, values }) => ({ label, range: extent(values) }));
+}
+
+// The ranges of an outline's axes, with one of them widened if a map is to keep its shape.
+function rangesOf({ axes, aspect }) {
+  const spans = axes.map(({ range }) => range[1] - range[0]);
+  const shapes = [1, aspect], side = Math.max(spans[0], spans[1] * aspect);
+  return axes.map(({ range }, n) => {
+    const margin = aspect ? (side / shapes[n] - spans[n]) / 2 : 0;
+    return [range[0] - margin, range[1] + margin];
+  });
+}
+
+// The cells at their true positions, from the corners that outlines.py packs.
+function fillOutline(pen, field, outline, styleOf) {
+  const ranges = rangesOf(outline), columns = field.axes[0].values.length;
+  const places = [linear(ranges[0], BOX.left, BOX.right), linear(ranges[1], BOX.bottom, BOX.top)];
+  const [xs, ys] = outline.axes.map(({ range, corners }, axis) => {
+    const bytes = new DataView(Uint8Array.from(atob(corners), (letter) => letter.charCodeAt(0)).buffer);
+    const value = linear([0, 2 ** 16 - 1], ...range);
+    return Array.from({ length: bytes.byteLength / 2 }, (_, n) => places[axis](value(bytes.getUint16(2 * n, true))));
+  });
+  pen.fillStyle = outline.isSection ? MISSING : "white";
+  pen.fillRect(BOX.left, BOX.top, BOX.right - BOX.left, BOX.bottom - BOX.top);
+  pen.lineWidth = 0.5; // A thin stroke closes the seams between the cells.
+  pen.lineJoin = "round";
+  for (let n = 0; n < columns * field.axes[1].values.length; n++) {
+    const first = n + Math.floor(n / columns), style = styleOf(n);
+    if (outline.isSection && style === MISSING) continue;
+    pen.beginPath();
+    for (const corner of [first, first + 1, first + columns + 2, first + columns + 1]) {
+      pen.lineTo(xs[corner], ys[corner]);
+    }
+    pen.closePath();
+    pen.fillStyle = pen.strokeStyle = style;
+    pen.fill();
+    pen.stroke();
+  }
+  return outline.axes.map(({ label }, n) => ({ label, range: ranges[n] }));
+}
+
+function drawMap(pen, { field, outline, values }, scale, colours) {
   const level = linear(scale, 0, colours.length - 1);
   const styles = colours.map((colour) => `rgb(${colour})`);
-  values.forEach((value, n) => {
-    const i = n % across.values.length, j = Math.floor(n / across.values.length);
-    const shade = Math.round(Math.min(Math.max(level(value), 0), colours.length - 1));
-    pen.fillStyle = Number.isNaN(value) ? MISSING : styles[shade];
-    pen.fillRect(xs[i], ys[j], xs[i + 1] - xs[i], ys[j + 1] - ys[j]);
-  });
+  const styleOf = (n) =>
+    Number.isNaN(values[n]) ? MISSING : styles[Math.round(Math.min(Math.max(level(values[n]), 0), colours.length - 1))];
+  const [across, up] = outline ? fillOutline(pen, field, outline, styleOf) : fillRectangles(pen, field, styleOf);
   const bar = pen.createLinearGradient(0, BOX.bottom, 0, BOX.top);
   styles.forEach((style, n) => bar.addColorStop(n / (styles.length - 1), style));
   pen.fillStyle = bar;
   pen.fillRect(BAR.left, BOX.top, BAR.right - BAR.left, BOX.bottom - BOX.top);
-  drawAxes(pen, extent(across.values), across.label, extent(up.values), up.label);
+  drawAxes(pen, across.range, across.label, up.range, up.label);
   verticalTicks(pen, scale, BAR.right, 1);
 }
 
@@ -109,7 +155,7 @@ function drawFrame(canvas, frame, scale, colours, footnote) {
   pen.fillRect(0, 0, WIDTH, HEIGHT);
   pen.font = "13px system-ui, sans-serif";
   if (field.axes.length === 1) drawLine(pen, field, values, scale);
-  else drawMap(pen, field, values, scale, colours[field.colours]);
+  else drawMap(pen, frame, scale, colours[field.colours]);
   write(pen, `${frame.label} (${field.units})`, WIDTH / 2, 18, "center");
   write(pen, footnote, WIDTH / 2, HEIGHT - 14, "center");
 }

@@ -67,7 +67,8 @@ async function frameOf(field, time) {
   );
   const isLastState = field.lastLabel !== null && record === field.ranges.length - 1;
   const label = isLastState ? field.lastLabel : field.label;
-  return { field, label, values, low, high, isLastState, time: field.times[record] };
+  const outline = data.outlines[isLastState ? field.lastOutline : field.outline];
+  return { field, outline, label, values, low, high, isLastState, time: field.times[record] };
 }
 
 function sharedScale(frames) {

@@ -8,6 +8,20 @@ from modesplit.grid.geometry import Geometry
 from modesplit.settings import Staggering
 from modesplit.statistics.flow import Flow
 
+NO_SPECTRUM = (
+    "the statistics have no kinetic energy spectrum, since the cells' widths differ by more than a "
+    "factor of two, so a wave on the grid has no one wavelength."
+)
+
+
+def has_even_cells(geometry: Geometry) -> bool:
+    """Whether the grid is regular, or its widths in each direction are within a factor of two."""
+    mesh = geometry.mesh
+    if mesh.spherical or mesh.metrics.is_uniform:
+        return True
+    widths = [mesh.interior(size) for size in mesh.sizes()]
+    return all(mesh.team.largest(own) <= -2 * mesh.team.largest(-own) for own in widths)
+
 
 def flow_on(geometry: Geometry, axes: Mapping[str, tuple[str, ...]]) -> Flow:
     """Points count by their volume at rest. On a sphere, the extent in x is that of a mean row."""
@@ -24,4 +38,4 @@ def flow_on(geometry: Geometry, axes: Mapping[str, tuple[str, ...]]) -> Flow:
     dx, dy = (
         float(mesh.team.sum(np.sum(mesh.interior(size)))) / (nx * ny) for size in mesh.sizes()
     )
-    return Flow(mesh.block, axes, shares, (ny * dy, nx * dx))
+    return Flow(mesh.block, axes, shares, (ny * dy, nx * dx), has_even_cells(geometry))

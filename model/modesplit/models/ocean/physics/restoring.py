@@ -73,11 +73,9 @@ def _sponge(settings: Settings, geometry: Geometry) -> np.ndarray:
     forcing, mesh = settings.forcing, geometry.mesh
     if not forcing.sponge_width:
         return mesh.zeros()
-    dx, dy = (mesh.interior(size)[0] for size in mesh.sizes())
-    (ny, nx), (j, i) = mesh.block.cells, mesh.interior(np.array(mesh.indices())) + 0.5
-    distances = {"west": i * dx, "east": (nx - i) * dx, "south": j * dy, "north": (ny - j) * dy}
+    distances = mesh.distances_to_edges()
     walls = [edge for edge, boundary in mesh.edges.items() if boundary is not Boundary.PERIODIC]
-    nearness = np.zeros_like(dx)
+    nearness = np.zeros_like(distances["west"])
     for edge in walls if forcing.sponge_edges is None else forcing.sponge_edges:
         nearness = np.maximum(nearness, 1 - distances[edge] / forcing.sponge_width)
     return mesh.padded(nearness**2 / forcing.sponge_time)

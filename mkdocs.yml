@@ -41,6 +41,7 @@ nav:
       - scheduling.md
       - ocean.md
       - open-boundaries.md
+      - grids.md
       - tides.md
       - rivers.md
       - nonhydrostatic.md

@@ -218,5 +218,5 @@ def test_ranks_give_the_same_bits_and_coordinates(tmp_path):
     subprocess.run([*launcher, "-m", "mpi4py", script, tmp_path, "0"], check=True, timeout=900)
     alone = modesplit.run(document)
     with xr.open_dataset(tmp_path / "shared.nc", decode_times=False) as shared:
-        for name in (*FIELDS, "plane_x_u", "plane_y_corner", "grid_angle", "resting_height"):
+        for name in (*FIELDS, "x_position_u", "y_position_corner", "grid_angle", "resting_height"):
             np.testing.assert_array_equal(shared[name], alone[name])

@@ -126,7 +126,7 @@ def test_widths_set_the_axes_and_are_halved_by_refinement():
 
 
 @pytest.mark.parametrize(
-    "others", [{"case": "transport"}, {"assimilation": {"method": "4dvar"}}], ids=str
+    "others", [{"case": "transport"}, {"assimilation": {"background_error": 0.1}}], ids=str
 )
 def test_what_needs_equal_cells_is_skipped(others):
     reason = skip_reason(load({"grid": {"x_widths": [1, 2, 3, 4]}, **others}))

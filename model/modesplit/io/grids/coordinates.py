@@ -11,7 +11,7 @@ from modesplit.parallel import Block, Piece
 if TYPE_CHECKING:
     import netCDF4
 
-GEOGRAPHIC, PLANAR = ("longitude", "latitude"), ("plane_x", "plane_y")
+GEOGRAPHIC, PLANAR = ("longitude", "latitude"), ("x_position", "y_position")
 ANGLE, BOTTOM, HEIGHT = "grid_angle", "bottom_depth", "resting_height"
 AT_CENTRES = (*GEOGRAPHIC, *PLANAR, ANGLE, BOTTOM, HEIGHT)
 # What each set of points adds to the names of its positions, and what it is called.
@@ -24,8 +24,8 @@ POINTS = {
 _POSITIONS = {
     "longitude": Variable("degrees_east", "longitude", "longitude"),
     "latitude": Variable("degrees_north", "latitude", "latitude"),
-    "plane_x": Variable("m", "x on the grid file's plane"),
-    "plane_y": Variable("m", "y on the grid file's plane"),
+    "x_position": Variable("m", "x on the grid file's plane"),
+    "y_position": Variable("m", "y on the grid file's plane"),
 }
 COORDINATES = {
     **{

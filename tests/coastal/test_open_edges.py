@@ -105,6 +105,7 @@ def test_a_tide_with_no_flow_gives_a_channels_head_its_amplitude_and_the_lag_kl(
 @on_both_grids
 @pytest.mark.parametrize("method", ["radiation", "clamped"])
 def test_the_tide_in_a_channel_converges_at_second_order(staggering, method):
+    """The A grid's ghost starts as a copy of its cell, whose ripple must leave first."""
     errors = []
     for cells in (10, 20):
         history = run(
@@ -113,6 +114,7 @@ def test_the_tide_in_a_channel_converges_at_second_order(staggering, method):
             {"time": {"stepper": "rk3", "dt": 12000 / cells, "end": 48000}},
             {"output": {"interval": 2400}},
         )
+        history = history.sel(time=slice(36000, None))
         wavenumber = 2 * math.pi / M2 / math.sqrt(9.81 * 20)
         turn, angle = wavenumber * 100e3, 2 * np.pi * history.time / M2
         head = np.cos(angle) / math.cos(turn) if method == "clamped" else np.cos(angle - turn)

@@ -116,7 +116,8 @@ def take_pass(
         if cycle.edges.cell.size:
             time, eta = substep.number * substep.length, scalar(levels.sloping_eta, strip)
             flows, crossings = both(levels.flow, X, strip), both(levels.predicted, X, strip)
-            force_edges(strip, cycle, EdgeStep(time, span / 2, span, eta, flows, crossings))
+            reach = 0.0 if opening else span / 2  # The half step takes its rate at the start.
+            force_edges(strip, cycle, EdgeStep(time, reach, span, eta, flows, crossings))
         _add_coriolis_and_forcing(strip, cycle, levels, span, substep.flow_weight)
 
 

@@ -53,7 +53,10 @@ class Explicit:
             self._work.add(self._eta, weight, tendency.eta, self._eta)
         np.copyto(self._flow, predicted)
         self._edges.begin(move, predicted)
-        self._edges.step(move, 0.5, self._eta, self._flow)
+        # An early stage's rate holds at the mean time of its tendencies, and not in its middle.
+        elapsed = sum(weight * (each.time - move.start.time) for weight, each in move.terms)
+        share = 0.5 if move.closes else min(max(elapsed / move.span, 0.0), 1.0)
+        self._edges.step(move, share, self._eta, self._flow)
         return self._flow, transport
 
 

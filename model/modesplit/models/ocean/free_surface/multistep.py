@@ -138,7 +138,7 @@ def _extrapolate(
     elif substep.number <= levels.rule.opening and cycle.edges.cell.size:
         time, flows = (substep.number - 1) * substep.length, _flows(levels, old, strip)
         eta = plane(levels.eta, old, strip)
-        force_edges(strip, cycle, EdgeStep(time, substep.length / 4, 0.0, eta, flows, flows))
+        force_edges(strip, cycle, EdgeStep(time, 0.0, 0.0, eta, flows, flows))
     for direction in range(2):
         flow, result = levels.flow[direction], plane(levels.extrapolated_flow, direction, strip)
         if 0 < substep.number <= levels.rule.opening:

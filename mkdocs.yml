@@ -44,6 +44,7 @@ nav:
       - grids.md
       - tides.md
       - rivers.md
+      - vertical-mixing.md
       - nonhydrostatic.md
       - qg-waves.md
       - transport.md

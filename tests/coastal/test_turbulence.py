@@ -9,6 +9,12 @@ from modesplit.models.ocean.physics.turbulence import stability_functions as can
 
 GRAVITY, KARMAN, EXPANSION = 9.81, 0.41, 2e-4
 ON_BOTH_GRIDS = pytest.mark.parametrize("staggering", ["A", "C"])
+ONE_LAYER = {
+    "case": "open_channel",
+    "grid": {"nx": 1, "nz": 1},
+    "domain": {"x_boundary": "periodic", "open_edges": []},
+    "parameters": {"slope": 0},
+}
 
 
 def run(settings):
@@ -80,7 +86,9 @@ def test_homogeneous_turbulence_grows_only_below_the_steady_richardson_number(
     assert (energy[-1] > 10 * energy[0]) == grows
 
 
-@pytest.mark.parametrize("precision", ["float64", "float32"])
+@pytest.mark.parametrize(
+    "precision", ["float64", pytest.param("float32", marks=pytest.mark.verify)]
+)
 @pytest.mark.parametrize("dt", [1e3, 1e6])
 @pytest.mark.slow
 def test_k_and_epsilon_stay_positive_at_any_step(column, dt, precision):
@@ -94,6 +102,7 @@ def test_k_and_epsilon_stay_positive_at_any_step(column, dt, precision):
         assert np.isfinite(history[name]).all()
 
 
+@pytest.mark.slow
 @ON_BOTH_GRIDS
 @pytest.mark.parametrize("dt", [60, 200])
 def test_the_wind_deepens_the_mixed_layer_as_kato_and_phillips_found(staggering, dt):
@@ -104,16 +113,19 @@ def test_the_wind_deepens_the_mixed_layer_as_kato_and_phillips_found(staggering,
     np.testing.assert_allclose(depths, 1.05 * 0.01 * np.sqrt(np.r_[1:4] * 36e3 / 0.01), rtol=0.1)
 
 
+@pytest.mark.slow
 @ON_BOTH_GRIDS
 def test_an_open_channel_has_the_logarithmic_profile_and_its_slope(staggering):
-    """The drag is quadratic, so a flow of 1 m/s needs the case's slope over the speed squared."""
-    history = run({"case": "open_channel", "grid": {"staggering": staggering}})
-    flow, height = last(history, "u"), 10 + history.z.values
-    assert 4e-5 / flow.mean() ** 2 == pytest.approx(4e-5, rel=0.1)
+    """The edges let both the speed and the slope adjust, so the slope is also scaled to 1 m/s."""
+    end = run({"case": "open_channel", "grid": {"staggering": staggering}}).isel(time=-1, y=0)
+    flow, height = end.u.values[:, 10], 10 + end.z.values
+    slope = -np.polyfit(end.x[5:15], end.eta[5:15], 1)[0]
+    assert slope == pytest.approx(4e-5, rel=0.1)
+    assert slope / flow.mean() ** 2 == pytest.approx(4e-5, rel=0.1)
     friction = KARMAN / (np.log(10 / 0.0053) - 1)
     np.testing.assert_allclose(flow, friction / KARMAN * np.log(height / 0.0053), rtol=0.1)
-    energy = last(history, "turbulent_kinetic_energy")[-2]
-    assert energy == pytest.approx(friction**2 / 0.527**2, rel=0.1)
+    energy = end.turbulent_kinetic_energy.values[-2, 10]
+    assert energy == pytest.approx(GRAVITY * 10 * slope / 0.527**2, rel=0.1)
 
 
 def test_the_closure_does_not_feed_the_computational_mode_of_leapfrog():
@@ -136,9 +148,7 @@ def test_a_rough_bottom_slows_one_layer_by_the_law_of_the_wall(treatment, physic
     """u = 1 / (1 + Ct/H), for a start at 1 m/s."""
     history = run(
         {
-            "case": "open_channel",
-            "grid": {"nz": 1},
-            "parameters": {"slope": 0},
+            **ONE_LAYER,
             "physics": {"vertical_mixing": "constant", **physics},
             "time": {"stepper": "ab2", "drag": treatment, "dt": 0.5, "end": 20},
         }
@@ -149,10 +159,9 @@ def test_a_rough_bottom_slows_one_layer_by_the_law_of_the_wall(treatment, physic
 def test_an_explicit_logarithmic_drag_limits_the_adaptive_step():
     """Half of the rate 2C|u|/Δz is 0.0168/s in the steady flow, so a step is at most 29.7 s."""
     settings = {
-        "case": "open_channel",
-        "grid": {"nz": 1},
-        "parameters": {"slope": KARMAN**2 / (GRAVITY * 10)},
-        "physics": {"vertical_mixing": "constant", "bottom_roughness": 8, "gravity": GRAVITY},
+        **ONE_LAYER,
+        "forcing": {"tau_x": 1000 * KARMAN**2},
+        "physics": {"vertical_mixing": "constant", "bottom_roughness": 8, "rho0": 1000},
         "time": {"stepper": "rk3", "drag": "explicit", "dt": 290, "end": 290, "courant": 0.5},
         "output": {"interval": 290},
     }

@@ -1,5 +1,7 @@
 """The closures with land, slopes, every scheme, restarts and the other parts of the model."""
 
+import copy
+
 import numpy as np
 import pytest
 import xarray as xr
@@ -7,6 +9,7 @@ import xarray as xr
 import modesplit
 from modesplit.configuration.experiment import resolve
 from modesplit.configuration.relevance import skip_reason
+from modesplit.driver.simulation import Simulation
 
 SCHEMES = ["roms", "croco", "nemo_leapfrog", "nemo_rk3", "mitgcm", "mom6", "oceananigans"]
 CLOSURES = ["richardson", "k_epsilon"]
@@ -42,13 +45,14 @@ def sea(tmp_path):
     return build
 
 
-@pytest.mark.slow
+@pytest.mark.verify
 @pytest.mark.parametrize("scheme", SCHEMES)
 @pytest.mark.parametrize(("staggering", "vertical"), [("A", "sigma"), ("C", "zstar")])
 @pytest.mark.parametrize("closure", CLOSURES)
 def test_every_scheme_mixes_and_conserves(sea, scheme, staggering, vertical, closure):
     grid = {"staggering": staggering, "vertical": vertical}
-    history = modesplit.run(sea(closure, grid=grid, time={"scheme": scheme}))
+    time = {"scheme": scheme, "stiff": "backward_euler"}  # That of mitgcm is explicit.
+    history = modesplit.run(sea(closure, grid=grid, time=time))
     assert history.attrs["status"] == "ok"
     assert abs(history.heat_drift) < 1e-12
     viscosity = history.vertical_viscosity[-1]
@@ -76,6 +80,21 @@ def test_the_closure_takes_one_step_in_each_of_the_model_s(sea, stepper, monkeyp
     assert spans == [0] + [60] * (5 + 4)
 
 
+@pytest.mark.parametrize("steps", [1, 2, 7])
+@pytest.mark.parametrize("scheme", ["nemo_leapfrog", "mom6"])
+def test_a_restart_gives_the_same_bits(sea, scheme, steps):
+    settings = resolve(sea(time={"scheme": scheme}))
+    whole, resumed = Simulation(settings, 1), Simulation(settings, 1)
+    for _ in range(steps):
+        whole.step(60.0)
+    resumed.restore(copy.deepcopy(whole.snapshot()))
+    for run in (whole, resumed) * 3:
+        run.step(60.0)
+    names = ("u", "temperature", "turbulent_kinetic_energy", "turbulent_dissipation")
+    for name, values in whole.fields(names).items():
+        np.testing.assert_array_equal(resumed.fields(names)[name], values)
+
+
 def test_convection_works_beside_a_closure():
     """Cooling overturns the column at once, while k-ε would first have to spin up."""
     settings = {
@@ -91,17 +110,19 @@ def test_convection_works_beside_a_closure():
     assert np.ptp(both.values) < 0.5 * np.ptp(alone.values)
 
 
-def test_the_prediction_keeps_only_the_background(sea):
-    limits = [
-        modesplit.analyze(sea(each)).max_stable_dt.item() for each in ("constant", CLOSURES[1])
-    ]
-    assert limits[0] == limits[1] < np.inf
+def test_the_prediction_is_made_with_a_closure_on():
+    """Forward Euler's limit under Rayleigh damping is 2/r."""
+    physics = {"vertical_mixing": "richardson", "rayleigh_damping": 0.01}
+    settings = {"grid": {"nx": 1, "ny": 1, "nz": 2}, "physics": physics}
+    found = modesplit.analyze(settings | {"time": {"stepper": "euler", "dt": 10, "end": 1000}})
+    assert found.max_stable_dt == pytest.approx(2 / 0.01, rel=0.01)
 
 
 @pytest.mark.parametrize(
     ("sections", "key"),
     [
         ({"time": {"stiff": "explicit"}}, "time.stiff"),
+        ({"time": {"scheme": "mitgcm"}}, "time.stiff"),
         ({"time": {"stiff": "substeps"}}, "time.stiff"),
         (
             {"physics": {"hydrostatic": False}, "free_surface": {"method": "rigid_lid"}},

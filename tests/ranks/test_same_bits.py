@@ -70,6 +70,7 @@ def quick_experiments(coast):
     return {
         "periodic": coast(free_surface=many, output={"interval": 200, "mean_interval": 300}),
         "a_grid": coast(grid={"staggering": "A"}, domain=WALLS, free_surface=many),
+        "turbulent": coast(physics={"vertical_mixing": "k_epsilon", "bottom_roughness": 0.01}),
         "perturbed": coast(domain=WALLS, perturbation=STIRRED),
         "unsplit": coast(
             free_surface={"method": "explicit"},
@@ -169,8 +170,11 @@ def test_the_layers_at_open_edges_keep_their_bits_across_ranks_and_checkpoints(
 @pytest.mark.verify
 def test_a_checkpoint_goes_on_with_another_number_of_ranks(run_on, coast, tmp_path):
     means = {"interval": 200, "mean_interval": 500}
+    closure = {"vertical_mixing": "k_epsilon"}
     experiments = {
-        "ocean": coast(time={"end": 700}, domain={"x_boundary": "wall"}, output=means),
+        "ocean": coast(
+            time={"end": 700}, domain={"x_boundary": "wall"}, output=means, physics=closure
+        ),
         "thin_layer": through_a_thin_layer(coast, end=700) | {"output": means},
         "transport": patch(time={"dt": 0.1, "end": 0.7, "stepper": "ab3"}),
     }

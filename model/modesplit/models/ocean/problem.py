@@ -188,6 +188,7 @@ class OceanProblem(Problem):
             "rotation": f"f x dt up to {waves.rotation * dt:.3g}",
             "waves in the long step": f"frequency x dt up to {rates.waves * dt:.3g}",
             "explicit mixing": f"decay rate x dt up to {rates.mixing * dt:.3g}",
+            **turbulence.PROCESS.limits(self.settings),
         }
 
     def has_exact_solution(self) -> bool:

@@ -71,6 +71,11 @@ class TurbulentMixing(Process):
             return f"{closure} does not mix w, which physics.hydrostatic: false steps too"
         return None
 
+    def limits(self, settings: Settings) -> dict[str, str]:
+        """Its line among the limits that `modesplit check` prints."""
+        remark = "implicit, so it sets no limit; predictions are for water without turbulence"
+        return {self.name: remark} if self.is_on(settings) else {}
+
     def memory(self, settings: Settings, fields: int) -> int:
         return len(self.fields(settings))
 

@@ -104,7 +104,7 @@ def test_k_and_epsilon_stay_positive_at_any_step(column, dt, precision):
 
 @pytest.mark.slow
 @ON_BOTH_GRIDS
-@pytest.mark.parametrize("dt", [60, 200])
+@pytest.mark.parametrize("dt", [pytest.param(60, marks=pytest.mark.verify), 200])
 def test_the_wind_deepens_the_mixed_layer_as_kato_and_phillips_found(staggering, dt):
     """The layer ends at the largest N², which is 1.05 u* √(t/N) down."""
     settings = {"grid": {"staggering": staggering}, "output": {"interval": "10 h"}}
@@ -119,7 +119,8 @@ def test_an_open_channel_has_the_logarithmic_profile_and_its_slope(staggering):
     """The edges let both the speed and the slope adjust, so the slope is also scaled to 1 m/s."""
     end = run({"case": "open_channel", "grid": {"staggering": staggering}}).isel(time=-1, y=0)
     flow, height = end.u.values[:, 10], 10 + end.z.values
-    slope = -np.polyfit(end.x[5:15], end.eta[5:15], 1)[0]
+    # Across an even number of cells, since the A grid's flow does not feel a checkerboard.
+    slope = (end.eta.values[5] - end.eta.values[15]) / 5e3
     assert slope == pytest.approx(4e-5, rel=0.1)
     assert slope / flow.mean() ** 2 == pytest.approx(4e-5, rel=0.1)
     friction = KARMAN / (np.log(10 / 0.0053) - 1)
@@ -128,6 +129,7 @@ def test_an_open_channel_has_the_logarithmic_profile_and_its_slope(staggering):
     assert energy == pytest.approx(GRAVITY * 10 * slope / 0.527**2, rel=0.1)
 
 
+@pytest.mark.slow
 def test_the_closure_does_not_feed_the_computational_mode_of_leapfrog():
     """With no filter, nothing else would stop the even and the odd steps from parting."""
     time = {"stepper": "leapfrog", "filter": "none", "dt": 60, "end": "6 h"}

@@ -69,6 +69,7 @@ def test_x_and_y_are_treated_alike(sea, staggering):
         np.testing.assert_allclose(plain[name], turned[name].values.swapaxes(2, 3), rtol=1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("stepper", ["leapfrog", "lf_am3", "ab3", "rk3", "rk4"])
 def test_the_closure_takes_one_step_in_each_of_the_model_s(sea, stepper, monkeypatch):
     from modesplit.models.ocean.physics.turbulence import k_epsilon
@@ -80,6 +81,7 @@ def test_the_closure_takes_one_step_in_each_of_the_model_s(sea, stepper, monkeyp
     assert spans == [0] + [60] * (5 + 4)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("steps", [1, 2, 7])
 @pytest.mark.parametrize("scheme", ["nemo_leapfrog", "mom6"])
 def test_a_restart_gives_the_same_bits(sea, scheme, steps):

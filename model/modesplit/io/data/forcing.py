@@ -15,9 +15,9 @@ from modesplit.io.data.naming.vocabulary import KNOWN, OTHER_COMPONENT
 from modesplit.io.data.scaling import refuse_running_totals
 from modesplit.io.data.source_file import Source
 from modesplit.io.data.space.target import Target
-from modesplit.io.data.space.vectors import along_the_grid
 from modesplit.io.data.time.coverage import Needed, choose_start, needed_records, require_same_dates
 from modesplit.io.data.time.series import Clocks, Record, Series, require_order, series_of
+from modesplit.io.data.vectors import along_the_grid
 from modesplit.io.data_notes import ASSUMED
 from modesplit.settings import Settings
 from modesplit.settings.data import SIGNED

@@ -10,8 +10,8 @@ from modesplit.io.data.fields import InputField, fit
 from modesplit.io.data.file_sets import DataFiles
 from modesplit.io.data.source_file import Source
 from modesplit.io.data.space.target import Target
-from modesplit.io.data.space.vectors import along_the_grid
 from modesplit.io.data.time.series import Clocks, Record, series_of
+from modesplit.io.data.vectors import along_the_grid
 from modesplit.io.data_notes import note
 from modesplit.settings import Settings
 from modesplit.settings.files import short_name

@@ -10,7 +10,7 @@ from modesplit.io.data.fields import InputField
 from modesplit.io.data.outside.boundary_file import BoundaryFiles, Given
 from modesplit.io.data.outside.roms_edges import MEAN_FLOW
 from modesplit.io.data.space.target import Target
-from modesplit.io.data.space.vectors import along_the_grid
+from modesplit.io.data.vectors import along_the_grid
 from modesplit.models.ocean.boundaries.edge_points import EdgePoints
 from modesplit.models.ocean.boundaries.records import Records, joined
 from modesplit.models.ocean.initial.start import placed, target_of

@@ -139,8 +139,13 @@ def test_a_straight_current_across_parabolic_lines_is_steady_to_second_order(sta
             "free_surface": {"method": "explicit"},
         }
         start, end = stepped(document, 1, current)
-        middle = np.s_[0, cells // 2, cells // 2]
-        return np.hypot(*((end[name] - start[name])[middle] for name in "uv")) / 1e-3
+        # At the middle cell's centre, which is the same place on both grids.
+        (u, v), n, far = (
+            (end[name][0] - start[name][0] for name in "uv"),
+            cells // 2,
+            staggering == "C",
+        )
+        return np.hypot(u[n, n] + u[n, n + far], v[n, n] + v[n + far, n]) / 2e-3
 
     coarse, fine = acceleration(9), acceleration(19)
     assert np.log(coarse / fine) / np.log(19 / 9) > 1.8
@@ -179,7 +184,7 @@ def bay(**sections):
     return document | {name: document.get(name, {}) | own for name, own in sections.items()}
 
 
-@pytest.mark.slow
+@pytest.mark.verify
 @pytest.mark.parametrize(
     "sections",
     [

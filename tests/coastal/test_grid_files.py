@@ -174,3 +174,13 @@ def test_the_comparison_and_its_pictures_have_the_true_positions(tmp_path):
         section = plots.fields(own, "temperature", section=True).axes[0]
         np.testing.assert_allclose(section.get_ylim(), [-400, 0])
     assert "temperature (section)" in (tmp_path / "bay" / "report.html").read_text("utf-8")
+
+
+@pytest.mark.slow
+def test_a_member_on_a_files_grid_starts_another_run_as_it_is(tmp_path):
+    first = modesplit.run(short_run())
+    first.to_netcdf(tmp_path / "first.nc")
+    again = {"initial": {"file": str(tmp_path / "first.nc")}, "perturbation": {"amplitude": 0}}
+    second = modesplit.run(short_run() | again)
+    for name in ("eta", "u", "v", "temperature"):
+        np.testing.assert_allclose(second[name][0], first[name][-1], rtol=1e-12)

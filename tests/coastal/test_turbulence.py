@@ -119,7 +119,6 @@ def test_an_open_channel_has_the_logarithmic_profile_and_its_slope(staggering):
     """The edges let both the speed and the slope adjust, so the slope is also scaled to 1 m/s."""
     end = run({"case": "open_channel", "grid": {"staggering": staggering}}).isel(time=-1, y=0)
     flow, height = end.u.values[:, 10], 10 + end.z.values
-    # Across an even number of cells, since the A grid's flow does not feel a checkerboard.
     slope = (end.eta.values[5] - end.eta.values[15]) / 5e3
     assert slope == pytest.approx(4e-5, rel=0.1)
     assert slope / flow.mean() ** 2 == pytest.approx(4e-5, rel=0.1)

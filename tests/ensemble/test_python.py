@@ -67,8 +67,10 @@ def client(monkeypatch):
     """Two workers with two threads each, all in this process."""
     monkeypatch.setattr("distributed.comm.inproc.get_ip", lambda: "127.0.0.1")
     sizes = {"n_workers": 2, "threads_per_worker": 2}
-    with Client(processes=False, dashboard_address="127.0.0.1:0", **sizes) as own:
-        yield own
+    # A client that is closed inside its own `with` block would stay Dask's default scheduler.
+    own = Client(processes=False, dashboard_address="127.0.0.1:0", **sizes)
+    yield own
+    own.close()
 
 
 @pytest.mark.parametrize("package", [modesplit, modesplit.analysis, modesplit_ensemble])

@@ -30,6 +30,7 @@ OTHER = {key: value for process in PROCESSES.values() for key, value in process.
     "free_surface.substepper": "ab3_am4",
     "free_surface.averaging": "none",
     "free_surface.power_law_r": 0.1,
+    "free_surface.power_law_taper": 10,
     "free_surface.boxcar_width": 0.7,
     "free_surface.boxcar_edges": "extended",
     "free_surface.slow_forcing": "level_n",

@@ -1,9 +1,13 @@
 """Rivers add exactly their water, heat and salt, under every scheme."""
 
+import copy
+
 import numpy as np
 import pytest
 
 import modesplit
+from modesplit.configuration.experiment import resolve
+from modesplit.driver.simulation import Simulation
 
 SCHEMES = ["roms", "croco", "nemo_leapfrog", "nemo_rk3", "mitgcm", "mom6", "oceananigans"]
 END, VOLUME = 1200.0, 12e3 * 8e3 * 20
@@ -71,6 +75,21 @@ def test_one_column_is_diluted_as_a_tank_is_however_thin_its_top_layer(time):
     share = VOLUME / (VOLUME + 4800 * END / 2)
     np.testing.assert_allclose(history.salinity[-1], 35 * share, rtol=1e-12)
     np.testing.assert_allclose(history.temperature[-1], history.temperature[0] * share, rtol=1e-12)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("scheme", ["nemo_leapfrog", "mom6"])
+def test_a_restart_gives_the_same_bits(scheme):
+    river = MOUTH | {"discharge": FLOOD, "temperature": 4}
+    settings = resolve(BASIN | {"rivers": [river], "time": {"scheme": scheme}})
+    whole, resumed = Simulation(settings, 1), Simulation(settings, 1)
+    for _ in range(3):
+        whole.step(100.0)
+    resumed.restore(copy.deepcopy(whole.snapshot()))
+    for simulation in (whole, resumed) * 2:
+        simulation.step(100.0)
+    names = ("eta", "temperature", "salinity")
+    np.testing.assert_equal(resumed.fields(names), whole.fields(names))
 
 
 @pytest.mark.slow

@@ -65,6 +65,18 @@ def through_a_thin_layer(coast, staggering="C", **time):
     )
 
 
+def with_rivers():
+    """The mouths lie beside the periodic edge and on both sides of each cut."""
+    flood = {"discharge": [[0, 0], [600, 900]], "temperature": 4}
+    return {
+        "case": "river_plume",
+        "grid": {"nx": 8, "ny": 8, "nz": 2},
+        "domain": {"lx": 16e3, "ly": 16e3, "x_boundary": "periodic"},
+        "rivers": [flood | {"i": i, "j": j} for i, j in ((0, 0), (3, 3), (4, 4), (4, 4))],
+        "time": {"stepper": "leapfrog", "dt": 100, "end": 400},
+    }
+
+
 def quick_experiments(coast):
     many = {"substeps": 30}  # The wide halo must be renewed on the way.
     return {
@@ -89,6 +101,7 @@ def quick_experiments(coast):
 def long_experiments(coast):
     experiments = {
         "sphere": coast(grid={"coordinates": "spherical"}, domain=SPHERE),
+        "rivers": with_rivers(),
         "linear": coast(physics={"linear": True}, initial={"levels": "depths"}),
         "turned": onto_a_turned_grid(coast),
         "adjustment": {"case": "geostrophic_adjustment", "time": {"dt": 600, "end": 1800}},

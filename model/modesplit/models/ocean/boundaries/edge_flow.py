@@ -13,10 +13,13 @@ and that equation is the momentum equation of the half cell inside it:
 
 On the A grid, b is the first ghost, where the incoming wave arrives Δ/2c before it meets the face:
 
-    ∂(η_b + Z w_b)/∂t = −c ((η_b + Z w_b) − (η_e + Z w_e)) / Δ
+    ∂(η_b + Z w_b)/∂t = −c ((η_b + Z w_b) − (η_e + Z w_e)) / Δ + Z F
 
-Both are of second order, and while the sea outside is at rest they can only remove energy. The
-terms in w are stepped by the trapezoidal rule, so they do not shorten the stable step.
+F is the Coriolis force and the slow forcing in the cell. Without it, a surface that slopes to
+balance them would be level across the edge, which would leave a checkerboard in the whole basin.
+
+Both are of second order. The terms in w are stepped by the trapezoidal rule, so they do not shorten
+the stable step.
 
 A clamped edge has η = η_outside on its face. On the A grid its ghost's flow follows that of the
 cell, plus the divergence that raises the surface on the edge.
@@ -144,6 +147,7 @@ def edge_rates(
     inner: float,
     outer: float,
     force: float,
+    slope: float,
 ) -> tuple[float, float]:
     """What the edge adds to ∂w_e/∂t, and the whole of ∂w_b/∂t, at point n.
 
@@ -160,8 +164,10 @@ def edge_rates(
     inner, outer : float
         w_e, which only the A grid has, and w_b.
     force : float
-        On the A grid, the rest of ∂w_e/∂t. On the C grid, the Coriolis force on w_b from the
-        flow inside the edge, with the weight that it would have in a whole cell.
+        On the A grid, F. On the C grid, the Coriolis force on w_b from the flow inside the edge,
+        with the weight that it would have in a whole cell.
+    slope : float
+        On the A grid, the force on w_e of the surface's slope across the cell's inner face.
     """
     pull, impedance, ghost = edges.pull[n], edges.impedance[n], edges.ghost[n]
     linear, square = edges.incoming[1, ghost], edges.incoming[2, ghost]
@@ -173,12 +179,12 @@ def edge_rates(
     rising = (linear + 2 * time * square) / impedance  # ∂L/∂t / Z.
     if edges.clamped:
         added = -2 * pull * head
-        return added, force + added + (2 * damping * (inner - outer) - rising) / (
+        return added, force + slope + added + (2 * damping * (inner - outer) - rising) / (
             1 + 2 * reach * damping
         )
     added, turn = -pull * head - rising / 4 - damping * outer, reach * damping
-    own = added + damping * (inner - outer) - rising / 2
-    rate = (own + turn * (force + added)) / (1 + turn) ** 2
+    own = added + damping * (inner - outer) + (force - rising) / 2
+    rate = (own + turn * (force + slope + added)) / (1 + turn) ** 2
     return added - turn * rate, rate
 
 

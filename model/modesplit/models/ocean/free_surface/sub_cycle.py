@@ -217,14 +217,14 @@ def force_edges(strip: Strip, cycle: Frozen[Cycle], step: EdgeStep) -> None:
         else:
             volume = scalar(cycle.columns[1 - direction].volume, strip)
             coriolis = coriolis_at_point(rotation, volume, crossing, turned, column)
-        force, inner = 1.0 * coriolis, 0.0
+        force, slope, inner = 1.0 * coriolis, 0.0, 0.0
         if not edges.on_faces:
             lower, upper = scalar(column.lower, strip), scalar(column.upper, strip)
             slope = -cycle.gravity * gradient_at_point(lower, upper, step.eta, cell, column)
-            force, inner = force + slope + cycle.slow_forcing[n], flow[cell] - step.sloped * slope
+            force, inner = force + cycle.slow_forcing[n], flow[cell] - step.sloped * slope
         eta, outer = step.eta[cell], sign * flow[point]
         added, rate = edge_rates(
-            edges, n, step.time, step.reach, eta, sign * inner, outer, sign * force
+            edges, n, step.time, step.reach, eta, sign * inner, outer, sign * force, sign * slope
         )
         forcing = plane(cycle.givens.forcing, direction, strip)
         if edges.on_faces:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from modesplit.grid.geometry import Component
-from modesplit.grid.operators import coriolis_at_point
+from modesplit.grid.operators import coriolis_at_point, gradient_at_point
 from modesplit.kernels import Frozen, Tile, make_tiling, row_at, thaw, tiled
 from modesplit.models.ocean.boundaries.edge_flow import EdgeTable, edge_rates, inner_columns
 from modesplit.models.ocean.boundaries.surface import OpenSurface
@@ -34,8 +34,17 @@ class UnsplitEdges:
 
         The conditions hold at some `share` of the move's span, when the surface is `eta`.
         """
+        self._work.fill_halo(eta)
         fields = eta, move.start.mean_flow, self._midway, flow
-        _step(_ONCE, self._edges.table, self.columns, float(move.span), float(share), *fields)
+        _step(
+            _ONCE,
+            self._edges.table,
+            self.columns,
+            self._work.basin.gravity,
+            float(move.span),
+            float(share),
+            *fields,
+        )
 
 
 @tiled
@@ -43,6 +52,7 @@ def _step(
     _tile: Tile,
     edges: Frozen[EdgeTable],
     columns: tuple[Frozen[Component], ...],
+    gravity: float,
     span: float,
     share: float,
     eta: np.ndarray,
@@ -58,17 +68,28 @@ def _step(
             edges.point[n],
         )
         inner, outer = start[direction, cell], start[direction, point]
+        column, slope = thaw(columns[direction]), 0.0
         if edges.on_faces:
-            column, crossing = thaw(columns[direction]), row_at(midway, 1 - direction, 0)
+            crossing = row_at(midway, 1 - direction, 0)
             volume = row_at(columns[1 - direction].volume, 0, 0)
             force = coriolis_at_point(
                 row_at(column.rotation, 0, 0), volume, crossing, point, column
             )
         else:
-            force = (flow[direction, cell] - inner) / span
+            lower, upper = row_at(column.lower, 0, 0), row_at(column.upper, 0, 0)
+            slope = -gravity * gradient_at_point(lower, upper, row_at(eta, 0, 0), cell, column)
+            force = (flow[direction, cell] - inner) / span - slope
         reach = share * span
         added, rate = edge_rates(
-            edges, n, reach, reach, eta[0, cell], sign * inner, sign * outer, sign * force
+            edges,
+            n,
+            reach,
+            reach,
+            eta[0, cell],
+            sign * inner,
+            sign * outer,
+            sign * force,
+            sign * slope,
         )
         flow[direction, cell] += span * sign * added
         flow[direction, point] = outer + span * sign * rate

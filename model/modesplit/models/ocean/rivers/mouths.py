@@ -39,8 +39,7 @@ def cell_of(river: River, settings: Settings, geometry: Geometry) -> tuple[int, 
     if not mesh.is_geographic:
         place = f"x = {x:g} m, y = {y:g} m"
     raise InputError(
-        f"rivers: {river.title} lies {where}; the nearest wet cell is at {place} "
-        f"(i = {i}, j = {j})"
+        f"rivers: {river.title} lies {where}; the nearest wet cell is at {place} (i = {i}, j = {j})"
     )
 
 

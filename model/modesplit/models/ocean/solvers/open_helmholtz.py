@@ -52,20 +52,20 @@ class OpenHelmholtz:
         gradient = weighted(column.lower) - weighted(column.lower, -along)
         gradient += weighted(column.upper, along) - weighted(column.upper)
         n = np.flatnonzero(edges.direction == direction)
-        at_rest, of_eta, of_force = (
-            edge_rates(edges, n, 0.0, reach, eta, 0.0, 0.0, force)  # type: ignore[arg-type]
-            for eta, force in ((0.0, 0.0), (1.0, 0.0), (0.0, 1.0 - edges.on_faces))
+        at_rest, of_eta, of_slope = (
+            edge_rates(edges, n, 0.0, reach, eta, 0.0, 0.0, 0.0, slope)  # type: ignore[arg-type]
+            for eta, slope in ((0.0, 0.0), (1.0, 0.0), (0.0, 1.0))
         )
         acceleration = inside = -gravity * gradient
         for which, points in enumerate((edges.cell[n], edges.point[n])):
-            to_eta, to_force = (
+            to_eta, to_slope = (
                 sparse.csr_array((response, (points, edges.cell[n])), (size, size))
                 for response in (
                     edges.sign[n] * (of_eta[which] - at_rest[which]),
-                    np.broadcast_to(of_force[which] - at_rest[which], n.shape),
+                    np.broadcast_to(of_slope[which] - at_rest[which], n.shape),
                 )
             )
-            acceleration = acceleration + to_eta + to_force @ inside
+            acceleration = acceleration + to_eta + to_slope @ inside
         flux = (weighted(column.face_area) + weighted(column.face_area, -to_face)) / 2
         inverse_area = 1 / self._geometry.area
         return (weighted(inverse_area) - weighted(inverse_area, along)) @ flux @ acceleration

@@ -7,7 +7,7 @@ then in none of them, and withholds every solution until someone shows that it l
 # The linear equations without mixing or forcing.
 WAVES = frozenset({"rotation", "internal waves", "surface waves"})
 # The same, in a basin that is open to the sea.
-OPEN_SEA = WAVES | {"open edges", "tides"}
+OPEN_SEA = WAVES | {"open edges"}
 # These do nothing to a flow that is the same everywhere on a level.
 HORIZONTAL_VISCOSITY = frozenset(
     {"Laplacian viscosity", "Smagorinsky viscosity", "biharmonic viscosity"}

@@ -30,7 +30,7 @@ class RadiatingHump(OceanCase):
     summary = "A hump splits into two waves, which leave through the open ends of a channel."
     Parameters = HumpParameters
     needs_free_surface = True
-    allowed_processes = OPEN_SEA - {"rotation", "tides"}
+    allowed_processes = OPEN_SEA - {"rotation"}
     defaults: ClassVar = {
         "grid": {"nx": 100, "ny": 4, "nz": 1},
         "domain": {

@@ -10,7 +10,7 @@ import xarray as xr
 import modesplit
 
 ROOT = Path(__file__).resolve().parents[2]
-FILES = [folder / "shared/models/roms/east_coast" for folder in ROOT.parents[:2]]
+FILES = ROOT.parent / "shared" / "models" / "roms" / "east_coast"
 INSIDE = np.s_[..., 1:-1, 1:-1]
 
 
@@ -27,9 +27,9 @@ def m2_of_the_file(tides, periods):
 
 @pytest.mark.verify
 def test_the_east_coast_keeps_its_gulf_stream_and_has_the_tide_of_its_file(tmp_path):
-    if not (folder := next(filter(Path.is_dir, FILES), None)):
-        pytest.skip(f"COAWST's files are not distributed with the project; no {FILES[0]}")
-    for path in folder.glob("*.nc"):
+    if not FILES.is_dir():
+        pytest.skip(f"COAWST's files are not distributed with the project; no {FILES}")
+    for path in FILES.glob("*.nc"):
         (tmp_path / path.name).symlink_to(path)
     example = re.findall(r"```yaml\n(.*?)```", (ROOT / "docs/tides.md").read_text(), re.DOTALL)[-1]
     (tmp_path / "east_coast.yaml").write_text(example)
@@ -43,7 +43,7 @@ def test_the_east_coast_keeps_its_gulf_stream_and_has_the_tide_of_its_file(tmp_p
     assert (last - first).std() < 0.25 * first.std()
 
     grid, tides = (
-        xr.load_dataset(folder / name, decode_times=False, decode_timedelta=False)
+        xr.load_dataset(FILES / name, decode_times=False, decode_timedelta=False)
         for name in ("Sandy_roms_grid.nc", "tide_forc_Sandy.nc")
     )
     separated = history.tide_period[history.tide_amplitude.notnull().any(["y", "x"])]

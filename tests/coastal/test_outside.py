@@ -40,14 +40,14 @@ def test_the_periods_follow_from_the_motions_of_the_moon_and_the_sun():
     s, h, p = (1 / days for days in (month, year, perigee))
     # Doodson's multiples of the lunar day's frequency, and of s, h and p.
     numbers = {
-        **{"M2": (2, 0, 0, 0), "S2": (2, 2, -2, 0), "N2": (2, -1, 0, 1), "K2": (2, 2, 0, 0)},
-        **{"K1": (1, 1, 0, 0), "O1": (1, -1, 0, 0), "P1": (1, 1, -2, 0), "Q1": (1, -2, 0, 1)},
-        **{"2N2": (2, -2, 0, 2), "MU2": (2, -2, 2, 0), "NU2": (2, -1, 2, -1), "L2": (2, 1, 0, -1)},
-        **{"T2": (2, 2, -3, 0), "J1": (1, 2, 0, -1), "OO1": (1, 3, 0, 0), "S1": (1, 1, -1, 0)},
-        **{"M3": (3, 0, 0, 0), "M4": (4, 0, 0, 0), "MN4": (4, -1, 0, 1), "MS4": (4, 2, -2, 0)},
-        **{"S4": (4, 4, -4, 0), "M6": (6, 0, 0, 0), "M8": (8, 0, 0, 0), "Mf": (0, 2, 0, 0)},
-        **{"MSf": (0, 2, -2, 0), "Mm": (0, 1, 0, -1), "Ssa": (0, 0, 2, 0), "Sa": (0, 0, 1, 0)},
-    }
+        "M2": (2, 0, 0, 0), "S2": (2, 2, -2, 0), "N2": (2, -1, 0, 1), "K2": (2, 2, 0, 0),
+        "K1": (1, 1, 0, 0), "O1": (1, -1, 0, 0), "P1": (1, 1, -2, 0), "Q1": (1, -2, 0, 1),
+        "2N2": (2, -2, 0, 2), "MU2": (2, -2, 2, 0), "NU2": (2, -1, 2, -1), "L2": (2, 1, 0, -1),
+        "T2": (2, 2, -3, 0), "J1": (1, 2, 0, -1), "OO1": (1, 3, 0, 0), "S1": (1, 1, -1, 0),
+        "M3": (3, 0, 0, 0), "M4": (4, 0, 0, 0), "MN4": (4, -1, 0, 1), "MS4": (4, 2, -2, 0),
+        "S4": (4, 4, -4, 0), "M6": (6, 0, 0, 0), "M8": (8, 0, 0, 0), "Mf": (0, 2, 0, 0),
+        "MSf": (0, 2, -2, 0), "Mm": (0, 1, 0, -1), "Ssa": (0, 0, 2, 0), "Sa": (0, 0, 1, 0),
+    }  # fmt: skip
     expected = {name: np.dot(own, [1 - s + h, s, h, p]) for name, own in numbers.items()}
     assert {name: DAY / own for name, own in PERIODS.items()} == pytest.approx(expected, abs=3e-7)
 
@@ -60,7 +60,7 @@ def test_a_uniform_tide_is_ramped_and_has_no_flow():
         full = 0.2 * np.cos(2 * np.pi * time / 36e3 - np.pi / 6) + 0.1 * np.cos(M2 * time - 1)
         for edge in sea.at(time).values():
             assert edge.eta == pytest.approx(share * full, abs=1e-14)
-            assert not (edge.normal.any() or edge.along.any())
+            assert not np.any([edge.normal, edge.along])
 
 
 def test_the_short_forms_of_the_tides_give_one_run():
@@ -133,7 +133,7 @@ def test_an_edge_that_was_never_written_keeps_the_start_and_says_so():
         data[name][...] = 9.97e36
     experiment = {"boundaries": {"file": data}, **DATED}
     edge = outside(experiment).at(0.0)["south"]
-    assert not (edge.eta.any() or edge.normal.any())
+    assert not np.any([edge.eta, edge.normal])
     assert edge.tracers == pytest.approx(resolve(BAY).physics.reference_temperature)
     assert "only missing values in zeta_south, temp_south, vbar_south" in notes(experiment)
 

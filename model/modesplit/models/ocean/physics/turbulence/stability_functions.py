@@ -33,7 +33,7 @@ def _equilibrium(richardson: float) -> tuple[float, float]:
     buoyancy = richardson * shear
     momentum, tracers = _N0 + _N1 * buoyancy + _N2 * shear, _M0 + _M1 * buoyancy + _M2 * shear
     common = 1 + (_D1 + _D3 * shear + _D4 * buoyancy) * buoyancy + (_D2 + _D5 * shear) * shear
-    roots = (momentum * shear - tracers * buoyancy - common).roots()
+    roots = (momentum * shear - tracers * buoyancy - common).roots().astype(float)
     root = min(roots[roots > 0])
     return float(momentum(root) / common(root)), float(tracers(root) / common(root))
 
@@ -50,7 +50,7 @@ WALL_C_MU = _equilibrium(0.0)[0]
 SCHMIDT_NUMBER = VON_KARMAN**2 / ((C2 - C1) * math.sqrt(WALL_C_MU))
 C3_STABLE, C3_UNSTABLE = _stable_buoyancy_weight(), 1.0
 # Half of the α_N at which convection alone balances dissipation. D vanishes not far beyond that.
-_LEAST_BUOYANCY_NUMBER = float(max(Polynomial([1, _D1 + _M0, _D4 + _M1]).roots())) / 2
+_LEAST_BUOYANCY_NUMBER = float(Polynomial([1, _D1 + _M0, _D4 + _M1]).roots().max()) / 2
 
 
 @inlined

@@ -4,9 +4,9 @@
 # river's plume turns east along the coast. No exact solution exists, so `time_error` is measured
 # against a run on the same grid with a much shorter step.
 case: shelf
-time: {end: 2 days}
+time: {end: 3 days}
 output: {interval: 12 h, variables: [eta, salinity, temperature, u, v]}
 sweep:
-  time.dt: [3 min, 6 min, 12 min, 24 min]
+  time.dt: [5 min, 10 min, 20 min, 40 min]
   time.filter: [none, ra, raw]
   grid.staggering: [A, C]

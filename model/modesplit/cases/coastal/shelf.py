@@ -49,10 +49,11 @@ class Shelf(OceanCase):
             "diffuse_along": "level_surfaces",
             "horizontal_diffusivity": 5,
         },
-        "advection": {"vertical": "adaptive_implicit"},
+        # Without a limiter, the salinity beside the river overshoots the sea's by several g/kg.
+        "advection": {"tracer": "superbee", "vertical": "adaptive_implicit"},
         "tides": ({"constituent": "M2", "amplitude": 1.0},),
         "rivers": ({"x": 41e3, "y": 0.0, "discharge": 1500, "temperature": 18},),
-        "time": {"dt": 240, "end": 2 * 86400},
+        "time": {"dt": 300, "end": 2 * 86400},
     }
 
     def check(self, settings: Settings) -> Iterator[str]:

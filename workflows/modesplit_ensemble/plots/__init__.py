@@ -157,7 +157,7 @@ def tide(comparison: xr.Dataset) -> Figure:
     layout, kinds = Layout(comparison), (tides.along_the_sweep, tides.cotidal_chart)
     if not (charts := [chart for draw in kinds if (chart := draw(layout))]):
         raise InputError("nothing to draw: the dataset holds no tide_amplitude")
-    return render(charts)
+    return render(charts, f"{layout.title}: the tide")
 
 
 def changes(comparison: xr.Dataset) -> Figure:

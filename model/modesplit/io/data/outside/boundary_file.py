@@ -134,7 +134,7 @@ class BoundaryFiles(DataFiles):
                 file.wanted.append(name)
         if lacking:
             edge = lacking[0][0]
-            names = (variable_names(field, own, None)[0] for own, field in lacking if own == edge)
+            names = [variable_names(field, own, None)[0] for own, field in lacking if own == edge]
             raise InputError(
                 f"{self.label}: lacks {', '.join(names)}, but domain.open_edges opens the {edge} "
                 "edge; close that edge, or give data for it"

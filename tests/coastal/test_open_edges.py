@@ -200,7 +200,7 @@ def test_a_uniform_current_passes_through_and_is_written_on_the_edges(tmp_path):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("surface", ["forward_backward", "semi_implicit"])
+@pytest.mark.parametrize("surface", [{}, {"method": "semi_implicit", "theta": 1}])
 def test_a_wind_through_open_ends_leaves_no_checkerboard_on_the_a_grid(surface):
     """Between Flather's edges the steady surface is a plane, whose slope balances the wind."""
     domain = {"lx": 2e4, "depth": 20, "x_boundary": "wall", "open_edges": ["west", "east"]}
@@ -208,7 +208,7 @@ def test_a_wind_through_open_ends_leaves_no_checkerboard_on_the_a_grid(surface):
         on("A", nx=8, ny=1, nz=1),
         {"domain": domain, "physics": {"linear": True}, "forcing": {"tau_x": 0.1}},
         {"time": {"dt": 200, "end": 40000}},
-        SURFACES[surface],
+        {"free_surface": surface},  # Both damp the waves from the wind's sudden start.
     )
     slope = 0.1 / (modesplit.Settings().physics.rho0 * 9.81 * 20)
     np.testing.assert_allclose(np.diff(history.eta[-1, 0]) / 2500, slope, rtol=1e-3)

@@ -18,7 +18,7 @@ from modesplit.io.history import MEAN_BOUNDS, TIME_AXES
 from modesplit.io.last_state import open_last_state
 from modesplit_ensemble.plots import field_maps
 from modesplit_ensemble.plots.layout import SPACE, Layout, readable_units
-from modesplit_ensemble.report.outlines import add_outline, positions_of
+from modesplit_ensemble.report.packed_cells import add_outline, positions_of
 from modesplit_ensemble.results.alignment import INDEX_SUFFIX
 from modesplit_ensemble.results.labels.units import unit_of_run
 from modesplit_ensemble.store.folder import ResultsFolder

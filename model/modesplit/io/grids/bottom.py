@@ -6,9 +6,9 @@ from scipy.sparse.csgraph import connected_components
 
 from modesplit.errors import InputError
 from modesplit.io.data_notes import note
-from modesplit.io.grids.checks import place_in
 from modesplit.io.grids.curvilinear import INSIDE, CurvilinearGrid
 from modesplit.io.grids.reading import KEY
+from modesplit.io.grids.soundness import place_in
 from modesplit.settings import Boundary, Domain, Settings
 from modesplit.settings.files import described
 

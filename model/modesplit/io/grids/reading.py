@@ -9,8 +9,8 @@ import xarray as xr
 
 from modesplit.errors import InputError
 from modesplit.io.data_cache import Watch
-from modesplit.io.grids.checks import require_sound
 from modesplit.io.grids.curvilinear import CurvilinearGrid, continued
+from modesplit.io.grids.soundness import require_sound
 from modesplit.io.opening import open_data
 from modesplit.settings import Settings
 from modesplit.settings.files import described

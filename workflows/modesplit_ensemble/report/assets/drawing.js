@@ -83,7 +83,7 @@ function rangesOf({ axes, aspect }) {
   });
 }
 
-// The cells at their true positions, from the corners that outlines.py packs.
+// The cells at their true positions, from the corners that packed_cells.py packs.
 function fillOutline(pen, field, outline, styleOf) {
   const ranges = rangesOf(outline), columns = field.axes[0].values.length;
   const places = [linear(ranges[0], BOX.left, BOX.right), linear(ranges[1], BOX.bottom, BOX.top)];

@@ -12,6 +12,7 @@ from modesplit.models.ocean.boundaries.surface import OpenSurface
 from modesplit.models.ocean.boundaries.tracer_crossing import TracerCrossing
 from modesplit.models.ocean.dynamics.momentum import Momentum
 from modesplit.models.ocean.dynamics.tracers import Tracers
+from modesplit.models.ocean.dynamics.turbulence_closure import closure_of
 from modesplit.models.ocean.free_surface.couplings.once_leapfrog import OnceUnderLeapfrog
 from modesplit.models.ocean.free_surface.couplings.once_runge_kutta import OnceBeforeStages
 from modesplit.models.ocean.free_surface.methods import METHODS, SurfaceMethod
@@ -25,7 +26,6 @@ from modesplit.models.ocean.operators.updates import (
 )
 from modesplit.models.ocean.physics.explicit_term import ExplicitTerm
 from modesplit.models.ocean.physics.forcing import Forcing
-from modesplit.models.ocean.physics.turbulence.closure import closure_of
 from modesplit.models.ocean.processes.base import Process
 from modesplit.models.ocean.state import OceanMove, OceanState, OceanTendency
 from modesplit.models.ocean.tracer_stepping.long_step import LongStep

@@ -13,6 +13,7 @@ import jsonschema
 import pytest
 import snakemake.cli
 import typer
+import xarray as xr
 
 from manual.settings_page import generated_files
 from modesplit.settings.documents.reading import read_document
@@ -104,6 +105,9 @@ def test_every_experiment_is_valid(page, tmp_path, load_plugin, name):
     for text in texts:
         (file := tmp_path / "example.yaml").write_text(text, "utf-8")
         with Request(file=file).reading() as document:
+            if grid_file := document.get("grid", {}).get("file"):  # It is read with the settings.
+                grid = xr.Dataset(coords={"lon": [0.0, 1.0, 2.0], "lat": [30.0, 31.0, 32.0]})
+                grid.to_netcdf(tmp_path / grid_file)
             assert expand(document, file).settings
 
 

@@ -67,7 +67,8 @@ def test_a_current_withholds_the_plane_wave(changes):
 @pytest.mark.parametrize("case", STARTS)
 def test_a_process_of_the_ocean_withholds_a_solution_only_if_it_comes_to_act(case, monkeypatch):
     for process in PROCESSES.values():
-        assert has_exact_solution(small(case, dict(process.example)))
+        if "domain.x_boundary" not in process.example:  # Walls act in other equation sets too.
+            assert has_exact_solution(small(case, dict(process.example)))
     # The equations gain a drag, which none of their solutions lists.
     dragged = small(case, {}).changed(physics={"linear_drag": 1e-3})
     monkeypatch.setattr(CASES[case].kind(), "keys_without_effect", staticmethod(lambda _: set()))

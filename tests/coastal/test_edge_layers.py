@@ -210,6 +210,27 @@ def test_an_internal_hump_leaves_under_every_scheme(scheme, staggering):
     assert energy_left("radiation", staggering, time=time, physics=physics) < 0.05
 
 
+@pytest.mark.verify
+@pytest.mark.parametrize(
+    "staggering",
+    ["A", pytest.param("C", marks=pytest.mark.xfail(reason="higher modes grow", strict=True))],
+)
+def test_a_balanced_eddy_gains_no_energy_from_radiating_edges(staggering):
+    """The equations are linear and the outside is all but at rest, so energy can only leave."""
+    random, (y, x) = np.random.default_rng(0), np.mgrid[:14, :16]
+    noise = 0.02 * random.normal(size=(5, 14, 16)) * ((x % 15 > 0) & (y % 13 > 0))
+    eddy = np.exp(-((x - 6) ** 2 + (y - 7) ** 2) / 6)
+    energy = run(
+        {"temperature": np.linspace(20, 10, 5)[:, None, None] + eddy + noise},
+        grid={"staggering": staggering},
+        domain={"lx": 64e3, "ly": 56e3, "depth": 200},
+        physics={"f0": 1e-4, "linear": True},
+        time={"stepper": "rk3", "dt": 2880, "end": "30 days"},
+        output={"interval": "5 days"},
+    ).kinetic_energy
+    assert energy[-1] < 1.1 * energy[1]
+
+
 def test_a_zone_that_holds_no_cell_is_refused():
     boundaries = {"method": "relaxation", "relaxation_width": "0.9 km"}
     with pytest.raises(modesplit.InputError, match="relaxation_width: the zone holds no cell"):

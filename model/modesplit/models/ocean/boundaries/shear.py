@@ -5,9 +5,14 @@ where water or a wave leaves and strongly elsewhere (Marchesiello, McWilliams an
 
     ∂s/∂t + (c + u) ∂s/∂n = (outside − s) / τ
 
-n and u point outward. c comes from the stratification, and not from the ratio of two differences
-as in Orlanski's condition, so the rule is the same whatever the span of a move. A move takes s only
-from its own start and result, which keeps leapfrog's two sets of levels apart.
+n and u point outward. For the A grid's flow through the edge, c multiplies the whole divergence of
+the shear. That ties it to the pressure, so the edge can only take energy away. On the C grid the
+face's flow also does work through the Coriolis force, and the same term makes the highest vertical
+modes grow faster.
+
+c comes from the stratification, and not from the ratio of two differences as in Orlanski's
+condition, so the rule is the same whatever the span of a move. A move takes s only from its own
+start and result, which keeps leapfrog's two sets of levels apart.
 """
 
 from collections.abc import Iterator
@@ -149,6 +154,9 @@ def _set_column(
             old = _shear(stage.start, component, index, level, own, partner)
             decay = stage.span * (radiating + nudging)
             pull = stage.span * (radiating * (inner - old) + nudging * (shear - old))
+            if partner != own:
+                spreading = _spreading(basin, stage.start, 1 - index, level, rim.cells[point])
+                pull -= stage.span * speed * sign * spreading
             shear = old + pull * (1.0 + 0.5 * decay) / (1.0 + decay * (1.0 + 0.5 * decay))
         if partner != own:
             shear = 2.0 * shear - _shear(result, component, index, level, partner, partner)
@@ -159,6 +167,19 @@ def _set_column(
         is_wet = row_at(component.volume, level, 0)[own] > 0.0
         velocity[level, own] = velocity[level, own] + shift if is_wet else 0.0
     return power
+
+
+@compiled
+def _spreading(
+    basin: Frozen[Basin], state: Frozen[Level], index: int, level: int, cell: int
+) -> float:
+    """The divergence in a cell of one component of the shear."""
+    component, cells = basin.components[index], basin.tracer_cells
+    area, beyond = row_at(component.face_area, level, 0), cell + component.along
+    lower = area[cell] * _shear(state, component, index, level, cell, cell - component.to_face)
+    upper = _shear(state, component, index, level, beyond, beyond - component.to_face)
+    per_volume = cells.inverse_area[0, cell] * row_at(cells.inverse_thickness, level, 0)[cell]
+    return (area[beyond] * upper - lower) * per_volume
 
 
 @inlined

@@ -10,6 +10,16 @@ from typing import NamedTuple, get_args
 import numpy as np
 
 from modesplit.grid.diffusion import Conductances
+from modesplit.grid.face_stencils import (
+    DOWN,
+    Stencil,
+    X,
+    Y,
+    around,
+    differences,
+    in_water,
+    stencil_at,
+)
 from modesplit.grid.face_values import FaceScheme, centred_value, with_remainder
 from modesplit.grid.forward_advection import (
     ForwardFaces,
@@ -19,7 +29,6 @@ from modesplit.grid.forward_advection import (
 )
 from modesplit.grid.geometry import Cells
 from modesplit.grid.operators import outflow_at_centre
-from modesplit.grid.stencils import DOWN, Stencil, X, Y, around, differences, in_water, stencil_at
 from modesplit.kernels import (
     Row,
     Temporary,

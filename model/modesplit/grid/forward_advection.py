@@ -13,9 +13,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from modesplit.grid.face_stencils import (
+    DOWN,
+    Stencil,
+    X,
+    Y,
+    around,
+    differences,
+    in_water,
+    stencil_at,
+)
 from modesplit.grid.face_values import superbee_slope
 from modesplit.grid.geometry import Cells
-from modesplit.grid.stencils import DOWN, Stencil, X, Y, around, differences, in_water, stencil_at
 from modesplit.kernels import Row, Tile, compiled, inlined, packs, row, where
 
 

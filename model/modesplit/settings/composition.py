@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 from modesplit.schemes.production import SCHEMES
-from modesplit.schemes.production.definition import ProductionScheme
+from modesplit.schemes.production.production_scheme import ProductionScheme
 from modesplit.settings.physics import Advection
 from modesplit.settings.schemes import Time, takes_no_filter
 from modesplit.settings.section import Section

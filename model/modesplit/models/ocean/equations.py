@@ -29,8 +29,8 @@ from modesplit.models.ocean.physics.forcing import Forcing
 from modesplit.models.ocean.processes.base import Process
 from modesplit.models.ocean.state import OceanMove, OceanState, OceanTendency
 from modesplit.models.ocean.tracer_stepping.long_step import LongStep
+from modesplit.models.ocean.tracer_stepping.selection import treatment_of
 from modesplit.models.ocean.tracer_stepping.tracer_moves import TracerMoves
-from modesplit.models.ocean.tracer_stepping.treatments import treatment_of
 from modesplit.models.ocean.workspace import Workspace
 from modesplit.schemes.equations import Tendency
 

@@ -18,7 +18,7 @@ fixed and takes a uniform density, where CROCO steps the first and varies the se
 keeps the predictor's surface, where CROCO takes the new one. The first step is a Runge-Kutta step.
 """
 
-from modesplit.schemes.production.definition import ProductionScheme
+from modesplit.schemes.production.production_scheme import ProductionScheme
 
 SCHEME = ProductionScheme(
     name="croco",

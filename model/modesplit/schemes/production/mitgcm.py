@@ -18,7 +18,7 @@ its default is a linear free surface. The depth mean of the flow that carries th
 the one that moved the surface.
 """
 
-from modesplit.schemes.production.definition import ProductionScheme
+from modesplit.schemes.production.production_scheme import ProductionScheme
 
 SCHEME = ProductionScheme(
     name="mitgcm",

@@ -26,7 +26,7 @@ gives its predictor the last step's viscosity. So lateral viscosity is stable he
 rate times the step is below 1.67, and by MOM6's formulas only below 0.91.
 """
 
-from modesplit.schemes.production.definition import ProductionScheme
+from modesplit.schemes.production.production_scheme import ProductionScheme
 
 SCHEME = ProductionScheme(
     name="mom6",

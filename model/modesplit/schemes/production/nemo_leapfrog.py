@@ -28,7 +28,7 @@ filter also smooths the depth-mean flow that the damping terms read, which NEMO 
 Our sub-cycle holds the bottom drag fixed.
 """
 
-from modesplit.schemes.production.definition import ProductionScheme
+from modesplit.schemes.production.production_scheme import ProductionScheme
 
 SCHEME = ProductionScheme(
     name="nemo_leapfrog",

@@ -19,7 +19,7 @@ stage's momentum also feels the vertical viscosity and the stresses, and our sec
 centred. We hold the drag fixed during the sub-cycle, and take the wind at n instead of n + ½.
 """
 
-from modesplit.schemes.production.definition import ProductionScheme
+from modesplit.schemes.production.production_scheme import ProductionScheme
 
 SCHEME = ProductionScheme(
     name="nemo_rk3",

@@ -25,7 +25,7 @@ spacing and fixed levels, its default surface is the implicit one, which here is
 `method: semi_implicit` with `theta: 1`.
 """
 
-from modesplit.schemes.production.definition import ProductionScheme
+from modesplit.schemes.production.production_scheme import ProductionScheme
 
 SCHEME = ProductionScheme(
     name="oceananigans",

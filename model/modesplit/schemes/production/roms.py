@@ -19,7 +19,7 @@ velocity. Vertical advection of momentum has the fourth-order weights (7, −1)/
 corrects only its centre. For LIMIT_BSTRESS, set time.drag to capped.
 """
 
-from modesplit.schemes.production.definition import ProductionScheme
+from modesplit.schemes.production.production_scheme import ProductionScheme
 
 SCHEME = ProductionScheme(
     name="roms",

@@ -4,9 +4,9 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from modesplit.grid.face_stencils import X, Y
 from modesplit.grid.forward_advection import ForwardScheme, move_along
 from modesplit.grid.mesh import neighbour
-from modesplit.grid.stencils import X, Y
 from modesplit.kernels import Frozen, Temporary, Tile, freeze, row, rows_needed, scratch, tiled
 from modesplit.models.ocean.layout import FIRST_TRACER, Basin, Level, Stage
 from modesplit.models.ocean.operators.continuity import FlowRows, begin_flow, set_level_fluxes

@@ -13,7 +13,6 @@ from modesplit.io.lineage import CODE_HISTORY
 from modesplit.io.variables import VARIABLES, WAVENUMBER_AXIS
 from modesplit.statistics.names import STATISTICS_AXES
 from modesplit_ensemble.results import alignment
-from modesplit_ensemble.results.assimilation import with_assimilation
 from modesplit_ensemble.results.digest import Digest, Quantity
 from modesplit_ensemble.results.errors import (
     Errors,
@@ -27,9 +26,10 @@ from modesplit_ensemble.results.labels.scheme_names import SCHEME_VARIABLE, sche
 from modesplit_ensemble.results.labels.sweep_record import RECORD_ATTRIBUTE, record_of
 from modesplit_ensemble.results.member_warnings import WARNING, with_warnings
 from modesplit_ensemble.results.named_schemes import with_named_schemes
+from modesplit_ensemble.results.own_axes.assimilation import with_assimilation
+from modesplit_ensemble.results.own_axes.tides import with_tides
 from modesplit_ensemble.results.replicas import replica_statistics
 from modesplit_ensemble.results.shared_times import time_coordinates
-from modesplit_ensemble.results.tides import with_tides
 from modesplit_ensemble.results.true_positions import position_coordinates
 from modesplit_ensemble.results.verdicts.decorrelation import decorrelated
 from modesplit_ensemble.sweep.ensemble import Ensemble

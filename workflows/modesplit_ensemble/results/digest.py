@@ -13,9 +13,9 @@ from modesplit.io.variables import VARIABLES
 from modesplit.runs.comparison import at_centres
 from modesplit.schemes.counted_work import COST_PARTS
 from modesplit.statistics.names import STATISTICS_ATTRIBUTE, TIDE_ATTRIBUTE
-from modesplit_ensemble.results.assimilation import compared_part, space_of
+from modesplit_ensemble.results.own_axes.assimilation import compared_part, space_of
+from modesplit_ensemble.results.own_axes.tides import TIDE_SPACE, tide_of
 from modesplit_ensemble.results.shared_times import planned_times
-from modesplit_ensemble.results.tides import TIDE_SPACE, tide_of
 from modesplit_ensemble.results.true_positions import Position, positions_in
 from modesplit_ensemble.sweep.ensemble import Member
 

@@ -19,7 +19,7 @@ from modesplit.statistics.names import TIDE_AMPLITUDE, TIDE_ERROR
 from modesplit_ensemble.execution.member import failure_reason
 from modesplit_ensemble.results.digest import Digest, digest_of
 from modesplit_ensemble.results.errors import Errors
-from modesplit_ensemble.results.tides import tide_error
+from modesplit_ensemble.results.own_axes.tides import tide_error
 from modesplit_ensemble.store.folder import ResultsFolder
 from modesplit_ensemble.store.integrity import FILE_LOCK
 from modesplit_ensemble.sweep.ensemble import Ensemble, Member, Point

@@ -149,7 +149,7 @@ class OceanProblem(Problem):
     def constituents(self) -> "Constituents | None":
         if not self.settings.tides.is_on:
             return None
-        from modesplit.models.ocean.boundaries.tide import constituents_of
+        from modesplit.models.ocean.boundaries.outside_tide import constituents_of
 
         return constituents_of(self.settings, self.areas())
 

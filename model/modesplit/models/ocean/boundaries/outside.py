@@ -8,8 +8,8 @@ import numpy as np
 from modesplit.grid.geometry import Geometry
 from modesplit.grid.open_edges import OpenEdge
 from modesplit.models.ocean.boundaries.edge_points import EdgePoints
+from modesplit.models.ocean.boundaries.outside_tide import OutsideTide
 from modesplit.models.ocean.boundaries.records import Records, joined
-from modesplit.models.ocean.boundaries.tide import OutsideTide
 from modesplit.models.ocean.initial.setup import OceanSetup
 from modesplit.models.ocean.initial.start import evaluate
 from modesplit.settings import Settings

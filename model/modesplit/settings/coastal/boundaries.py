@@ -28,7 +28,8 @@ class Boundaries(ExtendedSection):
     )
     outflow_time: Timescale = Field(
         default=360 * 86400.0,
-        description="Time in which a radiating edge nudges the shear where water or an internal wave leaves.",
+        description="Time in which a radiating edge nudges the shear where water or an internal "
+        "wave leaves.",
     )
     relaxation_time: Timescale = Field(
         default=3600.0, description="Restoring time at the outer edge of the relaxation zone."

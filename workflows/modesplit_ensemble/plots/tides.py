@@ -26,7 +26,7 @@ def along_the_sweep(layout: Layout) -> canvas.Chart | None:
     shown = [measures.as_it_is(layout, TIDE_SIZE)]
     reading = (
         "The rms amplitude is taken over the water and over the constituents that the run "
-        "separates. It falls with the step if a scheme damps the tide."
+        "separates. A scheme that damps the tide lowers it."
     )
     if layout.has(TIDE_ERROR):
         shown.append(measures.Measure(TIDE_ERROR, "relative distance", layout.values(TIDE_ERROR)))

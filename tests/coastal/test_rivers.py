@@ -8,6 +8,7 @@ import pytest
 import modesplit
 from modesplit.configuration.experiment import resolve
 from modesplit.driver.simulation import Simulation
+from modesplit_ensemble import run_ensemble
 
 SCHEMES = ["roms", "croco", "nemo_leapfrog", "nemo_rk3", "mitgcm", "mom6", "oceananigans"]
 END, VOLUME = 1200.0, 12e3 * 8e3 * 20
@@ -111,3 +112,20 @@ def test_the_plume_follows_the_coast_as_a_kelvin_wave_does(north, staggering):
     fresh = (35 - history.salinity[-1]).sum(["z", "y"])
     east, west = fresh.where(fresh.x > 45e3).sum(), fresh.where(fresh.x < 37e3).sum()
     assert (east / west if north else west / east) > 3
+
+
+@pytest.mark.verify
+def test_the_swing_of_the_tides_energy_is_not_taken_for_growth(tmp_path):
+    comparison = run_ensemble(
+        {
+            "case": "shelf",
+            "grid": {"nx": 24, "ny": 12, "nz": 8},
+            "time": {"end": "27 h", "filter": "ra"},
+            "output": {"directory": str(tmp_path)},
+            "sweep": {"time.dt": ["12 min", "24 min"]},
+        },
+        cores=1,
+    )
+    assert comparison.status.values.tolist() == ["ok", "ok"]
+    assert comparison.warning.values.tolist() == ["", ""]
+    assert abs(comparison.salt_drift).max() < 1e-12

@@ -163,6 +163,7 @@ class Explanation:
     def _slow_growth(self, choice: Choice) -> Iterator[str]:
         physical = max(0.0, choice["reference_growth_rate"])
         is_known = math.isfinite(choice["reference_growth_rate"]) and not choice["decorrelated"] > 0
+        is_known = is_known and not math.isfinite(choice["tide_error"])  # A tide's energy swings.
         rates = choice["predicted_growth_rate"], (choice["growth_rate"] - physical) * is_known
         rate = max((rate for rate in rates if rate > 0), default=0.0)
         length = choice["dt_effective"] * choice["steps"]

@@ -24,6 +24,7 @@ _NEEDED = (
     "predicted_growth",
     "steps",
     "decorrelated",
+    "tide_error",
 )
 
 
@@ -62,7 +63,9 @@ def _predicted(found: dict[str, Any], allowed: float, unit: Unit) -> str:
 def _growth(values: dict[str, float], allowed: float) -> str:
     a_step = values["excess_growth_rate"] * values["dt_effective"]
     # The energy of a chaotic flow wanders, so there only a doubling tells of the scheme.
-    wanders = values["decorrelated"] > 0 and a_step * values["steps"] / 2 < math.log(2)
+    # A tide's energy swings, so its slope depends on the times at which the steps sample it.
+    is_unsteady = values["decorrelated"] > 0 or math.isfinite(values["tide_error"])
+    wanders = is_unsteady and a_step * values["steps"] / 2 < math.log(2)
     return f"its amplitude grew by {a_step:.2g} a step" if a_step > allowed and not wanders else ""
 
 

@@ -25,7 +25,7 @@ A clamped edge has η = η_outside on its face. On the A grid its ghost's flow f
 cell, plus the divergence that raises the surface on the edge.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -126,9 +126,10 @@ def without_ghosts(mesh: Mesh, column: Component, direction: int) -> Component:
         "upper": cells & ((index < length - 1) | (not mesh.reaches_open(upper_edge))),
     }
     dtype = column.volume.dtype
-    return column._replace(
-        **{name: aligned(getattr(column, name) * mask, dtype) for name, mask in kept.items()}
-    )
+    masked: dict[str, Any] = {
+        name: aligned(getattr(column, name) * mask, dtype) for name, mask in kept.items()
+    }
+    return column._replace(**masked)
 
 
 def inner_columns(

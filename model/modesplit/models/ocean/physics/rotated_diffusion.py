@@ -79,10 +79,9 @@ class RotatedDiffusion(ExplicitTerm):
     def __init__(self, work: Workspace, diffusivity: float) -> None:
         super().__init__(work)
         geometry, self._diffusivity = work.geometry, diffusivity
-        fields = geometry.mesh.compact(geometry.layers.heights()), _inverse_gaps(geometry)
-        self._layers = freeze(
-            _Layers(work.basin.tracer_cells, *map(work.rounded, fields), work.nothing)
-        )
+        heights = work.rounded(geometry.mesh.compact(geometry.layers.heights()))
+        inverse_gaps = work.rounded(_inverse_gaps(geometry))
+        self._layers = freeze(_Layers(work.basin.tracer_cells, heights, inverse_gaps, work.nothing))
         self._tiling = work.sweep(rows_needed(_Rows))
 
     def add_to_tracers(self, centre: OceanState, lagged: OceanState, rates: np.ndarray) -> None:

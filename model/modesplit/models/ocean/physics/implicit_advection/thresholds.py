@@ -13,6 +13,7 @@ from modesplit.grid.face_values import SCHEMES, FourCells
 from modesplit.models.ocean.physics.advection_schemes import share_of_upwinding
 from modesplit.schemes.equations import Move, Tendency
 from modesplit.schemes.registry import STEPPERS
+from modesplit.schemes.sources import Sources
 from modesplit.settings import Settings, Time
 from modesplit.settings.composition import forward_directions
 
@@ -95,7 +96,8 @@ class _Modes(Tendency):
 class _UniformFlow:
     """The moves of the modes, with an explicit and an implicit part as the ocean has them."""
 
-    sources, memory = None, ()
+    sources: Sources | None = None
+    memory = ()
 
     def __init__(self, scheme: str, is_forward: bool, upwinding: str) -> None:
         frequency, decay = _frequency_and_decay(scheme)

@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-from modesplit.io.grids.reading import grid_of
 from modesplit.models.ocean.processes.base import Effect, Process, Treatment
 from modesplit.settings import Settings
 
@@ -23,6 +22,9 @@ class Rotation(Process):
     can_be_linearised = True
 
     def is_set(self, settings: Settings) -> bool:
+        # The processes are loaded with the settings, which the readers of files import.
+        from modesplit.io.grids.reading import grid_of
+
         physics, grid = settings.physics, grid_of(settings)
         if grid and grid.coriolis_parameter is not None:
             return bool(grid.coriolis_parameter.any())

@@ -211,10 +211,7 @@ def test_an_internal_hump_leaves_under_every_scheme(scheme, staggering):
 
 
 @pytest.mark.verify
-@pytest.mark.parametrize(
-    "staggering",
-    ["A", pytest.param("C", marks=pytest.mark.xfail(reason="higher modes grow", strict=True))],
-)
+@pytest.mark.parametrize("staggering", "AC")
 def test_a_balanced_eddy_gains_no_energy_from_radiating_edges(staggering):
     """The equations are linear and the outside is all but at rest, so energy can only leave."""
     random, (y, x) = np.random.default_rng(0), np.mgrid[:14, :16]

@@ -4,8 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modesplit.grid.geometry import Geometry
-from modesplit.kernels import make_tiling
+from modesplit.grid.geometry import Component, Geometry
+from modesplit.kernels import Frozen, inlined, make_tiling, row_at
+from modesplit.models.ocean.layout import Level
 
 # The kernels that walk along the edges have too little work to share between threads.
 ONCE = make_tiling(0, 1)
@@ -39,3 +40,15 @@ def rim_of(geometry: Geometry) -> Rim:
         for edge in geometry.open_edges
     ]
     return Rim._make(np.concatenate(each) for each in zip(*parts, strict=True))
+
+
+@inlined
+def shear_at(
+    state: Frozen[Level], component: Component, index: int, level: int, first: int, second: int
+) -> float:
+    """The mean of the shear at two points, which may be the same one. It is zero on land."""
+    flow, mean = row_at(state.fields[index], level, 0), row_at(state.mean_flow, index, 0)
+    volume = row_at(component.volume, level, 0)
+    one = flow[first] - mean[first] if volume[first] > 0.0 else 0.0
+    other = flow[second] - mean[second] if volume[second] > 0.0 else 0.0
+    return 0.5 * (one + other)

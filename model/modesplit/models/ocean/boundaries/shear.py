@@ -6,9 +6,8 @@ where water or a wave leaves and strongly elsewhere (Marchesiello, McWilliams an
     ∂s/∂t + (c + u) ∂s/∂n = (outside − s) / τ
 
 n and u point outward. For the A grid's flow through the edge, c multiplies the whole divergence of
-the shear. That ties it to the pressure, so the edge can only take energy away. On the C grid the
-face's flow also does work through the Coriolis force, and the same term makes the highest vertical
-modes grow faster.
+the shear. That ties it to the pressure, so the edge can only take energy away. On the C grid that
+term makes a rotating sea unstable, and `edge_rotation.py` has what the edge needs there instead.
 
 c comes from the stratification, and not from the ratio of two differences as in Orlanski's
 condition, so the rule is the same whatever the span of a move. A move takes s only from its own
@@ -21,12 +20,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from modesplit.grid.geometry import Component
 from modesplit.grid.operators import point_to_face
-from modesplit.kernels import Frozen, Tile, compiled, inlined, row_at, tiled
+from modesplit.kernels import Frozen, Tile, compiled, row_at, tiled
+from modesplit.models.ocean.boundaries.edge_rotation import EdgeRotation, needs_edge_rotation
 from modesplit.models.ocean.boundaries.edge_waves import set_leaving_shares, set_wave_speeds
 from modesplit.models.ocean.boundaries.outside import Outside
-from modesplit.models.ocean.boundaries.rim import ONCE, Rim, rim_of
+from modesplit.models.ocean.boundaries.rim import ONCE, Rim, rim_of, shear_at
 from modesplit.models.ocean.layout import FIRST_TRACER, Basin, Level, Stage
 from modesplit.models.ocean.state import STIRRING, OceanMove, OceanState
 from modesplit.models.ocean.workspace import Workspace
@@ -52,6 +51,7 @@ class EdgeShear:
         self._waves = np.zeros((2, len(self._rim.cells)))  # Their speeds and leaving shares.
         # The point inside the edge's own may then belong to another rank.
         self._is_narrow = any(np.diff(cuts).min() < 2 < len(cuts) for cuts in block.cuts)
+        self._rotation = EdgeRotation(work, self._rim) if needs_edge_rotation(work) else None
 
     def advance(self, move: OceanMove, stage: Frozen[Stage]) -> None:
         """The result must have its flow in the interior, and its depth mean at the edges."""
@@ -69,6 +69,8 @@ class EdgeShear:
                 ONCE, work.basin, work.water, *inner, outer, outside, rim, speeds, shares
             )
         _set_flow(ONCE, work.basin, stage, rim, rule, self._waves, outside, supplying)
+        if self._rotation:
+            self._rotation.correct(move, stage)
 
     @contextmanager
     def keeping_flow(self, state: OceanState) -> Iterator[None]:
@@ -148,10 +150,10 @@ def _set_column(
                 nudging += max(-carrying, 0.0) * reach
             radiating, inner = max(speed + carrying, 0.0) * reach, 0.0
             if not is_normal or row_at(normal.face_area, level, 0)[face - step] > 0.0:
-                before = _shear(stage.start, component, index, level, own - step, partner - step)
-                after = _shear(result, component, index, level, own - step, partner - step)
+                before = shear_at(stage.start, component, index, level, own - step, partner - step)
+                after = shear_at(result, component, index, level, own - step, partner - step)
                 inner = 0.5 * (before + after)
-            old = _shear(stage.start, component, index, level, own, partner)
+            old = shear_at(stage.start, component, index, level, own, partner)
             decay = stage.span * (radiating + nudging)
             pull = stage.span * (radiating * (inner - old) + nudging * (shear - old))
             if partner != own:
@@ -159,7 +161,7 @@ def _set_column(
                 pull -= stage.span * speed * sign * spreading
             shear = old + pull * (1.0 + 0.5 * decay) / (1.0 + decay * (1.0 + 0.5 * decay))
         if partner != own:
-            shear = 2.0 * shear - _shear(result, component, index, level, partner, partner)
+            shear = 2.0 * shear - shear_at(result, component, index, level, partner, partner)
         velocity[level, own] = shear
         mean += volume * shear
     shift = result.mean_flow[index, own] - mean / column
@@ -176,19 +178,7 @@ def _spreading(
     """The divergence in a cell of one component of the shear."""
     component, cells = basin.components[index], basin.tracer_cells
     area, beyond = row_at(component.face_area, level, 0), cell + component.along
-    lower = area[cell] * _shear(state, component, index, level, cell, cell - component.to_face)
-    upper = _shear(state, component, index, level, beyond, beyond - component.to_face)
+    lower = area[cell] * shear_at(state, component, index, level, cell, cell - component.to_face)
+    upper = shear_at(state, component, index, level, beyond, beyond - component.to_face)
     per_volume = cells.inverse_area[0, cell] * row_at(cells.inverse_thickness, level, 0)[cell]
     return (area[beyond] * upper - lower) * per_volume
-
-
-@inlined
-def _shear(
-    state: Frozen[Level], component: Component, index: int, level: int, first: int, second: int
-) -> float:
-    """The mean of the shear at two points, which may be the same one. It is zero on land."""
-    flow, mean = row_at(state.fields[index], level, 0), row_at(state.mean_flow, index, 0)
-    volume = row_at(component.volume, level, 0)
-    one = flow[first] - mean[first] if volume[first] > 0.0 else 0.0
-    other = flow[second] - mean[second] if volume[second] > 0.0 else 0.0
-    return 0.5 * (one + other)

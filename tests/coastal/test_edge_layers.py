@@ -53,7 +53,8 @@ def assert_budgets_close(**sections):
     assert abs(history.heat_supplied[-1]) > 1e-5 * history.heat_content[0]
     for name in ("volume_drift", "heat_drift", "salt_drift"):
         assert abs(history[name]) < 1e-12, name
-    assert abs(history.dye[-1] - 3).max() < 1e-12
+    if "freshwater_flux" not in sections.get("forcing", {}):  # Rain dilutes the dye.
+        assert abs(history.dye[-1] - 3).max() < 1e-12
 
 
 @pytest.mark.filterwarnings("ignore:.*no effect")
@@ -74,7 +75,8 @@ def test_the_budgets_close_and_a_uniform_dye_stays_uniform(method, staggering):
         *({"time": {"scheme": scheme}} for scheme in SCHEMES),
         {"time": {"stepper": "rk4", "lateral_mixing": "last_stage"}},
         {"time": {"stepper": "ab3"}, "physics": {"linear": True}},
-        {"time": {"stepper": "leapfrog", "filter": "hora", "shuman": True}},
+        {"time": {"stepper": "leapfrog", "filter": "hora"}},
+        {"time": {"stepper": "lf_am3", "shuman": True}},
         {"physics": {"diffuse_along": "level_surfaces"}, "time": {"scheme": "mom6"}},
         {"advection": {"vertical": "adaptive_implicit"}, "time": {"stepper": "rk3"}},
         {"forcing": {"tau_x": 0.1, "heat_flux": 200, "freshwater_flux": 1e-6}},

@@ -34,10 +34,13 @@ SECTIONS = {
     "seamount": {"grid": {"nx": 5, "ny": 1, "nz": 3, "minimum_fraction": 1}, "time.end": 1500},
     "taylor_green": {"time.end": 60},
     "convection": {"physics.linear": True, "time.end": 30},
+    "radiating_hump": {"grid": {"nx": 100, "ny": 1, "nz": 2}, "time.end": 1500},
+    "tidal_channel": {"time.end": 6e3},
+    "kelvin_tide": {"grid": {"nx": 25, "ny": 8, "nz": 2}, "time.end": 6e3},
 }
 MIXING = {"vertical viscosity", "horizontal diffusion", "vertical diffusion"}
 VISCOSITY = {"Laplacian viscosity", "Smagorinsky viscosity", "biharmonic viscosity"}
-# Where the first release gave a solution that was right.
+# Where a solution is right, and must not be withheld.
 STILL_GIVEN = {
     **dict.fromkeys(SECTIONS, frozenset({"rotation", "surface waves"})),
     "inertial_oscillation": {"rotation", "advection", "convection", *MIXING, *VISCOSITY},
@@ -47,6 +50,8 @@ STILL_GIVEN = {
     "seamount": {"convection", "vertical viscosity", "linear drag", "quadratic drag", *VISCOSITY},
     "taylor_green": {"convection", "Laplacian viscosity", "biharmonic viscosity", *MIXING},
     "convection": {"Laplacian viscosity", *MIXING},
+    "radiating_hump": {"surface waves"},
+    "tidal_channel": {"surface waves"},
 }
 
 

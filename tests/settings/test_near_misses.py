@@ -22,13 +22,13 @@ KEYS = [key for key, _ in fields_of(Settings())]
         ("physics.horizontal_diffusion", "physics.horizontal_diffusivity"),
         ("physics.viscosity_horizontal", "physics.horizontal_viscosity"),
         ("physics.botomdrag", "physics.bottom_drag"),
-        ("forcing.tides", None),
-        ("forcing.rivers", None),
+        ("forcing.waves", None),
+        ("forcing.icebergs", None),
         ("time.method", None),
-        ("physics.vertical_mixing", None),
+        ("physics.eddy_closure", None),
         ("physics.drag", None),
         ("grid.dx", None),
-        ("domain.open_edges", None),
+        ("domain.ice_shelves", None),
         ("", None),
     ],
 )
@@ -39,8 +39,8 @@ def test_only_a_near_miss_is_offered(typed, meant):
 @pytest.mark.parametrize(
     "document",
     [
-        {"forcing": {"tides": 1}},
-        {"rivers": 1},
+        {"forcing": {"icebergs": 1}},
+        {"sediment": 1},
         {"time": {"stepper": "rk5"}},
         {"advection": {"tracer": "mpdata"}},
         {"grid": {"staggering": "B"}},

@@ -32,9 +32,9 @@ def add_settings(monkeypatch):
 
     def add():
         physics = create_model("Physics", __base__=Physics, novelty=(float, 2.0))
-        tides = create_model("Tides", __base__=Section, period=(float | None, None))
+        ice = create_model("Ice", __base__=Section, thickness=(float | None, None))
         later = create_model(
-            "Settings", __base__=Settings, physics=(physics, physics()), tides=(tides, tides())
+            "Settings", __base__=Settings, physics=(physics, physics()), ice=(ice, ice())
         )
         case = type(CASES["geostrophic_adjustment"])
         parameters = create_model("Parameters", __base__=case.Parameters, tilt=(float, 0.0))
@@ -54,7 +54,7 @@ def test_a_new_setting_counts_only_when_it_leaves_its_default(add_settings):
     before = keys()
     add_settings()
     assert keys() == keys(physics={"novelty": 2}) == before
-    for change in ({"physics": {"novelty": 3}}, {"tides": {"period": 1}}):
+    for change in ({"physics": {"novelty": 3}}, {"ice": {"thickness": 1}}):
         assert not keys(**change) & before
     assert not keys(parameters={"tilt": 1}) & before
 

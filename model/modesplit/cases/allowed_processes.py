@@ -15,11 +15,7 @@ HORIZONTAL_VISCOSITY = frozenset(
 # These do nothing to water of one temperature and salinity.
 TRACER_MIXING = frozenset({"horizontal diffusion", "vertical diffusion", "convection"})
 # These do nothing to water at rest.
-FRICTION = HORIZONTAL_VISCOSITY | {
-    "vertical viscosity",
-    "linear drag",
-    "quadratic drag",
-    "logarithmic drag",
-}
+_PLAIN_FRICTION = HORIZONTAL_VISCOSITY | {"vertical viscosity", "linear drag", "quadratic drag"}
+FRICTION = _PLAIN_FRICTION | {"logarithmic drag"}
 # What a plug-in's `exact` answers for itself, unless its case lists its own processes.
-PLUGIN_DEFAULT = WAVES | FRICTION | TRACER_MIXING | {"advection"}
+PLUGIN_DEFAULT = WAVES | _PLAIN_FRICTION | TRACER_MIXING | {"advection"}

@@ -3,17 +3,19 @@
 from dataclasses import replace
 from pathlib import Path
 from threading import Lock
+from typing import TYPE_CHECKING
 
 import numpy as np
-import xarray as xr
 
 from modesplit.errors import InputError
 from modesplit.io.data_cache import Watch
 from modesplit.io.grids.curvilinear import CurvilinearGrid, continued
 from modesplit.io.grids.soundness import require_sound
-from modesplit.io.opening import open_data
 from modesplit.settings import Settings
 from modesplit.settings.files import described
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 KEY = "grid.file"
 _IN_DEGREES = (("lon_rho", "lat_rho"), ("lon", "lat"), ("longitude", "latitude"))
@@ -46,6 +48,8 @@ def grid_of(settings: Settings) -> CurvilinearGrid | None:
 
 
 def _read(path: Path, radius: float) -> CurvilinearGrid:
+    from modesplit.io.opening import open_data  # It loads xarray.
+
     with open_data(path, KEY) as dataset:
         try:
             grid = _grid(dataset, radius)
@@ -55,7 +59,7 @@ def _read(path: Path, radius: float) -> CurvilinearGrid:
     return grid
 
 
-def _grid(dataset: xr.Dataset, radius: float) -> CurvilinearGrid:
+def _grid(dataset: "xr.Dataset", radius: float) -> CurvilinearGrid:
     has_sizes = "pm" in dataset.variables and "pn" in dataset.variables
     names = _position_names(dataset)
     if names is None and not has_sizes:
@@ -105,7 +109,7 @@ def _grid(dataset: xr.Dataset, radius: float) -> CurvilinearGrid:
 class _Plane:
     """The variables that lie on the same two dimensions as a pair of them."""
 
-    def __init__(self, dataset: xr.Dataset, pair: tuple[str, str]) -> None:
+    def __init__(self, dataset: "xr.Dataset", pair: tuple[str, str]) -> None:
         x, y = (dataset[name] for name in pair)
         self._dataset = dataset
         self._dimensions = (*y.dims, *x.dims) if x.ndim == y.ndim == 1 else x.dims[-2:]
@@ -138,7 +142,7 @@ def _require(holds: np.ndarray, fault: str) -> None:
         raise InputError(f"{fault} at the file's point i = {i}, j = {j}")
 
 
-def _position_names(dataset: xr.Dataset) -> tuple[str, str] | None:
+def _position_names(dataset: "xr.Dataset") -> tuple[str, str] | None:
     """Longitude and latitude come first, unless ROMS's switch `spherical` is off."""
     pairs = [*_IN_DEGREES, *_IN_METRES]
     if "spherical" in dataset.variables and dataset["spherical"].size:
@@ -148,15 +152,15 @@ def _position_names(dataset: xr.Dataset) -> tuple[str, str] | None:
     return next((pair for pair in pairs if set(pair) <= set(dataset.variables)), None)
 
 
-def _is_in_degrees(dataset: xr.Dataset, names: tuple[str, str]) -> bool:
+def _is_in_degrees(dataset: "xr.Dataset", names: tuple[str, str]) -> bool:
     return names in _IN_DEGREES or _units(dataset[names[0]]).startswith("deg")
 
 
-def _units(variable: xr.DataArray) -> str:
+def _units(variable: "xr.DataArray") -> str:
     return str(variable.attrs.get("units", "")).strip().lower()
 
 
-def _metres(variable: xr.DataArray) -> float:
+def _metres(variable: "xr.DataArray") -> float:
     if (factor := _METRES.get(_units(variable).removesuffix("s"))) is None:
         raise InputError(f"{variable.name}: is in {_units(variable)!r}, but must be in m or km")
     return factor

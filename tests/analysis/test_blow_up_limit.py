@@ -47,6 +47,7 @@ def test_the_blow_up_is_the_limit_at_the_loosest_tolerance():
     assert found.blow_up_dt == found.max_stable_dt == pytest.approx(math.sqrt(0.0201), rel=1e-3)
 
 
+@pytest.mark.slow
 def test_the_blow_up_between_walls_is_where_the_whole_spectrum_reaches_one_percent():
     def settings(dt):
         return {

@@ -155,6 +155,7 @@ def test_upwind_and_diffusion_share_one_limit():
 
 
 @pytest.mark.parametrize("dense", [500, 0])
+@pytest.mark.slow
 def test_walls_take_away_the_fastest_wave(dense, monkeypatch):
     """Between walls, n cells hold waves up to (2c/Δx) cos(π/2n)."""
     monkeypatch.setattr(eigenvalues, "_DENSE_UP_TO", dense)

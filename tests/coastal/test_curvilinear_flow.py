@@ -43,13 +43,13 @@ def stepped(document, steps, added=None):
     return start, simulation.fields(FIELDS)
 
 
-def stirred(grid, domain, **physics):
+def stirred(grid, domain, wind=0.1 + 0j, **physics):
     """The end of a short run with wind, friction and a rough start."""
     document = {
         "grid": {"nz": 2, **grid},
         "domain": WALLS | domain,
         "physics": {"horizontal_viscosity": 1e4, "horizontal_diffusivity": 1e3, **physics},
-        "forcing": {"tau_x": 0.1, "sponge_width": 3e5},
+        "forcing": {"tau_x": float(wind.real), "tau_y": float(wind.imag), "sponge_width": 3e5},
         "perturbation": {"amplitude": 0.1, "fields": list(FIELDS)},
         "time": {"dt": 300},
         "free_surface": {"substeps": 4},
@@ -85,7 +85,9 @@ def test_a_rotated_plane_gives_the_planes_run_along_its_own_lines(staggering):
     square, own = unit_square(5, 4), {"staggering": staggering}
     points = (500e3 * square.real + 300e3j * square.imag) * np.exp(0.6j) + 1e6
     plane = stirred(own | {"nx": 5, "ny": 4}, {"lx": 500e3, "ly": 300e3}, f0=1e-4)
-    assert_alike(stirred(own | {"file": grid_file(points)}, {}, f0=1e-4), plane, 1e-11)
+    # A wind is given eastward and northward, so it is turned with the grid.
+    turned = stirred(own | {"file": grid_file(points)}, {}, wind=0.1 * np.exp(0.6j), f0=1e-4)
+    assert_alike(turned, plane, 1e-11)
 
 
 def drift_of_solid_body(staggering, around):

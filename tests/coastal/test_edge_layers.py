@@ -6,6 +6,8 @@ import xarray as xr
 
 import modesplit
 
+pytestmark = pytest.mark.slow
+
 METHODS = ["radiation", "clamped", "relaxation"]
 SCHEMES = ["roms", "croco", "nemo_leapfrog", "nemo_rk3", "mitgcm", "mom6", "oceananigans"]
 EDGES = ["west", "east", "south", "north"]
@@ -196,7 +198,6 @@ def energy_left(method, staggering, **sections):
     return float(energy[-1] / energy[0])
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("staggering", "AC")
 def test_an_internal_hump_leaves_unless_the_edge_is_clamped(staggering):
     assert energy_left("radiation", staggering) < 0.05

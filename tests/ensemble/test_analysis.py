@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 import xarray as xr
 
+pytestmark = pytest.mark.slow
+
 SWEEP = {"time.dt": [0.1, 1.0], "time.stepper": ["leapfrog", "rk4"], "time.filter": ["none", "ra"]}
 RA_LIMIT, RK4_LIMIT = math.sqrt(0.9 / 1.1), math.sqrt(8)
 

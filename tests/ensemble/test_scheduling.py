@@ -9,6 +9,8 @@ from modesplit_ensemble.commands.clean import remove_old_members
 from modesplit_ensemble.results import reading
 from modesplit_ensemble.sweep.request import Request
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.verify
 def test_the_user_hears_of_skips_repeats_and_idle_keys(workspace):

@@ -14,6 +14,8 @@ from modesplit.configuration.relevance import skip_reason
 from modesplit.driver.simulation import Simulation
 from modesplit.settings.analysis import Analysis
 
+pytestmark = pytest.mark.slow
+
 NX, NY, NZ = 6, 5, 3
 FIELDS = ("eta", "u", "v", "temperature", "salinity", "dye", "uniform")
 FORWARD = {"tracers": "forward", "tracer_steps": 3}
@@ -75,8 +77,7 @@ def forced(settings):
 
 @pytest.mark.parametrize(
     ("name", "staggering"),
-    [("mom6", "A"), ("mom6", "C")]
-    + [pytest.param(name, "C", marks=pytest.mark.slow) for name in list(SCHEMES)[1:]],
+    [("mom6", "A"), ("mom6", "C")] + [(name, "C") for name in list(SCHEMES)[1:]],
 )
 def test_every_record_conserves_though_the_tracers_wait(sea, name, staggering):
     settings = merged(sea, **SCHEMES[name], grid={"staggering": staggering})
@@ -166,7 +167,6 @@ WAVE_SPEED = math.sqrt(9.81 * 2e-4 * 10 / 500) * 125 / 2 / math.tan(math.pi / 8)
 WAVE_LIMIT = 2 / (2 * WAVE_SPEED / 5e3)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(("tracer_steps", "linear"), [(1, True), (4, True), (3, False)])
 def test_internal_waves_keep_the_limit_of_the_short_step(tracer_steps, linear):
     found = modesplit.analyze(internal_waves(tracer_steps, linear))
@@ -177,7 +177,6 @@ def test_internal_waves_keep_the_limit_of_the_short_step(tracer_steps, linear):
         assert longest.phase_speed == pytest.approx(WAVE_SPEED, rel=2e-3)
 
 
-@pytest.mark.slow
 def test_the_predicted_growth_is_that_of_one_short_step():
     """Forward-backward has A + 1/A = 2 − (ωΔt)²."""
     found = modesplit.analyze(internal_waves(3, time={"dt": 5760, "end": 57600}))
@@ -185,7 +184,6 @@ def test_the_predicted_growth_is_that_of_one_short_step():
     assert found.predicted_growth == pytest.approx(factor - 1, rel=0.02)
 
 
-@pytest.mark.slow
 def test_the_search_finds_the_limit_of_the_short_step():
     found = search(resolve(internal_waves(4)), Analysis(), guess=None)
     assert found == pytest.approx(WAVE_LIMIT, rel=0.02)
@@ -199,14 +197,12 @@ def test_the_limit_of_an_oscillation(fraction):
     assert found.max_stable_dt == pytest.approx(math.sqrt(2 * fraction - 1) / fraction, rel=2e-3)
 
 
-@pytest.mark.slow
 def test_rotation_limits_the_scheme():
     coarse = {"domain": {"lx": 4e7}, "physics": {"f0": 1e-4}, "time": {"end": 1e6}}
     found = modesplit.analyze(internal_waves(1, **coarse))
     assert found.max_stable_dt * 1e-4 == pytest.approx(0.745, rel=0.02)
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("tracer_steps", [1, 2])
 def test_the_scheme_is_first_order(sea, tracer_steps):
     time, lid = (

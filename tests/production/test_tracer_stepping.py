@@ -12,6 +12,8 @@ from modesplit.configuration.relevance import skip_reason
 from modesplit.driver.simulation import Simulation
 from modesplit.runs.comparison import distances
 
+pytestmark = pytest.mark.slow
+
 rough, staggering, write = ocean.rough, ocean.staggering, ocean.write
 
 PREDICTED = {"stepper": "ab3", "tracers": "predictor_corrector"}
@@ -26,7 +28,8 @@ TREATMENTS = [
 ]
 SURFACES = [
     "split_explicit",
-    *(pytest.param(name, marks=pytest.mark.slow) for name in ("semi_implicit", "explicit")),
+    "semi_implicit",
+    "explicit",
 ]
 
 
@@ -104,7 +107,6 @@ def carried_wave(write, time, tracer, steps):
     return history.temperature.values[-1].ravel() @ wave.conj() / 4
 
 
-@pytest.mark.slow
 def test_the_predictor_and_the_corrector_are_those_of_roms(write):
     back = np.exp(-2j * np.pi / 8)
     change = -0.4 * (1 - back) * (2 / back + 5 - back) / 6
@@ -133,7 +135,6 @@ def test_mitgcm_steps_the_donor_cell_forward(write):
     ],
     ids=str,
 )
-@pytest.mark.slow
 def test_the_limit_for_internal_waves(write, time, limit):
     profile = 20 - box.CONTRAST * (np.arange(box.NZ)[:, None, None] + 0.5) / box.NZ
     settings = {
@@ -149,7 +150,6 @@ def test_the_limit_for_internal_waves(write, time, limit):
 
 # Euler's start limits ROMS to second order. MITgcm's off-centring and its surface are of first.
 @pytest.mark.parametrize(("scheme", "order"), [("roms", 2), ("mitgcm", 1)])
-@pytest.mark.slow
 def test_the_order_in_time(staggering, scheme, order):
     runs = [
         modesplit.run(

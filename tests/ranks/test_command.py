@@ -21,6 +21,8 @@ from modesplit.parallel.sums import exact_sum
 from modesplit.settings import Boundary
 from modesplit_ensemble import signals
 
+pytestmark = pytest.mark.slow
+
 MODESPLIT = Path(sysconfig.get_path("scripts")) / "modesplit"
 LONG = {
     "case": "transport",

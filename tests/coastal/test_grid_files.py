@@ -16,7 +16,7 @@ from modesplit.runs.planning import plan, refined_settings, skip_reason
 from modesplit_ensemble import open_ensemble, plots, run_ensemble
 from modesplit_ensemble.plots import true_cells
 
-REAL_GRID = Path("/work/shared/models/roms/east_coast/Sandy_roms_grid.nc")
+REAL_GRID = Path(__file__).resolve().parents[3] / "shared/models/roms/east_coast/Sandy_roms_grid.nc"
 J, I = np.mgrid[:6, :7].astype(float)  # noqa: E741
 
 

@@ -224,3 +224,12 @@ def test_an_edge_that_cannot_be_open_is_refused(bay, tmp_path):
         run(bay, {"domain": {"bathymetry": str(tmp_path / "coast.nc")}})
     with pytest.raises(InputError, match=r"domain.open_edges: .*rigid lid"):
         run(bay, {"free_surface": {"method": "rigid_lid"}})
+
+
+@pytest.mark.slow
+def test_a_tide_that_stirs_a_resting_shelf_has_no_energy_to_measure_a_drift_against():
+    history = modesplit.run(
+        {"case": "shelf", "grid": {"nx": 6, "ny": 5, "nz": 3}, "time": {"dt": 300, "end": 900}}
+    )
+    assert history.energy[-1] > 1e20 * abs(history.energy[0])
+    assert np.isnan(history.energy_drift)

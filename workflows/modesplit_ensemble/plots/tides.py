@@ -45,6 +45,7 @@ def cotidal_chart(layout: Layout) -> canvas.Chart | None:
     largest = int(np.nansum(np.abs(shown[0][1]) ** 2, axis=(1, 2)).argmax())
     label = f"{layout.data[CONSTITUENT_AXIS].to_numpy()[largest]} amplitude"
     top = np.nanmax([np.abs(tide[largest]) for _, tide in shown], initial=0.0) or 1.0
+    least = np.nanmin([np.abs(tide[largest]) for _, tide in shown], initial=0.99 * top)
     is_map = min(shown[0][1].shape[1:]) > 1
 
     def draw(figure: FigureBase) -> None:
@@ -53,7 +54,7 @@ def cotidal_chart(layout: Layout) -> canvas.Chart | None:
             canvas.set_title(axes, layout.label(point) + " (warning)" * layout.is_warned(point))
             (x, x_label), (y, y_label) = _positions(layout, point)
             if is_map:
-                _draw_map(axes, x, y, tide[largest], top)
+                _draw_map(axes, x, y, tide[largest], (least, top))
                 canvas.set_label(axes.xaxis, x_label, None)
                 canvas.set_label(axes.yaxis, y_label, None)
                 continue
@@ -83,9 +84,13 @@ def _positions(layout: Layout, point: Point) -> list[tuple[np.ndarray, str]]:
     ]
 
 
-def _draw_map(axes: Axes, x: np.ndarray, y: np.ndarray, tide: np.ndarray, top: float) -> None:
+def _draw_map(
+    axes: Axes, x: np.ndarray, y: np.ndarray, tide: np.ndarray, limits: tuple[float, float]
+) -> None:
     colours = field_maps.colour_map("amp").with_extremes(bad="0.85")
-    axes.pcolormesh(x, y, np.abs(tide), cmap=colours, vmin=0, vmax=top, rasterized=True)
+    axes.pcolormesh(
+        x, y, np.abs(tide), cmap=colours, vmin=limits[0], vmax=limits[1], rasterized=True
+    )
     # The tide has a phase where, turned back by it, it is real and positive. No line then follows
     # the jump from 360 to 0 degrees.
     for degrees in range(0, 360, _DEGREES_BETWEEN_LINES):

@@ -36,6 +36,9 @@ from modesplit.parallel import Piece
 from modesplit.parallel.places import Place
 from modesplit.settings import Settings
 
+# A sea at rest has an energy of the order of rounding squared, which is no scale for a drift.
+_ONLY_ROUNDING = 1e-20
+
 
 class Ingredients(NamedTuple):
     """What the equations were built from. `restoring` has the terms of u, v and each tracer."""
@@ -185,7 +188,9 @@ class OceanModel(Model):
         def drift(name: str, source: str, scale: float) -> float:
             supplied = last.get(source, 0.0)
             change, scale = last[name] - first[name] - supplied, max(abs(scale), abs(supplied))
-            return change / scale if scale else math.nan if change else 0.0
+            if scale > _ONLY_ROUNDING * abs(change):
+                return change / scale
+            return math.nan if change else 0.0
 
         drifts = {"volume_drift": drift("volume", "volume_supplied", first["volume"])}
         for (name, unit), largest in zip(self._budgeted, self._largest, strict=False):

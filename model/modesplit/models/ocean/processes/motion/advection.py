@@ -74,8 +74,6 @@ class Advection(Process):
         if not self.is_on(settings):
             return {"advection"}
         idle, schemes, time = set(), settings.advection, settings.time
-        if settings.grid.nz == 1:
-            idle |= {"advection.tracer_vertical", "advection.momentum_vertical"}
         has_stages = TimeScheme(time).evaluations > 1 or time.tracers == "predictor_corrector"
         names = {*schemes.schemes_of("tracer"), *schemes.schemes_of("momentum")}
         if not (has_stages and names & _WITH_UPWIND_PART):

@@ -8,6 +8,7 @@ import pytest
 from distributed import LocalCluster
 
 from modesplit.runs import execution
+from modesplit_ensemble.cluster import attached
 
 # Hundreds of workers in one process would spend all of its time watching themselves.
 SELDOM = {
@@ -43,6 +44,11 @@ def test_every_worker_of_a_large_cluster_gets_a_member_at_once(workspace, monkey
         everyone.wait()
         raise RuntimeError("all met")
 
+    def as_own_process(dask_worker, capacity=attached._capacity):
+        """Workers that share a process would be given one member at a time."""
+        return capacity(dask_worker)._replace(process=id(dask_worker))
+
+    monkeypatch.setattr(attached, "_capacity", as_own_process)
     monkeypatch.setattr(execution, "run_to_file", meet)
     monkeypatch.setattr("modesplit_ensemble.cluster.nodes.node_memory", lambda reusable: 2**50)
     _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)

@@ -1,6 +1,6 @@
 """Which settings matter to a run, and which cannot go together."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from typing import Any
 
@@ -33,7 +33,9 @@ def effective_values(settings: AnyRun) -> dict[str, Any]:
     """The value of every key that can change the run's result, and each plug-in's digest."""
     run = resolve_run(settings)
     ignored = BOOKKEEPING | run.keys_without_effect
-    values = {key: value for key, value in _values(run.settings) if not is_among(key, ignored)}
+    values = {
+        key: value for key, value in dotted_values(run.settings) if not is_among(key, ignored)
+    }
     return {**values, **run.plugin_digests}
 
 
@@ -51,7 +53,7 @@ def idle_keys(settings: AnyRun) -> list[str]:
     """The keys that were changed from the case's or the scheme's defaults, to no effect."""
     run = resolve_run(settings)
     defaults = {**default_values(run), **_scheme_values(run.settings.time.scheme)}
-    changed = (key for key, value in _values(run.settings) if value != defaults[key])
+    changed = (key for key, value in dotted_values(run.settings) if value != defaults[key])
     return [key for key in changed if not run.has_effect(key)]
 
 
@@ -64,7 +66,9 @@ def departures_from_scheme(settings: AnyRun) -> dict[str, Any]:
     run = resolve_run(settings)
 
     def differing(named: Mapping[str, Any]) -> dict[str, Any]:
-        changed = ((key, own) for key, own in _values(run.settings) if named.get(key, own) != own)
+        changed = (
+            (key, own) for key, own in dotted_values(run.settings) if named.get(key, own) != own
+        )
         return {key: value for key, value in changed if run.has_effect(key)}
 
     scheme = run.settings.time.scheme
@@ -110,10 +114,13 @@ def _reason_against(run: ResolvedRun) -> str | None:
     return run.case.skip_reason(settings)
 
 
-def _values(section: Section, prefix: str = "") -> Iterator[tuple[str, Any]]:
+def dotted_values(
+    section: Iterable[tuple[str, Any]], prefix: str = ""
+) -> Iterator[tuple[str, Any]]:
+    """Every key of a section and of the sections in it, by its dotted name, with its value."""
     for name, value in section:
         if isinstance(value, Section):
-            yield from _values(value, f"{prefix}{name}.")
+            yield from dotted_values(value, f"{prefix}{name}.")
         else:
             yield prefix + name, value
 
@@ -127,10 +134,10 @@ def _scheme_values(scheme: str | None, *changes: tuple[str, Any]) -> dict[str, A
     for key, value in changes:
         document = with_value(document, key, value)
     named = Settings.model_validate(document)
-    return {key: value for key, value in _values(named) if is_ingredient(key)}
+    return {key: value for key, value in dotted_values(named) if is_ingredient(key)}
 
 
 @cache
 def _defaults(case: Case, takes_filters: bool) -> dict[str, Any]:
     time = {"stepper": "leapfrog" if takes_filters else "euler"}
-    return dict(_values(resolve({"case": case.name, "time": time})))
+    return dict(dotted_values(resolve({"case": case.name, "time": time})))

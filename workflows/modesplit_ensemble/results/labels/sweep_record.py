@@ -6,7 +6,7 @@ the data have changed or gone.
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -17,7 +17,7 @@ from pydantic_core import to_jsonable_python
 
 from modesplit.configuration.experiment import input_paths
 from modesplit.configuration.keys_without_effect import is_among
-from modesplit.configuration.relevance import default_values
+from modesplit.configuration.relevance import default_values, dotted_values
 from modesplit.configuration.resolved_run import resolve_run
 from modesplit.errors import InputError
 from modesplit.io.hashing import content_hash
@@ -97,7 +97,7 @@ def record_of(ensemble: Ensemble) -> Record:
         own.chosen = key in defaults and own.values != [text_of(defaults[key])]
         settings[key] = own
     for name, section in (("reference", ensemble.references), ("analysis", ensemble.analysis)):
-        for key, value in _dotted(section, f"{name}."):
+        for key, value in dotted_values(section, f"{name}."):
             settings[key] = Setting(values=[text_of(value)])
     settings[BASELINE_KEY] = Setting(values=[_baseline(ensemble)], chosen=bool(sweep.baseline))
     plugins = {name: digest for run in runs for name, digest in run.plugin_digests.items()}
@@ -127,7 +127,7 @@ def _points_by_value(ensemble: Ensemble) -> dict[str, list[tuple[Any, list[Index
             parts.setdefault((name, id(part)), (part, []))[1].append(index)
     found = defaultdict(list)
     for (name, _), (part, indices) in parts.items():
-        for key, value in _dotted([(name, part)]):
+        for key, value in dotted_values([(name, part)]):
             if key not in PLACE_KEYS:
                 found[key].append((value, indices))
     return found
@@ -165,11 +165,3 @@ def _baseline(ensemble: Ensemble) -> str:
         for key, own in sweep.baseline.items()
     }
     return text_of(values or None)
-
-
-def _dotted(section: Any, prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for name, value in section:
-        if isinstance(value, Section):
-            yield from _dotted(value, f"{prefix}{name}.")
-        else:
-            yield prefix + name, value
